@@ -1,0 +1,1 @@
+"""The only code that reads records or speaks SQL. Nothing here is public."""

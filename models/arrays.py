@@ -1,0 +1,36 @@
+"""The array types of the mathematics, and two ways of working on ragged or masked parts."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+#: A number or an array of numbers. NumPy's stubs cannot follow broadcasting between the two.
+Values = Any
+
+
+def patched(values: Values, where: Values, formula: Callable[..., Values], *arguments: Values) -> Floats:
+    """`values`, with `formula(*arguments)` in their place where the mask holds, and evaluated only there."""
+    values = np.asarray(values, dtype=float)
+    if not np.any(where):
+        return values
+    where = np.broadcast_to(where, values.shape)
+    values = values.copy()
+    values[where] = formula(*(np.broadcast_to(each, values.shape)[where] for each in arguments))
+    return values
+
+
+def runs(starts: Ints, sizes: Ints) -> Ints:
+    """The indices start, start + 1, … of each run, end to end."""
+    return np.repeat(starts - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
+
+
+def rounded(values: Values, digits: int) -> Floats:
+    """Positive numbers to so many significant digits."""
+    exponent = digits - 1 - np.floor(np.log10(values))
+    power = 10.0 ** np.abs(exponent)  # whole powers of ten are exact; their inverses are not
+    return np.where(exponent >= 0, np.round(values * power) / power, np.round(values / power) * power)

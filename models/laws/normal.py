@@ -1,0 +1,142 @@
+"""Laws that are normal in age or in its logarithm."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy import special
+
+from ..arrays import Floats, Values, patched
+from ..jets import GroupedAges, Jet, exp_u, sinh_v
+from ..special import mills, normal_excess, short_integral
+from .base import Law
+
+
+def probit_line(shape: Floats, cumulative_hazard: Floats) -> tuple[Floats, Floats]:
+    """A Weibull on normal probability paper at age 1: Φ⁻¹(F), and its slope against ln t."""
+    level = -special.ndtri_exp(-cumulative_hazard)
+    return level, shape * cumulative_hazard * mills(level)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Lognormal(Law):
+    """S(t) = Φ(−z), z = (ln t − mu)/sigma. Fitted as z = eᵘ ln t + sinh v."""
+
+    mu: Values
+    sigma: Values
+
+    name = "lognormal"
+    signed = ("mu",)
+    form = "sigma"
+    box = ((-12, 16), (-6, 5))
+
+    def rescaled(self, factor: Values) -> Self:
+        return self.unchecked(self.mu + np.log(factor), self.sigma)
+
+    def _z(self, t: Floats) -> Values:
+        return (np.log(t) - self.mu) / self.sigma
+
+    def _log_sf(self, t: Floats) -> Values:
+        return special.log_ndtr(-self._z(t))
+
+    def _hazard(self, t: Floats) -> Values:
+        return 1 / (self.sigma * t * mills(self._z(t)))
+
+    def _age_at(self, log_sf: Floats) -> Values:
+        return np.exp(self.mu - self.sigma * special.ndtri_exp(log_sf))
+
+    def _mean(self) -> Values:
+        return np.exp(self.mu + self.sigma**2 / 2)
+
+    def _limited_mean(self, t: Floats) -> Values:
+        z = self._z(t)
+        return t * special.ndtr(-z) + np.exp(self.mu + self.sigma**2 / 2 + special.log_ndtr(z - self.sigma))
+
+    def _mean_residual(self, t: Floats) -> Values:
+        z = self._z(t)
+        near = self._mean() * special.ndtr(self.sigma - z) / special.ndtr(-z) - t
+        return patched(near, z > 5, lambda t, z, s: t * (mills(z - s) / mills(z) - 1), t, z, self.sigma)
+
+    @classmethod
+    def at_coordinates(cls, u: Floats, v: Floats) -> Self:
+        return cls.unchecked(-np.sinh(v) * np.exp(-u), np.exp(-u))
+
+    @classmethod
+    def coordinates_like(cls, shape: Floats, cumulative_hazard: Floats) -> tuple[Floats, Floats]:
+        level, slope = probit_line(shape, cumulative_hazard)
+        return np.log(slope), np.arcsinh(level)
+
+    @classmethod
+    def log_sf_jet(cls, u: Floats, v: Floats, at: GroupedAges) -> Jet:
+        return (at.each(exp_u(u)) * at.log_age + at.each(sinh_v(v))).normal_log_sf()
+
+    @classmethod
+    def log_pdf_jet(cls, u: Floats, v: Floats, at: GroupedAges) -> Jet:
+        z = at.each(exp_u(u)) * at.log_age + at.each(sinh_v(v))
+        return z.normal_log_pdf() + at.each(Jet(u, du=1.0)) - at.log_age
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TruncatedNormal(Law):
+    """S(t) = Φ(−z)/Φ(mu/sigma), z = (t − mu)/sigma, for t ≥ 0. Fitted as z = eᵘ (t − 1) + sinh v."""
+
+    mu: Values
+    sigma: Values
+
+    name = "truncated_normal"
+    signed = ("mu",)
+    form = "sigma"
+    box = ((-40, 16), (-6, 5))
+
+    def rescaled(self, factor: Values) -> Self:
+        return self.unchecked(self.mu * factor, self.sigma * factor)
+
+    def _log_sf(self, t: Floats) -> Values:
+        start, width = -self.mu / self.sigma, t / self.sigma
+        log_sf = special.log_ndtr((self.mu - t) / self.sigma) - special.log_ndtr(-start)
+        log_sf = patched(
+            log_sf, start > 3, lambda z, w: np.log(mills(z + w) / mills(z)) - w * (z + w / 2), start, width
+        )
+        young = width * (1 + np.abs(start)) < 1e-3
+        return patched(log_sf, young, lambda z, w: -short_integral(lambda x: 1 / mills(x), z, w), start, width)
+
+    def _hazard(self, t: Floats) -> Values:
+        return 1 / (self.sigma * mills((t - self.mu) / self.sigma))
+
+    def _age_at(self, log_sf: Floats) -> Values:
+        age = self.mu - self.sigma * special.ndtri_exp(log_sf + special.log_ndtr(self.mu / self.sigma))
+        # Next to the truncation point that subtraction cancels. A Newton step restores the digits.
+        age = np.where(age > 1e-9 * np.abs(self.mu), age, 0.0)
+        step = (self._log_sf(age) - log_sf) / self._hazard(age)
+        return age + np.where(np.isfinite(step), step, 0.0)
+
+    def _mean(self) -> Values:
+        return self.sigma * normal_excess(-self.mu / self.sigma)
+
+    def _limited_mean(self, t: Floats) -> Values:
+        log_sf = self._log_sf(t)
+        spent = self._mean() - np.exp(log_sf) * self._mean_residual(t)
+        return np.where(t < 1e-5 * self._mean(), t * (1 + log_sf / 2), spent)
+
+    def _mean_residual(self, t: Floats) -> Values:
+        return self.sigma * normal_excess((t - self.mu) / self.sigma)
+
+    @classmethod
+    def at_coordinates(cls, u: Floats, v: Floats) -> Self:
+        return cls.unchecked(1 - np.sinh(v) * np.exp(-u), np.exp(-u))
+
+    @classmethod
+    def coordinates_like(cls, shape: Floats, cumulative_hazard: Floats) -> tuple[Floats, Floats]:
+        level, slope = probit_line(shape, cumulative_hazard)
+        return np.log(slope), np.arcsinh(level)
+
+    @classmethod
+    def log_sf_jet(cls, u: Floats, v: Floats, at: GroupedAges) -> Jet:
+        start = sinh_v(v) - exp_u(u)
+        return (at.each(exp_u(u)) * at.age + at.each(start)).normal_log_sf() + at.each(-start.normal_log_sf())
+
+    @classmethod
+    def log_pdf_jet(cls, u: Floats, v: Floats, at: GroupedAges) -> Jet:
+        start = sinh_v(v) - exp_u(u)
+        z = at.each(exp_u(u)) * at.age + at.each(start)
+        return z.normal_log_pdf() + at.each(Jet(u, du=1.0) - start.normal_log_sf())
