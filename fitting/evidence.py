@@ -7,10 +7,10 @@ from functools import lru_cache, partial
 import numpy as np
 import pandas as pd
 from scipy import special
-from statsmodels.stats.proportion import proportion_confint
 
 from ..models.arrays import Floats, Ints
 from ..models.laws import Law, Weibull
+from .bands import LEVEL
 from .lives import Records
 from .maxima import Maxima
 from .profile import profile_bound
@@ -20,11 +20,12 @@ AIC_WINDOW = 4.0
 
 
 @np.errstate(all="ignore")
-def likelihood_bound(fitted: Sequence[Maxima], failures: Floats, asked: pd.DataFrame) -> pd.DataFrame:
+def likelihood_bound(fitted: Sequence[Maxima], fits: pd.DataFrame, failures: Floats, asked: pd.DataFrame) -> pd.DataFrame:
     """The lowest profile bound among the two-parameter laws that fit about as well as the best.
 
-    `asked` has `group`, `age`, `gamma_percent` and `confidence`. The answer, row for row, has `bound`
-    and the `law` that set it, both missing where no such law has a maximum.
+    `fits` is the table of these maxima, and `asked` has `group`, `age`, `gamma_percent` and
+    `confidence`. The answer, row for row, has `bound` and the `law` that set it. Both are missing
+    where no such law has a maximum, or where all of them fail the test of fit.
 
     With few failures the likelihood ratio is wider than its χ² limit, and picking laws by AIC
     spends some confidence too. So the normal deviate gives way to Student's, on failures − 2
@@ -34,10 +35,12 @@ def likelihood_bound(fitted: Sequence[Maxima], failures: Floats, asked: pd.DataF
     candidates = [maxima for maxima in fitted if maxima.family.form is not None]
     group, age, percent, confidence = (asked[name].to_numpy() for name in ("group", "age", "gamma_percent", "confidence"))
     deviate = special.stdtrit(np.maximum(failures[group] - 2, 3), 1 - 0.75 * (1 - confidence))
-    aic = np.full((len(candidates), len(failures)), np.inf)
-    for row, maxima in zip(aic, candidates, strict=True):
-        row[maxima.groups] = -2 * maxima.log_likelihood
-    plausible = np.isfinite(aic) & (aic <= aic.min(axis=0) + AIC_WINDOW)
+    aic, p_value = (
+        fits.pivot(index="law", columns="group", values=name).loc[[each.family.name for each in candidates]].to_numpy()
+        for name in ("aic", "fit_p_value")
+    )
+    plausible = aic <= np.fmin.reduce(aic) + AIC_WINDOW
+    plausible &= (plausible & ~(p_value < LEVEL)).any(axis=0)
 
     bounds = np.full((len(candidates), len(asked)), np.inf)
     for row, is_plausible, maxima in zip(bounds, plausible, candidates, strict=True):
@@ -98,6 +101,8 @@ def survivors_needed(failures: int, gamma_percent: float, confidence: float) -> 
 
 @lru_cache(maxsize=100_000)
 def _supports(survivors: int, failures: int, gamma_percent: float, confidence: float) -> bool:
+    from statsmodels.stats.proportion import proportion_confint  # slow to import, and often not needed
+
     lower, _ = proportion_confint(survivors, survivors + failures, alpha=2 * (1 - confidence), method="beta")
     return bool(lower >= gamma_percent / 100)
 
@@ -107,3 +112,11 @@ def reached_age(lives: Records, units: int) -> float:
     order = np.argsort(-lives.last_seen_working)
     enough = np.flatnonzero(np.cumsum(lives.units[order]) >= units)
     return float(lives.last_seen_working[order[enough[0]]]) if enough.size else 0.0
+
+
+def is_watched_from_new(lives: Records, age: float) -> bool:
+    """Whether some unit was under observation at every age up to this one."""
+    order = np.argsort(lives.entry_age)
+    covered = np.r_[0.0, np.maximum.accumulate(np.fmax(lives.age, lives.age_upper)[order])[:-1]]
+    entry = lives.entry_age[order]
+    return not np.any((entry > covered) & (covered < age))

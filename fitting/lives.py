@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -45,6 +46,11 @@ class Records(NamedTuple):
 
     def take(self, rows: Ints | Mask | slice) -> "Records":
         return Records._make(column[rows] for column in self)
+
+    def by_group(self, groups: int) -> list["Records"]:
+        ordered = self.take(np.argsort(self.group, kind="stable"))
+        edges = np.searchsorted(ordered.group, np.arange(groups + 1))
+        return [ordered.take(slice(first, last)) for first, last in pairwise(edges)]
 
     @property
     def last_seen_working(self) -> Floats:

@@ -14,7 +14,7 @@ from .systems import STRATEGIES, Strategy, System
 #: Work given to each candidate of the first grid, and of the refinement.
 _GRID_WORK, _REFINING_WORK = 1e5, 8e5
 _MAX_VISITS = 20_000
-_ROUNDS = 12
+_SHORTLIST, _ROUNDS = 6, 12
 
 
 def best_strategies(
@@ -52,12 +52,12 @@ def best_settings(system: System, name: str, objective: str, min_mtbf: float | N
 
     grid = np.array(list(product(*(range(len(axis)) for axis in axes))), dtype=float)
     top = grid.max(axis=0)
-    position = grid[judge(_GRID_WORK, strategy_at(top / 2), 1).best([strategy_at(each) for each in grid])]
-    closely, step = judge(_REFINING_WORK, strategy_at(position), 2), 0.5
-    moves = _moves(len(axes))
+    position = grid[judge(_GRID_WORK, strategy_at(top / 2), 1).ranked([strategy_at(each) for each in grid])[:_SHORTLIST]]
+    closely, moves, step = judge(_REFINING_WORK, strategy_at(position[0]), 2), _moves(len(axes)), 0.5
+    position = position[closely.ranked([strategy_at(each) for each in position])[0]]
     for _ in range(_ROUNDS):
         around = np.clip(position + step * moves, 0, top)
-        chosen = closely.best([strategy_at(each) for each in around])
+        chosen = closely.ranked([strategy_at(each) for each in around])[0]
         position, step = around[chosen], step if chosen else step / 2
         if step < 0.1:
             break
@@ -94,14 +94,15 @@ class _Judge:
         self.most_failures = deck.system.horizon / min_mtbf if min_mtbf else math.inf
         self.ranks: dict[Strategy, tuple[float, float]] = {}
 
-    def best(self, candidates: Sequence[Strategy]) -> int:
+    def ranked(self, candidates: Sequence[Strategy]) -> list[int]:
+        """Positions, the best first. Of equals, the earlier wins."""
         if fresh := [each for each in dict.fromkeys(candidates) if each not in self.ranks]:
             for strategy, outcome in zip(fresh, outcomes(self.deck, fresh).swapaxes(0, 1), strict=True):
                 result = summarise(self.deck.system, strategy, outcome)
                 # The margin keeps the winner above the floor when it is measured afresh.
                 shortfall = max(result.failures + 3 * result.failures_error - self.most_failures, 0)
                 self.ranks[strategy] = shortfall, _loss(result, self.objective)[0]
-        return min(range(len(candidates)), key=lambda index: self.ranks[candidates[index]])
+        return sorted(range(len(candidates)), key=lambda index: self.ranks[candidates[index]])
 
 
 def _axis(system: System, setting: str) -> Floats:
@@ -114,7 +115,7 @@ def _axis(system: System, setting: str) -> Floats:
     if setting == "lead_factor":
         lives = system.horizon * float(np.linalg.norm(rates))
         return np.geomspace(max(0.04 * min(lives, 1), lives / _MAX_VISITS), 4, 7)
-    return np.array([0.05, 0.3, 0.5, 0.7, 0.85, 0.99] if setting == "threshold" else [0, 0.5, 0.95])
+    return np.array([0.05, 0.3, 0.5, 0.6, 0.7, 0.85, 0.99] if setting == "threshold" else [0, 0.5, 0.95])
 
 
 def _dividing(horizon: float, period: float) -> float:

@@ -1,0 +1,105 @@
+"""Findings about the records themselves: each doubt, where it arose, and how it was treated."""
+
+from collections.abc import Iterator
+
+from .database import Connection
+from .findings import Finding
+
+_TREATMENTS = {
+    "position_occupied": "An install on an occupied position. The unit already there is censored at that install, "
+    "unless the log mentions it there later. If it had failed, that failure is missing: add it.",
+    "position_shared": "Several units were installed in one position at once, so it is taken for a store, where an "
+    "install displaces nothing. Give each unit its own position if that is wrong.",
+    "serial_in_two_places": "A serial is installed again, or seen elsewhere, with no removal. It ages in one place "
+    "at a time, where it was last installed.",
+    "event_without_install": "An event concerns a unit that the log has not installed. It is rejected, and adds no "
+    "time in service.",
+    "failure_not_counted": "A failure has no install before it, or no time in service. It is rejected and missing "
+    "from the fits, which are too hopeful until it is mended.",
+    "failure_off_asset": "A unit failed while not installed. The failure counts, at the age it had reached, or else "
+    "at the age given.",
+    "age_conflict": "A stated age disagrees with the log. At an install the greater counts, and any gap is time "
+    "unobserved; at other events the log's age counts.",
+    "repeated_rows": "A file gives the same thing twice. It counts once; if they are two, tell them apart by time, "
+    "position or serial.",
+    "possible_double_count": "These lives seem to be recorded elsewhere too. All are counted; if they are the same, "
+    "remove them or `fleetlife forget` the older file.",
+    "meter_backwards": "A meter runs backwards. A lone low reading is rejected; a lasting drop is taken for a new "
+    "meter, and that step adds no time.",
+    "over_24_hours": "Usage exceeds 24 hours a day. It adds no time, so ages may be too low. Give totals for longer "
+    "periods as meter readings.",
+    "no_usage": "Units on the operating clock are installed on an asset with no usage. They do not age there, so "
+    'their ages are too low. Add usage, or set clock = "calendar".',
+    "usage_gap": "Units are installed over a month before their asset's usage begins or after it ends. They do not "
+    "age in that time, so their ages may be too low.",
+    "outlying_age": "An age is over ten times all the others. It stays in the fits, but no extension is proposed "
+    "while it stands. Check it for a slip.",
+}
+
+
+def record_findings(database: Connection) -> Iterator[Finding]:
+    yield from _files(database)
+    yield from _rows(database)
+    yield from _names(database)
+
+
+def _files(database: Connection) -> Iterator[Finding]:
+    for path, status, remark, rows in database.execute(
+        "SELECT path, status, remark, sum(rows_read) FROM files GROUP BY ALL ORDER BY ALL"
+    ).fetchall():
+        if status == "set_aside":
+            kept = " The rows that it gave before still count." if rows else ""
+            yield Finding(None, "file_set_aside", f"{path}: {remark}.{kept}")
+        elif status == "gone":
+            yield Finding(None, "file_gone", f"{path} has gone. Its rows count until `fleetlife forget`.")
+        elif status == "ignored":
+            yield Finding(None, "file_ignored", f"{path} was not read: {remark}.")
+    notes = "SELECT NULL, code, message FROM raw.notes SEMI JOIN (FROM sources WHERE NOT is_copy) USING (path) ORDER BY ALL"
+    yield from map(Finding._make, database.execute(notes).fetchall())
+
+
+def _rows(database: Connection) -> Iterator[Finding]:
+    place = "path || coalesce(', sheet ' || sheet, '') || ', line ' || line"
+    for part_type, count, first in database.execute(
+        f"""SELECT part_type, count(*), arg_min({place} || ': ' || reason, (path, sheet, line))
+            FROM rejected_rows GROUP BY part_type, path ORDER BY ALL"""
+    ).fetchall():
+        more = f" (and {count - 1:,} more in rejected_rows)" if count > 1 else ""
+        yield Finding(part_type, "rows_rejected", f"{first}{more}.")
+    for part_type, code, count, places, assets in database.execute(
+        f"""SELECT part_type, code, count(*), arg_min({place}, (path, sheet, line), 3),
+                   list(DISTINCT asset ORDER BY asset) FILTER (asset IS NOT NULL)
+            FROM questioned_rows GROUP BY part_type, code ORDER BY part_type, code"""
+    ).fetchall():
+        more = f", and {count - 3:,} more in questioned_rows" if count > 3 else ""
+        on = f" On {', '.join(assets[:3])}{' and others' if len(assets) > 3 else ''}." if assets else ""
+        yield Finding(part_type, code, f"{_TREATMENTS[code]}{on} See {'; '.join(places)}{more}.")
+    for part_type, path, stated, unit in database.execute(
+        """SELECT DISTINCT name, path, stated_unit, unit
+           FROM (SELECT source, part_type FROM raw.lifetimes UNION ALL SELECT source, part_type FROM raw.wear
+                 UNION ALL SELECT source, part_type FROM raw.events) r
+           JOIN (FROM sources WHERE stated_unit IS NOT NULL) USING (source)
+           JOIN part_names ON spelling = r.part_type JOIN parts p ON p.part_type = name
+           WHERE stated_unit <> unit ORDER BY ALL"""
+    ).fetchall():
+        advice = f'Ages are not converted: set unit = "{stated}", or convert them.'
+        yield Finding(part_type, "unit_mismatch", f"{path} gives ages in {stated}, but the part's unit is {unit}. {advice}")
+
+
+def _names(database: Connection) -> Iterator[Finding]:
+    for part_type, field, groups in database.execute(
+        """SELECT CASE field WHEN 'part_type' THEN name END, field, list(spellings ORDER BY name)
+           FROM (SELECT field, name, list(spelling ORDER BY spelling) AS spellings
+                 FROM names SEMI JOIN (FROM names WHERE name <> spelling) USING (field, name) GROUP BY ALL)
+           GROUP BY ALL ORDER BY ALL"""
+    ).fetchall():
+        more = f" The same goes for {len(groups) - 1:,} more." if len(groups) > 1 else ""
+        spellings = " and ".join(map(repr, groups[0]))
+        difference = "differ only in case, spacing or look-alike letters"
+        yield Finding(part_type, "names_merged", f"{spellings} {difference}, and count as one {field}.{more}")
+    for (serials,) in database.execute(
+        """SELECT list(DISTINCT name ORDER BY name) FROM serial_names GROUP BY ltrim(name, '0')
+           HAVING min(name) <> max(name) ORDER BY ALL LIMIT 1"""
+    ).fetchall():
+        listed = " and ".join(map(repr, serials))
+        yield Finding(None, "leading_zeros", f"Serials such as {listed} count as different units. Has a spreadsheet dropped zeros?")

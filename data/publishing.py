@@ -1,0 +1,71 @@
+"""The published copy: writing it for any DuckDB client, and opening it whoever else has."""
+
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import duckdb
+
+from .database import OFFLINE, Connection, connect, literal
+
+
+def export(source: Path, target: Path) -> None:
+    """Copy the result tables and their comments, in the file format that DuckDB 1.0 reads."""
+    target.unlink(missing_ok=True)
+    with connect() as database:
+        database.execute(f"SET temp_directory = {literal(target.parent)}")
+        database.execute(f"ATTACH {literal(source)} AS source (READ_ONLY)")
+        database.execute(f"ATTACH {literal(target)} AS target (STORAGE_VERSION 'v1.0.0')")
+        statements = ["BEGIN", "CREATE SCHEMA target.history"]
+        for table, remark, columns in described_tables(database, "source"):
+            statements.append(f"CREATE TABLE target.{table} AS FROM source.{table}")
+            statements.append(f"COMMENT ON TABLE target.{table} IS {literal(remark)}")
+            statements += [f'COMMENT ON COLUMN target.{table}."{name}" IS {literal(text)}' for name, _, text in columns]
+        database.execute(";".join([*statements, "COMMIT", "CHECKPOINT target"]))
+
+
+def described_tables(database: Connection, catalog: str) -> list[tuple[str, str, list[list[str]]]]:
+    """Each result table with its comment, and its columns' names, types and comments."""
+    return database.execute(
+        """SELECT t.schema_name || '.' || t.table_name, t.comment,
+                  list([column_name, data_type, c.comment] ORDER BY column_index)
+           FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, table_oid)
+           WHERE database_name = ? AND t.schema_name <> 'raw'
+           GROUP BY ALL ORDER BY t.schema_name || '.' || t.table_name""",
+        [catalog],
+    ).fetchall()
+
+
+def state_of(database: Connection) -> tuple[int, int]:
+    """The last run and the number of approvals: every change moves one of them."""
+    [state] = database.execute("SELECT coalesce(max(run_id), 0), (SELECT count(*) FROM resource_changes) FROM runs").fetchall()
+    return state
+
+
+def published_state(path: Path) -> tuple[int, int] | None:
+    """None if the copy is missing or unreadable."""
+    try:
+        with reader(path) as published:
+            return state_of(published)
+    except (duckdb.Error, OSError):
+        return None
+
+
+@contextmanager
+def reader(path: Path) -> Iterator[Connection]:
+    """Someone who opened the file for writing holds its lock, or has left a log. Then read a private copy."""
+    config = {**OFFLINE, "enable_external_access": False}
+    with ExitStack() as stack:
+        database = None
+        if not path.with_name(f"{path.name}.wal").exists():
+            try:
+                database = duckdb.connect(path, read_only=True, config=config)
+            except duckdb.Error as error:
+                if "lock" not in str(error) and "configuration" not in str(error):
+                    raise
+        if database is None:
+            copy = shutil.copy(path, stack.enter_context(tempfile.TemporaryDirectory()))
+            database = duckdb.connect(copy, read_only=True, config=config)
+        yield stack.enter_context(database)

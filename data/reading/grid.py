@@ -1,0 +1,93 @@
+"""Cells under a header. A column holds each distinct value once, so each is parsed once."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain, zip_longest
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ...models.arrays import Ints
+from ..settings import Reading
+from .headers import HEADER_ROWS, Header, find_header
+
+CHUNK = 20_000
+
+
+class Rows(NamedTuple):
+    lines: Ints
+    cells: Sequence[Sequence[Any]]
+
+
+class Sheet(NamedTuple):
+    name: str | None
+    chunks: Iterator[Rows]
+    delimiter: str | None = None
+
+
+class Column(NamedTuple):
+    codes: NDArray[np.int32]
+    #: Text is stripped, and an empty cell is "". A workbook's numbers and dates keep their types.
+    values: list[Any]
+
+    @classmethod
+    def of(cls, pieces: Sequence[tuple[NDArray[Any], NDArray[Any]]]) -> "Column":
+        """From runs of rows, each with its own codes and values."""
+        shared, values = factorized(np.concatenate([values for _, values in pieces]))
+        offsets = np.cumsum([0, *(len(values) for _, values in pieces)])
+        codes = np.concatenate([shared[offset + codes] for offset, (codes, _) in zip(offsets, pieces, strict=False)])
+        return cls(codes, [_tidy(value) for value in values.tolist()])
+
+    def spread(self, per_value: Any, dtype: Any = bool) -> NDArray[Any]:
+        return np.asarray(per_value, dtype=dtype)[self.codes]
+
+    def take(self, rows: Ints) -> "Column":
+        codes, used = pd.factorize(self.codes[rows])
+        return Column(codes.astype(np.int32), [self.values[index] for index in used.tolist()])
+
+
+class Grid(NamedTuple):
+    sheet: str | None
+    header: Header
+    lines: Ints
+    columns: list[Column]
+    #: Rows with something in them above the header.
+    titles: int
+    delimiter: str | None
+
+    def cells(self, row: int) -> list[Any]:
+        return [column.values[column.codes[row]] for column in self.columns]
+
+    def take(self, rows: Ints) -> "Grid":
+        if len(rows) == len(self.lines):
+            return self
+        return self._replace(lines=self.lines[rows], columns=[column.take(rows) for column in self.columns])
+
+
+def grid_of(sheet: Sheet, reading: Reading) -> Grid:
+    first = next(sheet.chunks, Rows(np.empty(0, np.int64), []))
+    index, header = find_header(first.cells[:HEADER_ROWS], first.lines.tolist(), reading)
+    width, lines = len(header.cells), []
+    # One more column gathers whatever stands to the right of the header.
+    pieces: list[list[tuple[NDArray[Any], NDArray[Any]]]] = [[] for _ in range(width + 1)]
+    for numbers, rows in chain([Rows(first.lines[index + 1 :], first.cells[index + 1 :])], sheet.chunks):
+        if max(map(len, rows), default=0) > width:
+            rows = [(*row[:width], " | ".join(str(cell) for cell in row[width:] if _tidy(cell) != "")) for row in rows]
+        lines.append(numbers)
+        for piece, cells in zip_longest(pieces, zip_longest(*rows, fillvalue="")):
+            blank = np.zeros(len(rows), np.int32), np.array([""], dtype=object)
+            piece.append(blank if cells is None else factorized(np.fromiter(cells, object, len(rows))))
+    titles = sum(any(_tidy(cell) != "" for cell in row) for row in first.cells[:index])
+    return Grid(sheet.name, header, np.concatenate(lines), list(map(Column.of, pieces)), titles, sheet.delimiter)
+
+
+def factorized(cells: Any) -> tuple[NDArray[np.int32], NDArray[Any]]:
+    codes, values = pd.factorize(cells, use_na_sentinel=False)
+    return codes.astype(np.int32), np.asarray(values.astype(object))
+
+
+def _tidy(cell: Any) -> Any:
+    if isinstance(cell, str):
+        return cell.strip().strip("\ufeff\u200b\x1a")
+    return "" if cell is None or cell is pd.NA or cell != cell else cell

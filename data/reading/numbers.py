@@ -1,0 +1,100 @@
+"""Numbers as people write them: decimal commas, grouped thousands, hours and minutes."""
+
+import datetime
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...models.arrays import Floats
+from .vocabulary import BLANKS
+
+_SPACED = re.compile(r"[-+]?\d{1,3}(?:[\s'’]\d{3})+(?:[.,]\d+)?")
+_CLOCK = re.compile(r"(\d[\d\s]*):([0-5]\d)(?::([0-5]\d))?")
+_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+_OTHER = {".": ",", ",": "."}
+#: 1,234 is either a thousand and more, or one and a bit.
+_TWO_WAYS = {mark: rf"[-+]?[1-9]\d{{0,2}}[{mark}]\d{{3}}" for mark in _OTHER}
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{other}]\d{{3}})+(?:[{mark}]\d+)?") for mark, other in _OTHER.items()}
+#: Lines that can be read only with this decimal mark.
+_PROOF = {
+    mark: re.compile(
+        rf"^(?!{_TWO_WAYS['.']}$|{_TWO_WAYS[',']}$)"
+        rf"(?:[-+]?[\d \u00a0\u202f'’]*[{mark}]\d+(?:[eE][-+]?\d+)?|{_GROUPED[mark].pattern}(?<=[.,\d]{{5}}))$",
+        re.MULTILINE,
+    )
+    for mark in _OTHER
+}
+
+
+class AmbiguousError(ValueError):
+    """A value can be read in two ways, and nothing else in its table tells which."""
+
+    def __init__(self, value: str, readings: str, setting: str) -> None:
+        super().__init__(f"{value!r} {readings}. Say which under [reading] in the settings: {setting}")
+        self.value = value
+
+
+def _lines(values: Sequence[Any]) -> str:
+    return "\n".join(value for value in values if isinstance(value, str))
+
+
+def decimal_marks(values: Sequence[Any]) -> set[str]:
+    """The decimal marks that these values prove."""
+    text = _lines(values)
+    return {mark for mark in _OTHER if _PROOF[mark].search(text)} if "." in text or "," in text else set()
+
+
+def decimal_mark(values: Sequence[Any], proven: set[str], delimiter: str | None) -> str | None:
+    """The mark to read a column by, given those proven by it or its table. None takes each value as it comes."""
+    if len(proven) == 1:
+        return next(iter(proven))
+    text = _lines(values)
+    for mark in ",.":
+        if mark in text and (doubtful := re.search(rf"^{_TWO_WAYS[mark]}$", text, re.MULTILINE)):
+            # 1.234 is plain notation, unless it stands among hundreds or in a continental file.
+            among_hundreds = re.search(r"^\d{3}$", text, re.MULTILINE) and not re.search(r"^\d{4,}$", text, re.MULTILINE)
+            if mark == "," or proven or delimiter == ";" or among_hundreds:
+                value = doubtful.group()
+                readings = f"may be {value.replace(mark, '')} or {value.replace(mark, '.')}"
+                raise AmbiguousError(value, readings, 'decimal = "," or decimal = "."')
+    return None
+
+
+def parse_numbers(values: Sequence[Any], mark: str | None) -> Floats:
+    """NaN for a blank, and ∞ for a value that is no number."""
+    if mark != "," and not re.search(r"[^\d.\n]", _lines(values), re.ASCII):
+        try:
+            return np.array([math.nan if value == "" else value for value in values], dtype=float)
+        except (TypeError, ValueError):
+            pass  # some cell is a duration, a date or a stray point
+    return np.array([_number(value, mark) for value in values], dtype=float)
+
+
+def _number(value: Any, mark: str | None) -> float:
+    if isinstance(value, int | float):
+        return float(value)
+    if isinstance(value, datetime.time):
+        value = datetime.timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
+    if isinstance(value, datetime.timedelta):
+        return round(value.total_seconds()) / 3600
+    if not isinstance(value, str):
+        return math.inf
+    if value.lower() in BLANKS:
+        return math.nan
+    if clock := _CLOCK.fullmatch(value):
+        hours, minutes, seconds = (float("".join(part.split())) for part in clock.groups("0"))
+        return (hours * 3600 + minutes * 60 + seconds) / 3600
+    text = value.replace("−", "-")
+    if _SPACED.fullmatch(text):
+        text = re.sub(r"[\s'’]", "", text)
+    if mark is None:
+        mark = "," if _PROOF[","].match(text) or value != text and "," in text else "."
+    if _GROUPED[mark].fullmatch(text):
+        text = text.replace(_OTHER[mark], "")
+    if _OTHER[mark] in text:
+        return math.inf
+    text = text.replace(",", ".")
+    return float(text) if _NUMBER.fullmatch(text) else math.inf

@@ -1,0 +1,65 @@
+-- Lives from both sources, the totals of each part type, and the fate of every row.
+
+INSERT INTO lifetimes BY NAME
+SELECT l.* EXCLUDE (source, start_source), s.path, s.sheet, start.path AS start_path
+FROM (
+    SELECT * EXCLUDE (precedence) FROM kept_lives
+    UNION ALL BY NAME SELECT *, 1 AS count FROM logged_lives
+) l
+JOIN sources s USING (source) LEFT JOIN sources start ON start.source = start_source
+ORDER BY part_type, s.precedence, line, age;
+
+INSERT INTO doubts
+SELECT source, line, part_type, NULL, 'possible_double_count' FROM kept_lives SEMI JOIN logged_lives USING (part_type, serial);
+
+UPDATE parts SET units = t.units, lives = t.lives, failures = t.failures, in_service = t.in_service,
+                 exposure = t.exposure, oldest_age = t.oldest_age
+FROM (
+    SELECT part_type,
+           count(DISTINCT serial) + sum(CASE WHEN serial IS NULL THEN count ELSE count - 1 END) AS units,
+           sum(count) AS lives, sum(count * failed::INTEGER) AS failures, sum(count * in_service::INTEGER) AS in_service,
+           -- Twelve digits are the same in whatever order threads add.
+           printf('%.12g', fsum(count * greatest(age - entry_age, 0)))::DOUBLE AS exposure,
+           max(greatest(age, entry_age)) AS oldest_age
+    FROM lifetimes GROUP BY part_type
+) t WHERE parts.part_type = t.part_type;
+
+INSERT INTO questioned_rows BY NAME
+SELECT DISTINCT path, line, sheet, part_type, asset, code FROM doubts JOIN sources USING (source) ORDER BY ALL;
+
+-- One or two units over ten times as old as all the others, of which there are at least seven.
+INSERT INTO questioned_rows BY NAME
+WITH eldest AS (
+    SELECT part_type, max((age, count), 3) AS top FROM lifetimes GROUP BY part_type HAVING sum(count) >= 8
+), gaps AS (
+    SELECT part_type, CASE WHEN top[1][2] + top[2][2] <= 2 AND top[2][1] > 10 * top[3][1] THEN top[3][1]
+                           WHEN top[1][2] <= 2 AND top[1][1] > 10 * top[2][1] THEN top[2][1] END AS rest
+    FROM eldest WHERE rest > 0
+)
+SELECT path, line, sheet, part_type, asset, 'outlying_age' AS code
+FROM lifetimes JOIN gaps USING (part_type) WHERE age > rest ORDER BY ALL;
+
+INSERT INTO refused
+SELECT source, line, coalesce(p.part_type, r.part_type), coalesce(a.asset, r.asset), reason, content
+FROM raw.rejected r SEMI JOIN speaking USING (source)
+LEFT JOIN parts p ON fold(p.part_type) = fold(r.part_type)
+LEFT JOIN assets a ON fold(a.asset) = fold(r.asset);
+
+INSERT INTO rejected_rows BY NAME
+SELECT path, line, sheet, part_type, asset, reason, content FROM refused JOIN sources USING (source)
+ORDER BY path, source, line;
+
+INSERT INTO files BY NAME
+WITH counted AS (
+    SELECT path, kind, bool_or(is_copy) AS is_copy, sum(rows_read) AS rows_read, sum(rows_skipped) AS rows_skipped,
+           sum(rejected) AS rejected, sum(CASE WHEN is_copy THEN rows_read ELSE repeated END) AS repeated
+    FROM sources
+    LEFT JOIN (SELECT source, count(*) AS rejected FROM refused GROUP BY ALL) USING (source)
+    LEFT JOIN (SELECT source, count(*) AS repeated FROM overruled GROUP BY ALL) USING (source)
+    GROUP BY path, kind
+)
+SELECT path, kind, CASE WHEN is_copy AND status = 'loaded' THEN 'copy' ELSE status END AS status, remark, sha256, loaded_in,
+       coalesce(c.rows_read, 0) AS rows_read, coalesce(rejected, 0) AS rows_rejected,
+       coalesce(repeated, 0) AS rows_duplicate, coalesce(c.rows_skipped, 0) AS rows_skipped,
+       coalesce(c.rows_read, 0) - coalesce(rejected, 0) - coalesce(repeated, 0) AS rows_loaded
+FROM raw.files LEFT JOIN counted c USING (path) ORDER BY path, kind;
