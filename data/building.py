@@ -50,7 +50,11 @@ def _parts(database: Connection, defaults: Part) -> Iterator[dict[str, object]]:
             refused.append([source, line, part_type, None, complaint(error), f"{part_type} | {given}"])
         part = known.get(given, known[None])
         yield {"part_type": part_type, **part, "catalogue_resource": part["designated_resource"]}
-    append(database, "refused", pd.DataFrame(refused, columns=["source", "line", "part_type", "asset", "reason", "content"]))
+    append(
+        database,
+        "refused",
+        pd.DataFrame(refused, columns=["source", "line", "part_type", "asset", "reason", "content"]),
+    )
 
 
 def _moment(database: Connection, as_of: str | None) -> tuple[datetime.datetime | None, list[Finding]]:
@@ -65,7 +69,9 @@ def _moment(database: Connection, as_of: str | None) -> tuple[datetime.datetime 
 
     tomorrow = datetime.datetime.now() + datetime.timedelta(days=2)
     moment = scalar(database, latest, tomorrow)
-    future = database.execute(f"SELECT DISTINCT date FROM {dated} WHERE date >= ? ORDER BY date", [tomorrow]).fetchall()
+    future = database.execute(
+        f"SELECT DISTINCT date FROM {dated} WHERE date >= ? ORDER BY date", [tomorrow]
+    ).fetchall()
     if not future:
         return moment, []
     # A mistyped year would age every unit on the calendar clock, so a leap into the future is not followed.
@@ -74,6 +80,16 @@ def _moment(database: Connection, as_of: str | None) -> tuple[datetime.datetime 
             break
         moment = date
     last = future[-1][0]
-    place = scalar(database, f"SELECT min(path || ', line ' || line) FROM {dated} JOIN sources USING (source) WHERE date = ?", last)
-    treatment = "Units are aged to it." if last == moment else f"Records after {moment:%Y-%m-%d} are left out."
-    return moment, [Finding(None, "future_date", f"{place} is dated {last:%Y-%m-%d}. {treatment} Correct it, or give --as-of.")]
+    place = scalar(
+        database,
+        f"SELECT min(path || ', line ' || line) FROM {dated} JOIN sources USING (source) WHERE date = ?",
+        last,
+    )
+    treatment = (
+        "Units are aged to it." if last == moment else f"Records after {moment:%Y-%m-%d} are left out."
+    )
+    return moment, [
+        Finding(
+            None, "future_date", f"{place} is dated {last:%Y-%m-%d}. {treatment} Correct it, or give --as-of."
+        )
+    ]

@@ -56,10 +56,15 @@ def make_demo(directory: Path) -> None:
     """Write the demo into a new or empty folder. One that holds the demo already stays as it is."""
     settings = resources.files(__package__).joinpath("demo.toml").read_bytes()
     workspace = Workspace(directory.resolve())
-    if workspace.settings.is_file() and workspace.settings.read_bytes().splitlines()[:1] == settings.splitlines()[:1]:
+    if (
+        workspace.settings.is_file()
+        and workspace.settings.read_bytes().splitlines()[:1] == settings.splitlines()[:1]
+    ):
         return
     if directory.exists() and any(directory.iterdir()):
-        raise UserError(f"{directory} is not empty, and synthetic records must not mix with real ones. Name a new folder.")
+        raise UserError(
+            f"{directory} is not empty, and synthetic records must not mix with real ones. Name a new folder."
+        )
     Workspace.create(directory)
     for name, table in _records(np.random.default_rng(2018)).items():
         table.to_csv(workspace.records / f"synthetic_{name}.csv", index=False)
@@ -72,20 +77,27 @@ def _records(random: np.random.Generator) -> dict[str, pd.DataFrame]:
     usage, events, wear = [], [], []
     for number in range(_AIRCRAFT):
         asset = f"SYN-{number + 1:02}"
-        hours = np.round(random.uniform(1, 6, len(_DAYS)) * (random.random(len(_DAYS)) < random.uniform(0.4, 0.7)), 1)
+        hours = np.round(
+            random.uniform(1, 6, len(_DAYS)) * (random.random(len(_DAYS)) < random.uniform(0.4, 0.7)), 1
+        )
         usage.append(pd.DataFrame({"date": _DAYS, "asset": asset, "hours": hours})[hours > 0])
         clock = np.cumsum(hours)
         for part_type, fitting in FITTINGS.items():
             limit = fitting.resource * (_LEAD if number < _LEADERS else 1)
             for position in fitting.positions:
                 happenings = _in_position(fitting.law, limit, clock, serials, random)
-                events += [(day, asset, part_type, position, serial, event) for day, serial, event in happenings]
+                events += [
+                    (day, asset, part_type, position, serial, event) for day, serial, event in happenings
+                ]
         for day, serial, event, age, thickness in _brake(clock, serials, random):
             events.append((day, asset, "brake_disc", "brake", serial, event))
             wear.append(("brake_disc", serial, round(age, 1), round(thickness, 2)))
     for shelf in range(1, 151):
         serial = next(serials)
-        events += [(day, "SYN-DEPOT", "rescue_beacon", f"shelf {shelf}", serial, event) for day, event in _in_store(random)]
+        events += [
+            (day, "SYN-DEPOT", "rescue_beacon", f"shelf {shelf}", serial, event)
+            for day, event in _in_store(random)
+        ]
     log = pd.DataFrame(events, columns=["date", "asset", "part_type", "position", "serial", "event"])
     return {
         "events": log.assign(date=_DAYS[log["date"]]).sort_values("date", kind="stable"),
@@ -94,18 +106,26 @@ def _records(random: np.random.Generator) -> dict[str, pd.DataFrame]:
     }
 
 
-def _in_position(law: Law, limit: float, clock: Floats, serials: Iterator[str], random: np.random.Generator) -> Iterator[tuple[int, str, str]]:
+def _in_position(
+    law: Law, limit: float, clock: Floats, serials: Iterator[str], random: np.random.Generator
+) -> Iterator[tuple[int, str, str]]:
     day = 0
     while day < len(_DAYS):
         serial, life = next(serials), law.sample(random, ())
         yield day, serial, "install"
         fails = int(np.searchsorted(clock, clock[day] + life))
-        expires = int(np.searchsorted(clock, clock[day] + limit, "right")) - 1 if clock[day] + limit < clock[-1] else len(_DAYS)
+        expires = (
+            int(np.searchsorted(clock, clock[day] + limit, "right")) - 1
+            if clock[day] + limit < clock[-1]
+            else len(_DAYS)
+        )
         if (day := min(fails, expires)) < len(_DAYS):
             yield day, serial, "failure" if fails <= expires else "removal"
 
 
-def _brake(clock: Floats, serials: Iterator[str], random: np.random.Generator) -> Iterator[tuple[int, str, str, float, float]]:
+def _brake(
+    clock: Floats, serials: Iterator[str], random: np.random.Generator
+) -> Iterator[tuple[int, str, str, float, float]]:
     day = 0
     while True:
         serial, start, thickness = next(serials), clock[day], _NEW_DISC
@@ -115,7 +135,13 @@ def _brake(clock: Floats, serials: Iterator[str], random: np.random.Generator) -
             if day == len(_DAYS):
                 return
             thickness -= random.gamma(_WEAR_SPEED * (clock[day] - clock[before]) / _WEAR_STEP, _WEAR_STEP)
-            yield day, serial, "check" if thickness >= _CHANGED_AT else "removal", clock[day] - start, thickness
+            yield (
+                day,
+                serial,
+                "check" if thickness >= _CHANGED_AT else "removal",
+                clock[day] - start,
+                thickness,
+            )
 
 
 def _in_store(random: np.random.Generator) -> Iterator[tuple[int, str]]:

@@ -83,7 +83,11 @@ def _rows(database: Connection) -> Iterator[Finding]:
            WHERE stated_unit <> unit ORDER BY ALL"""
     ).fetchall():
         advice = f'Ages are not converted: set unit = "{stated}", or convert them.'
-        yield Finding(part_type, "unit_mismatch", f"{path} gives ages in {stated}, but the part's unit is {unit}. {advice}")
+        yield Finding(
+            part_type,
+            "unit_mismatch",
+            f"{path} gives ages in {stated}, but the part's unit is {unit}. {advice}",
+        )
 
 
 def _names(database: Connection) -> Iterator[Finding]:
@@ -102,4 +106,8 @@ def _names(database: Connection) -> Iterator[Finding]:
            HAVING min(name) <> max(name) ORDER BY ALL LIMIT 1"""
     ).fetchall():
         listed = " and ".join(map(repr, serials))
-        yield Finding(None, "leading_zeros", f"Serials such as {listed} count as different units. Has a spreadsheet dropped zeros?")
+        yield Finding(
+            None,
+            "leading_zeros",
+            f"Serials such as {listed} count as different units. Has a spreadsheet dropped zeros?",
+        )

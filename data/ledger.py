@@ -48,7 +48,9 @@ def record_approval(database: Connection, approval: Approval) -> pd.Series:
     ).fetchone()
     if found is None:
         names = [name for (name,) in database.execute("SELECT part_type FROM parts").fetchall()]
-        close = "".join(f" Did you mean {name!r}?" for name in difflib.get_close_matches(approval.part_type, names, 1))
+        close = "".join(
+            f" Did you mean {name!r}?" for name in difflib.get_close_matches(approval.part_type, names, 1)
+        )
         raise UserError(f"there is no part type {approval.part_type!r}.{close}")
     part_type, unit, old, catalogue, proposed = found
     if approval.resource == old:
@@ -85,14 +87,22 @@ def record_approval(database: Connection, approval: Approval) -> pd.Series:
     }
     append(database, "resource_changes", pd.DataFrame([row]))
     apply_ledger(database)
-    for table, of_run in (("extension_proposals", ""), ("history.extension_proposals", f"AND run_id = {run_id}")):
-        database.execute(f"UPDATE {table} SET approved_resource = ? WHERE part_type = ? {of_run}", [approval.resource, part_type])
+    for table, of_run in (
+        ("extension_proposals", ""),
+        ("history.extension_proposals", f"AND run_id = {run_id}"),
+    ):
+        database.execute(
+            f"UPDATE {table} SET approved_resource = ? WHERE part_type = ? {of_run}",
+            [approval.resource, part_type],
+        )
     return pd.Series(row)
 
 
 def _gaps_in_evidence(database: Connection, part_type: str, run_id: int) -> list[str]:
     """A rejected row that names no part type may be this one's, unless it is of an asset that never carried it."""
-    aside = scalar(database, "SELECT string_agg(DISTINCT path, ', ' ORDER BY path) FROM files WHERE status = 'set_aside'")
+    aside = scalar(
+        database, "SELECT string_agg(DISTINCT path, ', ' ORDER BY path) FROM files WHERE status = 'set_aside'"
+    )
     rejected = scalar(
         database,
         """SELECT count(*) FROM rejected_rows
@@ -101,4 +111,8 @@ def _gaps_in_evidence(database: Connection, part_type: str, run_id: int) -> list
         part_type,
     )
     gaps = [f"run {run_id} set aside {aside}"] if aside else []
-    return [*gaps, f"run {run_id} rejected rows that bear on it ({rejected:,}, in rejected_rows)"] if rejected else gaps
+    return (
+        [*gaps, f"run {run_id} rejected rows that bear on it ({rejected:,}, in rejected_rows)"]
+        if rejected
+        else gaps
+    )

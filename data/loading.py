@@ -50,15 +50,25 @@ def load_records(database: Connection, workspace: Workspace, settings: Settings,
     files = [loader.take_in(known.get(name) or File(name), path, gone) for name, path in present.items()]
     files += [loader.keep(file, "gone") if file.gives_rows else file for file in gone]
     # A file that is no longer there is remembered under its old name only while it has a new one.
-    files += [file for name, file in known.items() if name not in present and file.status == "renamed" and file not in gone]
+    files += [
+        file
+        for name, file in known.items()
+        if name not in present and file.status == "renamed" and file not in gone
+    ]
     _save(database, files)
 
 
 def forget_file(database: Connection, workspace: Workspace, settings: Settings, given: str) -> None:
     """Withdraw a file's rows. While it stays in records/ unchanged, it is not loaded again."""
     known = {row[0]: File(*row) for row in database.execute("FROM raw.files").fetchall()}
-    places = (Path(os.path.normpath(base / given)) for base in (workspace.records, workspace.root, Path.cwd()))
-    names = [place.relative_to(workspace.records).as_posix() for place in places if place.is_relative_to(workspace.records)]
+    places = (
+        Path(os.path.normpath(base / given)) for base in (workspace.records, workspace.root, Path.cwd())
+    )
+    names = [
+        place.relative_to(workspace.records).as_posix()
+        for place in places
+        if place.is_relative_to(workspace.records)
+    ]
     file = next((known[name] for name in names if name in known), None)
     if file is None:
         raise UserError(f"no run has met a file {given!r}. `fleetlife sql DIR 'FROM files'` lists them.")
@@ -70,7 +80,10 @@ def forget_file(database: Connection, workspace: Workspace, settings: Settings, 
         file.sha256 = _digest(workspace.records / file.path)
     # No new file is read, but the others must agree with the settings that this run records.
     loader = _Loader(database, workspace, settings, 0)
-    _save(database, [each if each.status == "set_aside" else loader.keep(each, each.status) for each in known.values()])
+    _save(
+        database,
+        [each if each.status == "set_aside" else loader.keep(each, each.status) for each in known.values()],
+    )
 
 
 def load_one(database: Connection, path: Path, settings: Settings) -> None:
@@ -91,12 +104,18 @@ class _Loader:
     def take_in(self, file: File, path: Path, gone: list[File]) -> File:
         """A file that is there. If it cannot be used, what it gave before stays."""
         if path.suffix.lower() not in SUFFIXES:
-            return File(file.path, status="ignored", remark=f"{path.suffix or 'this'} is no format of records")
+            return File(
+                file.path, status="ignored", remark=f"{path.suffix or 'this'} is no format of records"
+            )
         try:
             digest = self._look_at(path)
             if file.status == "forgotten" and digest == file.sha256:
                 return file
-            if digest == file.sha256 and file.reading == self._reading(file) and self._original(digest).exists():
+            if (
+                digest == file.sha256
+                and file.reading == self._reading(file)
+                and self._original(digest).exists()
+            ):
                 file.status, file.remark = "loaded", None
                 return file
             self._keep_original(path, digest)
@@ -168,7 +187,11 @@ class _Loader:
 def _record_files(records: Path) -> Iterator[tuple[str, Path]]:
     def is_hidden(name: str) -> bool:
         passing = name.endswith("~") or Path(name).suffix.lower() in _UNFINISHED
-        return passing or name.startswith((".", "~$")) or name.lower() in ("thumbs.db", "desktop.ini", "__macosx")
+        return (
+            passing
+            or name.startswith((".", "~$"))
+            or name.lower() in ("thumbs.db", "desktop.ini", "__macosx")
+        )
 
     def refuse(error: OSError) -> None:
         raise UserError(f"cannot list {error.filename}: {error.strerror}")
@@ -176,7 +199,9 @@ def _record_files(records: Path) -> Iterator[tuple[str, Path]]:
     visited = set()
     for folder, folders, names in os.walk(records, onerror=refuse, followlinks=True):
         visited.add(Path(folder).resolve())
-        folders[:] = sorted(name for name in folders if not is_hidden(name) and Path(folder, name).resolve() not in visited)
+        folders[:] = sorted(
+            name for name in folders if not is_hidden(name) and Path(folder, name).resolve() not in visited
+        )
         for path in (Path(folder, name) for name in sorted(names) if not is_hidden(name)):
             yield _printable(path.relative_to(records).as_posix()), path
 
@@ -193,7 +218,11 @@ def _open_for_writing() -> set[str]:
         with suppress(psutil.Error, OSError):
             # An office suite holds a finished workbook open, and saves by replacing it.
             writing = (each.path for each in process.open_files() if each.mode != "r")
-            paths |= {path for path in writing if Path(path).suffix.lower() not in (".xlsx", ".xlsm", ".xls", ".ods")}
+            paths |= {
+                path
+                for path in writing
+                if Path(path).suffix.lower() not in (".xlsx", ".xlsm", ".xls", ".ods")
+            }
     return paths
 
 
@@ -217,11 +246,18 @@ def _store(database: Connection, name: str, contents: Contents) -> None:
 def _withdraw(database: Connection, name: str) -> None:
     if scalar(database, "SELECT count(*) FROM raw.sources WHERE path = ?", name):
         for table in _ROW_TABLES:
-            database.execute(f"DELETE FROM raw.{table} WHERE source IN (SELECT source FROM raw.sources WHERE path = ?)", [name])
+            database.execute(
+                f"DELETE FROM raw.{table} WHERE source IN (SELECT source FROM raw.sources WHERE path = ?)",
+                [name],
+            )
         for table in ("sources", "notes"):
             database.execute(f"DELETE FROM raw.{table} WHERE path = ?", [name])
 
 
 def _save(database: Connection, files: list[File]) -> None:
     database.execute("DELETE FROM raw.files")
-    append(database, "raw.files", pd.DataFrame(map(astuple, files), columns=list(File.__annotations__), dtype=object))
+    append(
+        database,
+        "raw.files",
+        pd.DataFrame(map(astuple, files), columns=list(File.__annotations__), dtype=object),
+    )

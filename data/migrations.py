@@ -7,7 +7,9 @@ from .database import Connection, literal, scalar
 
 MIGRATIONS = [
     script.read_text("utf-8")
-    for script in sorted(resources.files(__package__).joinpath("schema").iterdir(), key=lambda script: script.name)
+    for script in sorted(
+        resources.files(__package__).joinpath("schema").iterdir(), key=lambda script: script.name
+    )
 ]
 _TABLE = re.compile(r"(?:CREATE|ALTER) TABLE ([\w.]+)")
 _COLUMN = re.compile(r"(?:    |.* ADD COLUMN )(\w+) ")

@@ -22,7 +22,9 @@ def export(source: Path, target: Path) -> None:
         for table, remark, columns in described_tables(database, "source"):
             statements.append(f"CREATE TABLE target.{table} AS FROM source.{table}")
             statements.append(f"COMMENT ON TABLE target.{table} IS {literal(remark)}")
-            statements += [f'COMMENT ON COLUMN target.{table}."{name}" IS {literal(text)}' for name, _, text in columns]
+            statements += [
+                f'COMMENT ON COLUMN target.{table}."{name}" IS {literal(text)}' for name, _, text in columns
+            ]
         database.execute(";".join([*statements, "COMMIT", "CHECKPOINT target"]))
 
 
@@ -40,7 +42,9 @@ def described_tables(database: Connection, catalog: str) -> list[tuple[str, str,
 
 def state_of(database: Connection) -> tuple[int, int]:
     """The last run and the number of approvals: every change moves one of them."""
-    [state] = database.execute("SELECT coalesce(max(run_id), 0), (SELECT count(*) FROM resource_changes) FROM runs").fetchall()
+    [state] = database.execute(
+        "SELECT coalesce(max(run_id), 0), (SELECT count(*) FROM resource_changes) FROM runs"
+    ).fetchall()
     return state
 
 

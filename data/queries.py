@@ -13,7 +13,9 @@ from .workspace import Workspace
 
 
 @contextmanager
-def answer(directory: Path, query: str, say: Callable[[str], None]) -> Iterator[tuple[list[str], Iterator[tuple[Any, ...]]]]:
+def answer(
+    directory: Path, query: str, say: Callable[[str], None]
+) -> Iterator[tuple[list[str], Iterator[tuple[Any, ...]]]]:
     """The column names and the rows."""
     workspace = Workspace.at(directory)
     if published_state(workspace.published) is None:

@@ -33,7 +33,10 @@ class Batch:
 
     def between(self, first: int, last: int) -> "Batch":
         inside = {name: table[table["group"].between(first, last - 1)] for name, table in self.tables.items()}
-        renumbered = {name: table.assign(group=table["group"] - first).reset_index(drop=True) for name, table in inside.items()}
+        renumbered = {
+            name: table.assign(group=table["group"] - first).reset_index(drop=True)
+            for name, table in inside.items()
+        }
         return replace(self, parts=self.parts[first:last].reset_index(drop=True), tables=renumbered)
 
     def named(self, table: pd.DataFrame) -> pd.DataFrame:
@@ -56,7 +59,9 @@ _INPUTS = {
 }
 
 
-def batches(database: Connection, *inputs: str, most_parts: int, most_rows: int, only: str | None = None) -> Iterator[Batch]:
+def batches(
+    database: Connection, *inputs: str, most_parts: int, most_rows: int, only: str | None = None
+) -> Iterator[Batch]:
     """The fleet in batches. Their limits depend on the records alone, so every machine gets the same."""
     parts = read(database, "parts", only).sort_values("part_type", ignore_index=True)
     sizes = dict(database.execute("SELECT part_type, count(*) FROM lifetimes GROUP BY ALL").fetchall())
@@ -64,13 +69,17 @@ def batches(database: Connection, *inputs: str, most_parts: int, most_rows: int,
     load = np.maximum(rows / most_rows, 1 / most_parts)
     for _, some in parts.groupby((np.cumsum(load) - load / 2).astype(int)):
         names = some["part_type"].tolist()
-        yield Batch(some.reset_index(drop=True), {name: _rows_of(database, _INPUTS[name], names) for name in inputs})
+        yield Batch(
+            some.reset_index(drop=True), {name: _rows_of(database, _INPUTS[name], names) for name in inputs}
+        )
 
 
 def _rows_of(database: Connection, query: str, names: list[str]) -> pd.DataFrame:
     # The range lets DuckDB skip most of a sorted table. A projection, unlike a join, keeps the rows in order.
     database.register("wanted", pd.DataFrame({"name": pd.Categorical(names, names)}))
-    database.execute("DROP TYPE IF EXISTS temp.batch; CREATE TEMP TYPE batch AS ENUM (SELECT name::VARCHAR FROM wanted)")
+    database.execute(
+        "DROP TYPE IF EXISTS temp.batch; CREATE TEMP TYPE batch AS ENUM (SELECT name::VARCHAR FROM wanted)"
+    )
     return database.execute(
         f"""SELECT enum_code(part_type::batch)::BIGINT AS "group", * EXCLUDE (part_type)
             FROM ({query}) WHERE part_type BETWEEN ? AND ?""",
@@ -84,6 +93,13 @@ def read(database: Connection, table: str, part_type: str | None = None) -> pd.D
     return database.execute(f"FROM {table} WHERE part_type = ?", [part_type]).df()
 
 
+def read_for_drawing(database: Connection, table: str, columns: list[str] | None) -> pd.DataFrame:
+    """Some columns of a large table. Of the Kти table, only the storage model."""
+    chosen = ", ".join(["part_type", *columns]) if columns else "*"
+    condition = "model = 'storage'" if table == "kti_table" else "true"
+    return database.execute(f"SELECT {chosen} FROM {table} WHERE {condition}").df()
+
+
 def write(database: Connection, tables: Mapping[str, pd.DataFrame]) -> None:
     for name, rows in tables.items():
         append(database, name, rows)
@@ -93,7 +109,9 @@ def erase(database: Connection, part_type: str, tables: tuple[str, ...], codes: 
     """Remove one part type's rows from these tables, and its findings with these codes."""
     for table in tables:
         database.execute(f"DELETE FROM {table} WHERE part_type = ?", [part_type])
-    database.execute("DELETE FROM findings WHERE part_type = ? AND list_contains(?, code)", [part_type, list(codes)])
+    database.execute(
+        "DELETE FROM findings WHERE part_type = ? AND list_contains(?, code)", [part_type, list(codes)]
+    )
 
 
 def start_run(database: Connection, settings_text: str, command: str, as_of: str | None) -> int:
@@ -110,7 +128,9 @@ def start_run(database: Connection, settings_text: str, command: str, as_of: str
 
 def keep_history(database: Connection) -> None:
     for table in _tables_of(database, "history"):
-        database.execute(f"INSERT INTO history.{table} BY NAME SELECT (SELECT max(run_id) FROM runs) AS run_id, * FROM main.{table}")
+        database.execute(
+            f"INSERT INTO history.{table} BY NAME SELECT (SELECT max(run_id) FROM runs) AS run_id, * FROM main.{table}"
+        )
 
 
 def last_run(database: Connection) -> pd.Series | None:

@@ -23,7 +23,13 @@ from .publishing import export, published_state, state_of
 #: How long a second writer waits for the first.
 WAIT_SECONDS = 30.0
 #: Troubles of the machine and not of the input, which a second attempt may not meet.
-PASSING_FAULTS = (OSError, duckdb.IOException, duckdb.TransactionException, duckdb.FatalException, duckdb.OutOfMemoryException)
+PASSING_FAULTS = (
+    OSError,
+    duckdb.IOException,
+    duckdb.TransactionException,
+    duckdb.FatalException,
+    duckdb.OutOfMemoryException,
+)
 _RESTORE = "Restore the folder warehouse/ from a backup"
 
 
@@ -35,7 +41,9 @@ class Workspace:
     def at(cls, directory: Path) -> "Workspace":
         workspace = cls(directory.resolve())
         if not workspace.settings.is_file():
-            raise UserError(f"{directory} is no workspace: it has no fleetlife.toml. Make one with `fleetlife init`.")
+            raise UserError(
+                f"{directory} is no workspace: it has no fleetlife.toml. Make one with `fleetlife init`."
+            )
         return workspace
 
     @classmethod
@@ -45,7 +53,9 @@ class Workspace:
             raise UserError(f"{directory} is a workspace already.")
         workspace.records.mkdir(parents=True, exist_ok=True)
         with workspace.locked():
-            workspace.settings.write_bytes(resources.files(__package__).joinpath("fleetlife.toml").read_bytes())
+            workspace.settings.write_bytes(
+                resources.files(__package__).joinpath("fleetlife.toml").read_bytes()
+            )
         return workspace
 
     @property
@@ -92,7 +102,9 @@ class Workspace:
             try:
                 lock.acquire(timeout=WAIT_SECONDS)
             except Timeout:
-                raise UserError(f"another fleetlife command is writing to {self.root}; try again when it is done.") from None
+                raise UserError(
+                    f"another fleetlife command is writing to {self.root}; try again when it is done."
+                ) from None
         try:
             shutil.rmtree(self.scratch, ignore_errors=True)
             if not self.warehouse.exists():
@@ -201,7 +213,9 @@ class Workspace:
                 approvals = scalar(warehouse, "SELECT count(hash(COLUMNS(*))) FROM resource_changes")
         except duckdb.Error as error:
             if "Conflicting lock" in str(error):
-                raise UserError(f"another program has {self.warehouse} open. Close it; query fleet.duckdb instead.") from None
+                raise UserError(
+                    f"another program has {self.warehouse} open. Close it; query fleet.duckdb instead."
+                ) from None
             raise self._damaged(error) from None
         if approvals < (published_state(self.published) or (0, 0))[1]:
             raise UserError(

@@ -20,7 +20,9 @@ AIC_WINDOW = 4.0
 
 
 @np.errstate(all="ignore")
-def likelihood_bound(fitted: Sequence[Maxima], fits: pd.DataFrame, failures: Floats, asked: pd.DataFrame) -> pd.DataFrame:
+def likelihood_bound(
+    fitted: Sequence[Maxima], fits: pd.DataFrame, failures: Floats, asked: pd.DataFrame
+) -> pd.DataFrame:
     """The lowest profile bound among the two-parameter laws that fit about as well as the best.
 
     `fits` is the table of these maxima, and `asked` has `group`, `age`, `gamma_percent` and
@@ -33,10 +35,14 @@ def likelihood_bound(fitted: Sequence[Maxima], fits: pd.DataFrame, failures: Flo
     coverage that results.
     """
     candidates = [maxima for maxima in fitted if maxima.family.form is not None]
-    group, age, percent, confidence = (asked[name].to_numpy() for name in ("group", "age", "gamma_percent", "confidence"))
+    group, age, percent, confidence = (
+        asked[name].to_numpy() for name in ("group", "age", "gamma_percent", "confidence")
+    )
     deviate = special.stdtrit(np.maximum(failures[group] - 2, 3), 1 - 0.75 * (1 - confidence))
     aic, p_value = (
-        fits.pivot(index="law", columns="group", values=name).loc[[each.family.name for each in candidates]].to_numpy()
+        fits.pivot(index="law", columns="group", values=name)
+        .loc[[each.family.name for each in candidates]]
+        .to_numpy()
         for name in ("aic", "fit_p_value")
     )
     plausible = aic <= np.fmin.reduce(aic) + AIC_WINDOW
@@ -50,7 +56,9 @@ def likelihood_bound(fitted: Sequence[Maxima], fits: pd.DataFrame, failures: Flo
         row[rows] = np.exp(profile_bound(some, quantity, -deviate[rows]).value) * some.lives.unit
     lowest = bounds.min(axis=0)
     names = np.array([maxima.family.name for maxima in candidates], dtype=object)[bounds.argmin(axis=0)]
-    return pd.DataFrame({"bound": lowest, "law": names}, asked.index).where(pd.Series(lowest < np.inf, asked.index))
+    return pd.DataFrame({"bound": lowest, "law": names}, asked.index).where(
+        pd.Series(lowest < np.inf, asked.index)
+    )
 
 
 def _log_residual(age: Floats, percent: Floats, some: Ints, laws: Law) -> Floats:
@@ -66,7 +74,10 @@ def assumed_shape_law(lives: Records, shape: float, confidence: float) -> Law | 
     exposure = lives.units @ ((lives.last_seen_working / unit) ** shape - (lives.entry_age / unit) ** shape)
     if exposure <= 0:
         return None
-    return Weibull(shape, unit * (exposure / special.gammaincinv(lives.units @ lives.failed + 1, confidence)) ** (1 / shape))
+    return Weibull(
+        shape,
+        unit * (exposure / special.gammaincinv(lives.units @ lives.failed + 1, confidence)) ** (1 / shape),
+    )
 
 
 def leaders_bound(lives: Records, age: float, gamma_percent: float, confidence: float) -> float:
@@ -84,7 +95,9 @@ def leaders_bound(lives: Records, age: float, gamma_percent: float, confidence: 
     supported = bisect_left(
         range(len(ends)),
         True,
-        key=lambda index: not _supports(int(followed[index]), int(failed_before[index]), gamma_percent, confidence),
+        key=lambda index: (
+            not _supports(int(followed[index]), int(failed_before[index]), gamma_percent, confidence)
+        ),
     )
     return float(ends[supported - 1] - age) if supported else 0.0
 
@@ -96,7 +109,9 @@ def leaders_at(lives: Records, age: float) -> Records:
 
 def survivors_needed(failures: int, gamma_percent: float, confidence: float) -> int:
     """The fewest survivors that, beside these failures, put the Clopper–Pearson bound at γ or above."""
-    return bisect_left(range(2**40), True, lo=1, key=lambda n: _supports(n, failures, gamma_percent, confidence))
+    return bisect_left(
+        range(2**40), True, lo=1, key=lambda n: _supports(n, failures, gamma_percent, confidence)
+    )
 
 
 @lru_cache(maxsize=100_000)

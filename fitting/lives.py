@@ -111,7 +111,9 @@ class Lives:
     def take(self, groups: Ints) -> "Lives":
         if np.array_equal(groups, np.arange(len(self))):
             return self
-        return replace(self._map(lambda rows: rows.take(groups)), unit=self.unit[groups], constant=self.constant[groups])
+        return replace(
+            self._map(lambda rows: rows.take(groups)), unit=self.unit[groups], constant=self.constant[groups]
+        )
 
     def where(self, chosen: Mask, other: "Lives") -> "Lives":
         """These rows for the chosen groups and the other's for the rest."""
@@ -140,7 +142,9 @@ class Lives:
                 total[:, groups] += sign * _totals(piece, term(u[groups], v[groups], piece))
         if self.upper.age.size:
             seen_working = self.lower.age > 0
-            lower = Rows.of(np.where(seen_working, self.lower.age, self.upper.age), self.lower.count, self.lower.sizes)
+            lower = Rows.of(
+                np.where(seen_working, self.lower.age, self.upper.age), self.lower.count, self.lower.sizes
+            )
             start = family.log_sf_jet(u, v, lower) * seen_working
             total += _totals(lower, start + (family.log_sf_jet(u, v, self.upper) - start).log_complement())
         return total
@@ -153,7 +157,9 @@ def _totals(rows: Rows, jet: Jet) -> Floats:
     return np.array([totals.get(id(part), zero) for part in jet])
 
 
-def _merged_intervals(group: Ints, low: Floats, high: Floats, count: Floats, groups: int) -> tuple[Rows, Rows]:
+def _merged_intervals(
+    group: Ints, low: Floats, high: Floats, count: Floats, groups: int
+) -> tuple[Rows, Rows]:
     order = np.lexsort((low, high, group))
     table = np.array([group, high, low])[:, order]
     first = np.flatnonzero(np.diff(table, prepend=-1).any(axis=0))

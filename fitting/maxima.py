@@ -87,14 +87,18 @@ class Sample:
     def _shows_a_curve(self) -> Mask:
         """False where all units were checked once, at one age: every curve through that point fits."""
         lives, oldest = self.lives, self.lives.oldest()
-        others = sum(rows.total((rows.age > 0) & (rows.age != rows.repeat(oldest))) for rows in lives.blocks.values())
+        others = sum(
+            rows.total((rows.age > 0) & (rows.age != rows.repeat(oldest))) for rows in lives.blocks.values()
+        )
         return np.asarray(others) > 0
 
     @cached_property
     def _pilot(self) -> Floats:
         """The shape, and the cumulative hazard at age 1, of a rough Weibull fit that starts every law."""
         sketch, failures = self.sketch, np.maximum(self.failures, 1)
-        squares = sketch.failures.total(sketch.failures.log_age**2) + sketch.upper.total(1 + sketch.upper.log_age**2)
+        squares = sketch.failures.total(sketch.failures.log_age**2) + sketch.upper.total(
+            1 + sketch.upper.log_age**2
+        )
         shape = 1 / np.fmax(np.fmax(np.sqrt(squares / failures), np.log(sketch.oldest()) / 3), 1e-3)
         crude = np.array([shape, failures / _exposure(sketch, shape)])
         fitted = _climb(Weibull, sketch, *crude, tolerance=0.03)
@@ -122,4 +126,6 @@ def _climb(family: type[Law], lives: Lives, shape: Floats, hazard: Floats, toler
 
 
 def _climb_from(family: type[Law], lives: Lives, start: Floats, tolerance: float = 1e-4) -> Summit:
-    return maximise(lambda some, point: lives.take(some).log_likelihood(family, point), start, family.box, tolerance)
+    return maximise(
+        lambda some, point: lives.take(some).log_likelihood(family, point), start, family.box, tolerance
+    )

@@ -67,7 +67,14 @@ def profile_bound(maxima: Maxima, quantity: Quantity, deviate: Floats, origin: F
     def tied(active: Ints, anchor: Floats, some: Ints, point: Floats) -> Floats:
         value, du, dv, duu, duv, dvv = _jet_of(quantity, family, active[some], point)
         gap = value - anchor[some]
-        spring = [gap * gap / 2, gap * du, gap * dv, gap * duu + du * du, gap * duv + du * dv, gap * dvv + dv * dv]
+        spring = [
+            gap * gap / 2,
+            gap * du,
+            gap * dv,
+            gap * duu + du * du,
+            gap * duv + du * dv,
+            gap * dvv + dv * dv,
+        ]
         likelihood = maxima.lives.take(active[some]).log_likelihood(family, point)
         return likelihood - stiffness[active[some]] * np.array(spring)
 
@@ -96,7 +103,10 @@ def profile_bound(maxima: Maxima, quantity: Quantity, deviate: Floats, origin: F
 
         short = miss > 0
         near[active[short]], far[active[~short]] = pull[active[short]], pull[active[~short]]
-        inside[:, active[short]], tangent[:, active[short]] = rest.point[:, short], (side[active] * drift)[:, short]
+        inside[:, active[short]], tangent[:, active[short]] = (
+            rest.point[:, short],
+            (side[active] * drift)[:, short],
+        )
         close = (np.abs(miss) < 0.01) & (np.abs(correction) < 0.02)
         # Any point beyond the goal is a cautious bound, should the profile jump across it.
         known = close | (miss < 0)

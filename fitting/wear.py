@@ -57,7 +57,9 @@ def fit_wear(frame: pd.DataFrame, wear_limit: float) -> WearFit:
     drift = steps["value"].sum() / steps["age"].sum()
     start = float((first["value"] - drift * first["age"]).mean())
     if not drift * (wear_limit - start) > 0:
-        raise ValueError(f"the values start at about {start:.4g} and do not move towards the limit {wear_limit:g}")
+        raise ValueError(
+            f"the values start at about {start:.4g} and do not move towards the limit {wear_limit:g}"
+        )
     speed, sign = abs(drift), np.sign(drift)
     unit = by_unit.ngroup()[steps.index].to_numpy()
     elapsed, worn = steps["age"].to_numpy(), sign * steps["value"].to_numpy()
@@ -87,7 +89,9 @@ def fit_wear(frame: pd.DataFrame, wear_limit: float) -> WearFit:
     units = last.assign(speed=unit_speed, shape=1 / variation, scale=margin / unit_speed * variation)
     middle = paths["age"][steps.index].to_numpy() - elapsed / 2
     trend = _trend(unit, middle, elapsed, scatter / speed, within_freedom - 1)
-    return WearFit(start, float(wear_limit), float(speed), float(step), units_differ, trend, units.reset_index())
+    return WearFit(
+        start, float(wear_limit), float(speed), float(step), units_differ, trend, units.reset_index()
+    )
 
 
 def _credible_speeds(

@@ -34,7 +34,11 @@ class Deck:
         dealt = len(self._stages[index]) // self.histories
         if dealt < depth:
             element = self.system.elements[index]
-            more = max(depth - dealt, dealt // 4) if dealt else int(self.system.horizon / element.mean_life) + depth
+            more = (
+                max(depth - dealt, dealt // 4)
+                if dealt
+                else int(self.system.horizon / element.mean_life) + depth
+            )
             fresh = element.stages(self._random[index], (more * self.histories,))
             self._stages[index] = np.concatenate([self._stages[index], fresh]) if dealt else fresh
         return self._stages[index]
@@ -104,7 +108,9 @@ def _visited(deck: Deck, index: int, period: Floats, threshold: Floats | None) -
     clock, failures, events = np.zeros((3, len(period)))
     life = 0
     while lane.size:
-        stages = deck.stages(index, life + 1)[life * deck.histories : (life + 1) * deck.histories].take(history, axis=0)
+        stages = deck.stages(index, life + 1)[life * deck.histories : (life + 1) * deck.histories].take(
+            history, axis=0
+        )
         fails = clock + stages[:, -1] * pace
         visit = np.floor(clock if threshold is None else clock + _worn_at(stages, threshold) * pace) + 1
         clock = np.minimum(fails, visit)
@@ -140,7 +146,9 @@ class _Adaptive:
         self.dealt = np.tile(self.lane % deck.histories, (shape[0], 1))
         self.speed = np.repeat(1 / deck.system.each("mean_life")[:, None], shape[1], axis=1)
         # Wear never passes 1, so at 2 an element is never renewed.
-        self.threshold = np.array([_threshold_of(each, threshold) + 2.0 * (not each.serviceable) for each in elements])
+        self.threshold = np.array(
+            [_threshold_of(each, threshold) + 2.0 * (not each.serviceable) for each in elements]
+        )
         self.with_spares = [index for index, element in enumerate(elements) if element.spares]
         self.stages = {index: np.zeros((shape[1], elements[index].spares + 1)) for index in self.with_spares}
         self._gather(np.ones(shape[0], dtype=np.int64))
@@ -197,7 +205,11 @@ class _Adaptive:
             self.stages[index][lane], self.born[index, lane] = stages, time[own]
             worn[own] = np.where(threshold[own] > 1, np.inf, _worn_at(stages, np.minimum(threshold[own], 1)))
         fails = time + life
-        self.fails.ravel()[cells], self.due.ravel()[cells], self.pace.ravel()[cells] = fails, time + worn, 1 / life
+        self.fails.ravel()[cells], self.due.ravel()[cells], self.pace.ravel()[cells] = (
+            fails,
+            time + worn,
+            1 / life,
+        )
         return fails
 
     def _gather(self, depths: Ints) -> None:
@@ -210,5 +222,9 @@ class _Adaptive:
     def _keep(self, going: Ints) -> None:
         for name in self._STATE:
             setattr(self, name, getattr(self, name).take(going, axis=1))
-        self.lane, self.lead_factor, self.smoothing = self.lane[going], self.lead_factor[going], self.smoothing[going]
+        self.lane, self.lead_factor, self.smoothing = (
+            self.lane[going],
+            self.lead_factor[going],
+            self.smoothing[going],
+        )
         self.stages = {index: stages[going] for index, stages in self.stages.items()}

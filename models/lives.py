@@ -24,5 +24,8 @@ def impossible_lives(
         (entry_age > end, "entry_age is after the age at which observation ended"),
         (failed & (end == 0), "a failure at age 0; give age_upper if it failed before a first check"),
         (failed & (entry_age == end), "a failure at the very age of entry, so it was never seen working"),
-        (~((count >= 1) & (count < LARGEST) & (count == np.floor(count))), "count is not a whole number above 0"),
+        (
+            ~((count >= 1) & (count < LARGEST) & (count == np.floor(count))),
+            "count is not a whole number above 0",
+        ),
     ]

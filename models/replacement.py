@@ -39,7 +39,10 @@ def age_replacement(law: Law, planned_cost: ArrayLike, failure_cost: ArrayLike) 
         youngest = np.minimum(mean * np.minimum(planned / failure, 1) / 2, 1e290)
         oldest = np.clip(laws.quantile(1 - 1e-12), 4 * youngest, 1e300)
         body = np.clip(laws.quantile(1e-6), youngest, oldest)
-        wide, fine = (youngest, oldest, np.log(oldest / youngest) / 30), (body, oldest, np.log(oldest / body) / 60)
+        wide, fine = (
+            (youngest, oldest, np.log(oldest / youngest) / 30),
+            (body, oldest, np.log(oldest / body) / 60),
+        )
         best = lowest(relative_cost, *scan(wide, fine), precision=1e-8)
     pays = best.loss < 1 - _WORTHWHILE
     results = np.where(pays, best.time, np.inf), np.where(pays, best.loss, 1) * failure / mean, failure / mean

@@ -28,7 +28,9 @@ def best_strategies(
     return [best_settings(system, name, objective, min_mtbf, seed) for name in STRATEGIES]
 
 
-def best_settings(system: System, name: str, objective: str, min_mtbf: float | None, seed: int = 0) -> Performance:
+def best_settings(
+    system: System, name: str, objective: str, min_mtbf: float | None, seed: int = 0
+) -> Performance:
     """A grid, then a shrinking pattern search, both on common random numbers."""
     if objective not in ("cost", "kti"):
         raise ValueError(f"objective is 'cost' or 'kti', not {objective!r}")
@@ -52,7 +54,9 @@ def best_settings(system: System, name: str, objective: str, min_mtbf: float | N
 
     grid = np.array(list(product(*(range(len(axis)) for axis in axes))), dtype=float)
     top = grid.max(axis=0)
-    position = grid[judge(_GRID_WORK, strategy_at(top / 2), 1).ranked([strategy_at(each) for each in grid])[:_SHORTLIST]]
+    position = grid[
+        judge(_GRID_WORK, strategy_at(top / 2), 1).ranked([strategy_at(each) for each in grid])[:_SHORTLIST]
+    ]
     closely, moves, step = judge(_REFINING_WORK, strategy_at(position[0]), 2), _moves(len(axes)), 0.5
     position = position[closely.ranked([strategy_at(each) for each in position])[0]]
     for _ in range(_ROUNDS):
@@ -79,11 +83,15 @@ def winner(results: Sequence[Performance], objective: str, min_mtbf: float | Non
         return None
     least, error = min(_loss(result, objective) for result in allowed)
     losses = ((result, *_loss(result, objective)) for result in allowed)
-    return next(result for result, loss, own_error in losses if loss <= least + 2 * math.hypot(error, own_error))
+    return next(
+        result for result, loss, own_error in losses if loss <= least + 2 * math.hypot(error, own_error)
+    )
 
 
 def _loss(result: Performance, objective: str) -> tuple[float, float]:
-    return (result.cost_rate, result.cost_rate_error) if objective == "cost" else (-result.kti, result.kti_error)
+    return (
+        (result.cost_rate, result.cost_rate_error) if objective == "cost" else (-result.kti, result.kti_error)
+    )
 
 
 class _Judge:

@@ -18,7 +18,18 @@ from .grid import Column, Grid
 from .numbers import AmbiguousError, decimal_mark, decimal_marks, parse_numbers
 from .vocabulary import BLANKS, WORDS, plain
 
-_NOT_NUMBERS = {"part_type", "serial", "asset", "position", "failure_mode", "date", "event", "unit", "clock", "law"}
+_NOT_NUMBERS = {
+    "part_type",
+    "serial",
+    "asset",
+    "position",
+    "failure_mode",
+    "date",
+    "event",
+    "unit",
+    "clock",
+    "law",
+}
 #: Headers under which yes means that the unit did not fail.
 _INVERTED = {plain(word) for word in ("censored", "censor", "suspended", "цензурировано", "цензуровано")}
 #: Headers under which programs disagree on what 1 means.
@@ -46,7 +57,9 @@ class Cells:
         is_blank = [not text or (not required and text.lower() in BLANKS) for text in texts]
         if required:
             self.reject(column.spread(is_blank), f"{name} is empty")
-        return column.spread([None if blank else text for text, blank in zip(texts, is_blank, strict=True)], object)
+        return column.spread(
+            [None if blank else text for text, blank in zip(texts, is_blank, strict=True)], object
+        )
 
     def number(self, name: str, *, required: bool = False, percent: float | None = None) -> Floats:
         """NaN where empty or wrong. With `percent`, 90% is 90 times that."""
@@ -56,9 +69,13 @@ class Cells:
             factor = np.array([percent if str(value).endswith("%") else 1 for value in values])
             values = [value.rstrip("% \u00a0") if isinstance(value, str) else value for value in values]
         with self._locating(name):
-            mark = self.reading.decimal or decimal_mark(values, decimal_marks(values) or self._marks, self.grid.delimiter)
+            mark = self.reading.decimal or decimal_mark(
+                values, decimal_marks(values) or self._marks, self.grid.delimiter
+            )
         numbers = parse_numbers(values, mark) * factor
-        self._reject_values(name, np.isinf(numbers), lambda value: f"{name} is {value!r}, which is not a number")
+        self._reject_values(
+            name, np.isinf(numbers), lambda value: f"{name} is {value!r}, which is not a number"
+        )
         if required:
             self.reject(column.spread(np.isnan(numbers)), f"{name} is empty")
         return column.spread(np.where(np.isinf(numbers), np.nan, numbers), float)
@@ -81,7 +98,11 @@ class Cells:
         uses_t_and_f = any(word == plain("t") for word, _ in words)
         states: list[bool | None] = []
         for (word, is_mapped), value in zip(words, self._column("failed").values, strict=True):
-            answer = "no" if word == plain("f") and (uses_t_and_f or stem in _INVERTED) else WORDS["answer"].get(word)
+            answer = (
+                "no"
+                if word == plain("f") and (uses_t_and_f or stem in _INVERTED)
+                else WORDS["answer"].get(word)
+            )
             if WORDS["event"].get(word) == "install":
                 raise UnreadableError(
                     f"line {self._line_of('failed', value)}: {value!r} belongs in an event log, "
@@ -118,7 +139,9 @@ class Cells:
         return self.grid.header.cells[self.grid.header.columns[name]] if name in self else name
 
     def _renamed(self, name: str) -> dict[str, str]:
-        return self.reading.values.get(plain(name), {}) | self.reading.values.get(plain(self._header(name)), {})
+        return self.reading.values.get(plain(name), {}) | self.reading.values.get(
+            plain(self._header(name)), {}
+        )
 
     def _words(self, name: str) -> list[tuple[str, bool]]:
         """Each value in its plain spelling after [values], and whether [values] spoke."""
@@ -135,7 +158,9 @@ class Cells:
         self._reject_values(
             name,
             np.array([meaning is None for meaning in meanings], dtype=bool),
-            lambda value: f'{name} is {value!r}, which is not known; map it under [values.{name}], as in "{value}" = "{example}"',
+            lambda value: (
+                f'{name} is {value!r}, which is not known; map it under [values.{name}], as in "{value}" = "{example}"'
+            ),
         )
 
     def _reject_values(self, name: str, wrong: Mask, reason: Callable[[str], str]) -> None:
@@ -146,7 +171,9 @@ class Cells:
 
     def _line_of(self, name: str, value: Any) -> int:
         column = self._column(name)
-        return int(self.grid.lines[column.spread([str(value) in str(each) for each in column.values]).argmax()])
+        return int(
+            self.grid.lines[column.spread([str(value) in str(each) for each in column.values]).argmax()]
+        )
 
     @contextmanager
     def _locating(self, name: str) -> Iterator[None]:

@@ -17,7 +17,10 @@ _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _OTHER = {".": ",", ",": "."}
 #: 1,234 is either a thousand and more, or one and a bit.
 _TWO_WAYS = {mark: rf"[-+]?[1-9]\d{{0,2}}[{mark}]\d{{3}}" for mark in _OTHER}
-_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{other}]\d{{3}})+(?:[{mark}]\d+)?") for mark, other in _OTHER.items()}
+_GROUPED = {
+    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{other}]\d{{3}})+(?:[{mark}]\d+)?")
+    for mark, other in _OTHER.items()
+}
 #: Lines that can be read only with this decimal mark.
 _PROOF = {
     mark: re.compile(
@@ -55,7 +58,9 @@ def decimal_mark(values: Sequence[Any], proven: set[str], delimiter: str | None)
     for mark in ",.":
         if mark in text and (doubtful := re.search(rf"^{_TWO_WAYS[mark]}$", text, re.MULTILINE)):
             # 1.234 is plain notation, unless it stands among hundreds or in a continental file.
-            among_hundreds = re.search(r"^\d{3}$", text, re.MULTILINE) and not re.search(r"^\d{4,}$", text, re.MULTILINE)
+            among_hundreds = re.search(r"^\d{3}$", text, re.MULTILINE) and not re.search(
+                r"^\d{4,}$", text, re.MULTILINE
+            )
             if mark == "," or proven or delimiter == ";" or among_hundreds:
                 value = doubtful.group()
                 readings = f"may be {value.replace(mark, '')} or {value.replace(mark, '.')}"

@@ -21,7 +21,13 @@ from .vocabulary import TOTALS
 _TOTAL_WORDS = "|".join(TOTALS)
 #: "Total", "Итого:" or "Разом по борту 12", but not "Total pressure probe".
 _TOTAL = re.compile(rf"(?:{_TOTAL_WORDS})(?:\s*[:(].*|\s+(?:по|за|for)\s.*|\W*)", re.IGNORECASE)
-_PERCENT = {"gamma_percent": 1.0, "confidence": 0.01, "detection": 0.01, "false_alarm": 0.01, "max_extension": 0.01}
+_PERCENT = {
+    "gamma_percent": 1.0,
+    "confidence": 0.01,
+    "detection": 0.01,
+    "false_alarm": 0.01,
+    "max_extension": 0.01,
+}
 #: Usage is summed exactly, in whole microseconds, which holds up to here.
 _LARGEST_USAGE = 1e9
 
@@ -44,7 +50,10 @@ class Contents(NamedTuple):
 def read_file(path: Path, name: str, reading: Reading) -> Contents:
     """Read the bytes at `path` as the user's file `name`. Raises `UnreadableError` for the whole file."""
     grids, other_sheets = read_grids(path, reading)
-    notes = [("file_ignored", f"{name}: sheet {sheet!r} has no known header and was not read.") for sheet in other_sheets]
+    notes = [
+        ("file_ignored", f"{name}: sheet {sheet!r} has no known header and was not read.")
+        for sheet in other_sheets
+    ]
     tables, stem = [], PurePosixPath(name).stem
     for grid in grids:
         try:
@@ -52,12 +61,21 @@ def read_file(path: Path, name: str, reading: Reading) -> Contents:
         except UnreadableError as error:
             raise UnreadableError(f"sheet {grid.sheet!r}, {error}" if grid.sheet else str(error)) from None
         used = grid.header.columns.values()
-        if unused := [cell for position, cell in enumerate(grid.header.cells) if cell and position not in used]:
+        if unused := [
+            cell for position, cell in enumerate(grid.header.cells) if cell and position not in used
+        ]:
             where = f"{name}, sheet {grid.sheet!r}" if grid.sheet else name
             advice = "If one of them matters, map it under [columns]."
-            notes.append(("columns_ignored", f"{where}: read as {grid.header.kind}, without {', '.join(map(repr, unused))}. {advice}"))
+            notes.append(
+                (
+                    "columns_ignored",
+                    f"{where}: read as {grid.header.kind}, without {', '.join(map(repr, unused))}. {advice}",
+                )
+            )
     if sum("part_type" not in grid.header.columns for grid in grids if grid.header.kind == "lifetimes") > 1:
-        notes.append(("sheets_pooled", f"{name}: several sheets have no part_type column, so all count as {stem!r}."))
+        notes.append(
+            ("sheets_pooled", f"{name}: several sheets have no part_type column, so all count as {stem!r}.")
+        )
     return Contents(tables, notes)
 
 
@@ -68,7 +86,9 @@ def _table(grid: Grid, stem: str, reading: Reading) -> Table:
     if grid.delimiter:
         beyond = grid.columns[-1]
         hint = "; does a number have an unquoted decimal comma?" if grid.delimiter == "," else ""
-        cells.reject(beyond.spread([value != "" for value in beyond.values]), f"more cells than the header has{hint}")
+        cells.reject(
+            beyond.spread([value != "" for value in beyond.values]), f"more cells than the header has{hint}"
+        )
     columns = _READERS[grid.header.kind](cells)
     if grid.header.kind == "lifetimes" and "part_type" not in cells:
         columns["part_type"] = np.full(len(grid.lines), stem, dtype=object)
@@ -79,7 +99,14 @@ def _table(grid: Grid, stem: str, reading: Reading) -> Table:
     rejected["reason"] = [cells.faults[row] for row in faulty]
     rejected["content"] = [" | ".join(map(as_text, grid.cells(row))).rstrip(" |") for row in faulty]
     skipped = grid.titles + int(is_decoration.sum())
-    return Table(grid.sheet, grid.header.kind, rows.drop(index=faulty) if faulty else rows, rejected, skipped, grid.header.stated_unit)
+    return Table(
+        grid.sheet,
+        grid.header.kind,
+        rows.drop(index=faulty) if faulty else rows,
+        rejected,
+        skipped,
+        grid.header.stated_unit,
+    )
 
 
 def _not_data(grid: Grid) -> tuple[Mask, Mask]:
@@ -90,12 +117,22 @@ def _not_data(grid: Grid) -> tuple[Mask, Mask]:
     for position, column in enumerate(grid.columns):
         is_empty = column.spread([value == "" for value in column.values])
         if is_blank.any():
-            labels = [value if isinstance(value, str) and not value[:1].isdigit() else "" for value in column.values]
-            is_total |= is_blank & column.spread([bool(label and _TOTAL.fullmatch(label)) for label in labels])
-        is_comment = is_comment & is_empty if position else column.spread([label[:1] == "#" for label in labels] if len(is_blank) else [])
+            labels = [
+                value if isinstance(value, str) and not value[:1].isdigit() else "" for value in column.values
+            ]
+            is_total |= is_blank & column.spread(
+                [bool(label and _TOTAL.fullmatch(label)) for label in labels]
+            )
+        is_comment = (
+            is_comment & is_empty
+            if position
+            else column.spread([label[:1] == "#" for label in labels] if len(is_blank) else [])
+        )
         if position in grid.header.columns.values() and is_header.any():
             header = grid.header.cells[position].casefold()
-            is_header &= column.spread([isinstance(value, str) and value.casefold() == header for value in column.values])
+            is_header &= column.spread(
+                [isinstance(value, str) and value.casefold() == header for value in column.values]
+            )
         is_blank &= is_empty
     return is_blank, is_total | is_comment | is_header
 
@@ -148,11 +185,16 @@ def _parts(cells: Cells) -> dict[str, Any]:
     """Types only. Whether the settings make sense depends on the defaults, so each run judges that."""
     part_type = cells.text("part_type", required=True)
     given = {
-        name: cells.text(name) if name in ("unit", "clock", "law") else cells.number(name, percent=_PERCENT.get(name))
+        name: cells.text(name)
+        if name in ("unit", "clock", "law")
+        else cells.number(name, percent=_PERCENT.get(name))
         for name in Part.model_fields
         if name in cells
     }
-    filled = ({name: value for name, value in row.items() if pd.notna(value)} for row in pd.DataFrame(given).to_dict("records"))
+    filled = (
+        {name: value for name, value in row.items() if pd.notna(value)}
+        for row in pd.DataFrame(given).to_dict("records")
+    )
     return {"part_type": part_type, "settings": [json.dumps(row, ensure_ascii=False) for row in filled]}
 
 

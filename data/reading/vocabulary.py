@@ -22,7 +22,9 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "events": Kind((("date",), ("asset",), ("part_type",), ("event",)), ("position", "serial", "age", "failure_mode")),
+    "events": Kind(
+        (("date",), ("asset",), ("part_type",), ("event",)), ("position", "serial", "age", "failure_mode")
+    ),
     "lifetimes": Kind(
         (("age",), ("failed",)),
         ("part_type", "serial", "asset", "entry_age", "age_upper", "count", "failure_mode", "in_service"),
@@ -50,7 +52,9 @@ def _lookup(table: dict[str, list[str]]) -> dict[str, str]:
 
 _KNOWN = tomllib.loads(resources.files(__package__).joinpath("vocabulary.toml").read_text("utf-8"))
 #: Per kind of table, and per kind of word: a plain spelling to ours.
-HEADERS = {kind: _lookup(_KNOWN["headers"]["any"]) | _lookup(table) for kind, table in _KNOWN["headers"].items()}
+HEADERS = {
+    kind: _lookup(_KNOWN["headers"]["any"]) | _lookup(table) for kind, table in _KNOWN["headers"].items()
+}
 WORDS = {kind: _lookup(table) for kind, table in _KNOWN["words"].items()}
 TOTALS: list[str] = _KNOWN["totals"]
 BLANKS = {"", *_KNOWN["blanks"]}

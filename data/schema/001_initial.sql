@@ -238,7 +238,7 @@ CREATE TABLE parameter_bounds ( -- One row per parameter of each fit with status
     upper_bound DOUBLE -- The other side of the same interval. NULL if the records set none.
 );
 
-CREATE TABLE observed_survival ( -- One row per step of the Kaplan–Meier or Turnbull curve, thinned to at most 60 a part type.
+CREATE TABLE observed_survival ( -- One row per step of the Kaplan–Meier or Turnbull curve, thinned to at most 60 a part type, after a first row at the earliest entry_age.
     part_type VARCHAR NOT NULL, -- Whose lives the curve describes.
     age DOUBLE NOT NULL, -- Where it steps down, in the part's unit.
     survival DOUBLE NOT NULL -- The share surviving past that age, among units that reached the earliest entry_age.

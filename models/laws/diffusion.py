@@ -125,12 +125,16 @@ class DN(_Diffusion):
         mills_b = mills(a + gap)
         # E[X; X < t]/μ = Φ(a) − φ(a) M(b) is DN's own S at μ²/t, where a changes sign and b stays.
         gap_mirrored = 2 * np.sqrt(t / self.mu) / self.nu
-        return t * np.exp(_dn_log_sf(a, gap, mills_b)) + self.mu * np.exp(_dn_log_sf(-a, gap_mirrored, mills_b))
+        return t * np.exp(_dn_log_sf(a, gap, mills_b)) + self.mu * np.exp(
+            _dn_log_sf(-a, gap_mirrored, mills_b)
+        )
 
     def _mean_residual(self, t: Floats) -> Values:
         def past_the_mean(a: Floats, gap: Floats, mu: Floats) -> Floats:
             fall = mills_fall(a) - mills_fall(a + gap)
-            fall = patched(fall, _are_close(a, gap), lambda a, gap: short_integral(mills_bend, a, gap), a, gap)
+            fall = patched(
+                fall, _are_close(a, gap), lambda a, gap: short_integral(mills_bend, a, gap), a, gap
+            )
             return 2 * mu / gap * fall / _mills_difference(a, gap, mills(a + gap))
 
         a, gap = self._a_and_gap(t)
@@ -149,7 +153,12 @@ class DN(_Diffusion):
         shared = du * (1 + 2 * p * q)
         duv = shared + density * p * q
         return Jet(
-            value, du, dv, shared + density * p * p - du * du, duv - du * dv, duv + density * (1 + a * q) - dv * dv
+            value,
+            du,
+            dv,
+            shared + density * p * p - du * du,
+            duv - du * dv,
+            duv + density * (1 + a * q) - dv * dv,
         )
 
     @classmethod

@@ -1,0 +1,82 @@
+// The data, numbers as text, and elements. Users' text only ever enters the page as text nodes.
+"use strict";
+
+const DATA = JSON.parse(document.getElementById("data").textContent);
+
+function records({ columns, rows }) {
+  return rows.map((row) => Object.fromEntries(columns.map((name, index) => [name, row[index]])));
+}
+
+const PARTS = records(DATA.parts).map((part, index) => ({ ...part, index }));
+const PART_NAMED = new Map(PARTS.map((part) => [part.part_type, part]));
+const FINDINGS = records(DATA.findings);
+
+/** One part type's rows of a packed table. Only their bytes are decoded. */
+function rowsOf(name, part) {
+  const { starts, columns, words } = DATA.drawn[name];
+  const [first, last] = [starts[part.index], starts[part.index + 1]];
+  const rows = Array.from({ length: last - first }, () => ({}));
+  const skipped = Math.floor((4 * first) / 3);
+  for (const [column, encoded] of Object.entries(columns)) {
+    const text = atob(encoded.slice(4 * skipped, 4 * Math.ceil((4 * last) / 3)));
+    const view = new DataView(Uint8Array.from(text, (letter) => letter.charCodeAt(0)).buffer);
+    rows.forEach((row, index) => {
+      const value = view.getFloat32(4 * (first + index) - 3 * skipped, true);
+      row[column] = words[column] ? (words[column][value] ?? null) : Number.isFinite(value) ? value : null;
+    });
+  }
+  return rows;
+}
+
+const NONE = "–";
+
+function about(value, digits = 3) {
+  if (value == null) return NONE;
+  const size = Math.abs(value);
+  if (size >= 1e10 || (size > 0 && size < 1e-4)) return value.toExponential(Math.min(digits, 3) - 1);
+  return value.toLocaleString("en", { maximumSignificantDigits: digits });
+}
+
+const exactly = (value) => about(value, 10);
+const spaced = (name) => name?.replaceAll("_", " ");
+const lawName = (law) => ({ dn: "DN", dm: "DM", weibull: "Weibull", wear: "gamma, from wear" })[law] ?? spaced(law);
+
+/** A lower bound, which rounding must not raise. */
+function atLeast(value) {
+  const step = value > 0 ? 10 ** (Math.floor(Math.log10(value)) - 2) : 1;
+  return about(Math.floor(value / step + 1e-9) * step);
+}
+
+/** An estimate, to the digits that the part type's failures support. */
+const estimate = (value, part) => about(value, part.failures >= 100 ? 3 : 2);
+
+/** A share near 1, with two digits of what it lacks. */
+function nearOne(share) {
+  return share == null ? NONE : share.toFixed(Math.min(6, Math.max(2, 1 - Math.floor(Math.log10(1 - share)))));
+}
+
+function percent(share) {
+  if (share == null) return NONE;
+  return share > 0.999 && share < 1 ? "over 99.9%" : `${about(100 * share, share > 0.95 ? 3 : 2)}%`;
+}
+
+function withError(value, error) {
+  const decimals = error > 0 ? Math.min(10, Math.max(0, -Math.floor(Math.log10(error)))) : 4;
+  return `${value.toFixed(decimals)} ± ${error.toFixed(decimals)}`;
+}
+
+function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children.flat().filter((child) => child || child === 0));
+  return made;
+}
+
+const partLink = (name) => element("a", { href: `#part=${encodeURIComponent(name)}` }, name);
+
+/** Columns are [heading, cell of a row, "number" or nothing]. */
+function table(columns, rows, isChosen = () => false) {
+  const cells = (tag, content) => columns.map((column) => element(tag, { className: column[2] ?? "" }, content(column)));
+  const body = rows.map((row) => element("tr", { className: isChosen(row) ? "chosen" : "" }, cells("td", (column) => column[1](row))));
+  const head = element("thead", {}, element("tr", {}, cells("th", (column) => column[0])));
+  return element("div", { className: "scroll" }, element("table", {}, head, element("tbody", {}, body)));
+}

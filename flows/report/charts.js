@@ -1,0 +1,226 @@
+// The charts of one part type. Each function returns a figure's description, or nothing if it has no data.
+
+const BLUE = "#1558a6", ORANGE = "#d0660b", GREEN = "#1b7340", RED = "#b3261e", GREY = "#5b6675", INK = "#1c2430";
+const PALETTE = ["#d0660b", "#1b7340", "#8e5bb5", "#2aa1b3", "#c2508b", "#94791a", "#7b8794", "#444"];
+const column = (rows, name) => rows.map((row) => row[name]);
+/** Plotly reads tags and entities in its labels. */
+const inert = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+const ageAxis = (part, more) => ({ title: { text: `Age, ${inert(part.unit)}` }, ...more });
+
+function line(name, x, y, color, style = {}, more = {}) {
+  return { name, x, y, mode: "lines", line: { color, width: 2.2, ...style }, ...more };
+}
+
+/** A vertical line that has its name in the legend, where labels cannot collide. */
+function mark(name, x, color, dash) {
+  return x == null ? [] : [line(name, [x, x], [0, 1], color, { width: 1.4, dash }, { yaxis: "y2", hoverinfo: "name+x" })];
+}
+
+function logAxis(title, low, high) {
+  const decades = Math.log10(high / low), digits = decades > 3.5 ? [1] : decades > 1 ? [1, 2, 5] : [1, 1.5, 2, 3, 4, 5, 7];
+  const tickvals = [];
+  for (let power = Math.floor(Math.log10(low)); power <= Math.log10(high); power += Math.ceil(decades / 8) || 1) {
+    tickvals.push(...digits.map((digit) => digit * 10 ** power));
+  }
+  return { title: { text: title }, type: "log", range: [Math.log10(low), Math.log10(high)], tickvals, ticktext: tickvals.map((value) => about(value)) };
+}
+
+function beyondRecords(part, end) {
+  const x0 = part.oldest_age ?? 0;
+  const shape = { type: "rect", x0, x1: end, yref: "paper", y0: 0, y1: 1, fillcolor: "#8a94a322", line: { width: 0 }, layer: "below" };
+  return x0 < end ? [shape] : [];
+}
+
+/** The law in use, bold; its rivals, thin; and those far behind, only on a click in the legend. */
+function lawLines(part, prefix, transform) {
+  const curves = rowsOf("curves", part), fits = rowsOf("fits", part);
+  const best = Math.min(...fits.map((fit) => fit.aic ?? Infinity));
+  const inUse = part.law_source === "wear" ? "wear" : part.law;
+  const lines = [...fits, { law: "wear" }].flatMap(({ law, aic }, index) => {
+    const values = column(curves, `${prefix} ${law}`);
+    if (values.every((value) => value == null)) return [];
+    const y = values.map((value) => (value == null ? null : transform(value)));
+    const shown = law === inUse || aic <= best + 4 || "legendonly";
+    const style = law === inUse ? [BLUE, { width: 2.6 }] : [PALETTE[index], { width: 1.1 }];
+    return [line(lawName(law), column(curves, "age"), y, ...style, { visible: shown, legendrank: law === inUse ? 1 : 1000 })];
+  });
+  return { lines, end: curves.at(-1)?.age };
+}
+
+function survivalChart(part) {
+  const { lines, end } = lawLines(part, "H", (hazard) => 100 * Math.exp(-hazard));
+  const steps = rowsOf("observed_survival", part);
+  if (!lines.length && !steps.length) return;
+  if (steps.length) {
+    const shown = [...steps, { age: Math.max(part.oldest_age, steps.at(-1).age), survival: steps.at(-1).survival }];
+    const y = shown.map((step) => 100 * step.survival);
+    lines.push(line("observed", column(shown, "age"), y, INK, { shape: steps.length > 60 ? "linear" : "hv", width: 1.4 }, { legendrank: 0 }));
+  }
+  const late = steps[0]?.age > 0 ? ` Both are for units that reached ${about(steps[0].age)} ${part.unit}, where observation begins.` : "";
+  return {
+    title: "Survival",
+    caption: `${steps.length ? "The laws over the Kaplan–Meier or Turnbull curve." : "No failure has been observed."}${late} Grey is beyond the oldest unit.`,
+    traces: lines,
+    layout: { xaxis: ageAxis(part, { range: [0, end] }), yaxis: { title: { text: "Surviving, %" } }, shapes: beyondRecords(part, end) },
+  };
+}
+
+function probabilityPlot(part) {
+  const steps = rowsOf("observed_survival", part);
+  // Each point stands at the middle of its step, so that the last has a place too.
+  const points = steps.slice(1).map((step, index) => ({ age: step.age, height: Math.log(-Math.log((step.survival + steps[index].survival) / 2)) }))
+    .filter((point) => Number.isFinite(point.height));
+  if (points.length < 2) return;
+  const { lines, end } = lawLines(part, "H", (hazard) => (hazard > 0 ? Math.log(hazard) : null));
+  const shares = [0.0001, 0.001, 0.01, 0.1, 1, 3, 10, 30, 63, 90, 99.9];
+  const observed = { name: "observed", x: column(points, "age"), y: column(points, "height"), mode: "markers", marker: { color: INK, size: 5 }, legendrank: 0 };
+  return {
+    title: "Probability plot",
+    caption: "On Weibull paper, where a Weibull law is straight. A bend or a knee suggests mixed causes.",
+    traces: [...lines, observed].map((trace) => ({ ...trace, hoverinfo: "name+x" })),
+    layout: {
+      xaxis: logAxis(`Age, ${inert(part.unit)}`, points[0].age / 1.4, end),
+      yaxis: {
+        title: { text: "Failed, %" },
+        range: [points[0].height - 0.6, points.at(-1).height + 0.6],
+        tickvals: shares.map((share) => Math.log(-Math.log(1 - share / 100))),
+        ticktext: shares.map(String),
+      },
+    },
+  };
+}
+
+function hazardChart(part) {
+  const { lines, end } = lawLines(part, "h", (hazard) => hazard);
+  if (!lines.length) return;
+  // A hazard that is endless at age 0 must not flatten the rest.
+  const top = Math.max(...lines.filter((each) => each.visible === true).flatMap((each) => each.y.filter((_, index) => each.x[index] > end / 30)));
+  const per = top > 0 ? 1000 ** Math.max(0, Math.ceil(-Math.log10(top) / 3 - 0.5)) : 1;
+  return {
+    title: "Hazard",
+    caption: "Where laws that fit equally well part ways, the records cannot say which is right.",
+    traces: lines.map((each) => ({ ...each, y: each.y.map((value) => value && value * per) })),
+    layout: {
+      xaxis: ageAxis(part, { range: [0, end] }),
+      yaxis: { title: { text: `Failures per ${about(per)} ${inert(part.unit)}` }, range: [0, 1.08 * top * per] },
+      shapes: beyondRecords(part, end),
+    },
+  };
+}
+
+function residualChart(part) {
+  const rows = rowsOf("residual_life", part), oldest = part.oldest_age ?? 0;
+  if (!rows.length) return;
+  const edge = rows.findLastIndex((row) => row.age <= oldest), end = Math.max(rows.at(-1).age, part.proposed_resource ?? 0);
+  const curve = (name, label, color) => [
+    line(label, column(rows.slice(0, edge + 1), "age"), column(rows.slice(0, edge + 1), name), color),
+    line(`${label}, extrapolated`, column(rows.slice(edge), "age"), column(rows.slice(edge), name), color, { dash: "dot" }, { showlegend: false }),
+  ];
+  const values = rows.flatMap((row) => [row.mean_residual, row.gamma_residual]).filter((value) => value > 0);
+  const title = `Residual life, ${inert(part.unit)}`, isWide = rows.every((row) => row.mean_residual > 30 * row.gamma_residual);
+  const bound = { name: "lower bound", x: [part.weighed_resource], y: [part.gamma_residual_lower], mode: "markers", marker: { color: ORANGE, size: 9, symbol: "triangle-up" } };
+  return {
+    title: "Residual life",
+    caption: "Dotted on grey is extrapolation, beyond the oldest unit.",
+    traces: [
+      ...curve("mean_residual", "mean", BLUE),
+      ...curve("gamma_residual", `${part.gamma_percent}%`, ORANGE),
+      ...(part.weighed_resource ? [bound] : []),
+      ...mark("resource", part.designated_resource, RED, "solid"),
+      ...mark("proposal", part.extension > 0 ? part.proposed_resource : null, GREEN, "dash"),
+      ...mark("oldest unit", part.oldest_age, GREY, "dot"),
+    ],
+    layout: {
+      xaxis: ageAxis(part, { range: [0, end] }),
+      yaxis: isWide && values.length ? logAxis(title, Math.min(...values) / 2, Math.max(...values) * 2) : { title: { text: title }, rangemode: "tozero" },
+      shapes: beyondRecords(part, end),
+    },
+  };
+}
+
+function ktiChart(part) {
+  const rows = rowsOf("kti_table", part);
+  if (!rows.length) return;
+  const kinds = [[0, "ageing", "a look (ageing)", BLUE], [1, "renewing", "an overhaul (renewing)", ORANGE]];
+  const optima = kinds.map(([, kind]) => ({ check_interval: part[`${kind}_check_interval`], kti: part[`${kind}_kti`] }));
+  const traces = kinds.map(([renews, , label, color]) => {
+    const points = [...rows.filter((row) => row.check_renews === renews), optima[renews]].filter((point) => point.kti != null);
+    points.sort((a, b) => a.check_interval - b.check_interval);
+    return line(label, column(points, "check_interval"), column(points, "kti"), color, { shape: "spline", smoothing: 0.7 });
+  });
+  const best = { name: "optimum", x: column(optima, "check_interval"), y: column(optima, "kti"), mode: "markers", marker: { color: INK, size: 8 } };
+  const peaks = traces.map((trace) => Math.max(...trace.y)), intervals = column(rows, "check_interval");
+  const floor = Math.max(0, Math.min(1 - 3 * (1 - Math.min(...peaks)), ...[part.ageing_current_kti ?? 1].map((kti) => kti - (1 - kti) / 10)));
+  return {
+    title: "Kти against the check interval",
+    caption: "Storage model: the share of time in which a unit is sound and free for use.",
+    traces: [...traces, best, ...mark("current", part.current_interval, GREY, "dash")],
+    layout: {
+      xaxis: logAxis(`Check interval, ${inert(part.unit)}`, Math.min(...intervals), Math.max(...intervals)),
+      yaxis: { title: { text: "Kти, share of time" }, range: [floor, 1 + (1 - floor) / 30] },
+    },
+  };
+}
+
+function sensitivityChart(part) {
+  const rows = rowsOf("kti_sensitivity", part).filter((row) => row.kti != null);
+  if (!rows.length) return;
+  const traces = ["detection", "repair_time", "scale", "shape"].flatMap((factor, index) => [0, 1].map((renews) => {
+    const points = rows.filter((row) => row.factor === factor && row.check_renews === renews).sort((a, b) => a.ratio - b.ratio);
+    const text = points.map((point) => `check every ${about(point.check_interval, 2)} ${inert(part.unit)}`);
+    const more = { mode: "lines+markers", marker: { size: 4 }, text, legendgroup: factor, showlegend: !renews };
+    return line(spaced(factor), column(points, "ratio"), column(points, "kti"), [BLUE, ...PALETTE][index], { width: 1.6, dash: renews ? "dash" : "solid" }, more);
+  }));
+  return {
+    title: "Sensitivity of the best Kти",
+    caption: "One input varies at a time. Solid: ageing; dashed: renewing.",
+    traces,
+    layout: { xaxis: { title: { text: "Input, as a multiple of today's" }, ticksuffix: "×" }, yaxis: { title: { text: "Best Kти, share of time" } } },
+  };
+}
+
+function wearChart(part) {
+  const rows = rowsOf("wear", part);
+  if (!rows.length) return;
+  const traces = [...new Set(column(rows, "serial"))].map((serial) => {
+    const path = rows.filter((row) => row.serial === serial);
+    return line(inert(serial), column(path, "age"), column(path, "value"), `${BLUE}77`, { width: 1 }, { mode: "lines+markers", marker: { size: 3 }, showlegend: false });
+  });
+  const end = Math.max(...column(rows, "age"));
+  if (part.wear_limit != null) traces.push(line("wear limit", [0, end], [part.wear_limit, part.wear_limit], RED, { dash: "dash" }));
+  return {
+    title: "Wear",
+    caption: `The paths of ${traces.length - (part.wear_limit != null)} units; larger fleets are sampled.`,
+    traces,
+    layout: { xaxis: ageAxis(part), yaxis: { title: { text: "Measured value, as recorded" } } },
+  };
+}
+
+const CHARTS = [survivalChart, probabilityPlot, hazardChart, residualChart, ktiChart, sensitivityChart, wearChart];
+
+function draw(container, charts) {
+  const plots = charts.map(({ title, caption }) => {
+    const plot = element("div", { className: "plot" });
+    container.append(element("figure", {}, element("h3", {}, title), plot, element("figcaption", {}, caption)));
+    return plot;
+  });
+  const axis = { gridcolor: "#e8ebef", zeroline: false, showline: true, linecolor: "#aab2bd", automargin: true, exponentformat: "none", separatethousands: true, hoverformat: ".4~r" };
+  charts.forEach(({ traces, layout }, index) => {
+    const whole = {
+      margin: { l: 56, r: 16, t: 34, b: 44 },
+      font: { family: "system-ui, sans-serif", size: 12, color: INK },
+      showlegend: true,
+      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", font: { size: 11 } },
+      ...layout,
+      xaxis: { ...axis, ...layout.xaxis },
+      yaxis: { ...axis, ...layout.yaxis },
+      yaxis2: { overlaying: "y", range: [0, 1], visible: false, fixedrange: true },
+    };
+    Plotly.newPlot(plots[index], traces, whole, { displayModeBar: false, responsive: true });
+  });
+}
+
+// Paper is narrower than a window, and Plotly does not redraw for it by itself.
+for (const [event, size] of [["beforeprint", { width: 540, height: 320 }], ["afterprint", { width: null, height: null, autosize: true }]]) {
+  addEventListener(event, () => document.querySelectorAll("#sheet .plot").forEach((plot) => Plotly.relayout(plot, size)));
+}

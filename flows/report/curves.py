@@ -1,0 +1,52 @@
+"""The laws sampled for drawing, so that the page needs no mathematics of its own."""
+
+import numpy as np
+import pandas as pd
+
+from ...models.laws import laws_in
+
+_EVEN, _EARLY = 28, 8
+
+
+@np.errstate(all="ignore")
+def law_curves(parts: pd.DataFrame, fits: pd.DataFrame, observed: pd.DataFrame) -> pd.DataFrame:
+    """Per part type and age: each law's cumulative hazard as `H law`, and its hazard as `h law`.
+
+    Like the observed curve, the cumulative hazard counts from the earliest age under observation.
+    """
+    names = pd.Index(parts["part_type"])
+    steps = observed.groupby("part_type", observed=True)["age"]
+    start = steps.min().reindex(names).fillna(0).to_numpy()
+    reach = np.fmax(parts["oldest_age"].where(parts["oldest_age"] > 0), parts["proposed_resource"]).to_numpy()
+    unproven = parts["law_source"].isin(["given", "wear"]).to_numpy()
+    top = np.where(unproven, np.fmax(1.1 * reach, 1.6 * parts["mean_life"].to_numpy()), 1.1 * reach)
+    first = (
+        observed[observed["survival"] < 1]
+        .groupby("part_type", observed=True)["age"]
+        .min()
+        .reindex(names)
+        .to_numpy()
+    )
+    span = top - start
+    earliest = np.fmin((first - start) / 2, span / 100) / span
+    shares = np.hstack(
+        [
+            earliest[:, None] ** np.linspace(1, 0.25, _EARLY),
+            np.tile(np.linspace(0, 1, _EVEN), (len(names), 1)),
+        ]
+    )
+    ages = start[:, None] + span[:, None] * np.sort(shares)
+
+    columns = {
+        "part_type": pd.Categorical.from_codes(np.repeat(np.arange(len(names)), ages.shape[1]), names),
+        "age": ages.ravel(),
+    }
+    worn = parts[parts["law_source"] == "wear"]
+    for table, label in ((fits[fits["status"].isin(["ok", "given"])], None), (worn, "wear")):
+        for rows, laws in laws_in(table):
+            part, law = names.get_indexer(table["part_type"].iloc[rows]), laws[:, None]
+            curves = np.full((2, *ages.shape), np.nan)
+            log_sf = law.log_sf(ages[part])
+            curves[:, part] = log_sf[:, :1] - log_sf, law.hazard(ages[part])
+            columns[f"H {label or law.name}"], columns[f"h {label or law.name}"] = curves.reshape(2, -1)
+    return pd.DataFrame(columns)

@@ -1,0 +1,105 @@
+"""Gather the published results into one HTML file. The browser draws a part type when it is opened."""
+
+import json
+from importlib import resources
+from importlib.metadata import distribution
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+from ...data import ledger, store
+from ...data.database import Connection
+from ...data.findings import CODES, by_urgency
+from ...data.reading.vocabulary import CYRILLIC, LATIN
+from ...data.workspace import Workspace, swap_in
+from ..summary import OVERVIEW, overview, what_was_loaded
+from .advice import advice
+from .curves import law_curves
+from .packing import listed, packed
+
+_REJECTED_SHOWN, _UNITS_SHOWN = 200, 8
+_WEAR_UNITS, _WEAR_POINTS = 40, 30
+_DRAWN = {
+    "fits": None,
+    "parameter_bounds": ["law", "parameter", "lower_bound", "upper_bound"],
+    "observed_survival": None,
+    "residual_life": ["age", "mean_residual", "gamma_residual"],
+    "optimal_intervals": None,
+    "kti_table": ["check_renews", "check_interval", "kti"],
+    "kti_sensitivity": ["check_renews", "factor", "ratio", "check_interval", "kti"],
+}
+
+
+def write_report(workspace: Workspace) -> None:
+    with workspace.reading() as database:
+        title = store.settings_of_run(database).title or workspace.root.name
+        data = _page_data(database)
+    own = resources.files(__package__)
+    # Only plotly's script is wanted, and importing the package to ask for it is slow.
+    plotly = Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js")))
+    page = jinja2.Template(own.joinpath("page.html").read_text("utf-8"), autoescape=True).render(
+        title=title,
+        loaded=data.pop("loaded"),
+        run=data["run"],
+        style=own.joinpath("page.css").read_text("utf-8"),
+        # With no "<" left in it, no text can close the script element that holds it.
+        data=json.dumps(data, ensure_ascii=False, allow_nan=False, separators=(",", ":")).replace(
+            "<", "\\u003c"
+        ),
+        plotly=plotly.read_text("utf-8"),
+        script="\n".join(
+            own.joinpath(f"{name}.js").read_text("utf-8") for name in ("basics", "charts", "sheet", "fleet")
+        ),
+    )
+    draft = workspace.scratch / "report.html"
+    draft.write_text(page, "utf-8")
+    swap_in(draft, workspace.report)
+
+
+def _page_data(database: Connection) -> dict[str, Any]:
+    parts = overview(*(store.read(database, name) for name in OVERVIEW))
+    names, runs, files = (
+        pd.Index(parts["part_type"]),
+        store.read(database, "runs"),
+        store.read(database, "files"),
+    )
+    drawn = {name: store.read_for_drawing(database, name, columns) for name, columns in _DRAWN.items()}
+    drawn["curves"] = law_curves(parts, drawn["fits"], drawn["observed_survival"])
+    drawn["wear"] = store.wear_paths(database, _WEAR_UNITS, _WEAR_POINTS)
+    drawn["units"] = store.urgent_units(database, _UNITS_SHOWN)
+    findings = by_urgency(store.read(database, "findings"))
+    replacements = store.read(database, "replacement_ages").set_index("part_type").add_prefix("replacement_")
+    parts = parts.join(replacements, on="part_type")
+    parts = parts.assign(advice=advice(parts, findings))
+    return {
+        "loaded": what_was_loaded(runs.iloc[-1], files, parts),
+        "run": json.loads(runs.drop(columns="settings").iloc[-1].to_json(date_format="iso")),
+        "codes": CODES,
+        "look_alikes": [CYRILLIC, LATIN],
+        "parts": listed(parts.dropna(axis="columns", how="all")),
+        "findings": listed(findings),
+        "changes": listed(ledger.changes(database)),
+        "news": _news(parts, store.previous(database, "extension_proposals"), files, len(runs)),
+        "systems": listed(store.read(database, "strategy_results")),
+        "files": listed(files.drop(columns="sha256")),
+        "rejected": listed(store.first_rows(database, "rejected_rows", _REJECTED_SHOWN)),
+        "drawn": {name: packed(table, names) for name, table in drawn.items()},
+    }
+
+
+def _news(
+    parts: pd.DataFrame, proposals_before: pd.DataFrame, files: pd.DataFrame, run_id: int
+) -> dict[str, Any]:
+    """What changed since the previous run, beyond what the findings say of laws."""
+    moved = parts.merge(
+        proposals_before[["part_type", "proposed_resource"]], on="part_type", suffixes=("", "_before")
+    )
+    moved = moved[
+        moved["proposed_resource"].notna() & (moved["proposed_resource"] != moved["proposed_resource_before"])
+    ]
+    return {
+        "files": files.loc[files["loaded_in"] == run_id, "path"].unique().tolist(),
+        "proposals": listed(moved[["part_type", "unit", "proposed_resource_before", "proposed_resource"]]),
+    }

@@ -1,0 +1,130 @@
+// The sheet of one part type, which prints as the attachment to an approval.
+
+const METHODS = {
+  likelihood: "lowest bound among laws that fit",
+  leaders: "units followed past the resource",
+  assumed_shape: "Weibull of the assumed shape",
+};
+const LIMITS = {
+  lower_bound: "the lower bound",
+  min_leaders: "the age of the leading units",
+  max_extension: "the cap on one extension",
+  extension_step: "the size of one step",
+  pinned_law: "the law in the settings",
+  outlying_age: "an age in doubt",
+};
+
+function facts(...pairs) {
+  return element("dl", { className: "facts" }, pairs.map(([name, value]) => element("div", {}, element("dt", {}, name), element("dd", {}, value))));
+}
+
+function block(title, ...content) {
+  return element("section", {}, element("h3", {}, title), ...content);
+}
+
+function extensionBlock(part, time) {
+  if (part.weighed_resource == null) return;
+  return block(
+    "Extension of the designated resource",
+    facts(
+      ["Resource at this run", time(exactly(part.weighed_resource))],
+      [`${part.gamma_percent}% residual life there, estimate`, time(estimate(part.gamma_residual, part))],
+      [`Its lower bound at ${about(100 * part.confidence)}% confidence`, time(atLeast(part.gamma_residual_lower))],
+      ["Method", METHODS[part.method] + (part.bounding_law ? ` (${lawName(part.bounding_law)})` : "")],
+      [`Age that ${part.min_leaders} units have reached`, time(atLeast(part.leader_age))],
+      ["Proposed resource", part.extension > 0 ? time(exactly(part.proposed_resource)) : "no extension"],
+      ["Limited by", LIMITS[part.limited_by]],
+      [`Survival from new to ${exactly(part.proposed_resource)}`, part.survival_basis ? `${percent(part.survival_to_proposed)} (${lawName(part.survival_basis)})` : "not known"],
+    ),
+  );
+}
+
+function ledgerBlock(part) {
+  const changes = records(DATA.changes).filter((change) => change.part_type === part.part_type);
+  const columns = [
+    ["Date", (change) => change.approved_at.slice(0, 10)],
+    ["Resource", (change) => `${exactly(change.old_resource)} → ${exactly(change.new_resource)} ${change.unit}`],
+    ["By", (change) => change.approved_by],
+    ["Reason", (change) => change.reason],
+    ["Evidence", (change) => `run ${change.run_id}${change.forced ? `; forced${change.overruled ? `: ${change.overruled}` : ""}` : ""}`],
+  ];
+  return changes.length > 0 && block("Approvals", table(columns, changes));
+}
+
+function fitsBlock(part) {
+  const fits = rowsOf("fits", part), bounds = rowsOf("parameter_bounds", part);
+  if (fits.every((fit) => fit.status === "too_few_failures")) return;
+  const best = Math.min(...fits.map((fit) => fit.aic ?? Infinity));
+  const parameters = (fit) => ["shape", "scale", "mu", "sigma", "nu"].filter((name) => fit[name] != null).map((name) => {
+    const bound = bounds.find((each) => each.law === fit.law && each.parameter === name);
+    const side = (value) => (value == null ? "open" : about(value));
+    return `${name} ${about(fit[name])}${bound ? ` (${side(bound.lower_bound)} to ${side(bound.upper_bound)})` : ""}`;
+  });
+  const columns = [
+    ["Law", (fit) => lawName(fit.law)],
+    [`Parameters, with ${about(100 * part.confidence)}% bounds`, (fit) => [...parameters(fit), ...(fit.status === "ok" ? [] : [spaced(fit.status)])].join("; ")],
+    [`Mean life, ${part.unit}`, (fit) => estimate(fit.mean_life, part), "number"],
+    ["AIC above best", (fit) => (fit.aic == null ? NONE : (fit.aic - best).toFixed(1)), "number"],
+    ["Test of fit, p", (fit) => (fit.fit_p_value == null ? NONE : fit.fit_p_value < 0.001 ? "< 0.001" : about(fit.fit_p_value, 2)), "number"],
+  ];
+  fits.sort((a, b) => (a.aic ?? 1e30) - (b.aic ?? 1e30));
+  return block("Laws", table(columns, fits, (fit) => fit.selected));
+}
+
+function intervalsBlock(part) {
+  const rows = rowsOf("optimal_intervals", part).sort((a, b) => b.model.localeCompare(a.model) || a.check_renews - b.check_renews);
+  const columns = [
+    ["Model", (row) => row.model],
+    ["A check is", (row) => (row.check_renews ? "an overhaul (renewing)" : "a look (ageing)")],
+    [`Best interval, ${part.unit}`, (row) => (row.check_interval == null ? "none finite" : estimate(row.check_interval, part)), "number"],
+    ["Nearly as good", (row) => `${about(row.near_from, 2)} to ${about(row.near_to, 2)}`, "number"],
+    ["Best Kти", (row) => nearOne(row.kti), "number"],
+    ...(part.current_interval ? [[`Kти at the current ${exactly(part.current_interval)}`, (row) => nearOne(row.current_kti), "number"]] : []),
+  ];
+  return rows.length > 0 && block("Check intervals", table(columns, rows));
+}
+
+function unitsBlock(part) {
+  const units = rowsOf("units", part);
+  const columns = [
+    ["Serial", (unit) => unit.serial ?? `${unit.count} without a serial`],
+    ["Asset", (unit) => unit.asset ?? NONE],
+    [`Age, ${part.unit}`, (unit) => about(unit.age, 4), "number"],
+    ["Resource left", (unit) => element("span", { className: unit.resource_left < 0 ? "late" : "" }, about(unit.resource_left)), "number"],
+    [`${part.gamma_percent}% residual life`, (unit) => about(unit.gamma_residual, 2) + (unit.law_source === "own_wear" ? " (own wear)" : ""), "number"],
+    ["Fails before its resource ends", (unit) => percent(unit.failure_probability), "number"],
+  ];
+  return units.length > 0 && block("Units nearest their end", table(columns, units));
+}
+
+function showSheet(part) {
+  const sheet = document.getElementById("sheet"), charts = element("div", { className: "charts" });
+  const time = (text) => (text === NONE ? text : `${text} ${part.unit}`);
+  const findings = FINDINGS.filter((finding) => finding.part_type === part.part_type && finding.code !== "extension_proposed");
+  const blank = "_".repeat(28);
+  sheet.querySelectorAll(".plot").forEach((plot) => Plotly.purge(plot));
+  sheet.replaceChildren(element(
+    "article", {},
+    element("div", { className: "toolbar" }, element("a", { href: "#" }, "← All part types"), element("button", { onclick: () => print() }, "Print this sheet")),
+    element("h2", {}, part.part_type),
+    element("ul", { className: "advice" }, part.advice.map((sentence) => element("li", {}, sentence))),
+    facts(
+      ["Units", exactly(part.units)],
+      ["In service", exactly(part.in_service)],
+      ["Failures", exactly(part.failures)],
+      ["Oldest unit", time(about(part.oldest_age, 4))],
+      ["Law in use", part.law ? `${lawName(part.law)} (${part.law_source})` : "none"],
+      ["Mean life", time(estimate(part.mean_life, part))],
+      [`${part.gamma_percent}% life`, time(estimate(part.gamma_life, part))],
+    ),
+    extensionBlock(part, time),
+    ledgerBlock(part),
+    findings.length > 0 && block("Findings", element("ul", {}, findings.map((finding) => element("li", { className: finding.severity }, finding.message)))),
+    charts,
+    fitsBlock(part),
+    intervalsBlock(part),
+    unitsBlock(part),
+    part.weighed_resource != null && element("p", { className: "signature" }, `Resource approved ${blank} Name and signature ${blank} Date ${blank.slice(14)}`),
+  ));
+  draw(charts, CHARTS.map((chart) => chart(part)).filter(Boolean));
+}

@@ -1,0 +1,126 @@
+"""`fits`, `parameter_bounds` and `observed_survival`, with the extensions that rest on them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ...data.findings import Finding, findings_table
+from ...data.store import Batch, Tables
+from ...fitting.bounds import parameter_bounds
+from ...fitting.fits import find_maxima, fits_table
+from ...fitting.lives import Records
+from ...fitting.maxima import Maxima, Sample
+from ...fitting.observed import observed_survival
+from ...models.laws import LAWS, PARAMETERS, laws_in
+from .extensions import extension_proposals
+from .words import about, counted
+
+_CURVE_POINTS = 60
+#: A mean life this many times the oldest age is mostly the law's guess.
+_FAR = 5
+
+
+def fitted_tables(batch: Batch) -> Tables:
+    parts = batch.parts
+    records, sample, fitted, free_fits = _fitted(batch)
+    fits = _with_settings(free_fits, parts)
+    bounds = pd.concat([parameter_bounds(maxima, parts["confidence"].to_numpy()) for maxima in fitted])
+    bounds = fits.loc[fits["status"] == "ok", ["group", "law"]].merge(bounds)
+    each_part = records.by_group(len(batch))
+    proposals, findings = extension_proposals(batch, each_part, sample.failures, fitted, free_fits, fits)
+    return {
+        "fits": batch.named(fits),
+        "parameter_bounds": batch.named(bounds),
+        "observed_survival": batch.named(_observed(each_part)),
+        "extension_proposals": batch.named(proposals),
+        "findings": findings_table([*_fit_findings(parts, fits), *findings]),
+    }
+
+
+def fits_alone(batch: Batch) -> Tables:
+    return {"fits": batch.named(_with_settings(_fitted(batch)[-1], batch.parts))}
+
+
+def _fitted(batch: Batch) -> tuple[Records, Sample, list[Maxima], pd.DataFrame]:
+    records = Records.of(batch["lives"], batch["lives"]["group"].to_numpy())
+    sample, min_failures = Sample(records, len(batch)), batch.parts["min_failures"].to_numpy()
+    fitted = [find_maxima(sample, family, min_failures) for family in LAWS.values()]
+    return records, sample, fitted, fits_table(sample, fitted, min_failures)
+
+
+def _with_settings(fits: pd.DataFrame, parts: pd.DataFrame) -> pd.DataFrame:
+    """A pinned law is selected if it can be fitted, and no other stands in. A given law replaces its fit."""
+    fits, settings = fits.copy(), parts.iloc[fits["group"]].reset_index(drop=True)
+    is_pinned = fits["law"] == settings["law"]
+    is_given = is_pinned & settings[list(PARAMETERS)].notna().any(axis=1)
+    fits.loc[is_given, ["log_likelihood", "aic", "fit_p_value"]] = np.nan
+    fits.loc[is_given, "status"], fits.loc[is_given, "local_maximum"] = "given", False
+    fits.loc[is_given, list(PARAMETERS)] = settings.loc[is_given, list(PARAMETERS)]
+    for rows, law in laws_in(fits[is_given]):
+        fits.loc[fits.index[is_given][rows], "mean_life"] = law.mean()
+    fits["selected"] = np.where(
+        settings["law"].notna(), is_pinned & fits["status"].isin(["ok", "given"]), fits["selected"]
+    )
+    return fits
+
+
+def _observed(each_part: list[Records]) -> pd.DataFrame:
+    pieces = [np.empty((3, 0))]
+    for group, lives in enumerate(each_part):
+        if lives.failed.any():
+            age, survival = observed_survival(lives)
+            # Denser among the first failures, which a probability plot spreads out.
+            kept = np.arange(len(age))
+            if len(age) > _CURVE_POINTS:
+                spare = (len(age) - _CURVE_POINTS) * np.linspace(0, 1, _CURVE_POINTS) ** 2
+                kept = kept[:_CURVE_POINTS] + spare.astype(int)
+            pieces.append(np.array([[group], [lives.entry_age.min()], [1.0]]))
+            pieces.append(np.array([np.full(len(kept), group), age[kept], survival[kept]]))
+    return pd.DataFrame(np.hstack(pieces).T, columns=["group", "age", "survival"])
+
+
+def _fit_findings(parts: pd.DataFrame, fits: pd.DataFrame) -> Iterator[Finding]:
+    names = np.array(list(LAWS))
+    statuses = fits["status"].to_numpy().reshape(len(parts), len(names))
+    chosen = fits[fits["selected"]].set_index("group").reindex(parts.index)
+    for part, status, fit in zip(parts.itertuples(), statuses, chosen.itertuples(), strict=True):
+        name, unbounded = part.part_type, names[status == "no_maximum"]
+        ageless = (
+            " The exponential law is used, which cannot show ageing." if fit.law == "exponential" else ""
+        )
+        if part.failures < part.min_failures and fit.status != "given":
+            seen = f"{counted(part.failures, 'failure')} among {counted(part.units, 'unit')}"
+            yield Finding(
+                name,
+                "too_few_failures",
+                f"{seen}; a law that shows ageing takes {part.min_failures}.{ageless}",
+            )
+        if part.law and pd.isna(fit.law):
+            reason = status[names == part.law][0].replace("_", " ")
+            yield Finding(
+                name,
+                "pinned_law_failed",
+                f"The pinned law {part.law} cannot be fitted ({reason}), and no other stands in for it.",
+            )
+        if unbounded.size:
+            only_ageless = np.count_nonzero(status == "ok") <= 1
+            yield Finding(
+                name,
+                "no_ageing_law" if only_ageless else "no_maximum",
+                f"No best fit exists for {', '.join(unbounded)}: the likelihood keeps rising as a parameter runs to 0 or "
+                f"to infinity, as it does when failures are tied, few or widely scattered.{ageless * only_ageless}",
+            )
+        if fit.local_maximum is True:
+            yield Finding(
+                name,
+                "local_maximum",
+                f"The {fit.law} fit is the best peak, but a degenerate law fits better still. Trust it only at the ages observed.",
+            )
+        if fit.status == "ok" and not fit.mean_life < _FAR * part.oldest_age:
+            yield Finding(
+                name,
+                "extrapolation",
+                f"The mean life, {about(fit.mean_life, 2)} {part.unit}, is far beyond the oldest unit at {about(part.oldest_age)}. "
+                "Mean residual lives, ageing Kти and costs rest on the law's form and not on evidence.",
+            )

@@ -1,0 +1,158 @@
+"""`optimal_intervals`, `kti_table` and `kti_sensitivity`."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ...data.findings import Finding, findings_table
+from ...data.store import Batch, Tables
+from ...models.arrays import rounded
+from ...models.checks import CheckModel, Checks
+from ...models.laws import Law, laws_in
+from ...models.search import Minimum
+from .words import about
+
+NEEDS = ("check_time", "repair_time")
+_PERFECT_CHECKS = {"service_time": 0.0, "detection": 1.0, "false_alarm": 0.0}
+_RATIOS = (0.5, 0.75, 1.0, 1.5, 2.0)
+_DETECTION_RATIOS = (0.6, 0.8, 0.9, 1.0, 1.2)
+_ROUND = np.array([1, 1.5, 2, 3, 5, 7])
+#: The table reaches this factor beyond the optimal intervals.
+_REACH = 6
+#: Optima that differ by more than this share make the kind of check matter.
+_DIFFERENT = 0.25
+
+
+def interval_tables(batch: Batch) -> Tables:
+    settings = batch.parts[[*Checks._fields, "current_interval"]]
+    cases = batch["laws"].join(settings, on="group").dropna(subset=[*NEEDS, "mean_life"])
+    if cases.empty:
+        return {}
+    families = [_family_tables(cases.iloc[rows], law) for rows, law in laws_in(cases)]
+    optima, table, sensitivity = (
+        pd.concat(pieces).sort_values("group", kind="stable") for pieces in zip(*families, strict=True)
+    )
+    return {
+        "optimal_intervals": batch.named(optima),
+        "kti_table": batch.named(table),
+        "kti_sensitivity": batch.named(sensitivity),
+        "findings": findings_table(_findings(batch.parts, optima)),
+    }
+
+
+def _family_tables(storage: pd.DataFrame, law: Law) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """A case is a row with a law's parameters and the settings of its checks."""
+    cases = pd.concat(
+        [storage.assign(**_PERFECT_CHECKS, model="readiness"), storage.assign(model="storage")],
+        ignore_index=True,
+    )
+    varied = pd.concat(_variations(storage, law), ignore_index=True)
+    models, optima, sensitivity = [], [], []
+    for renews in (True, False):
+        time, loss = _optima(pd.concat([cases, varied], join="inner"), law, renews)
+        best, model = Minimum(time[: len(cases)], loss[: len(cases)]), _model(cases, law, renews)
+        near_from, near_to = model.near_optimum(best)
+        current, given = np.full(len(cases), np.nan), np.flatnonzero(cases["current_interval"].notna())
+        current[given] = model.shares(given, cases["current_interval"].to_numpy()[given]).kti
+        status = np.where(np.isnan(best.time), "no_finite_optimum", "ok")
+        results = {
+            "check_interval": best.time,
+            "kti": 1 - best.loss,
+            "near_from": near_from,
+            "near_to": near_to,
+        }
+        models.append(model)
+        optima.append(
+            cases[["group", "model", "law_source"]].assign(
+                check_renews=renews, status=status, **results, current_kti=current
+            )
+        )
+        labels = varied[["group", "factor", "parameter", "value", "ratio"]]
+        sensitivity.append(
+            labels.assign(check_renews=renews, check_interval=time[len(cases) :], kti=1 - loss[len(cases) :])
+        )
+    grid = _round_intervals(cases, pd.concat(optima))
+    tables = []
+    for model in models:
+        case, interval = grid["case"].to_numpy(), grid["check_interval"].to_numpy()
+        shares = model.shares(case, interval)._asdict()
+        tables.append(
+            grid.drop(columns="case").assign(
+                check_renews=model.renews, **shares, slope=model.slope(case, interval)
+            )
+        )
+    return pd.concat(optima), pd.concat(tables), pd.concat(sensitivity)
+
+
+def _model(cases: pd.DataFrame, family: Law, renews: bool) -> CheckModel:
+    law = family.unchecked(*(cases[name].to_numpy() for name in family.parameter_names()))
+    return CheckModel(law, Checks(*(cases[name].to_numpy() for name in Checks._fields)), renews)
+
+
+def _optima(cases: pd.DataFrame, family: Law, renews: bool) -> Minimum:
+    """Equal cases, such as the two models under perfect checks, are solved once."""
+    same = cases.groupby([*family.parameter_names(), *Checks._fields], sort=False).ngroup().to_numpy()
+    time, loss = _model(cases.iloc[np.unique(same, return_index=True)[1]], family, renews).optimum()
+    return Minimum(time[same], loss[same])
+
+
+def _variations(cases: pd.DataFrame, law: Law) -> Iterator[pd.DataFrame]:
+    def varied(factor: str, parameter: str, ratio: object, **changes: object) -> pd.DataFrame:
+        changed = cases.assign(**changes)
+        return changed.assign(factor=factor, parameter=parameter, value=changed[parameter], ratio=ratio)
+
+    steps = [
+        varied(
+            "detection", "detection", 1.0, detection=np.minimum(rounded(cases["detection"] * ratio, 12), 1)
+        )
+        for ratio in _DETECTION_RATIOS
+    ]
+    steps = [step.assign(ratio=rounded(step["value"] / cases["detection"], 10)) for step in steps]
+    yield pd.concat(steps).drop_duplicates(["group", "value"])
+    repairs = (
+        varied("repair_time", "repair_time", ratio, repair_time=cases["repair_time"] * ratio)
+        for ratio in _RATIOS
+    )
+    yield pd.concat(step[(step["value"] > 0) | (step["ratio"] == 1)] for step in repairs)
+    time_parameter = next(name for name in law.parameter_names() if name != law.form)
+    for ratio in _RATIOS:
+        yield varied("scale", time_parameter, ratio, **law.rescaled(ratio).parameters)
+    for ratio in _RATIOS:
+        if law.form:
+            yield varied("shape", law.form, ratio, **{law.form: cases[law.form] * ratio})
+
+
+def _round_intervals(cases: pd.DataFrame, optima: pd.DataFrame) -> pd.DataFrame:
+    """One grid for all cases of a part type, about its optima and its current interval."""
+    landmarks = optima.groupby("group")["check_interval"].agg(["min", "max"]).loc[cases["group"]].to_numpy()
+    landmarks = np.where(np.isnan(landmarks), cases[["mean_life"]].to_numpy() / 10, landmarks)
+    low = np.fmin(landmarks[:, 0] / _REACH, cases["current_interval"].to_numpy() / 1.5)
+    high = np.fmax(landmarks[:, 1] * _REACH, cases["current_interval"].to_numpy() * 1.5)
+    decades = np.arange(np.floor(np.log10(low.min())), np.ceil(np.log10(high.max())) + 1)
+    numbers = rounded(np.outer(10**decades, _ROUND).ravel(), 2)
+    case, number = np.nonzero((numbers >= low[:, None]) & (numbers <= high[:, None]))
+    return cases.loc[case, ["group", "model"]].assign(case=case, check_interval=numbers[number])
+
+
+def _findings(parts: pd.DataFrame, optima: pd.DataFrame) -> Iterator[Finding]:
+    names, units = parts["part_type"].tolist(), parts["unit"].tolist()
+    for group, lacking in optima[optima["status"] != "ok"].groupby("group"):
+        which = ", ".join(
+            f"{row.model} ({'renewing' if row.check_renews else 'ageing'})" for row in lacking.itertuples()
+        )
+        reason = "Kти only improves as checks grow more frequent, as it does when they take no time"
+        yield Finding(names[group], "no_finite_optimum", f"No finite interval is best for {which}: {reason}.")
+    both = optima.pivot(index=["group", "model"], columns="check_renews", values="check_interval")
+    differing = (
+        both[both.max(axis=1) > (1 + _DIFFERENT) * both.min(axis=1)]
+        .reset_index()
+        .drop_duplicates("group", keep="last")
+    )
+    for group, model, ageing, renewing in differing.itertuples(index=False):
+        yield Finding(
+            names[group],
+            "renewal_matters",
+            f"The best {model} interval is {about(renewing)} {units[group]} if a passed check renews the unit, but "
+            f"{about(ageing)} if it goes on ageing. Use the first only if the check is an overhaul.",
+        )

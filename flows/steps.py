@@ -1,0 +1,173 @@
+"""The nightly job as a list of steps. Each takes only the job, and finds the rest in the draft."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from ..data import ledger, store
+from ..data.building import build_lives
+from ..data.database import Connection
+from ..data.errors import UserError
+from ..data.findings import Finding, findings_table
+from ..data.loading import forget_file, load_records
+from ..data.settings import parse_settings, settings_text
+from ..data.store import Batch, Tables
+from ..data.workspace import Workspace
+from ..models.systems import STRATEGIES
+from . import terminal
+from .report.page import write_report
+from .results import strategies, watch
+from .results.fits import fitted_tables
+from .results.intervals import interval_tables
+from .results.laws import laws_in_use
+from .results.replacement import replacement_tables
+from .results.residual import residual_tables
+from .results.wear import wear_tables
+from .summary import Summary, summarise
+from .workers import guarded, workers
+
+#: A batch holds at most about so many rows of lives, and so many part types.
+BATCH_ROWS, BATCH_PARTS = 250_000, 2500
+
+
+class Job(NamedTuple):
+    directory: Path
+    as_of: str | None = None
+    strict: bool = False
+    dask: str | None = None
+    #: A file to withdraw, in place of loading new ones.
+    forget: str | None = None
+
+    @property
+    def workspace(self) -> Workspace:
+        return Workspace.at(self.directory)
+
+
+Step = Callable[[Job], None]
+
+
+def nightly(job: Job, perform: Callable[[str, Step, Job], None] = lambda _, step, job: step(job)) -> Summary:
+    """Run every step through `perform`, which is how Prefect gets to make each a task."""
+    steps: dict[str, Step] = {
+        "Forget the file" if job.forget else "Load records": load,
+        "Build lives": build,
+        "Fit laws and weigh extensions": fit_laws,
+        "Fit wear": fit_wear,
+        "Model residual life": model_residual_life,
+        "Optimise checks and replacements": optimise,
+        "Simulate systems": simulate_systems,
+        "Keep watch": keep_watch,
+        "Commit and publish": publish,
+        "Write the report": report,
+    }
+    with job.workspace.locked(terminal.say):
+        for name, step in steps.items():
+            with terminal.progress(name):
+                perform(name, step, job)
+        return summarise(job.workspace)
+
+
+def load(job: Job) -> None:
+    workspace = job.workspace
+    text = settings_text(workspace.settings)
+    settings = parse_settings(text, str(workspace.settings))
+    workspace.begin()
+    with workspace.editing() as database:
+        if job.forget:
+            earlier = store.last_run(database)
+            store.start_run(database, text, "forget", None if earlier is None else earlier["as_of_given"])
+            forget_file(database, workspace, settings, job.forget)
+        else:
+            load_records(database, workspace, settings, store.start_run(database, text, "run", job.as_of))
+
+
+def build(job: Job) -> None:
+    with job.workspace.editing() as database:
+        build_lives(database, store.settings_of_run(database))
+        findings = store.read(database, "findings")
+    faults = findings.loc[findings["code"].isin(["file_set_aside", "rows_rejected"]), "message"].tolist()
+    if job.strict and faults:
+        listed = "".join(f"\n  {fault}" for fault in faults[:10]) + "\n  …" * (len(faults) > 10)
+        raise UserError(f"--strict: some records cannot be used, so nothing was changed.{listed}")
+
+
+def fit_laws(job: Job) -> None:
+    with job.workspace.editing() as database:
+        _in_batches(database, job.dask, fitted_tables, "lives", "changes", "outliers")
+
+
+def fit_wear(job: Job) -> None:
+    with job.workspace.editing() as database:
+        _in_batches(database, None, wear_tables, "wear")
+        store.write(
+            database, laws_in_use(*(store.read(database, name) for name in ("parts", "fits", "wear_fits")))
+        )
+
+
+def model_residual_life(job: Job) -> None:
+    with job.workspace.editing() as database:
+        _in_batches(database, None, residual_tables, "laws", "in_service", "measured")
+
+
+def optimise(job: Job) -> None:
+    with job.workspace.editing() as database:
+        _in_batches(database, job.dask, interval_tables, "laws")
+        _in_batches(database, None, replacement_tables, "laws")
+
+
+def simulate_systems(job: Job) -> None:
+    with job.workspace.editing() as database:
+        systems = store.settings_of_run(database).systems
+        if not systems:
+            return
+        names = store.spellings(
+            database, [each.part_type for system in systems.values() for each in system.elements]
+        )
+        parts, laws = store.read(database, "parts"), store.read(database, "laws_in_use")
+        planned = [strategies.plan(name, system, names, parts, laws) for name, system in systems.items()]
+        store.write(
+            database, {"findings": findings_table(each for each in planned if isinstance(each, Finding))}
+        )
+        plans = [each for each in planned if isinstance(each, strategies.Plan)]
+        with workers(job.dask) as spread:
+            results = spread(strategies.search, [(plan, name) for plan in plans for name in STRATEGIES])
+            for plan in plans:
+                store.write(database, strategies.strategy_tables(plan, [next(results) for _ in STRATEGIES]))
+
+
+def keep_watch(job: Job) -> None:
+    with job.workspace.editing() as database:
+        parts = store.read(database, "parts")
+        findings = [
+            *watch.poor_fits(store.read(database, "fits")),
+            *watch.changed_laws(store.read(database, "laws_in_use"), store.previous(database, "laws_in_use")),
+            *watch.changed_catalogue(parts, ledger.changes(database)),
+            *watch.missing_settings(parts),
+        ]
+        store.write(database, {"findings": findings_table(findings)})
+        store.keep_history(database)
+
+
+def publish(job: Job) -> None:
+    job.workspace.commit()
+
+
+def report(job: Job) -> None:
+    """The results are published by now, and no fault of the page may undo that."""
+    try:
+        write_report(job.workspace)
+    except Exception as error:
+        terminal.warn(f"the results are published, but the report could not be written: {error}")
+        # An earlier page would pass for this run's.
+        if job.workspace.report.is_file():
+            job.workspace.report.unlink()
+
+
+def _in_batches(
+    database: Connection, dask: str | None, compute: Callable[[Batch], Tables], *inputs: str
+) -> None:
+    batches = store.batches(database, *inputs, most_parts=BATCH_PARTS, most_rows=BATCH_ROWS)
+    with workers(dask) as spread:
+        for tables in spread(partial(guarded, compute), batches):
+            store.write(database, tables)

@@ -1,0 +1,123 @@
+"""Everything that is printed. Results go to standard output, and progress to standard error."""
+
+import datetime
+import decimal
+import json
+import math
+import re
+import sys
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from typing import Any
+
+from rich.cells import cell_len
+from rich.console import Console
+from rich.text import Text
+
+#: Control characters, and the marks that reverse the direction of text.
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
+
+
+def inert(text: object, keep: str = "") -> str:
+    """Users' text, unable to command a terminal."""
+    return _UNPRINTABLE.sub(lambda found: found[0] if found[0] in keep else ascii(found[0])[1:-1], str(text))
+
+
+def show(text: str, style: str = "", *, stderr: bool = False) -> None:
+    Console(stderr=stderr, soft_wrap=True).print(Text(inert(text, keep="\n"), style))
+
+
+def say(text: str) -> None:
+    show(text, "dim", stderr=True)
+
+
+def warn(text: str) -> None:
+    show(f"warning: {inert(text)}", "yellow", stderr=True)
+
+
+def fail(text: str) -> None:
+    show(f"error: {text}", "red", stderr=True)
+
+
+@contextmanager
+def progress(name: str) -> Iterator[None]:
+    console, start = Console(stderr=True), time.monotonic()
+    with console.status(name) if console.is_terminal else nullcontext():
+        yield
+    say(f"{name:<34}{time.monotonic() - start:6.1f} s")
+
+
+def print_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]], style: str) -> None:
+    known = (
+        [None if isinstance(value, float) and not math.isfinite(value) else value for value in row]
+        for row in rows
+    )
+    {"table": _print_table, "csv": _print_csv, "json": _print_json}[style](columns, known)
+
+
+def print_aligned(
+    headings: Sequence[str], rows: Sequence[Sequence[str]], to_the_right: Sequence[bool]
+) -> None:
+    """Never narrowed to fit the window: a number cut short would be a wrong number."""
+    lines = [[inert(cell) for cell in row] for row in (headings, *rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    lines.insert(1, ["─" * width for width in widths])
+    for line in lines:
+        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True)]
+        cells = (
+            gap + cell if right else cell + gap
+            for cell, gap, right in zip(line, gaps, to_the_right, strict=True)
+        )
+        print("  ".join(cells).rstrip())
+
+
+def _print_table(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    def shown(value: Any) -> str:
+        if isinstance(value, float):
+            return f"{value:.0f}" if 1e6 <= abs(value) < 1e12 else f"{value:.6g}"
+        return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+
+    table = list(rows)
+    is_number = [
+        any(type(row[index]) in (int, float, decimal.Decimal) for row in table)
+        for index in range(len(columns))
+    ]
+    print_aligned(columns, [[shown(value) for value in row] for row in table], is_number)
+
+
+def _print_csv(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    def cell(value: Any) -> Any:
+        if isinstance(value, str):
+            return "'" * bool(_FORMULA.match(value)) + inert(value, keep="\t\r\n")
+        return str(value).lower() if isinstance(value, bool) else value
+
+    def field(value: Any) -> str:
+        # Quoting semicolons too keeps a spreadsheet that splits on them from finding a formula inside.
+        text = "" if value is None else str(cell(value))
+        return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
+
+    print(",".join(map(field, columns)))
+    for row in rows:
+        print(",".join(map(field, row)) or '""')
+
+
+def _print_json(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    def spelled(value: Any) -> Any:
+        if isinstance(value, decimal.Decimal):
+            return float(value)
+        return value.isoformat() if isinstance(value, datetime.date | datetime.time) else str(value)
+
+    # A join can give two columns one name, and an object would keep only the last.
+    keys = [
+        f"{name}_{columns[:index].count(name)}" if name in columns[:index] else name
+        for index, name in enumerate(columns)
+    ]
+    separator = ""
+    sys.stdout.write("[")
+    for row in rows:
+        text = json.dumps(dict(zip(keys, row, strict=True)), ensure_ascii=False, default=spelled)
+        sys.stdout.write(f"{separator}\n" + _UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", text))
+        separator = ","
+    print("\n]")
