@@ -28,7 +28,7 @@ def build_lives(database: Connection, settings: Settings) -> None:
            FROM parts LEFT JOIN (SELECT unnest(?) AS unit, unnest(?) AS hours) USING (unit)""",
         [_TICKS_IN_AN_HOUR, list(HOURS_IN), list(HOURS_IN.values())],
     )
-    moment, doubts = _moment(database, scalar(database, "SELECT as_of_given FROM runs ORDER BY run_id DESC"))
+    moment, doubts = _moment(database, scalar(database, "SELECT as_of_given FROM runs ORDER BY run_id DESC LIMIT 1"))
     database.execute("UPDATE runs SET as_of = ? WHERE run_id = (SELECT max(run_id) FROM runs)", [moment])
     database.execute("SET VARIABLE as_of = ?::TIMESTAMP", [moment])
     for script in ("tabled", "events", "usage", "lives", "account"):

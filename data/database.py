@@ -39,8 +39,8 @@ def run_script(database: Connection, name: str) -> None:
 
 def scalar(database: Connection, query: str, *parameters: Any) -> Any:
     """The first value of the first row, or None if there is no row."""
-    row = database.execute(query, parameters).fetchone()
-    return row[0] if row else None
+    rows = database.execute(query, parameters).fetchall()
+    return rows[0][0] if rows else None
 
 
 def literal(text: object) -> str:

@@ -45,14 +45,14 @@ def record_approval(database: Connection, approval: Approval) -> pd.Series:
         """SELECT part_type, unit, p.designated_resource, catalogue_resource, proposed_resource
            FROM parts p LEFT JOIN extension_proposals USING (part_type) WHERE fold(part_type) = fold(?)""",
         [approval.part_type],
-    ).fetchone()
-    if found is None:
+    ).fetchall()
+    if not found:
         names = [name for (name,) in database.execute("SELECT part_type FROM parts").fetchall()]
         close = "".join(
             f" Did you mean {name!r}?" for name in difflib.get_close_matches(approval.part_type, names, 1)
         )
         raise UserError(f"there is no part type {approval.part_type!r}.{close}")
-    part_type, unit, old, catalogue, proposed = found
+    [(part_type, unit, old, catalogue, proposed)] = found
     if approval.resource == old:
         raise UserError(f"the designated resource of {part_type} is {old:.12g} {unit} already.")
 

@@ -3,19 +3,20 @@
 import os
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from ..models.arrays import Values
+from ..models.arrays import Ints, Values
 from ..models.laws import LAWS, PARAMETERS, Law
 from ..models.lives import impossible_lives
 from .bands import fit_p_values
 from .lives import Records
 from .maxima import Maxima, Sample
 
-_BATCH_ROWS = 250_000
+_BATCH_ROWS = 500_000
 
 
 def fit(frame: pd.DataFrame, laws: Iterable[str] | None = None, *, min_failures: int = 3) -> pd.DataFrame:
@@ -108,13 +109,24 @@ def _checked(frame: pd.DataFrame) -> tuple[Records, pd.Index]:
             wrong = pd.to_numeric(frame[name].astype(str), errors="coerce").isna() & frame[name].notna()
             _refuse(frame.index, wrong.to_numpy(), f"{name} is not a number")
     if "part_type" in frame:
-        group, part_types = pd.factorize(frame["part_type"], sort=True)
+        group, part_types = _numbered(frame["part_type"])
     else:
         group, part_types = np.zeros(len(frame), np.int64), pd.Index(["part"] if len(frame) else [])
     records = Records.of(frame, group)
     for wrong, reason in [(group < 0, "part_type is missing"), *impossible_lives(*records[1:])]:
         _refuse(frame.index, wrong, reason)
     return records, part_types
+
+
+def _numbered(part_types: pd.Series) -> tuple[Ints, pd.Index]:
+    """`pd.factorize`, but hashing a run of equal names only once: that is a fifth of a Weibull fit."""
+    names = part_types.to_numpy() if part_types.dtype == object else None
+    with suppress(TypeError):  # pd.NA refuses to be compared
+        if names is not None and len(names):
+            starts = np.flatnonzero(np.r_[True, names[1:] != names[:-1]])
+            group, distinct = pd.factorize(part_types.iloc[starts], sort=True)
+            return np.repeat(group, np.diff(starts, append=len(names))), distinct
+    return pd.factorize(part_types, sort=True)
 
 
 def _refuse(labels: pd.Index, wrong: Values, reason: str) -> None:

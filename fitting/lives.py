@@ -31,13 +31,13 @@ class Records(NamedTuple):
     def of(cls, lifetimes: pd.DataFrame, group: Ints) -> Self:
         def column(name: str, default: float) -> Floats:
             if name not in lifetimes:
-                return np.full(len(lifetimes), default)
+                return np.broadcast_to(default, len(lifetimes))
             values = lifetimes[name].to_numpy(float, na_value=np.nan)
-            return np.where(np.isnan(values), default, values)
+            return values if np.isnan(default) else np.where(np.isnan(values), default, values)
 
         return cls(
             group.astype(np.int64, copy=False),
-            lifetimes["age"].to_numpy(float, na_value=np.nan),
+            column("age", np.nan),
             lifetimes["failed"].to_numpy(bool),
             column("entry_age", 0.0),
             column("age_upper", np.nan),

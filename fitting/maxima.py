@@ -12,7 +12,8 @@ from .lives import Lives, Records
 from .newton import Summit, maximise
 from .sketch import sketch_of
 
-#: A sketch whose log-likelihood is this close to the real one may stand in for it near the maximum.
+#: A sketch may stand in near the maximum if its log-likelihood errs by less than this × √failures.
+#: More failures mean a narrower confidence region, across which the error hardly changes.
 _FAITHFUL = 1e-4
 #: Further starts, as the cumulative hazard at the typical age of failure.
 _OTHER_HAZARDS = (0.1, 0.7, 4.0)
@@ -75,7 +76,7 @@ class Sample:
             rough.replace_where(doubtful, other, better)
 
         summit = _climb_from(family, lives, rough.point)
-        faithful = np.abs(summit.jet[0] - rough.jet[0]) < _FAITHFUL
+        faithful = np.abs(summit.jet[0] - rough.jet[0]) < _FAITHFUL * np.sqrt(self.failures[groups])
         is_local = highest > rough.jet[0] + 2e-3
         found = Maxima(family, groups, summit.point, summit.jet, is_local, sketch.where(faithful, lives))
         representable = [

@@ -11,8 +11,6 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
-from scipy import special
 
 from ..models.arrays import Floats, Ints
 from ..models.laws import Law

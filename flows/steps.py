@@ -14,7 +14,6 @@ from ..data.loading import forget_file, load_records
 from ..data.settings import parse_settings, settings_text
 from ..data.store import Batch, Tables
 from ..data.workspace import Workspace
-from ..models.systems import STRATEGIES
 from . import terminal
 from .report.page import write_report
 from .results import strategies, watch
@@ -131,9 +130,8 @@ def simulate_systems(job: Job) -> None:
         )
         plans = [each for each in planned if isinstance(each, strategies.Plan)]
         with workers(job.dask) as spread:
-            results = spread(strategies.search, [(plan, name) for plan in plans for name in STRATEGIES])
-            for plan in plans:
-                store.write(database, strategies.strategy_tables(plan, [next(results) for _ in STRATEGIES]))
+            for tables in spread(strategies.strategy_tables, plans):
+                store.write(database, tables)
 
 
 def keep_watch(job: Job) -> None:

@@ -1,15 +1,20 @@
 """Where batches are computed: on this machine's cores, or on a Dask cluster."""
 
+import gc
 import os
+import signal
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from functools import partial
 from importlib.metadata import version
+from itertools import chain, islice
 from typing import Any, Protocol, TypeVar
 
+import loky
 import pandas as pd
 
 from ..data.errors import UserError
@@ -19,6 +24,8 @@ from ..data.store import Batch, Tables
 Item, Result = TypeVar("Item"), TypeVar("Result")
 #: How long a cluster may be without workers before the run gives up on it.
 _PATIENCE_SECONDS = 60
+#: Each process holds a batch, so this bounds the memory.
+_MOST_PROCESSES = 8
 
 
 class Map(Protocol):
@@ -29,21 +36,43 @@ class Map(Protocol):
 def workers(dask_address: str | None) -> Iterator[Map]:
     """A `map` that keeps its order and holds only a few items at a time."""
     if dask_address is None:
-        # NumPy and SciPy release the interpreter's lock, so threads serve and nothing is copied.
-        cores = min(
-            len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 8
-        )
-        pool = ThreadPoolExecutor(cores)
-        try:
-            yield partial(_in_order, pool.submit, lambda future: future.result(), cores + 1)
-        finally:
-            pool.shutdown(cancel_futures=True)
+        yield _on_local_cores
     else:
         with _cluster(dask_address) as client:
             threads = sum(client.nthreads().values())
             yield partial(
                 _in_order, partial(client.submit, pure=False), partial(_result_from, client), 2 * threads
             )
+
+
+def _on_local_cores(function: Callable[[Item], Result], items: Iterable[Item], /) -> Iterator[Result]:
+    """Processes, because threads spend their time waiting for the interpreter. They stay for the next step."""
+    remaining, cores = iter(items), min(loky.cpu_count(), _MOST_PROCESSES)
+    first = list(islice(remaining, 2))
+    if len(first) < 2 or cores < 2:
+        yield from map(function, chain(first, remaining))
+        return
+    pool = loky.get_reusable_executor(
+        cores, timeout=60, initializer=_prepare_process, initargs=(os.getpid(),)
+    )
+    try:
+        yield from _in_order(
+            pool.submit, lambda future: future.result(), cores + 1, function, chain(first, remaining)
+        )
+    except BrokenExecutor as error:
+        raise ChildProcessError("a worker process was killed, perhaps for want of memory") from error
+
+
+def _prepare_process(parent: int) -> None:
+    def end_with_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    gc.set_threshold(100_000)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl+C
+    if os.name == "posix":
+        threading.Thread(target=end_with_parent, daemon=True).start()
 
 
 def _in_order(
@@ -62,7 +91,7 @@ def guarded(compute: Callable[[Batch], Tables], batch: Batch) -> Tables:
     """Should a batch fail, halve it until the part type at fault stands alone, and report that one."""
     try:
         return compute(batch)
-    except (ArithmeticError, LookupError, ValueError) as error:
+    except (ArithmeticError, LookupError, TypeError, ValueError) as error:
         if len(batch) == 1:
             what = compute.__name__.replace("_", " ")
             message = f"Its {what} could not be computed and are missing: {type(error).__name__}: {error}"

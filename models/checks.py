@@ -144,11 +144,15 @@ class CheckModel:
         """
         life = self._life
         passes, sound_time = np.empty((2, len(some)))
-        is_easy = (interval < life.spread[some] / 8) | (13 * interval > (life.end - life.start)[some])
+        covering = (life.end - life.start)[some] / interval
+        is_easy = (interval < life.spread[some] / 8) | (covering < 13)
+        # A narrow Weibull has a long approach and then a sharp drop, which the terms must reach.
+        is_hard = (covering > 47) & (life.start > life.spread)[some]
+        needed = np.select([is_easy, is_hard], [14, 150], 48)
         has_alarms = self.checks.false_alarm[some] > 0
-        for terms, chosen in ((14, is_easy), (48, ~is_easy)):
+        for terms in np.unique(needed).tolist():
             for summed, kind in ((self._without_alarms, ~has_alarms), (self._with_alarms, has_alarms)):
-                rows = np.flatnonzero(chosen & kind)
+                rows = np.flatnonzero((needed == terms) & kind)
                 for start in range(0, len(rows), _PIECE // terms):
                     piece = rows[start : start + _PIECE // terms]
                     passes[piece], sound_time[piece] = summed(some[piece], interval[piece], terms)

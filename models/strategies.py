@@ -25,12 +25,10 @@ def best_strategies(
     `objective` is `cost` or `kti`. A strategy that cannot reach `min_mtbf` comes at the settings
     with its highest MTBF.
     """
-    return [best_settings(system, name, objective, min_mtbf, seed) for name in STRATEGIES]
+    return [_at_best(system, name, objective, min_mtbf, seed) for name in STRATEGIES]
 
 
-def best_settings(
-    system: System, name: str, objective: str, min_mtbf: float | None, seed: int = 0
-) -> Performance:
+def _at_best(system: System, name: str, objective: str, min_mtbf: float | None, seed: int = 0) -> Performance:
     """A grid, then a shrinking pattern search, both on common random numbers."""
     if objective not in ("cost", "kti"):
         raise ValueError(f"objective is 'cost' or 'kti', not {objective!r}")

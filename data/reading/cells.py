@@ -15,7 +15,7 @@ from ..errors import UnreadableError
 from ..settings import Reading
 from .dates import parse_dates
 from .grid import Column, Grid
-from .numbers import AmbiguousError, decimal_mark, decimal_marks, parse_numbers
+from .numbers import AmbiguousError, decimal_mark, decimal_marks, lines_of, parse_numbers
 from .vocabulary import BLANKS, WORDS, plain
 
 _NOT_NUMBERS = {
@@ -68,10 +68,11 @@ class Cells:
         if percent:
             factor = np.array([percent if str(value).endswith("%") else 1 for value in values])
             values = [value.rstrip("% \u00a0") if isinstance(value, str) else value for value in values]
-        with self._locating(name):
-            mark = self.reading.decimal or decimal_mark(
-                values, decimal_marks(values) or self._marks, self.grid.delimiter
-            )
+        text = lines_of(values)
+        mark: str | None = self.reading.decimal
+        if mark is None and ("." in text or "," in text):
+            with self._locating(name):
+                mark = decimal_mark(text, decimal_marks(text) or self._marks, self.grid.delimiter)
         numbers = parse_numbers(values, mark) * factor
         self._reject_values(
             name, np.isinf(numbers), lambda value: f"{name} is {value!r}, which is not a number"
@@ -152,7 +153,7 @@ class Cells:
     @cached_property
     def _marks(self) -> set[str]:
         numeric = (self._column(name) for name in self.grid.header.columns if name not in _NOT_NUMBERS)
-        return {mark for column in numeric for mark in decimal_marks(column.values)}
+        return {mark for column in numeric for mark in decimal_marks(lines_of(column.values))}
 
     def _reject_unknown(self, name: str, meanings: list[Any], example: str) -> None:
         self._reject_values(

@@ -1,7 +1,7 @@
 """Cells under a header. A column holds each distinct value once, so each is parsed once."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain, zip_longest
+from itertools import chain, repeat, zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from ..settings import Reading
 from .headers import HEADER_ROWS, Header, find_header
 
 CHUNK = 20_000
+_PADDING = " \t\r\n\x0b\x0c\x1a\xa0\u2002\u2003\u2007\u2009\u200b\u202f\u3000\ufeff"
 
 
 class Rows(NamedTuple):
@@ -39,7 +40,7 @@ class Column(NamedTuple):
         codes = np.concatenate(
             [shared[offset + codes] for offset, (codes, _) in zip(offsets, pieces, strict=False)]
         )
-        return cls(codes, [_tidy(value) for value in values.tolist()])
+        return cls(codes, _tidied(values.tolist()))
 
     def spread(self, per_value: Any, dtype: Any = bool) -> NDArray[Any]:
         return np.asarray(per_value, dtype=dtype)[self.codes]
@@ -94,7 +95,14 @@ def factorized(cells: Any) -> tuple[NDArray[np.int32], NDArray[Any]]:
     return codes.astype(np.int32), np.asarray(values.astype(object))
 
 
+def _tidied(cells: list[Any]) -> list[Any]:
+    try:
+        return list(map(str.strip, cells, repeat(_PADDING)))
+    except TypeError:
+        return list(map(_tidy, cells))
+
+
 def _tidy(cell: Any) -> Any:
     if isinstance(cell, str):
-        return cell.strip().strip("\ufeff\u200b\x1a")
+        return cell.strip(_PADDING)
     return "" if cell is None or cell is pd.NA or cell != cell else cell

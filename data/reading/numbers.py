@@ -14,6 +14,7 @@ from .vocabulary import BLANKS
 _SPACED = re.compile(r"[-+]?\d{1,3}(?:[\s'’]\d{3})+(?:[.,]\d+)?")
 _CLOCK = re.compile(r"(\d[\d\s]*):([0-5]\d)(?::([0-5]\d))?")
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+_TWO_POINTS = re.compile(r"\.\d{3}\.")
 _OTHER = {".": ",", ",": "."}
 #: 1,234 is either a thousand and more, or one and a bit.
 _TWO_WAYS = {mark: rf"[-+]?[1-9]\d{{0,2}}[{mark}]\d{{3}}" for mark in _OTHER}
@@ -40,21 +41,25 @@ class AmbiguousError(ValueError):
         self.value = value
 
 
-def _lines(values: Sequence[Any]) -> str:
-    return "\n".join(value for value in values if isinstance(value, str))
+def lines_of(values: Sequence[Any]) -> str:
+    """The values that are text, one to a line, so that a single search covers a whole column."""
+    try:
+        return "\n".join(values)
+    except TypeError:
+        return "\n".join(value for value in values if isinstance(value, str))
 
 
-def decimal_marks(values: Sequence[Any]) -> set[str]:
-    """The decimal marks that these values prove."""
-    text = _lines(values)
-    return {mark for mark in _OTHER if _PROOF[mark].search(text)} if "." in text or "," in text else set()
+def decimal_marks(text: str) -> set[str]:
+    """The decimal marks that these lines prove."""
+    if "," not in text and not _TWO_POINTS.search(text):
+        return {"."} if "." in text and _PROOF["."].search(text) else set()
+    return {mark for mark in _OTHER if _PROOF[mark].search(text)}
 
 
-def decimal_mark(values: Sequence[Any], proven: set[str], delimiter: str | None) -> str | None:
+def decimal_mark(text: str, proven: set[str], delimiter: str | None) -> str | None:
     """The mark to read a column by, given those proven by it or its table. None takes each value as it comes."""
     if len(proven) == 1:
         return next(iter(proven))
-    text = _lines(values)
     for mark in ",.":
         if mark in text and (doubtful := re.search(rf"^{_TWO_WAYS[mark]}$", text, re.MULTILINE)):
             # 1.234 is plain notation, unless it stands among hundreds or in a continental file.
@@ -70,9 +75,9 @@ def decimal_mark(values: Sequence[Any], proven: set[str], delimiter: str | None)
 
 def parse_numbers(values: Sequence[Any], mark: str | None) -> Floats:
     """NaN for a blank, and ∞ for a value that is no number."""
-    if mark != "," and not re.search(r"[^\d.\n]", _lines(values), re.ASCII):
+    if mark != "," and not lines_of(values).encode().translate(None, b"0123456789.\n"):
         try:
-            return np.array([math.nan if value == "" else value for value in values], dtype=float)
+            return np.array([value or _number(value, mark) for value in values], dtype=float)
         except (TypeError, ValueError):
             pass  # some cell is a duration, a date or a stray point
     return np.array([_number(value, mark) for value in values], dtype=float)
@@ -96,7 +101,7 @@ def _number(value: Any, mark: str | None) -> float:
     if _SPACED.fullmatch(text):
         text = re.sub(r"[\s'’]", "", text)
     if mark is None:
-        mark = "," if _PROOF[","].match(text) or value != text and "," in text else "."
+        mark = "," if _PROOF[","].match(text) or (value != text and "," in text) else "."
     if _GROUPED[mark].fullmatch(text):
         text = text.replace(_OTHER[mark], "")
     if _OTHER[mark] in text:

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...models.arrays import Mask
+from ...models.arrays import Ints, Mask
 from ...models.lives import LARGEST, impossible_lives
 from ..errors import UnreadableError
 from ..settings import Part, Reading
 from .cells import Cells, as_text
 from .formats import read_grids
-from .grid import Grid
+from .grid import Column, Grid
 from .vocabulary import TOTALS
 
 _TOTAL_WORDS = "|".join(TOTALS)
@@ -111,30 +111,26 @@ def _table(grid: Grid, stem: str, reading: Reading) -> Table:
 
 def _not_data(grid: Grid) -> tuple[Mask, Mask]:
     """Empty rows; and totals, comments and repetitions of the header."""
-    is_blank = np.ones(len(grid.lines), bool)
-    is_total, is_comment, is_header = np.zeros((3, len(grid.lines)), bool)
-    is_header[:] = True
+
+    def narrowed(rows: Ints, column: Column, test: Callable[[Any], object]) -> Ints:
+        some = column.take(rows) if len(rows) < len(column.codes) else column
+        return rows[some.spread([bool(test(value)) for value in some.values])]
+
+    def is_total(value: Any) -> object:
+        return isinstance(value, str) and _TOTAL.fullmatch(value)
+
+    is_blank, is_decoration = np.zeros((2, len(grid.lines)), bool)
+    blank = headers = np.arange(len(grid.lines))
+    comments = narrowed(blank, grid.columns[0], lambda value: str(value)[:1] == "#")
     for position, column in enumerate(grid.columns):
-        is_empty = column.spread([value == "" for value in column.values])
-        if is_blank.any():
-            labels = [
-                value if isinstance(value, str) and not value[:1].isdigit() else "" for value in column.values
-            ]
-            is_total |= is_blank & column.spread(
-                [bool(label and _TOTAL.fullmatch(label)) for label in labels]
-            )
-        is_comment = (
-            is_comment & is_empty
-            if position
-            else column.spread([label[:1] == "#" for label in labels] if len(is_blank) else [])
-        )
-        if position in grid.header.columns.values() and is_header.any():
-            header = grid.header.cells[position].casefold()
-            is_header &= column.spread(
-                [isinstance(value, str) and value.casefold() == header for value in column.values]
-            )
-        is_blank &= is_empty
-    return is_blank, is_total | is_comment | is_header
+        is_decoration[narrowed(blank, column, is_total)] = True  # only the first filled cell can say so
+        blank = narrowed(blank, column, lambda value: value == "")
+        comments = narrowed(comments, column, lambda value: value == "") if position else comments
+        if position in grid.header.columns.values():
+            name = grid.header.cells[position].casefold()
+            headers = narrowed(headers, column, lambda value, name=name: str(value).casefold() == name)  # type: ignore[misc]
+    is_blank[blank] = is_decoration[comments] = is_decoration[headers] = True
+    return is_blank, is_decoration
 
 
 def _lifetimes(cells: Cells) -> dict[str, Any]:

@@ -28,13 +28,13 @@ CREATE OR REPLACE TEMP VIEW kept_usage AS FROM all_usage ANTI JOIN overruled USI
 -- One wrong reading between two good ones is dropped: a spike if it came too fast, or else a dip.
 CREATE OR REPLACE TEMP TABLE readings AS
 WITH neighbours AS (
-    SELECT *, lag(meter) OVER by_date AS before, lead(meter) OVER by_date AS after,
+    SELECT *, lag(meter) OVER by_date AS before, lag(meter, 2) OVER by_date AS earlier, lead(meter) OVER by_date AS after,
            24 * (1 + day - lag(day) OVER by_date) AS possible
     FROM kept_usage WHERE meter IS NOT NULL AND date <= getvariable('as_of')
     WINDOW by_date AS (PARTITION BY asset_id ORDER BY date)
 ), spiked AS (
-    SELECT *, coalesce(counts_time AND meter - before > possible AND coalesce(after, before) >= before
-                       AND coalesce(after < meter, true), false) AS is_spike
+    SELECT *, coalesce(counts_time AND meter - greatest(before, earlier) > possible
+                       AND coalesce(after, before) >= before AND coalesce(after < meter, true), false) AS is_spike
     FROM neighbours
 )
 SELECT source, line, asset_id, asset, counts_time, date, day, meter,

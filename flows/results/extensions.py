@@ -17,6 +17,9 @@ from ...models.arrays import Floats
 from ...models.laws import LAWS, Law
 from .words import about, at_least, counted, exactly, percent
 
+#: Below this many failures, a proposal from fitted laws says how little it rests on.
+_THIN = 10
+
 
 class _Evidence(NamedTuple):
     """What the records say of service beyond one age."""
@@ -163,8 +166,20 @@ def _explain(part: Any, lives: Records, proposal: _Proposal) -> Finding:
         "extension_proposed",
         f"The records support extending {resource} to {exactly(proposal.proposed_resource)} {unit}. With "
         f"{exactly(100 * part.confidence)}% confidence, {exactly(part.gamma_percent)}% of units at {resource} last at least "
-        f"{at_least(proposal.gamma_residual_lower)} more (method: {proposal.method}; limited by {proposal.limited_by}).{risk}",
+        f"{at_least(proposal.gamma_residual_lower)} more (method: {proposal.method}; limited by {proposal.limited_by}).{risk}"
+        f"{_caution(part, lives, proposal)}",
     )
+
+
+def _caution(part: Any, lives: Records, proposal: _Proposal) -> str:
+    if proposal.method == "assumed_shape":
+        return f" This holds only if the Weibull shape is {exactly(part.assumed_shape)}, which is assumed and not shown."
+    if proposal.method == "leaders" or part.failures >= _THIN:
+        return ""
+    undated = lives.units @ (lives.age_upper > lives.age)
+    found = f" ({undated:.0f} found at checks, at unknown ages)" if undated else ""
+    survivors = counted(lives.units @ (lives.last_seen_working >= proposal.proposed_resource), "unit")
+    return f" The evidence is thin: {counted(part.failures, 'failure')}{found}, and {survivors} seen working at that age."
 
 
 def _obstacles(part: Any, lives: Records, proposal: _Proposal) -> Iterator[str]:
@@ -199,7 +214,9 @@ def _obstacles(part: Any, lives: Records, proposal: _Proposal) -> Iterator[str]:
         )
     else:
         lower = f"The lower bound on the residual life is {at_least(proposal.gamma_residual_lower)}, under one step of {exactly(step)}"
-        if proposal.method == "likelihood" and proposal.gamma_residual < step:
+        if proposal.leader_age < proposal.designated_resource:
+            yield f"{lower}: so far beyond the records, a law promises little."
+        elif proposal.method == "likelihood" and proposal.gamma_residual < step:
             yield f"{lower}, and so is the estimate: units fail too fast at this age for more records to help."
         else:
             yield f"{lower}; each unit that passes {goal} without failing raises it."

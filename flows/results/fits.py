@@ -104,7 +104,7 @@ def _fit_findings(parts: pd.DataFrame, fits: pd.DataFrame) -> Iterator[Finding]:
                 f"The pinned law {part.law} cannot be fitted ({reason}), and no other stands in for it.",
             )
         if unbounded.size:
-            only_ageless = np.count_nonzero(status == "ok") <= 1
+            only_ageless = list(status).count("ok") <= 1
             yield Finding(
                 name,
                 "no_ageing_law" if only_ageless else "no_maximum",

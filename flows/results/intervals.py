@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...data.findings import Finding, findings_table
 from ...data.store import Batch, Tables
-from ...models.arrays import rounded
+from ...models.arrays import Values, rounded
 from ...models.checks import CheckModel, Checks
 from ...models.laws import Law, laws_in
 from ...models.search import Minimum
@@ -98,29 +98,29 @@ def _optima(cases: pd.DataFrame, family: Law, renews: bool) -> Minimum:
 
 
 def _variations(cases: pd.DataFrame, law: Law) -> Iterator[pd.DataFrame]:
-    def varied(factor: str, parameter: str, ratio: object, **changes: object) -> pd.DataFrame:
-        changed = cases.assign(**changes)
-        return changed.assign(factor=factor, parameter=parameter, value=changed[parameter], ratio=ratio)
+    """Each case again for every ratio of every factor. The scale stretches the whole law in time."""
+    rows = np.repeat(np.arange(len(cases)), len(_RATIOS))
+    repeated, ratio, laws = cases.iloc[rows].reset_index(drop=True), np.tile(_RATIOS, len(cases)), law[rows]
 
-    steps = [
-        varied(
-            "detection", "detection", 1.0, detection=np.minimum(rounded(cases["detection"] * ratio, 12), 1)
+    def varied(factor: str, parameter: str, ratio: Values, **changes: Values) -> pd.DataFrame:
+        changed = repeated.assign(
+            **changes, factor=factor, parameter=parameter, value=changes[parameter], ratio=ratio
         )
-        for ratio in _DETECTION_RATIOS
-    ]
-    steps = [step.assign(ratio=rounded(step["value"] / cases["detection"], 10)) for step in steps]
-    yield pd.concat(steps).drop_duplicates(["group", "value"])
-    repairs = (
-        varied("repair_time", "repair_time", ratio, repair_time=cases["repair_time"] * ratio)
-        for ratio in _RATIOS
-    )
-    yield pd.concat(step[(step["value"] > 0) | (step["ratio"] == 1)] for step in repairs)
+        # A value that cannot move, such as a repair time of 0, stands once, as today's.
+        return (
+            changed.iloc[np.argsort(ratio != 1, kind="stable")]
+            .drop_duplicates(["group", "value"])
+            .sort_index()
+        )
+
+    today = repeated["detection"].to_numpy()
+    detection = np.minimum(rounded(today * np.tile(_DETECTION_RATIOS, len(cases)), 12), 1)
+    yield varied("detection", "detection", rounded(detection / today, 10), detection=detection)
+    yield varied("repair_time", "repair_time", ratio, repair_time=repeated["repair_time"] * ratio)
     time_parameter = next(name for name in law.parameter_names() if name != law.form)
-    for ratio in _RATIOS:
-        yield varied("scale", time_parameter, ratio, **law.rescaled(ratio).parameters)
-    for ratio in _RATIOS:
-        if law.form:
-            yield varied("shape", law.form, ratio, **{law.form: cases[law.form] * ratio})
+    yield varied("scale", time_parameter, ratio, **laws.rescaled(ratio).parameters)
+    if law.form:
+        yield varied("shape", law.form, ratio, **{law.form: repeated[law.form] * ratio})
 
 
 def _round_intervals(cases: pd.DataFrame, optima: pd.DataFrame) -> pd.DataFrame:
@@ -141,7 +141,11 @@ def _findings(parts: pd.DataFrame, optima: pd.DataFrame) -> Iterator[Finding]:
         which = ", ".join(
             f"{row.model} ({'renewing' if row.check_renews else 'ageing'})" for row in lacking.itertuples()
         )
-        reason = "Kти only improves as checks grow more frequent, as it does when they take no time"
+        reason = (
+            "the law's tail is so long that Kти is 1, within rounding, over a vast range of intervals"
+            if parts["check_time"][group]
+            else "with check_time = 0, Kти only improves as checks grow more frequent"
+        )
         yield Finding(names[group], "no_finite_optimum", f"No finite interval is best for {which}: {reason}.")
     both = optima.pivot(index=["group", "model"], columns="check_renews", values="check_interval")
     differing = (

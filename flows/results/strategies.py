@@ -11,7 +11,7 @@ from ...data.settings import SystemSettings
 from ...data.store import Tables
 from ...models.laws import laws_in
 from ...models.simulation import TARGET_ERROR, Performance, work_per_history
-from ...models.strategies import best_settings, winner
+from ...models.strategies import best_strategies, winner
 from ...models.systems import Element, Strategy, System
 from .words import about, exactly, percent
 
@@ -69,12 +69,8 @@ def plan(
     return Finding(None, "system_skipped", f"System {name} was not simulated: {'; '.join(faults)}.")
 
 
-def search(task: tuple[Plan, str]) -> Performance:
-    plan, strategy = task
-    return best_settings(plan.system, strategy, plan.objective, plan.min_mtbf)
-
-
-def strategy_tables(plan: Plan, results: Sequence[Performance]) -> Tables:
+def strategy_tables(plan: Plan) -> Tables:
+    results = best_strategies(plan.system, objective=plan.objective, min_mtbf=plan.min_mtbf)
     best = winner(results, plan.objective, plan.min_mtbf)
     rows = [
         asdict(result)

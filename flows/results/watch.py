@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import pandas as pd
-from scipy.stats import false_discovery_control
+from statsmodels.stats.multitest import fdrcorrection
 
 from ...data.findings import Finding
 from ...fitting.bands import LEVEL
@@ -22,7 +22,7 @@ _NEEDS = {
 def poor_fits(fits: pd.DataFrame) -> Iterator[Finding]:
     """Benjamini–Hochberg across part types, so that a large fleet does not drown in false alarms."""
     tested = fits[fits["selected"] & fits["fit_p_value"].notna()]
-    for fit in tested[false_discovery_control(tested["fit_p_value"].to_numpy()) < LEVEL].itertuples():
+    for fit in tested[fdrcorrection(tested["fit_p_value"].to_numpy(), LEVEL)[0]].itertuples():
         p_value = "p < 0.0001" if fit.fit_p_value < 1e-4 else f"p = {about(fit.fit_p_value, 1)}"
         yield Finding(
             fit.part_type,

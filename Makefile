@@ -1,0 +1,53 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PEERS := build/peers
+export DO_NOT_TRACK := 1
+export PREFECT_SERVER_ANALYTICS_ENABLED := false
+
+.PHONY: demo test lint format docs bench clean
+
+demo: .venv/installed
+	$(BIN)/fleetlife demo demo
+
+test: .venv/installed-dev
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
+# mypy does not follow the package-dir mapping, so it gets the four folders under their installed name.
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	mkdir -p build/types/fleetlife
+	for folder in models fitting data flows; do ln -sfn ../../../$$folder build/types/fleetlife/$$folder; done
+	cd build/types && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p fleetlife
+
+format: .venv/installed-dev
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+
+docs: .venv/installed
+	$(BIN)/python docs/generate.py
+
+# `make bench ONLY=coverage` runs one of them.
+ONLY ?= speed simulator scaling coverage
+bench: .venv/installed $(PEERS)/installed
+	missed=0; for name in $(ONLY); do $(BIN)/python -m benchmarks.$$name || missed=1; done; exit $$missed
+
+clean:
+	rm -rf .venv build *.egg-info
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fleetlife needs Python 3.11 or later; try make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@ .venv/installed
+
+$(PEERS)/installed: benchmarks/peers.txt
+	$(PYTHON) -m venv $(PEERS)
+	$(PEERS)/bin/pip install --quiet --requirement $<
+	touch $@

@@ -1,0 +1,95 @@
+"""What the benchmarks share: the fleet, a measured run of the command line, and the peers' interpreter."""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import duckdb
+import numpy as np
+import pandas as pd
+import psutil
+
+ROOT = Path(__file__).parent.parent
+FLEETLIFE = Path(sys.executable).with_name("fleetlife")
+#: Every model has its inputs, so that none is skipped.
+EVERY_MODEL = """[defaults]
+check_time = 2
+service_time = 1
+repair_time = 24
+detection = 0.9
+current_interval = 300
+planned_cost = 100
+failure_cost = 900
+"""
+
+
+class Run(NamedTuple):
+    seconds: float
+    #: The peak of the resident memory of all its processes together.
+    gigabytes: float
+    steps: dict[str, float]
+
+
+def weibull_fleet(part_types: int, lives: int, seed: int = 0) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Lifetimes and a catalogue: shapes from 0.8 to 4, scales from 300 to 30,000, censored at 0 to 1.2 scales."""
+    random = np.random.default_rng(seed)
+    shape, scale = random.uniform(0.8, 4, (part_types, 1)), 300 * 100 ** random.random((part_types, 1))
+    life = scale * random.weibull(shape, (part_types, lives))
+    censored = scale * random.uniform(0, 1.2, (part_types, lives))
+    names = np.array([f"part {number:05}" for number in range(part_types)], dtype=object)
+    lifetimes = {
+        "part_type": np.repeat(names, lives),
+        "age": np.maximum(np.minimum(life, censored).round(3), 0.001).ravel(),
+        "failed": (life < censored).astype(int).ravel(),
+    }
+    return pd.DataFrame(lifetimes), pd.DataFrame({"part_type": names, "designated_resource": scale[:, 0].round(-1) / 2})
+
+
+@contextmanager
+def workspace(settings: str = "", **records: pd.DataFrame) -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        root = Path(folder)
+        (root / "records").mkdir()
+        (root / "fleetlife.toml").write_text(f"{settings}\n[reading]\nsettle_seconds = 0\n")
+        for name, table in records.items():
+            duckdb.from_df(table).write_csv(str(root / "records" / f"{name}.csv"))
+        yield root
+
+
+def run(root: Path, *options: str) -> Run:
+    start, peak = time.perf_counter(), 0
+    with tempfile.TemporaryFile("w+") as log:
+        process = psutil.Popen([FLEETLIFE, "run", root, *options], stdout=subprocess.DEVNULL, stderr=log)
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))
+            time.sleep(0.1)
+        seconds = time.perf_counter() - start
+        log.seek(0)
+        lines = log.read().splitlines()
+    if process.returncode:
+        raise RuntimeError("\n".join(lines))
+    steps = {line[:34].strip(): float(line[34:-2]) for line in lines if line.endswith(" s")}
+    return Run(seconds, peak / 1e9, steps)
+
+
+def query(root: Path, statement: str) -> pd.DataFrame:
+    with duckdb.connect(root / "fleet.duckdb", read_only=True) as published:
+        return published.execute(statement).df()
+
+
+def ask_peer(script: str, question: Any) -> Any:
+    """Run a script in the peers' own environment, which has no fleetlife."""
+    command = [ROOT / "build/peers/bin/python", "-P", ROOT / "benchmarks" / script]
+    return json.loads(subprocess.run(command, input=json.dumps(question), stdout=subprocess.PIPE, text=True, check=True).stdout)
+
+
+def print_table(title: str, rows: list[dict[str, str]]) -> None:
+    lines = [list(rows[0]), ["---"] * len(rows[0]), *(row.values() for row in rows)]
+    print(f"\n{title}\n", *(f"| {' | '.join(line)} |" for line in lines), sep="\n", flush=True)

@@ -1,0 +1,68 @@
+"""`fit` and the whole run on the benchmark fleet, against peers timed on a sample of it in the same run."""
+
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from fleetlife.fitting import fit
+
+from .harness import EVERY_MODEL, FLEETLIFE, ask_peer, print_table, run, weibull_fleet, workspace
+
+PART_TYPES, LIVES, SAMPLE = 2000, 500, 100
+#: Each law with its peers, and how many times faster than the fastest of them we must be.
+PEERS = {"weibull": (("relife_weibull", "surpyval_weibull"), 30), "gamma": (("surpyval_gamma",), 25), "dn": (("surpyval_dn", "scipy_dn"), 25)}
+
+
+def median_seconds(work: Callable[[], object], times: int = 7) -> float:
+    def once() -> float:
+        start = time.perf_counter()
+        work()
+        return time.perf_counter() - start
+
+    return statistics.median(once() for _ in range(times))
+
+
+def main() -> None:
+    lifetimes, catalogue = weibull_fleet(PART_TYPES, LIVES)
+    sample = lifetimes[: SAMPLE * LIVES].groupby("part_type")
+    peers = ask_peer("peer_fits.py", [(rows["age"].tolist(), rows["failed"].tolist()) for _, rows in sample])
+    rows, misses = [], []
+    for law, (names, required) in PEERS.items():
+        ours = median_seconds(partial(fit, lifetimes, [law])) / PART_TYPES
+        fits = fit(lifetimes, [law])[:SAMPLE]
+        for name in names:
+            ratio, gain = peers[name]["seconds"] / ours, fits["log_likelihood"] - np.array(peers[name]["log_likelihoods"])
+            rows.append(
+                {
+                    "law": law,
+                    "ours, ms a fit": f"{1e3 * ours:.3f}",
+                    "peer": name.partition("_")[0],
+                    "its ms a fit": f"{1e3 * peers[name]['seconds']:.1f}",
+                    "times faster": f"{ratio:.0f}",
+                    "ours lower / higher by 1e-6 / no maximum": f"{(gain < -1e-6).sum()} / {(gain > 1e-6).sum()} / {(fits['status'] != 'ok').sum()}",
+                }
+            )
+            if ratio < required or (gain < -1e-6).any():
+                misses.append(f"{law} against {name}")
+    print_table(f"fit, on {PART_TYPES:,} part types of {LIVES} lives, {1 - lifetimes['failed'].mean():.0%} censored", rows)
+
+    with workspace(EVERY_MODEL, lifetimes=lifetimes, parts=catalogue) as root:
+        whole = run(root, "--direct")
+    theirs = PART_TYPES * sum(peers[f"surpyval_{law}"]["seconds"] for law in PEERS)
+    report = whole.steps["Write the report"] / whole.seconds
+    print_table("The whole run --direct", [{name: f"{seconds:.1f} s" for name, seconds in whole.steps.items()}])
+    print(f"\n{whole.seconds:.1f} s and {whole.gigabytes:.2f} GB: {whole.seconds / theirs:.3f} of SurPyval's {theirs:.0f} s. The report takes {report:.0%}.")
+    print(f"fleetlife --help: {median_seconds(partial(subprocess.run, [FLEETLIFE, '--help'], capture_output=True)):.2f} s")
+    if whole.seconds > theirs / 2 or whole.gigabytes > 2 or report > 0.25:
+        misses.append("the whole run")
+    if misses:
+        sys.exit(f"Missed: {', '.join(misses)}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,23 @@
+import os
+
+import pytest
+
+os.environ.update(DO_NOT_TRACK="1", PREFECT_SERVER_ANALYTICS_ENABLED="false", OPENBLAS_NUM_THREADS="1")
+for name in ("PREFECT_API_URL", "PREFECT_HOME"):
+    os.environ.pop(name, None)  # tests must never reach a developer's own server
+pytest.register_assert_rewrite("support")
+
+from support import Fleet, cli  # noqa: E402
+
+
+@pytest.fixture
+def fleet(tmp_path):
+    return Fleet(tmp_path / "fleet")
+
+
+@pytest.fixture(scope="session")
+def demo_fleet(tmp_path_factory):
+    """Shared between tests, so only to be read."""
+    root = tmp_path_factory.mktemp("demo")
+    assert cli("demo", root, "--direct").exit_code == 0
+    return Fleet(root)

@@ -1,0 +1,250 @@
+"""From events and usage to lives: small logs worked by hand, then simulated fleets."""
+
+import datetime
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from support import Fleet, shared
+
+CALENDAR = '[defaults]\nclock = "calendar"\nunit = "days"'
+LIVES = "SELECT serial, entry_age, age, age_upper, failed, in_service FROM lifetimes ORDER BY serial, line"
+
+
+def day(number):
+    return datetime.date(2024, 1, 1) + datetime.timedelta(days=number)
+
+
+def log(*events):
+    """Each event is `day place event serial age`, where a place is asset/position/part type, and - is empty."""
+    lines = ["date,asset,position,part_type,event,serial,age"]
+    for event in events:
+        number, place, word, serial, age, *_ = [*event.split(), "", ""]
+        asset, position, part_type, *_ = [*place.split("/"), *["", "pump"][place.count("/") :]]
+        lines.append(f"{day(int(number))},{asset},{position},{part_type},{word},{serial},{age}")
+    return "\n".join(lines)
+
+
+def usage(column, **by_asset):
+    rows = (f"{day(number)},{asset},{value}" for asset, days in by_asset.items() for number, value in days.items())
+    return "\n".join([f"date,asset,{column}", *rows])
+
+
+def failed(serial, age, entry=0, upper=None):
+    return serial, entry, age, upper, True, False
+
+
+def censored(serial, age, entry=0):
+    return serial, entry, age, None, False, False
+
+
+def working(serial, age, entry=0):
+    return serial, entry, age, None, False, True
+
+
+SOUND = {
+    "a serial carries its age to another asset": (
+        ["0 A install s", "10 A removal s", "20 B install s", "25 B failure s"],
+        [failed("s", 15)],
+    ),
+    "a repaired serial starts anew, even at the same instant": (
+        ["0 A install s", "10 A install s", "10 A failure s"],
+        [failed("s", 10), working("s", 90)],
+    ),
+    "a used unit enters late": (["0 A install s 500", "10 A failure s"], [failed("s", 510, entry=500)]),
+    "found failed since the last check": (
+        ["0 A install s", "30 A check s", "60 A check s", "90 A found_failed s"],
+        [failed("s", 60, upper=90)],
+    ),
+    "found failed at the first check": (["0 A install s 7", "30 A found_failed s"], [failed("s", 7, entry=7, upper=37)]),
+    "an overhaul renews in place": (
+        ["0 A install s", "40 A overhaul s", "70 A found_failed s"],
+        [censored("s", 40), failed("s", 0, upper=30)],
+    ),
+    "an overhaul in the shop does not age it": (
+        ["0 A install s", "10 A removal s", "20 A overhaul s", "50 B install s"],
+        [censored("s", 10), working("s", 50)],
+    ),
+    "a failure and its removal are one end": (["0 A install s", "10 A removal s", "10 A failure s"], [failed("s", 10)]),
+    "no serials": (
+        ["0 A install", "10 A install", "10 A failure", "30 A removal", "35 A install"],
+        [failed(None, 10), censored(None, 20), working(None, 65)],
+    ),
+    "a serial given only once": (
+        ["0 A/1 install s", "0 A/2 install", "10 A/1 failure", "20 A/2 removal t", "90 A/1 install t"],
+        [failed("s", 10), working("t", 30)],
+    ),
+    "on and off in one day": (["0 A install s", "5 A removal s", "9 B removal s", "9 B install s"], [censored("s", 5)]),
+    "one position name for two kinds of part": (
+        ["0 A/left install s", "0 A/left/wheel install w", "10 A/left/wheel failure w", "10 A/left/wheel install x"],
+        [working("s", 100), failed("w", 10), working("x", 90)],
+    ),
+    "later events are ignored": (["0 A install s", "100 A check s", "101 A failure s"], [working("s", 100)]),
+}
+CONTRADICTORY = {
+    "occupied": (["0 A install s", "10 A install t"], [censored("s", 10), working("t", 90)], {"position_occupied"}, 0),
+    "occupied by another type": (
+        ["0 A/1 install s", "10 A/1/new install t"], [censored("s", 10), working("t", 90)], {"position_occupied"}, 0,
+    ),
+    "occupied, but its failure is logged later": (
+        ["0 A install s", "10 A install t", "12 A failure s"], [failed("s", 12), working("t", 90)], {"position_occupied"}, 0,
+    ),
+    "a depot": (
+        ["0 D install s", "0 D install t", "50 D install u"],
+        [working("s", 100), working("t", 100), working("u", 50)], {"position_shared"}, 0,
+    ),
+    "two places": (["0 A install s", "10 B install s", "12 A removal s"], [working("s", 100)], {"serial_in_two_places"}, 0),
+    "removed from elsewhere": (["0 A install s", "10 B removal s"], [censored("s", 10)], {"serial_in_two_places"}, 0),
+    "removal with no install": (["5 A removal s"], [], {"event_without_install"}, 1),
+    "removed twice": (["0 A install s", "5 A removal s", "9 A removal s"], [censored("s", 5)], {"event_without_install"}, 1),
+    "failure with no install": (["5 A failure s"], [], {"failure_not_counted"}, 1),
+    "failure with no install, but an age": (["5 A failure s 300"], [failed("s", 300)], {"failure_off_asset"}, 0),
+    "failed twice": (["0 A install", "5 A failure", "9 A failure"], [failed(None, 5)], {"failure_not_counted"}, 1),
+    "dead on arrival": (["5 A install s", "5 A failure s"], [], {"failure_not_counted"}, 1),
+    "failed in the shop": (["0 A install s", "5 A removal s", "9 A found_failed s"], [failed("s", 5)], {"failure_off_asset"}, 0),
+    "used elsewhere": (
+        ["0 A install s", "10 A removal s", "50 A install s 35"], [censored("s", 10), working("s", 85, entry=35)], {"age_conflict"}, 0,
+    ),
+    "made younger": (["0 A install s", "40 A removal s", "50 A install s 0"], [working("s", 90)], {"age_conflict"}, 0),
+}  # fmt: skip
+
+
+def codes(fleet):
+    return {code for (code,) in fleet.rows("SELECT code FROM findings")} - {"rows_rejected"}
+
+
+@pytest.mark.parametrize("case", SOUND)
+def test_a_sound_log(fleet, case):
+    events, lives = SOUND[case]
+    fleet.settings(CALENDAR).write("log.csv", log(*events)).build(str(day(100)))
+    assert sorted(fleet.rows(LIVES), key=str) == sorted([(a, float(b), float(c), d and float(d), *e) for a, b, c, d, *e in lives], key=str)
+    assert not fleet.rows("FROM findings")
+
+
+@pytest.mark.parametrize("case", CONTRADICTORY)
+def test_a_contradiction_gets_its_treatment_and_a_finding(fleet, case):
+    events, lives, expected, rejected = CONTRADICTORY[case]
+    fleet.settings(CALENDAR).write("log.csv", log(*events)).build(str(day(100)))
+    assert (fleet.rows(LIVES), codes(fleet), fleet.value("SELECT count(*) FROM rejected_rows")) == (lives, expected, rejected)
+    assert "log.csv, line " in fleet.findings(*expected)[0]
+
+
+@pytest.mark.parametrize(
+    ("record", "age", "expected", "rejected"),
+    [
+        (usage("hours", A={0: 7, 1: 2, 10: 3, 11: 9}), 5, set(), 0),
+        (usage("hours", A={1: 2, 2: 1}) + f"\n{day(2)},A,4", 7, set(), 0),
+        (usage("hours", A={1: 2, 2: 1}) + f"\n{day(2)},A,1", 3, {"repeated_rows"}, 0),
+        (usage("hours", A={1: 2, 2: 30}), 2, {"over_24_hours"}, 1),
+        (usage("meter", A={-5: 1000, 5: 1020, 15: 1080}), 10 + 30, set(), 0),
+        (usage("meter", A={0: 100, 4: 120, 6: 12, 10: 150}), 50, {"meter_backwards"}, 1),
+        (usage("meter", A={0: 100, 4: 1200, 6: 130, 10: 150}), 50, {"over_24_hours"}, 1),
+        (usage("meter", A={0: 900, 4: 920, 5: 0, 10: 30}), 50, {"meter_backwards"}, 0),
+        (usage("meter", A={0: 0, 4: 20, 5: 5000, 10: 5030}), 50, {"over_24_hours"}, 0),
+        (f"date,asset,hours,meter\n{day(2)},A,3,\n{day(4)},A,,50\n{day(6)},A,9,\n{day(8)},A,,60\n{day(9)},A,1,", 14, set(), 0),
+    ],
+    ids=["a day's hours come first", "two flights", "a row twice", "30 hours", "meter", "dip", "spike", "new meter", "jump", "both"],
+)  # fmt: skip
+def test_the_operating_clock(fleet, record, age, expected, rejected):
+    fleet.write("log.csv", log("0 A install s", "10 A failure s")).write("usage.csv", record).build()
+    assert (fleet.rows(LIVES), codes(fleet), fleet.value("SELECT count(*) FROM rejected_rows")) == ([failed("s", age)], expected, rejected)
+
+
+def test_cycles_are_not_held_to_24_a_day(fleet):
+    fleet.settings('[defaults]\nunit = "cycles"').write("log.csv", log("0 A install s"))
+    assert fleet.write("usage.csv", usage("hours", A={1: 300})).build().rows(LIVES) == [working("s", 300)]
+
+
+def test_an_asset_with_no_usage(fleet):
+    fleet.write("log.csv", log("0 A install s", "0 B install t", "0 C install u", "99 B failure t"))
+    fleet.write("usage.csv", usage("hours", C={90: 5})).build()
+    assert fleet.rows(LIVES) == [working("s", 0), working("u", 5)]
+    assert codes(fleet) == {"no_usage", "usage_gap", "failure_not_counted"}
+
+
+def test_a_life_is_traced_to_its_lines(fleet):
+    fleet.settings(CALENDAR).write("a.csv", log("0 B install t", "0 A install s")).write("b.csv", log("5 A overhaul s", "9 A failure s"))
+    traces = fleet.build().rows("SELECT start_path, start_line, path, line FROM lifetimes ORDER BY ALL")
+    assert traces == [("a.csv", 2, "a.csv", 2), ("a.csv", 3, "b.csv", 2), ("b.csv", 2, "b.csv", 3)]
+
+
+def test_a_mistyped_year_does_not_age_the_fleet(fleet):
+    fleet.settings(CALENDAR).write("log.csv", log("0 A install s", "10 A check s", "30000 A check s")).build()
+    assert fleet.rows(LIVES) == [working("s", 10)]
+    assert "log.csv, line 4" in fleet.findings("future_date")[0]
+
+
+def simulated_fleet(random, days=120):
+    """Day by day, with every kind of event. Returns the log, the usage and the true lives."""
+    places = [(f"A{asset}", part, f"{part}{slot}") for asset in range(4) for part in ("pump", "seal", "lamp") for slot in range(2)]
+    events, flown, lives, installed, shelf = [], [], [], {}, {"pump": [], "seal": [], "lamp": []}
+
+    def end(unit, part, age, upper=None, failed=False, in_service=False):
+        lives.append((part, unit["serial"], unit["entry"], age, upper, failed, in_service))
+
+    for today in range(days):
+        hours = {f"A{asset}": float(random.integers(1, 40)) / 4 for asset in range(4)}
+        flown += [(day(today), asset, amount) for asset, amount in hours.items()]
+        for (asset, part, _), unit in installed.items():
+            unit["age"] += 24 if part == "seal" else hours[asset]
+        for place in [place for place in installed if random.random() < 0.08]:
+            event, unit, part = random.choice(["failure", "found_failed", "removal", "check", "overhaul"]), installed[place], place[1]
+            events.append((day(today), *place, event, unit["serial"], None))
+            if event in ("failure", "overhaul"):
+                end(unit, part, unit["age"], failed=event == "failure")
+            elif event == "found_failed":
+                end(unit, part, unit["seen"], unit["age"], failed=True)
+            if event in ("failure", "found_failed", "overhaul"):
+                unit.update(entry=0.0, age=0.0)
+            unit["seen"] = unit["age"]
+            if event not in ("check", "overhaul"):
+                shelf[part].append(installed.pop(place))
+        for place in [place for place in places if place not in installed and random.random() < 0.7]:
+            part, stated = place[1], None
+            if part != "lamp" and shelf[part] and random.random() < 0.6:  # lamps have no serials, so never return
+                unit = shelf[part].pop(random.integers(len(shelf[part])))
+            else:
+                stated = float(random.integers(1, 900)) if random.random() < 0.3 else None
+                serial = None if part == "lamp" else f"{len(events):05}"
+                unit = {"serial": serial, **dict.fromkeys(("entry", "age", "seen"), stated or 0.0)}
+            installed[place] = unit
+            events.append((day(today), *place, "install", unit["serial"], stated))
+    for (_, part, _), unit in installed.items():
+        end(unit, part, unit["age"], in_service=True)
+    for part, units in shelf.items():
+        for unit in (unit for unit in units if unit["age"]):
+            end(unit, part, unit["age"])
+    columns = ["date", "asset", "part_type", "position", "event", "serial", "age"]
+    return pd.DataFrame(events, columns=columns), pd.DataFrame(flown, columns=["date", "asset", "hours"]), lives
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_simulated_fleet_in_shuffled_overlapping_files_gives_back_its_lives(tmp_path, seed):
+    random = np.random.default_rng(seed)
+    events, flown, lives = simulated_fleet(random)
+    if seed % 2:
+        flown = flown.assign(meter=flown.pop("hours").groupby(flown["asset"]).cumsum() + 1000)
+    files = [("parts.csv", "part_type,clock\nseal,calendar")]
+    for name, table in (("log", events), ("usage", flown)):
+        home = random.integers(0, 3, len(table))
+        pieces = (table[(home == index) | (random.random(len(table)) < 0.3)] for index in range(3))
+        files += [(f"{name} {index}.csv", piece.sample(frac=1, random_state=seed)) for index, piece in enumerate(pieces)]
+
+    at_once, nightly = Fleet(tmp_path / "at once"), Fleet(tmp_path / "nightly")
+    for count, index in enumerate(random.permutation(len(files))):
+        at_once.write(*files[index])
+        nightly.write(*files[index])
+        if count % 3 == 0:
+            nightly.build()
+    for fleet in (at_once.build(), nightly):
+        found = fleet.rows("SELECT part_type, serial, entry_age, age, age_upper, failed, in_service FROM lifetimes")
+        assert sorted(found, key=str) == sorted(((*life[:5], bool(life[5]), life[6]) for life in lives), key=str)
+        assert not fleet.rows("FROM findings")
+        assert fleet.value("SELECT sum(rows_loaded) FROM files") == len(events) + len(flown) + 1
+
+
+def test_the_titan_log_gives_its_authors_summary(fleet):
+    fleet.settings('[defaults]\nclock = "calendar"').write("titan.csv", shared("records/log/titan_events.csv").read_bytes())
+    totals = fleet.build("2019-08-01 20:07:33").table("SELECT units, failures, exposure FROM parts ORDER BY part_type")
+    assert totals.to_numpy() == pytest.approx(np.array([[11_370, 62, 220.26e6], [18_837, 5_027, 663.53e6]]), rel=1e-3)

@@ -1,0 +1,116 @@
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+
+import duckdb
+import pytest
+
+from fleetlife.data import migrations
+from fleetlife.data.errors import UserError
+from fleetlife.data.settings import parse_settings
+from support import ROOT, cli, needs, ordinary
+
+#: Workspaces in the field were made by these very texts. Change the schema in a new file.
+RELEASED = ["3209fcf16de633c5"]
+
+
+@pytest.fixture
+def approved(fleet):
+    ordinary(fleet).run()
+    assert fleet.approve("pump", 700).exit_code == 0
+    return fleet
+
+
+def test_released_migrations_are_unchanged():
+    assert [hashlib.sha256(script.encode()).hexdigest()[:16] for script in migrations.MIGRATIONS[: len(RELEASED)]] == RELEASED
+
+
+def test_every_published_table_and_column_has_a_comment(fleet):
+    described = "SELECT table_name, comment FROM duckdb_tables() UNION ALL SELECT column_name, comment FROM duckdb_columns() WHERE NOT internal"
+    comments = fleet.build().rows(described)
+    assert len(comments) > 300
+    assert [name for name, comment in comments if not comment] == []
+
+
+def test_a_migration_keeps_a_backup_and_the_ledger(approved, monkeypatch):
+    before, present = approved.workspace.warehouse.read_bytes(), len(migrations.MIGRATIONS)
+    change = "ALTER TABLE resource_changes ADD COLUMN witness VARCHAR; -- Who saw it."
+    monkeypatch.setattr(migrations, "MIGRATIONS", [*migrations.MIGRATIONS, change])
+    approved.run()
+    assert (approved.root / f"warehouse/backup-format-{present}.duckdb").read_bytes() == before
+    assert approved.rows("SELECT new_resource, witness FROM resource_changes") == [(700, None)]
+    assert approved.value("SELECT comment FROM duckdb_columns() WHERE column_name = 'witness'") == "Who saw it."
+
+
+def test_a_newer_format_is_refused_untouched(fleet):
+    with duckdb.connect(fleet.workspace.warehouse) as warehouse:
+        warehouse.execute("UPDATE raw.format SET version = 999")
+    before = fleet.workspace.warehouse.read_bytes()
+    assert "from a newer fleetlife" in fleet.run(status=1).stderr
+    assert fleet.workspace.warehouse.read_bytes() == before
+
+
+@pytest.mark.parametrize("harm", ["deleted", "emptied", "overwritten", "truncated", "scribbled on"])
+def test_a_lost_warehouse_is_reported_and_not_started_afresh(approved, harm):
+    path, published = approved.workspace.warehouse, approved.workspace.published.read_bytes()
+    content = path.read_bytes()
+    if harm == "deleted":
+        shutil.rmtree(path.parent)
+    else:
+        half = len(content) // 2
+        spoilt = {"emptied": b"", "overwritten": b"junk" * 9999, "truncated": content[:half], "scribbled on": content[:20_000] + b"x" * len(content)}
+        path.write_bytes(spoilt[harm])
+    assert "Restore the folder warehouse/" in approved.run(status=1).stderr
+    assert approved.workspace.published.read_bytes() == published
+
+
+def test_an_older_backup_cannot_silently_drop_an_approval(approved):
+    backup = approved.workspace.warehouse.read_bytes()
+    approved.approve("pump", 600)
+    approved.workspace.warehouse.write_bytes(backup)
+    assert "approvals that the warehouse lacks" in approved.run(status=1).stderr
+
+
+def test_a_deleted_published_copy_comes_back(approved):
+    before = approved.results()
+    approved.workspace.published.unlink()
+    assert cli("sql", approved.root, "SELECT count(*) AS n FROM parts", "--format", "csv").stdout == "n\n2\n"
+    assert approved.results() == before
+    assert not approved.workspace.published.stat().st_mode & 0o222
+
+
+def test_duckdb_1_1_reads_the_published_file(approved):
+    old_client = ROOT / "build" / "duckdb-1.1"
+    needs(old_client.exists(), "needs DuckDB 1.1 in build/duckdb-1.1, where .ci/run installs it")
+    script = """import duckdb, sys
+database = duckdb.connect(sys.argv[1], read_only=True)
+tables = database.execute("SELECT schema_name || '.' || table_name FROM duckdb_tables() WHERE comment <> ''").fetchall()
+print(duckdb.__version__[:3], sum(len(database.execute(f"FROM {name}").fetchall()) for (name,) in tables))"""
+    answer = subprocess.check_output([sys.executable, "-c", script, approved.workspace.published], env=os.environ | {"PYTHONPATH": old_client})
+    assert answer.split() == [b"1.1", b"%d" % approved.value("SELECT sum(estimated_size) FROM duckdb_tables()")]
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("[defaults]\n\ncheck_tme = 2", r"line 3: defaults.check_tme is not a setting \(did you mean check_time\?\)"),
+        ("[defaults]\n# confidence = 1\nconfidence = 90", "line 3: defaults.confidence is 90, but should be less than 1"),
+        ("[defaults]\ncheck_time = nan", "line 2.*finite"),
+        ("[defaults]\nshape = 2", "shape given without a law"),
+        ("[defaults\n", "line 1"),
+        ('[columns]\nx = "agee"', r"did you mean age\?"),
+        ('[values]\nx = "broken"', "not a word of ours"),
+        ('[reading]\nencoding = "base64"', "unknown encoding"),
+    ],
+)
+def test_a_wrong_setting_is_named_with_its_line(text, complaint):
+    with pytest.raises(UserError, match=complaint):
+        parse_settings(text)
+
+
+def test_every_example_in_the_new_settings_file_is_valid():
+    lines = (ROOT / "data" / "fleetlife.toml").read_text("utf-8").splitlines()
+    settings = parse_settings("\n".join(line.removeprefix("# ") if line[2:3] in '["1' or (" = " in line and line[2].islower()) or line.startswith("# 0") else line for line in lines))
+    assert (settings.defaults.check_time, settings.systems["radar"].elements[1].needed) == (2, 2)

@@ -1,0 +1,178 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from support import Fleet, cli, ordinary, simulated_lives
+
+#: Each part type as rows of entry_age, age, age_upper, failed, count. The resource is 1000.
+CASES = {
+    "22 units": ["0,1100,,0,22"],
+    "21 units": ["0,1100,,0,21", "0,900,,0,500"],
+    "one failure": ["0,1200,,0,36", "0,1050,,1,1"],
+    "one failure, 37 units": ["0,1200,,0,37", "0,1050,,1,1"],
+    "entered after": ["1001,1200,,0,99"],
+    "found across it": ["0,1200,,0,30", "0,900,1100,1,1"],
+    "capped": ["0,5000,,0,30"],
+    "a slip": ["0,1100,,0,30", "0,110000,,0,1"],
+    "tied failures": ["0,1030,,1,9", "0,1030,,0,5"],
+    "assumed": ["0,900,,0,80", "500,1150,,0,3", "0,700,,1,1"],
+    "given": ["0,1100,,0,5"],
+    "gloomy": ["0,1200,,0,30"],
+}
+PARTS = "part_type,assumed_shape,law,shape,scale\nassumed,2,,,\ngiven,,weibull,3,100000\ngloomy,,weibull,3,1000\npinned,,exponential,,"
+
+
+@pytest.fixture(scope="module")
+def cases(tmp_path_factory):
+    rows = "\n".join(f'"{name}",{row}' for name, rows in CASES.items() for row in rows)
+    fleet = Fleet(tmp_path_factory.mktemp("cases")).settings("[defaults]\ndesignated_resource = 1000")
+    fleet.write("cases.csv", f"part_type,entry_age,age,age_upper,failed,count\n{rows}").write("parts.csv", PARTS)
+    random = np.random.default_rng(1)
+    lives = simulated_lives(stats.weibull_min(3, scale=1500), 400, random, part_type="fitted")
+    early = simulated_lives(stats.weibull_min(0.6, scale=60), 300, random, part_type="mixed")
+    late = simulated_lives(stats.weibull_min(9, scale=1400), 900, random, part_type="mixed")
+    fleet.write("lives.csv", pd.concat([lives, lives.assign(part_type="pinned"), early, late])).run()
+    return fleet
+
+
+def proposal(fleet, name):
+    return fleet.one(f"FROM extension_proposals WHERE part_type = '{name}'")
+
+
+@pytest.mark.parametrize(
+    ("name", "bound", "extension", "limited_by"),
+    [
+        ("22 units", 100, 100, "min_leaders"),
+        ("21 units", 0, 0, "lower_bound"),
+        ("one failure", 50, 50, "lower_bound"),
+        ("one failure, 37 units", 200, 200, "min_leaders"),
+        ("entered after", 0, 0, "lower_bound"),
+        ("found across it", 0, 0, "lower_bound"),
+        ("capped", 4000, 250, "max_extension"),
+        ("a slip", 100, 0, "outlying_age"),
+        ("tied failures", 0, 0, "lower_bound"),
+        ("given", 0, 0, "lower_bound"),
+        ("gloomy", 200, 30, "pinned_law"),
+    ],
+)
+def test_the_leaders_method(cases, name, bound, extension, limited_by):
+    """With no failure, 90% at 90% confidence takes 22 units; with one, 38 in all."""
+    found = proposal(cases, name)
+    assert [found[key] for key in ("method", "gamma_residual_lower", "extension", "limited_by")] == ["leaders", bound, extension, limited_by]
+    assert found["proposed_resource"] == 1000 + extension
+
+
+def test_a_zero_says_what_would_change_it(cases):
+    assert "21 reached 1,010 hours and 0 failed, or may have, on the way. It takes 1 more" in cases.findings("no_extension", "21 units")[0]
+
+
+def test_the_assumed_shape_method_by_its_formula(cases):
+    scale_squared = 2 * (80 * 900**2 + 3 * (1150**2 - 500**2) + 700**2) / stats.chi2.ppf(0.9, 4)
+    found = proposal(cases, "assumed")
+    assert found["gamma_residual_lower"] == pytest.approx(np.sqrt(1000**2 - scale_squared * np.log(0.9)) - 1000)
+    assert (found["method"], found["extension"], found["limited_by"]) == ("assumed_shape", 150, "min_leaders")
+    assert found["survival_to_proposed"] == pytest.approx(np.exp(-(1150**2) / scale_squared))
+
+
+def test_the_likelihood_method_rounds_down_and_shows_the_total_risk(cases):
+    found, truth = proposal(cases, "fitted"), stats.weibull_min(3, scale=1500)
+    assert (found["method"], found["extension"]) == ("likelihood", found["gamma_residual_lower"] // 10 * 10)
+    assert 0.6 < found["gamma_residual_lower"] / (truth.isf(0.9 * truth.sf(1000)) - 1000) < 1
+    assert found["survival_to_proposed"] == pytest.approx(truth.sf(found["proposed_resource"]), abs=0.05)
+
+
+def test_pinning_a_hopeful_law_adds_nothing(cases):
+    pinned, free = proposal(cases, "pinned"), proposal(cases, "fitted")
+    assert pinned["gamma_residual"] > 2 * free["gamma_residual"]
+    assert pinned["extension"] == free["extension"]
+
+
+def test_where_no_law_fits_none_is_used(cases):
+    assert [proposal(cases, "mixed")[key] for key in ("method", "survival_basis")] == ["leaders", "observed"]
+
+
+@pytest.fixture
+def proposed(fleet):
+    """1000 → 1250 is proposed."""
+    fleet.write("lives.csv", "part_type,age,failed,count\npump,1600,0,30\npump,1100,0,1").write("parts.csv", "part_type,designated_resource\npump,1000")
+    fleet.run()
+    return fleet
+
+
+def resource(fleet):
+    return fleet.value("SELECT designated_resource FROM parts WHERE lower(part_type) = 'pump'")
+
+
+def test_an_approval_shows_at_once_and_is_used_from_then_on(proposed):
+    assert resource(proposed) == 1000
+    assert proposed.approve("pump", 1250).exit_code == 0
+    assert proposed.rows("SELECT old_resource, new_resource, approved_by, reason, run_id, forced FROM resource_changes") == [
+        (1000, 1250, "chief engineer", "a test", 1, False)
+    ]
+    assert (resource(proposed), proposed.rows("SELECT resource_left FROM unit_outlook ORDER BY 1")) == (1250, [(-350,), (150,)])
+    assert proposed.findings("past_resource")[0].startswith("30 units")
+    assert "chief engineer" in proposed.workspace.report.read_text("utf-8")
+    proposed.run()
+    assert proposed.rows("SELECT designated_resource, approved_resource FROM history.extension_proposals ORDER BY run_id") == [(1000, 1250), (1250, None)]
+    assert not proposed.findings("extension_unsupported")
+
+
+def test_approvals_on_one_run_do_not_stack_but_shortening_is_free(proposed):
+    assert [proposed.approve("pump", value).exit_code for value in (1251, 1200, 1200, 1400, 1250, 600)] == [1, 0, 1, 1, 0, 0]
+    assert "proposes no more than 1250" in proposed.approve("pump", 1300).stderr
+    assert proposed.approve("pump", 1700, "--force").exit_code == 0
+    assert proposed.rows("SELECT new_resource, forced FROM resource_changes") == [(1200, False), (1250, False), (600, False), (1700, True)]
+    proposed.run()
+    assert "with --force" in proposed.findings("extension_unsupported")[0]
+
+
+@pytest.mark.parametrize(
+    ("content", "status", "is_refused"),
+    [
+        ("part_type,age,failed\nPUMP,oops,1", 0, True),
+        ("part_type,age,failed\n,1020,1", 0, True),
+        ("part_type,age,status\npump,1020,1", 3, True),
+        ("part_type,age,failed\nvalve,oops,1", 0, False),
+    ],
+    ids=["its row", "nobody's row", "a file set aside", "another's row"],
+)
+def test_incomplete_evidence_needs_force(proposed, content, status, is_refused):
+    proposed.write("more.csv", content).run(status=status)
+    assert proposed.approve("pump", 1100).exit_code == int(is_refused)
+    assert proposed.approve("pump", 900).exit_code == 0
+    assert proposed.approve("pump", 1150, "--force").exit_code == 0
+    assert proposed.value("SELECT overruled IS NOT NULL FROM resource_changes WHERE forced") == is_refused
+
+
+def test_wrong_approvals_change_nothing(proposed):
+    assert "Did you mean 'pump'?" in proposed.approve("pmup", 900).stderr
+    assert [proposed.approve("pump", value).exit_code for value in ("0", "-5", "nan", "inf", "soon")] == [2] * 5
+    assert cli("approve", proposed.root, "pump", "--resource", 900, "--by", " ", "--reason", "x").exit_code == 2
+    assert not proposed.rows("FROM resource_changes")
+
+
+def test_the_ledger_survives_forget_and_a_new_spelling(proposed):
+    proposed.approve("pump", 1250)
+    for name in ("lives.csv", "parts.csv"):
+        assert cli("forget", proposed.root, name).exit_code == 0
+    proposed.write("parts.csv", "part_type,designated_resource\nPump,1000").run()
+    assert (resource(proposed), proposed.value("SELECT count(*) FROM resource_changes")) == (1250, 1)
+    assert proposed.findings("extension_unsupported", "Pump")
+
+
+def test_new_failures_and_a_new_catalogue_raise_findings(proposed):
+    proposed.approve("pump", 1250)
+    proposed.write("new.csv", "part_type,age,failed\npump,1090,1").write("parts.csv", "part_type,designated_resource\npump,900").run()
+    assert "support only 1,090" in proposed.findings("extension_unsupported")[0]
+    assert "changed from 1,000 to 900" in proposed.findings("catalogue_changed")[0]
+    assert resource(proposed) == 1250
+    proposed.approve("pump", 1050)
+    proposed.run()
+    assert not proposed.findings("extension_unsupported") + proposed.findings("catalogue_changed")
+
+
+def test_a_sharp_move_since_the_previous_run_is_reported(fleet):
+    ordinary(fleet).run()
+    fleet.write("batch.csv", simulated_lives(stats.expon(scale=300), 300, np.random.default_rng(0), part_type="valve")).run()
+    assert fleet.rows("SELECT part_type, code FROM findings WHERE code LIKE '%_changed' ORDER BY ALL") == [("valve", "law_changed"), ("valve", "life_changed")]

@@ -1,0 +1,121 @@
+"""The report in headless Chromium."""
+
+import os
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect, sync_playwright
+from scipy import stats
+
+from support import Fleet, needs, simulated_lives
+
+NAMES = ["</script><b>x", "Насос НП-89", "<img src=x onerror=alert(1)> & 100% +#"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    needs(path, "needs Chromium on the PATH, or its path in CHROMIUM")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a report, and afterwards holds it to no errors and no requests."""
+    page, trouble = browser.new_page(), []
+    page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
+    page.on("pageerror", lambda error: trouble.append(error))
+    page.on("request", lambda request: request.is_navigation_request() or trouble.append(request.url))
+
+    def visit(fleet):
+        page.goto(fleet.workspace.report.as_uri())
+        return page
+
+    yield visit
+    page.close()
+    assert trouble == []
+
+
+@pytest.fixture(scope="module")
+def awkward(tmp_path_factory):
+    random = np.random.default_rng(0)
+    lives = [simulated_lives(stats.weibull_min(2, scale=900), 90, random, late=1, found=0.5, part_type=name) for name in NAMES]
+    fleet = Fleet(tmp_path_factory.mktemp("awkward")).write("<b>lives.csv", pd.concat(lives).assign(serial="<b>1"))
+    fleet.write("more.csv", "part_type,age,failed\nunused,0,0\none,5,1\n<b>bad,<b>,1")
+    fleet.write("parts.csv", "part_type,law,scale,check_time\ngiven,exponential,50,0\nlisted,,,")
+    fleet.write("wear.csv", "part_type,serial,age,value\nworn,<b>s,1,1\nworn,<b>s,2,3")
+    fleet.settings('title = "<b>fleet"\n[defaults]\nunit = "<b>h"\ndesignated_resource = 500\ncheck_time = 1\nrepair_time = 9').run()
+    return fleet
+
+
+def names(page):
+    return page.locator("#part-table tbody td:first-child").all_text_contents()
+
+
+def open_part(page, name):
+    page.locator("#part-table").get_by_role("link", name=name, exact=True).click()
+    expect(page.locator("#sheet h2")).to_have_text(name)
+
+
+def traces(page, title):
+    plot = page.locator("figure", has=page.get_by_role("heading", name=title, exact=True)).locator(".plot")
+    expect(plot.locator(".scatterlayer .trace").first).to_be_attached()
+    return {each["name"]: each for each in plot.evaluate("plot => plot.data")}
+
+
+def test_it_opens_on_what_needs_attention_and_can_be_searched_and_sorted(visit, demo_fleet):
+    page = visit(demo_fleet)
+    assert page.locator("h2").first.text_content() == "Needs attention"
+    expect(page.locator("#attention")).to_contain_text(demo_fleet.findings("extension_proposed", "hydraulic_pump")[0])
+    expect(page.locator("#systems tbody tr")).to_have_count(4)
+    page.fill("#search", "PUMP")
+    assert names(page) == ["hydraulic_pump"]
+    page.fill("#search", "")
+    page.get_by_role("button", name="Failures").click()
+    assert names(page) == demo_fleet.table("FROM parts ORDER BY failures DESC, part_type")["part_type"].tolist()
+
+
+def test_the_charts_show_the_published_numbers(visit, demo_fleet):
+    page = visit(demo_fleet)
+    open_part(page, "hydraulic_pump")
+    of_pump = "WHERE part_type = 'hydraulic_pump'"
+    fit, proposal = demo_fleet.one(f"FROM fits {of_pump} AND law = 'weibull'"), demo_fleet.one(f"FROM extension_proposals {of_pump}")
+    law = stats.weibull_min(fit["shape"], scale=fit["scale"])
+    curve = traces(page, "Survival")["Weibull"]
+    assert curve["y"] == pytest.approx(100 * law.sf(curve["x"]), rel=1e-5)
+    hazard = traces(page, "Hazard")["Weibull"]
+    assert hazard["y"] == pytest.approx(1000 * law.pdf(hazard["x"]) / law.sf(hazard["x"]), rel=1e-5)
+    residual = traces(page, "Residual life")
+    assert (residual["resource"]["x"][0], residual["proposal"]["x"][0]) == (2000, proposal["proposed_resource"])
+    assert max(residual["mean"]["x"]) <= residual["oldest unit"]["x"][0] < residual["mean, extrapolated"]["x"][1]
+    optima = demo_fleet.table(f"FROM optimal_intervals {of_pump} AND model = 'storage' ORDER BY check_renews")
+    assert traces(page, "Kти against the check interval")["optimum"]["x"] == pytest.approx(optima["check_interval"].tolist())
+    assert len(traces(page, "Probability plot")["observed"]["x"]) == demo_fleet.value(f"SELECT count(DISTINCT age) FROM lifetimes {of_pump} AND failed")
+    assert set(traces(page, "Sensitivity of the best Kти")) == {"detection", "repair time", "scale", "shape"}
+    page.go_back()
+    open_part(page, "brake_disc")
+    assert traces(page, "Wear")["wear limit"]["y"] == [26, 26]
+
+
+def test_one_part_type_prints_alone(visit, demo_fleet):
+    page = visit(demo_fleet)
+    open_part(page, "hydraulic_pump")
+    page.emulate_media(media="print")
+    expect(page.locator(".signature")).to_be_visible()
+    expect(page.locator("#fleet, .toolbar").locator("visible=true")).to_have_count(0)
+    assert 1 <= page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") <= 2
+
+
+def test_users_text_stays_text_and_odd_part_types_open(visit, awkward):
+    page = visit(awkward)
+    assert set(NAMES) < set(names(page))
+    for name in names(page):
+        open_part(page, name)
+        assert page.locator("b, img, tspan[style*='bold']").count() == 0
+        assert not {"NaN", "nan", "undefined", "null", "None"} & set(page.locator("#sheet").inner_text().split())
+        page.get_by_role("link", name="All part types").click()
+    page.fill("#search", "hacoc")
+    assert names(page) == ["Насос НП-89"]

@@ -1,0 +1,182 @@
+"""What the tests share: workspaces, the command line, real records, and SciPy's version of each law."""
+
+import io
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import duckdb
+import numpy as np
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+from scipy import stats
+
+from fleetlife.data.workspace import Workspace
+from fleetlife.flows import steps
+from fleetlife.flows.cli import fleetlife
+
+ROOT = Path(__file__).parent.parent
+FLEETLIFE = str(Path(sys.executable).with_name("fleetlife"))
+
+SCIPY = {
+    "weibull": lambda shape, scale: stats.weibull_min(shape, scale=scale),
+    "gamma": lambda shape, scale: stats.gamma(shape, scale=scale),
+    "truncated_normal": lambda mu, sigma: stats.truncnorm(-mu / sigma, np.inf, mu, sigma),
+    "dn": lambda mu, nu: stats.invgauss(nu**2, scale=mu / nu**2),
+    "dm": lambda mu, nu: stats.fatiguelife(nu, scale=mu),
+    "lognormal": lambda mu, sigma: stats.lognorm(sigma, scale=np.exp(mu)),
+    "exponential": lambda scale: stats.expon(scale=scale),
+}
+#: One ordinary law of each family.
+TYPICAL = {
+    "weibull": {"shape": 2.2, "scale": 1000},
+    "gamma": {"shape": 4, "scale": 250},
+    "truncated_normal": {"mu": 900, "sigma": 400},
+    "dn": {"mu": 1000, "nu": 0.55},
+    "dm": {"mu": 900, "nu": 0.5},
+    "lognormal": {"mu": 6.8, "sigma": 0.5},
+    "exponential": {"scale": 1000},
+}
+
+
+def needs(present, reason):
+    """Skip where something is absent; but the project's CI provides everything, so there it is a failure."""
+    if not present:
+        (pytest.fail if os.environ.get("FLEETLIFE_TEST_EVERYTHING") else pytest.skip)(reason)
+
+
+def shared(name):
+    path = ROOT.parent / "shared" / name
+    needs(path.exists(), f"needs ../shared/{name}, which is not part of the project")
+    return path
+
+
+def reference(name):
+    return pd.read_csv(ROOT / "tests" / "reference" / f"{name}.csv").to_dict("records")
+
+
+def parameters_in(row):
+    return {name: row[name] for name in ("shape", "scale", "mu", "sigma", "nu") if pd.notna(row[name])}
+
+
+def simulated_lives(law, units, random, *, late=0.0, found=0.0, part_type="part", watched=1800, check=150):
+    """Lives of a SciPy law, censored at random. Some enter late, and some failures are found at checks."""
+    life, end = law.rvs(units, random_state=random), random.uniform(0.1, 1, units) * watched
+    entry = np.where(random.random(units) < late, end * random.uniform(0, 0.7, units), 0)
+    is_found = (life < end) & (random.random(units) < found)
+    upper = np.where(is_found, end - np.floor((end - life) / check) * check, np.nan)
+    age = np.where(is_found, np.maximum(upper - check, 0), np.minimum(life, end))
+    columns = {"age": age, "failed": (life < end).astype(int), "entry_age": entry, "age_upper": upper}
+    return pd.DataFrame({"part_type": part_type, **columns})[life > entry]
+
+
+def plain_log_likelihood(law, lives):
+    """The textbook sum, for a SciPy law."""
+    age, failed = lives["age"].to_numpy(float), lives["failed"].to_numpy(bool)
+    entry, upper, count = (
+        lives.get(name, default * np.ones(len(age))) for name, default in (("entry_age", 0), ("age_upper", np.nan), ("count", 1))
+    )
+    with np.errstate(all="ignore"):
+        between = np.log(law.sf(np.maximum(age, entry)) - law.sf(upper))
+        terms = np.where(np.isfinite(upper), between, np.where(failed, law.logpdf(age), law.logsf(age)))
+    return float(np.sum(count * (terms - law.logsf(entry))))
+
+
+def cli(*arguments):
+    """A command in this process. Anything but a clean exit is raised."""
+    return CliRunner().invoke(fleetlife, list(map(str, arguments)), catch_exceptions=False)
+
+
+def process(*arguments, **options):
+    """A command in a process of its own."""
+    done = subprocess.run([FLEETLIFE, *map(str, arguments)], capture_output=True, text=True, timeout=280, **options)
+    assert "Traceback" not in done.stderr, done.stderr
+    return done
+
+
+class Fleet:
+    """A workspace for one test."""
+
+    def __init__(self, root):
+        self.root, self.workspace = root, Workspace(root.resolve())
+        if not self.workspace.settings.exists():
+            Workspace.create(root)
+            self.settings("")
+
+    def settings(self, text, reading=""):
+        self.workspace.settings.write_text(f"{text}\n[reading]\nsettle_seconds = 0\n{reading}\n", "utf-8")
+        return self
+
+    def write(self, name, content):
+        path = self.workspace.records / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if isinstance(content, pd.DataFrame):
+            content = content.to_csv(index=False)
+        if isinstance(content, str):
+            content = ("\n".join(line.strip() for line in content.strip().split("\n")) + "\n").encode()
+        path.write_bytes(content)
+        return self
+
+    def run(self, *options, status=0):
+        result = cli("run", self.root, "--direct", *options)
+        assert result.exit_code == status, result.output
+        assert "could not be written" not in result.output
+        assert status == 1 or not self.findings("step_failed")
+        return result
+
+    def build(self, as_of=None):
+        """Only load the records and build the lives, which is all that tests of the records need."""
+        job = steps.Job(self.root, as_of)
+        with self.workspace.locked():
+            for step in (steps.load, steps.build, steps.publish):
+                step(job)
+        assert not self.rows("FROM files WHERE rows_loaded < 0 OR rows_read <> rows_loaded + rows_rejected + rows_duplicate")
+        assert self.value("SELECT count(*) FROM rejected_rows") == self.value("SELECT coalesce(sum(rows_rejected), 0) FROM files")
+        return self
+
+    def approve(self, part_type, resource, *options):
+        return cli("approve", self.root, part_type, "--resource", resource, "--by", "chief engineer", "--reason", "a test", *options)
+
+    def rows(self, query):
+        with duckdb.connect(self.workspace.published, read_only=True) as published:
+            return published.execute(query).fetchall()
+
+    def table(self, query):
+        with duckdb.connect(self.workspace.published, read_only=True) as published:
+            return published.execute(query).df()
+
+    def one(self, query):
+        [row] = self.table(query).to_dict("records")
+        return row
+
+    def value(self, query):
+        [(value,)] = self.rows(query)
+        return value
+
+    def findings(self, code, part_type=None):
+        rows = self.rows(f"SELECT part_type, message FROM findings WHERE code = '{code}'")
+        return [message for name, message in rows if part_type in (None, name)]
+
+    def results(self):
+        """Every table of the latest run, without what only tells runs apart."""
+        names = [name for (name,) in self.rows("SELECT table_name FROM duckdb_tables() WHERE schema_name = 'main'")]
+        columns = "COLUMNS(name -> name NOT IN ('loaded_in', 'approved_at'))"
+        return {name: self.rows(f"SELECT {columns} FROM {name} ORDER BY ALL") for name in names if name != "runs"}
+
+
+def csv_table(text):
+    return pd.read_csv(io.StringIO(text))
+
+
+def ordinary(fleet, seed=0):
+    """A small fleet on which every model has something to do."""
+    random = np.random.default_rng(seed)
+    lives = [simulated_lives(stats.weibull_min(3, scale=1500), 300, random, part_type=name) for name in ("pump", "valve")]
+    return fleet.write("lives.csv", pd.concat(lives)).write(
+        "parts.csv",
+        """part_type,designated_resource,check_time,repair_time,planned_cost,failure_cost,replacement_time
+           pump,800,2,24,100,900,1
+           valve,,1,8,50,300,1""",
+    )
