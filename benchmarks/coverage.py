@@ -67,7 +67,9 @@ def simulate(case: Case, units: int, fleets: int, random: np.random.Generator) -
         upper = np.where(life < end, end - np.floor((end - life) / (resource / 5)) * resource / 5, np.nan)
         age = np.where(life < end, np.maximum(upper - resource / 5, 0), end)
     columns = {"age": age, "failed": (life < end).astype(int), "entry_age": entry, "age_upper": upper}
-    table = pd.DataFrame({"part_type": np.repeat(np.arange(fleets), units)} | {name: each.ravel() for name, each in columns.items()})
+    table = pd.DataFrame(
+        {"part_type": np.repeat(np.arange(fleets), units)} | {name: each.ravel() for name, each in columns.items()}
+    )
     return table[(life > entry).ravel()], resource, case.truth.isf(0.8 * 0.9) - resource
 
 
@@ -75,11 +77,15 @@ def measure(case: Case, units: int, fleets: int, random: np.random.Generator) ->
     lifetimes, resource, truth = simulate(case, units, fleets, random)
     with workspace(f"[defaults]\ndesignated_resource = {resource}", lifetimes=lifetimes) as root:
         run(root, "--direct")
-        found = query(root, "SELECT gamma_residual_lower, failures FROM extension_proposals JOIN parts USING (part_type)")
+        found = query(
+            root, "SELECT gamma_residual_lower, failures FROM extension_proposals JOIN parts USING (part_type)"
+        )
     if len(found) != fleets:
         raise RuntimeError(f"{fleets - len(found)} fleets have no proposal")
     # With fewer failures the bound is nearly always 0, and counting those would flatter the coverage.
-    return pd.DataFrame({"case": case.name, "units": units, "ratio": found.query("failures >= 3")["gamma_residual_lower"] / truth})
+    return pd.DataFrame(
+        {"case": case.name, "units": units, "ratio": found.query("failures >= 3")["gamma_residual_lower"] / truth}
+    )
 
 
 def main(seed: int = 0, fleets: int = 1000) -> None:
@@ -89,10 +95,15 @@ def main(seed: int = 0, fleets: int = 1000) -> None:
         results["covered"] = results["ratio"] <= 1
         cells = results.groupby(["case", "units"]).agg(coverage=("covered", "mean"), median=("ratio", "median"))
         rows = [
-            {"truth": case.name} | {f"{units} units": "{:.1%}, {:.2f}".format(*cells.loc[case.name, units]) for units in SIZES}
+            {"truth": case.name}
+            | {f"{units} units": "{:.1%}, {:.2f}".format(*cells.loc[case.name, units]) for units in SIZES}
             for case in cases
         ]
-        print_table(f"{title}: coverage, and the median bound as a share of the truth. All fleets: {results['covered'].mean():.1%}", rows)
+        print_table(
+            f"{title}: coverage, and the median bound as a share of the truth. All fleets: "
+            f"{results['covered'].mean():.1%}",
+            rows,
+        )
         studies.append((results["covered"].mean(), cells))
     overall, cells = studies[0]
     if overall < 0.9 or cells["coverage"].min() < 0.87 or cells.query("units >= 200")["median"].min() < 0.5:

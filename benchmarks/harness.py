@@ -87,7 +87,9 @@ def query(root: Path, statement: str) -> pd.DataFrame:
 def ask_peer(script: str, question: Any) -> Any:
     """Run a script in the peers' own environment, which has no fleetlife."""
     command = [ROOT / "build/peers/bin/python", "-P", ROOT / "benchmarks" / script]
-    return json.loads(subprocess.run(command, input=json.dumps(question), stdout=subprocess.PIPE, text=True, check=True).stdout)
+    return json.loads(
+        subprocess.run(command, input=json.dumps(question), stdout=subprocess.PIPE, text=True, check=True).stdout
+    )
 
 
 def print_table(title: str, rows: list[dict[str, str]]) -> None:

@@ -20,7 +20,10 @@ class Element:
 
     def live(self) -> Iterator[simpy.Event]:
         while True:
-            self.born, self.life = self.env.now, self.random.wald(self.part["mu"], self.part["mu"] / self.part["nu"] ** 2)
+            self.born, self.life = (
+                self.env.now,
+                self.random.wald(self.part["mu"], self.part["mu"] / self.part["nu"] ** 2),
+            )
             try:
                 yield self.env.timeout(self.life)
                 self.costs.append(self.part["failure_cost"])
@@ -28,7 +31,9 @@ class Element:
                 self.costs.append(self.part["planned_cost"])
 
 
-def visits(env: simpy.Environment, elements: list[Element], plan: dict, check_cost: float, costs: list[float]) -> Iterator[simpy.Event]:
+def visits(
+    env: simpy.Environment, elements: list[Element], plan: dict, check_cost: float, costs: list[float]
+) -> Iterator[simpy.Event]:
     while True:
         yield env.timeout(plan.get("period") or plan["lead_factor"] / math.hypot(*(each.speed for each in elements)))
         if "threshold" in plan:

@@ -18,15 +18,17 @@ def fleet_run(part_types: int, lives: int) -> Run:
 
 def log_run() -> Run:
     """Each position holds ten units in turn, each of which goes on and then fails or comes off."""
-    usage = f"""SELECT DATE '2010-01-01' + day::INTEGER AS date, 'asset ' || asset AS asset, 1 + hash(asset, day) % 90 / 10 AS hours
+    usage = f"""SELECT DATE '2010-01-01' + day::INTEGER AS date, 'asset ' || asset AS asset,
+                       1 + hash(asset, day) % 90 / 10 AS hours
                 FROM range({ASSETS}) a(asset), range({DAYS}) d(day)"""
     events = f"""WITH lives AS (
-                     SELECT *, DATE '2010-01-01' + (turn * 390)::INTEGER AS start, 30 + hash(asset, position, turn) % 350 AS days
+                     SELECT *, DATE '2010-01-01' + (turn * 390)::INTEGER AS start,
+                            30 + hash(asset, position, turn) % 350 AS days
                      FROM range({ASSETS}) a(asset), range({POSITIONS}) p(position), range({LIVES_EACH}) t(turn))
                  SELECT unnest([start, start + days::INTEGER]) AS date, 'asset ' || asset AS asset,
                         'part ' || (position * 10 + asset % 10) AS part_type, 'position ' || position AS position,
                         concat_ws('-', asset, position, turn) AS serial,
-                        unnest(['install', CASE WHEN hash(days, asset) % 3 = 0 THEN 'failure' ELSE 'removal' END]) AS event
+                        unnest(['install', if(hash(days, asset) % 3 = 0, 'failure', 'removal')]) AS event
                  FROM lives"""
     with workspace(EVERY_MODEL) as root:
         for name, rows in (("usage", usage), ("events", events)):

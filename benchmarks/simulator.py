@@ -27,12 +27,17 @@ OUR_HISTORIES, PEER_HISTORIES, ROUNDS = 200_000, 2000, 5
 
 
 def main() -> None:
-    elements = [Element(DN(part["mu"], part["nu"]), failure_cost=part["failure_cost"], planned_cost=part["planned_cost"]) for part in PARTS]
+    elements = [
+        Element(DN(part["mu"], part["nu"]), failure_cost=part["failure_cost"], planned_cost=part["planned_cost"])
+        for part in PARTS
+    ]
     system, rows, misses = System(elements, **SYSTEM), [], []
     for name, plan in PLANS.items():
         speeds = []
         for _ in range(ROUNDS):  # in turns, so that both meet the same load on the machine
-            peer_speed, peer_rate, peer_error = ask_peer("peer_simulation.py", [SYSTEM | {"parts": PARTS}, plan, PEER_HISTORIES])
+            peer_speed, peer_rate, peer_error = ask_peer(
+                "peer_simulation.py", [SYSTEM | {"parts": PARTS}, plan, PEER_HISTORIES]
+            )
             start = time.perf_counter()
             result = simulate(system, Strategy(name, **plan), histories=OUR_HISTORIES)
             speeds.append((OUR_HISTORIES / (time.perf_counter() - start), peer_speed))
@@ -50,7 +55,9 @@ def main() -> None:
     large = [Element(law, failure_cost=900, planned_cost=100, **group) for law, group in zip(laws, groups, strict=True)]
     start = time.perf_counter()
     best_strategies(System(large, **SYSTEM))
-    print(f"\nAll four strategies of a system of 30 elements, optimised and measured: {time.perf_counter() - start:.1f} s")
+    print(
+        f"\nAll four strategies of a system of 30 elements, optimised and measured: {time.perf_counter() - start:.1f} s"
+    )
     if misses:
         sys.exit(f"Missed: {', '.join(misses)}")
 

@@ -15,7 +15,11 @@ from .harness import EVERY_MODEL, FLEETLIFE, ask_peer, print_table, run, weibull
 
 PART_TYPES, LIVES, SAMPLE = 2000, 500, 100
 #: Each law with its peers, and how many times faster than the fastest of them we must be.
-PEERS = {"weibull": (("relife_weibull", "surpyval_weibull"), 30), "gamma": (("surpyval_gamma",), 25), "dn": (("surpyval_dn", "scipy_dn"), 25)}
+PEERS = {
+    "weibull": (("relife_weibull", "surpyval_weibull"), 30),
+    "gamma": (("surpyval_gamma",), 25),
+    "dn": (("surpyval_dn", "scipy_dn"), 25),
+}
 
 
 def median_seconds(work: Callable[[], object], times: int = 7) -> float:
@@ -36,7 +40,11 @@ def main() -> None:
         ours = median_seconds(partial(fit, lifetimes, [law])) / PART_TYPES
         fits = fit(lifetimes, [law])[:SAMPLE]
         for name in names:
-            ratio, gain = peers[name]["seconds"] / ours, fits["log_likelihood"] - np.array(peers[name]["log_likelihoods"])
+            ratio, gain = (
+                peers[name]["seconds"] / ours,
+                fits["log_likelihood"] - np.array(peers[name]["log_likelihoods"]),
+            )
+            outcomes = gain < -1e-6, gain > 1e-6, fits["status"] != "ok"
             rows.append(
                 {
                     "law": law,
@@ -44,20 +52,27 @@ def main() -> None:
                     "peer": name.partition("_")[0],
                     "its ms a fit": f"{1e3 * peers[name]['seconds']:.1f}",
                     "times faster": f"{ratio:.0f}",
-                    "ours lower / higher by 1e-6 / no maximum": f"{(gain < -1e-6).sum()} / {(gain > 1e-6).sum()} / {(fits['status'] != 'ok').sum()}",
+                    "ours lower / higher by 1e-6 / no maximum": " / ".join(str(each.sum()) for each in outcomes),
                 }
             )
             if ratio < required or (gain < -1e-6).any():
                 misses.append(f"{law} against {name}")
-    print_table(f"fit, on {PART_TYPES:,} part types of {LIVES} lives, {1 - lifetimes['failed'].mean():.0%} censored", rows)
+    print_table(
+        f"fit, on {PART_TYPES:,} part types of {LIVES} lives, {1 - lifetimes['failed'].mean():.0%} censored", rows
+    )
 
     with workspace(EVERY_MODEL, lifetimes=lifetimes, parts=catalogue) as root:
         whole = run(root, "--direct")
     theirs = PART_TYPES * sum(peers[f"surpyval_{law}"]["seconds"] for law in PEERS)
     report = whole.steps["Write the report"] / whole.seconds
     print_table("The whole run --direct", [{name: f"{seconds:.1f} s" for name, seconds in whole.steps.items()}])
-    print(f"\n{whole.seconds:.1f} s and {whole.gigabytes:.2f} GB: {whole.seconds / theirs:.3f} of SurPyval's {theirs:.0f} s. The report takes {report:.0%}.")
-    print(f"fleetlife --help: {median_seconds(partial(subprocess.run, [FLEETLIFE, '--help'], capture_output=True)):.2f} s")
+    print(
+        f"\n{whole.seconds:.1f} s and {whole.gigabytes:.2f} GB: {whole.seconds / theirs:.3f} of SurPyval's "
+        f"{theirs:.0f} s. The report takes {report:.0%}."
+    )
+    print(
+        f"fleetlife --help: {median_seconds(partial(subprocess.run, [FLEETLIFE, '--help'], capture_output=True)):.2f} s"
+    )
     if whole.seconds > theirs / 2 or whole.gigabytes > 2 or report > 0.25:
         misses.append("the whole run")
     if misses:

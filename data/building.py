@@ -69,9 +69,7 @@ def _moment(database: Connection, as_of: str | None) -> tuple[datetime.datetime 
 
     tomorrow = datetime.datetime.now() + datetime.timedelta(days=2)
     moment = scalar(database, latest, tomorrow)
-    future = database.execute(
-        f"SELECT DISTINCT date FROM {dated} WHERE date >= ? ORDER BY date", [tomorrow]
-    ).fetchall()
+    future = database.execute(f"SELECT DISTINCT date FROM {dated} WHERE date >= ? ORDER BY date", [tomorrow]).fetchall()
     if not future:
         return moment, []
     # A mistyped year would age every unit on the calendar clock, so a leap into the future is not followed.
@@ -85,11 +83,7 @@ def _moment(database: Connection, as_of: str | None) -> tuple[datetime.datetime 
         f"SELECT min(path || ', line ' || line) FROM {dated} JOIN sources USING (source) WHERE date = ?",
         last,
     )
-    treatment = (
-        "Units are aged to it." if last == moment else f"Records after {moment:%Y-%m-%d} are left out."
-    )
+    treatment = "Units are aged to it." if last == moment else f"Records after {moment:%Y-%m-%d} are left out."
     return moment, [
-        Finding(
-            None, "future_date", f"{place} is dated {last:%Y-%m-%d}. {treatment} Correct it, or give --as-of."
-        )
+        Finding(None, "future_date", f"{place} is dated {last:%Y-%m-%d}. {treatment} Correct it, or give --as-of.")
     ]

@@ -56,10 +56,7 @@ def make_demo(directory: Path) -> None:
     """Write the demo into a new or empty folder. One that holds the demo already stays as it is."""
     settings = resources.files(__package__).joinpath("demo.toml").read_bytes()
     workspace = Workspace(directory.resolve())
-    if (
-        workspace.settings.is_file()
-        and workspace.settings.read_bytes().splitlines()[:1] == settings.splitlines()[:1]
-    ):
+    if workspace.settings.is_file() and workspace.settings.read_bytes().splitlines()[:1] == settings.splitlines()[:1]:
         return
     if directory.exists() and any(directory.iterdir()):
         raise UserError(
@@ -77,26 +74,21 @@ def _records(random: np.random.Generator) -> dict[str, pd.DataFrame]:
     usage, events, wear = [], [], []
     for number in range(_AIRCRAFT):
         asset = f"SYN-{number + 1:02}"
-        hours = np.round(
-            random.uniform(1, 6, len(_DAYS)) * (random.random(len(_DAYS)) < random.uniform(0.4, 0.7)), 1
-        )
+        hours = np.round(random.uniform(1, 6, len(_DAYS)) * (random.random(len(_DAYS)) < random.uniform(0.4, 0.7)), 1)
         usage.append(pd.DataFrame({"date": _DAYS, "asset": asset, "hours": hours})[hours > 0])
         clock = np.cumsum(hours)
         for part_type, fitting in FITTINGS.items():
             limit = fitting.resource * (_LEAD if number < _LEADERS else 1)
             for position in fitting.positions:
                 happenings = _in_position(fitting.law, limit, clock, serials, random)
-                events += [
-                    (day, asset, part_type, position, serial, event) for day, serial, event in happenings
-                ]
+                events += [(day, asset, part_type, position, serial, event) for day, serial, event in happenings]
         for day, serial, event, age, thickness in _brake(clock, serials, random):
             events.append((day, asset, "brake_disc", "brake", serial, event))
             wear.append(("brake_disc", serial, round(age, 1), round(thickness, 2)))
     for shelf in range(1, 151):
         serial = next(serials)
         events += [
-            (day, "SYN-DEPOT", "rescue_beacon", f"shelf {shelf}", serial, event)
-            for day, event in _in_store(random)
+            (day, "SYN-DEPOT", "rescue_beacon", f"shelf {shelf}", serial, event) for day, event in _in_store(random)
         ]
     log = pd.DataFrame(events, columns=["date", "asset", "part_type", "position", "serial", "event"])
     return {

@@ -54,7 +54,9 @@ def _files(database: Connection) -> Iterator[Finding]:
             yield Finding(None, "file_gone", f"{path} has gone. Its rows count until `fleetlife forget`.")
         elif status == "ignored":
             yield Finding(None, "file_ignored", f"{path} was not read: {remark}.")
-    notes = "SELECT NULL, code, message FROM raw.notes SEMI JOIN (FROM sources WHERE NOT is_copy) USING (path) ORDER BY ALL"
+    notes = (
+        "SELECT NULL, code, message FROM raw.notes SEMI JOIN (FROM sources WHERE NOT is_copy) USING (path) ORDER BY ALL"
+    )
     yield from map(Finding._make, database.execute(notes).fetchall())
 
 

@@ -78,8 +78,4 @@ def findings_table(findings: Iterable[tuple[str | None, str, str]]) -> pd.DataFr
 
 def by_urgency(findings: pd.DataFrame) -> pd.DataFrame:
     urgency = findings["code"].map({code: rank for rank, code in enumerate(CODES)})
-    return (
-        findings.assign(urgency=urgency)
-        .sort_values(["urgency", "part_type", "message"])
-        .drop(columns="urgency")
-    )
+    return findings.assign(urgency=urgency).sort_values(["urgency", "part_type", "message"]).drop(columns="urgency")

@@ -30,7 +30,8 @@ def apply_ledger(database: Connection) -> None:
     """Put the last approved resource of each part type in place of the catalogue's."""
     database.execute(
         f"""UPDATE parts SET designated_resource = approved
-            FROM (SELECT part_type, arg_max(new_resource, change_id) AS approved FROM ({CHANGES}) WHERE counts GROUP BY ALL) c
+            FROM (SELECT part_type, arg_max(new_resource, change_id) AS approved
+                  FROM ({CHANGES}) WHERE counts GROUP BY ALL) c
             WHERE parts.part_type = c.part_type;
             UPDATE parts SET extension_step = coalesce(extension_step, designated_resource / 100)"""
     )
@@ -48,9 +49,7 @@ def record_approval(database: Connection, approval: Approval) -> pd.Series:
     ).fetchall()
     if not found:
         names = [name for (name,) in database.execute("SELECT part_type FROM parts").fetchall()]
-        close = "".join(
-            f" Did you mean {name!r}?" for name in difflib.get_close_matches(approval.part_type, names, 1)
-        )
+        close = "".join(f" Did you mean {name!r}?" for name in difflib.get_close_matches(approval.part_type, names, 1))
         raise UserError(f"there is no part type {approval.part_type!r}.{close}")
     [(part_type, unit, old, catalogue, proposed)] = found
     if approval.resource == old:
@@ -107,12 +106,9 @@ def _gaps_in_evidence(database: Connection, part_type: str, run_id: int) -> list
         database,
         """SELECT count(*) FROM rejected_rows
            WHERE part_type = $1 OR part_type IS NULL AND (asset IS NULL OR fold(asset) IN (
-               SELECT fold(asset) FROM (SELECT DISTINCT part_type, asset FROM raw.events) WHERE fold(part_type) = fold($1)))""",
+               SELECT fold(asset) FROM (SELECT DISTINCT part_type, asset FROM raw.events)
+               WHERE fold(part_type) = fold($1)))""",
         part_type,
     )
     gaps = [f"run {run_id} set aside {aside}"] if aside else []
-    return (
-        [*gaps, f"run {run_id} rejected rows that bear on it ({rejected:,}, in rejected_rows)"]
-        if rejected
-        else gaps
-    )
+    return [*gaps, f"run {run_id} rejected rows that bear on it ({rejected:,}, in rejected_rows)"] if rejected else gaps

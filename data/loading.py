@@ -51,9 +51,7 @@ def load_records(database: Connection, workspace: Workspace, settings: Settings,
     files += [loader.keep(file, "gone") if file.gives_rows else file for file in gone]
     # A file that is no longer there is remembered under its old name only while it has a new one.
     files += [
-        file
-        for name, file in known.items()
-        if name not in present and file.status == "renamed" and file not in gone
+        file for name, file in known.items() if name not in present and file.status == "renamed" and file not in gone
     ]
     _save(database, files)
 
@@ -61,13 +59,9 @@ def load_records(database: Connection, workspace: Workspace, settings: Settings,
 def forget_file(database: Connection, workspace: Workspace, settings: Settings, given: str) -> None:
     """Withdraw a file's rows. While it stays in records/ unchanged, it is not loaded again."""
     known = {row[0]: File(*row) for row in database.execute("FROM raw.files").fetchall()}
-    places = (
-        Path(os.path.normpath(base / given)) for base in (workspace.records, workspace.root, Path.cwd())
-    )
+    places = (Path(os.path.normpath(base / given)) for base in (workspace.records, workspace.root, Path.cwd()))
     names = [
-        place.relative_to(workspace.records).as_posix()
-        for place in places
-        if place.is_relative_to(workspace.records)
+        place.relative_to(workspace.records).as_posix() for place in places if place.is_relative_to(workspace.records)
     ]
     file = next((known[name] for name in names if name in known), None)
     if file is None:
@@ -104,18 +98,12 @@ class _Loader:
     def take_in(self, file: File, path: Path, gone: list[File]) -> File:
         """A file that is there. If it cannot be used, what it gave before stays."""
         if path.suffix.lower() not in SUFFIXES:
-            return File(
-                file.path, status="ignored", remark=f"{path.suffix or 'this'} is no format of records"
-            )
+            return File(file.path, status="ignored", remark=f"{path.suffix or 'this'} is no format of records")
         try:
             digest = self._look_at(path)
             if file.status == "forgotten" and digest == file.sha256:
                 return file
-            if (
-                digest == file.sha256
-                and file.reading == self._reading(file)
-                and self._original(digest).exists()
-            ):
+            if digest == file.sha256 and file.reading == self._reading(file) and self._original(digest).exists():
                 file.status, file.remark = "loaded", None
                 return file
             self._keep_original(path, digest)
@@ -187,11 +175,7 @@ class _Loader:
 def _record_files(records: Path) -> Iterator[tuple[str, Path]]:
     def is_hidden(name: str) -> bool:
         passing = name.endswith("~") or Path(name).suffix.lower() in _UNFINISHED
-        return (
-            passing
-            or name.startswith((".", "~$"))
-            or name.lower() in ("thumbs.db", "desktop.ini", "__macosx")
-        )
+        return passing or name.startswith((".", "~$")) or name.lower() in ("thumbs.db", "desktop.ini", "__macosx")
 
     def refuse(error: OSError) -> None:
         raise UserError(f"cannot list {error.filename}: {error.strerror}")
@@ -218,11 +202,7 @@ def _open_for_writing() -> set[str]:
         with suppress(psutil.Error, OSError):
             # An office suite holds a finished workbook open, and saves by replacing it.
             writing = (each.path for each in process.open_files() if each.mode != "r")
-            paths |= {
-                path
-                for path in writing
-                if Path(path).suffix.lower() not in (".xlsx", ".xlsm", ".xls", ".ods")
-            }
+            paths |= {path for path in writing if Path(path).suffix.lower() not in (".xlsx", ".xlsm", ".xls", ".ods")}
     return paths
 
 

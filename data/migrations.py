@@ -7,9 +7,7 @@ from .database import Connection, literal, scalar
 
 MIGRATIONS = [
     script.read_text("utf-8")
-    for script in sorted(
-        resources.files(__package__).joinpath("schema").iterdir(), key=lambda script: script.name
-    )
+    for script in sorted(resources.files(__package__).joinpath("schema").iterdir(), key=lambda script: script.name)
 ]
 _TABLE = re.compile(r"(?:CREATE|ALTER) TABLE ([\w.]+)")
 _COLUMN = re.compile(r"(?:    |.* ADD COLUMN )(\w+) ")
@@ -46,7 +44,8 @@ def _comment_history(database: Connection) -> None:
     uncommented = database.execute(
         """SELECT past.table_name, past.column_name, coalesce(latest.comment, 'The run, as in runs.')
            FROM duckdb_columns() past
-           LEFT JOIN (FROM duckdb_columns() WHERE schema_name = 'main') latest USING (database_name, table_name, column_name)
+           LEFT JOIN (FROM duckdb_columns() WHERE schema_name = 'main') latest
+               USING (database_name, table_name, column_name)
            WHERE past.schema_name = 'history' AND past.comment IS NULL"""
     ).fetchall()
     for table, column, remark in uncommented:

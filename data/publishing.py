@@ -22,9 +22,7 @@ def export(source: Path, target: Path) -> None:
         for table, remark, columns in described_tables(database, "source"):
             statements.append(f"CREATE TABLE target.{table} AS FROM source.{table}")
             statements.append(f"COMMENT ON TABLE target.{table} IS {literal(remark)}")
-            statements += [
-                f'COMMENT ON COLUMN target.{table}."{name}" IS {literal(text)}' for name, _, text in columns
-            ]
+            statements += [f'COMMENT ON COLUMN target.{table}."{name}" IS {literal(text)}' for name, _, text in columns]
         database.execute(";".join([*statements, "COMMIT", "CHECKPOINT target"]))
 
 

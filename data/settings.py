@@ -70,14 +70,10 @@ class Part(_Model):
                 raise ValueError(f"{' and '.join(given)} given without a law")
             needed = LAWS[self.law].parameter_names()
             if set(given) != set(needed):
-                raise ValueError(
-                    f"the {self.law} law takes {' and '.join(needed)}, not {' and '.join(given)}"
-                )
+                raise ValueError(f"the {self.law} law takes {' and '.join(needed)}, not {' and '.join(given)}")
             LAWS[self.law](**given)
         if self.clock == "calendar" and self.unit not in HOURS_IN:
-            raise ValueError(
-                f"the calendar clock needs a unit among {', '.join(HOURS_IN)}, not {self.unit!r}"
-            )
+            raise ValueError(f"the calendar clock needs a unit among {', '.join(HOURS_IN)}, not {self.unit!r}")
         return self
 
     def overridden(self, settings: dict[str, Any]) -> "Part":
@@ -152,11 +148,9 @@ class Settings(_Model):
             if isinstance(value, str) and value in ours:
                 mapping[plain(key)] = value
             elif key in ours:
-                mapping |= {plain(header): key for header in (value if isinstance(value, list) else [value])}
+                mapping |= {plain(str(header)): key for header in (value if isinstance(value, list) else [value])}
             else:
-                raise ValueError(
-                    f"neither {key!r} nor {value!r} is a column of ours{_hint(str(value), ours)}"
-                )
+                raise ValueError(f"neither {key!r} nor {value!r} is a column of ours{_hint(str(value), ours)}")
         return mapping
 
     @field_validator("values", mode="before")
@@ -171,7 +165,7 @@ class Settings(_Model):
         for scope, table in tables.items():
             for key, value in table.items():
                 if isinstance(value, list):
-                    mapping[scope] |= {plain(word): key for word in value}
+                    mapping[scope] |= {plain(str(word)): key for word in value}
                 elif key in ours and isinstance(value, str) and value not in ours:
                     mapping[scope][plain(value)] = key
                 else:
@@ -192,9 +186,7 @@ class Settings(_Model):
 def settings_text(path: Path) -> str:
     try:
         content = path.read_bytes()
-        return content.decode(
-            "utf-16" if content[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig"
-        )
+        return content.decode("utf-16" if content[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig")
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise UserError(f"{path}, line {line}: not UTF-8; save the file as UTF-8") from None
@@ -204,11 +196,7 @@ def parse_settings(text: str, name: str = "fleetlife.toml") -> Settings:
     try:
         return Settings.model_validate(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
-        hint = (
-            "; put a name with spaces or Cyrillic letters in quotes"
-            if "Invalid statement" in str(error)
-            else ""
-        )
+        hint = "; put a name with spaces or Cyrillic letters in quotes" if "Invalid statement" in str(error) else ""
         raise UserError(f"{name}: {error}{hint}") from None
     except ValidationError as error:
         line = _line_of(text, error.errors()[0]["loc"])
@@ -227,9 +215,7 @@ def complaint(error: ValidationError) -> str:
         name = ".".join(map(str, fault["loc"]))
         if fault["type"] == "extra_forbidden":
             last = str(fault["loc"][-1])
-            faults.append(
-                f"{name} is not a setting{' of this section' if last in known else _hint(last, known)}"
-            )
+            faults.append(f"{name} is not a setting{' of this section' if last in known else _hint(last, known)}")
         elif fault["type"] == "value_error":
             faults.append(f"{name + ': ' if name else ''}{fault['msg'].removeprefix('Value error, ')}")
         elif fault["type"] == "missing":

@@ -41,9 +41,7 @@ class Workspace:
     def at(cls, directory: Path) -> "Workspace":
         workspace = cls(directory.resolve())
         if not workspace.settings.is_file():
-            raise UserError(
-                f"{directory} is no workspace: it has no fleetlife.toml. Make one with `fleetlife init`."
-            )
+            raise UserError(f"{directory} is no workspace: it has no fleetlife.toml. Make one with `fleetlife init`.")
         return workspace
 
     @classmethod
@@ -53,9 +51,7 @@ class Workspace:
             raise UserError(f"{directory} is a workspace already.")
         workspace.records.mkdir(parents=True, exist_ok=True)
         with workspace.locked():
-            workspace.settings.write_bytes(
-                resources.files(__package__).joinpath("fleetlife.toml").read_bytes()
-            )
+            workspace.settings.write_bytes(resources.files(__package__).joinpath("fleetlife.toml").read_bytes())
         return workspace
 
     @property
@@ -219,7 +215,8 @@ class Workspace:
             raise self._damaged(error) from None
         if approvals < (published_state(self.published) or (0, 0))[1]:
             raise UserError(
-                f"{self.published} lists approvals that the warehouse lacks, so the warehouse is an older one. Note them "
+                f"{self.published} lists approvals that the warehouse lacks, so the warehouse "
+                "is an older one. Note them "
                 "with `fleetlife sql DIR 'FROM resource_changes'`, move fleet.duckdb away, run, and approve them again."
             )
 

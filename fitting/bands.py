@@ -40,9 +40,7 @@ def fit_p_values(family: type[Law], point: Floats, lives: Lives, edges: Floats) 
     """NaN where the failures are too few to leave a degree of freedom."""
     groups = len(lives)
     bounded = np.isfinite(edges)
-    edge_rows = Rows.of(
-        np.where(bounded, edges, 1.0).ravel(), np.ones(edges.size), np.full(groups, MAX_BANDS - 1)
-    )
+    edge_rows = Rows.of(np.where(bounded, edges, 1.0).ravel(), np.ones(edges.size), np.full(groups, MAX_BANDS - 1))
     at_edges = _cumulative_hazard(family, point, edge_rows).reshape(3, *edges.shape)
 
     def by_band(rows: Rows, values: Floats) -> Floats:
@@ -63,9 +61,7 @@ def fit_p_values(family: type[Law], point: Floats, lives: Lives, edges: Floats) 
     expected = (failed + exposure_until(lives.survivors) - exposure_until(lives.entries))[1:]
     overlap = None
     if lives.upper.age.size:
-        expected += exposure_until(
-            Rows.merged(lives.lower.group, lives.lower.age, lives.lower.count, groups)
-        )[1:]
+        expected += exposure_until(Rows.merged(lives.lower.group, lives.lower.age, lives.lower.count, groups))[1:]
         shares, inside = _inside_intervals(family, point, lives, np.where(bounded, at_edges, np.nan))
         overlap = np.einsum("gi,ij->gij", observed, np.eye(MAX_BANDS))
         np.add.at(overlap, lives.upper.group, np.einsum("r,ri,rj->rij", lives.upper.count, shares, shares))
@@ -82,9 +78,7 @@ def _cumulative_hazard(family: type[Law], point: Floats, rows: Rows) -> Floats:
     return np.where(rows.age > 0, parts, 0.0)
 
 
-def _inside_intervals(
-    family: type[Law], point: Floats, lives: Lives, at_edges: Floats
-) -> tuple[Floats, Floats]:
+def _inside_intervals(family: type[Law], point: Floats, lives: Lives, at_edges: Floats) -> tuple[Floats, Floats]:
     """For each failure found at a check: its chance of lying in each band, and the hazard it ran there."""
     low, high = (_cumulative_hazard(family, point, rows)[:, :, None] for rows in (lives.lower, lives.upper))
     edges = at_edges[:, lives.upper.group]

@@ -19,9 +19,7 @@ def parameter_bounds(maxima: Maxima, confidence: Floats) -> pd.DataFrame:
     family, count = maxima.family, len(maxima.groups)
     two_sided = special.ndtri((1 + confidence[maxima.groups]) / 2)
     both, deviate = maxima.take(np.tile(np.arange(count), 2)), np.r_[-two_sided, two_sided]
-    found = {
-        name: profile_bound(both, partial(_unbounded, name), deviate) for name in family.parameter_names()
-    }
+    found = {name: profile_bound(both, partial(_unbounded, name), deviate) for name in family.parameter_names()}
     ends = np.concatenate([bound.point.reshape(2, 2, count) for bound in found.values()], axis=1)
 
     tables = []
@@ -51,18 +49,14 @@ def _round_the_bend(maxima: Maxima, name: str, deviate: Floats, bound: Bound, en
     first rises and then runs to −∞, and a search that only lowers mu never finds that arm.
     """
     everyone = np.arange(len(deviate))
-    beyond = np.sign(deviate) * (
-        _unbounded(name, everyone, maxima.family.at_coordinates(*ends)) - bound.value
-    )
+    beyond = np.sign(deviate) * (_unbounded(name, everyone, maxima.family.at_coordinates(*ends)) - bound.value)
     beyond = np.nan_to_num(beyond, nan=-np.inf)
     again = np.flatnonzero(beyond.max(axis=0) > 0.03)
     if not again.size:
         return bound
     origin = ends[:, beyond.argmax(axis=0)[again], again]
     value, point = bound.value.copy(), bound.point.copy()
-    value[again], point[:, again] = profile_bound(
-        maxima.take(again), partial(_unbounded, name), deviate[again], origin
-    )
+    value[again], point[:, again] = profile_bound(maxima.take(again), partial(_unbounded, name), deviate[again], origin)
     return Bound(value, point)
 
 

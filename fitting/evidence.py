@@ -11,17 +11,20 @@ from scipy import special
 from ..models.arrays import Floats, Ints
 from ..models.laws import Law, Weibull
 from .bands import LEVEL
+from .fits import find_maxima
 from .lives import Records
-from .maxima import Maxima
+from .maxima import Maxima, Sample
 from .profile import profile_bound
 
-#: Laws within this much AIC of the best all have their say.
-AIC_WINDOW = 4.0
+#: Choosing among laws spends confidence, so each is held to this share of the tail probability.
+_TAIL_SHARE = 0.6
+#: A law that fits worse than the best gives up so much of its χ² allowance per unit of AIC.
+_AIC_DISCOUNT = 0.5
 
 
 @np.errstate(all="ignore")
 def likelihood_bound(
-    fitted: Sequence[Maxima], fits: pd.DataFrame, failures: Floats, asked: pd.DataFrame
+    fitted: Sequence[Maxima], fits: pd.DataFrame, each_part: Sequence[Records], asked: pd.DataFrame
 ) -> pd.DataFrame:
     """The lowest profile bound among the two-parameter laws that fit about as well as the best.
 
@@ -29,36 +32,57 @@ def likelihood_bound(
     `confidence`. The answer, row for row, has `bound` and the `law` that set it. Both are missing
     where no such law has a maximum, or where all of them fail the test of fit.
 
-    With few failures the likelihood ratio is wider than its χ² limit, and picking laws by AIC
-    spends some confidence too. So the normal deviate gives way to Student's, on failures − 2
-    degrees of freedom, and the tail probability is cut by a quarter. docs/performance.md has the
-    coverage that results.
+    The two constants above were chosen by simulation; docs/extensions.md has the coverage.
     """
     candidates = [maxima for maxima in fitted if maxima.family.form is not None]
-    group, age, percent, confidence = (
-        asked[name].to_numpy() for name in ("group", "age", "gamma_percent", "confidence")
-    )
-    deviate = special.stdtrit(np.maximum(failures[group] - 2, 3), 1 - 0.75 * (1 - confidence))
+    names, group = [maxima.family.name for maxima in candidates], asked["group"].to_numpy()
     aic, p_value = (
-        fits.pivot(index="law", columns="group", values=name)
-        .loc[[each.family.name for each in candidates]]
-        .to_numpy()
+        fits.pivot(index="law", columns="group", values=name).loc[names].to_numpy()[:, group]
         for name in ("aic", "fit_p_value")
     )
-    plausible = aic <= np.fmin.reduce(aic) + AIC_WINDOW
-    plausible &= (plausible & ~(p_value < LEVEL)).any(axis=0)
+    best, allowance = np.fmin.reduce(aic), special.ndtri(_TAIL_SHARE * (1 - asked["confidence"].to_numpy())) ** 2
+    deviates = np.sqrt(allowance - _AIC_DISCOUNT * (aic - best))
+    is_usable = ((deviates > 0) & ~(p_value < LEVEL)).any(axis=0)
 
-    bounds = np.full((len(candidates), len(asked)), np.inf)
-    for row, is_plausible, maxima in zip(bounds, plausible, candidates, strict=True):
-        rows = np.flatnonzero(is_plausible[group])
+    bounds = np.full((len(candidates) + 1, len(asked)), np.inf)
+    for bound, deviate, maxima in zip(bounds, deviates, candidates, strict=False):
+        rows = np.flatnonzero(is_usable & (deviate > 0))
         some = maxima.take(np.searchsorted(maxima.groups, group[rows]))
-        quantity = partial(_log_residual, age[rows] / some.lives.unit, percent[rows])
-        row[rows] = np.exp(profile_bound(some, quantity, -deviate[rows]).value) * some.lives.unit
-    lowest = bounds.min(axis=0)
-    names = np.array([maxima.family.name for maxima in candidates], dtype=object)[bounds.argmin(axis=0)]
-    return pd.DataFrame({"bound": lowest, "law": names}, asked.index).where(
-        pd.Series(lowest < np.inf, asked.index)
+        bound[rows] = _residual_bound(some, asked.iloc[rows], np.maximum(deviate[rows], 0.02))
+    if (usable := np.flatnonzero(is_usable)).size:
+        late = _late_weibull(
+            [each_part[each] for each in group[usable]], asked["age"].to_numpy()[usable] / 2, best[usable]
+        )
+        rows = usable[late.groups]
+        bounds[-1, rows] = _residual_bound(late, asked.iloc[rows], np.sqrt(allowance[rows]))
+    law = np.array([*names, "late_weibull"], dtype=object)[bounds.argmin(axis=0)]
+    return pd.DataFrame({"bound": bounds.min(axis=0), "law": law}, asked.index).where(pd.Series(is_usable, asked.index))
+
+
+def _late_weibull(each_part: Sequence[Records], knot: Floats, best_aic: Floats) -> Maxima:
+    """The Weibull of the ages past the knot, where one Weibull before it and one after beat every single law.
+
+    Early failures flatten a single law's hazard, and can hide the wear-out that an extension runs into.
+    """
+    lives = Records._make(map(np.concatenate, zip(*each_part, strict=True)))
+    lives = lives._replace(group=np.repeat(np.arange(len(knot)), [len(each.age) for each in each_part]))
+    is_late = np.fmax(lives.age, lives.age_upper) > knot[lives.group]
+    # A failure that may lie on either side counts as late, from the age when it was last seen working.
+    cut = np.minimum(lives.age, knot[lives.group])
+    before = lives._replace(
+        age=cut, failed=lives.failed & ~is_late, age_upper=np.where(is_late, np.nan, lives.age_upper)
     )
+    after = lives._replace(entry_age=np.maximum(lives.entry_age, cut)).take(is_late)
+    early = find_maxima(Sample(before, len(knot)), Weibull, 2)
+    late = find_maxima(Sample(after.take(np.isin(after.group, early.groups)), len(knot)), Weibull, 1)
+    aic = 8 - 2 * (late.log_likelihood + early.log_likelihood[np.searchsorted(early.groups, late.groups)])
+    return late.take(np.flatnonzero(aic < best_aic[late.groups]))
+
+
+def _residual_bound(maxima: Maxima, asked: pd.DataFrame, deviate: Floats) -> Floats:
+    unit = maxima.lives.unit
+    quantity = partial(_log_residual, asked["age"].to_numpy() / unit, asked["gamma_percent"].to_numpy())
+    return np.exp(profile_bound(maxima, quantity, -deviate).value) * unit
 
 
 def _log_residual(age: Floats, percent: Floats, some: Ints, laws: Law) -> Floats:
@@ -95,9 +119,7 @@ def leaders_bound(lives: Records, age: float, gamma_percent: float, confidence: 
     supported = bisect_left(
         range(len(ends)),
         True,
-        key=lambda index: (
-            not _supports(int(followed[index]), int(failed_before[index]), gamma_percent, confidence)
-        ),
+        key=lambda index: not _supports(int(followed[index]), int(failed_before[index]), gamma_percent, confidence),
     )
     return float(ends[supported - 1] - age) if supported else 0.0
 
@@ -109,9 +131,7 @@ def leaders_at(lives: Records, age: float) -> Records:
 
 def survivors_needed(failures: int, gamma_percent: float, confidence: float) -> int:
     """The fewest survivors that, beside these failures, put the Clopper–Pearson bound at γ or above."""
-    return bisect_left(
-        range(2**40), True, lo=1, key=lambda n: _supports(n, failures, gamma_percent, confidence)
-    )
+    return bisect_left(range(2**40), True, lo=1, key=lambda n: _supports(n, failures, gamma_percent, confidence))
 
 
 @lru_cache(maxsize=100_000)

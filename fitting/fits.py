@@ -28,18 +28,14 @@ def fit(frame: pd.DataFrame, laws: Iterable[str] | None = None, *, min_failures:
     families = _families(laws)
     records, part_types = _checked(frame)
     if np.any(np.diff(records.group) < 0):
-        records = records.take(
-            np.argsort(records.group.astype(np.min_scalar_type(len(part_types))), kind="stable")
-        )
+        records = records.take(np.argsort(records.group.astype(np.min_scalar_type(len(part_types))), kind="stable"))
     starts = np.searchsorted(records.group, np.arange(len(part_types) + 1))
 
     def fit_batch(span: tuple[int, int]) -> pd.DataFrame:
         first, last = span
         some = records.take(slice(starts[first], starts[last]))
         sample = Sample(some._replace(group=some.group - first), last - first)
-        table = fits_table(
-            sample, [find_maxima(sample, family, min_failures) for family in families], min_failures
-        )
+        table = fits_table(sample, [find_maxima(sample, family, min_failures) for family in families], min_failures)
         return table.assign(group=table["group"] + first)
 
     cuts = np.flatnonzero(np.diff(starts[:-1] // _BATCH_ROWS)) + 1

@@ -1,6 +1,6 @@
 """The lives of many part types, laid out for the likelihood."""
 
-from collections.abc import Callable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple, Self
@@ -96,32 +96,32 @@ class Lives:
         unit = np.exp(log_unit)
         blocks = failures, rows(informative & ~failed, age), rows(informative & (entry_age > 0), entry_age)
         lives = cls(*blocks, lower, upper, unit, constant - failures.total() * log_unit)
-        return lives._map(lambda rows: rows.in_units_of(unit))
+        return lives._with(rows.in_units_of(unit) for rows in lives.blocks)
 
     def __len__(self) -> int:
         return len(self.unit)
 
     @property
-    def blocks(self) -> dict[str, Rows]:
-        return {name: getattr(self, name) for name in ("failures", "survivors", "entries", "lower", "upper")}
+    def blocks(self) -> tuple[Rows, ...]:
+        return self.failures, self.survivors, self.entries, self.lower, self.upper
 
-    def _map(self, change: Callable[[Rows], Rows]) -> "Lives":
-        return Lives(*map(change, self.blocks.values()), self.unit, self.constant)  # type: ignore[call-arg, arg-type]
+    def _with(self, blocks: Iterable[Rows]) -> "Lives":
+        failures, survivors, entries, lower, upper = blocks
+        return Lives(failures, survivors, entries, lower, upper, self.unit, self.constant)
 
     def take(self, groups: Ints) -> "Lives":
         if np.array_equal(groups, np.arange(len(self))):
             return self
-        return replace(
-            self._map(lambda rows: rows.take(groups)), unit=self.unit[groups], constant=self.constant[groups]
-        )
+        taken = self._with(rows.take(groups) for rows in self.blocks)
+        return replace(taken, unit=self.unit[groups], constant=self.constant[groups])
 
     def where(self, chosen: Mask, other: "Lives") -> "Lives":
         """These rows for the chosen groups and the other's for the rest."""
         if chosen.all():
             return self
         first, second = np.flatnonzero(chosen), np.flatnonzero(~chosen)
-        order, others = np.argsort(np.r_[first, second]), iter(other.blocks.values())
-        return self._map(lambda rows: rows.take(first).followed_by(next(others).take(second)).take(order))
+        order, pairs = np.argsort(np.r_[first, second]), zip(self.blocks, other.blocks, strict=True)
+        return self._with(mine.take(first).followed_by(theirs.take(second)).take(order) for mine, theirs in pairs)
 
     def failure_count(self) -> Floats:
         return self.failures.total() + self.upper.total()
@@ -142,9 +142,7 @@ class Lives:
                 total[:, groups] += sign * _totals(piece, term(u[groups], v[groups], piece))
         if self.upper.age.size:
             seen_working = self.lower.age > 0
-            lower = Rows.of(
-                np.where(seen_working, self.lower.age, self.upper.age), self.lower.count, self.lower.sizes
-            )
+            lower = Rows.of(np.where(seen_working, self.lower.age, self.upper.age), self.lower.count, self.lower.sizes)
             start = family.log_sf_jet(u, v, lower) * seen_working
             total += _totals(lower, start + (family.log_sf_jet(u, v, self.upper) - start).log_complement())
         return total
@@ -157,9 +155,7 @@ def _totals(rows: Rows, jet: Jet) -> Floats:
     return np.array([totals.get(id(part), zero) for part in jet])
 
 
-def _merged_intervals(
-    group: Ints, low: Floats, high: Floats, count: Floats, groups: int
-) -> tuple[Rows, Rows]:
+def _merged_intervals(group: Ints, low: Floats, high: Floats, count: Floats, groups: int) -> tuple[Rows, Rows]:
     order = np.lexsort((low, high, group))
     table = np.array([group, high, low])[:, order]
     first = np.flatnonzero(np.diff(table, prepend=-1).any(axis=0))

@@ -42,10 +42,8 @@ class Maxima:
         return self.jet[0] + self.lives.constant
 
     def take(self, chosen: Ints) -> "Maxima":
-        groups, point, jet, is_local = (
-            each[..., chosen] for each in (self.groups, self.point, self.jet, self.is_local)
-        )
-        return Maxima(self.family, groups, point, jet, is_local, self.lives.take(chosen))
+        point, jet, lives = self.point[:, chosen], self.jet[:, chosen], self.lives.take(chosen)
+        return Maxima(self.family, self.groups[chosen], point, jet, self.is_local[chosen], lives)
 
 
 class Sample:
@@ -88,21 +86,17 @@ class Sample:
     def _shows_a_curve(self) -> Mask:
         """False where all units were checked once, at one age: every curve through that point fits."""
         lives, oldest = self.lives, self.lives.oldest()
-        others = sum(
-            rows.total((rows.age > 0) & (rows.age != rows.repeat(oldest))) for rows in lives.blocks.values()
-        )
+        others = sum(rows.total((rows.age > 0) & (rows.age != rows.repeat(oldest))) for rows in lives.blocks)
         return np.asarray(others) > 0
 
     @cached_property
     def _pilot(self) -> Floats:
         """The shape, and the cumulative hazard at age 1, of a rough Weibull fit that starts every law."""
         sketch, failures = self.sketch, np.maximum(self.failures, 1)
-        squares = sketch.failures.total(sketch.failures.log_age**2) + sketch.upper.total(
-            1 + sketch.upper.log_age**2
-        )
+        squares = sketch.failures.total(sketch.failures.log_age**2) + sketch.upper.total(1 + sketch.upper.log_age**2)
         shape = 1 / np.fmax(np.fmax(np.sqrt(squares / failures), np.log(sketch.oldest()) / 3), 1e-3)
         crude = np.array([shape, failures / _exposure(sketch, shape)])
-        fitted = _climb(Weibull, sketch, *crude, tolerance=0.03)
+        fitted = _climb(Weibull, sketch, crude[0], crude[1], tolerance=0.03)
         sensible = fitted.is_peak & (fitted.point[0] > np.log(0.1))
         return np.where(sensible, np.exp(fitted.point), crude)
 
@@ -127,6 +121,4 @@ def _climb(family: type[Law], lives: Lives, shape: Floats, hazard: Floats, toler
 
 
 def _climb_from(family: type[Law], lives: Lives, start: Floats, tolerance: float = 1e-4) -> Summit:
-    return maximise(
-        lambda some, point: lives.take(some).log_likelihood(family, point), start, family.box, tolerance
-    )
+    return maximise(lambda some, point: lives.take(some).log_likelihood(family, point), start, family.box, tolerance)

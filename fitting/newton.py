@@ -38,7 +38,7 @@ def maximise(objective: Objective, start: Floats, box: Values, tolerance: float 
     point = np.clip(start, low, high)
     everyone = np.arange(point.shape[1])
     jet = objective(everyone, point)
-    is_peak, gave_up = np.zeros(len(everyone), bool), ~np.isfinite(jet).all(axis=0)
+    is_peak, gave_up = np.zeros(len(everyone), bool), ~np.isfinite(jet.sum(axis=0))
     radius = np.ones(len(everyone))
     active = everyone[~gave_up]
     for _ in range(_MAX_ITERATIONS):

@@ -6,7 +6,7 @@ each part type, and its Turnbull estimator knows no late entry.
 
 import numpy as np
 
-from ..models.arrays import Floats
+from ..models.arrays import Floats, sums
 from .lives import Records
 
 _MAX_ROUNDS = 500
@@ -25,20 +25,20 @@ def observed_survival(lives: Records) -> tuple[Floats, Floats]:
 
     def at_steps(ages: Floats, units: Floats) -> Floats:
         """How many of these units are at least as old as each step."""
-        return np.cumsum(np.bincount(np.searchsorted(steps, ages, "right"), units, size)[::-1])[::-1][1:]
+        return np.cumsum(sums(np.searchsorted(steps, ages, "right"), units, size)[::-1])[::-1][1:]
 
     exact = lives.failed & ~found
-    failing = np.bincount(np.searchsorted(steps, end[exact]), lives.units[exact], size - 1)
+    failing = sums(np.searchsorted(steps, end[exact]), lives.units[exact], size - 1)
     surely_at_risk = at_steps(end[~found], lives.units[~found]) - at_steps(lives.entry_age, lives.units)
     if not found.any():
-        return steps, np.cumprod(1 - failing / surely_at_risk)
+        return steps, np.cumprod(1 - failing / surely_at_risk, dtype=float)
 
     first = np.searchsorted(steps, lives.last_seen_working[found], "right")
     last = np.searchsorted(steps, end[found], "right")
     survival = np.linspace(1, 0.5, size)
     for _ in range(_MAX_ROUNDS):
         weight = lives.units[found] / (survival[first] - survival[last])
-        covering = np.cumsum(np.bincount(first, weight, size) - np.bincount(last, weight, size))[:-1]
+        covering = np.cumsum(sums(first, weight, size) - sums(last, weight, size))[:-1]
         shared = np.maximum(covering, 0) * -np.diff(survival)
         at_risk = surely_at_risk + np.cumsum(shared[::-1])[::-1]
         # A hazard of exactly 1 would leave no mass for units that enter later.

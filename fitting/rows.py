@@ -93,9 +93,7 @@ class Rows:
         return Rows(*(np.concatenate([getattr(self, name), getattr(other, name)]) for name in fields))
 
     def in_units_of(self, unit: Floats) -> "Rows":
-        return Rows(
-            self.age / self.repeat(unit), self.log_age - self.repeat(np.log(unit)), self.count, self.sizes
-        )
+        return Rows(self.age / self.repeat(unit), self.log_age - self.repeat(np.log(unit)), self.count, self.sizes)
 
     def pieces(self) -> Iterator[tuple[slice, "Rows"]]:
         """Runs of whole groups, with their rows."""

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ..models.arrays import Floats
+from ..models.arrays import Floats, Ints, sums
 from ..models.laws import Gamma
 
 #: Significance levels. Missing a difference between units understates the spread of life.
@@ -57,13 +57,11 @@ def fit_wear(frame: pd.DataFrame, wear_limit: float) -> WearFit:
     drift = steps["value"].sum() / steps["age"].sum()
     start = float((first["value"] - drift * first["age"]).mean())
     if not drift * (wear_limit - start) > 0:
-        raise ValueError(
-            f"the values start at about {start:.4g} and do not move towards the limit {wear_limit:g}"
-        )
+        raise ValueError(f"the values start at about {start:.4g} and do not move towards the limit {wear_limit:g}")
     speed, sign = abs(drift), np.sign(drift)
     unit = by_unit.ngroup()[steps.index].to_numpy()
     elapsed, worn = steps["age"].to_numpy(), sign * steps["value"].to_numpy()
-    span, total = np.bincount(unit, elapsed, len(first)), np.bincount(unit, worn, len(first))
+    span, total = sums(unit, elapsed, len(first)), sums(unit, worn, len(first))
     repeated = span > 0
     own_speed = np.divide(total, span, out=np.full(len(span), speed), where=repeated)
     scatter = worn - own_speed[unit] * elapsed
@@ -89,9 +87,7 @@ def fit_wear(frame: pd.DataFrame, wear_limit: float) -> WearFit:
     units = last.assign(speed=unit_speed, shape=1 / variation, scale=margin / unit_speed * variation)
     middle = paths["age"][steps.index].to_numpy() - elapsed / 2
     trend = _trend(unit, middle, elapsed, scatter / speed, within_freedom - 1)
-    return WearFit(
-        start, float(wear_limit), float(speed), float(step), units_differ, trend, units.reset_index()
-    )
+    return WearFit(start, float(wear_limit), float(speed), float(step), units_differ, trend, units.reset_index())
 
 
 def _credible_speeds(
@@ -109,9 +105,9 @@ def _credible_speeds(
     return credible, within / margin + (1 - trust) * variance / credible**2
 
 
-def _trend(unit: Floats, middle: Floats, elapsed: Floats, scatter: Floats, freedom: int) -> str:
+def _trend(unit: Ints, middle: Floats, elapsed: Floats, scatter: Floats, freedom: int) -> str:
     """Regress relative speed on age within units, so that fast and slow units do not mimic a trend."""
-    centred = middle - np.bincount(unit, elapsed * middle)[unit] / np.bincount(unit, elapsed)[unit]
+    centred = middle - sums(unit, elapsed * middle)[unit] / sums(unit, elapsed)[unit]
     leverage = elapsed @ centred**2
     if freedom < 1 or leverage <= 0:
         return "linear"

@@ -19,21 +19,15 @@ if TYPE_CHECKING:
 
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _FOLDER = click.Path(file_okay=False, path_type=Path)
-_workspace = click.argument(
-    "directory", metavar="DIR", type=click.Path(exists=True, file_okay=False, path_type=Path)
-)
+_workspace = click.argument("directory", metavar="DIR", type=click.Path(exists=True, file_okay=False, path_type=Path))
 _format = click.option(
     "--format", "style", type=click.Choice(["table", "csv", "json"]), default="table", show_default=True
 )
 _strict = click.option(
     "--strict", is_flag=True, help="Fail, changing nothing, if a row is rejected or a file set aside."
 )
-_direct = click.option(
-    "--direct", is_flag=True, help="Run the same steps without Prefect, which starts faster."
-)
-_dask = click.option(
-    "--dask", metavar="ADDRESS", help="Send the batches to the Dask scheduler at this address."
-)
+_direct = click.option("--direct", is_flag=True, help="Run the same steps without Prefect, which starts faster.")
+_dask = click.option("--dask", metavar="ADDRESS", help="Send the batches to the Dask scheduler at this address.")
 
 
 def main() -> None:
@@ -66,9 +60,7 @@ class _Commands(click.Group):
             ctx.exit(1)
 
 
-def _checked(
-    check: Callable[[Any], Any], complaint: str
-) -> Callable[[click.Context, click.Parameter, Any], Any]:
+def _checked(check: Callable[[Any], Any], complaint: str) -> Callable[[click.Context, click.Parameter, Any], Any]:
     def callback(_context: click.Context, _parameter: click.Parameter, value: Any) -> Any:
         try:
             if value is None or (value := check(value)):
@@ -81,11 +73,7 @@ def _checked(
 
 
 def _moment(text: str) -> str:
-    moment = (
-        datetime.datetime.strptime(text, "%d.%m.%Y")
-        if "." in text[:3]
-        else datetime.datetime.fromisoformat(text)
-    )
+    moment = datetime.datetime.strptime(text, "%d.%m.%Y") if "." in text[:3] else datetime.datetime.fromisoformat(text)
     if moment.tzinfo:
         moment = moment.astimezone(datetime.UTC).replace(tzinfo=None)
     return moment.isoformat(" ") if len(text) > 10 else moment.date().isoformat()
@@ -158,9 +146,7 @@ def run(directory: Path, direct: bool, **options: Any) -> None:
 @fleetlife.command()
 @click.argument("file", type=_FILE)
 @_format
-@click.option(
-    "--settings", type=_FILE, help="A fleetlife.toml, for its [columns], [values], [reading] and [defaults]."
-)
+@click.option("--settings", type=_FILE, help="A fleetlife.toml, for its [columns], [values], [reading] and [defaults].")
 def fit(file: Path, style: str, settings: Path | None) -> None:
     """Print the fits of one lifetimes file, with no workspace."""
     from . import commands, terminal
@@ -203,9 +189,7 @@ def sql(directory: Path, query: str, style: str) -> None:
     help="Who approves.",
 )
 @click.option("--reason", required=True, callback=_checked(str.strip, "it must not be empty"), help="Why.")
-@click.option(
-    "--force", is_flag=True, help="Go beyond the proposal, or rest on incomplete records. This is recorded."
-)
+@click.option("--force", is_flag=True, help="Go beyond the proposal, or rest on incomplete records. This is recorded.")
 def approve(directory: Path, **approval: Any) -> None:
     """Record a new designated resource, longer or shorter."""
     from ..data.ledger import Approval
@@ -285,9 +269,7 @@ def _print_summary(summary: "Summary") -> None:
 
     terminal.show(f"\n{summary.loaded}\n")
     if summary.part_types:
-        terminal.print_aligned(
-            HEADINGS, summary.part_types, [name not in ("part type", "law") for name in HEADINGS]
-        )
+        terminal.print_aligned(HEADINGS, summary.part_types, [name not in ("part type", "law") for name in HEADINGS])
     for heading, lines in (
         ("Needs attention", summary.attention or ["Nothing."]),
         ("Results", summary.results),
@@ -295,8 +277,6 @@ def _print_summary(summary: "Summary") -> None:
         terminal.show(f"\n{heading}", "bold")
         terminal.show("\n".join(f"  - {terminal.inert(line)}" for line in lines))
     if summary.rows_rejected:
-        terminal.warn(
-            f"rows rejected: {summary.rows_rejected:,}; the table rejected_rows gives each line and reason"
-        )
+        terminal.warn(f"rows rejected: {summary.rows_rejected:,}; the table rejected_rows gives each line and reason")
     if summary.files_set_aside:
         terminal.warn(f"files set aside: {summary.files_set_aside:,}; the table files gives each cause")

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..data import migrations, store
+from ..data import excerpts, migrations, store
+from ..data.batches import batches
 from ..data.building import build_lives
 from ..data.database import connect
 from ..data.errors import UserError
@@ -21,30 +22,24 @@ from .workers import workers
 
 def fit_file(path: Path, settings_file: Path | None) -> pd.DataFrame:
     """The `fits` table of one file, read just as a run would read it. Doubts go to standard error."""
-    settings = (
-        parse_settings(settings_text(settings_file), str(settings_file)) if settings_file else Settings()
-    )
+    settings = parse_settings(settings_text(settings_file), str(settings_file)) if settings_file else Settings()
     with connect() as database:
         migrations.migrate(database, 0)
         load_one(database, path, settings)
         build_lives(database, settings)
-        for row in store.first_rows(database, "rejected_rows", 20).itertuples():
+        for row in excerpts.first_rows(database, "rejected_rows", 20).itertuples():
             terminal.warn(
                 f"{path}{f', sheet {row.sheet}' if row.sheet else ''}, line {row.line}: rejected: {row.reason}"
             )
         if (rejected := store.read(database, "files")["rows_rejected"].sum()) > 20:
             terminal.warn(f"{rejected - 20:,} more rows were rejected")
-        for finding in (
-            by_urgency(store.read(database, "findings")).query("code != 'rows_rejected'").itertuples()
-        ):
+        for finding in by_urgency(store.read(database, "findings")).query("code != 'rows_rejected'").itertuples():
             terminal.warn(f"{finding.part_type}: {finding.message}" if finding.part_type else finding.message)
         if not store.read(database, "parts")["lives"].sum():
-            raise UserError(
-                f"{path} gives no lives. `fit` takes a table with age and failed; a log needs a workspace."
-            )
-        batches = store.batches(database, "lives", most_parts=steps.BATCH_PARTS, most_rows=steps.BATCH_ROWS)
+            raise UserError(f"{path} gives no lives. `fit` takes a table with age and failed; a log needs a workspace.")
+        fleet = batches(database, "lives", most_parts=steps.BATCH_PARTS, most_rows=steps.BATCH_ROWS)
         with workers(None) as spread:
-            for tables in spread(fits_alone, batches):
+            for tables in spread(fits_alone, fleet):
                 store.write(database, tables)
         return store.read(database, "fits")
 
@@ -64,9 +59,7 @@ def approve(directory: Path, approval: Approval) -> pd.Series:
             change = record_approval(database, approval)
             name = change["part_type"]
             store.erase(database, name, residual.TABLES, (*residual.CODES, "extension_proposed"))
-            for batch in store.batches(
-                database, "laws", "in_service", "measured", most_parts=1, most_rows=1, only=name
-            ):
+            for batch in batches(database, "laws", "in_service", "measured", most_parts=1, most_rows=1, only=name):
                 store.write(database, residual.residual_tables(batch))
         workspace.commit()
         steps.report(steps.Job(directory))

@@ -21,15 +21,11 @@ RETRY_DELAYS = [2.0, 10.0]
 
 
 @flow(name="fleetlife nightly", persist_result=False)
-def nightly_flow(
-    directory: str, as_of: str | None = None, strict: bool = False, dask: str | None = None
-) -> Summary:
+def nightly_flow(directory: str, as_of: str | None = None, strict: bool = False, dask: str | None = None) -> Summary:
     """Load the records of a fleetlife workspace, fit the laws, run the models and publish."""
     summary = nightly(Job(Path(directory), as_of, strict, dask), _as_task)
     try:
-        create_markdown_artifact(
-            summary.markdown(), key=f"fleetlife-{_tag(Path(directory))}", description="Summary"
-        )
+        create_markdown_artifact(summary.markdown(), key=f"fleetlife-{_tag(Path(directory))}", description="Summary")
     except Exception as error:  # the results are published, and a server that has gone away must not deny it
         terminal.warn(f"Prefect did not take the summary: {error}")
     if summary.files_set_aside or summary.rows_rejected:
@@ -40,8 +36,7 @@ def nightly_flow(
 
 
 def _as_task(name: str, step: Step, job: Job) -> None:
-    task(
-        step,
+    as_task = task(
         name=name,
         task_run_name=name,
         cache_policy=NO_CACHE,
@@ -49,7 +44,8 @@ def _as_task(name: str, step: Step, job: Job) -> None:
         retries=len(RETRY_DELAYS),
         retry_delay_seconds=RETRY_DELAYS,
         retry_condition_fn=_may_pass,
-    )(job)
+    )
+    as_task(step)(job)
 
 
 def _may_pass(_task: Any, _run: Any, state: Any) -> bool:
@@ -65,9 +61,7 @@ def serve_nightly(directory: Path, cron: str, timezone: str, address: str, **opt
     workspace = Workspace.at(directory)
     parse_settings(settings_text(workspace.settings), str(workspace.settings))  # fail now, not at night
     name = "".join(letter if letter.isalnum() else "-" for letter in workspace.root.name)
-    terminal.say(
-        f"Serving {workspace.root} at '{cron}' ({timezone}). Prefect is at {address}. Stop with Ctrl+C."
-    )
+    terminal.say(f"Serving {workspace.root} at '{cron}' ({timezone}). Prefect is at {address}. Stop with Ctrl+C.")
     with suppress(KeyboardInterrupt):
         nightly_flow.serve(
             name=f"{name}-{_tag(directory)}",

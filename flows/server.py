@@ -1,16 +1,16 @@
 """The Prefect server behind a flow: the user's, or one of ours on loopback.
 
-Prefect's own temporary server starts only once the flow is called, and outlives a killed run. Ours is
-this module run as a program. It starts while the caller is still importing, and ends when its
-standard input closes, which happens however the caller dies.
+Prefect's own temporary server starts only once the flow is called, and outlives a killed run. Ours
+starts while the caller is still importing, and ends with it.
 """
 
 import os
 import secrets
+import shutil
 import socket
 import subprocess
 import sys
-import threading
+import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -27,42 +27,41 @@ _INSTEAD = "`fleetlife run --direct` needs no server."
 
 
 @contextmanager
-def prefect_server(
-    directory: Path, *, lasting: bool = False, port: int | None = None
-) -> Iterator[Callable[[], str]]:
+def prefect_server(directory: Path, *, lasting: bool = False, port: int | None = None) -> Iterator[Callable[[], str]]:
     """Point Prefect at a server. Yields a function that waits until it answers and returns its address.
 
-    A `lasting` server also has the UI and the scheduler. Enter this before importing Prefect.
+    A `lasting` server also has the UI and the scheduler. Any other keeps its records only if the user
+    has set PREFECT_HOME. Enter this before importing Prefect.
     """
     if not (directory / "fleetlife.toml").is_file():
-        raise UserError(
-            f"{directory} is no workspace: it has no fleetlife.toml. Make one with `fleetlife init`."
-        )
+        raise UserError(f"{directory} is no workspace: it has no fleetlife.toml. Make one with `fleetlife init`.")
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "WARNING" if lasting else "CRITICAL")
     os.environ.setdefault("PREFECT_LOGGING_INTERNAL_LEVEL", "CRITICAL")
     if url := os.environ.get("PREFECT_API_URL"):
         yield lambda: _reach(url)
         return
 
-    home = Path(os.environ.setdefault("PREFECT_HOME", str(directory.resolve() / ".prefect")))
-    home.mkdir(parents=True, exist_ok=True)
     port = _free_port(port or (4200 if lasting else 0), or_any=port is None)
     address = f"http://{_HOST}:{port}"
     os.environ["PREFECT_API_URL"] = f"{address}/api"
     for name in ("no_proxy", "NO_PROXY"):
         os.environ[name] = ",".join(filter(None, [os.environ.get(name), _HOST]))
     if not lasting:
-        os.environ["PREFECT_API_AUTH_STRING"] = os.environ["PREFECT_SERVER_API_AUTH_STRING"] = (
-            f"run:{secrets.token_hex()}"
-        )
+        password = f"run:{secrets.token_hex()}"
+        os.environ["PREFECT_API_AUTH_STRING"] = os.environ["PREFECT_SERVER_API_AUTH_STRING"] = password
 
-    with _Local(home, port, lasting, is_ours=home.parent == directory.resolve()) as server:
-        yield lambda: server.wait() or address
+    mode = "lasting" if lasting else "recording" if os.environ.get("PREFECT_HOME") else "throwaway"
+    if not os.environ.get("PREFECT_HOME"):
+        home = directory.resolve() / ".prefect" if lasting else tempfile.mkdtemp(prefix="fleetlife-")
+        os.environ["PREFECT_HOME"] = str(home)
+    with _Local(Path(os.environ["PREFECT_HOME"]).expanduser(), port, mode) as server:
+        yield server.wait
 
 
 class _Local:
-    def __init__(self, home: Path, port: int, lasting: bool, is_ours: bool) -> None:
-        self.home, self.port, self.lasting, self.is_ours = home, port, lasting, is_ours
+    def __init__(self, home: Path, port: int, mode: str) -> None:
+        home.mkdir(parents=True, exist_ok=True)
+        self.home, self.port, self.mode = home, port, mode
         self.log = home / "fleetlife-server.log"
         # Two servers must not create or migrate one database together.
         self.starting = FileLock(home / "fleetlife-server.lock")
@@ -76,24 +75,24 @@ class _Local:
         self.starting.release()
         _flush_to_prefect()
         with suppress(subprocess.TimeoutExpired):
-            self.process.communicate(timeout=10)
+            self.process.communicate(timeout=60)
         self.process.kill()
+        if self.mode == "throwaway":
+            shutil.rmtree(self.home, ignore_errors=True)
 
-    def wait(self) -> None:
+    def wait(self) -> str:
         from . import terminal
 
         with terminal.progress("Start Prefect"):
             is_up = self._comes_up()
-            if not is_up and self.is_ours:
-                # A kill during its first start leaves Prefect's database half made. It holds only run logs.
-                self.process.kill()
-                for file in self.home.glob("prefect.db*"):
-                    file.replace(self.home / f"unusable-{file.name}")
-                self._start()
-                is_up = self._comes_up()
         self.starting.release()
         if not is_up:
-            raise UserError(f"the local Prefect server did not start; see {self.log}. {_INSTEAD}")
+            cause = "".join(self.log.read_text(errors="replace").strip().splitlines()[-1:])
+            remedy = (
+                "" if self.mode == "throwaway" else f" If it was killed while starting, delete {self.home}/prefect.db."
+            )
+            raise UserError(f"the local Prefect server did not start ({cause}).{remedy} {_INSTEAD}")
+        return f"http://{_HOST}:{self.port}"
 
     def _start(self) -> None:
         settings = {
@@ -102,17 +101,10 @@ class _Local:
             "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
             "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(self.home / "ui"),
             "PREFECT_SERVER_UI_API_URL": "/api",
-            "PREFECT_SERVER_UI_ENABLED": str(self.lasting),
+            "PREFECT_SERVER_UI_ENABLED": str(self.mode == "lasting"),
             "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
         }
-        command = [
-            sys.executable,
-            "-P",
-            "-m",
-            __name__,
-            str(self.port),
-            "lasting" if self.lasting else "temporary",
-        ]
+        command = [sys.executable, "-P", "-m", f"{__package__}.server_process", str(self.port), self.mode]
         with self.log.open("w") as log:
             # In a session of its own, Ctrl+C reaches it only after the flow has had its last word.
             self.process = subprocess.Popen(
@@ -163,35 +155,5 @@ def _reach(url: str) -> str:
             client.read_flows(limit=1)
     except Exception as error:  # whatever keeps the server from answering, the remedy is the same
         cause = str(error).partition("\n")[0].replace(url, address)
-        raise UserError(
-            f"no Prefect server answers at PREFECT_API_URL, {address} ({cause}). {_INSTEAD}"
-        ) from None
+        raise UserError(f"no Prefect server answers at PREFECT_API_URL, {address} ({cause}). {_INSTEAD}") from None
     return address
-
-
-def _serve(port: int, lasting: bool) -> None:
-    import gc
-
-    def end_with_caller() -> None:
-        sys.stdin.buffer.read()
-        if server:
-            server.should_exit = True
-            time.sleep(8)
-        os._exit(0)
-
-    server = None
-    threading.Thread(target=end_with_caller, daemon=True).start()
-    gc.disable()  # start-up makes millions of lasting objects and next to no garbage
-    import uvicorn
-    from prefect.server.api.server import create_app
-
-    app = create_app(ephemeral=not lasting, final=True)
-    gc.freeze()
-    gc.enable()
-    server = uvicorn.Server(uvicorn.Config(app, _HOST, port, log_level="error", timeout_graceful_shutdown=2))
-    server.run()
-    os._exit(0 if server.started else 1)  # tearing down so many objects takes a second, for nothing
-
-
-if __name__ == "__main__":
-    _serve(int(sys.argv[1]), sys.argv[2] == "lasting")

@@ -6,13 +6,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..data import ledger, store
+from ..data.batches import Batch, batches
 from ..data.building import build_lives
 from ..data.database import Connection
 from ..data.errors import UserError
 from ..data.findings import Finding, findings_table
 from ..data.loading import forget_file, load_records
 from ..data.settings import parse_settings, settings_text
-from ..data.store import Batch, Tables
+from ..data.store import Tables
 from ..data.workspace import Workspace
 from . import terminal
 from .report.page import write_report
@@ -99,9 +100,7 @@ def fit_laws(job: Job) -> None:
 def fit_wear(job: Job) -> None:
     with job.workspace.editing() as database:
         _in_batches(database, None, wear_tables, "wear")
-        store.write(
-            database, laws_in_use(*(store.read(database, name) for name in ("parts", "fits", "wear_fits")))
-        )
+        store.write(database, laws_in_use(*(store.read(database, name) for name in ("parts", "fits", "wear_fits"))))
 
 
 def model_residual_life(job: Job) -> None:
@@ -120,14 +119,10 @@ def simulate_systems(job: Job) -> None:
         systems = store.settings_of_run(database).systems
         if not systems:
             return
-        names = store.spellings(
-            database, [each.part_type for system in systems.values() for each in system.elements]
-        )
+        names = store.spellings(database, [each.part_type for system in systems.values() for each in system.elements])
         parts, laws = store.read(database, "parts"), store.read(database, "laws_in_use")
         planned = [strategies.plan(name, system, names, parts, laws) for name, system in systems.items()]
-        store.write(
-            database, {"findings": findings_table(each for each in planned if isinstance(each, Finding))}
-        )
+        store.write(database, {"findings": findings_table(each for each in planned if isinstance(each, Finding))})
         plans = [each for each in planned if isinstance(each, strategies.Plan)]
         with workers(job.dask) as spread:
             for tables in spread(strategies.strategy_tables, plans):
@@ -162,10 +157,8 @@ def report(job: Job) -> None:
             job.workspace.report.unlink()
 
 
-def _in_batches(
-    database: Connection, dask: str | None, compute: Callable[[Batch], Tables], *inputs: str
-) -> None:
-    batches = store.batches(database, *inputs, most_parts=BATCH_PARTS, most_rows=BATCH_ROWS)
+def _in_batches(database: Connection, dask: str | None, compute: Callable[[Batch], Tables], *inputs: str) -> None:
+    fleet = batches(database, *inputs, most_parts=BATCH_PARTS, most_rows=BATCH_ROWS)
     with workers(dask) as spread:
-        for tables in spread(partial(guarded, compute), batches):
+        for tables in spread(partial(guarded, compute), fleet):
             store.write(database, tables)

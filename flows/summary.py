@@ -30,12 +30,8 @@ class Summary(NamedTuple):
 
         rows = [HEADINGS, ("---",) * len(HEADINGS), *(map(escaped, row) for row in self.part_types)]
         table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
-        lists = (
-            "\n".join(f"- {escaped(line)}" for line in lines) for lines in (self.attention, self.results)
-        )
-        return "{}\n\n{}\n\n### Needs attention\n\n{}\n\n### Results\n\n{}".format(
-            escaped(self.loaded), table, *lists
-        )
+        lists = ("\n".join(f"- {escaped(line)}" for line in lines) for lines in (self.attention, self.results))
+        return "{}\n\n{}\n\n### Needs attention\n\n{}\n\n### Results\n\n{}".format(escaped(self.loaded), table, *lists)
 
 
 def summarise(workspace: Workspace) -> Summary:
@@ -67,19 +63,13 @@ def what_was_loaded(run: pd.Series, files: pd.DataFrame, parts: pd.DataFrame) ->
 OVERVIEW = ("parts", "laws_in_use", "optimal_intervals", "extension_proposals")
 
 
-def overview(
-    parts: pd.DataFrame, laws: pd.DataFrame, intervals: pd.DataFrame, proposals: pd.DataFrame
-) -> pd.DataFrame:
+def overview(parts: pd.DataFrame, laws: pd.DataFrame, intervals: pd.DataFrame, proposals: pd.DataFrame) -> pd.DataFrame:
     """One row per part type, with its law, its storage intervals and its proposal."""
-    table = parts.drop(columns=laws.columns.intersection(parts.columns).drop("part_type")).merge(
-        laws, how="left"
-    )
+    table = parts.drop(columns=laws.columns.intersection(parts.columns).drop("part_type")).merge(laws, how="left")
     storage = intervals[intervals["model"] == "storage"].set_index("part_type")
     for prefix, renews in (("ageing_", False), ("renewing_", True)):
         columns = ["check_interval", "kti", "near_from", "near_to", "current_kti"]
-        table = table.join(
-            storage.loc[storage["check_renews"] == renews, columns].add_prefix(prefix), on="part_type"
-        )
+        table = table.join(storage.loc[storage["check_renews"] == renews, columns].add_prefix(prefix), on="part_type")
     proposals = proposals.rename(columns={"designated_resource": "weighed_resource"})
     return table.merge(proposals, how="left", on="part_type").sort_values("part_type", ignore_index=True)
 
@@ -88,17 +78,10 @@ def _row(part: pd.Series) -> tuple[str, ...]:
     def estimate(value: float) -> str:
         return "" if math.isnan(value) else about(value)
 
-    law = (
-        "none"
-        if pd.isna(part.law)
-        else part.law + ("" if part.law_source == "fitted" else f" ({part.law_source})")
-    )
+    law = "none" if pd.isna(part.law) else part.law + ("" if part.law_source == "fitted" else f" ({part.law_source})")
     resource = "" if math.isnan(part.designated_resource) else exactly(part.designated_resource)
     proposed = f" → {exactly(part.proposed_resource)}?" if part.extension > 0 else ""
-    mean_life = (
-        estimate(part.mean_life)
-        and f"{estimate(part.mean_life)} {'h' if part.unit == 'hours' else part.unit}"
-    )
+    mean_life = estimate(part.mean_life) and f"{estimate(part.mean_life)} {'h' if part.unit == 'hours' else part.unit}"
     intervals = estimate(part.ageing_check_interval), estimate(part.renewing_check_interval)
     return (
         part.part_type,
@@ -122,10 +105,7 @@ def _attention(findings: pd.DataFrame) -> list[str]:
                 f"{meaning}: {', '.join(names[:3])}{f' and {len(names) - 3:,} more' if len(names) > 3 else ''}."
             )
             continue
-        lines += [
-            f"{row.part_type}: {row.message}" if row.part_type else row.message
-            for row in rows[:3].itertuples()
-        ]
+        lines += [f"{row.part_type}: {row.message}" if row.part_type else row.message for row in rows[:3].itertuples()]
         if len(rows) > 3:
             lines.append(f"{meaning}: {len(rows) - 3:,} more in the table findings.")
     return lines

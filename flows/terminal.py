@@ -51,25 +51,19 @@ def progress(name: str) -> Iterator[None]:
 
 def print_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]], style: str) -> None:
     known = (
-        [None if isinstance(value, float) and not math.isfinite(value) else value for value in row]
-        for row in rows
+        [None if isinstance(value, float) and not math.isfinite(value) else value for value in row] for row in rows
     )
     {"table": _print_table, "csv": _print_csv, "json": _print_json}[style](columns, known)
 
 
-def print_aligned(
-    headings: Sequence[str], rows: Sequence[Sequence[str]], to_the_right: Sequence[bool]
-) -> None:
+def print_aligned(headings: Sequence[str], rows: Sequence[Sequence[str]], to_the_right: Sequence[bool]) -> None:
     """Never narrowed to fit the window: a number cut short would be a wrong number."""
     lines = [[inert(cell) for cell in row] for row in (headings, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["─" * width for width in widths])
     for line in lines:
         gaps = [" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True)]
-        cells = (
-            gap + cell if right else cell + gap
-            for cell, gap, right in zip(line, gaps, to_the_right, strict=True)
-        )
+        cells = (gap + cell if right else cell + gap for cell, gap, right in zip(line, gaps, to_the_right, strict=True))
         print("  ".join(cells).rstrip())
 
 
@@ -81,8 +75,7 @@ def _print_table(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 
     table = list(rows)
     is_number = [
-        any(type(row[index]) in (int, float, decimal.Decimal) for row in table)
-        for index in range(len(columns))
+        any(type(row[index]) in (int, float, decimal.Decimal) for row in table) for index in range(len(columns))
     ]
     print_aligned(columns, [[shown(value) for value in row] for row in table], is_number)
 

@@ -17,11 +17,13 @@ from typing import Any, Protocol, TypeVar
 import loky
 import pandas as pd
 
+from ..data.batches import Batch
 from ..data.errors import UserError
 from ..data.findings import Finding, findings_table
-from ..data.store import Batch, Tables
+from ..data.store import Tables
 
-Item, Result = TypeVar("Item"), TypeVar("Result")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 #: How long a cluster may be without workers before the run gives up on it.
 _PATIENCE_SECONDS = 60
 #: Each process holds a batch, so this bounds the memory.
@@ -40,9 +42,7 @@ def workers(dask_address: str | None) -> Iterator[Map]:
     else:
         with _cluster(dask_address) as client:
             threads = sum(client.nthreads().values())
-            yield partial(
-                _in_order, partial(client.submit, pure=False), partial(_result_from, client), 2 * threads
-            )
+            yield partial(_in_order, partial(client.submit, pure=False), partial(_result_from, client), 2 * threads)
 
 
 def _on_local_cores(function: Callable[[Item], Result], items: Iterable[Item], /) -> Iterator[Result]:
@@ -52,13 +52,9 @@ def _on_local_cores(function: Callable[[Item], Result], items: Iterable[Item], /
     if len(first) < 2 or cores < 2:
         yield from map(function, chain(first, remaining))
         return
-    pool = loky.get_reusable_executor(
-        cores, timeout=60, initializer=_prepare_process, initargs=(os.getpid(),)
-    )
+    pool = loky.get_reusable_executor(cores, timeout=60, initializer=_prepare_process, initargs=(os.getpid(),))
     try:
-        yield from _in_order(
-            pool.submit, lambda future: future.result(), cores + 1, function, chain(first, remaining)
-        )
+        yield from _in_order(pool.submit, lambda future: future.result(), cores + 1, function, chain(first, remaining))
     except BrokenExecutor as error:
         raise ChildProcessError("a worker process was killed, perhaps for want of memory") from error
 
@@ -95,14 +91,10 @@ def guarded(compute: Callable[[Batch], Tables], batch: Batch) -> Tables:
         if len(batch) == 1:
             what = compute.__name__.replace("_", " ")
             message = f"Its {what} could not be computed and are missing: {type(error).__name__}: {error}"
-            return {
-                "findings": findings_table([Finding(batch.parts["part_type"][0], "step_failed", message)])
-            }
+            return {"findings": findings_table([Finding(batch.parts["part_type"][0], "step_failed", message)])}
     middle = len(batch) // 2
     halves = guarded(compute, batch.between(0, middle)), guarded(compute, batch.between(middle, len(batch)))
-    filled = {
-        name: [half[name] for half in halves if len(half.get(name, ()))] for name in halves[0] | halves[1]
-    }
+    filled = {name: [half[name] for half in halves if len(half.get(name, ()))] for name in halves[0] | halves[1]}
     return {name: pd.concat(pieces) for name, pieces in filled.items() if pieces}
 
 
@@ -112,9 +104,7 @@ def _cluster(address: str) -> Iterator[Any]:
     try:
         from prefect_dask.client import PrefectDaskClient
     except ImportError:
-        raise UserError(
-            "--dask needs the dask extra: install fleetlife with `pip install '.[dask]'`."
-        ) from None
+        raise UserError("--dask needs the dask extra: install fleetlife with `pip install '.[dask]'`.") from None
     try:
         client = PrefectDaskClient(address, timeout=10, set_as_default=False)
     except ValueError as error:
@@ -129,9 +119,7 @@ def _cluster(address: str) -> Iterator[Any]:
         ours = version("fleetlife")
         for worker, theirs in client.run(version, "fleetlife", on_error="return").items():
             if theirs != ours and not isinstance(theirs, OSError):
-                raise UserError(
-                    f"the Dask worker {worker} must have fleetlife {ours} installed, as this machine has."
-                )
+                raise UserError(f"the Dask worker {worker} must have fleetlife {ours} installed, as this machine has.")
         yield client
 
 

@@ -1,4 +1,4 @@
-"""The array types of the mathematics, and two ways of working on ragged or masked parts."""
+"""The array types of the mathematics, and a few ways of working on ragged or masked parts."""
 
 from collections.abc import Callable
 from typing import Any
@@ -27,6 +27,11 @@ def patched(values: Values, where: Values, formula: Callable[..., Values], *argu
 def runs(starts: Ints, sizes: Ints) -> Ints:
     """The indices start, start + 1, … of each run, end to end."""
     return np.repeat(starts - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
+
+
+def sums(group: Ints, values: Values, groups: int = 0) -> Floats:
+    """The sum of the values in each group."""
+    return np.bincount(group, values, groups).astype(float, copy=False)
 
 
 def rounded(values: Values, digits: int) -> Floats:

@@ -92,17 +92,13 @@ class CheckModel:
         shortest, longest = np.clip(shortest, 1e-300, 1e290), np.clip(longest, 100 * shortest, 1e300)
         # Once T nears the spread of life, each whole number of checks per life has a peak of its own.
         rippling = (
-            np.clip(life.spread / 2, shortest, longest)
-            if not self.renews
-            else np.clip(life.start, shortest, longest)
+            np.clip(life.spread / 2, shortest, longest) if not self.renews else np.clip(life.start, shortest, longest)
         )
         fine = np.clip(life.spread / typical / 5, 1e-4, 0.9)
         is_narrow = fine < 0.05
         rippling = np.where(is_narrow, rippling, longest)
         step = np.where(is_narrow, 0.9, np.minimum(0.9, 8 * fine))
-        return lowest(
-            self.lost, *scan((shortest, longest, step), (rippling, np.minimum(life.end, longest), fine))
-        )
+        return lowest(self.lost, *scan((shortest, longest, step), (rippling, np.minimum(life.end, longest), fine)))
 
     @np.errstate(all="ignore")
     def near_optimum(self, best: Minimum) -> tuple[Floats, Floats]:
@@ -114,11 +110,7 @@ class CheckModel:
 
             def excess(distance: Floats, some: Values, direction: int = direction) -> Floats:
                 some = some.astype(np.int64)
-                return (
-                    self.lost(some, best.time[some] * np.exp(direction * distance)) / best.loss[some]
-                    - 1
-                    - NEAR
-                )
+                return self.lost(some, best.time[some] * np.exp(direction * distance)) / best.loss[some] - 1 - NEAR
 
             over = excess(np.tile(distances, len(solved)), np.repeat(solved, len(distances))) > 0
             outside = over.reshape(-1, len(distances)).argmax(axis=1)
@@ -131,9 +123,7 @@ class CheckModel:
 
     @cached_property
     def _life(self) -> "_Life":
-        start, early, late, end = self.law.quantile(
-            np.array([[_NEGLIGIBLE], [0.25], [0.75], [1 - _NEGLIGIBLE]])
-        )
+        start, early, late, end = self.law.quantile(np.array([[_NEGLIGIBLE], [0.25], [0.75], [1 - _NEGLIGIBLE]]))
         return _Life(start, end, late - early, self.law.mean())
 
     def _ageing_cycle(self, some: Ints, interval: Floats) -> tuple[Floats, Floats]:

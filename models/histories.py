@@ -26,7 +26,7 @@ class Deck:
 
     def __init__(self, system: System, histories: int, seed: np.random.SeedSequence) -> None:
         self.system, self.histories = system, histories
-        self._random = [np.random.default_rng(child) for child in seed.spawn(len(system.elements))]
+        self._random = [np.random.Generator(np.random.SFC64(child)) for child in seed.spawn(len(system.elements))]
         self._stages = [np.empty((0, element.spares + 1)) for element in system.elements]
 
     def stages(self, index: int, depth: int) -> Floats:
@@ -34,11 +34,7 @@ class Deck:
         dealt = len(self._stages[index]) // self.histories
         if dealt < depth:
             element = self.system.elements[index]
-            more = (
-                max(depth - dealt, dealt // 4)
-                if dealt
-                else int(self.system.horizon / element.mean_life) + depth
-            )
+            more = max(depth - dealt, dealt // 4) if dealt else int(self.system.horizon / element.mean_life) + depth
             fresh = element.stages(self._random[index], (more * self.histories,))
             self._stages[index] = np.concatenate([self._stages[index], fresh]) if dealt else fresh
         return self._stages[index]
@@ -108,9 +104,7 @@ def _visited(deck: Deck, index: int, period: Floats, threshold: Floats | None) -
     clock, failures, events = np.zeros((3, len(period)))
     life = 0
     while lane.size:
-        stages = deck.stages(index, life + 1)[life * deck.histories : (life + 1) * deck.histories].take(
-            history, axis=0
-        )
+        stages = deck.stages(index, life + 1)[life * deck.histories : (life + 1) * deck.histories].take(history, axis=0)
         fails = clock + stages[:, -1] * pace
         visit = np.floor(clock if threshold is None else clock + _worn_at(stages, threshold) * pace) + 1
         clock = np.minimum(fails, visit)
@@ -121,9 +115,8 @@ def _visited(deck: Deck, index: int, period: Floats, threshold: Floats | None) -
         if np.count_nonzero(in_time) < 0.7 * lane.size:
             counts[:, lane] = failures, events - failures
             going = np.flatnonzero(in_time)
-            lane, history, pace, end, clock, failures, events = (
-                each[going] for each in (lane, history, pace, end, clock, failures, events)
-            )
+            lane, history, pace, end = lane[going], history[going], pace[going], end[going]
+            clock, failures, events = clock[going], failures[going], events[going]
             threshold = None if threshold is None else threshold[going]
     return counts
 
@@ -146,9 +139,7 @@ class _Adaptive:
         self.dealt = np.tile(self.lane % deck.histories, (shape[0], 1))
         self.speed = np.repeat(1 / deck.system.each("mean_life")[:, None], shape[1], axis=1)
         # Wear never passes 1, so at 2 an element is never renewed.
-        self.threshold = np.array(
-            [_threshold_of(each, threshold) + 2.0 * (not each.serviceable) for each in elements]
-        )
+        self.threshold = np.array([_threshold_of(each, threshold) + 2.0 * (not each.serviceable) for each in elements])
         self.with_spares = [index for index, element in enumerate(elements) if element.spares]
         self.stages = {index: np.zeros((shape[1], elements[index].spares + 1)) for index in self.with_spares}
         self._gather(np.ones(shape[0], dtype=np.int64))

@@ -36,9 +36,7 @@ class Performance:
     kti_error: float
 
 
-def simulate(
-    system: System, strategy: Strategy, *, histories: int | None = None, seed: int = 0
-) -> Performance:
+def simulate(system: System, strategy: Strategy, *, histories: int | None = None, seed: int = 0) -> Performance:
     """Run so many histories; by default, enough for a standard error of the cost rate under 1%.
 
     The same arguments give the same result.
@@ -68,9 +66,7 @@ def work_per_history(system: System, strategy: Strategy) -> float:
     if not np.all(rates > 0):
         raise ValueError("an element's mean life is too long to compute")
     if system.horizon * rates.sum() > MAX_FAILURES:
-        raise ValueError(
-            f"the horizon holds more than {MAX_FAILURES:,} failures; a shorter one gives the same rates"
-        )
+        raise ValueError(f"the horizon holds more than {MAX_FAILURES:,} failures; a shorter one gives the same rates")
     visits = 0.0
     if strategy.period:
         visits = system.horizon / strategy.period
@@ -101,9 +97,7 @@ def outcomes(deck: Deck, strategies: Sequence[Strategy]) -> Floats:
 def summarise(system: System, strategy: Strategy, outcome: Floats) -> Performance:
     histories, horizon = outcome.shape[1], system.horizon
     failures, repair, cost, downtime = outcome.mean(axis=1).tolist()
-    failures_error, _, cost_error, downtime_error = (
-        outcome.std(axis=1, ddof=1) / math.sqrt(histories)
-    ).tolist()
+    failures_error, _, cost_error, downtime_error = (outcome.std(axis=1, ddof=1) / math.sqrt(histories)).tolist()
     kti = horizon / (horizon + downtime)
     return Performance(
         strategy=strategy,

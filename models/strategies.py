@@ -81,15 +81,11 @@ def winner(results: Sequence[Performance], objective: str, min_mtbf: float | Non
         return None
     least, error = min(_loss(result, objective) for result in allowed)
     losses = ((result, *_loss(result, objective)) for result in allowed)
-    return next(
-        result for result, loss, own_error in losses if loss <= least + 2 * math.hypot(error, own_error)
-    )
+    return next(result for result, loss, own_error in losses if loss <= least + 2 * math.hypot(error, own_error))
 
 
 def _loss(result: Performance, objective: str) -> tuple[float, float]:
-    return (
-        (result.cost_rate, result.cost_rate_error) if objective == "cost" else (-result.kti, result.kti_error)
-    )
+    return (result.cost_rate, result.cost_rate_error) if objective == "cost" else (-result.kti, result.kti_error)
 
 
 class _Judge:

@@ -1,8 +1,10 @@
 import os
+from pathlib import Path
 
 import pytest
 
 os.environ.update(DO_NOT_TRACK="1", PREFECT_SERVER_ANALYTICS_ENABLED="false", OPENBLAS_NUM_THREADS="1")
+os.environ["XDG_CACHE_HOME"] = str(Path(__file__).parent.parent / "build" / "cache")
 for name in ("PREFECT_API_URL", "PREFECT_HOME"):
     os.environ.pop(name, None)  # tests must never reach a developer's own server
 pytest.register_assert_rewrite("support")

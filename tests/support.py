@@ -1,7 +1,10 @@
 """What the tests share: workspaces, the command line, real records, and SciPy's version of each law."""
 
 import io
+import itertools
+import multiprocessing
 import os
+import pkgutil
 import subprocess
 import sys
 from pathlib import Path
@@ -76,7 +79,8 @@ def plain_log_likelihood(law, lives):
     """The textbook sum, for a SciPy law."""
     age, failed = lives["age"].to_numpy(float), lives["failed"].to_numpy(bool)
     entry, upper, count = (
-        lives.get(name, default * np.ones(len(age))) for name, default in (("entry_age", 0), ("age_upper", np.nan), ("count", 1))
+        lives.get(name, default * np.ones(len(age)))
+        for name, default in (("entry_age", 0), ("age_upper", np.nan), ("count", 1))
     )
     with np.errstate(all="ignore"):
         between = np.log(law.sf(np.maximum(age, entry)) - law.sf(upper))
@@ -94,6 +98,34 @@ def process(*arguments, **options):
     done = subprocess.run([FLEETLIFE, *map(str, arguments)], capture_output=True, text=True, timeout=280, **options)
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+def interrupted(signal, where, calls, *command, batch_parts=steps.BATCH_PARTS):
+    """A command in a process of its own, which sends itself a signal once our function has returned so often."""
+    forks = multiprocessing.get_context("forkserver")  # so that the imports are paid for once
+    forks.set_forkserver_preload(["fleetlife.flows.commands", "pytest", "scipy.stats", "statsmodels.stats.proportion"])
+    child = forks.Process(target=_run_until, args=(signal, where, calls, list(map(str, command)), batch_parts))
+    child.start()
+    return child
+
+
+def _run_until(signal, where, calls, command, batch_parts):
+    owner, _, name = f"fleetlife.{where}".rpartition(".")
+    original, count = pkgutil.resolve_name(f"{owner}:{name}"), itertools.count(1)
+
+    def counted(*arguments):
+        result = original(*arguments)
+        if next(count) == calls:
+            os.kill(os.getpid(), signal)
+        return result
+
+    setattr(pkgutil.resolve_name(owner), name, counted)
+    steps.BATCH_PARTS = batch_parts
+    try:
+        fleetlife(command)
+    finally:
+        for worker in multiprocessing.active_children():
+            worker.kill()
 
 
 class Fleet:
@@ -132,12 +164,27 @@ class Fleet:
         with self.workspace.locked():
             for step in (steps.load, steps.build, steps.publish):
                 step(job)
-        assert not self.rows("FROM files WHERE rows_loaded < 0 OR rows_read <> rows_loaded + rows_rejected + rows_duplicate")
-        assert self.value("SELECT count(*) FROM rejected_rows") == self.value("SELECT coalesce(sum(rows_rejected), 0) FROM files")
+        assert not self.rows(
+            "FROM files WHERE rows_loaded < 0 OR rows_read <> rows_loaded + rows_rejected + rows_duplicate"
+        )
+        assert self.value("SELECT count(*) FROM rejected_rows") == self.value(
+            "SELECT coalesce(sum(rows_rejected), 0) FROM files"
+        )
         return self
 
     def approve(self, part_type, resource, *options):
-        return cli("approve", self.root, part_type, "--resource", resource, "--by", "chief engineer", "--reason", "a test", *options)
+        return cli(
+            "approve",
+            self.root,
+            part_type,
+            "--resource",
+            resource,
+            "--by",
+            "chief engineer",
+            "--reason",
+            "a test",
+            *options,
+        )
 
     def rows(self, query):
         with duckdb.connect(self.workspace.published, read_only=True) as published:
@@ -162,8 +209,13 @@ class Fleet:
     def results(self):
         """Every table of the latest run, without what only tells runs apart."""
         names = [name for (name,) in self.rows("SELECT table_name FROM duckdb_tables() WHERE schema_name = 'main'")]
-        columns = "COLUMNS(name -> name NOT IN ('loaded_in', 'approved_at'))"
-        return {name: self.rows(f"SELECT {columns} FROM {name} ORDER BY ALL") for name in names if name != "runs"}
+        columns = "COLUMNS(lambda name: name NOT IN ('loaded_in', 'approved_at'))"
+        with duckdb.connect(self.workspace.published, read_only=True) as published:
+            return {
+                name: published.execute(f"SELECT {columns} FROM {name} ORDER BY ALL").fetchall()
+                for name in names
+                if name != "runs"
+            }
 
 
 def csv_table(text):
@@ -173,7 +225,9 @@ def csv_table(text):
 def ordinary(fleet, seed=0):
     """A small fleet on which every model has something to do."""
     random = np.random.default_rng(seed)
-    lives = [simulated_lives(stats.weibull_min(3, scale=1500), 300, random, part_type=name) for name in ("pump", "valve")]
+    lives = [
+        simulated_lives(stats.weibull_min(3, scale=1500), 300, random, part_type=name) for name in ("pump", "valve")
+    ]
     return fleet.write("lives.csv", pd.concat(lives)).write(
         "parts.csv",
         """part_type,designated_resource,check_time,repair_time,planned_cost,failure_cost,replacement_time

@@ -57,9 +57,7 @@ class Cells:
         is_blank = [not text or (not required and text.lower() in BLANKS) for text in texts]
         if required:
             self.reject(column.spread(is_blank), f"{name} is empty")
-        return column.spread(
-            [None if blank else text for text, blank in zip(texts, is_blank, strict=True)], object
-        )
+        return column.spread([None if blank else text for text, blank in zip(texts, is_blank, strict=True)], object)
 
     def number(self, name: str, *, required: bool = False, percent: float | None = None) -> Floats:
         """NaN where empty or wrong. With `percent`, 90% is 90 times that."""
@@ -74,9 +72,7 @@ class Cells:
             with self._locating(name):
                 mark = decimal_mark(text, decimal_marks(text) or self._marks, self.grid.delimiter)
         numbers = parse_numbers(values, mark) * factor
-        self._reject_values(
-            name, np.isinf(numbers), lambda value: f"{name} is {value!r}, which is not a number"
-        )
+        self._reject_values(name, np.isinf(numbers), lambda value: f"{name} is {value!r}, which is not a number")
         if required:
             self.reject(column.spread(np.isnan(numbers)), f"{name} is empty")
         return column.spread(np.where(np.isinf(numbers), np.nan, numbers), float)
@@ -99,11 +95,7 @@ class Cells:
         uses_t_and_f = any(word == plain("t") for word, _ in words)
         states: list[bool | None] = []
         for (word, is_mapped), value in zip(words, self._column("failed").values, strict=True):
-            answer = (
-                "no"
-                if word == plain("f") and (uses_t_and_f or stem in _INVERTED)
-                else WORDS["answer"].get(word)
-            )
+            answer = "no" if word == plain("f") and (uses_t_and_f or stem in _INVERTED) else WORDS["answer"].get(word)
             if WORDS["event"].get(word) == "install":
                 raise UnreadableError(
                     f"line {self._line_of('failed', value)}: {value!r} belongs in an event log, "
@@ -140,14 +132,12 @@ class Cells:
         return self.grid.header.cells[self.grid.header.columns[name]] if name in self else name
 
     def _renamed(self, name: str) -> dict[str, str]:
-        return self.reading.values.get(plain(name), {}) | self.reading.values.get(
-            plain(self._header(name)), {}
-        )
+        return self.reading.values.get(plain(name), {}) | self.reading.values.get(plain(self._header(name)), {})
 
     def _words(self, name: str) -> list[tuple[str, bool]]:
         """Each value in its plain spelling after [values], and whether [values] spoke."""
         renamed = self.reading.values.get("", {}) | self._renamed(name)
-        words = (plain(value) for value in self._column(name).values)
+        words = (plain(str(value)) for value in self._column(name).values)
         return [(plain(renamed[word]), True) if word in renamed else (word, False) for word in words]
 
     @cached_property
@@ -172,9 +162,7 @@ class Cells:
 
     def _line_of(self, name: str, value: Any) -> int:
         column = self._column(name)
-        return int(
-            self.grid.lines[column.spread([str(value) in str(each) for each in column.values]).argmax()]
-        )
+        return int(self.grid.lines[column.spread([str(value) in str(each) for each in column.values]).argmax()])
 
     @contextmanager
     def _locating(self, name: str) -> Iterator[None]:

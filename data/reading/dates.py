@@ -23,15 +23,11 @@ _EARLIEST, _LATEST = np.datetime64("1930-01-01"), np.datetime64("2200-01-01")
 
 def parse_dates(values: Sequence[Any], order: str | None) -> NDArray[np.datetime64]:
     """NaT for a value that is no date."""
-    is_iso = np.array(
-        [isinstance(value, str) and bool(_ISO.fullmatch(value)) for value in values], dtype=bool
-    )
+    is_iso = np.array([isinstance(value, str) and bool(_ISO.fullmatch(value)) for value in values], dtype=bool)
     cells = np.fromiter(values, object, len(values))
     order = order or _order_shown(cells[~is_iso].tolist())
     dates = np.empty(len(values), "datetime64[us]")
-    dates[is_iso] = pd.to_datetime(cells[is_iso], format="ISO8601", utc=True, errors="coerce").tz_localize(
-        None
-    )
+    dates[is_iso] = pd.to_datetime(cells[is_iso], format="ISO8601", utc=True, errors="coerce").tz_localize(None)
     rest = ~is_iso | np.isnat(dates)
     dates[rest] = np.array([_date(value, order) for value in cells[rest]], dtype="datetime64[us]")
     return np.where((dates >= _EARLIEST) & (dates < _LATEST), dates, np.datetime64("NaT", "us"))
@@ -49,9 +45,7 @@ def _order_shown(values: Sequence[Any]) -> str:
     if all(match[2] == "." for match in written) and (day_first or not month_first):
         return "dmy"
     if day_first and month_first:
-        raise AmbiguousError(
-            month_first.string, f"has the month first, but {day_first.string!r} the day", setting
-        )
+        raise AmbiguousError(month_first.string, f"has the month first, but {day_first.string!r} the day", setting)
     if day_first or month_first:
         return "dmy" if day_first else "mdy"
     if doubtful := next((match for match in written if int(match[1]) != int(match[3])), None):
@@ -67,9 +61,7 @@ def _date(value: Any, order: str) -> datetime.datetime | None:
     text = str(value)
     try:
         if re.fullmatch(r"\d{5}([.,]\d+)?", text):
-            return _SPREADSHEET_EPOCH + datetime.timedelta(
-                seconds=round(float(text.replace(",", ".")) * 86400)
-            )
+            return _SPREADSHEET_EPOCH + datetime.timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
         if re.fullmatch(r"(19|20)\d{6}(\.0)?", text):
             return datetime.datetime.strptime(text[:8], "%Y%m%d")
         if match := _NUMERIC.fullmatch(text):

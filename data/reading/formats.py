@@ -29,9 +29,7 @@ MAX_PARQUET_CELLS = 500_000_000
 
 def refuse_oversized(path: Path) -> None:
     if (size := path.stat().st_size) > MAX_FILE:
-        raise UnreadableError(
-            f"its {size / 2**30:.1f} GiB are beyond the limit of {MAX_FILE // 2**30} GiB; split it"
-        )
+        raise UnreadableError(f"its {size / 2**30:.1f} GiB are beyond the limit of {MAX_FILE // 2**30} GiB; split it")
 
 
 def read_grids(path: Path, reading: Reading) -> tuple[list[Grid], list[str]]:
@@ -61,9 +59,7 @@ def _workbook_grids(path: Path, reading: Reading) -> tuple[list[Grid], list[str]
         except UnreadableError as error:
             raise UnreadableError(f"sheet {sheet.name!r}, {error}") from None
     if not grids:
-        raise NoTableError(
-            next((f"sheet {name!r}, {error}" for name, error in others.items()), "it is empty")
-        )
+        raise NoTableError(next((f"sheet {name!r}, {error}" for name, error in others.items()), "it is empty"))
     return grids, list(others)
 
 
@@ -145,13 +141,9 @@ def _parquet_grid(path: Path, reading: Reading) -> Grid:
         columns = []
         for position, kind in enumerate(table.types, 1):
             if kind.id in ("float", "decimal"):
-                expression = (
-                    f"#{position}::VARCHAR::DOUBLE"  # the number as written, not its binary neighbour
-                )
+                expression = f"#{position}::VARCHAR::DOUBLE"  # the number as written, not its binary neighbour
             else:
                 expression = f"#{position}" if kind.id in ("double", "interval") else f"#{position}::VARCHAR"
             columns.append(Column.of([factorized(table.project(expression).df().iloc[:, 0])]))
     rows = len(columns[0].codes)
-    return Grid(
-        None, header, np.arange(2, rows + 2), [*columns, Column(np.zeros(rows, np.int32), [""])], 0, None
-    )
+    return Grid(None, header, np.arange(2, rows + 2), [*columns, Column(np.zeros(rows, np.int32), [""])], 0, None)

@@ -37,9 +37,7 @@ class Column(NamedTuple):
         """From runs of rows, each with its own codes and values."""
         shared, values = factorized(np.concatenate([values for _, values in pieces]))
         offsets = np.cumsum([0, *(len(values) for _, values in pieces)])
-        codes = np.concatenate(
-            [shared[offset + codes] for offset, (codes, _) in zip(offsets, pieces, strict=False)]
-        )
+        codes = np.concatenate([shared[offset + codes] for offset, (codes, _) in zip(offsets, pieces, strict=False)])
         return cls(codes, _tidied(values.tolist()))
 
     def spread(self, per_value: Any, dtype: Any = bool) -> NDArray[Any]:
@@ -76,18 +74,13 @@ def grid_of(sheet: Sheet, reading: Reading) -> Grid:
     pieces: list[list[tuple[NDArray[Any], NDArray[Any]]]] = [[] for _ in range(width + 1)]
     for numbers, rows in chain([Rows(first.lines[index + 1 :], first.cells[index + 1 :])], sheet.chunks):
         if max(map(len, rows), default=0) > width:
-            rows = [
-                (*row[:width], " | ".join(str(cell) for cell in row[width:] if _tidy(cell) != ""))
-                for row in rows
-            ]
+            rows = [(*row[:width], " | ".join(str(cell) for cell in row[width:] if _tidy(cell) != "")) for row in rows]
         lines.append(numbers)
         for piece, cells in zip_longest(pieces, zip_longest(*rows, fillvalue="")):
             blank = np.zeros(len(rows), np.int32), np.array([""], dtype=object)
             piece.append(blank if cells is None else factorized(np.fromiter(cells, object, len(rows))))
     titles = sum(any(_tidy(cell) != "" for cell in row) for row in first.cells[:index])
-    return Grid(
-        sheet.name, header, np.concatenate(lines), list(map(Column.of, pieces)), titles, sheet.delimiter
-    )
+    return Grid(sheet.name, header, np.concatenate(lines), list(map(Column.of, pieces)), titles, sheet.delimiter)
 
 
 def factorized(cells: Any) -> tuple[NDArray[np.int32], NDArray[Any]]:

@@ -39,9 +39,7 @@ def recognised(cells: Sequence[object], reading: Reading) -> int:
     return max(len(_matches(cells, kind, reading)) for kind in _ALL_KINDS)
 
 
-def find_header(
-    rows: Sequence[Sequence[object]], lines: Sequence[int], reading: Reading
-) -> tuple[int, Header]:
+def find_header(rows: Sequence[Sequence[object]], lines: Sequence[int], reading: Reading) -> tuple[int, Header]:
     """The first of these rows that heads a table of a known kind."""
     for index, row in enumerate(rows):
         found = {kind: _matches(row, kind, reading) for kind in _ALL_KINDS}
@@ -58,7 +56,7 @@ def find_header(
 def _matches(cells: Sequence[object], kind: str, reading: Reading) -> dict[str, list[_Match]]:
     matches: dict[str, list[_Match]] = {}
     for position, cell in enumerate(cells):
-        if not isinstance(cell, str) or len(cell) > 200:
+        if not isinstance(cell, str) or not 0 < len(cell) <= 200:
             continue
         spellings: list[tuple[str, str | None]] = [(plain(cell), None)]
         if split := _WITH_UNIT.fullmatch(cell):
@@ -68,12 +66,7 @@ def _matches(cells: Sequence[object], kind: str, reading: Reading) -> dict[str, 
             if unit or not last_word:
                 spellings.append((plain(stem), unit))
         known = (reading.columns, 2), (_OURS[kind], 1), (HEADERS[kind], 0)
-        hits = (
-            (names[key], certainty, unit)
-            for key, unit in spellings
-            for names, certainty in known
-            if key in names
-        )
+        hits = ((names[key], certainty, unit) for key, unit in spellings for names, certainty in known if key in names)
         name, certainty, unit = next(hits, ("ignore", 0, None))
         if name in _ALL_KINDS[kind].columns:
             matches.setdefault(name, []).append(_Match(certainty, position, unit))
@@ -92,9 +85,7 @@ def _certainty(kind: str, matches: dict[str, list[_Match]]) -> int:
 def _is_catalogue(found: dict[str, dict[str, list[_Match]]]) -> bool:
     """A part type and a setting, and nothing that marks records with a column misnamed."""
     others = {name for kind in KINDS for name in found[kind]}
-    return (
-        "part_type" in found["parts"] and len(found["parts"]) > 1 and not others & {"age", "serial", "asset"}
-    )
+    return "part_type" in found["parts"] and len(found["parts"]) > 1 and not others & {"age", "serial", "asset"}
 
 
 def _header(kind: str, row: Sequence[object], matches: dict[str, list[_Match]], line: int) -> Header:

@@ -19,8 +19,7 @@ _OTHER = {".": ",", ",": "."}
 #: 1,234 is either a thousand and more, or one and a bit.
 _TWO_WAYS = {mark: rf"[-+]?[1-9]\d{{0,2}}[{mark}]\d{{3}}" for mark in _OTHER}
 _GROUPED = {
-    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{other}]\d{{3}})+(?:[{mark}]\d+)?")
-    for mark, other in _OTHER.items()
+    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{other}]\d{{3}})+(?:[{mark}]\d+)?") for mark, other in _OTHER.items()
 }
 #: Lines that can be read only with this decimal mark.
 _PROOF = {

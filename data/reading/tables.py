@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
@@ -51,8 +52,7 @@ def read_file(path: Path, name: str, reading: Reading) -> Contents:
     """Read the bytes at `path` as the user's file `name`. Raises `UnreadableError` for the whole file."""
     grids, other_sheets = read_grids(path, reading)
     notes = [
-        ("file_ignored", f"{name}: sheet {sheet!r} has no known header and was not read.")
-        for sheet in other_sheets
+        ("file_ignored", f"{name}: sheet {sheet!r} has no known header and was not read.") for sheet in other_sheets
     ]
     tables, stem = [], PurePosixPath(name).stem
     for grid in grids:
@@ -61,9 +61,7 @@ def read_file(path: Path, name: str, reading: Reading) -> Contents:
         except UnreadableError as error:
             raise UnreadableError(f"sheet {grid.sheet!r}, {error}" if grid.sheet else str(error)) from None
         used = grid.header.columns.values()
-        if unused := [
-            cell for position, cell in enumerate(grid.header.cells) if cell and position not in used
-        ]:
+        if unused := [cell for position, cell in enumerate(grid.header.cells) if cell and position not in used]:
             where = f"{name}, sheet {grid.sheet!r}" if grid.sheet else name
             advice = "If one of them matters, map it under [columns]."
             notes.append(
@@ -73,9 +71,7 @@ def read_file(path: Path, name: str, reading: Reading) -> Contents:
                 )
             )
     if sum("part_type" not in grid.header.columns for grid in grids if grid.header.kind == "lifetimes") > 1:
-        notes.append(
-            ("sheets_pooled", f"{name}: several sheets have no part_type column, so all count as {stem!r}.")
-        )
+        notes.append(("sheets_pooled", f"{name}: several sheets have no part_type column, so all count as {stem!r}."))
     return Contents(tables, notes)
 
 
@@ -86,9 +82,7 @@ def _table(grid: Grid, stem: str, reading: Reading) -> Table:
     if grid.delimiter:
         beyond = grid.columns[-1]
         hint = "; does a number have an unquoted decimal comma?" if grid.delimiter == "," else ""
-        cells.reject(
-            beyond.spread([value != "" for value in beyond.values]), f"more cells than the header has{hint}"
-        )
+        cells.reject(beyond.spread([value != "" for value in beyond.values]), f"more cells than the header has{hint}")
     columns = _READERS[grid.header.kind](cells)
     if grid.header.kind == "lifetimes" and "part_type" not in cells:
         columns["part_type"] = np.full(len(grid.lines), stem, dtype=object)
@@ -119,6 +113,9 @@ def _not_data(grid: Grid) -> tuple[Mask, Mask]:
     def is_total(value: Any) -> object:
         return isinstance(value, str) and _TOTAL.fullmatch(value)
 
+    def is_same(header: str, value: Any) -> bool:
+        return str(value).casefold() == header.casefold()
+
     is_blank, is_decoration = np.zeros((2, len(grid.lines)), bool)
     blank = headers = np.arange(len(grid.lines))
     comments = narrowed(blank, grid.columns[0], lambda value: str(value)[:1] == "#")
@@ -127,8 +124,7 @@ def _not_data(grid: Grid) -> tuple[Mask, Mask]:
         blank = narrowed(blank, column, lambda value: value == "")
         comments = narrowed(comments, column, lambda value: value == "") if position else comments
         if position in grid.header.columns.values():
-            name = grid.header.cells[position].casefold()
-            headers = narrowed(headers, column, lambda value, name=name: str(value).casefold() == name)  # type: ignore[misc]
+            headers = narrowed(headers, column, partial(is_same, grid.header.cells[position]))
     is_blank[blank] = is_decoration[comments] = is_decoration[headers] = True
     return is_blank, is_decoration
 
@@ -181,9 +177,7 @@ def _parts(cells: Cells) -> dict[str, Any]:
     """Types only. Whether the settings make sense depends on the defaults, so each run judges that."""
     part_type = cells.text("part_type", required=True)
     given = {
-        name: cells.text(name)
-        if name in ("unit", "clock", "law")
-        else cells.number(name, percent=_PERCENT.get(name))
+        name: cells.text(name) if name in ("unit", "clock", "law") else cells.number(name, percent=_PERCENT.get(name))
         for name in Part.model_fields
         if name in cells
     }

@@ -34,7 +34,7 @@ def text_sheet(path: Path, reading: Reading) -> Sheet:
 
     def merit(delimiter: str) -> tuple[int, int]:
         rows = [[cell.strip('" \r\n') for cell in line.split(delimiter, 500)] for line in head]
-        return max(((recognised(row, reading), len(row)) for row in rows), default=(0, 0))
+        return max(((recognised(row, reading), len(row)) for row in rows if len(row) > 1), default=(0, 0))
 
     delimiter = max(",;\t|", key=merit)
     return Sheet(None, _rows(path, encoding, delimiter), delimiter)
@@ -56,9 +56,7 @@ def _rows(path: Path, encoding: str, delimiter: str) -> Iterator[Rows]:
                 done = reader.line_num
                 yield Rows(lines, rows)
         except csv.Error as error:
-            raise UnreadableError(
-                f"before line {reader.line_num}: {error}; is a quotation mark left open?"
-            ) from None
+            raise UnreadableError(f"before line {reader.line_num}: {error}; is a quotation mark left open?") from None
 
 
 def _refuse_swallowed_rows(row: list[str], line: int, delimiter: str, width: int) -> None:
@@ -66,12 +64,8 @@ def _refuse_swallowed_rows(row: list[str], line: int, delimiter: str, width: int
     for cell in row:
         for continuation in cell.splitlines()[1:]:
             pieces = continuation.split(delimiter)
-            if len(pieces) >= max(2, width - 1) and any(
-                re.fullmatch(r"[\d.,:/-]+", piece) for piece in pieces
-            ):
-                raise UnreadableError(
-                    f"line {line}: a quotation mark is left open, and swallows the rows below"
-                )
+            if len(pieces) >= max(2, width - 1) and any(re.fullmatch(r"[\d.,:/-]+", piece) for piece in pieces):
+                raise UnreadableError(f"line {line}: a quotation mark is left open, and swallows the rows below")
 
 
 def _encoding(path: Path, reading: Reading) -> str:
@@ -88,9 +82,7 @@ def _encoding(path: Path, reading: Reading) -> str:
         raise UnreadableError(f"line {bad_line}: it is not valid {marked} text, so it is damaged or no table")
     encoding = reading.encoding or _code_page(path, bad_line)
     if bad_line := _first_bad_line(path, encoding):
-        raise UnreadableError(
-            f"line {bad_line}: this is not {encoding} text. {_SAY_ENCODING.format('cp1252')}"
-        )
+        raise UnreadableError(f"line {bad_line}: this is not {encoding} text. {_SAY_ENCODING.format('cp1252')}")
     return encoding
 
 
@@ -121,9 +113,7 @@ def _code_page(path: Path, bad_line: int) -> str:
     with path.open("rb") as file:
         sample = b"".join(islice((line for line in file if not line.isascii()), 2000))
     if re.search(r"[а-яА-Я]{3}|[a-z][à-ÿ][a-z]", sample.decode("utf-8", "replace")):
-        raise UnreadableError(
-            f"line {bad_line}: the file is UTF-8, but this line is not; save it again as UTF-8"
-        )
+        raise UnreadableError(f"line {bad_line}: the file is UTF-8, but this line is not; save it again as UTF-8")
     cyrillic, western = sample.decode("cp1251", "replace"), sample.decode("cp1252", "replace")
     if cyrillic == western:
         return "cp1252"

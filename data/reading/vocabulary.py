@@ -3,6 +3,7 @@
 import re
 import tomllib
 import unicodedata
+from functools import lru_cache
 from importlib import resources
 from typing import NamedTuple
 
@@ -22,9 +23,7 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "events": Kind(
-        (("date",), ("asset",), ("part_type",), ("event",)), ("position", "serial", "age", "failure_mode")
-    ),
+    "events": Kind((("date",), ("asset",), ("part_type",), ("event",)), ("position", "serial", "age", "failure_mode")),
     "lifetimes": Kind(
         (("age",), ("failed",)),
         ("part_type", "serial", "asset", "entry_age", "age_upper", "count", "failure_mode", "in_service"),
@@ -35,12 +34,13 @@ KINDS = {
 COLUMNS = {name for kind in KINDS.values() for name in kind.columns}
 
 
-def plain(text: object) -> str:
+@lru_cache(maxsize=4096)
+def plain(text: str) -> str:
     """A header or word without its case, punctuation, spacing and choice among look-alike letters.
 
     A number keeps its sign and point, and 1.0 is 1.
     """
-    spelled = unicodedata.normalize("NFKC", str(text)).strip()
+    spelled = unicodedata.normalize("NFKC", text).strip()
     if re.fullmatch(r"[-+]?\d+([.,]\d+)?", spelled):
         return re.sub(r"[.,]0+$", "", spelled)
     return re.sub(r"[\W_ʼ]+", "", spelled.upper().translate(_LOOK_ALIKES)) or spelled
@@ -52,9 +52,7 @@ def _lookup(table: dict[str, list[str]]) -> dict[str, str]:
 
 _KNOWN = tomllib.loads(resources.files(__package__).joinpath("vocabulary.toml").read_text("utf-8"))
 #: Per kind of table, and per kind of word: a plain spelling to ours.
-HEADERS = {
-    kind: _lookup(_KNOWN["headers"]["any"]) | _lookup(table) for kind, table in _KNOWN["headers"].items()
-}
+HEADERS = {kind: _lookup(_KNOWN["headers"]["any"]) | _lookup(table) for kind, table in _KNOWN["headers"].items()}
 WORDS = {kind: _lookup(table) for kind, table in _KNOWN["words"].items()}
 TOTALS: list[str] = _KNOWN["totals"]
 BLANKS = {"", *_KNOWN["blanks"]}

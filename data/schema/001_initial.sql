@@ -325,7 +325,7 @@ CREATE TABLE extension_proposals ( -- One row per part type with a designated re
     gamma_residual DOUBLE, -- Estimate of the γ-percent residual life there, by the selected law.
     gamma_residual_lower DOUBLE NOT NULL, -- Its one-sided lower confidence bound, from the records alone.
     method VARCHAR NOT NULL, -- How the bound was found: likelihood, leaders or assumed_shape.
-    bounding_law VARCHAR, -- For likelihood, the plausible law with the lowest bound.
+    bounding_law VARCHAR, -- For likelihood, the plausible law with the lowest bound. late_weibull is fitted to ages past half the resource.
     leader_age DOUBLE NOT NULL, -- The age that min_leaders units have reached.
     extension DOUBLE NOT NULL, -- What the evidence supports; never negative.
     proposed_resource DOUBLE NOT NULL, -- designated_resource plus extension.

@@ -13,9 +13,7 @@ _FEW_FAILURES = 20
 
 def advice(parts: pd.DataFrame, findings: pd.DataFrame) -> list[list[str]]:
     ill_fitting = set(findings.loc[findings["code"] == "poor_fit", "part_type"])
-    return [
-        [*_what_to_do(part), _how_sure(part, part.part_type in ill_fitting)] for part in parts.itertuples()
-    ]
+    return [[*_what_to_do(part), _how_sure(part, part.part_type in ill_fitting)] for part in parts.itertuples()]
 
 
 def _what_to_do(part: Any) -> Iterator[str]:
@@ -25,20 +23,25 @@ def _what_to_do(part: Any) -> Iterator[str]:
     if pd.notna(part.approved_resource):
         yield f"The resource is {exactly(part.approved_resource)} {part.unit}, as approved since this run."
     elif part.extension > 0:
-        yield f"The resource may be extended from {exactly(part.weighed_resource)} to {exactly(part.proposed_resource)} {part.unit}, once a person approves it."
+        yield (
+            f"The resource may be extended from {exactly(part.weighed_resource)} to {exactly(part.proposed_resource)} "
+            f"{part.unit}, once a person approves it."
+        )
     elif part.extension == 0:
         yield f"Keep the resource at {exactly(part.weighed_resource)} {part.unit}: the records support no extension."
     if pd.notna(part.ageing_check_interval):
-        near = f" ({about(part.ageing_near_from, 2)} to {about(part.ageing_near_to, 2)} is nearly as good)"
-        yield f"If a check is only a look, check every {time(part.ageing_check_interval)}{near if pd.notna(part.ageing_near_from + part.ageing_near_to) else ''}."
+        low, high = part.ageing_near_from, part.ageing_near_to
+        near = f" ({about(low, 2)} to {about(high, 2)} is nearly as good)" if low < high else ""
+        yield f"If a check is only a look, check every {time(part.ageing_check_interval)}{near}."
     if pd.notna(part.renewing_check_interval):
         yield f"If a check renews the unit, as an overhaul does, check every {time(part.renewing_check_interval)}."
     if part.replacement_policy == "replace_at_age":
         saving = percent(1 - part.replacement_cost_rate / part.replacement_run_to_failure_cost_rate)
-        beyond = (
-            ", which the resource does not allow" if part.replacement_age > part.designated_resource else ""
+        beyond = ", which the resource does not allow" if part.replacement_age > part.designated_resource else ""
+        yield (
+            f"Replacing at {time(part.replacement_age)}{beyond}{',' * bool(beyond)} costs {saving} "
+            "less than running to failure."
         )
-        yield f"Replacing at {time(part.replacement_age)}{beyond}{',' * bool(beyond)} costs {saving} less than running to failure."
     elif part.replacement_policy == "run_to_failure":
         yield "On cost alone, planned replacement does not pay."
 
@@ -48,12 +51,13 @@ def _how_sure(part: Any, fits_poorly: bool) -> str:
     if pd.isna(part.law):
         return f"With {records} there is no law of life, so nothing here estimates how long units last."
     if part.law_source == "given":
-        return f"The {part.law} law is given in the settings and not fitted: these figures are only as good as that assumption."
-    if part.law_source == "wear":
         return (
-            f"With {records}, these figures come from wear measurements, and cover no other way of failing."
+            f"The {part.law} law is given in the settings and not fitted: these figures are only "
+            "as good as that assumption."
         )
-    basis = f"This rests on {records} and the {part.law.replace('_', ' ')} law{', which is pinned' * (part.law_source == 'pinned')}"
+    if part.law_source == "wear":
+        return f"With {records}, these figures come from wear measurements, and cover no other way of failing."
+    basis = f"This rests on {records} and the {part.law} law{', which is pinned' * (part.law_source == 'pinned')}"
     if fits_poorly:
         return f"{basis}. That law does not fit the records, so treat every estimate as rough."
     if part.failures < _FEW_FAILURES:

@@ -39,7 +39,7 @@ function about(value, digits = 3) {
 
 const exactly = (value) => about(value, 10);
 const spaced = (name) => name?.replaceAll("_", " ");
-const lawName = (law) => ({ dn: "DN", dm: "DM", weibull: "Weibull", wear: "gamma, from wear" })[law] ?? spaced(law);
+const lawName = (law) => ({ dn: "DN", dm: "DM", weibull: "Weibull", wear: "gamma, from wear", late_weibull: "Weibull of late ages" })[law] ?? spaced(law);
 
 /** A lower bound, which rounding must not raise. */
 function atLeast(value) {

@@ -42,7 +42,7 @@ function lawLines(part, prefix, transform) {
     const y = values.map((value) => (value == null ? null : transform(value)));
     const shown = law === inUse || aic <= best + 4 || "legendonly";
     const style = law === inUse ? [BLUE, { width: 2.6 }] : [PALETTE[index], { width: 1.1 }];
-    return [line(lawName(law), column(curves, "age"), y, ...style, { visible: shown, legendrank: law === inUse ? 1 : 1000 })];
+    return [line(lawName(law).replace("truncated", "tr."), column(curves, "age"), y, ...style, { visible: shown, legendrank: law === inUse ? 1 : 1000 })];
   });
   return { lines, end: curves.at(-1)?.age };
 }
@@ -207,10 +207,10 @@ function draw(container, charts) {
   const axis = { gridcolor: "#e8ebef", zeroline: false, showline: true, linecolor: "#aab2bd", automargin: true, exponentformat: "none", separatethousands: true, hoverformat: ".4~r" };
   charts.forEach(({ traces, layout }, index) => {
     const whole = {
-      margin: { l: 56, r: 16, t: 34, b: 44 },
+      margin: { l: 56, r: 16, t: 26, b: 48 },
       font: { family: "system-ui, sans-serif", size: 12, color: INK },
       showlegend: true,
-      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", font: { size: 11 } },
+      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", font: { size: 11 }, entrywidth: 0, tracegroupgap: 0 },
       ...layout,
       xaxis: { ...axis, ...layout.xaxis },
       yaxis: { ...axis, ...layout.yaxis },

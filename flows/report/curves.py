@@ -21,11 +21,7 @@ def law_curves(parts: pd.DataFrame, fits: pd.DataFrame, observed: pd.DataFrame) 
     unproven = parts["law_source"].isin(["given", "wear"]).to_numpy()
     top = np.where(unproven, np.fmax(1.1 * reach, 1.6 * parts["mean_life"].to_numpy()), 1.1 * reach)
     first = (
-        observed[observed["survival"] < 1]
-        .groupby("part_type", observed=True)["age"]
-        .min()
-        .reindex(names)
-        .to_numpy()
+        observed[observed["survival"] < 1].groupby("part_type", observed=True)["age"].min().reindex(names).to_numpy()
     )
     span = top - start
     earliest = np.fmin((first - start) / 2, span / 100) / span

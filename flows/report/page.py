@@ -9,7 +9,7 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from ...data import ledger, store
+from ...data import excerpts, ledger, store
 from ...data.database import Connection
 from ...data.findings import CODES, by_urgency
 from ...data.reading.vocabulary import CYRILLIC, LATIN
@@ -45,9 +45,7 @@ def write_report(workspace: Workspace) -> None:
         run=data["run"],
         style=own.joinpath("page.css").read_text("utf-8"),
         # With no "<" left in it, no text can close the script element that holds it.
-        data=json.dumps(data, ensure_ascii=False, allow_nan=False, separators=(",", ":")).replace(
-            "<", "\\u003c"
-        ),
+        data=json.dumps(data, ensure_ascii=False, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c"),
         plotly=plotly.read_text("utf-8"),
         script="\n".join(
             own.joinpath(f"{name}.js").read_text("utf-8") for name in ("basics", "charts", "sheet", "fleet")
@@ -65,10 +63,10 @@ def _page_data(database: Connection) -> dict[str, Any]:
         store.read(database, "runs"),
         store.read(database, "files"),
     )
-    drawn = {name: store.read_for_drawing(database, name, columns) for name, columns in _DRAWN.items()}
+    drawn = {name: excerpts.read_for_drawing(database, name, columns) for name, columns in _DRAWN.items()}
     drawn["curves"] = law_curves(parts, drawn["fits"], drawn["observed_survival"])
-    drawn["wear"] = store.wear_paths(database, _WEAR_UNITS, _WEAR_POINTS)
-    drawn["units"] = store.urgent_units(database, _UNITS_SHOWN)
+    drawn["wear"] = excerpts.wear_paths(database, _WEAR_UNITS, _WEAR_POINTS)
+    drawn["units"] = excerpts.urgent_units(database, _UNITS_SHOWN)
     findings = by_urgency(store.read(database, "findings"))
     replacements = store.read(database, "replacement_ages").set_index("part_type").add_prefix("replacement_")
     parts = parts.join(replacements, on="part_type")
@@ -84,18 +82,14 @@ def _page_data(database: Connection) -> dict[str, Any]:
         "news": _news(parts, store.previous(database, "extension_proposals"), files, len(runs)),
         "systems": listed(store.read(database, "strategy_results")),
         "files": listed(files.drop(columns="sha256")),
-        "rejected": listed(store.first_rows(database, "rejected_rows", _REJECTED_SHOWN)),
+        "rejected": listed(excerpts.first_rows(database, "rejected_rows", _REJECTED_SHOWN)),
         "drawn": {name: packed(table, names) for name, table in drawn.items()},
     }
 
 
-def _news(
-    parts: pd.DataFrame, proposals_before: pd.DataFrame, files: pd.DataFrame, run_id: int
-) -> dict[str, Any]:
+def _news(parts: pd.DataFrame, proposals_before: pd.DataFrame, files: pd.DataFrame, run_id: int) -> dict[str, Any]:
     """What changed since the previous run, beyond what the findings say of laws."""
-    moved = parts.merge(
-        proposals_before[["part_type", "proposed_resource"]], on="part_type", suffixes=("", "_before")
-    )
+    moved = parts.merge(proposals_before[["part_type", "proposed_resource"]], on="part_type", suffixes=("", "_before"))
     moved = moved[
         moved["proposed_resource"].notna() & (moved["proposed_resource"] != moved["proposed_resource_before"])
     ]

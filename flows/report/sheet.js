@@ -1,7 +1,7 @@
 // The sheet of one part type, which prints as the attachment to an approval.
 
 const METHODS = {
-  likelihood: "lowest bound among laws that fit",
+  likelihood: "most cautious law that fits",
   leaders: "units followed past the resource",
   assumed_shape: "Weibull of the assumed shape",
 };
@@ -100,7 +100,9 @@ function unitsBlock(part) {
 function showSheet(part) {
   const sheet = document.getElementById("sheet"), charts = element("div", { className: "charts" });
   const time = (text) => (text === NONE ? text : `${text} ${part.unit}`);
-  const findings = FINDINGS.filter((finding) => finding.part_type === part.part_type && finding.code !== "extension_proposed");
+  // A file set aside, or a rejected row that names no part type, may be missing from this one's evidence.
+  const mayConcern = ({ part_type, code }) => part_type === part.part_type || (part_type == null && ["file_set_aside", "rows_rejected"].includes(code));
+  const findings = FINDINGS.filter(mayConcern);
   const blank = "_".repeat(28);
   sheet.querySelectorAll(".plot").forEach((plot) => Plotly.purge(plot));
   sheet.replaceChildren(element(
@@ -116,6 +118,7 @@ function showSheet(part) {
       ["Law in use", part.law ? `${lawName(part.law)} (${part.law_source})` : "none"],
       ["Mean life", time(estimate(part.mean_life, part))],
       [`${part.gamma_percent}% life`, time(estimate(part.gamma_life, part))],
+      ["Designated resource", time(exactly(part.designated_resource))],
     ),
     extensionBlock(part, time),
     ledgerBlock(part),

@@ -7,13 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ...data.batches import Batch
 from ...data.findings import Finding
-from ...data.store import Batch
 from ...fitting import evidence
 from ...fitting.lives import Records
 from ...fitting.maxima import Maxima
 from ...fitting.observed import observed_survival
-from ...models.arrays import Floats
 from ...models.laws import LAWS, Law
 from .words import about, at_least, counted, exactly, percent
 
@@ -48,7 +47,6 @@ class _Proposal(NamedTuple):
 def extension_proposals(
     batch: Batch,
     each_part: list[Records],
-    failures: Floats,
     fitted: Sequence[Maxima],
     free_fits: pd.DataFrame,
     fits: pd.DataFrame,
@@ -66,7 +64,7 @@ def extension_proposals(
             "age": np.r_[with_resource, changes["old_resource"]],
         }
     ).join(batch.parts[["gamma_percent", "confidence"]], on="group")
-    by_likelihood = evidence.likelihood_bound(fitted, free_fits, failures, asked)
+    by_likelihood = evidence.likelihood_bound(fitted, free_fits, each_part, asked)
     weighed = [
         _weigh(parts[group], each_part[group], age, bound, law)
         for group, age, bound, law in zip(
@@ -96,9 +94,7 @@ def _weigh(part: Any, lives: Records, age: float, likelihood_bound: float, bound
     if not math.isnan(likelihood_bound):
         return _Evidence(likelihood_bound, "likelihood", bounding_law, leader_age)
     if assumed := _assumed_law(part, lives):
-        return _Evidence(
-            float(assumed.gamma_residual(age, part.gamma_percent)), "assumed_shape", None, leader_age
-        )
+        return _Evidence(float(assumed.gamma_residual(age, part.gamma_percent)), "assumed_shape", None, leader_age)
     return _Evidence(
         evidence.leaders_bound(lives, age, part.gamma_percent, part.confidence), "leaders", None, leader_age
     )
@@ -134,9 +130,7 @@ def _tidy(value: float) -> float:
     return float(f"{value:.13g}")
 
 
-def _survival_to(
-    age: float, part: Any, lives: Records, method: str, law: Law | None
-) -> tuple[float, str | None]:
+def _survival_to(age: float, part: Any, lives: Records, method: str, law: Law | None) -> tuple[float, str | None]:
     """From the same kind of evidence as the bound, where that reaches from new to this age."""
     if method == "assumed_shape" and (assumed := _assumed_law(part, lives)):
         return float(assumed.sf(age)), "assumed_shape"
@@ -165,21 +159,27 @@ def _explain(part: Any, lives: Records, proposal: _Proposal) -> Finding:
         part.part_type,
         "extension_proposed",
         f"The records support extending {resource} to {exactly(proposal.proposed_resource)} {unit}. With "
-        f"{exactly(100 * part.confidence)}% confidence, {exactly(part.gamma_percent)}% of units at {resource} last at least "
-        f"{at_least(proposal.gamma_residual_lower)} more (method: {proposal.method}; limited by {proposal.limited_by}).{risk}"
+        f"{exactly(100 * part.confidence)}% confidence, {exactly(part.gamma_percent)}% of units at "
+        f"{resource} last at least "
+        f"{at_least(proposal.gamma_residual_lower)} more (method: {proposal.method}; limited by "
+        f"{proposal.limited_by}).{risk}"
         f"{_caution(part, lives, proposal)}",
     )
 
 
 def _caution(part: Any, lives: Records, proposal: _Proposal) -> str:
     if proposal.method == "assumed_shape":
-        return f" This holds only if the Weibull shape is {exactly(part.assumed_shape)}, which is assumed and not shown."
+        return (
+            f" This holds only if the Weibull shape is {exactly(part.assumed_shape)}, which is assumed and not shown."
+        )
     if proposal.method == "leaders" or part.failures >= _THIN:
         return ""
     undated = lives.units @ (lives.age_upper > lives.age)
     found = f" ({undated:.0f} found at checks, at unknown ages)" if undated else ""
-    survivors = counted(lives.units @ (lives.last_seen_working >= proposal.proposed_resource), "unit")
-    return f" The evidence is thin: {counted(part.failures, 'failure')}{found}, and {survivors} seen working at that age."
+    survivors = counted(lives.units[lives.last_seen_working >= proposal.proposed_resource].sum(), "unit")
+    return (
+        f" The evidence is thin: {counted(part.failures, 'failure')}{found}, and {survivors} seen working at that age."
+    )
 
 
 def _obstacles(part: Any, lives: Records, proposal: _Proposal) -> Iterator[str]:
@@ -195,9 +195,7 @@ def _obstacles(part: Any, lives: Records, proposal: _Proposal) -> Iterator[str]:
     if proposal.leader_age < target:
         missing = part.min_leaders - lives.units @ (lives.last_seen_working >= target)
         oldest = (
-            f"the oldest has reached {about(part.oldest_age, 4)}"
-            if part.lives
-            else "there are no records of lives"
+            f"the oldest has reached {about(part.oldest_age, 4)}" if part.lives else "there are no records of lives"
         )
         yield f"{counted(missing, 'more unit')} must reach {goal} (min_leaders is {part.min_leaders}); {oldest}."
     if proposal.gamma_residual_lower >= step:
@@ -213,7 +211,10 @@ def _obstacles(part: Any, lives: Records, proposal: _Proposal) -> Iterator[str]:
             f"It takes {needed - followed:,.0f} more to get there with no further failure."
         )
     else:
-        lower = f"The lower bound on the residual life is {at_least(proposal.gamma_residual_lower)}, under one step of {exactly(step)}"
+        lower = (
+            f"The lower bound on the residual life is {at_least(proposal.gamma_residual_lower)}, under "
+            f"one step of {exactly(step)}"
+        )
         if proposal.leader_age < proposal.designated_resource:
             yield f"{lower}: so far beyond the records, a law promises little."
         elif proposal.method == "likelihood" and proposal.gamma_residual < step:
@@ -228,7 +229,10 @@ def _watch(part: Any, change: Any, found: _Evidence) -> Iterator[Finding]:
         yield Finding(
             part.part_type,
             "extension_unsupported",
-            f"{change.approved_by} approved {exactly(change.old_resource)} → {exactly(change.new_resource)} {part.unit} on "
-            f"{change.approved_at:%Y-%m-%d}{' with --force' if change.forced else ''}, but today's records support only "
-            f"{at_least(change.old_resource + supported)} (method: {found.method}). Review it; `fleetlife approve` can shorten it.",
+            f"{change.approved_by} approved {exactly(change.old_resource)} → "
+            f"{exactly(change.new_resource)} {part.unit} on "
+            f"{change.approved_at:%Y-%m-%d}{' with --force' if change.forced else ''}, but "
+            "today's records support only "
+            f"{at_least(change.old_resource + supported)} (method: {found.method}). Review it; "
+            "`fleetlife approve` can shorten it.",
         )

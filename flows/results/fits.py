@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from ...data.batches import Batch
 from ...data.findings import Finding, findings_table
-from ...data.store import Batch, Tables
+from ...data.store import Tables
 from ...fitting.bounds import parameter_bounds
 from ...fitting.fits import find_maxima, fits_table
 from ...fitting.lives import Records
@@ -23,12 +24,12 @@ _FAR = 5
 
 def fitted_tables(batch: Batch) -> Tables:
     parts = batch.parts
-    records, sample, fitted, free_fits = _fitted(batch)
+    records, fitted, free_fits = _fitted(batch)
     fits = _with_settings(free_fits, parts)
     bounds = pd.concat([parameter_bounds(maxima, parts["confidence"].to_numpy()) for maxima in fitted])
     bounds = fits.loc[fits["status"] == "ok", ["group", "law"]].merge(bounds)
     each_part = records.by_group(len(batch))
-    proposals, findings = extension_proposals(batch, each_part, sample.failures, fitted, free_fits, fits)
+    proposals, findings = extension_proposals(batch, each_part, fitted, free_fits, fits)
     return {
         "fits": batch.named(fits),
         "parameter_bounds": batch.named(bounds),
@@ -42,11 +43,11 @@ def fits_alone(batch: Batch) -> Tables:
     return {"fits": batch.named(_with_settings(_fitted(batch)[-1], batch.parts))}
 
 
-def _fitted(batch: Batch) -> tuple[Records, Sample, list[Maxima], pd.DataFrame]:
+def _fitted(batch: Batch) -> tuple[Records, list[Maxima], pd.DataFrame]:
     records = Records.of(batch["lives"], batch["lives"]["group"].to_numpy())
     sample, min_failures = Sample(records, len(batch)), batch.parts["min_failures"].to_numpy()
     fitted = [find_maxima(sample, family, min_failures) for family in LAWS.values()]
-    return records, sample, fitted, fits_table(sample, fitted, min_failures)
+    return records, fitted, fits_table(sample, fitted, min_failures)
 
 
 def _with_settings(fits: pd.DataFrame, parts: pd.DataFrame) -> pd.DataFrame:
@@ -86,9 +87,7 @@ def _fit_findings(parts: pd.DataFrame, fits: pd.DataFrame) -> Iterator[Finding]:
     chosen = fits[fits["selected"]].set_index("group").reindex(parts.index)
     for part, status, fit in zip(parts.itertuples(), statuses, chosen.itertuples(), strict=True):
         name, unbounded = part.part_type, names[status == "no_maximum"]
-        ageless = (
-            " The exponential law is used, which cannot show ageing." if fit.law == "exponential" else ""
-        )
+        ageless = " The exponential law is used, which cannot show ageing." if fit.law == "exponential" else ""
         if part.failures < part.min_failures and fit.status != "given":
             seen = f"{counted(part.failures, 'failure')} among {counted(part.units, 'unit')}"
             yield Finding(
@@ -108,19 +107,22 @@ def _fit_findings(parts: pd.DataFrame, fits: pd.DataFrame) -> Iterator[Finding]:
             yield Finding(
                 name,
                 "no_ageing_law" if only_ageless else "no_maximum",
-                f"No best fit exists for {', '.join(unbounded)}: the likelihood keeps rising as a parameter runs to 0 or "
+                f"No best fit exists for {', '.join(unbounded)}: the likelihood keeps rising as "
+                "a parameter runs to 0 or "
                 f"to infinity, as it does when failures are tied, few or widely scattered.{ageless * only_ageless}",
             )
         if fit.local_maximum is True:
             yield Finding(
                 name,
                 "local_maximum",
-                f"The {fit.law} fit is the best peak, but a degenerate law fits better still. Trust it only at the ages observed.",
+                f"The {fit.law} fit is the best peak, but a degenerate law fits better still. Trust it "
+                "only at the ages observed.",
             )
         if fit.status == "ok" and not fit.mean_life < _FAR * part.oldest_age:
             yield Finding(
                 name,
                 "extrapolation",
-                f"The mean life, {about(fit.mean_life, 2)} {part.unit}, is far beyond the oldest unit at {about(part.oldest_age)}. "
+                f"The mean life, {about(fit.mean_life, 2)} {part.unit}, is far beyond the oldest unit at "
+                f"{about(part.oldest_age)}. "
                 "Mean residual lives, ageing Kти and costs rest on the law's form and not on evidence.",
             )

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from ...data.batches import Batch
 from ...data.findings import Finding, findings_table
-from ...data.store import Batch, Tables
+from ...data.store import Tables
 from ...models.arrays import Values, rounded
 from ...models.checks import CheckModel, Checks
 from ...models.laws import Law, laws_in
@@ -78,9 +79,7 @@ def _family_tables(storage: pd.DataFrame, law: Law) -> tuple[pd.DataFrame, pd.Da
         case, interval = grid["case"].to_numpy(), grid["check_interval"].to_numpy()
         shares = model.shares(case, interval)._asdict()
         tables.append(
-            grid.drop(columns="case").assign(
-                check_renews=model.renews, **shares, slope=model.slope(case, interval)
-            )
+            grid.drop(columns="case").assign(check_renews=model.renews, **shares, slope=model.slope(case, interval))
         )
     return pd.concat(optima), pd.concat(tables), pd.concat(sensitivity)
 
@@ -103,15 +102,9 @@ def _variations(cases: pd.DataFrame, law: Law) -> Iterator[pd.DataFrame]:
     repeated, ratio, laws = cases.iloc[rows].reset_index(drop=True), np.tile(_RATIOS, len(cases)), law[rows]
 
     def varied(factor: str, parameter: str, ratio: Values, **changes: Values) -> pd.DataFrame:
-        changed = repeated.assign(
-            **changes, factor=factor, parameter=parameter, value=changes[parameter], ratio=ratio
-        )
+        changed = repeated.assign(**changes, factor=factor, parameter=parameter, value=changes[parameter], ratio=ratio)
         # A value that cannot move, such as a repair time of 0, stands once, as today's.
-        return (
-            changed.iloc[np.argsort(ratio != 1, kind="stable")]
-            .drop_duplicates(["group", "value"])
-            .sort_index()
-        )
+        return changed.iloc[np.argsort(ratio != 1, kind="stable")].drop_duplicates(["group", "value"]).sort_index()
 
     today = repeated["detection"].to_numpy()
     detection = np.minimum(rounded(today * np.tile(_DETECTION_RATIOS, len(cases)), 12), 1)
@@ -149,9 +142,7 @@ def _findings(parts: pd.DataFrame, optima: pd.DataFrame) -> Iterator[Finding]:
         yield Finding(names[group], "no_finite_optimum", f"No finite interval is best for {which}: {reason}.")
     both = optima.pivot(index=["group", "model"], columns="check_renews", values="check_interval")
     differing = (
-        both[both.max(axis=1) > (1 + _DIFFERENT) * both.min(axis=1)]
-        .reset_index()
-        .drop_duplicates("group", keep="last")
+        both[both.max(axis=1) > (1 + _DIFFERENT) * both.min(axis=1)].reset_index().drop_duplicates("group", keep="last")
     )
     for group, model, ageing, renewing in differing.itertuples(index=False):
         yield Finding(

@@ -13,17 +13,13 @@ def laws_in_use(parts: pd.DataFrame, fits: pd.DataFrame, wear_fits: pd.DataFrame
     parts = parts.set_index("part_type")
     laws = fits[fits["selected"]].set_index("part_type")
     is_pinned = parts.loc[laws.index, "law"].notna()
-    laws = laws.assign(
-        law_source=np.select([laws["status"] == "given", is_pinned], ["given", "pinned"], "fitted")
-    )
+    laws = laws.assign(law_source=np.select([laws["status"] == "given", is_pinned], ["given", "pinned"], "fitted"))
 
     lacking = parts.index[parts["failures"] < parts["min_failures"]].difference(laws.index[is_pinned])
     worn = wear_fits[wear_fits["part_type"].isin(lacking) & (wear_fits["trend"] != "accelerating")].set_index(
         "part_type"
     )
-    worn = worn.assign(law=Gamma.name, law_source="wear", scale=1 / worn["rate"]).reindex(
-        columns=laws.columns
-    )
+    worn = worn.assign(law=Gamma.name, law_source="wear", scale=1 / worn["rate"]).reindex(columns=laws.columns)
     columns = ["law", "law_source", *PARAMETERS, "mean_life"]
     pieces = [laws.drop(index=worn.index, errors="ignore")[columns], worn[columns]]
     laws = pd.concat([piece for piece in pieces if len(piece)] or pieces[:1]).sort_index()

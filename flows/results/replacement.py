@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from ...data.batches import Batch
 from ...data.findings import Finding, findings_table
-from ...data.store import Batch, Tables
+from ...data.store import Tables
 from ...models.laws import laws_in
 from ...models.replacement import Replacement, age_replacement
 

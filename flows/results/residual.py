@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from ...data.batches import Batch
 from ...data.findings import Finding, findings_table
-from ...data.store import Batch, Tables
+from ...data.store import Tables
 from ...models.arrays import Floats, Ints
 from ...models.laws import Gamma, Law, laws_in
 from .words import about, counted, exactly
@@ -68,9 +69,7 @@ def _age_grid(laws: Law, oldest: Floats, resource: Floats) -> tuple[Ints, Floats
 def _unit_outlook(batch: Batch) -> pd.DataFrame:
     units, own = _with_measurements(batch["in_service"], batch["measured"])
     group, age = units["group"].to_numpy(), units["age"].to_numpy()
-    resource, percent = (
-        batch.parts[name].to_numpy()[group] for name in ("designated_resource", "gamma_percent")
-    )
+    resource, percent = (batch.parts[name].to_numpy()[group] for name in ("designated_resource", "gamma_percent"))
     outlook, source = np.full((3, len(units)), np.nan), np.full(len(units), None)
 
     def look_ahead(rows: Ints, law: Law, since: Floats | float = 0.0) -> None:
@@ -130,9 +129,7 @@ def _unit_findings(parts: pd.DataFrame, outlook: pd.DataFrame) -> Iterator[Findi
         for unit in eldest.itertuples():
             part = settings[unit.group]
             which = "".join(
-                f"{word} {name}"
-                for word, name in ((",", unit.serial), (" on", unit.asset))
-                if isinstance(name, str)
+                f"{word} {name}" for word, name in ((",", unit.serial), (" on", unit.asset)) if isinstance(name, str)
             )
             state_of_part = state.format(f"{exactly(part.designated_resource)} {part.unit}")
             oldest = f"The oldest{which}{',' if which else ''} is at {about(unit.age, 4)}; unit_outlook lists them."

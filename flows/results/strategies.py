@@ -50,17 +50,13 @@ def plan(
         ]:
             faults.append(f"{listed.part_type} lacks {', '.join(lacking)}")
         elif (listed.needed or 1) > listed.quantity:
-            faults.append(
-                f"{listed.part_type} has needed = {listed.needed}, but quantity = {listed.quantity}"
-            )
+            faults.append(f"{listed.part_type} has needed = {listed.needed}, but quantity = {listed.quantity}")
         elif law:
             elements.append(Element(law, **amounts.to_dict(), **listed.model_dump(exclude={"part_type"})))
     if len(units) > 1:
         faults.append(f"its elements have mixed units ({', '.join(sorted(units))})")
     if not faults:
-        system = System(
-            tuple(elements), **settings.model_dump(include={"horizon", "check_time", "check_cost"})
-        )
+        system = System(tuple(elements), **settings.model_dump(include={"horizon", "check_time", "check_cost"}))
         try:
             work_per_history(system, Strategy("run_to_failure"))
             return Plan(name, system, units.pop(), settings.objective, settings.min_mtbf)
@@ -82,11 +78,7 @@ def strategy_tables(plan: Plan) -> Tables:
         }
         for result in results
     ]
-    table = (
-        pd.DataFrame(rows)
-        .drop(columns="name")
-        .assign(system=plan.name, unit=plan.unit, objective=plan.objective)
-    )
+    table = pd.DataFrame(rows).drop(columns="name").assign(system=plan.name, unit=plan.unit, objective=plan.objective)
     return {"strategy_results": table, "findings": findings_table(_findings(plan, results, best))}
 
 
@@ -108,5 +100,8 @@ def _findings(plan: Plan, results: Sequence[Performance], best: Performance | No
     for result in results:
         if result.cost_rate_error > TARGET_ERROR * result.cost_rate:
             error = percent(result.cost_rate_error / result.cost_rate)
-            message = f"after {result.histories:,} histories the cost rate of {result.strategy.name} still has an error of {error}"
+            message = (
+                f"after {result.histories:,} histories the cost rate of {result.strategy.name} "
+                f"still has an error of {error}"
+            )
             yield Finding(None, "simulation_budget", f"System {plan.name}: {message}.")

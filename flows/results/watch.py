@@ -51,13 +51,9 @@ def changed_laws(laws: pd.DataFrame, before: pd.DataFrame) -> Iterator[Finding]:
             )
             continue
         if row.law != row.law_before:
-            yield Finding(
-                row.part_type, "law_changed", f"The law changed from {row.law_before} to {row.law}. {life}."
-            )
+            yield Finding(row.part_type, "law_changed", f"The law changed from {row.law_before} to {row.law}. {life}.")
         if max(row.gamma_life, row.gamma_life_before) > _SHARP * min(row.gamma_life, row.gamma_life_before):
-            yield Finding(
-                row.part_type, "life_changed", f"{life} since the previous run. Check the newest records."
-            )
+            yield Finding(row.part_type, "life_changed", f"{life} since the previous run. Check the newest records.")
 
 
 def changed_catalogue(parts: pd.DataFrame, changes: pd.DataFrame) -> Iterator[Finding]:
@@ -80,6 +76,7 @@ def changed_catalogue(parts: pd.DataFrame, changes: pd.DataFrame) -> Iterator[Fi
             yield Finding(
                 row.part_type,
                 "catalogue_changed",
-                f"The catalogue's resource changed from {stated(row.catalogue_resource_then)} to {stated(row.catalogue_resource)} "
+                f"The catalogue's resource changed from {stated(row.catalogue_resource_then)} to "
+                f"{stated(row.catalogue_resource)} "
                 f"after {approved} was approved. The approved value stays in force; `fleetlife approve` can change it.",
             )

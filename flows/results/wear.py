@@ -4,8 +4,9 @@ import math
 
 import pandas as pd
 
+from ...data.batches import Batch
 from ...data.findings import Finding, findings_table
-from ...data.store import Batch, Tables
+from ...data.store import Tables
 from ...fitting.wear import fit_wear
 from .words import about
 
@@ -22,9 +23,7 @@ def wear_tables(batch: Batch) -> Tables:
     for group, measurements in batch["wear"].groupby("group"):
         name, limit = batch.parts.loc[group, ["part_type", "wear_limit"]]
         if math.isnan(limit):
-            findings.append(
-                Finding(name, "missing_setting", "Wear is measured but not modelled: set wear_limit.")
-            )
+            findings.append(Finding(name, "missing_setting", "Wear is measured but not modelled: set wear_limit."))
             continue
         try:
             fit = fit_wear(measurements, limit)
@@ -32,9 +31,7 @@ def wear_tables(batch: Batch) -> Tables:
             findings.append(Finding(name, "wear_not_fitted", f"The wear measurements give no law: {error}."))
             continue
         law = fit.law
-        described = {
-            key: getattr(fit, key) for key in ("speed", "step", "units_differ", "trend", "start_value")
-        }
+        described = {key: getattr(fit, key) for key in ("speed", "step", "units_differ", "trend", "start_value")}
         fits.append(
             {
                 "part_type": name,
@@ -50,12 +47,8 @@ def wear_tables(batch: Batch) -> Tables:
             findings.append(Finding(name, "wear_not_linear", _TRENDS[fit.trend]))
         if fit.units_differ:
             speeds = f"from {about(fit.units['speed'].min(), 2)} to {about(fit.units['speed'].max(), 2)}"
-            treatment = (
-                "The spread of life comes from their totals, and each unit's own speed counts in its outlook."
-            )
-            findings.append(
-                Finding(name, "units_differ", f"Units wear at different speeds, {speeds}. {treatment}")
-            )
+            treatment = "The spread of life comes from their totals, and each unit's own speed counts in its outlook."
+            findings.append(Finding(name, "units_differ", f"Units wear at different speeds, {speeds}. {treatment}"))
     return {
         "wear_fits": pd.DataFrame(fits),
         "unit_wear": pd.concat(units or [pd.DataFrame()]),

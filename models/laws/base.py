@@ -95,7 +95,7 @@ class Law(ABC):
         """The age by which the share p has failed."""
         share = np.asarray(p, dtype=float)
         if np.any((share < 0) | (share > 1)):
-            raise ValueError(f"a probability lies between 0 and 1, not at {p}")
+            raise ValueError(f"a probability lies between 0 and 1, not at {share}")
         with np.errstate(all="ignore"):
             age = self._age_at(np.log1p(-np.where((share == 0) | (share == 1), 0.5, share)))
         return np.where(share == 0, 0.0, np.where(share == 1, np.inf, age))[()]
@@ -117,7 +117,7 @@ class Law(ABC):
         """R_γ(τ): the further time t at which S(τ + t)/S(τ) = γ/100."""
         start, percent = _not_negative(age), np.asarray(gamma_percent, dtype=float)
         if np.any((percent <= 0) | (percent >= 100)):
-            raise ValueError(f"gamma_percent lies strictly between 0 and 100, not at {gamma_percent}")
+            raise ValueError(f"gamma_percent lies strictly between 0 and 100, not at {percent}")
         drop = -np.log(percent / 100)
 
         def by_local_hazard(start: Floats, drop: Floats, *parameters: Floats) -> Floats:

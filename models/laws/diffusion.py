@@ -60,9 +60,7 @@ def _are_close(a: Values, gap: Values) -> Values:
 
 def _mills_difference(a: Values, gap: Values, mills_b: Values) -> Values:
     """M(a) − M(b), which is S/φ(a) for DN."""
-    return patched(
-        mills(a) - mills_b, _are_close(a, gap), lambda a, gap: short_integral(mills_fall, a, gap), a, gap
-    )
+    return patched(mills(a) - mills_b, _are_close(a, gap), lambda a, gap: short_integral(mills_fall, a, gap), a, gap)
 
 
 def _dn_log_sf(a: Values, gap: Values, mills_b: Values) -> Values:
@@ -82,7 +80,10 @@ class DN(_Diffusion):
     name = "dn"
 
     def sample(self, random: np.random.Generator, size: tuple[int, ...]) -> Floats:
-        return random.wald(self.mu, self.mu / self.nu**2, size)
+        """Michael, Schucany and Haas: a² is χ², and a coin picks between the two ages that give it."""
+        half = np.square(random.standard_normal(size) * (self.nu / 2))
+        later = 1 + 2 * (half + np.sqrt(half * (1 + half)))
+        return self.mu * np.where(random.random(size) * (1 + later) < 1, later, 1 / later)
 
     def _log_sf(self, t: Floats) -> Values:
         a, gap = self._a_and_gap(t)
@@ -125,16 +126,12 @@ class DN(_Diffusion):
         mills_b = mills(a + gap)
         # E[X; X < t]/μ = Φ(a) − φ(a) M(b) is DN's own S at μ²/t, where a changes sign and b stays.
         gap_mirrored = 2 * np.sqrt(t / self.mu) / self.nu
-        return t * np.exp(_dn_log_sf(a, gap, mills_b)) + self.mu * np.exp(
-            _dn_log_sf(-a, gap_mirrored, mills_b)
-        )
+        return t * np.exp(_dn_log_sf(a, gap, mills_b)) + self.mu * np.exp(_dn_log_sf(-a, gap_mirrored, mills_b))
 
     def _mean_residual(self, t: Floats) -> Values:
         def past_the_mean(a: Floats, gap: Floats, mu: Floats) -> Floats:
             fall = mills_fall(a) - mills_fall(a + gap)
-            fall = patched(
-                fall, _are_close(a, gap), lambda a, gap: short_integral(mills_bend, a, gap), a, gap
-            )
+            fall = patched(fall, _are_close(a, gap), lambda a, gap: short_integral(mills_bend, a, gap), a, gap)
             return 2 * mu / gap * fall / _mills_difference(a, gap, mills(a + gap))
 
         a, gap = self._a_and_gap(t)

@@ -40,10 +40,7 @@ class Gamma(Law):
         k, x = self.shape, t / self.scale
         near = np.exp(gamma_log_kernel(k, x) - np.log(x) - gamma_log_sf(k, x))
         near = np.where(x == 0, x ** (k - 1), near)
-        return (
-            patched(near, gamma_is_far(k, x), lambda k, x: (x - k + gamma_excess(k, x)) / x, k, x)
-            / self.scale
-        )
+        return patched(near, gamma_is_far(k, x), lambda k, x: (x - k + gamma_excess(k, x)) / x, k, x) / self.scale
 
     def _age_at(self, log_sf: Floats) -> Values:
         def beyond_underflow(k: Floats, log_sf: Floats) -> Floats:

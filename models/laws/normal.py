@@ -98,9 +98,7 @@ class TruncatedNormal(Law):
             log_sf, start > 3, lambda z, w: np.log(mills(z + w) / mills(z)) - w * (z + w / 2), start, width
         )
         young = width * (1 + np.abs(start)) < 1e-3
-        return patched(
-            log_sf, young, lambda z, w: -short_integral(lambda x: 1 / mills(x), z, w), start, width
-        )
+        return patched(log_sf, young, lambda z, w: -short_integral(lambda x: 1 / mills(x), z, w), start, width)
 
     def _hazard(self, t: Floats) -> Values:
         return 1 / (self.sigma * mills((t - self.mu) / self.sigma))

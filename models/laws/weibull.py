@@ -45,9 +45,7 @@ class Weibull(Law):
     def _mean_residual(self, t: Floats) -> Values:
         k, z = 1 / self.shape, -self._log_sf(t)
         near = np.where(z < 1e-20, self._mean() - t, self._mean() * np.exp(z + gamma_log_sf(k, z)))
-        return patched(
-            near, gamma_is_far(k, z), lambda k, z, t: k * t / (z - k + gamma_excess(k, z)), k, z, t
-        )
+        return patched(near, gamma_is_far(k, z), lambda k, z, t: k * t / (z - k + gamma_excess(k, z)), k, z, t)
 
     @classmethod
     def at_coordinates(cls, u: Floats, v: Floats) -> Self:

@@ -85,7 +85,10 @@ def parquet(rows):
 
 
 TEXT_FORMS = {
-    **{encoding: CLEAN.encode(encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1251")},
+    **{
+        encoding: CLEAN.encode(encoding)
+        for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1251")
+    },
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "no last newline": CLEAN.rstrip(),
@@ -115,7 +118,15 @@ TEXT_FORMS = {
     "russian": with_header("Тип изделия,Зав. №,Наработка (ч),Отказ"),
     **{
         f"{yes}/{no}": with_words(yes, no)
-        for yes, no in [("Yes", "NO"), ("F", "S"), ("так", "Ні"), ("Да", "нет"), ("TRUE", "FALSE"), ("T", "F"), ("1.0", "0.0")]
+        for yes, no in [
+            ("Yes", "NO"),
+            ("F", "S"),
+            ("так", "Ні"),
+            ("Да", "нет"),
+            ("TRUE", "FALSE"),
+            ("T", "F"),
+            ("1.0", "0.0"),
+        ]
     },
     "status in words": with_words("failed", "running").replace("age,failed", "age,status"),
     "censored in words": with_words("no", "yes").replace("age,failed", "age,censored"),
@@ -142,7 +153,9 @@ def test_a_dressed_sheet_keeps_its_row_numbers(read, save):
 @pytest.mark.parametrize("save", [xlsx, xls, ods, parquet])
 def test_typed_dates(read, save):
     rows = [["date", "asset", "hours"], [datetime.date(2025, 4, 3), 17, 2.5]]
-    assert values(read(save(rows), name=f"file.{save.__name__}"), "date", "asset", "hours") == [[pd.Timestamp("2025-04-03"), "17", 2.5]]
+    assert values(read(save(rows), name=f"file.{save.__name__}"), "date", "asset", "hours") == [
+        [pd.Timestamp("2025-04-03"), "17", 2.5]
+    ]
 
 
 def test_every_sheet_is_read(read):
@@ -153,7 +166,11 @@ def test_every_sheet_is_read(read):
 def test_excel_formats_and_errors(read):
     def save(path):
         book = openpyxl.Workbook()
-        for row in (["serial", "age", "failed", "entry_age"], [17, datetime.timedelta(hours=1234.5), True], [18, 5, 0, "#DIV/0!"]):
+        for row in (
+            ["serial", "age", "failed", "entry_age"],
+            [17, datetime.timedelta(hours=1234.5), True],
+            [18, 5, 0, "#DIV/0!"],
+        ):
             book.active.append(row)
         book.active["A2"].number_format = "00000"
         book.save(path)
@@ -164,14 +181,22 @@ def test_excel_formats_and_errors(read):
 
 
 def test_western_text(read):
-    assert values(read("part_type;age;failed\nPompe à débit réglé;5;1\n".encode("cp1252")), "part_type") == ["Pompe à débit réglé"]
+    assert values(read("part_type;age;failed\nPompe à débit réglé;5;1\n".encode("cp1252")), "part_type") == [
+        "Pompe à débit réglé"
+    ]
 
 
 @pytest.mark.parametrize(
     ("written", "meant"),
     [
-        *((each, "2025-12-31") for each in ("2025-12-31", "31.12.2025", "31.12.25", "31/12/2025", "12/31/2025", "2025/12/31")),
-        *((each, "2025-12-31") for each in ("46022", "20251231", "31-Dec-25", "Dec 31, 2025", "31 грудня 2025 р.", "31 декабря 2025")),
+        *(
+            (each, "2025-12-31")
+            for each in ("2025-12-31", "31.12.2025", "31.12.25", "31/12/2025", "12/31/2025", "2025/12/31")
+        ),
+        *(
+            (each, "2025-12-31")
+            for each in ("46022", "20251231", "31-Dec-25", "Dec 31, 2025", "31 грудня 2025 р.", "31 декабря 2025")
+        ),
         ("03.04.2025", "2025-04-03"),
         ("31.12.2025 6:05", "2025-12-31 06:05"),
         ("12/31/2025 6:05 PM", "2025-12-31 18:05"),
@@ -202,19 +227,61 @@ def test_columns_map_either_way(read, mapping):
 @pytest.mark.parametrize(
     ("content", "cause", "setting", "column", "settled"),
     [
-        ("date,asset,hours\n03/04/2025,A,1\n", r"line 2.*day or the month.*date_order", '[reading]\ndate_order = "mdy"', "date", [pd.Timestamp("2025-03-04")]),
-        ("date,asset,hours\n25-03-04,A,1\n", r"line 2.*year first.*date_order", '[reading]\ndate_order = "ymd"', "date", [pd.Timestamp("2025-03-04")]),
-        ("age;failed\n7;0\n1,234;1\n", r"line 3.*1234 or 1\.234.*decimal", '[reading]\ndecimal = ","', "age", [7, 1.234]),
+        (
+            "date,asset,hours\n03/04/2025,A,1\n",
+            r"line 2.*day or the month.*date_order",
+            '[reading]\ndate_order = "mdy"',
+            "date",
+            [pd.Timestamp("2025-03-04")],
+        ),
+        (
+            "date,asset,hours\n25-03-04,A,1\n",
+            r"line 2.*year first.*date_order",
+            '[reading]\ndate_order = "ymd"',
+            "date",
+            [pd.Timestamp("2025-03-04")],
+        ),
+        (
+            "age;failed\n7;0\n1,234;1\n",
+            r"line 3.*1234 or 1\.234.*decimal",
+            '[reading]\ndecimal = ","',
+            "age",
+            [7, 1.234],
+        ),
         ('age,failed\n"1,234",1\n', r"line 2.*decimal", '[reading.files."f*.csv"]\ndecimal = "."', "age", [1234]),
         ("age\tfailed\n850\t0\n1.234\t1\n", r"line 3.*decimal", '[reading]\ndecimal = ","', "age", [850, 1234]),
-        ("age,censored\n5,1\n6,0\n", r'line 2.*\[values."censored"\]', '[values.censored]\n1 = "working"\n0 = "failed"', "failed", [False, True]),
+        (
+            "age,censored\n5,1\n6,0\n",
+            r'line 2.*\[values."censored"\]',
+            '[values.censored]\n1 = "working"\n0 = "failed"',
+            "failed",
+            [False, True],
+        ),
         ("age,Status\n5,1\n6,0\n", r'\[values."Status"\]', '[columns]\nstatus = "failed"', "failed", [True, False]),
-        ("time,hours,failed\n5,6,1\n", r"line 1: both 'time' and 'hours'.*\[columns\]", '[columns]\nhours = "age"', "age", [6]),
-        ("part_type,age,failed\nА-1,5,1\n".encode("cp1251"), r"line 2.*encoding", '[reading]\nencoding = "cp1251"', "part_type", ["А-1"]),
-        (CLEAN.encode("koi8-u"), r"line 2.*encoding", '[reading]\nencoding = "koi8-u"', "part_type", ["Насос НП-89"] * 3),
+        (
+            "time,hours,failed\n5,6,1\n",
+            r"line 1: both 'time' and 'hours'.*\[columns\]",
+            '[columns]\nhours = "age"',
+            "age",
+            [6],
+        ),
+        (
+            "part_type,age,failed\nА-1,5,1\n".encode("cp1251"),
+            r"line 2.*encoding",
+            '[reading]\nencoding = "cp1251"',
+            "part_type",
+            ["А-1"],
+        ),
+        (
+            CLEAN.encode("koi8-u"),
+            r"line 2.*encoding",
+            '[reading]\nencoding = "koi8-u"',
+            "part_type",
+            ["Насос НП-89"] * 3,
+        ),
         (CLEAN.encode("cp866"), r"line 2.*encoding", '[reading]\nencoding = "cp866"', "part_type", ["Насос НП-89"] * 3),
     ],
-)  # fmt: skip
+)
 def test_ambiguity_names_the_setting_that_settles_it(read, content, cause, setting, column, settled):
     with pytest.raises(UnreadableError, match=cause):
         read(content)
@@ -280,7 +347,10 @@ def test_a_file_beyond_the_size_limit_is_refused(read):
 
 def test_a_workbook_that_unpacks_beyond_the_limit_is_refused(read):
     def bomb(path):
-        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive, archive.open("xl/sheet.xml", "w") as member:
+        with (
+            zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+            archive.open("xl/sheet.xml", "w") as member,
+        ):
             for _ in range(520):
                 member.write(bytes(2**20))
 
@@ -293,7 +363,12 @@ def test_an_ods_cell_repeated_a_billion_times_is_refused(read, tmp_path):
         ods([HEADER, *ROWS])(tmp_path / "plain.ods")
         with zipfile.ZipFile(tmp_path / "plain.ods") as plain, zipfile.ZipFile(path, "w") as archive:
             for name in plain.namelist():
-                archive.writestr(name, plain.read(name).replace(b"<table:table-row>", b'<table:table-row table:number-rows-repeated="999999999">'))
+                archive.writestr(
+                    name,
+                    plain.read(name).replace(
+                        b"<table:table-row>", b'<table:table-row table:number-rows-repeated="999999999">'
+                    ),
+                )
 
     with pytest.raises(UnreadableError, match="spans more than"):
         read(bomb, name="file.ods")

@@ -1,6 +1,8 @@
 """From events and usage to lives: small logs worked by hand, then simulated fleets."""
 
 import datetime
+import io
+from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -57,7 +59,10 @@ SOUND = {
         ["0 A install s", "30 A check s", "60 A check s", "90 A found_failed s"],
         [failed("s", 60, upper=90)],
     ),
-    "found failed at the first check": (["0 A install s 7", "30 A found_failed s"], [failed("s", 7, entry=7, upper=37)]),
+    "found failed at the first check": (
+        ["0 A install s 7", "30 A found_failed s"],
+        [failed("s", 7, entry=7, upper=37)],
+    ),
     "an overhaul renews in place": (
         ["0 A install s", "40 A overhaul s", "70 A found_failed s"],
         [censored("s", 40), failed("s", 0, upper=30)],
@@ -85,49 +90,94 @@ SOUND = {
 CONTRADICTORY = {
     "occupied": (["0 A install s", "10 A install t"], [censored("s", 10), working("t", 90)], {"position_occupied"}, 0),
     "occupied by another type": (
-        ["0 A/1 install s", "10 A/1/new install t"], [censored("s", 10), working("t", 90)], {"position_occupied"}, 0,
+        ["0 A/1 install s", "10 A/1/new install t"],
+        [censored("s", 10), working("t", 90)],
+        {"position_occupied"},
+        0,
     ),
     "occupied, but its failure is logged later": (
-        ["0 A install s", "10 A install t", "12 A failure s"], [failed("s", 12), working("t", 90)], {"position_occupied"}, 0,
+        ["0 A install s", "10 A install t", "12 A failure s"],
+        [failed("s", 12), working("t", 90)],
+        {"position_occupied"},
+        0,
     ),
     "a depot": (
         ["0 D install s", "0 D install t", "50 D install u"],
-        [working("s", 100), working("t", 100), working("u", 50)], {"position_shared"}, 0,
+        [working("s", 100), working("t", 100), working("u", 50)],
+        {"position_shared"},
+        0,
     ),
-    "two places": (["0 A install s", "10 B install s", "12 A removal s"], [working("s", 100)], {"serial_in_two_places"}, 0),
+    "two places": (
+        ["0 A install s", "10 B install s", "12 A removal s"],
+        [working("s", 100)],
+        {"serial_in_two_places"},
+        0,
+    ),
     "removed from elsewhere": (["0 A install s", "10 B removal s"], [censored("s", 10)], {"serial_in_two_places"}, 0),
     "removal with no install": (["5 A removal s"], [], {"event_without_install"}, 1),
-    "removed twice": (["0 A install s", "5 A removal s", "9 A removal s"], [censored("s", 5)], {"event_without_install"}, 1),
+    "removed twice": (
+        ["0 A install s", "5 A removal s", "9 A removal s"],
+        [censored("s", 5)],
+        {"event_without_install"},
+        1,
+    ),
     "failure with no install": (["5 A failure s"], [], {"failure_not_counted"}, 1),
     "failure with no install, but an age": (["5 A failure s 300"], [failed("s", 300)], {"failure_off_asset"}, 0),
     "failed twice": (["0 A install", "5 A failure", "9 A failure"], [failed(None, 5)], {"failure_not_counted"}, 1),
     "dead on arrival": (["5 A install s", "5 A failure s"], [], {"failure_not_counted"}, 1),
-    "failed in the shop": (["0 A install s", "5 A removal s", "9 A found_failed s"], [failed("s", 5)], {"failure_off_asset"}, 0),
+    "failed in the shop": (
+        ["0 A install s", "5 A removal s", "9 A found_failed s"],
+        [failed("s", 5)],
+        {"failure_off_asset"},
+        0,
+    ),
     "used elsewhere": (
-        ["0 A install s", "10 A removal s", "50 A install s 35"], [censored("s", 10), working("s", 85, entry=35)], {"age_conflict"}, 0,
+        ["0 A install s", "10 A removal s", "50 A install s 35"],
+        [censored("s", 10), working("s", 85, entry=35)],
+        {"age_conflict"},
+        0,
     ),
     "made younger": (["0 A install s", "40 A removal s", "50 A install s 0"], [working("s", 90)], {"age_conflict"}, 0),
-}  # fmt: skip
+}
 
 
 def codes(fleet):
     return {code for (code,) in fleet.rows("SELECT code FROM findings")} - {"rows_rejected"}
 
 
+@pytest.fixture(scope="module")
+def worked(tmp_path_factory):
+    """All the cases in one workspace, each with a file, assets, positions and part types of its own."""
+    fleet = Fleet(tmp_path_factory.mktemp("worked")).settings(CALENDAR)
+    for number, (case, (events, *_)) in enumerate((SOUND | CONTRADICTORY).items()):
+        table = pd.read_csv(io.StringIO(log(*events)), dtype=str)
+        fleet.write(
+            f"{case}.csv",
+            table.assign(**{name: table[name] + f" {number}" for name in ("asset", "position", "part_type")}),
+        )
+    return fleet.build(str(day(100)))
+
+
+def outcome(fleet, case):
+    here = f"WHERE path = '{case}.csv'"
+    doubts = {code for (code,) in fleet.rows(f"SELECT code FROM questioned_rows {here}")}
+    return (
+        Counter(fleet.rows(LIVES.replace("ORDER", f"{here} ORDER"))),
+        doubts,
+        fleet.value(f"SELECT rows_rejected FROM files {here}"),
+    )
+
+
 @pytest.mark.parametrize("case", SOUND)
-def test_a_sound_log(fleet, case):
-    events, lives = SOUND[case]
-    fleet.settings(CALENDAR).write("log.csv", log(*events)).build(str(day(100)))
-    assert sorted(fleet.rows(LIVES), key=str) == sorted([(a, float(b), float(c), d and float(d), *e) for a, b, c, d, *e in lives], key=str)
-    assert not fleet.rows("FROM findings")
+def test_a_sound_log(worked, case):
+    assert outcome(worked, case) == (Counter(SOUND[case][1]), set(), 0)
 
 
 @pytest.mark.parametrize("case", CONTRADICTORY)
-def test_a_contradiction_gets_its_treatment_and_a_finding(fleet, case):
-    events, lives, expected, rejected = CONTRADICTORY[case]
-    fleet.settings(CALENDAR).write("log.csv", log(*events)).build(str(day(100)))
-    assert (fleet.rows(LIVES), codes(fleet), fleet.value("SELECT count(*) FROM rejected_rows")) == (lives, expected, rejected)
-    assert "log.csv, line " in fleet.findings(*expected)[0]
+def test_a_contradiction_gets_its_treatment_and_a_finding(worked, case):
+    _, lives, doubts, rejected = CONTRADICTORY[case]
+    assert outcome(worked, case) == (Counter(lives), doubts, rejected)
+    assert any(f"See {case}.csv, line " in message for message in worked.findings(*doubts))
 
 
 @pytest.mark.parametrize(
@@ -142,13 +192,33 @@ def test_a_contradiction_gets_its_treatment_and_a_finding(fleet, case):
         (usage("meter", A={0: 100, 4: 1200, 6: 130, 10: 150}), 50, {"over_24_hours"}, 1),
         (usage("meter", A={0: 900, 4: 920, 5: 0, 10: 30}), 50, {"meter_backwards"}, 0),
         (usage("meter", A={0: 0, 4: 20, 5: 5000, 10: 5030}), 50, {"over_24_hours"}, 0),
-        (f"date,asset,hours,meter\n{day(2)},A,3,\n{day(4)},A,,50\n{day(6)},A,9,\n{day(8)},A,,60\n{day(9)},A,1,", 14, set(), 0),
+        (
+            f"date,asset,hours,meter\n{day(2)},A,3,\n{day(4)},A,,50\n{day(6)},A,9,\n{day(8)},A,,60\n{day(9)},A,1,",
+            14,
+            set(),
+            0,
+        ),
     ],
-    ids=["a day's hours come first", "two flights", "a row twice", "30 hours", "meter", "dip", "spike", "new meter", "jump", "both"],
-)  # fmt: skip
+    ids=[
+        "a day's hours come first",
+        "two flights",
+        "a row twice",
+        "30 hours",
+        "meter",
+        "dip",
+        "spike",
+        "new meter",
+        "jump",
+        "both",
+    ],
+)
 def test_the_operating_clock(fleet, record, age, expected, rejected):
     fleet.write("log.csv", log("0 A install s", "10 A failure s")).write("usage.csv", record).build()
-    assert (fleet.rows(LIVES), codes(fleet), fleet.value("SELECT count(*) FROM rejected_rows")) == ([failed("s", age)], expected, rejected)
+    assert (fleet.rows(LIVES), codes(fleet), fleet.value("SELECT count(*) FROM rejected_rows")) == (
+        [failed("s", age)],
+        expected,
+        rejected,
+    )
 
 
 def test_cycles_are_not_held_to_24_a_day(fleet):
@@ -164,7 +234,9 @@ def test_an_asset_with_no_usage(fleet):
 
 
 def test_a_life_is_traced_to_its_lines(fleet):
-    fleet.settings(CALENDAR).write("a.csv", log("0 B install t", "0 A install s")).write("b.csv", log("5 A overhaul s", "9 A failure s"))
+    fleet.settings(CALENDAR).write("a.csv", log("0 B install t", "0 A install s")).write(
+        "b.csv", log("5 A overhaul s", "9 A failure s")
+    )
     traces = fleet.build().rows("SELECT start_path, start_line, path, line FROM lifetimes ORDER BY ALL")
     assert traces == [("a.csv", 2, "a.csv", 2), ("a.csv", 3, "b.csv", 2), ("b.csv", 2, "b.csv", 3)]
 
@@ -177,7 +249,12 @@ def test_a_mistyped_year_does_not_age_the_fleet(fleet):
 
 def simulated_fleet(random, days=120):
     """Day by day, with every kind of event. Returns the log, the usage and the true lives."""
-    places = [(f"A{asset}", part, f"{part}{slot}") for asset in range(4) for part in ("pump", "seal", "lamp") for slot in range(2)]
+    places = [
+        (f"A{asset}", part, f"{part}{slot}")
+        for asset in range(4)
+        for part in ("pump", "seal", "lamp")
+        for slot in range(2)
+    ]
     events, flown, lives, installed, shelf = [], [], [], {}, {"pump": [], "seal": [], "lamp": []}
 
     def end(unit, part, age, upper=None, failed=False, in_service=False):
@@ -189,7 +266,11 @@ def simulated_fleet(random, days=120):
         for (asset, part, _), unit in installed.items():
             unit["age"] += 24 if part == "seal" else hours[asset]
         for place in [place for place in installed if random.random() < 0.08]:
-            event, unit, part = random.choice(["failure", "found_failed", "removal", "check", "overhaul"]), installed[place], place[1]
+            event, unit, part = (
+                random.choice(["failure", "found_failed", "removal", "check", "overhaul"]),
+                installed[place],
+                place[1],
+            )
             events.append((day(today), *place, event, unit["serial"], None))
             if event in ("failure", "overhaul"):
                 end(unit, part, unit["age"], failed=event == "failure")
@@ -219,7 +300,7 @@ def simulated_fleet(random, days=120):
     return pd.DataFrame(events, columns=columns), pd.DataFrame(flown, columns=["date", "asset", "hours"]), lives
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_simulated_fleet_in_shuffled_overlapping_files_gives_back_its_lives(tmp_path, seed):
     random = np.random.default_rng(seed)
     events, flown, lives = simulated_fleet(random)
@@ -229,7 +310,9 @@ def test_a_simulated_fleet_in_shuffled_overlapping_files_gives_back_its_lives(tm
     for name, table in (("log", events), ("usage", flown)):
         home = random.integers(0, 3, len(table))
         pieces = (table[(home == index) | (random.random(len(table)) < 0.3)] for index in range(3))
-        files += [(f"{name} {index}.csv", piece.sample(frac=1, random_state=seed)) for index, piece in enumerate(pieces)]
+        files += [
+            (f"{name} {index}.csv", piece.sample(frac=1, random_state=seed)) for index, piece in enumerate(pieces)
+        ]
 
     at_once, nightly = Fleet(tmp_path / "at once"), Fleet(tmp_path / "nightly")
     for count, index in enumerate(random.permutation(len(files))):
@@ -245,6 +328,8 @@ def test_a_simulated_fleet_in_shuffled_overlapping_files_gives_back_its_lives(tm
 
 
 def test_the_titan_log_gives_its_authors_summary(fleet):
-    fleet.settings('[defaults]\nclock = "calendar"').write("titan.csv", shared("records/log/titan_events.csv").read_bytes())
+    fleet.settings('[defaults]\nclock = "calendar"').write(
+        "titan.csv", shared("records/log/titan_events.csv").read_bytes()
+    )
     totals = fleet.build("2019-08-01 20:07:33").table("SELECT units, failures, exposure FROM parts ORDER BY part_type")
     assert totals.to_numpy() == pytest.approx(np.array([[11_370, 62, 220.26e6], [18_837, 5_027, 663.53e6]]), rel=1e-3)

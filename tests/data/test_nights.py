@@ -53,7 +53,10 @@ def test_a_renamed_file_counts_once_and_can_then_change(fleet):
 
 def test_a_copy_counts_once_and_takes_over(fleet):
     fleet.write("a.csv", FIRST).write("b.csv", FIRST).build()
-    assert fleet.rows("SELECT status, rows_loaded, rows_duplicate FROM files ORDER BY path") == [("loaded", 2, 0), ("copy", 0, 2)]
+    assert fleet.rows("SELECT status, rows_loaded, rows_duplicate FROM files ORDER BY path") == [
+        ("loaded", 2, 0),
+        ("copy", 0, 2),
+    ]
     assert ages(fleet.write("a.csv", SECOND).build()) == [10, 20, 30]
 
 
@@ -65,7 +68,10 @@ def test_the_file_loaded_last_speaks_then_the_last_by_name(fleet):
         fleet.write(f"{name} usage.csv", f"date,asset,hours\n2024-01-02,A,{number}")
 
     def spoken():
-        return fleet.build().rows("SELECT DISTINCT age, check_time, value FROM lifetimes, (FROM wear SELECT value), (FROM parts SELECT check_time)")
+        return fleet.build().rows(
+            "SELECT DISTINCT age, check_time, value FROM lifetimes, (FROM wear SELECT value), "
+            "(FROM parts SELECT check_time)"
+        )
 
     fleet.write("log.csv", "date,asset,part_type,event\n2024-01-01,A,pump,install")
     write("m", 1)
@@ -100,7 +106,11 @@ def test_a_file_that_breaks_keeps_its_earlier_rows(fleet):
 def test_lock_files_and_hidden_files_are_ignored(fleet):
     for name in ("~$a.xlsx", ".~lock.a.csv#", ".git/b.csv", "a.csv.part", "Thumbs.db", "notes.pdf", "README.txt"):
         fleet.write(name, b"not records")
-    assert statuses(fleet.write("A.CSV", FIRST).build()) == {"A.CSV": "loaded", "notes.pdf": "ignored", "README.txt": "ignored"}
+    assert statuses(fleet.write("A.CSV", FIRST).build()) == {
+        "A.CSV": "loaded",
+        "notes.pdf": "ignored",
+        "README.txt": "ignored",
+    }
 
 
 def test_a_file_held_open_for_writing_is_not_loaded_by_half(fleet):
@@ -131,7 +141,10 @@ def test_a_file_that_keeps_growing_is_not_loaded_by_half(fleet):
 def test_look_alike_names_are_merged_and_reported(fleet):
     fleet.write("a.csv", "part_type,age,failed\nНасос НП-89,1,1\nнасос  нп-89,2,1\nHacoc HП–89,3,1\nНасос НП-88,4,1")
     fleet.write("parts.csv", "part_type,check_time\nНАСОС НП-89,2").build()
-    assert fleet.rows("SELECT part_type, failures, check_time FROM parts ORDER BY 2") == [("Насос НП-88", 1, None), ("НАСОС НП-89", 3, 2)]
+    assert fleet.rows("SELECT part_type, failures, check_time FROM parts ORDER BY 2") == [
+        ("Насос НП-88", 1, None),
+        ("НАСОС НП-89", 3, 2),
+    ]
     assert fleet.findings("names_merged", "НАСОС НП-89")
 
 
@@ -146,18 +159,33 @@ def test_ages_headed_with_another_unit_are_questioned(fleet):
 
 @pytest.mark.parametrize(
     ("row", "reason"),
-    [("pump,,,0.9,", "gamma_percent is 0.9"), ("pump,weibull,2,,", "takes shape and scale"), ("pump,pareto,,,", "not one of"), ("pump,,,,90", "detection")],
+    [
+        ("pump,,,0.9,", "gamma_percent is 0.9"),
+        ("pump,weibull,2,,", "takes shape and scale"),
+        ("pump,pareto,,,", "not one of"),
+        ("pump,,,,90", "detection"),
+    ],
 )
 def test_a_senseless_catalogue_row_is_rejected(fleet, row, reason):
     fleet.write("parts.csv", f"part_type,law,shape,gamma_percent,detection\n{row}\nvalve,Вейбулл,,95%,80%").build()
     assert reason in fleet.value("SELECT reason FROM rejected_rows WHERE line = 2 AND part_type = 'pump'")
-    assert fleet.rows("SELECT law, gamma_percent, detection FROM parts ORDER BY part_type") == [(None, 90, 1), ("weibull", 95, 0.8)]
+    assert fleet.rows("SELECT law, gamma_percent, detection FROM parts ORDER BY part_type") == [
+        (None, 90, 1),
+        ("weibull", 95, 0.8),
+    ]
 
 
 def test_raw_backblaze_loads_with_a_mapping_alone(fleet):
-    fleet.settings('[columns]\nmodel = "part_type"\nserial_number = "serial"\nstart_time = "entry_age"\nend_time = "age"')
+    fleet.settings(
+        '[columns]\nmodel = "part_type"\nserial_number = "serial"\nstart_time = "entry_age"\nend_time = "age"'
+    )
     fleet.write("units.csv", shared("records/raw/backblaze_units.csv").read_bytes()).build()
     reasons = dict(fleet.rows("SELECT reason[:12], count(*) FROM rejected_rows GROUP BY ALL"))
     unobserved = fleet.value("SELECT count(*) FROM lifetimes WHERE age = entry_age")
-    assert (reasons.pop("entry_age is"), reasons.pop("failed is '2"), reasons.pop("a failure at") + unobserved, reasons) == (6, 12, 29, {})
+    assert (
+        reasons.pop("entry_age is"),
+        reasons.pop("failed is '2"),
+        reasons.pop("a failure at") + unobserved,
+        reasons,
+    ) == (6, 12, 29, {})
     assert fleet.value("SELECT rows_loaded + rows_rejected FROM files") == 75_428

@@ -24,11 +24,16 @@ def approved(fleet):
 
 
 def test_released_migrations_are_unchanged():
-    assert [hashlib.sha256(script.encode()).hexdigest()[:16] for script in migrations.MIGRATIONS[: len(RELEASED)]] == RELEASED
+    assert [
+        hashlib.sha256(script.encode()).hexdigest()[:16] for script in migrations.MIGRATIONS[: len(RELEASED)]
+    ] == RELEASED
 
 
 def test_every_published_table_and_column_has_a_comment(fleet):
-    described = "SELECT table_name, comment FROM duckdb_tables() UNION ALL SELECT column_name, comment FROM duckdb_columns() WHERE NOT internal"
+    described = (
+        "SELECT table_name, comment FROM duckdb_tables() UNION ALL SELECT column_name, comment FROM "
+        "duckdb_columns() WHERE NOT internal"
+    )
     comments = fleet.build().rows(described)
     assert len(comments) > 300
     assert [name for name, comment in comments if not comment] == []
@@ -60,7 +65,12 @@ def test_a_lost_warehouse_is_reported_and_not_started_afresh(approved, harm):
         shutil.rmtree(path.parent)
     else:
         half = len(content) // 2
-        spoilt = {"emptied": b"", "overwritten": b"junk" * 9999, "truncated": content[:half], "scribbled on": content[:20_000] + b"x" * len(content)}
+        spoilt = {
+            "emptied": b"",
+            "overwritten": b"junk" * 9999,
+            "truncated": content[:half],
+            "scribbled on": content[:20_000] + b"x" * len(content),
+        }
         path.write_bytes(spoilt[harm])
     assert "Restore the folder warehouse/" in approved.run(status=1).stderr
     assert approved.workspace.published.read_bytes() == published
@@ -88,7 +98,9 @@ def test_duckdb_1_1_reads_the_published_file(approved):
 database = duckdb.connect(sys.argv[1], read_only=True)
 tables = database.execute("SELECT schema_name || '.' || table_name FROM duckdb_tables() WHERE comment <> ''").fetchall()
 print(duckdb.__version__[:3], sum(len(database.execute(f"FROM {name}").fetchall()) for (name,) in tables))"""
-    answer = subprocess.check_output([sys.executable, "-c", script, approved.workspace.published], env=os.environ | {"PYTHONPATH": old_client})
+    answer = subprocess.check_output(
+        [sys.executable, "-c", script, approved.workspace.published], env=os.environ | {"PYTHONPATH": old_client}
+    )
     assert answer.split() == [b"1.1", b"%d" % approved.value("SELECT sum(estimated_size) FROM duckdb_tables()")]
 
 
@@ -96,7 +108,10 @@ print(duckdb.__version__[:3], sum(len(database.execute(f"FROM {name}").fetchall(
     ("text", "complaint"),
     [
         ("[defaults]\n\ncheck_tme = 2", r"line 3: defaults.check_tme is not a setting \(did you mean check_time\?\)"),
-        ("[defaults]\n# confidence = 1\nconfidence = 90", "line 3: defaults.confidence is 90, but should be less than 1"),
+        (
+            "[defaults]\n# confidence = 1\nconfidence = 90",
+            "line 3: defaults.confidence is 90, but should be less than 1",
+        ),
         ("[defaults]\ncheck_time = nan", "line 2.*finite"),
         ("[defaults]\nshape = 2", "shape given without a law"),
         ("[defaults\n", "line 1"),
@@ -112,5 +127,12 @@ def test_a_wrong_setting_is_named_with_its_line(text, complaint):
 
 def test_every_example_in_the_new_settings_file_is_valid():
     lines = (ROOT / "data" / "fleetlife.toml").read_text("utf-8").splitlines()
-    settings = parse_settings("\n".join(line.removeprefix("# ") if line[2:3] in '["1' or (" = " in line and line[2].islower()) or line.startswith("# 0") else line for line in lines))
+    settings = parse_settings(
+        "\n".join(
+            line.removeprefix("# ")
+            if line[2:3] in '["1' or (" = " in line and line[2].islower()) or line.startswith("# 0")
+            else line
+            for line in lines
+        )
+    )
     assert (settings.defaults.check_time, settings.systems["radar"].elements[1].needed) == (2, 2)

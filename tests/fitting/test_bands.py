@@ -38,7 +38,9 @@ def test_the_weibull_is_rejected_for_early_failures_mixed_with_wear_out():
     random, size = np.random.default_rng(0), (100, 300)
     life = np.where(random.random(size) < 0.2, 60 * random.weibull(0.8, size), 1000 * random.weibull(5, size))
     end = random.uniform(500, 2000, size)
-    lives = pd.DataFrame({"part_type": np.repeat(range(100), 300), "age": np.minimum(life, end).ravel(), "failed": (life < end).ravel()})
+    lives = pd.DataFrame(
+        {"part_type": np.repeat(range(100), 300), "age": np.minimum(life, end).ravel(), "failed": (life < end).ravel()}
+    )
     assert fit(lives, ["weibull"])["fit_p_value"].max() < 1e-6
 
 

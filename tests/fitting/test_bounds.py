@@ -35,7 +35,9 @@ def test_against_a_profile_by_scipy(name, units):
         for bound in bounds.loc[held, ["lower_bound", "upper_bound"]]:
 
             def drop(change, held=held, free=free, bound=bound):
-                return top - plain_log_likelihood(SCIPY[name](**{held: bound, free: best[free] * np.exp(change)}), lives)
+                return top - plain_log_likelihood(
+                    SCIPY[name](**{held: bound, free: best[free] * np.exp(change)}), lives
+                )
 
             least = optimize.minimize_scalar(drop, bounds=(-1, 1), method="bounded", options={"xatol": 1e-6}).fun
             assert np.sqrt(2 * least) == pytest.approx(stats.norm.ppf(0.95), abs=1e-3)
@@ -44,7 +46,9 @@ def test_against_a_profile_by_scipy(name, units):
 def test_standard_errors_against_lifelines():
     lives = simulated_lives(stats.weibull_min(1.8, scale=900), 200, np.random.default_rng(2))
     theirs = WeibullFitter().fit(lives["age"], lives["failed"]).summary["se(coef)"]
-    assert bounds_of(lives, "weibull")["standard_error"].tolist() == pytest.approx([theirs["rho_"], theirs["lambda_"]], rel=1e-3)
+    assert bounds_of(lives, "weibull")["standard_error"].tolist() == pytest.approx(
+        [theirs["rho_"], theirs["lambda_"]], rel=1e-3
+    )
 
 
 def test_the_exponential_against_its_closed_profile():
@@ -71,14 +75,20 @@ def test_the_bound_on_residual_life_against_a_constrained_search_by_scipy(name, 
     lives = simulated_lives(SCIPY[name](**TYPICAL[name]), 80, np.random.default_rng(6), watched=1300)
     sample, maxima = fitted(lives, name)
     asked = pd.DataFrame({"group": [0], "age": age, "gamma_percent": 90, "confidence": 0.9})
-    ours = likelihood_bound([maxima], fits_table(sample, [maxima], 3), sample.failures, asked)["bound"][0]
+    ours = likelihood_bound(
+        [maxima], fits_table(sample, [maxima], 3), [Records.of(lives, np.zeros(len(lives), int))], asked
+    )["bound"][0]
 
     def law(change):
         return SCIPY[name](*(np.ravel(list(maxima.law.parameters.values())) * np.exp(change / 10)))
 
-    floor = maxima.log_likelihood[0] - stats.t.ppf(0.925, lives["failed"].sum() - 2) ** 2 / 2
+    floor = maxima.log_likelihood[0] - stats.norm.ppf(0.94) ** 2 / 2
     inside = {"type": "ineq", "fun": lambda change: plain_log_likelihood(law(change), lives) - floor}
     least = optimize.minimize(
-        lambda change: np.log(law(change).isf(0.9 * law(change).sf(age)) - age), [0, 0], constraints=inside, method="SLSQP", tol=1e-9
+        lambda change: np.log(law(change).isf(0.9 * law(change).sf(age)) - age),
+        [0, 0],
+        constraints=inside,
+        method="SLSQP",
+        tol=1e-9,
     )
     assert ours == pytest.approx(np.exp(least.fun), rel=5e-4)

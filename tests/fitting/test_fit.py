@@ -18,7 +18,9 @@ def mixed():
     random = np.random.default_rng(7)
     return pd.concat(
         [
-            simulated_lives(SCIPY[name](**TYPICAL[name]), units, random, late=late, found=found, part_type=f"{name} {units} {late}")
+            simulated_lives(
+                SCIPY[name](**TYPICAL[name]), units, random, late=late, found=found, part_type=f"{name} {units} {late}"
+            )
             for name in LAWS
             for units, late, found in [(25, 0, 0), (40, 0.5, 0.5), (600, 0, 0), (600, 0.5, 0.3)]
         ],
@@ -42,7 +44,9 @@ def test_dn_against_its_closed_form():
 def test_against_lifelines():
     lives = simulated_lives(stats.weibull_min(1.8, scale=900), 400, np.random.default_rng(2), late=0.5)
     ours = fit(lives).set_index("law")
-    weibull, lognormal = (each().fit(lives["age"], lives["failed"], entry=lives["entry_age"]) for each in (WeibullFitter, LogNormalFitter))
+    weibull, lognormal = (
+        each().fit(lives["age"], lives["failed"], entry=lives["entry_age"]) for each in (WeibullFitter, LogNormalFitter)
+    )
     assert ours.loc["weibull", ["shape", "scale"]].tolist() == pytest.approx([weibull.rho_, weibull.lambda_], rel=1e-4)
     assert ours.loc["lognormal", ["mu", "sigma"]].tolist() == pytest.approx([lognormal.mu_, lognormal.sigma_], rel=1e-4)
 
@@ -78,7 +82,9 @@ def test_a_change_of_unit_changes_only_the_scale(mixed, factor):
         mu=np.where(logarithmic, before["mu"] + np.log(factor), before["mu"] * factor),
         sigma=np.where(logarithmic, before["sigma"], before["sigma"] * factor),
     )
-    pd.testing.assert_frame_equal(*(each.drop(columns=["log_likelihood", "aic"]) for each in (after, expected)), rtol=1e-5, atol=1e-30)
+    pd.testing.assert_frame_equal(
+        *(each.drop(columns=["log_likelihood", "aic"]) for each in (after, expected)), rtol=1e-5, atol=1e-30
+    )
 
 
 def test_row_order_changes_nothing(mixed):
@@ -87,7 +93,9 @@ def test_row_order_changes_nothing(mixed):
 
 def test_a_count_equals_so_many_rows(mixed):
     counts = np.random.default_rng(0).integers(1, 5, len(mixed))
-    pd.testing.assert_frame_equal(fit(mixed.assign(count=counts)), fit(mixed.loc[mixed.index.repeat(counts)]), check_exact=True)
+    pd.testing.assert_frame_equal(
+        fit(mixed.assign(count=counts)), fit(mixed.loc[mixed.index.repeat(counts)]), check_exact=True
+    )
 
 
 def test_neighbours_and_batches_change_nothing(mixed, monkeypatch):
@@ -123,7 +131,9 @@ def test_the_truncated_normal_has_no_maximum_on_data_more_scattered_than_an_expo
     """For complete samples its maximum exists exactly when the coefficient of variation is under 1."""
     random = np.random.default_rng(3)
     age = random.weibull(random.uniform(0.5, 1.5, (400, 1)), (400, 30))
-    fits = fit(pd.DataFrame({"part_type": np.repeat(range(400), 30), "age": age.ravel(), "failed": 1}), ["truncated_normal"])
+    fits = fit(
+        pd.DataFrame({"part_type": np.repeat(range(400), 30), "age": age.ravel(), "failed": 1}), ["truncated_normal"]
+    )
     variation = age.std(axis=1) / age.mean(axis=1)
     clear = abs(variation - 1) > 0.002
     assert ((fits["status"] == "ok") == (variation < 1))[clear].all()
@@ -131,7 +141,12 @@ def test_the_truncated_normal_has_no_maximum_on_data_more_scattered_than_an_expo
 
 def test_too_few_failures():
     lives = pd.DataFrame({"part_type": ["a", "a", "a", "b"], "age": [5, 7, 9, 0], "failed": [1, 1, 0, 0]})
-    assert fit(lives, ["weibull", "exponential"])["status"].tolist() == ["too_few_failures", "ok", "too_few_failures", "too_few_failures"]
+    assert fit(lives, ["weibull", "exponential"])["status"].tolist() == [
+        "too_few_failures",
+        "ok",
+        "too_few_failures",
+        "too_few_failures",
+    ]
     assert fit(lives, ["weibull"], min_failures=2)["status"].tolist() == ["ok", "too_few_failures"]
     assert fit(lives[:0]).empty
 

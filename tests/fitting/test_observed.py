@@ -32,5 +32,7 @@ def test_turnbull_against_lifelines():
 
 
 def test_common_check_ages_give_the_life_table():
-    lives = pd.DataFrame({"age": [0, 1, 1, 2], "age_upper": [1, 2, None, None], "failed": [1, 1, 0, 0], "count": [2, 1, 4, 3]})
+    lives = pd.DataFrame(
+        {"age": [0, 1, 1, 2], "age_upper": [1, 2, None, None], "failed": [1, 1, 0, 0], "count": [2, 1, 4, 3]}
+    )
     assert curve(lives)[1] == pytest.approx([8 / 10, 8 / 10 * 3 / 4], abs=1e-5)

@@ -41,8 +41,13 @@ def test_against_a_quasi_poisson_glm():
 def test_values_may_fall_start_above_zero_and_dip():
     measured = paths(2, units=200, noise=0.3)
     assert (measured.groupby("serial")["value"].diff() < 0).any()
-    rising, falling = fit_wear(measured, 20), fit_wear(measured.assign(value=50 - measured["value"]).sample(frac=1, random_state=0), 30)
-    assert (falling.speed, falling.step, falling.law.mean()) == pytest.approx((rising.speed, rising.step, rising.law.mean()))
+    rising, falling = (
+        fit_wear(measured, 20),
+        fit_wear(measured.assign(value=50 - measured["value"]).sample(frac=1, random_state=0), 30),
+    )
+    assert (falling.speed, falling.step, falling.law.mean()) == pytest.approx(
+        (rising.speed, rising.step, rising.law.mean())
+    )
     assert (falling.start_value, falling.law.mean()) == pytest.approx((50, 2000), rel=0.03)
 
 
@@ -68,7 +73,11 @@ def test_wear_that_is_not_linear_is_detected(power, trend):
 
 @pytest.mark.parametrize(
     ("measured", "complaint"),
-    [(paths(0)[:3], "takes 3 repeated"), (paths(0).eval("value = -value"), "do not move towards"), (paths(0).eval("value = age / 100"), "exactly on one line")],
+    [
+        (paths(0)[:3], "takes 3 repeated"),
+        (paths(0).eval("value = -value"), "do not move towards"),
+        (paths(0).eval("value = age / 100"), "exactly on one line"),
+    ],
 )
 def test_thin_evidence_is_refused(measured, complaint):
     with pytest.raises(ValueError, match=complaint):

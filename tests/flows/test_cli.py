@@ -10,7 +10,9 @@ LIVES = "age;failed\n10,5;так\n20;так\n35;так\n50;ні\nскоро;та
 
 
 def test_help_imports_nothing_heavy():
-    script = "import sys, fleetlife.flows.cli; print({'numpy', 'pandas', 'duckdb', 'prefect', 'rich'} & set(sys.modules))"
+    script = (
+        "import sys, fleetlife.flows.cli; print({'numpy', 'pandas', 'duckdb', 'prefect', 'rich'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
 
 
@@ -23,7 +25,9 @@ def test_an_empty_workspace_runs_and_says_what_to_do(tmp_path):
 
 def test_results_go_to_standard_output_and_progress_to_standard_error(fleet):
     result = ordinary(fleet).run()
-    assert all(word in result.stdout for word in ("602 rows loaded", "pump", "Needs attention", "fleet.duckdb", "report.html"))
+    assert all(
+        word in result.stdout for word in ("602 rows loaded", "pump", "Needs attention", "fleet.duckdb", "report.html")
+    )
     assert "Load records" in result.stderr
     assert "Load records" not in result.stdout
 
@@ -52,7 +56,9 @@ def test_a_wrong_call_gives_2(call):
 
 def test_a_folder_of_other_things_is_left_alone(tmp_path):
     (tmp_path / "thesis.txt").touch()
-    assert [cli(*call).exit_code for call in (["demo", tmp_path], ["run", tmp_path], ["run", tmp_path, "--direct"])] == [1, 1, 1]
+    assert [
+        cli(*call).exit_code for call in (["demo", tmp_path], ["run", tmp_path], ["run", tmp_path, "--direct"])
+    ] == [1, 1, 1]
     assert [path.name for path in tmp_path.iterdir()] == ["thesis.txt"]
 
 
@@ -63,18 +69,37 @@ def test_fit_reads_as_a_run_does_in_every_format(fleet):
     assert json.loads(printed.stdout) == json.loads(cli("sql", fleet.root, "FROM fits", "--format", "json").stdout)
     assert "line 6: rejected: age is 'скоро'" in printed.stderr
     table = csv_table(cli("fit", path, "--format", "csv").stdout).set_index("law")
-    assert (table.loc["exponential", "part_type"], table.loc["exponential", "scale"]) == ("насос", pytest.approx(115.5 / 3))
+    assert (table.loc["exponential", "part_type"], table.loc["exponential", "scale"]) == (
+        "насос",
+        pytest.approx(115.5 / 3),
+    )
     assert "38.5" in cli("fit", path).stdout
 
 
 def test_fit_takes_settings_and_refuses_what_is_no_lifetimes_table(tmp_path):
-    for name, text in {"a.csv": "age,status\n5,0\n", "b.csv": "part_type,check_time\na,1\n", "s.toml": '[values]\n0 = "failed"'}.items():
+    for name, text in {
+        "a.csv": "age,status\n5,0\n",
+        "b.csv": "part_type,check_time\na,1\n",
+        "s.toml": '[values]\n0 = "failed"',
+    }.items():
         (tmp_path / name).write_text(text)
     assert cli("fit", tmp_path / "a.csv").exit_code == cli("fit", tmp_path / "b.csv").exit_code == 1
-    assert csv_table(cli("fit", tmp_path / "a.csv", "--settings", tmp_path / "s.toml", "--format", "csv").stdout)["scale"].max() == pytest.approx(5)
+    assert csv_table(cli("fit", tmp_path / "a.csv", "--settings", tmp_path / "s.toml", "--format", "csv").stdout)[
+        "scale"
+    ].max() == pytest.approx(5)
 
 
-@pytest.mark.parametrize("query", ["DELETE FROM parts", "COPY parts TO '{}/out.csv'", "ATTACH '{}/new.duckdb'", "SELEKT", "", "SET enable_external_access = true"])
+@pytest.mark.parametrize(
+    "query",
+    [
+        "DELETE FROM parts",
+        "COPY parts TO '{}/out.csv'",
+        "ATTACH '{}/new.duckdb'",
+        "SELEKT",
+        "",
+        "SET enable_external_access = true",
+    ],
+)
 def test_sql_is_read_only(demo_fleet, tmp_path, query):
     result = cli("sql", demo_fleet.root, query.format(tmp_path))
     assert (result.exit_code, result.stderr[:6], list(tmp_path.iterdir())) == (1, "error:", [])
@@ -84,7 +109,9 @@ def test_users_text_stays_text(fleet):
     names = ["=1+1", "@SUM(A1)", "-2+3", "a;=1+1", "x'); DROP TABLE parts; --", "\x1b[31m[bold]red"]
     result = fleet.write("a.csv", "part_type,age,failed\n" + "".join(f'"{name}",5,1\n' for name in names)).run()
     query = "SELECT part_type, -5 AS number FROM parts"
-    table, as_csv, as_json = (cli("sql", fleet.root, query, "--format", style).stdout for style in ("table", "csv", "json"))
+    table, as_csv, as_json = (
+        cli("sql", fleet.root, query, "--format", style).stdout for style in ("table", "csv", "json")
+    )
     assert {row["part_type"] for row in json.loads(as_json)} == set(names)
     assert {"'=1+1,-5", "'@SUM(A1),-5", "'-2+3,-5", '"a;=1+1",-5'} <= set(as_csv.splitlines())
     assert r"\x1b[31m[bold]red" in table

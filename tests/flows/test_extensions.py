@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from support import Fleet, cli, ordinary, simulated_lives
+from support import SCIPY, Fleet, cli, ordinary, parameters_in, simulated_lives
 
 #: Each part type as rows of entry_age, age, age_upper, failed, count. The resource is 1000.
 CASES = {
@@ -20,7 +20,11 @@ CASES = {
     "given": ["0,1100,,0,5"],
     "gloomy": ["0,1200,,0,30"],
 }
-PARTS = "part_type,assumed_shape,law,shape,scale\nassumed,2,,,\ngiven,,weibull,3,100000\ngloomy,,weibull,3,1000\npinned,,exponential,,"
+PARTS = """part_type,assumed_shape,law,shape,scale
+assumed,2,,,
+given,,weibull,3,100000
+gloomy,,weibull,3,1000
+pinned,,exponential,,"""
 
 
 @pytest.fixture(scope="module")
@@ -59,12 +63,20 @@ def proposal(fleet, name):
 def test_the_leaders_method(cases, name, bound, extension, limited_by):
     """With no failure, 90% at 90% confidence takes 22 units; with one, 38 in all."""
     found = proposal(cases, name)
-    assert [found[key] for key in ("method", "gamma_residual_lower", "extension", "limited_by")] == ["leaders", bound, extension, limited_by]
+    assert [found[key] for key in ("method", "gamma_residual_lower", "extension", "limited_by")] == [
+        "leaders",
+        bound,
+        extension,
+        limited_by,
+    ]
     assert found["proposed_resource"] == 1000 + extension
 
 
 def test_a_zero_says_what_would_change_it(cases):
-    assert "21 reached 1,010 hours and 0 failed, or may have, on the way. It takes 1 more" in cases.findings("no_extension", "21 units")[0]
+    assert (
+        "21 reached 1,010 hours and 0 failed, or may have, on the way. It takes 1 more"
+        in cases.findings("no_extension", "21 units")[0]
+    )
 
 
 def test_the_assumed_shape_method_by_its_formula(cases):
@@ -79,7 +91,9 @@ def test_the_likelihood_method_rounds_down_and_shows_the_total_risk(cases):
     found, truth = proposal(cases, "fitted"), stats.weibull_min(3, scale=1500)
     assert (found["method"], found["extension"]) == ("likelihood", found["gamma_residual_lower"] // 10 * 10)
     assert 0.6 < found["gamma_residual_lower"] / (truth.isf(0.9 * truth.sf(1000)) - 1000) < 1
-    assert found["survival_to_proposed"] == pytest.approx(truth.sf(found["proposed_resource"]), abs=0.05)
+    selected = cases.one("FROM fits WHERE part_type = 'fitted' AND selected")
+    law = SCIPY[selected["law"]](**parameters_in(selected))
+    assert found["survival_to_proposed"] == pytest.approx(law.sf(found["proposed_resource"]))
 
 
 def test_pinning_a_hopeful_law_adds_nothing(cases):
@@ -95,7 +109,9 @@ def test_where_no_law_fits_none_is_used(cases):
 @pytest.fixture
 def proposed(fleet):
     """1000 → 1250 is proposed."""
-    fleet.write("lives.csv", "part_type,age,failed,count\npump,1600,0,30\npump,1100,0,1").write("parts.csv", "part_type,designated_resource\npump,1000")
+    fleet.write("lives.csv", "part_type,age,failed,count\npump,1600,0,30\npump,1100,0,1").write(
+        "parts.csv", "part_type,designated_resource\npump,1000"
+    )
     fleet.run()
     return fleet
 
@@ -107,22 +123,39 @@ def resource(fleet):
 def test_an_approval_shows_at_once_and_is_used_from_then_on(proposed):
     assert resource(proposed) == 1000
     assert proposed.approve("pump", 1250).exit_code == 0
-    assert proposed.rows("SELECT old_resource, new_resource, approved_by, reason, run_id, forced FROM resource_changes") == [
-        (1000, 1250, "chief engineer", "a test", 1, False)
-    ]
-    assert (resource(proposed), proposed.rows("SELECT resource_left FROM unit_outlook ORDER BY 1")) == (1250, [(-350,), (150,)])
+    assert proposed.rows(
+        "SELECT old_resource, new_resource, approved_by, reason, run_id, forced FROM resource_changes"
+    ) == [(1000, 1250, "chief engineer", "a test", 1, False)]
+    assert (resource(proposed), proposed.rows("SELECT resource_left FROM unit_outlook ORDER BY 1")) == (
+        1250,
+        [(-350,), (150,)],
+    )
     assert proposed.findings("past_resource")[0].startswith("30 units")
     assert "chief engineer" in proposed.workspace.report.read_text("utf-8")
     proposed.run()
-    assert proposed.rows("SELECT designated_resource, approved_resource FROM history.extension_proposals ORDER BY run_id") == [(1000, 1250), (1250, None)]
+    assert proposed.rows(
+        "SELECT designated_resource, approved_resource FROM history.extension_proposals ORDER BY run_id"
+    ) == [(1000, 1250), (1250, None)]
     assert not proposed.findings("extension_unsupported")
 
 
 def test_approvals_on_one_run_do_not_stack_but_shortening_is_free(proposed):
-    assert [proposed.approve("pump", value).exit_code for value in (1251, 1200, 1200, 1400, 1250, 600)] == [1, 0, 1, 1, 0, 0]
+    assert [proposed.approve("pump", value).exit_code for value in (1251, 1200, 1200, 1400, 1250, 600)] == [
+        1,
+        0,
+        1,
+        1,
+        0,
+        0,
+    ]
     assert "proposes no more than 1250" in proposed.approve("pump", 1300).stderr
     assert proposed.approve("pump", 1700, "--force").exit_code == 0
-    assert proposed.rows("SELECT new_resource, forced FROM resource_changes") == [(1200, False), (1250, False), (600, False), (1700, True)]
+    assert proposed.rows("SELECT new_resource, forced FROM resource_changes") == [
+        (1200, False),
+        (1250, False),
+        (600, False),
+        (1700, True),
+    ]
     proposed.run()
     assert "with --force" in proposed.findings("extension_unsupported")[0]
 
@@ -163,7 +196,9 @@ def test_the_ledger_survives_forget_and_a_new_spelling(proposed):
 
 def test_new_failures_and_a_new_catalogue_raise_findings(proposed):
     proposed.approve("pump", 1250)
-    proposed.write("new.csv", "part_type,age,failed\npump,1090,1").write("parts.csv", "part_type,designated_resource\npump,900").run()
+    proposed.write("new.csv", "part_type,age,failed\npump,1090,1").write(
+        "parts.csv", "part_type,designated_resource\npump,900"
+    ).run()
     assert "support only 1,090" in proposed.findings("extension_unsupported")[0]
     assert "changed from 1,000 to 900" in proposed.findings("catalogue_changed")[0]
     assert resource(proposed) == 1250
@@ -174,5 +209,10 @@ def test_new_failures_and_a_new_catalogue_raise_findings(proposed):
 
 def test_a_sharp_move_since_the_previous_run_is_reported(fleet):
     ordinary(fleet).run()
-    fleet.write("batch.csv", simulated_lives(stats.expon(scale=300), 300, np.random.default_rng(0), part_type="valve")).run()
-    assert fleet.rows("SELECT part_type, code FROM findings WHERE code LIKE '%_changed' ORDER BY ALL") == [("valve", "law_changed"), ("valve", "life_changed")]
+    fleet.write(
+        "batch.csv", simulated_lives(stats.expon(scale=300), 300, np.random.default_rng(0), part_type="valve")
+    ).run()
+    assert fleet.rows("SELECT part_type, code FROM findings WHERE code LIKE '%_changed' ORDER BY ALL") == [
+        ("valve", "law_changed"),
+        ("valve", "life_changed"),
+    ]

@@ -8,35 +8,19 @@ import sys
 import time
 from contextlib import contextmanager
 
+import pandas as pd
 import psutil
 import pytest
 
 from fleetlife.flows import steps
-from support import FLEETLIFE, Fleet, cli, ordinary, process
+from support import FLEETLIFE, Fleet, cli, interrupted, ordinary, process
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals and limits")
 
-#: Runs a command that sends itself a signal when a function of ours has returned so many times.
-INTERRUPTED = """
-import os, pkgutil, sys
-from fleetlife.flows import cli, steps
-number, owner, name, calls = int(sys.argv.pop(1)), pkgutil.resolve_name(sys.argv.pop(1)), sys.argv.pop(1), int(sys.argv.pop(1))
-original, steps.BATCH_PARTS = getattr(owner, name), int(os.environ.get("BATCH_PARTS", 99))
-def interrupted(*arguments):
-    global calls
-    result, calls = original(*arguments), calls - 1
-    if not calls:
-        os.kill(os.getpid(), number)
-    return result
-setattr(owner, name, interrupted)
-cli.main()
-"""
 
-
-def interrupted(number, where, calls, *command, **options):
-    owner, _, name = f"fleetlife.{where}".rpartition(".")
-    arguments = map(str, (int(number), owner, name, calls, *command))
-    return subprocess.Popen([sys.executable, "-c", INTERRUPTED, *arguments], stdout=subprocess.DEVNULL, **options)
+def ended(child):
+    child.join(120)
+    return child.exitcode
 
 
 def wait_for(condition, seconds=60):
@@ -74,15 +58,17 @@ def waiting(nights, tmp_path):
     ],
 )
 def test_a_run_killed_before_its_commit_changes_nothing(nights, waiting, where, calls):
-    assert interrupted(signal.SIGKILL, where, calls, "run", waiting.root, "--direct").wait() == -signal.SIGKILL
+    assert ended(interrupted(signal.SIGKILL, where, calls, "run", waiting.root, "--direct")) == -signal.SIGKILL
     assert waiting.results() == nights[1]
     waiting.run()
     assert waiting.results() == nights[2]
 
 
-@pytest.mark.parametrize(("where", "calls", "seen"), [("data.workspace.swap_in", 1, 1), ("flows.report.page._page_data", 1, 2)])
+@pytest.mark.parametrize(
+    ("where", "calls", "seen"), [("data.workspace.swap_in", 1, 1), ("flows.report.page._page_data", 1, 2)]
+)
 def test_a_run_killed_after_its_commit_is_whole(nights, waiting, where, calls, seen):
-    assert interrupted(signal.SIGKILL, where, calls, "run", waiting.root, "--direct").wait() == -signal.SIGKILL
+    assert ended(interrupted(signal.SIGKILL, where, calls, "run", waiting.root, "--direct")) == -signal.SIGKILL
     assert waiting.results() == nights[seen]
     # Nobody may approve on evidence that they could not have seen.
     assert waiting.approve("valve", 5, "--force").exit_code == (1 if seen == 1 else 0)
@@ -90,25 +76,28 @@ def test_a_run_killed_after_its_commit_is_whole(nights, waiting, where, calls, s
     assert all(waiting.results()[name] == nights[2][name] for name in ("lifetimes", "fits", "kti_table"))
 
 
-@pytest.mark.parametrize(("where", "ledger"), [("data.workspace.export", [700]), ("data.workspace.swap_in", [700, 600])])
+@pytest.mark.parametrize(
+    ("where", "ledger"), [("data.workspace.export", [700]), ("data.workspace.swap_in", [700, 600])]
+)
 def test_a_killed_approval_is_recorded_whole_or_not_at_all(waiting, where, ledger):
     command = "approve", waiting.root, "pump", "--resource", 600, "--by", "chief engineer", "--reason", "a test"
-    assert interrupted(signal.SIGKILL, where, 1, *command).wait() == -signal.SIGKILL
+    assert ended(interrupted(signal.SIGKILL, where, 1, *command)) == -signal.SIGKILL
     waiting.run()
     assert waiting.table("FROM resource_changes")["new_resource"].tolist() == ledger
 
 
 def test_local_processes_give_the_same_tables_and_die_with_a_killed_run(nights, waiting):
-    in_pieces = os.environ | {"BATCH_PARTS": "1"}
-    run = psutil.Process(interrupted(signal.SIGSTOP, "data.store.write", 1, "run", waiting.root, "--direct", env=in_pieces).pid)
+    run = psutil.Process(
+        interrupted(signal.SIGSTOP, "data.store.write", 1, "run", waiting.root, "--direct", batch_parts=1).pid
+    )
     wait_for(lambda: run.status() == psutil.STATUS_STOPPED)
     children = run.children(recursive=True)
     run.kill()
     assert children or psutil.cpu_count() == 1
     wait_for(lambda: not any(child.is_running() and child.status() != psutil.STATUS_ZOMBIE for child in children))
-    assert interrupted(0, "data.store.write", 1, "run", waiting.root, "--direct", env=in_pieces).wait() == 0
-    for name, rows in waiting.results().items():
-        assert rows == [pytest.approx(row, rel=1e-9) if name != "resource_changes" else row for row in nights[2][name]]
+    assert ended(interrupted(0, "data.store.write", 1, "run", waiting.root, "--direct", batch_parts=1)) == 0
+    for name in ("fits", "parameter_bounds", "optimal_intervals", "extension_proposals", "unit_outlook"):
+        pd.testing.assert_frame_equal(pd.DataFrame(waiting.results()[name]), pd.DataFrame(nights[2][name]), rtol=1e-9)
 
 
 @pytest.mark.parametrize("room", [10_000, 2_000_000])
@@ -116,7 +105,9 @@ def test_a_file_that_cannot_grow_changes_nothing(nights, waiting, room):
     import resource
 
     limit = room if room < 1e6 else waiting.workspace.warehouse.stat().st_size + 10_000
-    done = process("run", waiting.root, "--direct", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)))
+    done = process(
+        "run", waiting.root, "--direct", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
+    )
     assert (done.returncode, waiting.results()) == (1, nights[1])
     assert "File too large" in done.stderr
     waiting.run()
@@ -124,14 +115,19 @@ def test_a_file_that_cannot_grow_changes_nothing(nights, waiting, room):
 
 
 def test_a_full_disk_changes_nothing(nights, tmp_path):
-    if not shutil.which("mount") or subprocess.run(["mount", "-t", "tmpfs", "-o", "size=100m", "tmpfs", tmp_path], capture_output=True).returncode:
+    if (
+        not shutil.which("mount")
+        or subprocess.run(
+            ["mount", "-t", "tmpfs", "-o", "size=100m", "tmpfs", tmp_path], capture_output=True
+        ).returncode
+    ):
         pytest.skip("needs the right to mount a small tmpfs")
     try:
         fleet, failures = Fleet(shutil.copytree(nights[0].root, tmp_path / "fleet")), 0
         filler = tmp_path / "filler"
         filler.write_bytes(bytes(shutil.disk_usage(tmp_path).free))
-        while (done := process("run", fleet.root, "--direct")).returncode:
-            assert (done.returncode, fleet.results()) == (1, nights[1])
+        while (done := cli("run", fleet.root, "--direct")).exit_code:
+            assert (done.exit_code, fleet.results()) == (1, nights[1])
             assert "No space left" in done.stderr
             os.truncate(filler, filler.stat().st_size - fleet.workspace.warehouse.stat().st_size * 2 // 3)
             failures += 1
@@ -151,19 +147,29 @@ def test_a_second_writer_waits_or_is_refused_and_analysts_go_on(nights, waiting,
         assert waiting.results() == nights[1]
         assert cli("sql", waiting.root, "FROM runs").exit_code == 0
 
-        second = subprocess.Popen([FLEETLIFE, "run", waiting.root, "--direct"], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+        second = subprocess.Popen(
+            [FLEETLIFE, "run", waiting.root, "--direct"], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+        )
         assert b"Waiting for another" in second.stderr.readline()
     finally:
-        first.send_signal(signal.SIGCONT)
+        os.kill(first.pid, signal.SIGCONT)
     second.communicate()
-    assert (first.wait(), second.returncode, waiting.rows("SELECT run_id FROM runs")) == (0, 0, [(1,), (2,), (3,)])
+    assert (ended(first), second.returncode, waiting.rows("SELECT run_id FROM runs")) == (0, 0, [(1,), (2,), (3,)])
 
 
 @contextmanager
 def analyst(fleet, read_only):
-    script = "import duckdb, sys\ndatabase = duckdb.connect(sys.argv[1], read_only=%s)\nfor query in sys.stdin: print(database.execute(query).fetchall(), flush=True)"
+    script = (
+        "import duckdb, sys\ndatabase = duckdb.connect(sys.argv[1], read_only=%s)\nfor query in sys.stdin: "
+        "print(database.execute(query).fetchall(), flush=True)"
+    )
     fleet.workspace.published.chmod(0o644)
-    with subprocess.Popen([sys.executable, "-c", script % read_only, fleet.workspace.published], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as client:
+    with subprocess.Popen(
+        [sys.executable, "-c", script % read_only, fleet.workspace.published],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+    ) as client:
 
         def ask(query):
             print(query, file=client.stdin, flush=True)

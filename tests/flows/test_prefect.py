@@ -71,7 +71,11 @@ def test_serve_runs_the_flow_on_its_server_which_other_runs_can_share(tmp_path):
         run = api.post(f"/deployments/{deployment['id']}/create_flow_run", json={}).json()
         eventually(lambda: api.get(f"/flow_runs/{run['id']}").json()["end_time"])
         assert api.get(f"/flow_runs/{run['id']}").json()["state_type"] == "COMPLETED"
-        eventually(lambda: {"Load records", "Build lives", "Write the report"} <= {each["name"] for each in listed("task_runs")})
+        eventually(
+            lambda: (
+                {"Load records", "Build lives", "Write the report"} <= {each["name"] for each in listed("task_runs")}
+            )
+        )
         assert "602 rows loaded" in listed("artifacts")[0]["data"]
         assert "<html" in api.get(f"http://127.0.0.1:{port}/", follow_redirects=True).text
 
@@ -94,14 +98,18 @@ def test_serve_runs_the_flow_on_its_server_which_other_runs_can_share(tmp_path):
 
 
 def test_run_needs_no_server_shows_no_noise_and_leaves_none_behind_even_if_killed(fleet, tmp_path):
-    killed = psutil.Popen([FLEETLIFE, "run", ordinary(fleet).root])
-    eventually(lambda: (fleet.root / ".prefect/prefect.db-wal").exists())
+    (temporary := tmp_path / "temporary").mkdir()
+    killed = psutil.Popen([FLEETLIFE, "run", ordinary(fleet).root], env=os.environ | {"TMPDIR": str(temporary)})
+    eventually(lambda: list(temporary.glob("*/prefect.db")))
     children = killed.children(recursive=True)
     killed.kill()
     eventually(lambda: children and all(map(is_gone, children)), 30)
 
-    done, direct = process("run", fleet.root), ordinary(Fleet(tmp_path / "direct"))
-    assert done.returncode == 0
+    done, direct = (
+        process("run", fleet.root, env=os.environ | {"TMPDIR": str(temporary)}),
+        ordinary(Fleet(tmp_path / "direct")),
+    )
+    assert (done.returncode, list(temporary.iterdir())) == (0, [])
     assert [line for line in done.stderr.splitlines() if not line.endswith(" s")] == []
     direct.run()
     assert fleet.results() == direct.results()
@@ -131,7 +139,9 @@ def test_a_dask_cluster_gives_the_local_tables_even_when_a_worker_is_killed(tmp_
     monkeypatch.setattr(steps, "BATCH_PARTS", 1)
     monkeypatch.setenv("PREFECT_HOME", str(tmp_path / "home"))
     system = '[systems.s]\nhorizon = 2000\ncheck_time = 1\ncheck_cost = 5\nelements = [{ part_type = "pump" }]'
-    local, remote, shaken = (ordinary(Fleet(tmp_path / name)).settings(system) for name in ("local", "remote", "shaken"))
+    local, remote, shaken = (
+        ordinary(Fleet(tmp_path / name)).settings(system) for name in ("local", "remote", "shaken")
+    )
     dask, port = Path(sys.executable).with_name("dask"), free_port()
     address, homes = f"tcp://127.0.0.1:{port}", [tmp_path / name for name in ("first", "second")]
     with ExitStack() as stack:
@@ -146,7 +156,9 @@ def test_a_dask_cluster_gives_the_local_tables_even_when_a_worker_is_killed(tmp_
         for home in homes:
             home.mkdir()
             (home / "witness.py").write_text(WITNESS)
-            workers.append(start("worker", address, "--nthreads", "1", "--no-nanny", "--preload", "witness.py", cwd=home))
+            workers.append(
+                start("worker", address, "--nthreads", "1", "--no-nanny", "--preload", "witness.py", cwd=home)
+            )
         local.run()
         from distributed import Client
 

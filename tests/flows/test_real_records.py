@@ -36,7 +36,9 @@ def test_every_reference_maximum_is_reached(real):
 
 
 def test_peaks_below_an_endless_ridge_are_marked(real):
-    assert {("ST31500341AS", "dm"), ("WDC WD10EADS", "dm")} <= set(real.rows("SELECT part_type, law FROM fits WHERE local_maximum"))
+    assert {("ST31500341AS", "dm"), ("WDC WD10EADS", "dm")} <= set(
+        real.rows("SELECT part_type, law FROM fits WHERE local_maximum")
+    )
 
 
 @pytest.mark.parametrize(
@@ -74,33 +76,48 @@ def test_published_answers(real, part_type, law, quantity, published):
     ],
 )
 def test_hard_cases_get_an_honest_status(real, part_type, status, code):
-    assert real.rows(f"SELECT DISTINCT status, aic FROM fits WHERE part_type = '{part_type}' AND law <> 'exponential'") == [(status, None)]
+    assert real.rows(
+        f"SELECT DISTINCT status, aic FROM fits WHERE part_type = '{part_type}' AND law <> 'exponential'"
+    ) == [(status, None)]
     assert real.findings(code, part_type)
 
 
 def test_no_nan_or_infinity_reaches_a_table(real):
-    columns = real.rows("SELECT schema_name, table_name, column_name FROM duckdb_columns() WHERE data_type = 'DOUBLE' AND NOT internal")
-    counts = " UNION ALL ".join(f'SELECT count(*) AS n FROM {schema}.{table} WHERE NOT isfinite("{name}")' for schema, table, name in columns)
+    columns = real.rows(
+        "SELECT schema_name, table_name, column_name FROM duckdb_columns() WHERE data_type = 'DOUBLE' AND NOT internal"
+    )
+    counts = " UNION ALL ".join(
+        f'SELECT count(*) AS n FROM {schema}.{table} WHERE NOT isfinite("{name}")' for schema, table, name in columns
+    )
     assert len(columns) > 100
     assert real.value(f"SELECT sum(n) FROM ({counts})") == 0
 
 
 def test_the_bearing_cage_gets_no_extension_and_is_told_why(real):
-    assert real.rows("SELECT extension, limited_by FROM extension_proposals WHERE part_type = 'bearing_cage'") == [(0, "min_leaders")]
-    assert "3 more units must reach 8,080 hours (min_leaders is 3); the oldest has reached 2,050" in real.findings("no_extension", "bearing_cage")[0]
+    assert real.rows("SELECT extension, limited_by FROM extension_proposals WHERE part_type = 'bearing_cage'") == [
+        (0, "min_leaders")
+    ]
+    assert (
+        "3 more units must reach 8,080 hours (min_leaders is 3); the oldest has reached 2,050"
+        in real.findings("no_extension", "bearing_cage")[0]
+    )
 
 
 def test_the_rocket_motor_gets_a_cautious_explained_answer(real, fleet):
     assert "the oldest has reached 16" in real.findings("no_extension", "rocket_motor")[0]
     fleet.write("motors.csv", shared("records/lifetimes/rocket_motor.csv").read_bytes())
     fleet.settings('[defaults]\nunit = "years"\ndesignated_resource = 10').run()
-    assert fleet.value("SELECT gamma_residual_lower < 0.7 * gamma_residual AND extension <= 2.5 FROM extension_proposals")
+    assert fleet.value(
+        "SELECT gamma_residual_lower < 0.7 * gamma_residual AND extension <= 2.5 FROM extension_proposals"
+    )
     assert "thin: 3 failures (3 found at checks, at unknown ages)" in fleet.findings("extension_proposed")[0]
 
 
 def test_wear_of_lasers_and_cracks(real):
     laser = real.one("FROM wear_fits WHERE part_type = 'gaas_laser'")
-    assert [laser[name] for name in ("speed", "step", "mean_life")] == pytest.approx([0.00203791, 0.428315, 10 / 0.00203791], rel=2e-6)
+    assert [laser[name] for name in ("speed", "step", "mean_life")] == pytest.approx(
+        [0.00203791, 0.428315, 10 / 0.00203791], rel=2e-6
+    )
     assert real.findings("units_differ", "gaas_laser")
     assert real.findings("past_wear_limit", "gaas_laser")[0].startswith("3 units")
     assert "speeds up" in real.findings("wear_not_linear", "alloy_a")[0]

@@ -16,7 +16,9 @@ NAMES = ["</script><b>x", "Насос НП-89", "<img src=x onerror=alert(1)> & 
 
 @pytest.fixture(scope="module")
 def browser():
-    path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    path = os.environ.get("CHROMIUM") or next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
     needs(path, "needs Chromium on the PATH, or its path in CHROMIUM")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path)
@@ -42,12 +44,17 @@ def visit(browser):
 @pytest.fixture(scope="module")
 def awkward(tmp_path_factory):
     random = np.random.default_rng(0)
-    lives = [simulated_lives(stats.weibull_min(2, scale=900), 90, random, late=1, found=0.5, part_type=name) for name in NAMES]
+    lives = [
+        simulated_lives(stats.weibull_min(2, scale=900), 90, random, late=1, found=0.5, part_type=name)
+        for name in NAMES
+    ]
     fleet = Fleet(tmp_path_factory.mktemp("awkward")).write("<b>lives.csv", pd.concat(lives).assign(serial="<b>1"))
     fleet.write("more.csv", "part_type,age,failed\nunused,0,0\none,5,1\n<b>bad,<b>,1")
     fleet.write("parts.csv", "part_type,law,scale,check_time\ngiven,exponential,50,0\nlisted,,,")
     fleet.write("wear.csv", "part_type,serial,age,value\nworn,<b>s,1,1\nworn,<b>s,2,3")
-    fleet.settings('title = "<b>fleet"\n[defaults]\nunit = "<b>h"\ndesignated_resource = 500\ncheck_time = 1\nrepair_time = 9').run()
+    fleet.settings(
+        'title = "<b>fleet"\n[defaults]\nunit = "<b>h"\ndesignated_resource = 500\ncheck_time = 1\nrepair_time = 9'
+    ).run()
     return fleet
 
 
@@ -82,7 +89,10 @@ def test_the_charts_show_the_published_numbers(visit, demo_fleet):
     page = visit(demo_fleet)
     open_part(page, "hydraulic_pump")
     of_pump = "WHERE part_type = 'hydraulic_pump'"
-    fit, proposal = demo_fleet.one(f"FROM fits {of_pump} AND law = 'weibull'"), demo_fleet.one(f"FROM extension_proposals {of_pump}")
+    fit, proposal = (
+        demo_fleet.one(f"FROM fits {of_pump} AND law = 'weibull'"),
+        demo_fleet.one(f"FROM extension_proposals {of_pump}"),
+    )
     law = stats.weibull_min(fit["shape"], scale=fit["scale"])
     curve = traces(page, "Survival")["Weibull"]
     assert curve["y"] == pytest.approx(100 * law.sf(curve["x"]), rel=1e-5)
@@ -92,8 +102,12 @@ def test_the_charts_show_the_published_numbers(visit, demo_fleet):
     assert (residual["resource"]["x"][0], residual["proposal"]["x"][0]) == (2000, proposal["proposed_resource"])
     assert max(residual["mean"]["x"]) <= residual["oldest unit"]["x"][0] < residual["mean, extrapolated"]["x"][1]
     optima = demo_fleet.table(f"FROM optimal_intervals {of_pump} AND model = 'storage' ORDER BY check_renews")
-    assert traces(page, "Kти against the check interval")["optimum"]["x"] == pytest.approx(optima["check_interval"].tolist())
-    assert len(traces(page, "Probability plot")["observed"]["x"]) == demo_fleet.value(f"SELECT count(DISTINCT age) FROM lifetimes {of_pump} AND failed")
+    assert traces(page, "Kти against the check interval")["optimum"]["x"] == pytest.approx(
+        optima["check_interval"].tolist()
+    )
+    assert len(traces(page, "Probability plot")["observed"]["x"]) == demo_fleet.value(
+        f"SELECT count(DISTINCT age) FROM lifetimes {of_pump} AND failed"
+    )
     assert set(traces(page, "Sensitivity of the best Kти")) == {"detection", "repair time", "scale", "shape"}
     page.go_back()
     open_part(page, "brake_disc")

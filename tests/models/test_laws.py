@@ -18,20 +18,25 @@ def random_laws(name, count=300):
     """From very narrow to very wide, at scales from 1e-3 to 1e6."""
     random = np.random.default_rng(1)
     scale, spread = 10 ** random.uniform(-3, 6, count), 10 ** random.uniform(-1.7, 0.5, count)
-    return LAWS[name](*{
-        "weibull": (1 / spread, scale),
-        "gamma": (spread**-2, scale),
-        "truncated_normal": (scale * random.choice([-1, 1], count), scale * spread),
-        "lognormal": (np.log(scale), spread),
-        "exponential": (scale,),
-    }.get(name, (scale, spread)))  # fmt: skip
+    return LAWS[name](
+        *{
+            "weibull": (1 / spread, scale),
+            "gamma": (spread**-2, scale),
+            "truncated_normal": (scale * random.choice([-1, 1], count), scale * spread),
+            "lognormal": (np.log(scale), spread),
+            "exponential": (scale,),
+        }.get(name, (scale, spread))
+    )
 
 
 @pytest.mark.parametrize("row", reference("laws"), ids=lambda row: f"{row['law']}-{row['age']}")
 def test_against_forty_digit_arithmetic(row):
     law, age = LAWS[row["law"]](**parameters_in(row)), row["age"]
     found = {name: getattr(law, name)(age) for name in ("log_sf", "hazard", "limited_mean", "mean_residual")}
-    found |= {"mean": law.mean(), **{f"gamma_residual_{percent}": law.gamma_residual(age, percent) for percent in (90, 95)}}
+    found |= {
+        "mean": law.mean(),
+        **{f"gamma_residual_{percent}": law.gamma_residual(age, percent) for percent in (90, 95)},
+    }
     assert found == pytest.approx({name: row[name] for name in found}, rel=1e-8, abs=0)
 
 
@@ -44,15 +49,21 @@ def test_against_scipy(name):
     assert stats.kstest(law.sample(np.random.default_rng(0), (20_000,)), theirs.cdf).pvalue > 0.001
 
 
-@pytest.mark.parametrize(("nu", "age"), [(0.01, 990), (0.01, 1e5), (0.5, 1e9), (0.5, 1e13), (300, 1), (300, 1e12), (0.3, 20)])
+@pytest.mark.parametrize(
+    ("nu", "age"), [(0.01, 990), (0.01, 1e5), (0.5, 1e9), (0.5, 1e13), (300, 1), (300, 1e12), (0.3, 20)]
+)
 def test_dn_tails_against_the_naive_formula_in_high_precision(nu, age):
     with mpmath.workdps(120):
         mu, t, spread = mpmath.mpf(1000), mpmath.mpf(age), nu * mpmath.sqrt(mpmath.mpf(1000) * age)
         first = mpmath.ncdf((mu - t) / spread)
         second = mpmath.exp(2 / mpmath.mpf(nu) ** 2) * mpmath.ncdf(-(t + mu) / spread)
         residual = float(((mu - t) * first + (mu + t) * second) / (first - second))
-        log_sf = float(mpmath.log(first - second) if age > 100 else mpmath.log1p(-mpmath.ncdf((t - mu) / spread) - second))
-    assert (DN(1000, nu).log_sf(age), DN(1000, nu).mean_residual(age)) == pytest.approx((log_sf, residual), rel=1e-9, abs=0)
+        log_sf = float(
+            mpmath.log(first - second) if age > 100 else mpmath.log1p(-mpmath.ncdf((t - mu) / spread) - second)
+        )
+    assert (DN(1000, nu).log_sf(age), DN(1000, nu).mean_residual(age)) == pytest.approx(
+        (log_sf, residual), rel=1e-9, abs=0
+    )
 
 
 @every_law

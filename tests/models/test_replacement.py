@@ -16,14 +16,16 @@ def test_the_known_optimum_in_any_time_unit(scale):
 def test_the_cost_rises_on_both_sides(name):
     law, best = SCIPY[name](**TYPICAL[name]), age_replacement(LAWS[name](**TYPICAL[name]), 1, 12)
     earlier, there, later = (
-        (law.sf(age) + 12 * law.cdf(age)) / integrate.quad(law.sf, 0, age)[0] for age in best.age * np.array([0.99, 1, 1.01])
+        (law.sf(age) + 12 * law.cdf(age)) / integrate.quad(law.sf, 0, age)[0]
+        for age in best.age * np.array([0.99, 1, 1.01])
     )
     assert earlier > there < later
     assert (best.cost_rate, best.run_to_failure_cost_rate) == pytest.approx((there, 12 / law.mean()))
 
 
 @pytest.mark.parametrize(
-    ("law", "planned"), [(Exponential(10), 1), (Weibull(0.7, 10), 1), (Weibull(3, 10), 5), (Weibull(3, 10), 50), (Lognormal(0, 1.5), 2)]
+    ("law", "planned"),
+    [(Exponential(10), 1), (Weibull(0.7, 10), 1), (Weibull(3, 10), 5), (Weibull(3, 10), 50), (Lognormal(0, 1.5), 2)],
 )
 def test_running_to_failure_is_an_answer(law, planned):
     assert age_replacement(law, planned, 5) == pytest.approx((np.inf, 5 / law.mean(), 5 / law.mean()))

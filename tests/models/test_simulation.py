@@ -33,7 +33,10 @@ MIXED = System(
 
 
 def strategy_of(row):
-    return Strategy(row["strategy"], **{name: row[name] for name in ("period", "threshold", "lead_factor", "smoothing") if pd.notna(row[name])})
+    return Strategy(
+        row["strategy"],
+        **{name: row[name] for name in ("period", "threshold", "lead_factor", "smoothing") if pd.notna(row[name])},
+    )
 
 
 @pytest.mark.parametrize("row", reference("strategies"), ids=lambda row: row["strategy"])
@@ -57,7 +60,11 @@ def plain_history(deck, history, strategy):
         now += strategy.period or (strategy.lead_factor / math.hypot(*speed) if strategy.lead_factor else math.inf)
         for index in range(len(elements)):
             while born[index] + stages(index)[-1] < min(now, horizon):
-                born[index], drawn[index], failures[index] = born[index] + stages(index)[-1], drawn[index] + 1, failures[index] + 1
+                born[index], drawn[index], failures[index] = (
+                    born[index] + stages(index)[-1],
+                    drawn[index] + 1,
+                    failures[index] + 1,
+                )
         if now >= horizon:
             return failures, renewals, checks
         checks += strategy.threshold is not None
@@ -66,7 +73,9 @@ def plain_history(deck, history, strategy):
             wear = np.mean(stages(index) <= age) if element.spares else age / stages(index)[0]
             if strategy.lead_factor:
                 speed[index] = strategy.smoothing * speed[index] + (1 - strategy.smoothing) * wear / age
-            if element.serviceable and (strategy.threshold is None or wear >= (element.threshold or strategy.threshold)):
+            if element.serviceable and (
+                strategy.threshold is None or wear >= (element.threshold or strategy.threshold)
+            ):
                 born[index], drawn[index], renewals[index] = now, drawn[index] + 1, renewals[index] + 1
 
 
@@ -76,7 +85,10 @@ def plain_history(deck, history, strategy):
         [Strategy("run_to_failure")],
         [Strategy("scheduled", period=period) for period in (250, 777, 5000)],
         [Strategy("condition_fixed", period=130, threshold=threshold) for threshold in (0.2, 0.6, 1)],
-        [Strategy("condition_adaptive", threshold=a, lead_factor=b, smoothing=c) for a, b, c in [(0.3, 0.5, 0), (0.6, 2, 0.8), (0.8, 0.3, 1)]],
+        [
+            Strategy("condition_adaptive", threshold=a, lead_factor=b, smoothing=c)
+            for a, b, c in [(0.3, 0.5, 0), (0.6, 2, 0.8), (0.8, 0.3, 1)]
+        ],
     ],
     ids=lambda strategies: strategies[0].name,
 )
@@ -96,7 +108,9 @@ def test_running_to_failure_has_the_rate_of_renewal_theory():
 
 
 def test_exponential_elements_gain_nothing_from_scheduled_renewal():
-    system = System([Element(Exponential(mean), failure_cost=9, planned_cost=1) for mean in (500, 2000)], horizon=10_000)
+    system = System(
+        [Element(Exponential(mean), failure_cost=9, planned_cost=1) for mean in (500, 2000)], horizon=10_000
+    )
     result = simulate(system, Strategy("scheduled", period=100))
     assert abs(result.failures - 25) < 4 * result.failures_error
     unattended, scheduled, *_ = best_strategies(system)
@@ -106,7 +120,9 @@ def test_exponential_elements_gain_nothing_from_scheduled_renewal():
 
 def test_a_group_with_spares_lives_as_its_order_statistic():
     group, member = Element(Weibull(2, 100), failure_cost=1, quantity=5, needed=3), stats.weibull_min(2, scale=100)
-    assert group.mean_life == pytest.approx(integrate.quad(lambda age: stats.binom.sf(2, 5, member.sf(age)), 0, 600)[0], rel=1e-8)
+    assert group.mean_life == pytest.approx(
+        integrate.quad(lambda age: stats.binom.sf(2, 5, member.sf(age)), 0, 600)[0], rel=1e-8
+    )
     result = simulate(System([group], horizon=45), Strategy("run_to_failure"), histories=100_000)
     assert abs(result.failures - stats.binom.cdf(2, 5, member.sf(45))) < 4 * result.failures_error
 
@@ -132,7 +148,9 @@ def test_rare_failures_get_more_histories_and_the_same_seed_the_same_result():
     result = simulate(system, Strategy("run_to_failure"))
     assert result.histories > 40_000
     assert result.cost_rate_error < 0.01 * result.cost_rate
-    assert result == simulate(system, Strategy("run_to_failure")) != simulate(system, Strategy("run_to_failure"), seed=1)
+    assert (
+        result == simulate(system, Strategy("run_to_failure")) != simulate(system, Strategy("run_to_failure"), seed=1)
+    )
 
 
 @pytest.mark.parametrize(
@@ -141,7 +159,12 @@ def test_rare_failures_get_more_histories_and_the_same_seed_the_same_result():
         (lambda: Strategy("scheduled"), "takes period"),
         (lambda: Strategy("condition_fixed", period=1, threshold=70), "threshold cannot exceed 1"),
         (lambda: Element(Exponential(1), failure_cost=1, quantity=2, needed=3), "needed"),
-        (lambda: simulate(System([Element(Exponential(1), failure_cost=1)], horizon=1e9), Strategy("run_to_failure")), "shorter"),
+        (
+            lambda: simulate(
+                System([Element(Exponential(1), failure_cost=1)], horizon=1e9), Strategy("run_to_failure")
+            ),
+            "shorter",
+        ),
     ],
 )
 def test_nonsense_is_refused(call, complaint):

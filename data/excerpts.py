@@ -1,0 +1,43 @@
+"""The parts of large tables that are worth showing to a person."""
+
+import pandas as pd
+
+from .database import Connection
+
+
+def read_for_drawing(database: Connection, table: str, columns: list[str] | None) -> pd.DataFrame:
+    """Some columns of a large table. Of the Kти table, only the storage model."""
+    chosen = ", ".join(["part_type", *columns]) if columns else "*"
+    condition = "model = 'storage'" if table == "kti_table" else "true"
+    return database.execute(f"SELECT {chosen} FROM {table} WHERE {condition}").df()
+
+
+def urgent_units(database: Connection, each: int) -> pd.DataFrame:
+    """The units of each part type that are nearest to, or farthest past, the end of their resource or wear."""
+    return database.execute(
+        """FROM unit_outlook
+           WHERE resource_left IS NOT NULL AND (serial IS NOT NULL OR resource_left < 0) OR law_source = 'own_wear'
+           QUALIFY row_number() OVER (PARTITION BY part_type
+               ORDER BY least(resource_left, CASE law_source WHEN 'own_wear' THEN gamma_residual END), serial, age) <= ?
+           ORDER BY part_type, least(resource_left, CASE law_source WHEN 'own_wear' THEN gamma_residual END), serial""",
+        [each],
+    ).df()
+
+
+def wear_paths(database: Connection, units: int, points: int) -> pd.DataFrame:
+    """Measurements thinned evenly, for drawing: at most so many units of a part type, and points of a unit."""
+    return database.execute(
+        """WITH ranked AS (
+               SELECT *, dense_rank() OVER (PARTITION BY part_type ORDER BY serial) - 1 AS unit,
+                      count(DISTINCT serial) OVER (PARTITION BY part_type) AS units,
+                      row_number() OVER (PARTITION BY part_type, serial ORDER BY age DESC) - 1 AS point,
+                      count(*) OVER (PARTITION BY part_type, serial) AS points
+               FROM wear)
+           SELECT part_type, serial, age, value FROM ranked
+           WHERE unit % ceil(units / ?) = 0 AND point % ceil(points / ?) = 0 ORDER BY ALL""",
+        [units, points],
+    ).df()
+
+
+def first_rows(database: Connection, table: str, count: int) -> pd.DataFrame:
+    return database.execute(f"FROM {table} LIMIT {count:d}").df()
