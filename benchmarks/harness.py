@@ -75,6 +75,8 @@ def run(root: Path, *options: str) -> Run:
         lines = log.read().splitlines()
     if process.returncode:
         raise RuntimeError("\n".join(lines))
+    if failed := query(root, "FROM findings WHERE code = 'step_failed'")["message"].tolist():
+        raise RuntimeError(failed[0])
     steps = {line[:34].strip(): float(line[34:-2]) for line in lines if line.endswith(" s")}
     return Run(seconds, peak / 1e9, steps)
 

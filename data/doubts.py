@@ -41,6 +41,7 @@ def record_findings(database: Connection) -> Iterator[Finding]:
     yield from _files(database)
     yield from _rows(database)
     yield from _names(database)
+    yield from _unseen(database)
 
 
 def _files(database: Connection) -> Iterator[Finding]:
@@ -89,6 +90,23 @@ def _rows(database: Connection) -> Iterator[Finding]:
             part_type,
             "unit_mismatch",
             f"{path} gives ages in {stated}, but the part's unit is {unit}. {advice}",
+        )
+
+
+def _unseen(database: Connection) -> Iterator[Finding]:
+    """Where only checks find failures, the time since a unit's last check is taken on trust."""
+    for part_type, share, longest, unit in database.execute(
+        """SELECT part_type, sum(age - age_before) FILTER (event = 'as_of') / any_value(exposure) AS share,
+                  max(age - age_before) FILTER (event = 'as_of'), any_value(p.unit)
+           FROM aged JOIN parts p USING (part_type) WHERE by_calendar GROUP BY part_type
+           HAVING bool_or(event IN ('check', 'found_failed')) AND NOT bool_or(event = 'failure') AND share > 0.1
+           ORDER BY part_type"""
+    ).fetchall():
+        yield Finding(
+            part_type,
+            "not_seen_working",
+            f"Failures show only at checks, and {share:.0%} of the time counted as working came after units' last "
+            f"checks, up to {longest:,.0f} {unit} for one unit. Check them before relying on a fit or an extension.",
         )
 
 

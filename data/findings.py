@@ -40,6 +40,7 @@ CODES = {
     "over_24_hours": ("warning", "More than 24 hours in a day"),
     "no_usage": ("warning", "An asset has no usage"),
     "usage_gap": ("warning", "Usage does not cover the time installed"),
+    "not_seen_working": ("warning", "Stored units count as working since their last check"),
     "future_date": ("warning", "A date lies in the future"),
     "unit_mismatch": ("warning", "Time units disagree"),
     "names_merged": ("warning", "Look-alike names were taken as one"),

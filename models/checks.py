@@ -87,18 +87,25 @@ class CheckModel:
         life, checks = self._life, self.checks
         overhead = checks.check_time + checks.service_time + checks.false_alarm * checks.repair_time
         typical = self.law.quantile(0.5)
-        shortest = np.where(overhead > 0, np.minimum(overhead, typical) / 10, typical * 1e-9)
+        shortest = np.where(overhead > 0, np.minimum(overhead, typical) * checks.detection / 10, typical * 1e-9)
         longest = np.minimum(3 * life.end, 100 * (life.mean + overhead + checks.repair_time))
-        shortest, longest = np.clip(shortest, 1e-300, 1e290), np.clip(longest, 100 * shortest, 1e300)
-        # Once T nears the spread of life, each whole number of checks per life has a peak of its own.
-        rippling = (
-            np.clip(life.spread / 2, shortest, longest) if not self.renews else np.clip(life.start, shortest, longest)
-        )
+        shortest = np.clip(shortest, 1e-300, 1e290)
+        longest = np.clip(longest, 100 * shortest, 1e300)
+
+        # A narrow law needs a finer scan where T is comparable with its features. If units go on ageing,
+        # that is from the spread of life up: each whole number of checks per life has a peak of its own.
         fine = np.clip(life.spread / typical / 5, 1e-4, 0.9)
         is_narrow = fine < 0.05
-        rippling = np.where(is_narrow, rippling, longest)
-        step = np.where(is_narrow, 0.9, np.minimum(0.9, 8 * fine))
-        return lowest(self.lost, *scan((shortest, longest, step), (rippling, np.minimum(life.end, longest), fine)))
+        detailed = np.where(is_narrow, np.maximum(life.start if self.renews else life.spread / 2, shortest), longest)
+        overall = shortest, longest, np.where(is_narrow, 0.9, np.minimum(0.9, 8 * fine))
+
+        def odds(some: Ints, interval: Floats) -> Floats:
+            """Time lost per time in use, which keeps its digits whether Kти is near 1 or near 0."""
+            kti, *lost = self.shares(some, interval)
+            return sum(lost) / kti
+
+        time, least = lowest(odds, *scan(overall, (detailed, np.minimum(life.end, longest), fine)))
+        return Minimum(time, least / (1 + least))
 
     @np.errstate(all="ignore")
     def near_optimum(self, best: Minimum) -> tuple[Floats, Floats]:

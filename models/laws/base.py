@@ -125,9 +125,10 @@ class Law(ABC):
             return drop / law._hazard(start + 0.5 * drop / law._hazard(start))
 
         with np.errstate(all="ignore"):
-            further = self._age_at(self.log_sf(start) - drop) - start
+            log_sf = self.log_sf(start)
+            further = self._age_at(log_sf - drop) - start
             # Far out, that difference of two ages has no digits left, and the hazard is all but level.
-            far = ~(further > 1e-6 * start) & (start > 0)
+            far = (~(further > 1e-6 * start) | (log_sf == -np.inf)) & (start > 0)
             return patched(further, far, by_local_hazard, start, drop, *self.parameters.values())[()]
 
     def failure_probability(self, age: ArrayLike, until: ArrayLike) -> Values:

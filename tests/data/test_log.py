@@ -241,6 +241,11 @@ def test_a_life_is_traced_to_its_lines(fleet):
     assert traces == [("a.csv", 2, "a.csv", 2), ("a.csv", 3, "b.csv", 2), ("b.csv", 2, "b.csv", 3)]
 
 
+def test_time_in_store_since_the_last_check_is_said_to_be_on_trust(fleet):
+    fleet.settings(CALENDAR).write("log.csv", log("0 D install s", "25 D check s")).build(str(day(100)))
+    assert "75% of the time" in fleet.findings("not_seen_working", "pump")[0]
+
+
 def test_a_mistyped_year_does_not_age_the_fleet(fleet):
     fleet.settings(CALENDAR).write("log.csv", log("0 A install s", "10 A check s", "30000 A check s")).build()
     assert fleet.rows(LIVES) == [working("s", 10)]

@@ -17,6 +17,7 @@ CASES = {
     "a slip": ["0,1100,,0,30", "0,110000,,0,1"],
     "tied failures": ["0,1030,,1,9", "0,1030,,0,5"],
     "assumed": ["0,900,,0,80", "500,1150,,0,3", "0,700,,1,1"],
+    "bathtub": [*(f"0,{age},,1,1" for age in (5, 20, 60, 150, 900, 960, 1010, 1050, 1080, 1090)), "0,1100,,0,40"],
     "given": ["0,1100,,0,5"],
     "gloomy": ["0,1200,,0,30"],
 }
@@ -104,6 +105,13 @@ def test_pinning_a_hopeful_law_adds_nothing(cases):
 
 def test_where_no_law_fits_none_is_used(cases):
     assert [proposal(cases, "mixed")[key] for key in ("method", "survival_basis")] == ["leaders", "observed"]
+
+
+def test_wear_out_behind_a_few_early_failures_sets_the_bound(cases):
+    """Too few failures for the test of fit, and a single law sees a hazard that hardly rises."""
+    found = proposal(cases, "bathtub")
+    assert found["bounding_law"] == "late_weibull"
+    assert found["gamma_residual_lower"] < 100 < found["gamma_residual"] / 2
 
 
 @pytest.fixture

@@ -120,6 +120,12 @@ def test_checks_that_take_no_time_have_no_finite_optimum(law, renews):
     assert np.isnan(model(law, [0, 0, 24, 1, 0], renews).optimum().time).all()
 
 
+@pytest.mark.parametrize("checks", [[500, 0, 0, 0.01, 0], [1, 0, 1e4, 0.01, 0.1], [1e9, 0, 0, 1, 0]])
+def test_hopeless_checks_still_have_a_best_interval(checks):
+    problem = model(Exponential(1000), checks, True)
+    assert shares(problem, problem.optimum().time).kti >= shares(problem, np.geomspace(1, 1e5, 999)).kti.max()
+
+
 def test_near_the_optimum_a_twentieth_more_is_lost():
     problem = model(DN(20000, 0.75), [8, 16, 120, 0.9, 0], False)
     best = problem.optimum()

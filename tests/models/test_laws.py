@@ -102,6 +102,10 @@ def test_the_ends_of_the_age_axis(name):
     assert isinstance(law.gamma_residual(10), float)
 
 
+def test_nothing_is_left_where_even_the_cumulative_hazard_overflows():
+    assert Weibull(5000, 1).gamma_residual(2) == Weibull(5000, 1).mean_residual(2) == 0
+
+
 def test_the_exponential_does_not_age():
     assert Exponential(50).mean_residual([0, 7, 1e9]).tolist() == [50, 50, 50]
     assert Exponential(50).gamma_residual([0, 7, 1e15]) == pytest.approx(-50 * np.log(0.9), rel=1e-12)

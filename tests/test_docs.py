@@ -1,0 +1,82 @@
+"""The manual's examples run, and give the answers that it shows."""
+
+import re
+import runpy
+import shlex
+
+import pytest
+
+from fleetlife.data.settings import Part, parse_settings
+from support import ROOT, Fleet, cli
+
+PAGES = ["README.md", *(f"docs/{page.name}" for page in sorted((ROOT / "docs").glob("*.md")))]
+
+
+def text(page):
+    return (ROOT / page).read_text("utf-8")
+
+
+def blocks(page, language):
+    found = re.findall(rf"^```{language}\n(.*?)^```", text(page), re.DOTALL | re.MULTILINE)
+    assert found
+    return found
+
+
+def replay(page, name, workspace):
+    """Each `$ fleetlife …` line must succeed, and print what follows it, if anything does."""
+    for session in blocks(page, "console"):
+        for command, shown in re.findall(r"^\$ \S*fleetlife (.*)\n((?:[^$].*\n)*)", session, re.MULTILINE):
+            result = cli(*(workspace if word == name else word for word in shlex.split(command)))
+            assert result.exit_code == 0
+            assert not shown or result.stdout == shown
+
+
+def test_the_table_reference_is_current():
+    assert text("docs/tables.md") == runpy.run_path(str(ROOT / "docs/generate.py"))["PAGE"], "run `make docs`"
+
+
+def test_the_readme_shows_the_real_answer(demo_fleet):
+    replay("README.md", "demo", demo_fleet.root)
+
+
+@pytest.mark.parametrize("query", blocks("docs/queries.md", "sql"), ids=lambda query: query[7:40])
+def test_each_query_has_an_answer_in_the_demo(demo_fleet, query):
+    assert demo_fleet.rows(query)
+
+
+def test_the_worked_extension(fleet):
+    for number, content in enumerate(blocks("docs/extensions.md", "csv")):
+        fleet.write(f"{number}.csv", content)
+    replay("docs/extensions.md", "valves", fleet.root)
+    assert fleet.value("SELECT designated_resource FROM parts") == 3390
+
+
+def test_the_example_records(tmp_path):
+    fleet = Fleet(tmp_path)
+    for number, content in enumerate(blocks("docs/records.md", "csv")):
+        fleet.write(f"{number}.csv", content)
+    fleet.run("--strict")
+    assert fleet.rows("SELECT kind FROM files") == [("lifetimes",), ("events",), ("usage",), ("wear",), ("parts",)]
+    assert fleet.rows("SELECT serial, age FROM lifetimes WHERE part_type = 'pump'") == [("0017", 7.5), ("0042", 502)]
+
+
+def test_the_example_settings_are_valid_and_every_part_setting_is_described():
+    reading, systems = map(parse_settings, blocks("docs/settings.md", "toml"))
+    assert (reading.reading_of("supplier/a.csv").date_order, len(systems.systems["radar"].elements)) == ("mdy", 3)
+    assert [name for name in Part.model_fields if f"`{name}`" not in text("docs/settings.md")] == []
+
+
+def test_the_python_example():
+    names = {}
+    exec(*blocks("docs/models.md", "python"), names)
+    assert (names["age"], len(names["four"]), len(names["fits"])) == (pytest.approx(493.04696), 4, 2)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)(?:#([^)]*))?\)", text(page)):
+        path = (ROOT / page).parent / target if target else ROOT / page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings], anchor
