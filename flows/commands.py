@@ -17,7 +17,7 @@ from ..data.workspace import Workspace
 from . import steps, terminal
 from .results import residual
 from .results.fits import fits_alone
-from .workers import workers
+from .workers import local_cores, workers
 
 
 def fit_file(path: Path, settings_file: Path | None) -> pd.DataFrame:
@@ -38,7 +38,7 @@ def fit_file(path: Path, settings_file: Path | None) -> pd.DataFrame:
         if not store.read(database, "parts")["lives"].sum():
             raise UserError(f"{path} gives no lives. `fit` takes a table with age and failed; a log needs a workspace.")
         fleet = batches(database, "lives", most_parts=steps.BATCH_PARTS, most_rows=steps.BATCH_ROWS)
-        with workers(None) as spread:
+        with local_cores(), workers(None) as spread:
             for tables in spread(fits_alone, fleet):
                 store.write(database, tables)
         return store.read(database, "fits")

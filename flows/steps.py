@@ -25,7 +25,7 @@ from .results.replacement import replacement_tables
 from .results.residual import residual_tables
 from .results.wear import wear_tables
 from .summary import Summary, summarise
-from .workers import guarded, workers
+from .workers import guarded, local_cores, workers
 
 #: A batch holds at most about so many rows of lives, and so many part types.
 BATCH_ROWS, BATCH_PARTS = 250_000, 2500
@@ -61,7 +61,7 @@ def nightly(job: Job, perform: Callable[[str, Step, Job], None] = lambda _, step
         "Commit and publish": publish,
         "Write the report": report,
     }
-    with job.workspace.locked(terminal.say):
+    with job.workspace.locked(terminal.say), local_cores():
         for name, step in steps.items():
             with terminal.progress(name):
                 perform(name, step, job)

@@ -7,9 +7,9 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor
+from concurrent.futures import BrokenExecutor, Future
 from contextlib import contextmanager
-from functools import partial
+from functools import cache, partial
 from importlib.metadata import version
 from itertools import chain, islice
 from typing import Any, Protocol, TypeVar
@@ -35,6 +35,17 @@ class Map(Protocol):
 
 
 @contextmanager
+def local_cores() -> Iterator[None]:
+    """Processes that are started within this stay for the next step, and end with it."""
+    try:
+        yield
+    finally:
+        if _local_pool.cache_info().currsize:
+            _local_pool().shutdown(kill_workers=True)
+            _local_pool.cache_clear()
+
+
+@contextmanager
 def workers(dask_address: str | None) -> Iterator[Map]:
     """A `map` that keeps its order and holds only a few items at a time."""
     if dask_address is None:
@@ -46,17 +57,26 @@ def workers(dask_address: str | None) -> Iterator[Map]:
 
 
 def _on_local_cores(function: Callable[[Item], Result], items: Iterable[Item], /) -> Iterator[Result]:
-    """Processes, because threads spend their time waiting for the interpreter. They stay for the next step."""
-    remaining, cores = iter(items), min(loky.cpu_count(), _MOST_PROCESSES)
+    """Processes, because threads would spend their time waiting for the interpreter."""
+    remaining = iter(items)
     first = list(islice(remaining, 2))
-    if len(first) < 2 or cores < 2:
+    if len(first) < 2 or _cores() < 2:
         yield from map(function, chain(first, remaining))
         return
-    pool = loky.get_reusable_executor(cores, timeout=60, initializer=_prepare_process, initargs=(os.getpid(),))
     try:
-        yield from _in_order(pool.submit, lambda future: future.result(), cores + 1, function, chain(first, remaining))
+        yield from _in_order(_local_pool().submit, Future.result, _cores() + 1, function, chain(first, remaining))
     except BrokenExecutor as error:
+        _local_pool.cache_clear()
         raise ChildProcessError("a worker process was killed, perhaps for want of memory") from error
+
+
+def _cores() -> int:
+    return min(loky.cpu_count(), _MOST_PROCESSES)
+
+
+@cache
+def _local_pool() -> Any:
+    return loky.ProcessPoolExecutor(_cores(), initializer=_prepare_process, initargs=(os.getpid(),))
 
 
 def _prepare_process(parent: int) -> None:

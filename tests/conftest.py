@@ -12,9 +12,14 @@ pytest.register_assert_rewrite("support")
 from support import Fleet, cli  # noqa: E402
 
 
+@pytest.fixture(scope="session")
+def empty_fleet(tmp_path_factory):
+    return Fleet(tmp_path_factory.mktemp("empty"))
+
+
 @pytest.fixture
-def fleet(tmp_path):
-    return Fleet(tmp_path / "fleet")
+def fleet(empty_fleet, tmp_path):
+    return empty_fleet.copy(tmp_path / "fleet")
 
 
 @pytest.fixture(scope="session")

@@ -5,6 +5,7 @@ import itertools
 import multiprocessing
 import os
 import pkgutil
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -121,11 +122,7 @@ def _run_until(signal, where, calls, command, batch_parts):
 
     setattr(pkgutil.resolve_name(owner), name, counted)
     steps.BATCH_PARTS = batch_parts
-    try:
-        fleetlife(command)
-    finally:
-        for worker in multiprocessing.active_children():
-            worker.kill()
+    fleetlife(command)
 
 
 class Fleet:
@@ -136,6 +133,9 @@ class Fleet:
         if not self.workspace.settings.exists():
             Workspace.create(root)
             self.settings("")
+
+    def copy(self, root):
+        return Fleet(shutil.copytree(self.root, root))
 
     def settings(self, text, reading=""):
         self.workspace.settings.write_text(f"{text}\n[reading]\nsettle_seconds = 0\n{reading}\n", "utf-8")

@@ -141,6 +141,21 @@ CONTRADICTORY = {
 }
 
 
+#: Usage of asset A, and then the age of a unit that is on it from day 0 to day 10, the doubts and the rejected rows.
+CLOCKS = {
+    "a day's hours come first": (usage("hours", A={0: 7, 1: 2, 10: 3, 11: 9}), 5, set(), 0),
+    "two flights": (usage("hours", A={1: 2, 2: 1}) + f"\n{day(2)},A,4", 7, set(), 0),
+    "a row twice": (usage("hours", A={1: 2, 2: 1}) + f"\n{day(2)},A,1", 3, {"repeated_rows"}, 0),
+    "30 hours": (usage("hours", A={1: 2, 2: 30}), 2, {"over_24_hours"}, 1),
+    "a meter": (usage("meter", A={-5: 1000, 5: 1020, 15: 1080}), 10 + 30, set(), 0),
+    "a dip": (usage("meter", A={0: 100, 4: 120, 6: 12, 10: 150}), 50, {"meter_backwards"}, 1),
+    "a spike": (usage("meter", A={0: 100, 4: 1200, 6: 130, 10: 150}), 50, {"over_24_hours"}, 1),
+    "a new meter": (usage("meter", A={0: 900, 4: 920, 5: 0, 10: 30}), 50, {"meter_backwards"}, 0),
+    "a jump": (usage("meter", A={0: 0, 4: 20, 5: 5000, 10: 5030}), 50, {"over_24_hours"}, 0),
+    "both": (usage("hours,meter", A={2: "3,", 4: ",50", 6: "9,", 8: ",60", 9: "1,"}), 3 + 10 + 1, set(), 0),
+}
+
+
 def codes(fleet):
     return {code for (code,) in fleet.rows("SELECT code FROM findings")} - {"rows_rejected"}
 
@@ -159,7 +174,7 @@ def worked(tmp_path_factory):
 
 
 def outcome(fleet, case):
-    here = f"WHERE path = '{case}.csv'"
+    here = f"WHERE path = $${case}.csv$$"
     doubts = {code for (code,) in fleet.rows(f"SELECT code FROM questioned_rows {here}")}
     return (
         Counter(fleet.rows(LIVES.replace("ORDER", f"{here} ORDER"))),
@@ -180,45 +195,19 @@ def test_a_contradiction_gets_its_treatment_and_a_finding(worked, case):
     assert any(f"See {case}.csv, line " in message for message in worked.findings(*doubts))
 
 
-@pytest.mark.parametrize(
-    ("record", "age", "expected", "rejected"),
-    [
-        (usage("hours", A={0: 7, 1: 2, 10: 3, 11: 9}), 5, set(), 0),
-        (usage("hours", A={1: 2, 2: 1}) + f"\n{day(2)},A,4", 7, set(), 0),
-        (usage("hours", A={1: 2, 2: 1}) + f"\n{day(2)},A,1", 3, {"repeated_rows"}, 0),
-        (usage("hours", A={1: 2, 2: 30}), 2, {"over_24_hours"}, 1),
-        (usage("meter", A={-5: 1000, 5: 1020, 15: 1080}), 10 + 30, set(), 0),
-        (usage("meter", A={0: 100, 4: 120, 6: 12, 10: 150}), 50, {"meter_backwards"}, 1),
-        (usage("meter", A={0: 100, 4: 1200, 6: 130, 10: 150}), 50, {"over_24_hours"}, 1),
-        (usage("meter", A={0: 900, 4: 920, 5: 0, 10: 30}), 50, {"meter_backwards"}, 0),
-        (usage("meter", A={0: 0, 4: 20, 5: 5000, 10: 5030}), 50, {"over_24_hours"}, 0),
-        (
-            f"date,asset,hours,meter\n{day(2)},A,3,\n{day(4)},A,,50\n{day(6)},A,9,\n{day(8)},A,,60\n{day(9)},A,1,",
-            14,
-            set(),
-            0,
-        ),
-    ],
-    ids=[
-        "a day's hours come first",
-        "two flights",
-        "a row twice",
-        "30 hours",
-        "meter",
-        "dip",
-        "spike",
-        "new meter",
-        "jump",
-        "both",
-    ],
-)
-def test_the_operating_clock(fleet, record, age, expected, rejected):
-    fleet.write("log.csv", log("0 A install s", "10 A failure s")).write("usage.csv", record).build()
-    assert (fleet.rows(LIVES), codes(fleet), fleet.value("SELECT count(*) FROM rejected_rows")) == (
-        [failed("s", age)],
-        expected,
-        rejected,
-    )
+@pytest.fixture(scope="module")
+def clocked(tmp_path_factory):
+    fleet = Fleet(tmp_path_factory.mktemp("clocked"))
+    for number, (case, (record, *_)) in enumerate(CLOCKS.items()):
+        fleet.write(f"log of {case}.csv", log(f"0 A{number} install s{number}", f"10 A{number} failure s{number}"))
+        fleet.write(f"{case}.csv", record.replace(",A,", f",A{number},"))
+    return fleet.build()
+
+
+@pytest.mark.parametrize("case", CLOCKS)
+def test_the_operating_clock(clocked, case):
+    age = clocked.value(f"SELECT age FROM lifetimes WHERE path = $$log of {case}.csv$$")
+    assert (age, *outcome(clocked, case)[1:]) == CLOCKS[case][1:]
 
 
 def test_cycles_are_not_held_to_24_a_day(fleet):

@@ -10,17 +10,23 @@ import pytest
 from fleetlife.data import migrations
 from fleetlife.data.errors import UserError
 from fleetlife.data.settings import parse_settings
-from support import ROOT, cli, needs, ordinary
+from support import ROOT, Fleet, cli, needs, ordinary
 
 #: Workspaces in the field were made by these very texts. Change the schema in a new file.
 RELEASED = ["3420aa48c01d9b63"]
 
 
-@pytest.fixture
-def approved(fleet):
-    ordinary(fleet).run()
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    fleet = ordinary(Fleet(tmp_path_factory.mktemp("approved")))
+    fleet.run()
     assert fleet.approve("pump", 700).exit_code == 0
     return fleet
+
+
+@pytest.fixture
+def approved(original, tmp_path):
+    return original.copy(tmp_path / "fleet")
 
 
 def test_released_migrations_are_unchanged():

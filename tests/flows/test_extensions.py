@@ -114,14 +114,20 @@ def test_wear_out_behind_a_few_early_failures_sets_the_bound(cases):
     assert found["gamma_residual_lower"] < 100 < found["gamma_residual"] / 2
 
 
-@pytest.fixture
-def proposed(fleet):
-    """1000 → 1250 is proposed."""
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    fleet = Fleet(tmp_path_factory.mktemp("proposed"))
     fleet.write("lives.csv", "part_type,age,failed,count\npump,1600,0,30\npump,1100,0,1").write(
         "parts.csv", "part_type,designated_resource\npump,1000"
     )
     fleet.run()
     return fleet
+
+
+@pytest.fixture
+def proposed(original, tmp_path):
+    """1000 → 1250 is proposed."""
+    return original.copy(tmp_path / "fleet")
 
 
 def resource(fleet):

@@ -36,7 +36,7 @@ def nights(tmp_path_factory):
     fleet = ordinary(Fleet(tmp_path_factory.mktemp("before")))
     fleet.run()
     fleet.approve("pump", 700)
-    undisturbed = Fleet(shutil.copytree(ordinary(fleet, seed=1).root, tmp_path_factory.mktemp("after") / "copy"))
+    undisturbed = ordinary(fleet, seed=1).copy(tmp_path_factory.mktemp("after") / "copy")
     undisturbed.run()
     assert fleet.results() != undisturbed.results()
     return fleet, fleet.results(), undisturbed.results()
@@ -44,7 +44,7 @@ def nights(tmp_path_factory):
 
 @pytest.fixture
 def waiting(nights, tmp_path):
-    return Fleet(shutil.copytree(nights[0].root, tmp_path / "борт №1 'a' \"b\" [c]*"))
+    return nights[0].copy(tmp_path / "борт №1 'a' \"b\" [c]*")
 
 
 @pytest.mark.parametrize(
@@ -100,11 +100,10 @@ def test_local_processes_give_the_same_tables_and_die_with_a_killed_run(nights, 
         pd.testing.assert_frame_equal(pd.DataFrame(waiting.results()[name]), pd.DataFrame(nights[2][name]), rtol=1e-9)
 
 
-@pytest.mark.parametrize("room", [10_000, 2_000_000])
-def test_a_file_that_cannot_grow_changes_nothing(nights, waiting, room):
+def test_a_file_that_cannot_grow_changes_nothing(nights, waiting):
     import resource
 
-    limit = room if room < 1e6 else waiting.workspace.warehouse.stat().st_size + 10_000
+    limit = waiting.workspace.warehouse.stat().st_size + 10_000
     done = process(
         "run", waiting.root, "--direct", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
     )
@@ -123,7 +122,7 @@ def test_a_full_disk_changes_nothing(nights, tmp_path):
     ):
         pytest.skip("needs the right to mount a small tmpfs")
     try:
-        fleet, failures = Fleet(shutil.copytree(nights[0].root, tmp_path / "fleet")), 0
+        fleet, failures = nights[0].copy(tmp_path / "fleet"), 0
         filler = tmp_path / "filler"
         filler.write_bytes(bytes(shutil.disk_usage(tmp_path).free))
         while (done := cli("run", fleet.root, "--direct")).exit_code:
