@@ -41,7 +41,7 @@ def log_run() -> Run:
 
 def growth() -> list[dict[str, str]]:
     """The worst case: every night the whole export changes, and is loaded again."""
-    lifetimes, catalogue = weibull_fleet(2000, 500)
+    lifetimes, catalogue = weibull_fleet(500, 500)
     rows = []
     with workspace(EVERY_MODEL, lifetimes=lifetimes, parts=catalogue) as root:
         for night in range(1, 31):
@@ -75,7 +75,7 @@ def main() -> None:
         for name, each in runs.items()
     ]
     print_table("run --direct, first night", rows)
-    print_table("Growth, on the first of those fleets", growth())
+    print_table("Growth, with 500 part types of 500 lives", growth())
     if tenfold.seconds > 12 * base.seconds or tenfold.gigabytes > 4:
         sys.exit("Ten times the fleet misses its limits.")
 

@@ -16,7 +16,7 @@ def urgent_units(database: Connection, each: int) -> pd.DataFrame:
     """The units of each part type that are nearest to, or farthest past, the end of their resource or wear."""
     return database.execute(
         """FROM unit_outlook
-           WHERE resource_left IS NOT NULL AND (serial IS NOT NULL OR resource_left < 0) OR law_source = 'own_wear'
+           WHERE resource_left IS NOT NULL AND coalesce(serial, asset) IS NOT NULL OR law_source = 'own_wear'
            QUALIFY row_number() OVER (PARTITION BY part_type
                ORDER BY least(resource_left, CASE law_source WHEN 'own_wear' THEN gamma_residual END), serial, age) <= ?
            ORDER BY part_type, least(resource_left, CASE law_source WHEN 'own_wear' THEN gamma_residual END), serial""",

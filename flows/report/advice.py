@@ -5,15 +5,15 @@ from typing import Any
 
 import pandas as pd
 
-from ..results.words import about, counted, exactly, percent
+from ..results.words import about, exactly, failures_among, percent
 
 #: With fewer failures than this, an estimate gets two digits and a word of caution.
 _FEW_FAILURES = 20
 
 
 def advice(parts: pd.DataFrame, findings: pd.DataFrame) -> list[list[str]]:
-    ill_fitting = set(findings.loc[findings["code"] == "poor_fit", "part_type"])
-    return [[*_what_to_do(part), _how_sure(part, part.part_type in ill_fitting)] for part in parts.itertuples()]
+    raised = set(zip(findings["part_type"], findings["code"], strict=True))
+    return [[*_what_to_do(part), _how_sure(part, raised)] for part in parts.itertuples()]
 
 
 def _what_to_do(part: Any) -> Iterator[str]:
@@ -46,8 +46,8 @@ def _what_to_do(part: Any) -> Iterator[str]:
         yield "On cost alone, planned replacement does not pay."
 
 
-def _how_sure(part: Any, fits_poorly: bool) -> str:
-    records = f"{counted(part.failures, 'failure')} among {counted(part.units, 'unit')}"
+def _how_sure(part: Any, raised: set[tuple[str, str]]) -> str:
+    records = failures_among(part.failures, part.units)
     if pd.isna(part.law):
         return f"With {records} there is no law of life, so nothing here estimates how long units last."
     if part.law_source == "given":
@@ -58,8 +58,10 @@ def _how_sure(part: Any, fits_poorly: bool) -> str:
     if part.law_source == "wear":
         return f"With {records}, these figures come from wear measurements, and cover no other way of failing."
     basis = f"This rests on {records} and the {part.law} law{', which is pinned' * (part.law_source == 'pinned')}"
-    if fits_poorly:
+    if (part.part_type, "poor_fit") in raised:
         return f"{basis}. That law does not fit the records, so treat every estimate as rough."
+    if (part.part_type, "extrapolation") in raised:
+        return f"{basis}. Most of a life lies far beyond the records, so the mean life and the intervals are guesses."
     if part.failures < _FEW_FAILURES:
         return f"{basis}. That is thin evidence: a few more failures may move the estimates a long way."
     return f"{basis}. Nothing is known beyond the oldest unit, at {about(part.oldest_age)} {part.unit}."

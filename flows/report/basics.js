@@ -33,7 +33,7 @@ const NONE = "–";
 function about(value, digits = 3) {
   if (value == null) return NONE;
   const size = Math.abs(value);
-  if (size >= 1e10 || (size > 0 && size < 1e-4)) return value.toExponential(Math.min(digits, 3) - 1);
+  if (size >= (digits > 4 ? 1e15 : 1e8) || (size > 0 && size < 1e-4)) return Number(value.toPrecision(digits)).toExponential().replace("e+", "e");
   return value.toLocaleString("en", { maximumSignificantDigits: digits });
 }
 

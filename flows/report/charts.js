@@ -17,7 +17,7 @@ function mark(name, x, color, dash) {
 }
 
 function logAxis(title, low, high) {
-  const decades = Math.log10(high / low), digits = decades > 3.5 ? [1] : decades > 1 ? [1, 2, 5] : [1, 1.5, 2, 3, 4, 5, 7];
+  const decades = Math.log10(high / low), digits = decades > 3.5 ? [1] : decades > 2.2 ? [1, 3] : decades > 1 ? [1, 2, 5] : [1, 1.5, 2, 3, 4, 5, 7];
   const tickvals = [];
   for (let power = Math.floor(Math.log10(low)); power <= Math.log10(high); power += Math.ceil(decades / 8) || 1) {
     tickvals.push(...digits.map((digit) => digit * 10 ** power));
@@ -25,8 +25,13 @@ function logAxis(title, low, high) {
   return { title: { text: title }, type: "log", range: [Math.log10(low), Math.log10(high)], tickvals, ticktext: tickvals.map((value) => about(value)) };
 }
 
+/** The greatest age of which the law in use has any evidence. */
+function oldestSeen(part) {
+  return Math.max(part.oldest_age ?? 0, ...(part.law_source === "wear" ? column(rowsOf("wear", part), "age") : []));
+}
+
 function beyondRecords(part, end) {
-  const x0 = part.oldest_age ?? 0;
+  const x0 = oldestSeen(part);
   const shape = { type: "rect", x0, x1: end, yref: "paper", y0: 0, y1: 1, fillcolor: "#8a94a322", line: { width: 0 }, layer: "below" };
   return x0 < end ? [shape] : [];
 }
@@ -59,7 +64,7 @@ function survivalChart(part) {
   const late = steps[0]?.age > 0 ? ` Both are for units that reached ${about(steps[0].age)} ${part.unit}, where observation begins.` : "";
   return {
     title: "Survival",
-    caption: `${steps.length ? "The laws over the Kaplan–Meier or Turnbull curve." : "No failure has been observed."}${late} Grey is beyond the oldest unit.`,
+    caption: `${steps.length ? "The laws over the Kaplan–Meier or Turnbull curve." : "No failure is recorded."}${late} Grey is beyond the oldest unit.`,
     traces: lines,
     layout: { xaxis: ageAxis(part, { range: [0, end] }), yaxis: { title: { text: "Surviving, %" } }, shapes: beyondRecords(part, end) },
   };
@@ -109,7 +114,7 @@ function hazardChart(part) {
 }
 
 function residualChart(part) {
-  const rows = rowsOf("residual_life", part), oldest = part.oldest_age ?? 0;
+  const rows = rowsOf("residual_life", part), oldest = oldestSeen(part);
   if (!rows.length) return;
   const edge = rows.findLastIndex((row) => row.age <= oldest), end = Math.max(rows.at(-1).age, part.proposed_resource ?? 0);
   const curve = (name, label, color) => [
@@ -128,7 +133,7 @@ function residualChart(part) {
       ...(part.weighed_resource ? [bound] : []),
       ...mark("resource", part.designated_resource, RED, "solid"),
       ...mark("proposal", part.extension > 0 ? part.proposed_resource : null, GREEN, "dash"),
-      ...mark("oldest unit", part.oldest_age, GREY, "dot"),
+      ...mark("oldest unit", oldest || null, GREY, "dot"),
     ],
     layout: {
       xaxis: ageAxis(part, { range: [0, end] }),

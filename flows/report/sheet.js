@@ -87,7 +87,7 @@ function intervalsBlock(part) {
 function unitsBlock(part) {
   const units = rowsOf("units", part);
   const columns = [
-    ["Serial", (unit) => unit.serial ?? `${unit.count} without a serial`],
+    ["Serial", (unit) => unit.serial ?? NONE],
     ["Asset", (unit) => unit.asset ?? NONE],
     [`Age, ${part.unit}`, (unit) => about(unit.age, 4), "number"],
     ["Resource left", (unit) => element("span", { className: unit.resource_left < 0 ? "late" : "" }, about(unit.resource_left)), "number"],

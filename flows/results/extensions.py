@@ -172,7 +172,13 @@ def _caution(part: Any, lives: Records, proposal: _Proposal) -> str:
         return (
             f" This holds only if the Weibull shape is {exactly(part.assumed_shape)}, which is assumed and not shown."
         )
-    if proposal.method == "leaders" or part.failures >= _THIN:
+    if proposal.method == "leaders":
+        return (
+            " No law that shows ageing fits these records, so none is used."
+            if part.failures >= part.min_failures
+            else ""
+        )
+    if part.failures >= _THIN:
         return ""
     undated = lives.units @ (lives.age_upper > lives.age)
     found = f" ({undated:.0f} found at checks, at unknown ages)" if undated else ""

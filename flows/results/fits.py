@@ -15,7 +15,7 @@ from ...fitting.maxima import Maxima, Sample
 from ...fitting.observed import observed_survival
 from ...models.laws import LAWS, PARAMETERS, laws_in
 from .extensions import extension_proposals
-from .words import about, counted
+from .words import about, counted, failures_among
 
 _CURVE_POINTS = 60
 #: A mean life this many times the oldest age is mostly the law's guess.
@@ -89,11 +89,11 @@ def _fit_findings(parts: pd.DataFrame, fits: pd.DataFrame) -> Iterator[Finding]:
         name, unbounded = part.part_type, names[status == "no_maximum"]
         ageless = " The exponential law is used, which cannot show ageing." if fit.law == "exponential" else ""
         if part.failures < part.min_failures and fit.status != "given":
-            seen = f"{counted(part.failures, 'failure')} among {counted(part.units, 'unit')}"
+            seen = failures_among(part.failures, part.units).capitalize()
             yield Finding(
                 name,
                 "too_few_failures",
-                f"{seen}; a law that shows ageing takes {part.min_failures}.{ageless}",
+                f"{seen}; a law that shows ageing takes {counted(part.min_failures, 'failure')}.{ageless}",
             )
         if part.law and pd.isna(fit.law):
             reason = status[names == part.law][0].replace("_", " ")

@@ -34,5 +34,9 @@ def percent(share: float) -> str:
     )
 
 
+def failures_among(failures: int, units: int) -> str:
+    return f"{counted(failures, 'failure')} among {counted(units, 'unit')}" if units else "no recorded lives"
+
+
 def counted(count: float, thing: str) -> str:
     return f"{int(count):,} {thing}{'' if count == 1 else 's'}"
