@@ -8,6 +8,8 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+import pandas as pd
+from scipy import optimize, stats
 
 from fleetlife.fitting import fit
 
@@ -31,6 +33,17 @@ def median_seconds(work: Callable[[], object], times: int = 7) -> float:
     return statistics.median(once() for _ in range(times))
 
 
+def endless_dn(lives: pd.DataFrame) -> float:
+    """The best log-likelihood of the Lévy law, which DN becomes as its mean runs to ∞."""
+    age, failed = lives["age"].to_numpy(), lives["failed"].to_numpy(bool)
+
+    def loss(log_scale: float) -> float:
+        law = stats.levy(scale=np.exp(log_scale))
+        return float(-law.logpdf(age[failed]).sum() - law.logsf(age[~failed]).sum())
+
+    return float(-optimize.minimize_scalar(loss, bounds=(-5, 15), options={"xatol": 1e-9}).fun)
+
+
 def main() -> None:
     lifetimes, catalogue = weibull_fleet(PART_TYPES, LIVES)
     sample = lifetimes[: SAMPLE * LIVES].groupby("part_type")
@@ -39,6 +52,9 @@ def main() -> None:
     for law, (names, required) in PEERS.items():
         ours = median_seconds(partial(fit, lifetimes, [law])) / PART_TYPES
         fits = fit(lifetimes, [law])[:SAMPLE]
+        if law == "dn":  # where we say that there is no maximum, no peer may beat that limit
+            endless = fits.loc[fits["status"] == "no_maximum", "part_type"]
+            fits.loc[endless.index, "log_likelihood"] = [endless_dn(sample.get_group(name)) for name in endless]
         for name in names:
             ratio, gain = (
                 peers[name]["seconds"] / ours,
@@ -55,7 +71,7 @@ def main() -> None:
                     "ours lower / higher by 1e-6 / no maximum": " / ".join(str(each.sum()) for each in outcomes),
                 }
             )
-            if ratio < required or (gain < -1e-6).any():
+            if ratio < required or (gain < -1e-6).any() or fits["log_likelihood"].isna().any():
                 misses.append(f"{law} against {name}")
     print_table(
         f"fit, on {PART_TYPES:,} part types of {LIVES} lives, {1 - lifetimes['failed'].mean():.0%} censored", rows

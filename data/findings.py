@@ -5,8 +5,6 @@ from typing import NamedTuple
 
 import pandas as pd
 
-SEVERITIES = ("action", "warning", "note")
-
 #: Each code with its severity and its meaning, in the order in which readers should meet them.
 CODES = {
     "extension_unsupported": ("action", "The records do not support an approved extension"),
@@ -20,6 +18,7 @@ CODES = {
     "step_failed": ("action", "A calculation failed"),
     "near_resource": ("warning", "Units are within a tenth of their resource"),
     "poor_fit": ("warning", "The selected law does not fit"),
+    "approval_unused": ("warning", "An approval names no present part type"),
     "law_changed": ("warning", "The law changed since the previous run"),
     "life_changed": ("warning", "The γ-percent life moved sharply since the previous run"),
     "too_few_failures": ("warning", "Too few failures to fit a law that shows ageing"),

@@ -26,6 +26,12 @@ def changes(database: Connection) -> pd.DataFrame:
     return database.execute(f"{CHANGES} ORDER BY change_id").df()
 
 
+def orphaned_changes(database: Connection) -> pd.DataFrame:
+    """Approvals for part types that the records and the catalogue no longer name."""
+    query = "FROM resource_changes c ANTI JOIN parts p ON fold(p.part_type) = fold(c.part_type) ORDER BY change_id"
+    return database.execute(query).df()
+
+
 def apply_ledger(database: Connection) -> None:
     """Put the last approved resource of each part type in place of the catalogue's."""
     database.execute(

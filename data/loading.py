@@ -23,7 +23,7 @@ from .workspace import Workspace, swap_in
 READER_VERSION = 1
 _ROW_TABLES = ("lifetimes", "events", "usage", "wear", "parts", "rejected")
 _UNFINISHED = {".tmp", ".part", ".partial", ".crdownload", ".filepart"}
-_STILL_WRITTEN = "it is still being written; the next run will take it"
+_STILL_WRITTEN = "it is still being written, or open in an editor; a later run will take it"
 
 
 @dataclass

@@ -79,11 +79,6 @@ class Rows:
             low, high = np.where(passed, middle + 1, low), np.where(passed, high, middle)
         return low
 
-    def count_beyond(self, ages: Floats) -> Floats:
-        """For a row of ages per group, how many of the group's units are older than each."""
-        before = np.r_[0.0, np.cumsum(self.count)]
-        return before[self.starts + self.sizes][:, None] - before[self.rank(ages)]
-
     def take(self, groups: Ints) -> "Rows":
         sizes = self.sizes[groups]
         return self._at(runs(self.starts[groups], sizes) if self.age.size else slice(0), sizes)

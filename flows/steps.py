@@ -136,6 +136,7 @@ def keep_watch(job: Job) -> None:
             *watch.poor_fits(store.read(database, "fits")),
             *watch.changed_laws(store.read(database, "laws_in_use"), store.previous(database, "laws_in_use")),
             *watch.changed_catalogue(parts, ledger.changes(database)),
+            *watch.vanished_parts(ledger.orphaned_changes(database)),
             *watch.missing_settings(parts),
         ]
         store.write(database, {"findings": findings_table(findings)})

@@ -80,3 +80,13 @@ def changed_catalogue(parts: pd.DataFrame, changes: pd.DataFrame) -> Iterator[Fi
                 f"{stated(row.catalogue_resource)} "
                 f"after {approved} was approved. The approved value stays in force; `fleetlife approve` can change it.",
             )
+
+
+def vanished_parts(orphaned_changes: pd.DataFrame) -> Iterator[Finding]:
+    for row in orphaned_changes.drop_duplicates("part_type", keep="last").itertuples():
+        yield Finding(
+            row.part_type,
+            "approval_unused",
+            f"{exactly(row.new_resource)} {row.unit} was approved, but no part type has this name now. "
+            "If it was renamed, the approval does not follow it.",
+        )

@@ -203,6 +203,7 @@ def test_the_ledger_survives_forget_and_a_new_spelling(proposed):
     proposed.approve("pump", 1250)
     for name in ("lives.csv", "parts.csv"):
         assert cli("forget", proposed.root, name).exit_code == 0
+    assert proposed.findings("approval_unused", "pump")
     proposed.write("parts.csv", "part_type,designated_resource\nPump,1000").run()
     assert (resource(proposed), proposed.value("SELECT count(*) FROM resource_changes")) == (1250, 1)
     assert proposed.findings("extension_unsupported", "Pump")
