@@ -33,6 +33,7 @@ def median_seconds(work: Callable[[], object], times: int = 7) -> float:
     return statistics.median(once() for _ in range(times))
 
 
+@np.errstate(all="ignore")
 def endless_dn(lives: pd.DataFrame) -> float:
     """The best log-likelihood of the Lévy law, which DN becomes as its mean runs to ∞."""
     age, failed = lives["age"].to_numpy(), lives["failed"].to_numpy(bool)

@@ -80,16 +80,17 @@ def _rows(database: Connection) -> Iterator[Finding]:
     for part_type, path, stated, unit in database.execute(
         """SELECT DISTINCT name, path, stated_unit, unit
            FROM (SELECT source, part_type FROM raw.lifetimes UNION ALL SELECT source, part_type FROM raw.wear
-                 UNION ALL SELECT source, part_type FROM raw.events) r
-           JOIN (FROM sources WHERE stated_unit IS NOT NULL) USING (source)
+                 UNION ALL SELECT source, part_type FROM raw.events
+                 UNION ALL SELECT source, part_type FROM raw.parts) r
+           JOIN (SELECT source, path, unnest(split(stated_unit, ' ')) AS stated_unit FROM sources) USING (source)
            JOIN part_names ON spelling = r.part_type JOIN parts p ON p.part_type = name
            WHERE stated_unit <> unit ORDER BY ALL"""
     ).fetchall():
-        advice = f'Ages are not converted: set unit = "{stated}", or convert them.'
+        advice = f'Nothing is converted: set unit = "{stated}", or convert them.'
         yield Finding(
             part_type,
             "unit_mismatch",
-            f"{path} gives ages in {stated}, but the part's unit is {unit}. {advice}",
+            f"{path} gives times in {stated}, but the part's unit is {unit}. {advice}",
         )
 
 

@@ -13,6 +13,9 @@ HEADER_ROWS = 100
 _CATALOGUE = Kind((("part_type",),), tuple(Part.model_fields))
 _ALL_KINDS = {**KINDS, "parts": _CATALOGUE}
 _OURS = {kind: {plain(name): name for name in layout.columns} for kind, layout in _ALL_KINDS.items()}
+_DURATIONS = {"age", "entry_age", "age_upper", "designated_resource", "extension_step", "current_interval"} | {
+    name for name in Part.model_fields if name.endswith("_time")
+}
 _WITH_UNIT = re.compile(r"(.+?)\s*(?:[(\[](.*)[)\]]|,(.*)|[\s_]([^\s_]+))\s*", re.DOTALL)
 
 
@@ -23,7 +26,7 @@ class Header(NamedTuple):
     columns: dict[str, int]
     #: The columns that [columns] names.
     mapped: frozenset[str]
-    #: The time unit that the header of the ages states.
+    #: The time units that the headers of durations state, with spaces between.
     stated_unit: str | None
 
 
@@ -100,7 +103,8 @@ def _header(kind: str, row: Sequence[object], matches: dict[str, list[_Match]], 
             )
     columns = {name: match.position for name, match in best.items()}
     mapped = frozenset(name for name, match in best.items() if match.certainty == 2)
-    return Header(kind, cells, columns, mapped, best["age"].unit if "age" in best else None)
+    units = sorted({match.unit for name, match in best.items() if match.unit and name in _DURATIONS})
+    return Header(kind, cells, columns, mapped, " ".join(units) or None)
 
 
 def _no_header(rows: Sequence[Sequence[object]], lines: Sequence[int], reading: Reading) -> UnreadableError:

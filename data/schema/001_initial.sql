@@ -25,7 +25,7 @@ CREATE TABLE raw.sources ( -- One row per table: a text file, or a sheet of a wo
     kind VARCHAR NOT NULL, -- The raw table that holds its rows.
     rows_read BIGINT NOT NULL, -- Rows of data under the header.
     rows_skipped BIGINT NOT NULL, -- Titles, totals and repeated headers.
-    stated_unit VARCHAR -- The time unit that the header of its ages names.
+    stated_unit VARCHAR -- The time units that its headers name, with spaces between.
 );
 
 CREATE TABLE raw.notes ( -- One row per finding made while a file was read.

@@ -153,8 +153,13 @@ def test_an_age_far_beyond_the_rest_is_questioned(fleet):
     assert fleet.rows("SELECT line, code FROM questioned_rows") == [(12, "outlying_age")]
 
 
-def test_ages_headed_with_another_unit_are_questioned(fleet):
-    assert "gives ages in days" in fleet.write("a.csv", "Age (days),failed\n5,1").build().findings("unit_mismatch")[0]
+def test_times_headed_with_another_unit_are_questioned(fleet):
+    fleet.write("parts.csv", "part_type,check_time (h),Ресурс (років)\nb,1,5").build()
+    assert ["gives times in years" in message for message in fleet.findings("unit_mismatch", "b")] == [True]
+    assert (
+        "gives times in days"
+        in fleet.write("a.csv", "Age (days),failed\n5,1").build().findings("unit_mismatch", "a")[0]
+    )
 
 
 @pytest.mark.parametrize(
