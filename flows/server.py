@@ -106,7 +106,7 @@ class _Local:
         }
         command = [sys.executable, "-P", "-m", f"{__package__}.server_process", str(self.port), self.mode]
         with self.log.open("w") as log:
-            # In a session of its own, Ctrl+C reaches it only after the flow has had its last word.
+            # In a process group of its own, Ctrl+C reaches it only after the flow has had its last word.
             self.process = subprocess.Popen(
                 command,
                 stdin=subprocess.PIPE,

@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -7,6 +8,7 @@ os.environ.update(DO_NOT_TRACK="1", PREFECT_SERVER_ANALYTICS_ENABLED="false", OP
 os.environ["XDG_CACHE_HOME"] = str(Path(__file__).parent.parent / "build" / "cache")
 for name in ("PREFECT_API_URL", "PREFECT_HOME"):
     os.environ.pop(name, None)  # tests must never reach a developer's own server
+gc.set_threshold(100_000)  # as the command line does
 pytest.register_assert_rewrite("support")
 
 from support import Fleet, cli  # noqa: E402

@@ -8,6 +8,7 @@ import pkgutil
 import shutil
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import duckdb
@@ -23,6 +24,8 @@ from fleetlife.flows.cli import fleetlife
 
 ROOT = Path(__file__).parent.parent
 FLEETLIFE = str(Path(sys.executable).with_name("fleetlife"))
+#: One client for all queries, as starting another takes longer than most of them.
+_CLIENT = duckdb.connect(config={"threads": 1})
 
 SCIPY = {
     "weibull": lambda shape, scale: stats.weibull_min(shape, scale=scale),
@@ -186,12 +189,21 @@ class Fleet:
             *options,
         )
 
+    @contextmanager
+    def _published(self):
+        path = str(self.workspace.published).replace("'", "''")
+        _CLIENT.execute(f"ATTACH '{path}' AS fleet (READ_ONLY); USE fleet")
+        try:
+            yield _CLIENT
+        finally:
+            _CLIENT.execute("USE memory; DETACH fleet")
+
     def rows(self, query):
-        with duckdb.connect(self.workspace.published, read_only=True) as published:
+        with self._published() as published:
             return published.execute(query).fetchall()
 
     def table(self, query):
-        with duckdb.connect(self.workspace.published, read_only=True) as published:
+        with self._published() as published:
             return published.execute(query).df()
 
     def one(self, query):
@@ -210,7 +222,7 @@ class Fleet:
         """Every table of the latest run, without what only tells runs apart."""
         names = [name for (name,) in self.rows("SELECT table_name FROM duckdb_tables() WHERE schema_name = 'main'")]
         columns = "COLUMNS(lambda name: name NOT IN ('loaded_in', 'approved_at'))"
-        with duckdb.connect(self.workspace.published, read_only=True) as published:
+        with self._published() as published:
             return {
                 name: published.execute(f"SELECT {columns} FROM {name} ORDER BY ALL").fetchall()
                 for name in names

@@ -24,8 +24,8 @@ def blocks(page, language):
 
 def replay(page, name, workspace):
     """Each `$ fleetlife …` line must succeed, and print what follows it, if anything does."""
-    for session in blocks(page, "console"):
-        for command, shown in re.findall(r"^\$ \S*fleetlife (.*)\n((?:[^$].*\n)*)", session, re.MULTILINE):
+    for transcript in blocks(page, "console"):
+        for command, shown in re.findall(r"^\$ \S*fleetlife (.*)\n((?:[^$].*\n)*)", transcript, re.MULTILINE):
             result = cli(*(workspace if word == name else word for word in shlex.split(command)))
             assert result.exit_code == 0
             assert not shown or result.stdout == shown
