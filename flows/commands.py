@@ -17,7 +17,7 @@ from ..data.workspace import Workspace
 from . import steps, terminal
 from .results import residual
 from .results.fits import fits_alone
-from .workers import local_cores, workers
+from .workers import local_cores
 
 
 def fit_file(path: Path, settings_file: Path | None) -> pd.DataFrame:
@@ -27,6 +27,8 @@ def fit_file(path: Path, settings_file: Path | None) -> pd.DataFrame:
         migrations.migrate(database, 0)
         load_one(database, path, settings)
         build_lives(database, settings)
+        with local_cores():
+            steps.in_batches(database, None, fits_alone, "lives")
         for row in excerpts.first_rows(database, "rejected_rows", 20).itertuples():
             terminal.warn(
                 f"{path}{f', sheet {row.sheet}' if row.sheet else ''}, line {row.line}: rejected: {row.reason}"
@@ -37,10 +39,6 @@ def fit_file(path: Path, settings_file: Path | None) -> pd.DataFrame:
             terminal.warn(f"{finding.part_type}: {finding.message}" if finding.part_type else finding.message)
         if not store.read(database, "parts")["lives"].sum():
             raise UserError(f"{path} gives no lives. `fit` takes a table with age and failed; a log needs a workspace.")
-        fleet = batches(database, "lives", most_parts=steps.BATCH_PARTS, most_rows=steps.BATCH_ROWS)
-        with local_cores(), workers(None) as spread:
-            for tables in spread(fits_alone, fleet):
-                store.write(database, tables)
         return store.read(database, "fits")
 
 

@@ -94,24 +94,24 @@ def build(job: Job) -> None:
 
 def fit_laws(job: Job) -> None:
     with job.workspace.editing() as database:
-        _in_batches(database, job.dask, fitted_tables, "lives", "changes", "outliers")
+        in_batches(database, job.dask, fitted_tables, "lives", "changes", "outliers")
 
 
 def fit_wear(job: Job) -> None:
     with job.workspace.editing() as database:
-        _in_batches(database, None, wear_tables, "wear")
+        in_batches(database, None, wear_tables, "wear")
         store.write(database, laws_in_use(*(store.read(database, name) for name in ("parts", "fits", "wear_fits"))))
 
 
 def model_residual_life(job: Job) -> None:
     with job.workspace.editing() as database:
-        _in_batches(database, None, residual_tables, "laws", "in_service", "measured")
+        in_batches(database, None, residual_tables, "laws", "in_service", "measured")
 
 
 def optimise(job: Job) -> None:
     with job.workspace.editing() as database:
-        _in_batches(database, job.dask, interval_tables, "laws")
-        _in_batches(database, None, replacement_tables, "laws")
+        in_batches(database, job.dask, interval_tables, "laws")
+        in_batches(database, None, replacement_tables, "laws")
 
 
 def simulate_systems(job: Job) -> None:
@@ -158,7 +158,8 @@ def report(job: Job) -> None:
             job.workspace.report.unlink()
 
 
-def _in_batches(database: Connection, dask: str | None, compute: Callable[[Batch], Tables], *inputs: str) -> None:
+def in_batches(database: Connection, dask: str | None, compute: Callable[[Batch], Tables], *inputs: str) -> None:
+    """Compute and store tables for the whole fleet. A part type that fails gets a finding instead."""
     fleet = batches(database, *inputs, most_parts=BATCH_PARTS, most_rows=BATCH_ROWS)
     with workers(dask) as spread:
         for tables in spread(partial(guarded, compute), fleet):

@@ -76,6 +76,18 @@ def test_fit_reads_as_a_run_does_in_every_format(fleet):
     assert "38.5" in cli("fit", path).stdout
 
 
+def test_one_failing_part_type_stops_no_other_in_fit(fleet, monkeypatch):
+    def failing(table, parts):
+        if "valve" in parts["part_type"].tolist():
+            raise FloatingPointError("overflow")
+        return table
+
+    monkeypatch.setattr("fleetlife.flows.results.fits._with_settings", failing)
+    result = cli("fit", ordinary(fleet).workspace.records / "lives.csv", "--format", "csv")
+    assert set(csv_table(result.stdout)["part_type"]) == {"pump"}
+    assert "valve: Its fits alone could not be computed" in result.stderr
+
+
 def test_fit_takes_settings_and_refuses_what_is_no_lifetimes_table(tmp_path):
     for name, text in {
         "a.csv": "age,status\n5,0\n",
