@@ -62,17 +62,15 @@ def batches(
     load = np.maximum(rows / most_rows, 1 / most_parts)
     for _, some in parts.groupby((np.cumsum(load) - load / 2).astype(int)):
         names = some["part_type"].tolist()
-        yield Batch(some.reset_index(drop=True), {name: _rows_of(database, _INPUTS[name], names) for name in inputs})
+        yield Batch(some.reset_index(drop=True), _inputs_of(database, inputs, names))
 
 
-def _rows_of(database: Connection, query: str, names: list[str]) -> pd.DataFrame:
-    # The range lets DuckDB skip most of a sorted table. A projection, unlike a join, keeps the rows in order.
+def _inputs_of(database: Connection, inputs: tuple[str, ...], names: list[str]) -> Tables:
     database.register("wanted", pd.DataFrame({"name": pd.Categorical(names, names)}))
     database.execute(
         "DROP TYPE IF EXISTS temp.batch; CREATE TEMP TYPE batch AS ENUM (SELECT name::VARCHAR FROM wanted)"
     )
-    return database.execute(
-        f"""SELECT enum_code(part_type::batch)::BIGINT AS "group", * EXCLUDE (part_type)
-            FROM ({query}) WHERE part_type BETWEEN ? AND ?""",
-        [names[0], names[-1]],
-    ).df()
+    # The range lets DuckDB skip most of a sorted table. A projection, unlike a join, keeps the rows in order.
+    query = """SELECT enum_code(part_type::batch)::BIGINT AS "group", * EXCLUDE (part_type)
+               FROM ({}) WHERE part_type BETWEEN ? AND ?"""
+    return {name: database.execute(query.format(_INPUTS[name]), [names[0], names[-1]]).df() for name in inputs}

@@ -156,7 +156,7 @@ class Workspace:
         except OSError as error:
             raise UserError(
                 f"the change is stored, but {self.published} could not be replaced ({error.strerror}). "
-                "Close the programs that hold it; the next command publishes it."
+                "Close the programs that hold it; the next run publishes it."
             ) from error
         for original in self.originals.glob("*"):
             if original.name not in in_use:

@@ -13,7 +13,7 @@ from ...fitting import evidence
 from ...fitting.lives import Records
 from ...fitting.maxima import Maxima
 from ...fitting.observed import observed_survival
-from ...models.laws import LAWS, Law
+from ...models.laws import Law, laws_in
 from .words import about, at_least, counted, exactly, percent
 
 #: Below this many failures, a proposal from fitted laws says how little it rests on.
@@ -72,11 +72,11 @@ def extension_proposals(
         )
     ]
 
+    selected = fits[fits["selected"]]
     laws = {
-        fit.group: LAWS[fit.law].unchecked(
-            *(np.float64(getattr(fit, name)) for name in LAWS[fit.law].parameter_names())
-        )
-        for fit in fits[fits["selected"]].itertuples()
+        group: family[position]
+        for rows, family in laws_in(selected)
+        for position, group in enumerate(selected["group"].iloc[rows])
     }
     outlying = set(batch["outliers"]["group"])
     proposals, findings = [], []
