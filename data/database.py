@@ -1,5 +1,6 @@
 """Connections to DuckDB, the SQL files, and tables in and out."""
 
+import shutil
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -18,11 +19,15 @@ OFFLINE: dict[str, Any] = {
     "autoload_known_extensions": False,
     "python_enable_replacements": False,
 }
+#: Left to itself, DuckDB writes its newest file format, which the older versions that we permit cannot open.
+STORAGE_VERSION = "v1.0.0"
 
 
 def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
     """A database file, or an empty one in memory."""
-    database = duckdb.connect(path or ":memory:", read_only=read_only, config=OFFLINE)
+    database = duckdb.connect(
+        path or ":memory:", read_only=read_only, config={**OFFLINE, "storage_compatibility_version": STORAGE_VERSION}
+    )
     database.execute("SET enable_progress_bar = false")
     # A name without its case, its spacing and its choice among look-alike letters and dashes.
     database.execute(
@@ -31,6 +36,21 @@ def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
                        '{CYRILLIC}‐‑‒–—−', '{LATIN}------')"""
     )
     return database
+
+
+def copy_database(source: Path, target: Path) -> None:
+    """Byte for byte, unless the source is not in our storage version: then table by table."""
+    target.unlink(missing_ok=True)
+    with connect() as database:
+        database.execute(f"ATTACH {literal(source)} AS source (READ_ONLY)")
+        stored = scalar(
+            database, "SELECT tags['storage_version'] FROM duckdb_databases() WHERE database_name = 'source'"
+        )
+        if stored.startswith(STORAGE_VERSION):
+            shutil.copyfile(source, target)
+        else:
+            database.execute(f"ATTACH {literal(target)} AS target (STORAGE_VERSION '{STORAGE_VERSION}')")
+            database.execute("COPY FROM DATABASE source TO target; CHECKPOINT target")
 
 
 def run_script(database: Connection, name: str) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import duckdb
 
-from .database import OFFLINE, Connection, connect, literal
+from .database import OFFLINE, STORAGE_VERSION, Connection, connect, literal
 
 
 def export(source: Path, target: Path) -> None:
@@ -17,7 +17,7 @@ def export(source: Path, target: Path) -> None:
     with connect() as database:
         database.execute(f"SET temp_directory = {literal(target.parent)}")
         database.execute(f"ATTACH {literal(source)} AS source (READ_ONLY)")
-        database.execute(f"ATTACH {literal(target)} AS target (STORAGE_VERSION 'v1.0.0')")
+        database.execute(f"ATTACH {literal(target)} AS target (STORAGE_VERSION '{STORAGE_VERSION}')")
         statements = ["BEGIN", "CREATE SCHEMA target.history"]
         for table, remark, columns in described_tables(database, "source"):
             statements.append(f"CREATE TABLE target.{table} AS FROM source.{table}")

@@ -16,7 +16,7 @@ import duckdb
 from filelock import FileLock, Timeout
 
 from . import migrations
-from .database import Connection, connect, scalar
+from .database import Connection, connect, copy_database, scalar
 from .errors import UserError
 from .publishing import export, published_state, state_of
 
@@ -120,7 +120,7 @@ class Workspace:
 
     def begin(self) -> None:
         """Make the draft, in the present format. Before a migration, keep the warehouse as it was."""
-        shutil.copyfile(self.warehouse, self.draft)
+        copy_database(self.warehouse, self.draft)
         with connect(self.draft) as draft:
             version = migrations.format_of(draft)
             if version < len(migrations.MIGRATIONS):
@@ -211,6 +211,11 @@ class Workspace:
             if "Conflicting lock" in str(error):
                 raise UserError(
                     f"another program has {self.warehouse} open. Close it; query fleet.duckdb instead."
+                ) from None
+            if "newer version of DuckDB" in str(error) or "with version number" in str(error):
+                raise UserError(
+                    f"{self.warehouse} was stored by a newer DuckDB than this one, {duckdb.__version__}. Nothing was "
+                    "changed. Upgrade the package duckdb and run once; from then on older versions can open it."
                 ) from None
             raise self._damaged(error) from None
         if approvals < (published_state(self.published) or (0, 0))[1]:

@@ -60,6 +60,21 @@ def shared(name):
     return path
 
 
+def read_by_duckdb_1_1(path):
+    """The number of rows in the result tables, as that old client counts them."""
+    old_client = ROOT / "build" / "duckdb-1.1"
+    needs(old_client.exists(), "needs DuckDB 1.1 in build/duckdb-1.1, where .ci/run installs it")
+    script = """import duckdb, sys
+database = duckdb.connect(sys.argv[1], read_only=True)
+tables = database.execute("SELECT schema_name, table_name FROM duckdb_tables() WHERE comment <> ''").fetchall()
+rows = {table: len(database.execute("FROM %s.%s" % table).fetchall()) for table in tables}
+print(duckdb.__version__[:3], sum(count for (schema, _), count in rows.items() if schema != "raw"))"""
+    answer = subprocess.check_output([sys.executable, "-c", script, path], env=os.environ | {"PYTHONPATH": old_client})
+    version, rows = answer.split()
+    assert version == b"1.1"
+    return int(rows)
+
+
 def reference(name):
     return pd.read_csv(ROOT / "tests" / "reference" / f"{name}.csv").to_dict("records")
 

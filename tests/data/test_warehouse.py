@@ -1,8 +1,5 @@
 import hashlib
-import os
 import shutil
-import subprocess
-import sys
 
 import duckdb
 import pytest
@@ -10,7 +7,7 @@ import pytest
 from fleetlife.data import migrations
 from fleetlife.data.errors import UserError
 from fleetlife.data.settings import parse_settings
-from support import ROOT, Fleet, cli, needs, ordinary
+from support import ROOT, Fleet, cli, ordinary, read_by_duckdb_1_1
 
 #: Workspaces in the field were made by these very texts. Change the schema in a new file.
 RELEASED = ["06edfdb77a7cf7a4"]
@@ -97,17 +94,21 @@ def test_a_deleted_published_copy_comes_back(approved):
     assert not approved.workspace.published.stat().st_mode & 0o222
 
 
-def test_duckdb_1_1_reads_the_published_file(approved):
-    old_client = ROOT / "build" / "duckdb-1.1"
-    needs(old_client.exists(), "needs DuckDB 1.1 in build/duckdb-1.1, where .ci/run installs it")
-    script = """import duckdb, sys
-database = duckdb.connect(sys.argv[1], read_only=True)
-tables = database.execute("SELECT schema_name || '.' || table_name FROM duckdb_tables() WHERE comment <> ''").fetchall()
-print(duckdb.__version__[:3], sum(len(database.execute(f"FROM {name}").fetchall()) for (name,) in tables))"""
-    answer = subprocess.check_output(
-        [sys.executable, "-c", script, approved.workspace.published], env=os.environ | {"PYTHONPATH": old_client}
+@pytest.mark.parametrize("file", ["published", "warehouse"])
+def test_duckdb_1_1_reads_what_a_run_stores(approved, file):
+    assert read_by_duckdb_1_1(getattr(approved.workspace, file)) == approved.value(
+        "SELECT sum(estimated_size) FROM duckdb_tables()"
     )
-    assert answer.split() == [b"1.1", b"%d" % approved.value("SELECT sum(estimated_size) FROM duckdb_tables()")]
+
+
+def test_a_warehouse_from_a_newer_duckdb_is_not_called_damaged(approved, monkeypatch):
+    def refuse(*_, **__):
+        raise duckdb.IOException(
+            "IO Error: Trying to read a database file with version number 999, but we can only read version 64."
+        )
+
+    monkeypatch.setattr("fleetlife.data.workspace.connect", refuse)
+    assert "stored by a newer DuckDB" in approved.run(status=1).stderr
 
 
 @pytest.mark.parametrize(
