@@ -20,7 +20,7 @@ from .settings import Settings
 from .workspace import Workspace, swap_in
 
 #: Raise this when the readers come to read some file differently, so that loaded files are read again.
-READER_VERSION = 1
+READER_VERSION = 2
 _ROW_TABLES = ("lifetimes", "events", "usage", "wear", "parts", "rejected")
 _UNFINISHED = {".tmp", ".part", ".partial", ".crdownload", ".filepart"}
 _STILL_WRITTEN = "it is still being written, or open in an editor; a later run will take it"

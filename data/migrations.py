@@ -41,12 +41,13 @@ def _comments(script: str) -> list[str]:
 
 
 def _comment_history(database: Connection) -> None:
-    uncommented = database.execute(
+    outdated = database.execute(
         """SELECT past.table_name, past.column_name, coalesce(latest.comment, 'The run, as in runs.')
            FROM duckdb_columns() past
            LEFT JOIN (FROM duckdb_columns() WHERE schema_name = 'main') latest
                USING (database_name, table_name, column_name)
-           WHERE past.schema_name = 'history' AND past.comment IS NULL"""
+           WHERE past.schema_name = 'history'
+             AND past.comment IS DISTINCT FROM coalesce(latest.comment, 'The run, as in runs.')"""
     ).fetchall()
-    for table, column, remark in uncommented:
+    for table, column, remark in outdated:
         database.execute(f'COMMENT ON COLUMN history.{table}."{column}" IS {literal(remark)}')

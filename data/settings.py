@@ -21,6 +21,10 @@ Amount = Annotated[float, Field(ge=0, lt=1e15)]
 Count = Annotated[int, Field(ge=1, lt=10**9)]
 
 
+#: The part settings that are no numbers.
+WORD_SETTINGS = ("unit", "clock", "law", "evidence", "hidden_failures")
+
+
 class _Model(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
@@ -54,11 +58,20 @@ class Part(_Model):
     planned_cost: Positive | None = None
     failure_cost: Positive | None = None
     replacement_time: Amount | None = None
+    evidence: Literal["best", "leaders"] = "best"
+    hidden_failures: bool | None = None
+    total_resource: Positive | None = None
+    calendar_limit_days: Positive | None = None
 
-    @field_validator("unit", "clock", "law", mode="before")
+    @field_validator("unit", "clock", "law", "evidence", mode="before")
     @classmethod
     def _our_word(cls, value: Any, info: Any) -> Any:
         return WORDS[info.field_name].get(plain(value), value) if isinstance(value, str) else value
+
+    @field_validator("hidden_failures", mode="before")
+    @classmethod
+    def _yes_or_no(cls, value: object) -> object:
+        return WORDS["answer"].get(plain(value), value) if isinstance(value, str) else value
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -80,6 +93,20 @@ class Part(_Model):
         """With a catalogue row's settings. A row that names a law inherits no parameters."""
         inherited = self.model_dump(exclude=set(PARAMETERS) if "law" in settings else None)
         return Part.model_validate(inherited | settings)
+
+
+class PartType(Part):
+    """A row of `parts`: the settings in force, and what the records hold."""
+
+    part_type: str
+    units: int
+    lives: int
+    failures: int
+    in_service: int
+    exposure: float
+    oldest_age: float | None
+    catalogue_resource: float | None
+    fitted_to_checks: bool | None
 
 
 class SystemElement(_Model):

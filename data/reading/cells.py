@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ...models.arrays import Floats, Mask
 from ..errors import UnreadableError
-from ..settings import Reading
+from ..settings import WORD_SETTINGS, Reading
 from .dates import parse_dates
 from .grid import Column, Grid
 from .numbers import AmbiguousError, decimal_mark, decimal_marks, lines_of, parse_numbers
@@ -26,9 +26,7 @@ _NOT_NUMBERS = {
     "failure_mode",
     "date",
     "event",
-    "unit",
-    "clock",
-    "law",
+    *WORD_SETTINGS,
 }
 #: Headers under which yes means that the unit did not fail.
 _INVERTED = {plain(word) for word in ("censored", "censor", "suspended", "цензурировано", "цензуровано")}

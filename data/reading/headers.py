@@ -13,9 +13,15 @@ HEADER_ROWS = 100
 _CATALOGUE = Kind((("part_type",),), tuple(Part.model_fields))
 _ALL_KINDS = {**KINDS, "parts": _CATALOGUE}
 _OURS = {kind: {plain(name): name for name in layout.columns} for kind, layout in _ALL_KINDS.items()}
-_DURATIONS = {"age", "entry_age", "age_upper", "designated_resource", "extension_step", "current_interval"} | {
-    name for name in Part.model_fields if name.endswith("_time")
-}
+_DURATIONS = {
+    "age",
+    "entry_age",
+    "age_upper",
+    "designated_resource",
+    "total_resource",
+    "extension_step",
+    "current_interval",
+} | {name for name in Part.model_fields if name.endswith("_time")}
 _WITH_UNIT = re.compile(r"(.+?)\s*(?:[(\[](.*)[)\]]|,(.*)|[\s_]([^\s_]+))\s*", re.DOTALL)
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 from ...models.arrays import Ints, Mask
 from ...models.lives import LARGEST, impossible_lives
 from ..errors import UnreadableError
-from ..settings import Part, Reading
+from ..settings import WORD_SETTINGS, Part, Reading
 from .cells import Cells, as_text
 from .formats import read_grids
 from .grid import Column, Grid
@@ -177,7 +177,7 @@ def _parts(cells: Cells) -> dict[str, Any]:
     """Types only. Whether the settings make sense depends on the defaults, so each run judges that."""
     part_type = cells.text("part_type", required=True)
     given = {
-        name: cells.text(name) if name in ("unit", "clock", "law") else cells.number(name, percent=_PERCENT.get(name))
+        name: cells.text(name) if name in WORD_SETTINGS else cells.number(name, percent=_PERCENT.get(name))
         for name in Part.model_fields
         if name in cells
     }
