@@ -12,6 +12,7 @@ from .doubts import record_findings
 from .findings import Finding, findings_table
 from .ledger import apply_ledger
 from .settings import HOURS_IN, Part, Settings, complaint
+from .snapshots import discount_snapshots
 
 _TICKS_IN_AN_HOUR = 3.6e9
 
@@ -31,8 +32,11 @@ def build_lives(database: Connection, settings: Settings) -> None:
     moment, doubts = _moment(database, scalar(database, "SELECT as_of_given FROM runs ORDER BY run_id DESC LIMIT 1"))
     database.execute("UPDATE runs SET as_of = ? WHERE run_id = (SELECT max(run_id) FROM runs)", [moment])
     database.execute("SET VARIABLE as_of = ?::TIMESTAMP", [moment])
-    for script in ("tabled", "events", "usage", "lives", "account"):
+    database.execute("SET VARIABLE tomorrow = ?::TIMESTAMP", [datetime.datetime.now() + datetime.timedelta(days=1)])
+    for script in ("tabled", "events", "usage", "lives", "overlaps"):
         run_script(database, script)
+    discount_snapshots(database)
+    run_script(database, "account")
     append(database, "findings", findings_table([*doubts, *record_findings(database)]))
 
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
-from .database import Connection
+from .database import Connection, scalar
 from .findings import Finding
 
 _TREATMENTS = {
     "position_occupied": "An install on an occupied position. The unit already there is censored at that install, "
-    "unless the log mentions it there later. If it had failed, that failure is missing: add it.",
+    "unless the log mentions it there later, and is evidence for an extension only up to its last event. If it had "
+    "failed, that failure is missing: add it.",
     "position_shared": "Several units were installed in one position at once, so it is taken for a store, where an "
     "install displaces nothing. Give each unit its own position if that is wrong.",
     "serial_in_two_places": "A serial is installed again, or seen elsewhere, with no removal. It ages in one place "
@@ -16,14 +17,25 @@ _TREATMENTS = {
     "time in service.",
     "failure_not_counted": "A failure has no install before it, or no time in service. It is rejected and missing "
     "from the fits, which are too hopeful until it is mended.",
-    "failure_off_asset": "A unit failed while not installed. The failure counts, at the age it had reached, or else "
-    "at the age given.",
+    "failure_off_asset": "A unit was found failed while not installed. The failure counts, between its last install or "
+    "check and its removal, or else at the age given.",
     "age_conflict": "A stated age disagrees with the log. At an install the greater counts, and any gap is time "
     "unobserved; at other events the log's age counts.",
     "repeated_rows": "A file gives the same thing twice. It counts once; if they are two, tell them apart by time, "
-    "position or serial.",
-    "possible_double_count": "These lives seem to be recorded elsewhere too. All are counted; if they are the same, "
-    "remove them or `fleetlife forget` the older file.",
+    "position or serial, or give a count.",
+    "possible_double_count": "These lives seem to be recorded elsewhere too. Every failure counts unless it is plainly "
+    "the same, and units in service count once towards an extension. If they are the same, remove them or "
+    "`fleetlife forget` the older file. If not, tell them apart by serial or asset.",
+    "unclear_life": "A serial is given as working, and also as failed or retired at that age or later. These may be "
+    "one life, so the end counts and the time at work adds nothing. If the unit came back after repair, give both "
+    "rows in one table, in the order of the lives.",
+    "serial_returned": "A serial is in service, and has failed or been retired elsewhere at a greater age. Other "
+    "serials of its table have plainly come back after repair, so it counts as a new life. If that table is older "
+    "than the failures, the fits are too hopeful: replace it.",
+    "several_readings": "A table gives one serial as working at several ages. They are taken for readings of one "
+    "life, and the greatest counts. If they are separate lives, give the earlier ones in_service = no.",
+    "age_went_back": "The latest file makes a unit younger than an earlier file did, and its age counts. If the "
+    "files came out of order, the unit is nearer its limits than it seems: `fleetlife forget` the older export.",
     "meter_backwards": "A meter runs backwards. A lone low reading is rejected; a lasting drop is taken for a new "
     "meter, and that step adds no time.",
     "over_24_hours": "Usage exceeds 24 hours a day. It adds no time, so ages may be too low. Give totals for longer "
@@ -42,6 +54,7 @@ def record_findings(database: Connection) -> Iterator[Finding]:
     yield from _rows(database)
     yield from _names(database)
     yield from _unseen(database)
+    yield from _as_of(database)
 
 
 def _files(database: Connection) -> Iterator[Finding]:
@@ -95,19 +108,58 @@ def _rows(database: Connection) -> Iterator[Finding]:
 
 
 def _unseen(database: Connection) -> Iterator[Finding]:
-    """Where only checks find failures, the time since a unit's last check is taken on trust."""
-    for part_type, share, longest, unit in database.execute(
-        """SELECT part_type, sum(age - age_before) FILTER (event = 'as_of') / any_value(exposure) AS share,
-                  max(age - age_before) FILTER (event = 'as_of'), any_value(p.unit)
-           FROM aged JOIN parts p USING (part_type) WHERE by_calendar GROUP BY part_type
-           HAVING bool_or(event IN ('check', 'found_failed')) AND NOT bool_or(event = 'failure') AND share > 0.1
+    """Where failures wait for a check, nothing is known of the time since a unit's last one."""
+    for part_type, share, longest, unit, fitted_to_checks in database.execute(
+        """WITH unseen AS (
+               SELECT part_type, fsum(age - seen_working_age) / fsum(age - entry_age) AS share,
+                      max(age - seen_working_age) AS longest, max(age) FILTER (age > seen_working_age) AS oldest
+               FROM logged_lives GROUP BY part_type)
+           SELECT part_type, share, longest, unit, hiding.fitted_to_checks
+           FROM unseen JOIN hiding USING (part_type) JOIN parts USING (part_type)
+           WHERE hides AND isfinite(share) AND (
+               oldest > designated_resource
+               OR share > 0.1 AND (hiding.fitted_to_checks OR NOT fails_in_use OR designated_resource IS NOT NULL))
            ORDER BY part_type"""
     ).fetchall():
+        treatment = (
+            "Neither the fits nor an extension count it."
+            if fitted_to_checks
+            else "The fits count it as working time, but an extension does not."
+        )
         yield Finding(
             part_type,
             "not_seen_working",
-            f"Failures show only at checks, and {share:.0%} of the time counted as working came after units' last "
-            f"checks, up to {longest:,.0f} {unit} for one unit. Check them before relying on a fit or an extension.",
+            f"A failure may be waiting for a check, and {share:.0%} of the time in service came after units' last "
+            f"checks, up to {longest:,.0f} {unit} for one unit. {treatment} If failures show at once, set "
+            "hidden_failures = false.",
+        )
+
+
+def _as_of(database: Connection) -> Iterator[Finding]:
+    given = scalar(database, "SELECT arg_max_null(as_of_given, run_id) FROM runs")
+    [(hidden, failures)] = database.execute(
+        """SELECT count(*), count(*) FILTER (event IN ('failure', 'found_failed'))
+           FROM (SELECT source, date, event FROM raw.events
+                 UNION ALL SELECT source, CASE WHEN meter IS NULL THEN date::DATE ELSE date END, NULL FROM raw.usage)
+           SEMI JOIN speaking USING (source) WHERE date > getvariable('as_of')"""
+    ).fetchall()
+    if hidden and (given or failures):
+        yield Finding(
+            None,
+            "later_records_hidden",
+            f"The run stops at {given or 'the last credible date'}, which hides later records: {hidden:,} in all, "
+            f"with failures among them: {failures:,}. No extension can be approved on it without --force.",
+        )
+    undated = scalar(
+        database, "SELECT list(DISTINCT path ORDER BY path) FROM sources WHERE kind IN ('lifetimes', 'wear')"
+    )
+    if given and undated:
+        listed = ", ".join(undated[:3]) + ", …" * (len(undated) > 3)
+        yield Finding(
+            None,
+            "as_of_not_applied",
+            f"--as-of cannot apply to tables without dates, so all their rows count, even those from after {given}: "
+            f"{listed}.",
         )
 
 

@@ -1,16 +1,43 @@
 -- Lives from both sources, the totals of each part type, and the fate of every row.
 
-INSERT INTO lifetimes BY NAME
-SELECT l.* EXCLUDE (source, start_source), s.path, s.sheet, start.path AS start_path
-FROM (
-    SELECT * EXCLUDE (precedence) FROM kept_lives
-    UNION ALL BY NAME SELECT *, 1 AS count FROM logged_lives
-) l
-JOIN sources s USING (source) LEFT JOIN sources start ON start.source = start_source
-ORDER BY part_type, s.precedence, line, age;
+CREATE OR REPLACE TEMP VIEW all_lives AS
+SELECT * EXCLUDE (precedence, loaded_in, treatment)
+         REPLACE (CASE treatment WHEN 'no_exposure' THEN age ELSE entry_age END AS entry_age,
+                  in_service AND treatment IS DISTINCT FROM 'continued' AS in_service),
+       CASE treatment WHEN 'no_evidence' THEN entry_age END AS seen_working_age,
+       treatment IS NOT DISTINCT FROM 'continued' AS is_continued
+FROM kept_lives LEFT JOIN (SELECT source, line, min(treatment) AS treatment FROM amended GROUP BY ALL) USING (source, line)
+UNION ALL BY NAME
+SELECT * REPLACE (CASE WHEN serial IS NULL THEN unit END AS unit), 1 AS count FROM logged_lives;
 
-INSERT INTO doubts
-SELECT source, line, part_type, NULL, 'possible_double_count' FROM kept_lives SEMI JOIN logged_lives USING (part_type, serial);
+-- What each unit did before its present life. A row that another enters from is part of that one's age.
+CREATE OR REPLACE TEMP TABLE earlier_service AS
+WITH known AS (FROM all_lives WHERE count = 1 AND (serial IS NOT NULL OR unit IS NOT NULL))
+SELECT part_type, serial, unit, fsum(coalesce(age_upper, age) ORDER BY age) AS earlier
+FROM known e WHERE NOT in_service AND NOT is_continued AND NOT EXISTS (
+    FROM known l WHERE (l.part_type, l.serial, l.entry_age) = (e.part_type, e.serial, coalesce(e.age_upper, e.age))
+                   AND l.age > l.entry_age AND l.serial IS NOT NULL)
+GROUP BY ALL;
+
+CREATE OR REPLACE TEMP TABLE first_installs AS
+SELECT part_type, serial, CASE WHEN serial IS NULL THEN unit END AS unit,
+       (epoch_us(getvariable('as_of')) - epoch_us(min(date))) / 864e8 AS days
+FROM steps WHERE event = 'install' GROUP BY ALL;
+
+INSERT INTO lifetimes BY NAME
+SELECT l.* EXCLUDE (source, start_source, unit, is_continued)
+           REPLACE (coalesce(seen_working_age, age) AS seen_working_age),
+       s.path, s.sheet, start.path AS start_path,
+       CASE WHEN in_service THEN age + coalesce(earlier, 0) END AS total_age,
+       CASE WHEN in_service THEN greatest(days, CASE WHEN by_calendar THEN total_age * (ticks_per_unit / 864e8) END)
+       END AS calendar_days
+FROM all_lives l
+JOIN clocks USING (part_type) JOIN sources s USING (source) LEFT JOIN sources start ON start.source = start_source
+LEFT JOIN earlier_service e ON l.part_type = e.part_type AND l.serial IS NOT DISTINCT FROM e.serial AND l.unit IS NOT DISTINCT FROM e.unit
+LEFT JOIN first_installs f ON l.part_type = f.part_type AND l.serial IS NOT DISTINCT FROM f.serial AND l.unit IS NOT DISTINCT FROM f.unit
+ORDER BY l.part_type, s.precedence, line, age;
+
+UPDATE parts SET fitted_to_checks = part_type IN (SELECT part_type FROM hiding WHERE fitted_to_checks);
 
 UPDATE parts SET units = t.units, lives = t.lives, failures = t.failures, in_service = t.in_service,
                  exposure = t.exposure, oldest_age = t.oldest_age
@@ -21,7 +48,9 @@ FROM (
            -- Twelve digits are the same in whatever order threads add.
            printf('%.12g', fsum(count * greatest(age - entry_age, 0)))::DOUBLE AS exposure,
            max(greatest(age, entry_age)) AS oldest_age
-    FROM lifetimes GROUP BY part_type
+    FROM (SELECT l.* REPLACE (CASE WHEN fitted_to_checks THEN seen_working_age ELSE age END AS age)
+          FROM lifetimes l JOIN parts USING (part_type))
+    GROUP BY part_type
 ) t WHERE parts.part_type = t.part_type;
 
 INSERT INTO questioned_rows BY NAME

@@ -1,17 +1,33 @@
 -- The event log, each event once, tied to its unit and put in order.
 
 CREATE OR REPLACE TEMP TABLE logged AS
+WITH events AS (
+    -- Without serials, only their stated ages tell apart the failures of one place and moment.
+    SELECT *, dense_rank() OVER (PARTITION BY source, date, asset, part_type, position, event ORDER BY age) AS nth
+    FROM raw.events WHERE serial IS NULL AND event IN ('failure', 'found_failed')
+    UNION ALL
+    SELECT *, 1 FROM raw.events WHERE serial IS NOT NULL OR event NOT IN ('failure', 'found_failed')
+)
 SELECT source, line, date, a.name AS asset, p.name AS part_type, event,
        coalesce(o.name, p.name) AS position, s.name AS serial, age AS stated_age, failure_mode,
        row_number() OVER same = 1 AS speaks,
        source = lag(source) OVER same AS repeats_own_file
-FROM raw.events e
+FROM events e
 JOIN speaking USING (source)
 JOIN part_names p ON p.spelling = e.part_type
 JOIN asset_names a ON a.spelling = e.asset
 LEFT JOIN position_names o ON o.spelling = e.position
 LEFT JOIN serial_names s ON s.spelling = e.serial
-WINDOW same AS (PARTITION BY date, a.name, p.name, coalesce(o.name, p.name), s.name, event ORDER BY precedence DESC, line);
+WINDOW same AS (PARTITION BY date, a.name, p.name, coalesce(o.name, p.name), s.name, event, nth
+                ORDER BY precedence DESC, line);
+
+-- One export may lack the serials or the positions that another gives.
+UPDATE logged vague SET speaks = false
+WHERE serial IS NULL AND EXISTS (
+    FROM logged fuller
+    WHERE (fuller.date, fuller.asset, fuller.part_type, fuller.event) = (vague.date, vague.asset, vague.part_type, vague.event)
+      AND fuller.source <> vague.source AND fuller.stated_age IS NOT DISTINCT FROM coalesce(vague.stated_age, fuller.stated_age)
+      AND CASE WHEN fuller.position = vague.position THEN fuller.serial IS NOT NULL ELSE vague.position = vague.part_type END);
 
 INSERT INTO overruled SELECT source, line FROM logged WHERE NOT speaks;
 -- Without serials, two equal failures in one file may be two units.

@@ -77,7 +77,9 @@ WITH spent AS (
 )
 SELECT *, event IN ('failure', 'found_failed') AS is_failure,
        count(*) FILTER (enters) OVER so_far AS spell,
-       coalesce(max(age) FILTER (enters) OVER so_far, 0) AS entry_age
+       coalesce(max(age) FILTER (enters) OVER so_far, 0) AS entry_age,
+       coalesce(max(age) FILTER (enters OR event = 'check') OVER so_far, 0) AS checked_age,
+       coalesce(max(age) FILTER (event IN ('install', 'check')) OVER so_far, 0) AS fitted_or_checked_age
 FROM compared WINDOW so_far AS (PARTITION BY unit, life ORDER BY step ROWS UNBOUNDED PRECEDING);
 
 -- Events that no life can hold.
@@ -116,25 +118,44 @@ FROM (
 ) q
 WHERE code IS NOT NULL AND (code = 'no_usage' OR NOT EXISTS (FROM unplaced u WHERE u.unit = q.unit AND u.step = q.step));
 
+-- Where a log has checks, a failure may be waiting for the next one.
+CREATE OR REPLACE TEMP TABLE hiding AS
+SELECT part_type, bool_or(event = 'failure') AS fails_in_use,
+       coalesce(hidden_failures, bool_or(event = 'check' OR event = 'found_failed' AND was_installed)) AS hides,
+       coalesce(hidden_failures, bool_or(event = 'check')
+                AND count(*) FILTER (event = 'found_failed') > count(*) FILTER (event = 'failure')) AS fitted_to_checks
+FROM aged JOIN parts USING (part_type) GROUP BY part_type, hidden_failures;
+
 CREATE OR REPLACE TEMP TABLE logged_lives AS
 WITH begun AS (
     -- A life that an overhaul began has no row for it, only the stretch that follows.
     SELECT *, first(CASE WHEN was_installed AND NOT enters THEN previous_source ELSE source END) OVER spell AS start_source,
-           first(CASE WHEN was_installed AND NOT enters THEN previous_line ELSE line END) OVER spell AS start_line
+           first(CASE WHEN was_installed AND NOT enters THEN previous_line ELSE line END) OVER spell AS start_line,
+           spell < max(spell) OVER (PARTITION BY unit, life) AS is_continued
     FROM aged WHERE is_begun
     WINDOW spell AS (PARTITION BY unit, life, spell ORDER BY step)
     QUALIFY lead(step) OVER spell IS NULL
+), bounded AS (
+    SELECT *, CASE WHEN is_failure AND NOT was_installed THEN fitted_or_checked_age
+                   WHEN event = 'found_failed' THEN age_before ELSE age END AS working_until
+    FROM begun WHERE NOT (is_failure AND age <= entry_age)
 )
-SELECT part_type, serial, host AS asset, position, entry_age,
-       CASE WHEN event = 'found_failed' THEN age_before ELSE age END AS age,
-       CASE WHEN event = 'found_failed' AND begun.age > age_before THEN begun.age END AS age_upper,
+SELECT unit, part_type, serial, host AS asset, position, entry_age, working_until AS age,
+       CASE WHEN bounded.age > working_until THEN bounded.age END AS age_upper,
+       CASE WHEN is_failure AND bounded.age = working_until THEN working_until
+            WHEN hides THEN checked_age
+            -- Nobody has said that a displaced unit came off sound, or can know what tomorrow brings.
+            WHEN event = 'displaced' THEN age_before
+            WHEN event = 'as_of' AND by_calendar THEN
+                greatest(age_before, bounded.age - greatest(epoch_us(date) - epoch_us(getvariable('tomorrow')), 0) / ticks_per_unit)
+            ELSE working_until END AS seen_working_age,
        is_failure AS failed, CASE WHEN is_failure THEN failure_mode END AS failure_mode,
-       event = 'as_of' AS in_service, source, line, start_source, start_line
-FROM begun WHERE NOT (is_failure AND begun.age <= entry_age)
+       event = 'as_of' AS in_service, is_continued, source, line, start_source, start_line
+FROM bounded JOIN hiding USING (part_type)
 UNION ALL BY NAME
 -- A failure with no install, but with an age, counts as a life of that length.
-SELECT part_type, serial, asset, named_position AS position, 0 AS entry_age,
+SELECT unit, part_type, serial, asset, named_position AS position, 0 AS entry_age,
        CASE WHEN event = 'failure' THEN stated_age ELSE 0 END AS age,
        CASE WHEN event = 'found_failed' THEN stated_age END AS age_upper,
-       true AS failed, failure_mode, false AS in_service, source, line
+       true AS failed, failure_mode, false AS in_service, false AS is_continued, source, line
 FROM aged WHERE is_failure AND NOT is_begun AND stated_age > 0;

@@ -2,12 +2,12 @@
 
 -- Of files with the same bytes, the first loaded counts. Elsewhere, the higher precedence overrules.
 CREATE OR REPLACE TEMP TABLE sources AS
-SELECT s.*,
+SELECT s.*, loaded_in,
        dense_rank() OVER (PARTITION BY sha256 ORDER BY loaded_in, path) > 1 AS is_copy,
        row_number() OVER (ORDER BY loaded_in, path, source)::INTEGER AS precedence
 FROM raw.sources s JOIN raw.files USING (path);
 
-CREATE OR REPLACE TEMP VIEW speaking AS SELECT source, precedence FROM sources WHERE NOT is_copy;
+CREATE OR REPLACE TEMP VIEW speaking AS SELECT source, precedence, loaded_in FROM sources WHERE NOT is_copy;
 
 CREATE OR REPLACE TEMP TABLE names AS
 WITH mentions AS (
@@ -40,6 +40,8 @@ CREATE OR REPLACE TEMP TABLE refused (
     source INTEGER, line BIGINT, part_type VARCHAR, asset VARCHAR, reason VARCHAR, content VARCHAR
 );
 CREATE OR REPLACE TEMP TABLE doubts (source INTEGER, line BIGINT, part_type VARCHAR, asset VARCHAR, code VARCHAR);
+-- Rows of lifetimes that count for less than they say: continued, no_exposure or no_evidence.
+CREATE OR REPLACE TEMP TABLE amended (source INTEGER, line BIGINT, treatment VARCHAR);
 
 CREATE OR REPLACE TEMP TABLE catalogue AS
 SELECT source, line, name AS part_type, settings,

@@ -127,7 +127,25 @@ CONTRADICTORY = {
     "dead on arrival": (["5 A install s", "5 A failure s"], [], {"failure_not_counted"}, 1),
     "failed in the shop": (
         ["0 A install s", "5 A removal s", "9 A found_failed s"],
+        [failed("s", 0, upper=5)],
+        {"failure_off_asset"},
+        0,
+    ),
+    "failure logged after the removal": (
+        ["0 A install s", "3 A check s", "5 A removal s", "9 A failure s"],
+        [failed("s", 3, upper=5)],
+        {"failure_off_asset"},
+        0,
+    ),
+    "passed on the shelf, and failed there": (
+        ["0 A install s", "5 A removal s", "7 A check s", "9 A found_failed s"],
         [failed("s", 5)],
+        {"failure_off_asset"},
+        0,
+    ),
+    "two failures at once, told apart by age alone": (
+        ["5 A failure - 300", "5 A failure - 450"],
+        [failed(None, 300), failed(None, 450)],
         {"failure_off_asset"},
         0,
     ),
@@ -230,9 +248,57 @@ def test_a_life_is_traced_to_its_lines(fleet):
     assert traces == [("a.csv", 2, "a.csv", 2), ("a.csv", 3, "b.csv", 2), ("b.csv", 2, "b.csv", 3)]
 
 
-def test_time_in_store_since_the_last_check_is_said_to_be_on_trust(fleet):
-    fleet.settings(CALENDAR).write("log.csv", log("0 D install s", "25 D check s")).build(str(day(100)))
-    assert "75% of the time" in fleet.findings("not_seen_working", "pump")[0]
+#: Events up to day 100, the setting hidden_failures, then each seen_working_age, and whether the fits stop there.
+SEEN = {
+    "no checks": (["0 A install s"], "", [100], False),
+    "checks": (["0 A install s", "25 A check s", "0 B install t 7"], "", [25, 7], False),
+    "a move is no check": (["0 A install s", "9 A check s", "20 A removal s", "30 B install s"], "", [9], False),
+    "found at an unlogged check": (["0 A install s", "0 B install t", "60 B found_failed t"], "", [0, 0], False),
+    "mostly found at checks": (
+        ["0 A install s", "25 A check s", "0 B install t", "25 B check t", "50 B found_failed t"],
+        "",
+        [25, 25],
+        True,
+    ),
+    "mostly failing in use": (
+        ["0 A install s", "25 A check s", "0 B install t", "50 B failure t"],
+        "",
+        [25, 50],
+        False,
+    ),
+    "said to show at once": (["0 A install s", "25 A check s"], "ні", [100], False),
+    "said to hide": (["0 A install s"], "1", [0], True),
+    "displaced": (["0 A install s", "40 A install t"], "", [0, 60], False),
+}
+
+
+@pytest.fixture(scope="module")
+def watched(tmp_path_factory):
+    fleet = Fleet(tmp_path_factory.mktemp("watched")).settings(CALENDAR)
+    for number, (case, (events, *_)) in enumerate(SEEN.items()):
+        table = pd.read_csv(io.StringIO(log(*events)), dtype=str)
+        fleet.write(f"{case}.csv", table.assign(part_type=case, asset=table["asset"] + str(number)))
+    fleet.write("parts.csv", "part_type,hidden_failures\n" + "".join(f"{case},{SEEN[case][1]}\n" for case in SEEN))
+    return fleet.build(str(day(100)))
+
+
+@pytest.mark.parametrize("case", SEEN)
+def test_how_long_a_unit_was_seen_working(watched, case):
+    seen = watched.table(f"FROM lifetimes WHERE part_type = '{case}' ORDER BY serial")["seen_working_age"].tolist()
+    assert (seen, watched.value(f"SELECT fitted_to_checks FROM parts WHERE part_type = '{case}'")) == SEEN[case][2:]
+
+
+def test_time_since_the_last_check_is_said_to_be_unknown(watched):
+    assert not watched.findings("not_seen_working", "no checks")
+    assert "88% of the time" in watched.findings("not_seen_working", "checks")[0]
+    assert "Neither the fits nor" in watched.findings("not_seen_working", "mostly found at checks")[0]
+
+
+def test_nobody_has_seen_the_future(fleet):
+    fleet.settings(CALENDAR).write("log.csv", log("0 A install s")).build(str(day(40_000)))
+    life = fleet.one("FROM lifetimes")
+    assert life["age"] == 40_000
+    assert life["seen_working_age"] == pytest.approx((datetime.date.today() - day(0)).days, abs=2)
 
 
 def test_a_mistyped_year_does_not_age_the_fleet(fleet):
@@ -317,7 +383,7 @@ def test_a_simulated_fleet_in_shuffled_overlapping_files_gives_back_its_lives(tm
     for fleet in (at_once.build(), nightly):
         found = fleet.rows("SELECT part_type, serial, entry_age, age, age_upper, failed, in_service FROM lifetimes")
         assert sorted(found, key=str) == sorted(((*life[:5], bool(life[5]), life[6]) for life in lives), key=str)
-        assert not fleet.rows("FROM findings")
+        assert not fleet.rows("FROM findings WHERE code <> 'not_seen_working'")
         assert fleet.value("SELECT sum(rows_loaded) FROM files") == len(events) + len(flown) + 1
 
 

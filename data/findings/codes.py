@@ -1,14 +1,11 @@
-"""Findings: things that a person should know, each under a stable code."""
-
-from collections.abc import Iterable
-from typing import NamedTuple
-
-import pandas as pd
+"""The stable codes of findings."""
 
 #: Each code with its severity and its meaning, in the order in which readers should meet them.
 CODES = {
     "extension_unsupported": ("action", "The records do not support an approved extension"),
     "past_resource": ("action", "Units in service are past their resource"),
+    "past_total_resource": ("action", "Units in service are past their total resource"),
+    "past_calendar_limit": ("action", "Units in service are past their calendar limit"),
     "past_wear_limit": ("action", "Units are at or past the wear limit"),
     "file_set_aside": ("action", "A file was set aside"),
     "rows_rejected": ("action", "Rows were rejected"),
@@ -17,6 +14,12 @@ CODES = {
     "failure_not_counted": ("action", "Failures could not be placed"),
     "step_failed": ("action", "A calculation failed"),
     "near_resource": ("warning", "Units are within a tenth of their resource"),
+    "near_total_resource": ("warning", "Units are within a tenth of their total resource"),
+    "near_calendar_limit": ("warning", "Units are within a tenth of their calendar limit"),
+    "resource_restarted": ("warning", "Repaired units have served longer in all than the resource"),
+    "calendar_age_unknown": ("warning", "The calendar limit cannot be checked for some units"),
+    "later_records_hidden": ("warning", "The run leaves out later records"),
+    "as_of_not_applied": ("warning", "--as-of cannot apply to tables without dates"),
     "poor_fit": ("warning", "The selected law does not fit"),
     "approval_unused": ("warning", "An approval names no present part type"),
     "law_changed": ("warning", "The law changed since the previous run"),
@@ -35,11 +38,15 @@ CODES = {
     "age_conflict": ("warning", "A stated age disagrees with the log"),
     "repeated_rows": ("warning", "A file repeats its own rows"),
     "possible_double_count": ("warning", "The same lives may be counted twice"),
+    "unclear_life": ("warning", "Two rows of a serial may be one life"),
+    "serial_returned": ("warning", "Serials count as back in service after repair"),
+    "several_readings": ("warning", "A serial is given as working at several ages"),
+    "age_went_back": ("warning", "A later file makes a unit younger"),
     "meter_backwards": ("warning", "A meter runs backwards"),
     "over_24_hours": ("warning", "More than 24 hours in a day"),
     "no_usage": ("warning", "An asset has no usage"),
     "usage_gap": ("warning", "Usage does not cover the time installed"),
-    "not_seen_working": ("warning", "Stored units count as working since their last check"),
+    "not_seen_working": ("warning", "Units have not been seen working since their last check"),
     "future_date": ("warning", "A date lies in the future"),
     "unit_mismatch": ("warning", "Time units disagree"),
     "names_merged": ("warning", "Look-alike names were taken as one"),
@@ -63,19 +70,3 @@ CODES = {
     "file_ignored": ("note", "A file or sheet holds no records"),
     "columns_ignored": ("note", "Columns were not used"),
 }
-
-
-class Finding(NamedTuple):
-    part_type: str | None
-    code: str
-    message: str
-
-
-def findings_table(findings: Iterable[tuple[str | None, str, str]]) -> pd.DataFrame:
-    table = pd.DataFrame(list(findings), columns=Finding._fields, dtype=object)
-    return table.assign(severity=pd.Series([CODES[code][0] for code in table["code"]], dtype=object))
-
-
-def by_urgency(findings: pd.DataFrame) -> pd.DataFrame:
-    urgency = findings["code"].map({code: rank for rank, code in enumerate(CODES)})
-    return findings.assign(urgency=urgency).sort_values(["urgency", "part_type", "message"]).drop(columns="urgency")
