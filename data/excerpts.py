@@ -13,13 +13,17 @@ def read_for_drawing(database: Connection, table: str, columns: list[str] | None
 
 
 def urgent_units(database: Connection, each: int) -> pd.DataFrame:
-    """The units of each part type that are nearest to, or farthest past, the end of their resource or wear."""
+    """The units of each part type that are nearest to, or farthest past, one of their limits."""
     return database.execute(
-        """FROM unit_outlook
-           WHERE resource_left IS NOT NULL AND coalesce(serial, asset) IS NOT NULL OR law_source = 'own_wear'
-           QUALIFY row_number() OVER (PARTITION BY part_type
-               ORDER BY least(resource_left, CASE law_source WHEN 'own_wear' THEN gamma_residual END), serial, age) <= ?
-           ORDER BY part_type, least(resource_left, CASE law_source WHEN 'own_wear' THEN gamma_residual END), serial""",
+        """WITH limited AS (
+               SELECT o.*, least(resource_left, total_resource_left,
+                                 CASE law_source WHEN 'own_wear' THEN gamma_residual END) AS time_left,
+                      least(time_left / coalesce(designated_resource, total_resource, 1),
+                            calendar_days_left / calendar_limit_days) AS share_left
+               FROM unit_outlook o JOIN parts USING (part_type) WHERE coalesce(serial, asset) IS NOT NULL)
+           SELECT * EXCLUDE (time_left, share_left) FROM limited WHERE share_left IS NOT NULL
+           QUALIFY row_number() OVER (PARTITION BY part_type ORDER BY share_left, serial, age) <= ?
+           ORDER BY part_type, share_left, serial""",
         [each],
     ).df()
 

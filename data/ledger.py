@@ -22,6 +22,23 @@ class Approval(NamedTuple):
     force: bool
 
 
+class Case(NamedTuple):
+    """What is before the approver."""
+
+    run_id: int
+    part_type: str
+    unit: str
+    resource: float | None
+    catalogue_resource: float | None
+    proposed_resource: float | None
+    #: The proposal was made by the first release, whose rule could pass an unsafe one.
+    is_from_format_1: bool
+    files_set_aside: list[str]
+    rows_rejected: int
+    #: Of its own findings, and of those on the whole fleet.
+    finding_codes: frozenset[str]
+
+
 def changes(database: Connection) -> pd.DataFrame:
     return database.execute(f"{CHANGES} ORDER BY change_id").df()
 
@@ -43,78 +60,72 @@ def apply_ledger(database: Connection) -> None:
     )
 
 
-def record_approval(database: Connection, approval: Approval) -> pd.Series:
-    """Append an approval, or refuse it. Returns the new row."""
+def case_for(database: Connection, part_type: str) -> Case:
+    """What the latest run holds on a part type, in any of its spellings."""
     run_id = scalar(database, "SELECT max(run_id) FROM runs")
     if run_id is None:
         raise UserError("there is no run yet whose evidence an approval could rest on.")
     found = database.execute(
-        """SELECT part_type, unit, p.designated_resource, catalogue_resource, proposed_resource
+        """SELECT part_type, unit, p.designated_resource, catalogue_resource, proposed_resource,
+                  proposed_resource IS NOT NULL AND leaders_reached IS NULL
            FROM parts p LEFT JOIN extension_proposals USING (part_type) WHERE fold(part_type) = fold(?)""",
-        [approval.part_type],
+        [part_type],
     ).fetchall()
     if not found:
         names = [name for (name,) in database.execute("SELECT part_type FROM parts").fetchall()]
-        close = "".join(f" Did you mean {name!r}?" for name in difflib.get_close_matches(approval.part_type, names, 1))
-        raise UserError(f"there is no part type {approval.part_type!r}.{close}")
-    [(part_type, unit, old, catalogue, proposed)] = found
-    if approval.resource == old:
-        raise UserError(f"the designated resource of {part_type} is {old:.12g} {unit} already.")
+        close = "".join(f" Did you mean {name!r}?" for name in difflib.get_close_matches(part_type, names, 1))
+        raise UserError(f"there is no part type {part_type!r}.{close}")
+    [(name, unit, resource, catalogue, proposed, is_from_format_1)] = found
+    set_aside = database.execute("SELECT DISTINCT path FROM files WHERE status = 'set_aside' ORDER BY path").fetchall()
+    codes = database.execute("SELECT code FROM findings WHERE part_type = ? OR part_type IS NULL", [name]).fetchall()
+    return Case(
+        run_id=run_id,
+        part_type=name,
+        unit=unit,
+        resource=resource,
+        catalogue_resource=catalogue,
+        proposed_resource=proposed,
+        is_from_format_1=is_from_format_1,
+        files_set_aside=[path for (path,) in set_aside],
+        rows_rejected=_rejected_rows(database, name),
+        finding_codes=frozenset(code for (code,) in codes),
+    )
 
-    objections = []
-    if old is None or approval.resource > old:
-        # The proposal stays that of the run, so a second approval cannot stack on the first.
-        if proposed is None:
-            objections.append(f"run {run_id} made no proposal for it")
-        elif approval.resource > proposed * (1 + 1e-12):
-            objections.append(f"run {run_id} proposes no more than {proposed:.12g} {unit}")
-        objections += _gaps_in_evidence(database, part_type, run_id)
-    if objections and not approval.force:
-        raise UserError(
-            f"{approval.resource:.12g} {unit} for {part_type} is refused: {'; '.join(objections)}. "
-            "--force overrules this, and is recorded."
-        )
 
+def record_approval(database: Connection, case: Case, approval: Approval, overruled: str | None) -> pd.Series:
+    """Append an approval, and return its row."""
     row = {
         "change_id": scalar(database, "SELECT count(*) + 1 FROM resource_changes"),
-        "part_type": part_type,
-        "old_resource": old,
+        "part_type": case.part_type,
+        "old_resource": case.resource,
         "new_resource": approval.resource,
-        "unit": unit,
+        "unit": case.unit,
         "approved_by": approval.by,
         "reason": approval.reason,
         "approved_at": datetime.datetime.now(datetime.UTC).replace(tzinfo=None, microsecond=0),
-        "run_id": run_id,
-        "proposed_resource": proposed,
-        "catalogue_resource": catalogue,
+        "run_id": case.run_id,
+        "proposed_resource": case.proposed_resource,
+        "catalogue_resource": case.catalogue_resource,
         "forced": approval.force,
-        "overruled": "; ".join(objections) or None,
+        "overruled": overruled,
     }
     append(database, "resource_changes", pd.DataFrame([row]))
     apply_ledger(database)
     for table, of_run in (
         ("extension_proposals", ""),
-        ("history.extension_proposals", f"AND run_id = {run_id}"),
+        ("history.extension_proposals", f"AND run_id = {case.run_id}"),
     ):
         database.execute(
             f"UPDATE {table} SET approved_resource = ? WHERE part_type = ? {of_run}",
-            [approval.resource, part_type],
+            [approval.resource, case.part_type],
         )
     return pd.Series(row)
 
 
-def _gaps_in_evidence(database: Connection, part_type: str, run_id: int) -> list[str]:
+def _rejected_rows(database: Connection, part_type: str) -> int:
     """A rejected row that names no part type may be this one's, unless it is of an asset that never carried it."""
-    aside = scalar(
-        database, "SELECT string_agg(DISTINCT path, ', ' ORDER BY path) FROM files WHERE status = 'set_aside'"
-    )
-    rejected = scalar(
-        database,
-        """SELECT count(*) FROM rejected_rows
-           WHERE part_type = $1 OR part_type IS NULL AND (asset IS NULL OR fold(asset) IN (
-               SELECT fold(asset) FROM (SELECT DISTINCT part_type, asset FROM raw.events)
-               WHERE fold(part_type) = fold($1)))""",
-        part_type,
-    )
-    gaps = [f"run {run_id} set aside {aside}"] if aside else []
-    return [*gaps, f"run {run_id} rejected rows that bear on it ({rejected:,}, in rejected_rows)"] if rejected else gaps
+    query = """SELECT count(*) FROM rejected_rows
+               WHERE part_type = $1 OR part_type IS NULL AND (asset IS NULL OR fold(asset) IN (
+                   SELECT fold(asset) FROM (SELECT DISTINCT part_type, asset FROM raw.events)
+                   WHERE fold(part_type) = fold($1)))"""
+    return int(scalar(database, query, part_type))

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -43,6 +44,21 @@ def fit(frame: pd.DataFrame, laws: Iterable[str] | None = None, *, min_failures:
         table = pd.concat(cores.map(fit_batch, pairwise([0, *cuts, len(part_types)])), ignore_index=True)
     table.insert(0, "part_type", part_types.take(table.pop("group")))
     return table
+
+
+class Fitted(NamedTuple):
+    """Every law on every group of some lives."""
+
+    maxima: list[Maxima]
+    table: pd.DataFrame
+    each_part: list[Records]
+
+
+def fit_every_law(records: Records, min_failures: Ints) -> Fitted:
+    """`min_failures` has one entry for each group."""
+    sample = Sample(records, len(min_failures))
+    maxima = [find_maxima(sample, family, min_failures) for family in LAWS.values()]
+    return Fitted(maxima, fits_table(sample, maxima, min_failures), records.by_group(len(min_failures)))
 
 
 def find_maxima(sample: Sample, family: type[Law], min_failures: Values) -> Maxima:

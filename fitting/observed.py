@@ -47,3 +47,11 @@ def observed_survival(lives: Records) -> tuple[Floats, Floats]:
         if np.abs(survival - previous).max() < 1e-6 or survival[-1] < 1e-200:
             break
     return steps, survival[1:]
+
+
+def is_watched_from_new(lives: Records, age: float) -> bool:
+    """Whether some unit was under observation at every age up to this one."""
+    order = np.argsort(lives.entry_age)
+    covered = np.r_[0.0, np.maximum.accumulate(np.fmax(lives.age, lives.age_upper)[order])]
+    entry = np.r_[lives.entry_age[order], np.inf]
+    return not np.any((entry > covered) & (covered < age))

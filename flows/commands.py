@@ -10,12 +10,13 @@ from ..data.building import build_lives
 from ..data.database import connect
 from ..data.errors import UserError
 from ..data.findings import by_urgency
-from ..data.ledger import Approval, record_approval
+from ..data.ledger import Approval, case_for, record_approval
 from ..data.loading import load_one
 from ..data.settings import Settings, parse_settings, settings_text
 from ..data.workspace import Workspace
 from . import steps, terminal
-from .results import residual
+from .extension.approval import judge
+from .results import outlook, residual
 from .results.fits import fits_alone
 from .workers import local_cores
 
@@ -54,11 +55,12 @@ def approve(directory: Path, approval: Approval) -> pd.Series:
             )
         workspace.begin()
         with workspace.editing() as database:
-            change = record_approval(database, approval)
+            case = case_for(database, approval.part_type)
+            change = record_approval(database, case, approval, overruled=judge(case, approval))
             name = change["part_type"]
-            store.erase(database, name, residual.TABLES, (*residual.CODES, "extension_proposed"))
-            for batch in batches(database, "laws", "in_service", "measured", most_parts=1, most_rows=1, only=name):
-                store.write(database, residual.residual_tables(batch))
+            store.erase(database, name, ("residual_life", "unit_outlook"), (*outlook.CODES, "extension_proposed"))
+            for batch in batches(database, *outlook.INPUTS, most_parts=1, most_rows=1, only=name):
+                store.write(database, residual.residual_tables(batch) | outlook.outlook_tables(batch))
         workspace.commit()
         steps.report(steps.Job(directory))
     return change

@@ -17,7 +17,7 @@ from ..data.store import Tables
 from ..data.workspace import Workspace
 from . import terminal
 from .report.page import write_report
-from .results import strategies, watch
+from .results import outlook, strategies, watch
 from .results.fits import fitted_tables
 from .results.intervals import interval_tables
 from .results.laws import laws_in_use
@@ -94,7 +94,7 @@ def build(job: Job) -> None:
 
 def fit_laws(job: Job) -> None:
     with job.workspace.editing() as database:
-        in_batches(database, job.dask, fitted_tables, "lives", "changes", "outliers")
+        in_batches(database, job.dask, fitted_tables, "lives", "evidence", "failed_leaders", "changes", "outliers")
 
 
 def fit_wear(job: Job) -> None:
@@ -105,7 +105,8 @@ def fit_wear(job: Job) -> None:
 
 def model_residual_life(job: Job) -> None:
     with job.workspace.editing() as database:
-        in_batches(database, None, residual_tables, "laws", "in_service", "measured")
+        in_batches(database, None, residual_tables, "laws")
+        in_batches(database, None, outlook.outlook_tables, *outlook.INPUTS)
 
 
 def optimise(job: Job) -> None:

@@ -8,8 +8,8 @@ import pandas as pd
 
 from ..data import store
 from ..data.findings import CODES, by_urgency
+from ..data.findings.numbers import about, counted, exactly
 from ..data.workspace import Workspace
-from .results.words import about, counted, exactly
 
 _SHOWN = 12
 HEADINGS = ("part type", "units", "failures", "law", "mean life", "check every", "if it renews", "resource")

@@ -75,6 +75,11 @@ print(duckdb.__version__[:3], sum(count for (schema, _), count in rows.items() i
     return int(rows)
 
 
+def case(name, root):
+    """A copy of a workspace under tests/cases/."""
+    return Fleet(shutil.copytree(ROOT / "tests" / "cases" / name, root, dirs_exist_ok=True))
+
+
 def reference(name):
     return pd.read_csv(ROOT / "tests" / "reference" / f"{name}.csv").to_dict("records")
 
@@ -122,7 +127,7 @@ def process(*arguments, **options):
 def interrupted(signal, where, calls, *command, batch_parts=steps.BATCH_PARTS):
     """A command in a process of its own, which sends itself a signal once our function has returned so often."""
     forks = multiprocessing.get_context("forkserver")  # so that the imports are paid for once
-    forks.set_forkserver_preload(["fleetlife.flows.commands", "pytest", "scipy.stats", "statsmodels.stats.proportion"])
+    forks.set_forkserver_preload(["fleetlife.flows.commands", "pytest", "scipy.stats"])
     child = forks.Process(target=_run_until, args=(signal, where, calls, list(map(str, command)), batch_parts))
     child.start()
     return child

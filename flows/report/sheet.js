@@ -11,6 +11,7 @@ const LIMITS = {
   max_extension: "the cap on one extension",
   extension_step: "the size of one step",
   pinned_law: "the law in the settings",
+  total_resource: "the total resource",
   outlying_age: "an age in doubt",
 };
 
@@ -34,6 +35,11 @@ function extensionBlock(part, time) {
       [`Age that ${part.min_leaders} units have reached`, time(atLeast(part.leader_age))],
       ["Proposed resource", part.extension > 0 ? time(exactly(part.proposed_resource)) : "no extension"],
       ["Limited by", LIMITS[part.limited_by]],
+      ...(part.survival_shown == null ? [] : [
+        [`Leaders that reached ${exactly(part.proposed_resource)}`, exactly(part.leaders_reached)],
+        ["Leaders that failed on the way", exactly(part.leaders_failed)],
+        ["Survival that they alone prove", `at least ${Math.floor(1000 * part.survival_shown) / 10}%`],
+      ]),
       [`Survival from new to ${exactly(part.proposed_resource)}`, part.survival_basis ? `${percent(part.survival_to_proposed)} (${lawName(part.survival_basis)})` : "not known"],
     ),
   );
@@ -86,11 +92,14 @@ function intervalsBlock(part) {
 
 function unitsBlock(part) {
   const units = rowsOf("units", part);
+  const left = (value) => element("span", { className: value < 0 ? "late" : "" }, about(value));
   const columns = [
     ["Serial", (unit) => unit.serial ?? NONE],
     ["Asset", (unit) => unit.asset ?? NONE],
     [`Age, ${part.unit}`, (unit) => about(unit.age, 4), "number"],
-    ["Resource left", (unit) => element("span", { className: unit.resource_left < 0 ? "late" : "" }, about(unit.resource_left)), "number"],
+    ["Resource left", (unit) => left(unit.resource_left), "number"],
+    ...(part.total_resource ? [["Total resource left", (unit) => left(unit.total_resource_left), "number"]] : []),
+    ...(part.calendar_limit_days ? [["Calendar days left", (unit) => left(unit.calendar_days_left), "number"]] : []),
     [`${part.gamma_percent}% residual life`, (unit) => about(unit.gamma_residual, 2) + (unit.law_source === "own_wear" ? " (own wear)" : ""), "number"],
     ["Fails before its resource ends", (unit) => percent(unit.failure_probability), "number"],
   ];
@@ -100,8 +109,8 @@ function unitsBlock(part) {
 function showSheet(part) {
   const sheet = document.getElementById("sheet"), charts = element("div", { className: "charts" });
   const time = (text) => (text === NONE ? text : `${text} ${part.unit}`);
-  // A file set aside, or a rejected row that names no part type, may be missing from this one's evidence.
-  const mayConcern = ({ part_type, code }) => part_type === part.part_type || (part_type == null && ["file_set_aside", "rows_rejected"].includes(code));
+  // What the whole run lacks may be missing from this one's evidence.
+  const mayConcern = ({ part_type, code }) => part_type === part.part_type || (part_type == null && ["file_set_aside", "rows_rejected", "later_records_hidden", "as_of_not_applied"].includes(code));
   const findings = FINDINGS.filter(mayConcern);
   const blank = "_".repeat(28);
   sheet.querySelectorAll(".plot").forEach((plot) => Plotly.purge(plot));

@@ -7,15 +7,14 @@ import pandas as pd
 
 from ...data.batches import Batch
 from ...data.findings import Finding, findings_table
+from ...data.findings.numbers import about, counted, failures_among
 from ...data.store import Tables
 from ...fitting.bounds import parameter_bounds
-from ...fitting.fits import find_maxima, fits_table
+from ...fitting.fits import Fitted, fit_every_law
 from ...fitting.lives import Records
-from ...fitting.maxima import Maxima, Sample
 from ...fitting.observed import observed_survival
 from ...models.laws import LAWS, PARAMETERS, laws_in
-from .extensions import extension_proposals
-from .words import about, counted, failures_among
+from ..extension.proposals import extension_proposals
 
 _CURVE_POINTS = 60
 #: A mean life this many times the oldest age is mostly the law's guess.
@@ -24,30 +23,27 @@ _FAR = 5
 
 def fitted_tables(batch: Batch) -> Tables:
     parts = batch.parts
-    records, fitted, free_fits = _fitted(batch)
-    fits = _with_settings(free_fits, parts)
-    bounds = pd.concat([parameter_bounds(maxima, parts["confidence"].to_numpy()) for maxima in fitted])
+    fitted = _fitted(batch)
+    fits = _with_settings(fitted.table, parts)
+    bounds = pd.concat([parameter_bounds(maxima, parts["confidence"].to_numpy()) for maxima in fitted.maxima])
     bounds = fits.loc[fits["status"] == "ok", ["group", "law"]].merge(bounds)
-    each_part = records.by_group(len(batch))
-    proposals, findings = extension_proposals(batch, each_part, fitted, free_fits, fits)
+    proposals, findings = extension_proposals(batch, fitted, fits)
     return {
         "fits": batch.named(fits),
         "parameter_bounds": batch.named(bounds),
-        "observed_survival": batch.named(_observed(each_part)),
-        "extension_proposals": batch.named(proposals),
+        "observed_survival": batch.named(_observed(fitted.each_part)),
+        "extension_proposals": proposals,
         "findings": findings_table([*_fit_findings(parts, fits), *findings]),
     }
 
 
 def fits_alone(batch: Batch) -> Tables:
-    return {"fits": batch.named(_with_settings(_fitted(batch)[-1], batch.parts))}
+    return {"fits": batch.named(_with_settings(_fitted(batch).table, batch.parts))}
 
 
-def _fitted(batch: Batch) -> tuple[Records, list[Maxima], pd.DataFrame]:
+def _fitted(batch: Batch) -> Fitted:
     records = Records.of(batch["lives"], batch["lives"]["group"].to_numpy())
-    sample, min_failures = Sample(records, len(batch)), batch.parts["min_failures"].to_numpy()
-    fitted = [find_maxima(sample, family, min_failures) for family in LAWS.values()]
-    return records, fitted, fits_table(sample, fitted, min_failures)
+    return fit_every_law(records, batch.parts["min_failures"].to_numpy())
 
 
 def _with_settings(fits: pd.DataFrame, parts: pd.DataFrame) -> pd.DataFrame:

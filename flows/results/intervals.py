@@ -7,12 +7,12 @@ import pandas as pd
 
 from ...data.batches import Batch
 from ...data.findings import Finding, findings_table
+from ...data.findings.numbers import about
 from ...data.store import Tables
 from ...models.arrays import Values, rounded
 from ...models.checks import CheckModel, Checks
 from ...models.laws import Law, laws_in
 from ...models.search import Minimum
-from .words import about
 
 NEEDS = ("check_time", "repair_time")
 _PERFECT_CHECKS = {"service_time": 0.0, "detection": 1.0, "false_alarm": 0.0}

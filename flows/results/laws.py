@@ -29,7 +29,8 @@ def laws_in_use(parts: pd.DataFrame, fits: pd.DataFrame, wear_fits: pd.DataFrame
         gamma_life[rows] = law.gamma_residual(0, percent[rows])
     message = (
         "Failures are too few for a fit, so residual life, intervals and costs use the gamma law from wear "
-        "measurements. It knows only this one way of failing, and is no evidence for an extension."
+        "measurements. It knows only this one way of failing, and is no evidence for an extension. Each unit's "
+        "outlook adds the rate of any failures seen."
     )
     return {
         "laws_in_use": laws.assign(gamma_life=gamma_life).reset_index(names="part_type"),

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import pandas as pd
 
 from ...data.findings import Finding, findings_table
+from ...data.findings.numbers import about, exactly, percent
 from ...data.settings import SystemSettings
 from ...data.store import Tables
 from ...models.laws import laws_in
 from ...models.simulation import TARGET_ERROR, Performance, work_per_history
 from ...models.strategies import best_strategies, winner
 from ...models.systems import Element, Strategy, System
-from .words import about, exactly, percent
 
 _OF_FAILURE, _OF_RENEWAL = ("failure_cost", "repair_time"), ("planned_cost", "replacement_time")
 

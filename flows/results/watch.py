@@ -6,9 +6,9 @@ import pandas as pd
 from statsmodels.stats.multitest import fdrcorrection
 
 from ...data.findings import Finding
+from ...data.findings.numbers import about, exactly
 from ...fitting.bands import LEVEL
 from . import intervals, replacement
-from .words import about, exactly
 
 #: A γ-percent life that grows or shrinks by more than this factor in one run has moved sharply.
 _SHARP = 1.25

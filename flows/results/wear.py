@@ -6,13 +6,13 @@ import pandas as pd
 
 from ...data.batches import Batch
 from ...data.findings import Finding, findings_table
+from ...data.findings.numbers import about
 from ...data.store import Tables
 from ...fitting.wear import fit_wear
-from .words import about
 
 _TRENDS = {
     "accelerating": "Wear speeds up with age, which the model does not describe: it would promise old units too much "
-    "life. So the wear law feeds no other model and no unit's outlook.",
+    "life. So the wear law feeds no other model, and a measurement can only add to a unit's risk.",
     "slowing": "Wear slows down with age, which the model does not describe: it promises new units too much life at "
     "first, and old units too little.",
 }

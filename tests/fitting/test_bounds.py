@@ -5,10 +5,10 @@ from lifelines import WeibullFitter
 from scipy import optimize, stats
 
 from fleetlife.fitting.bounds import parameter_bounds
-from fleetlife.fitting.evidence import likelihood_bound
-from fleetlife.fitting.fits import find_maxima, fits_table
+from fleetlife.fitting.fits import Fitted, find_maxima, fits_table
 from fleetlife.fitting.lives import Records
 from fleetlife.fitting.maxima import Sample
+from fleetlife.fitting.residual_bounds import likelihood_bound
 from fleetlife.models.laws import LAWS
 from support import SCIPY, TYPICAL, plain_log_likelihood, simulated_lives
 
@@ -76,7 +76,7 @@ def test_the_bound_on_residual_life_against_a_constrained_search_by_scipy(name, 
     sample, maxima = fitted(lives, name)
     asked = pd.DataFrame({"group": [0], "age": age, "gamma_percent": 90, "confidence": 0.9})
     ours = likelihood_bound(
-        [maxima], fits_table(sample, [maxima], 3), [Records.of(lives, np.zeros(len(lives), int))], asked
+        Fitted([maxima], fits_table(sample, [maxima], 3), [Records.of(lives, np.zeros(len(lives), int))]), asked
     )["bound"][0]
 
     def law(change):

@@ -18,14 +18,21 @@ CASES = {
     "tied failures": ["0,1030,,1,9", "0,1030,,0,5"],
     "assumed": ["0,900,,0,80", "500,1150,,0,3", "0,700,,1,1"],
     "bathtub": [*(f"0,{age},,1,1" for age in (5, 20, 60, 150, 900, 960, 1010, 1050, 1080, 1090)), "0,1100,,0,40"],
+    "a knee": [*(f"0,{age},,1,1" for age in (*range(20, 1000, 7), 1100, 1120)), "0,1000,,0,900", "0,1200,,0,18"],
+    "no law may speak": [*(f"0,{age},,1,1" for age in range(20, 1000, 70)), "0,1000,,0,900", "0,1200,,0,21"],
+    "assumed, but failing": ["0,900,,0,8000", "0,1150,,0,3", "0,1100,,1,1"],
+    "limited since new": ["0,1200,,0,30"],
     "given": ["0,1100,,0,5"],
     "gloomy": ["0,1200,,0,30"],
 }
-PARTS = """part_type,assumed_shape,law,shape,scale
-assumed,2,,,
+PARTS = """part_type,assumed_shape,law,shape,scale,evidence,total_resource
+assumed,2
+"assumed, but failing",2
 given,,weibull,3,100000
 gloomy,,weibull,3,1000
-pinned,,exponential,,"""
+pinned,,exponential
+no law may speak,2,,,,leaders
+limited since new,,,,,,1125"""
 
 
 @pytest.fixture(scope="module")
@@ -50,7 +57,7 @@ def proposal(fleet, name):
     [
         ("22 units", 100, 100, "min_leaders"),
         ("21 units", 0, 0, "lower_bound"),
-        ("one failure", 50, 50, "lower_bound"),
+        ("one failure", 50, 40, "lower_bound"),
         ("one failure, 37 units", 200, 200, "min_leaders"),
         ("entered after", 0, 0, "lower_bound"),
         ("found across it", 0, 0, "lower_bound"),
@@ -59,6 +66,8 @@ def proposal(fleet, name):
         ("tied failures", 0, 0, "lower_bound"),
         ("given", 0, 0, "lower_bound"),
         ("gloomy", 200, 30, "pinned_law"),
+        ("no law may speak", 0, 0, "lower_bound"),
+        ("limited since new", 200, 120, "total_resource"),
     ],
 )
 def test_the_leaders_method(cases, name, bound, extension, limited_by):
@@ -80,6 +89,27 @@ def test_a_zero_says_what_would_change_it(cases):
     )
 
 
+def cap(failures, service):
+    return -np.log(0.9) * service / (stats.chi2.isf(0.1 ** ((failures + 2) / (failures + 4)), 2 * failures + 2) / 2)
+
+
+def test_the_old_outvote_a_fitted_or_assumed_law(cases):
+    knee, assumed = proposal(cases, "a knee"), proposal(cases, "assumed, but failing")
+    assert (knee["method"], knee["gamma_residual_lower"]) == ("likelihood", pytest.approx(cap(2, 18 * 200 + 100 + 120)))
+    assert knee["gamma_residual"] > 5 * knee["gamma_residual_lower"]
+    assert (assumed["method"], assumed["gamma_residual_lower"]) == ("assumed_shape", pytest.approx(cap(1, 550)))
+
+
+def test_a_proposal_says_what_its_leaders_alone_prove(cases):
+    found = proposal(cases, "one failure, 37 units")
+    assert (found["leaders_reached"], found["leaders_failed"]) == (37, 1)
+    assert stats.binom.cdf(1, 38, 1 - found["survival_shown"]) == pytest.approx(0.1)
+    assert (
+        "37 leaders reached 1,200 and 1 failed on the way, which alone proves that at least 90.1% survive it. "
+        "Past 1,000 there has been 1 failure in 7,450 hours of service. The earliest: 1,050."
+    ) in cases.findings("extension_proposed", "one failure, 37 units")[0]
+
+
 def test_the_assumed_shape_method_by_its_formula(cases):
     scale_squared = 2 * (80 * 900**2 + 3 * (1150**2 - 500**2) + 700**2) / stats.chi2.ppf(0.9, 4)
     found = proposal(cases, "assumed")
@@ -91,7 +121,10 @@ def test_the_assumed_shape_method_by_its_formula(cases):
 def test_the_likelihood_method_rounds_down_and_shows_the_total_risk(cases):
     found, truth = proposal(cases, "fitted"), stats.weibull_min(3, scale=1500)
     assert (found["method"], found["extension"]) == ("likelihood", found["gamma_residual_lower"] // 10 * 10)
-    assert 0.6 < found["gamma_residual_lower"] / (truth.isf(0.9 * truth.sf(1000)) - 1000) < 1
+    assert found["gamma_residual_lower"] < truth.isf(0.9 * truth.sf(1000)) - 1000
+    past = cases.table("FROM lifetimes WHERE part_type = 'fitted' AND age > 1000")
+    failures, service = (past["failed"] & (past["age"] <= 1250)).sum(), (past["age"].clip(upper=1250) - 1000).sum()
+    assert found["gamma_residual_lower"] == pytest.approx(cap(failures, service))
     selected = cases.one("FROM fits WHERE part_type = 'fitted' AND selected")
     law = SCIPY[selected["law"]](**parameters_in(selected))
     assert found["survival_to_proposed"] == pytest.approx(law.sf(found["proposed_resource"]))
@@ -181,8 +214,10 @@ def test_approvals_on_one_run_do_not_stack_but_shortening_is_free(proposed):
         ("part_type,age,failed\n,1020,1", 0, True),
         ("part_type,age,status\npump,1020,1", 3, True),
         ("part_type,age,failed\nvalve,oops,1", 0, False),
+        ("part_type,age,failed,count\npump,1640,0,30\npump,1140,0,1", 0, True),
+        ("date,asset,part_type,event,age\n2024-01-01,A,fan,install,\n2124-01-01,A,pump,failure,1010", 0, True),
     ],
-    ids=["its row", "nobody's row", "a file set aside", "another's row"],
+    ids=["its row", "nobody's row", "a file set aside", "another's row", "a second snapshot", "a mistyped year"],
 )
 def test_incomplete_evidence_needs_force(proposed, content, status, is_refused):
     proposed.write("more.csv", content).run(status=status)
@@ -220,6 +255,19 @@ def test_new_failures_and_a_new_catalogue_raise_findings(proposed):
     proposed.approve("pump", 1050)
     proposed.run()
     assert not proposed.findings("extension_unsupported") + proposed.findings("catalogue_changed")
+
+
+def test_the_watch_sees_failures_at_the_end_of_the_extension_where_few_have_been(fleet):
+    """The many young leaders keep the rate of failure past the resource low."""
+    young = "".join(f"{age},1,1\n" for age in range(50, 1000, 50))
+    fleet.settings("[defaults]\ndesignated_resource = 1000")
+    fleet.write("pump.csv", f"age,failed,count\n{young}1100,0,900\n1260,0,6").run()
+    assert fleet.approve("pump", 1250).exit_code == 0
+    fleet.write("new.csv", "part_type,serial,age,failed\npump,K7,1210,1\npump,K9,1250,1").run()
+    [message] = fleet.findings("extension_unsupported")
+    assert "support only 1,210" in message
+    assert "6 units have served the extension, and 2 failed in it" in message
+    assert "K7 at 1,210; K9 at 1,250" in message
 
 
 def test_a_sharp_move_since_the_previous_run_is_reported(fleet):

@@ -148,9 +148,13 @@ def test_wear_feeds_the_models_and_outlooks_but_no_extension(fleet):
     assert not fit["units_differ"]
     outlook = fleet.table("FROM unit_outlook").set_index("serial")
     assert outlook["law_source"].to_dict() == dict.fromkeys("adefgh", "own_wear") | {"c": "wear"}
-    assert outlook.loc["a", "mean_residual"] == pytest.approx((12 - last["a"]) / fit["speed"])
+    # One failure in 2,200 hours is the other way of failing, and E[min(wear, random)] is a Laplace transform.
+    steps = (12 - last["a"]) / fit["step"]
+    assert outlook.loc["a", "mean_residual"] == pytest.approx(2200 * (1 - (1 + 1 / 2200 / fit["rate"]) ** -steps))
     remaining = stats.gamma((12 - last["d"]) / fit["step"], scale=1 / fit["rate"])
-    assert outlook.loc["d", "gamma_residual"] == pytest.approx(remaining.isf(0.9 * remaining.sf(300)) - 300)
+    further = outlook.loc["d", "gamma_residual"]
+    assert remaining.sf(300 + further) / remaining.sf(300) * np.exp(-further / 2200) == pytest.approx(0.9)
+    assert outlook.loc["c", "failure_probability"] == pytest.approx(1 - np.exp(-450 / 2200), rel=1e-3)
     assert fleet.rows("SELECT law_source FROM residual_life UNION SELECT law_source FROM optimal_intervals") == [
         ("wear",)
     ]

@@ -1,8 +1,7 @@
-"""Lower confidence bounds on the γ-percent residual life at an age τ: the evidence for an extension."""
+"""Lower confidence bounds on the γ-percent residual life at an age τ, from fitted or assumed laws."""
 
-from bisect import bisect_left
 from collections.abc import Sequence
-from functools import lru_cache, partial
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,7 @@ from scipy import special
 from ..models.arrays import Floats, Ints
 from ..models.laws import Law, Weibull
 from .bands import LEVEL
-from .fits import find_maxima
+from .fits import Fitted, find_maxima
 from .lives import Records
 from .maxima import Maxima, Sample
 from .profile import profile_bound
@@ -23,21 +22,19 @@ _AIC_DISCOUNT = 0.5
 
 
 @np.errstate(all="ignore")
-def likelihood_bound(
-    fitted: Sequence[Maxima], fits: pd.DataFrame, each_part: Sequence[Records], asked: pd.DataFrame
-) -> pd.DataFrame:
+def likelihood_bound(fitted: Fitted, asked: pd.DataFrame) -> pd.DataFrame:
     """The lowest profile bound among the two-parameter laws that fit about as well as the best.
 
-    `fits` is the table of these maxima, and `asked` has `group`, `age`, `gamma_percent` and
+    `asked` has `group`, `age`, `gamma_percent` and
     `confidence`. The answer, row for row, has `bound` and the `law` that set it. Both are missing
     where no such law has a maximum, or where all of them fail the test of fit.
 
     The two constants above were chosen by simulation; docs/extensions.md has the coverage.
     """
-    candidates = [maxima for maxima in fitted if maxima.family.form is not None]
+    candidates = [maxima for maxima in fitted.maxima if maxima.family.form is not None]
     names, group = [maxima.family.name for maxima in candidates], asked["group"].to_numpy()
     aic, p_value = (
-        fits.pivot(index="law", columns="group", values=name).loc[names].to_numpy()[:, group]
+        fitted.table.pivot(index="law", columns="group", values=name).loc[names].to_numpy()[:, group]
         for name in ("aic", "fit_p_value")
     )
     best, allowance = np.fmin.reduce(aic), special.ndtri(_TAIL_SHARE * (1 - asked["confidence"].to_numpy())) ** 2
@@ -51,7 +48,7 @@ def likelihood_bound(
         bound[rows] = _residual_bound(some, asked.iloc[rows], np.maximum(deviate[rows], 0.02))
     if (usable := np.flatnonzero(is_usable)).size:
         late = _late_weibull(
-            [each_part[each] for each in group[usable]], asked["age"].to_numpy()[usable] / 2, best[usable]
+            [fitted.each_part[each] for each in group[usable]], asked["age"].to_numpy()[usable] / 2, best[usable]
         )
         rows = usable[late.groups]
         bounds[-1, rows] = _residual_bound(late, asked.iloc[rows], np.sqrt(allowance[rows]))
@@ -102,56 +99,3 @@ def assumed_shape_law(lives: Records, shape: float, confidence: float) -> Law | 
         shape,
         unit * (exposure / special.gammaincinv(lives.units @ lives.failed + 1, confidence)) ** (1 / shape),
     )
-
-
-def leaders_bound(lives: Records, age: float, gamma_percent: float, confidence: float) -> float:
-    """The longest t that the units seen working at `age` support, with no law assumed.
-
-    Of those units, take the ones followed to age + t or failed before it. t is supported while the
-    Clopper–Pearson lower bound on their survival is at least γ, at t and at every shorter length.
-    """
-    leaders = leaders_at(lives, age)
-    ends, position = np.unique(np.maximum(leaders.age, age), return_inverse=True)
-    followed = np.cumsum(np.bincount(position, leaders.units)[::-1])[::-1]
-    failing = np.bincount(position, leaders.units * leaders.failed)
-    failed_before = np.cumsum(failing) - failing
-    # The bound only falls as t grows, since survivors leave and failures stay.
-    supported = bisect_left(
-        range(len(ends)),
-        True,
-        key=lambda index: not _supports(int(followed[index]), int(failed_before[index]), gamma_percent, confidence),
-    )
-    return float(ends[supported - 1] - age) if supported else 0.0
-
-
-def leaders_at(lives: Records, age: float) -> Records:
-    """The units observed at `age`. One that may have failed on either side of it counts against."""
-    return lives.take((lives.entry_age <= age) & ((lives.age >= age) | (lives.age_upper > age)))
-
-
-def survivors_needed(failures: int, gamma_percent: float, confidence: float) -> int:
-    """The fewest survivors that, beside these failures, put the Clopper–Pearson bound at γ or above."""
-    return bisect_left(range(2**40), True, lo=1, key=lambda n: _supports(n, failures, gamma_percent, confidence))
-
-
-@lru_cache(maxsize=100_000)
-def _supports(survivors: int, failures: int, gamma_percent: float, confidence: float) -> bool:
-    from statsmodels.stats.proportion import proportion_confint  # slow to import, and often not needed
-
-    lower, _ = proportion_confint(survivors, survivors + failures, alpha=2 * (1 - confidence), method="beta")
-    return bool(lower >= gamma_percent / 100)
-
-
-def reached_age(lives: Records, units: int) -> float:
-    """The age that so many units were seen to reach; 0 if there are fewer units."""
-    order = np.argsort(-lives.last_seen_working)
-    enough = np.flatnonzero(np.cumsum(lives.units[order]) >= units)
-    return float(lives.last_seen_working[order[enough[0]]]) if enough.size else 0.0
-
-
-def is_watched_from_new(lives: Records, age: float) -> bool:
-    """Whether some unit was under observation at every age up to this one."""
-    order = np.argsort(lives.entry_age)
-    covered = np.r_[0.0, np.maximum.accumulate(np.fmax(lives.age, lives.age_upper)[order])[:-1]]
-    entry = lives.entry_age[order]
-    return not np.any((entry > covered) & (covered < age))

@@ -1,0 +1,224 @@
+"""The wording of what is found about extensions, and of the objections to approving one."""
+
+import datetime
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from .finding import Finding
+from .numbers import about
+from .sentences import N_, Speaker
+
+#: Below this many failures, a proposal from fitted laws says how little it rests on.
+_THIN = 10
+
+
+class FailedLeader(NamedTuple):
+    serial: str | None
+    #: When it failed, or was found failed.
+    age: float
+
+    def named(self, it: Speaker) -> str:
+        return it.say("{serial} at {age:about4}", **self._asdict()) if self.serial else about(self.age, 4)
+
+
+class SeenBeyond(NamedTuple):
+    """What has happened beyond an age."""
+
+    failures: float
+    service: float
+    #: The youngest few of those failures.
+    first_failed: list[FailedLeader]
+    #: They, and not the law, set the bound.
+    caps_the_law: bool
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        if self.failures:
+            yield it.say_counted(
+                "Past {resource:exactly} there has been {count} failure in {service:about} {unit} of service.",
+                "Past {resource:exactly} there have been {count} failures in {service:about} {unit} of service.",
+                self.failures,
+                service=self.service,
+            )
+            yield it.say("The earliest: {named:; }.", named=[leader.named(it) for leader in self.first_failed])
+        if self.caps_the_law and self.service:
+            yield it.say("What was seen past the resource holds the bound below the law's.")
+
+
+class ExtensionProposed(Finding):
+    code = "extension_proposed"
+
+    unit: str
+    resource: float
+    proposed: float
+    bound: float
+    gamma_percent: float
+    confidence_percent: float
+    method: str
+    limited_by: str
+    leaders_reached: float
+    leaders_failed: float
+    survival_shown: float
+    past: SeenBeyond
+    survival: float
+    survival_basis: str | None
+    failures: int
+    #: Found at checks, and so at unknown ages.
+    undated_failures: float
+    assumed_shape: float | None
+    no_law_fits: bool
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say("The records support extending {resource:exactly} to {proposed:exactly} {unit}.")
+        yield it.say(
+            "With {confidence_percent:exactly}% confidence, {gamma_percent:exactly}% of units at {resource:exactly} "
+            "last at least {bound:at_least} more (method: {method}; limited by {limited_by})."
+        )
+        yield it.say_counted(
+            "{count} leader reached {proposed:exactly} and {leaders_failed:whole} failed on the way, which alone "
+            "proves that at least {survival_shown:percent_at_least} survive it.",
+            "{count} leaders reached {proposed:exactly} and {leaders_failed:whole} failed on the way, which alone "
+            "proves that at least {survival_shown:percent_at_least} survive it.",
+            self.leaders_reached,
+        )
+        yield from self.past.sentences(it)
+        if self.survival_basis == "observed":
+            yield it.say("Of the units observed from new, {survival:percent} reached {proposed:exactly}.")
+        elif self.survival_basis:
+            yield it.say("{survival:percent} of new units would reach {proposed:exactly}.")
+        if self.method == "assumed_shape":
+            yield it.say(
+                "This holds only if the Weibull shape is {assumed_shape:exactly}, which is assumed and not shown."
+            )
+        elif self.no_law_fits:
+            yield it.say("No law that shows ageing fits these records, so none is used.")
+        elif self.method == "likelihood" and self.failures < _THIN:
+            yield self._thin(it)
+
+    def _thin(self, it: Speaker) -> str:
+        if self.undated_failures:
+            return it.say_counted(
+                "The evidence is thin: {count} failure ({undated_failures:whole} found at checks, at unknown ages).",
+                "The evidence is thin: {count} failures ({undated_failures:whole} found at checks, at unknown ages).",
+                self.failures,
+            )
+        return it.say_counted(
+            "The evidence is thin: {count} failure.", "The evidence is thin: {count} failures.", self.failures
+        )
+
+
+class NoExtension(Finding):
+    """Everything that stands between the records and one step of extension, and what would remove it."""
+
+    code = "no_extension"
+
+    unit: str
+    resource: float
+    step: float
+    #: One step past the resource.
+    goal: float
+    #: Each limit, by its name in `limited_by`, that falls short of the goal.
+    obstacles: frozenset[str]
+    method: str
+    bound: float
+    estimate: float
+    min_leaders: int
+    #: The greatest age at which a unit was seen working.
+    oldest: float | None
+    leaders_reached: float
+    #: Of those, the ones that were under observation from the resource on.
+    leaders_followed: float
+    leaders_failed: float
+    leaders_needed: float
+    past: SeenBeyond
+    has_tied_failures: bool
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say("No extension beyond {resource:exactly} {unit}.")
+        yield from (it.say(sentence) for limit, sentence in _OBSTACLES.items() if limit in self.obstacles)
+        if "min_leaders" in self.obstacles:
+            yield self._too_few_leaders(it)
+        if "lower_bound" in self.obstacles:
+            yield from self._low_bound(it)
+        yield from self.past.sentences(it)
+        if self.has_tied_failures:
+            yield it.say(
+                "Three or more failures at one age look like finds at a check, so they may have come at any time "
+                "since the failure before. Where that is so, give age and age_upper."
+            )
+
+    def _too_few_leaders(self, it: Speaker) -> str:
+        missing = self.min_leaders - self.leaders_reached
+        if self.oldest is None:
+            return it.say_counted(
+                "{count} more unit must reach {goal:exactly} {unit} (min_leaders is {min_leaders}); "
+                "none has been seen working.",
+                "{count} more units must reach {goal:exactly} {unit} (min_leaders is {min_leaders}); "
+                "none has been seen working.",
+                missing,
+            )
+        return it.say_counted(
+            "{count} more unit must reach {goal:exactly} {unit} (min_leaders is {min_leaders}); "
+            "the oldest has reached {oldest:about4}.",
+            "{count} more units must reach {goal:exactly} {unit} (min_leaders is {min_leaders}); "
+            "the oldest has reached {oldest:about4}.",
+            missing,
+        )
+
+    def _low_bound(self, it: Speaker) -> Iterator[str]:
+        if self.method == "leaders":
+            yield it.say(
+                "No law speaks here, so only units followed past the resource count: {leaders_followed:whole} reached "
+                "{goal:exactly} {unit} and {leaders_failed:whole} failed, or may have, on the way. "
+                "It takes {leaders_needed:whole} more to get there with no further failure."
+            )
+            return
+        yield it.say("The lower bound on the residual life is {bound:at_least}, under one step of {step:exactly}.")
+        if not self.past.service:
+            yield it.say("No service has been seen past the resource, and a law alone is not trusted there.")
+        elif self.method == "likelihood" and self.estimate < self.step:
+            yield it.say("So is the estimate: units fail too fast at this age for more records to help.")
+        else:
+            yield it.say("Each unit that passes {goal:exactly} {unit} without failing raises it.")
+
+
+_OBSTACLES = {
+    "outlying_age": N_("An age far beyond the rest must be checked first."),
+    "max_extension": N_("max_extension allows less than one extension_step of {step:exactly}."),
+    "total_resource": N_("total_resource leaves no room for one extension_step of {step:exactly}."),
+    "pinned_law": N_("The law in the settings leaves only {estimate:about} {unit}."),
+}
+
+
+class ExtensionUnsupported(Finding):
+    code = "extension_unsupported"
+
+    unit: str
+    approved_by: str
+    approved_at: datetime.datetime
+    forced: bool
+    resource: float
+    approved: float
+    supported: float
+    method: str
+    leaders_reached: float
+    leaders_failed: float
+    past: SeenBeyond
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        if self.forced:
+            yield it.say(
+                "{approved_by} approved {resource:exactly} → {approved:exactly} {unit} on {approved_at:%Y-%m-%d} "
+                "with --force, but today's records support only {supported:at_least} (method: {method})."
+            )
+        else:
+            yield it.say(
+                "{approved_by} approved {resource:exactly} → {approved:exactly} {unit} on {approved_at:%Y-%m-%d}, "
+                "but today's records support only {supported:at_least} (method: {method})."
+            )
+        yield it.say_counted(
+            "{count} unit has served the extension, and {leaders_failed:whole} failed in it.",
+            "{count} units have served the extension, and {leaders_failed:whole} failed in it.",
+            self.leaders_reached,
+        )
+        yield from self.past.sentences(it)
+        yield it.say("Review it; `fleetlife approve` can shorten it.")

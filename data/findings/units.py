@@ -1,0 +1,135 @@
+"""The wording of what is found about units in service."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from .finding import Finding
+from .sentences import Speaker
+
+
+class Eldest(NamedTuple):
+    serial: str | None
+    asset: str | None
+    #: On the clock of the limit concerned.
+    age: float
+
+
+class AtLimit(Finding):
+    units: int
+    limit: float
+    unit: str
+    eldest: Eldest
+
+    def state(self, it: Speaker) -> str:
+        raise NotImplementedError
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield self.state(it)
+        facts = self.eldest._asdict()
+        if self.eldest.serial and self.eldest.asset:
+            yield it.say("The oldest, {serial} on {asset}, is at {age:about4}; unit_outlook lists them.", **facts)
+        elif self.eldest.serial:
+            yield it.say("The oldest, {serial}, is at {age:about4}; unit_outlook lists them.", **facts)
+        elif self.eldest.asset:
+            yield it.say("The oldest, on {asset}, is at {age:about4}; unit_outlook lists them.", **facts)
+        else:
+            yield it.say("The oldest is at {age:about4}; unit_outlook lists them.", **facts)
+
+
+class PastResource(AtLimit):
+    code = "past_resource"
+
+    def state(self, it: Speaker) -> str:
+        return it.say_counted(
+            "{count} unit in service past the resource of {limit:exactly} {unit}.",
+            "{count} units in service past the resource of {limit:exactly} {unit}.",
+            self.units,
+        )
+
+
+class NearResource(AtLimit):
+    code = "near_resource"
+
+    def state(self, it: Speaker) -> str:
+        return it.say_counted(
+            "{count} unit within a tenth of the resource of {limit:exactly} {unit}.",
+            "{count} units within a tenth of the resource of {limit:exactly} {unit}.",
+            self.units,
+        )
+
+
+class PastTotalResource(AtLimit):
+    code = "past_total_resource"
+
+    def state(self, it: Speaker) -> str:
+        return it.say_counted(
+            "{count} unit in service past the total resource of {limit:exactly} {unit} since new.",
+            "{count} units in service past the total resource of {limit:exactly} {unit} since new.",
+            self.units,
+        )
+
+
+class NearTotalResource(AtLimit):
+    code = "near_total_resource"
+
+    def state(self, it: Speaker) -> str:
+        return it.say_counted(
+            "{count} unit within a tenth of the total resource of {limit:exactly} {unit} since new.",
+            "{count} units within a tenth of the total resource of {limit:exactly} {unit} since new.",
+            self.units,
+        )
+
+
+class PastCalendarLimit(AtLimit):
+    code = "past_calendar_limit"
+
+    def state(self, it: Speaker) -> str:
+        return it.say_counted(
+            "{count} unit in service past the calendar limit of {limit:exactly} days since the first install.",
+            "{count} units in service past the calendar limit of {limit:exactly} days since the first install.",
+            self.units,
+        )
+
+
+class NearCalendarLimit(AtLimit):
+    code = "near_calendar_limit"
+
+    def state(self, it: Speaker) -> str:
+        return it.say_counted(
+            "{count} unit within a tenth of the calendar limit of {limit:exactly} days since the first install.",
+            "{count} units within a tenth of the calendar limit of {limit:exactly} days since the first install.",
+            self.units,
+        )
+
+
+class ResourceRestarted(AtLimit):
+    code = "resource_restarted"
+
+    def state(self, it: Speaker) -> str:
+        return it.say_counted(
+            "{count} unit is within the resource of {limit:exactly} {unit} only because a repair or overhaul "
+            "restarted its age. If there is a limit on service since new, set total_resource.",
+            "{count} units are within the resource of {limit:exactly} {unit} only because a repair or overhaul "
+            "restarted their age. If there is a limit on service since new, set total_resource.",
+            self.units,
+        )
+
+
+class CalendarAgeUnknown(AtLimit):
+    code = "calendar_age_unknown"
+
+    def state(self, it: Speaker) -> str:
+        return it.say_counted(
+            "{count} unit has no dated install, so it may be past the calendar limit of {limit:exactly} days.",
+            "{count} units have no dated install, so they may be past the calendar limit of {limit:exactly} days.",
+            self.units,
+        )
+
+
+class PastWearLimit(AtLimit):
+    code = "past_wear_limit"
+
+    def state(self, it: Speaker) -> str:
+        return it.say_counted(
+            "{count} unit at or past the wear limit.", "{count} units at or past the wear limit.", self.units
+        )

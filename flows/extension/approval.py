@@ -1,0 +1,40 @@
+"""When an approval is refused. Shortening a resource never is."""
+
+from collections.abc import Iterator
+
+from ...data.errors import UserError
+from ...data.ledger import Approval, Case
+
+
+def judge(case: Case, approval: Approval) -> str | None:
+    """Refuse the approval, or return the objections that --force has overruled."""
+    if approval.resource == case.resource:
+        raise UserError(f"the designated resource of {case.part_type} is {case.resource:.12g} {case.unit} already.")
+    if case.resource is not None and approval.resource < case.resource:
+        return None
+    objections = "; ".join(_objections(case, approval.resource))
+    if objections and not approval.force:
+        raise UserError(
+            f"{approval.resource:.12g} {case.unit} for {case.part_type} is refused: {objections}. "
+            "--force overrules this, and is recorded."
+        )
+    return objections or None
+
+
+def _objections(case: Case, resource: float) -> Iterator[str]:
+    run = f"run {case.run_id}"
+    # The proposal stays that of the run, so a second approval cannot stack on the first.
+    if case.proposed_resource is None:
+        yield f"{run} made no proposal for it"
+    elif resource > case.proposed_resource * (1 + 1e-12):
+        yield f"{run} proposes no more than {case.proposed_resource:.12g} {case.unit}"
+    if case.is_from_format_1:
+        yield f"{run} was weighed by an earlier release, under a laxer rule, so run again"
+    if case.files_set_aside:
+        yield f"{run} set aside {', '.join(case.files_set_aside)}"
+    if case.rows_rejected:
+        yield f"{run} rejected rows that bear on it ({case.rows_rejected:,}, in rejected_rows)"
+    if "later_records_hidden" in case.finding_codes:
+        yield f"{run} left out later records, by --as-of or for a date far in the future"
+    if "possible_double_count" in case.finding_codes:
+        yield f"{run} found lives that may be counted twice (possible_double_count, in questioned_rows)"

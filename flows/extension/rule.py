@@ -1,0 +1,121 @@
+"""The rule for an extension: which evidence speaks, what caps it, and how far a proposal may go.
+
+Only lives as far as they were seen working come here, and a serial is one leader. docs/extensions.md
+tells the same rule to the signer, with the studies by which its constants were chosen.
+"""
+
+import math
+from typing import NamedTuple
+
+from ...data.settings import PartType
+from ...fitting.leaders import Leaders, life_at_rate
+from ...fitting.lives import Records
+from ...fitting.residual_bounds import assumed_shape_law
+from ...models.laws import Law
+
+#: The cap looks as far as the law's bound reaches, and at least to this multiple of the resource.
+_LOOK_AHEAD = 1.25
+
+
+class LawBound(NamedTuple):
+    """The lowest profile-likelihood bound among the laws that fit, and the law that set it."""
+
+    bound: float
+    law: str
+
+
+class Evidence(NamedTuple):
+    """What the records say of service beyond `leaders.resource`."""
+
+    leaders: Leaders
+    #: With the part's confidence, γ percent of the units that reach the resource reach this age too.
+    safe_age: float
+    method: str
+    bounding_law: str | None = None
+    #: What was seen past the resource is worse than the law's bound.
+    is_capped: bool = False
+
+    @property
+    def bound(self) -> float:
+        return tidy(self.safe_age - self.leaders.resource, like=self.safe_age)
+
+
+class Proposal(NamedTuple):
+    resource: float
+    limited_by: str
+    #: The limits that do not allow even one step.
+    obstacles: frozenset[str]
+
+
+def weigh(part: PartType, lives: Records, leaders: Leaders, by_laws: LawBound | None) -> Evidence:
+    """Fitted laws speak first, then an assumed shape, and otherwise the leaders alone."""
+    if part.evidence == "best" and by_laws:
+        return _outvoted(part, Evidence(leaders, leaders.resource + by_laws.bound, "likelihood", by_laws.law))
+    if assumed := assumed_law(part, lives):
+        bound = float(assumed.gamma_residual(leaders.resource, part.gamma_percent))
+        evidence = Evidence(leaders, leaders.resource + bound, "assumed_shape")
+        # The user has vouched for the shape, so only a failure can speak against it.
+        return _outvoted(part, evidence) if leaders.failures() else evidence
+    return Evidence(leaders, leaders.age_proven(part.gamma_percent, part.confidence), "leaders")
+
+
+def assumed_law(part: PartType, lives: Records) -> Law | None:
+    if part.evidence != "best" or part.assumed_shape is None or lives.units @ lives.failed >= part.min_failures:
+        return None
+    return assumed_shape_law(lives, part.assumed_shape, part.confidence)
+
+
+def _outvoted(part: PartType, evidence: Evidence) -> Evidence:
+    """A law is fitted mostly to the young, so it may promise no more than the old have shown.
+
+    The cap is a second test beside the law's, so it starts lenient: 68% for a stated 90%. Each failure
+    past the resource is a sign that the law is wrong there, and moves it towards the stated confidence.
+    """
+    leaders = evidence.leaders
+    # Later ages, where units fail faster, would hold back an extension that ends long before them.
+    until = max(evidence.safe_age, _LOOK_AHEAD * leaders.resource)
+    failures, service = leaders.failures(until), leaders.service(until)
+    confidence = 1 - (1 - part.confidence) ** ((failures + 2) / (failures + 4))
+    cap = min(
+        leaders.resource + life_at_rate(failures, service, part.gamma_percent, confidence),
+        leaders.age_refuted(part.gamma_percent),
+    )
+    return evidence._replace(safe_age=cap, is_capped=True) if cap < evidence.safe_age else evidence
+
+
+def supported_age(part: PartType, evidence: Evidence) -> float:
+    """How far the records alone allow. The watch holds approvals against this."""
+    return max(min(evidence.safe_age, evidence.leaders.age_reached_by(part.min_leaders)), evidence.leaders.resource)
+
+
+def propose(part: PartType, evidence: Evidence, estimate: float, has_outlier: bool) -> Proposal:
+    """The least of all limits, in whole steps. `estimate` is the γ-percent residual life by the selected law."""
+    resource, step = evidence.leaders.resource, step_of(part)
+    limits = {
+        "min_leaders": evidence.leaders.age_reached_by(part.min_leaders),
+        "lower_bound": evidence.safe_age,
+        "max_extension": tidy(resource * (1 + part.max_extension)),
+        # The user's own law cannot add to the evidence, but it may speak against it.
+        "pinned_law": resource + estimate if part.law and not math.isnan(estimate) else math.inf,
+        "total_resource": part.total_resource or math.inf,
+        "outlying_age": resource if has_outlier else math.inf,
+    }
+    limited_by = min(limits, key=limits.__getitem__)
+    steps = math.floor((limits[limited_by] - resource) / step + 1e-6)
+    if tidy(resource + steps * step) > limits[limited_by]:
+        steps -= 1
+    if steps < 1 and limited_by == "max_extension" and part.max_extension:
+        limited_by = "extension_step"
+    obstacles = frozenset(name for name, age in limits.items() if age < tidy(resource + step))
+    return Proposal(tidy(resource + steps * step) if steps > 0 else resource, limited_by, obstacles)
+
+
+def step_of(part: PartType) -> float:
+    """`parts` has a step wherever it has a resource."""
+    return part.extension_step or math.nan
+
+
+def tidy(value: float, like: float | None = None) -> float:
+    """Without the noise of arithmetic: to thirteen digits of itself, or of the number it was taken from."""
+    size = value if like is None else like
+    return round(value, 12 - math.floor(math.log10(size))) if 0 < size < math.inf else value

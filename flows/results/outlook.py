@@ -1,0 +1,127 @@
+"""`unit_outlook`: what is left to each unit in service, by its law, its wear and its limits."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ...data.batches import Batch
+from ...data.findings import findings_table
+from ...data.findings import units as found
+from ...data.store import Tables
+from ...models.arrays import Ints
+from ...models.competing import EitherRisk, Risk
+from ...models.laws import Gamma, Law, laws_in
+
+INPUTS = ("laws", "failure_laws", "in_service", "measured")
+CODES = tuple(kind.code for kind in found.AtLimit.__subclasses__())
+_NEAR = 0.1
+
+
+def outlook_tables(batch: Batch) -> Tables:
+    units = _with_measurements(batch["in_service"], batch["measured"])
+    limits = batch.parts[["designated_resource", "total_resource", "calendar_limit_days", "gamma_percent"]]
+    units = units.join(limits, on="group")
+    units = units.assign(
+        resource_left=units["designated_resource"] - units["age"],
+        total_resource_left=units["total_resource"] - units["total_age"],
+        calendar_days_left=units["calendar_limit_days"] - units["calendar_days"],
+    )
+    units = units.join(_prospects(batch, units))
+    helpers = [*limits.columns, "calendar_days", "measured_at", "shape", "scale", "trend"]
+    return {
+        "unit_outlook": batch.named(units.drop(columns=helpers)),
+        "findings": findings_table(_findings(batch, units)),
+    }
+
+
+def _with_measurements(units: pd.DataFrame, measured: pd.DataFrame) -> pd.DataFrame:
+    """The units in service, with those that only wear records know, and the last measurement of each."""
+    if measured.empty:
+        return units.assign(measured_at=np.nan, shape=np.nan, scale=np.nan, trend=None)
+    unknown = measured.loc[~measured["has_lives"], ["group", "serial", "age"]]
+    unknown = unknown.assign(count=1, asset=None, position=None, total_age=unknown["age"], calendar_days=np.nan)
+    units = pd.concat([part for part in (units, unknown) if len(part)] or [units], ignore_index=True)
+    last = measured.rename(columns={"age": "measured_at"}).set_index(["group", "serial"])
+    units = units.join(last[["measured_at", "shape", "scale", "trend"]], on=["group", "serial"])
+    # A measurement at a greater age than the unit's belongs to an earlier life, unless the usage just lags.
+    is_of_this_life = units["measured_at"] <= 1.1 * units["age"]
+    return units.assign(measured_at=np.minimum(units["measured_at"], units["age"]).where(is_of_this_life))
+
+
+def _prospects(batch: Batch, units: pd.DataFrame) -> pd.DataFrame:
+    """A unit fails by wear or by anything else, so its survival is the product of the two."""
+    group, age, percent, left = (units[name].to_numpy() for name in ("group", "age", "gamma_percent", "resource_left"))
+    mean, gamma, log_survival = np.full((3, len(units)), np.nan)
+    left = np.where(left > 0, left, np.nan)
+
+    laws = batch["laws"].set_index("group").reindex(range(len(batch)))
+    source = laws["law_source"].to_numpy(object)[group]
+    has_failure_law = np.isin(group, batch["failure_laws"]["group"])
+    # Where wear speeds up, a measurement can add to a unit's risk, but is too hopeful to stand alone.
+    is_measured = units["measured_at"].notna().to_numpy()
+    is_worn_out = is_measured & units["shape"].isna().to_numpy()
+    by_own_wear = is_measured & ~is_worn_out & (has_failure_law | (units["trend"] != "accelerating").to_numpy())
+    wears = by_own_wear | (source == "wear")
+    shape, scale = (np.where(by_own_wear, units[name], laws[name].to_numpy()[group]) for name in ("shape", "scale"))
+    wear_age = np.where(by_own_wear, age - units["measured_at"].to_numpy(), age)
+
+    def wear_of(rows: Ints) -> Risk:
+        return Risk(Gamma(shape[rows], scale[rows]), wear_age[rows])
+
+    def look_ahead(rows: Ints, risk: Risk | EitherRisk) -> None:
+        mean[rows], gamma[rows] = risk.mean_residual(), risk.gamma_residual(percent[rows])
+        log_survival[rows] = risk.log_survival(left[rows])
+
+    only_wear = np.flatnonzero(wears & ~has_failure_law)
+    look_ahead(only_wear, wear_of(only_wear))
+    for rows, law in _failure_laws(batch, group):
+        both = wears[rows]
+        look_ahead(rows[~both], Risk(law[~both], age[rows[~both]]))
+        if both.any():
+            look_ahead(rows[both], EitherRisk(Risk(law[both], age[rows[both]]), wear_of(rows[both])))
+    mean[is_worn_out], gamma[is_worn_out], log_survival[is_worn_out] = 0, 0, -np.inf
+    source[by_own_wear | is_worn_out] = "own_wear"
+    return pd.DataFrame(
+        {
+            "mean_residual": mean,
+            "gamma_residual": gamma,
+            "failure_probability": np.where(np.isnan(left), np.nan, 0.0 - np.expm1(log_survival)),
+            "law_source": np.where(pd.isna(source), None, source),
+        }
+    )
+
+
+def _failure_laws(batch: Batch, group: Ints) -> Iterator[tuple[Ints, Law]]:
+    """Family by family: the units whose part type has such a law, and that law for each."""
+    for chosen, laws in laws_in(batch["failure_laws"]):
+        position = np.full(len(batch), -1)
+        position[batch["failure_laws"]["group"].to_numpy()[chosen]] = np.arange(len(chosen))
+        rows = np.flatnonzero(position[group] >= 0)
+        yield rows, laws[position[group[rows]]]
+
+
+def _findings(batch: Batch, units: pd.DataFrame) -> Iterator[found.AtLimit]:
+    def concerning(kind: type[found.AtLimit], concerned: pd.Series, age: str, limit: str) -> Iterator[found.AtLimit]:
+        some = units[concerned].sort_values(["group", age], kind="stable")
+        some = some.assign(count=some.groupby("group")["count"].transform("sum")).drop_duplicates("group", keep="last")
+        for group, count, value, *eldest in some[["group", "count", limit, "serial", "asset", age]].to_numpy(object):
+            part = batch.part_types[group]
+            yield kind(part.part_type, count, value, part.unit, found.Eldest(*eldest))
+
+    for past, near, age, limit in (
+        (found.PastResource, found.NearResource, "age", "designated_resource"),
+        (found.PastTotalResource, found.NearTotalResource, "total_age", "total_resource"),
+        (found.PastCalendarLimit, found.NearCalendarLimit, "calendar_days", "calendar_limit_days"),
+    ):
+        left = units[limit] - units[age]
+        yield from concerning(past, left < 0, age, limit)
+        yield from concerning(near, left.between(0, _NEAR * units[limit]), age, limit)
+    is_restarted = units["designated_resource"].between(units["age"], units["total_age"], inclusive="left")
+    is_undated = units["calendar_limit_days"].notna() & units["calendar_days"].isna()
+    is_worn_out = (units["mean_residual"] == 0) & units["law_source"].notna()
+    yield from concerning(
+        found.ResourceRestarted, is_restarted & units["total_resource"].isna(), "total_age", "designated_resource"
+    )
+    yield from concerning(found.CalendarAgeUnknown, is_undated, "age", "calendar_limit_days")
+    yield from concerning(found.PastWearLimit, is_worn_out, "age", "designated_resource")
