@@ -74,8 +74,8 @@ _INPUTS = {
     "lives": f"""SELECT part_type, {_FITTED_AGE} AS age, failed, entry_age, coalesce(age_upper, 'NaN') AS age_upper,
                         count FROM lifetimes""",
     "evidence": f"""SELECT part_type, seen_age AS age, failed, entry_age, coalesce(found_at, 'NaN') AS age_upper, count,
-                           CASE WHEN serial IS NULL THEN 0 ELSE (hash(ltrim(serial, '0')) >> 1)::BIGINT | 1 END AS serial,
-                           differs_from_fits
+                           CASE WHEN serial IS NULL THEN 0 ELSE (hash(ltrim(serial, '0')) >> 1)::BIGINT | 1 END
+                           AS serial, differs_from_fits
                     FROM ({_EVIDENCE}) ORDER BY place""",
     "failed_leaders": f"""SELECT part_type, serial, coalesce(found_at, seen_age) AS age
                           FROM ({_EVIDENCE}) WHERE failed AND coalesce(found_at, seen_age) > least_resource

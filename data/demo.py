@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..models.arrays import Floats
-from ..models.laws import DN, Gamma, Law, TruncatedNormal, Weibull
+from fleetlife.models.laws import DN, Gamma, Law, TruncatedNormal, Weibull
+from fleetlife.models.numerics.arrays import Floats
+
 from .errors import UserError
 from .workspace import Workspace
 

@@ -9,7 +9,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
-from ..models.laws import LAWS, PARAMETERS
+from fleetlife.models.laws import LAWS, PARAMETERS
+
 from .errors import UserError
 from .reading.vocabulary import COLUMNS, WORDS, plain
 

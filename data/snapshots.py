@@ -14,7 +14,8 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from ..models.arrays import Floats, Ints
+from fleetlife.models.numerics.arrays import Floats, Ints
+
 from .database import Connection, append, run_script
 
 #: Each table is held against so many of those next to it in size or age.

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..data.errors import UserError
+from fleetlife.data.errors import UserError
 
 if TYPE_CHECKING:
     from .summary import Summary
@@ -110,7 +110,7 @@ def fleetlife() -> None:
 @_direct
 def demo(directory: Path, direct: bool) -> None:
     """Make a workspace with a synthetic aircraft fleet, and run it."""
-    from ..data.demo import make_demo
+    from fleetlife.data.demo import make_demo
 
     make_demo(directory)
     _run(directory, direct)
@@ -120,7 +120,8 @@ def demo(directory: Path, direct: bool) -> None:
 @click.argument("directory", metavar="DIR", type=_FOLDER)
 def init(directory: Path) -> None:
     """Make an empty workspace with commented settings."""
-    from ..data.workspace import Workspace
+    from fleetlife.data.workspace import Workspace
+
     from . import terminal
 
     workspace = Workspace.create(directory)
@@ -161,7 +162,8 @@ def fit(file: Path, style: str, settings: Path | None) -> None:
 @_format
 def sql(directory: Path, query: str, style: str) -> None:
     """Query the published results, read-only."""
-    from ..data.queries import answer
+    from fleetlife.data.queries import answer
+
     from . import terminal
 
     with answer(directory, query, terminal.say) as (columns, rows):
@@ -192,7 +194,8 @@ def sql(directory: Path, query: str, style: str) -> None:
 @click.option("--force", is_flag=True, help="Go beyond the proposal, or rest on incomplete records. This is recorded.")
 def approve(directory: Path, **approval: Any) -> None:
     """Record a new designated resource, longer or shorter."""
-    from ..data.ledger import Approval
+    from fleetlife.data.ledger import Approval
+
     from . import commands, terminal
 
     change = commands.approve(directory, Approval(**approval))

@@ -4,16 +4,17 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..data import excerpts, migrations, store
-from ..data.batches import batches
-from ..data.building import build_lives
-from ..data.database import connect
-from ..data.errors import UserError
-from ..data.findings import by_urgency
-from ..data.ledger import Approval, case_for, record_approval
-from ..data.loading import load_one
-from ..data.settings import Settings, parse_settings, settings_text
-from ..data.workspace import Workspace
+from fleetlife.data import excerpts, migrations, store
+from fleetlife.data.batches import batches
+from fleetlife.data.building import build_lives
+from fleetlife.data.database import connect
+from fleetlife.data.errors import UserError
+from fleetlife.data.findings import by_urgency
+from fleetlife.data.ledger import Approval, case_for, record_approval
+from fleetlife.data.loading import load_one
+from fleetlife.data.settings import Settings, parse_settings, settings_text
+from fleetlife.data.workspace import Workspace
+
 from . import steps, terminal
 from .extension.approval import judge
 from .results import outlook, residual

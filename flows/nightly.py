@@ -11,8 +11,9 @@ from prefect.cache_policies import NO_CACHE
 from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
-from ..data.settings import parse_settings, settings_text
-from ..data.workspace import PASSING_FAULTS, Workspace
+from fleetlife.data.settings import parse_settings, settings_text
+from fleetlife.data.workspace import PASSING_FAULTS, Workspace
+
 from . import terminal
 from .steps import Job, Step, nightly
 from .summary import Summary

@@ -19,7 +19,7 @@ from urllib.parse import urlsplit
 
 from filelock import FileLock
 
-from ..data.errors import UserError
+from fleetlife.data.errors import UserError
 
 _HOST = "127.0.0.1"
 _START_SECONDS = 180

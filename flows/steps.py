@@ -5,16 +5,17 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from ..data import ledger, store
-from ..data.batches import Batch, batches
-from ..data.building import build_lives
-from ..data.database import Connection
-from ..data.errors import UserError
-from ..data.findings import Finding, findings_table
-from ..data.loading import forget_file, load_records
-from ..data.settings import parse_settings, settings_text
-from ..data.store import Tables
-from ..data.workspace import Workspace
+from fleetlife.data import ledger, store
+from fleetlife.data.batches import Batch, batches
+from fleetlife.data.building import build_lives
+from fleetlife.data.database import Connection
+from fleetlife.data.errors import UserError
+from fleetlife.data.findings import Finding, findings_table
+from fleetlife.data.loading import forget_file, load_records
+from fleetlife.data.settings import parse_settings, settings_text
+from fleetlife.data.store import Tables
+from fleetlife.data.workspace import Workspace
+
 from . import terminal
 from .report.page import write_report
 from .results import outlook, strategies, watch

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ..data import store
-from ..data.findings import CODES, by_urgency
-from ..data.findings.numbers import about, counted, exactly
-from ..data.workspace import Workspace
+from fleetlife.data import store
+from fleetlife.data.findings import CODES, by_urgency
+from fleetlife.data.findings.numbers import about, counted, exactly
+from fleetlife.data.workspace import Workspace
 
 _SHOWN = 12
 HEADINGS = ("part type", "units", "failures", "law", "mean life", "check every", "if it renews", "resource")

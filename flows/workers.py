@@ -17,10 +17,10 @@ from typing import Any, Protocol, TypeVar
 import loky
 import pandas as pd
 
-from ..data.batches import Batch
-from ..data.errors import UserError
-from ..data.findings import Finding, findings_table
-from ..data.store import Tables
+from fleetlife.data.batches import Batch
+from fleetlife.data.errors import UserError
+from fleetlife.data.findings import Finding, findings_table
+from fleetlife.data.store import Tables
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

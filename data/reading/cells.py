@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models.arrays import Floats, Mask
-from ..errors import UnreadableError
-from ..settings import WORD_SETTINGS, Reading
+from fleetlife.data.errors import UnreadableError
+from fleetlife.data.settings import WORD_SETTINGS, Reading
+from fleetlife.models.numerics.arrays import Floats, Mask
+
 from .dates import parse_dates
 from .grid import Column, Grid
 from .numbers import AmbiguousError, decimal_mark, decimal_marks, lines_of, parse_numbers

@@ -13,9 +13,10 @@ import numpy as np
 from defusedxml.ElementTree import iterparse
 from python_calamine import CalamineWorkbook
 
-from ..database import connect
-from ..errors import NoTableError, UnreadableError
-from ..settings import Reading
+from fleetlife.data.database import connect
+from fleetlife.data.errors import NoTableError, UnreadableError
+from fleetlife.data.settings import Reading
+
 from .grid import CHUNK, Column, Grid, Rows, Sheet, factorized, grid_of
 from .headers import find_header
 from .text import text_sheet

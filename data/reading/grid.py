@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...models.arrays import Ints
-from ..settings import Reading
+from fleetlife.data.settings import Reading
+from fleetlife.models.numerics.arrays import Ints
+
 from .headers import HEADER_ROWS, Header, find_header
 
 CHUNK = 20_000

@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..errors import NoTableError, UnreadableError
-from ..settings import Part, Reading
+from fleetlife.data.errors import NoTableError, UnreadableError
+from fleetlife.data.settings import Part, Reading
+
 from .vocabulary import HEADERS, KINDS, WORDS, Kind, plain
 
 #: The header must be among so many first rows.

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ...models.arrays import Floats
+from fleetlife.models.numerics.arrays import Floats
+
 from .vocabulary import BLANKS
 
 _SPACED = re.compile(r"[-+]?\d{1,3}(?:[\s'’]\d{3})+(?:[.,]\d+)?")

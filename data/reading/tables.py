@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...models.arrays import Ints, Mask
-from ...models.lives import LARGEST, impossible_lives
-from ..errors import UnreadableError
-from ..settings import WORD_SETTINGS, Part, Reading
+from fleetlife.data.errors import UnreadableError
+from fleetlife.data.settings import WORD_SETTINGS, Part, Reading
+from fleetlife.models.impossible_lives import LARGEST, impossible_lives
+from fleetlife.models.numerics.arrays import Ints, Mask
+
 from .cells import Cells, as_text
 from .formats import read_grids
 from .grid import Column, Grid

@@ -11,8 +11,9 @@ from pathlib import Path
 import charset_normalizer
 import numpy as np
 
-from ..errors import UnreadableError
-from ..settings import Reading
+from fleetlife.data.errors import UnreadableError
+from fleetlife.data.settings import Reading
+
 from .grid import CHUNK, Rows, Sheet
 from .headers import HEADER_ROWS, recognised
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from ...data.errors import UserError
-from ...data.ledger import Approval, Case
+from fleetlife.data.errors import UserError
+from fleetlife.data.ledger import Approval, Case
 
 
 def judge(case: Case, approval: Approval) -> str | None:

@@ -7,16 +7,23 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...data.batches import Batch
-from ...data.findings.extension import ExtensionProposed, ExtensionUnsupported, FailedLeader, NoExtension, SeenBeyond
-from ...data.findings.finding import Finding
-from ...data.settings import PartType
-from ...fitting.fits import Fitted, fit_every_law
-from ...fitting.leaders import Leaders, survivors_needed
-from ...fitting.lives import Records
-from ...fitting.observed import is_watched_from_new, observed_survival
-from ...fitting.residual_bounds import likelihood_bound
-from ...models.laws import Law, laws_in
+from fleetlife.data.batches import Batch
+from fleetlife.data.findings.extension import (
+    ExtensionProposed,
+    ExtensionUnsupported,
+    FailedLeader,
+    NoExtension,
+    SeenBeyond,
+)
+from fleetlife.data.findings.finding import Finding
+from fleetlife.data.settings import PartType
+from fleetlife.fitting.estimates.fits import Fitted, fit_every_law
+from fleetlife.fitting.estimates.observed_survival import is_watched_from_new, observed_survival
+from fleetlife.fitting.evidence.leaders import Leaders, survivors_needed
+from fleetlife.fitting.evidence.residual_life_bounds import likelihood_bound
+from fleetlife.fitting.lifetimes import Lifetimes
+from fleetlife.models.laws import Law, laws_in
+
 from . import rule
 from .rule import Evidence, LawBound
 
@@ -25,7 +32,7 @@ _FAILURES_NAMED = 10
 
 class _Weighed(NamedTuple):
     part: PartType
-    lives: Records
+    lives: Lifetimes
     evidence: Evidence
     seen_beyond: SeenBeyond
 
@@ -81,7 +88,7 @@ def _in_force(changes: pd.DataFrame) -> pd.DataFrame:
 def _weigh(batch: Batch, fitted: Fitted, asked: pd.DataFrame) -> Iterator[_Weighed]:
     """The evidence for service beyond each `age` of each `group`."""
     seen, failed = batch["evidence"], batch["failed_leaders"]
-    records = Records.of(seen, seen["group"].to_numpy())
+    records = Lifetimes.of(seen, seen["group"].to_numpy())
     each_part, serials = records.by_group(len(batch)), seen["serial"].to_numpy()
     starts, failed_starts = (np.searchsorted(table["group"], np.arange(len(batch) + 1)) for table in (seen, failed))
     names, ages = failed["serial"].to_numpy(), failed["age"].to_numpy()
@@ -97,7 +104,7 @@ def _weigh(batch: Batch, fitted: Fitted, asked: pd.DataFrame) -> Iterator[_Weigh
         )
 
 
-def _law_bounds(batch: Batch, fitted: Fitted, seen: Records, asked: pd.DataFrame) -> pd.DataFrame:
+def _law_bounds(batch: Batch, fitted: Fitted, seen: Lifetimes, asked: pd.DataFrame) -> pd.DataFrame:
     """The laws are fitted anew for the part types whose fits count time that nobody saw."""
     asked = asked.join(batch.parts[["gamma_percent", "confidence"]], on="group")
     unseen = np.unique(seen.group[batch["evidence"]["differs_from_fits"].to_numpy(bool)])

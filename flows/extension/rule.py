@@ -7,11 +7,11 @@ tells the same rule to the signer, with the studies by which its constants were 
 import math
 from typing import NamedTuple
 
-from ...data.settings import PartType
-from ...fitting.leaders import Leaders, life_at_rate
-from ...fitting.lives import Records
-from ...fitting.residual_bounds import assumed_shape_law
-from ...models.laws import Law
+from fleetlife.data.settings import PartType
+from fleetlife.fitting.evidence.leaders import Leaders, life_at_rate
+from fleetlife.fitting.evidence.residual_life_bounds import assumed_shape_law
+from fleetlife.fitting.lifetimes import Lifetimes
+from fleetlife.models.laws import Law
 
 #: The cap looks as far as the law's bound reaches, and at least to this multiple of the resource.
 _LOOK_AHEAD = 1.25
@@ -47,7 +47,7 @@ class Proposal(NamedTuple):
     obstacles: frozenset[str]
 
 
-def weigh(part: PartType, lives: Records, leaders: Leaders, by_laws: LawBound | None) -> Evidence:
+def weigh(part: PartType, lives: Lifetimes, leaders: Leaders, by_laws: LawBound | None) -> Evidence:
     """Fitted laws speak first, then an assumed shape, and otherwise the leaders alone."""
     if part.evidence == "best" and by_laws:
         return _outvoted(part, Evidence(leaders, leaders.resource + by_laws.bound, "likelihood", by_laws.law))
@@ -59,7 +59,7 @@ def weigh(part: PartType, lives: Records, leaders: Leaders, by_laws: LawBound | 
     return Evidence(leaders, leaders.age_proven(part.gamma_percent, part.confidence), "leaders")
 
 
-def assumed_law(part: PartType, lives: Records) -> Law | None:
+def assumed_law(part: PartType, lives: Lifetimes) -> Law | None:
     if part.evidence != "best" or part.assumed_shape is None or lives.units @ lives.failed >= part.min_failures:
         return None
     return assumed_shape_law(lives, part.assumed_shape, part.confidence)

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...data.findings.numbers import about, exactly, failures_among, percent
+from fleetlife.data.findings.numbers import about, exactly, failures_among, percent
 
 #: With fewer failures than this, an estimate gets two digits and a word of caution.
 _FEW_FAILURES = 20

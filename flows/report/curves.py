@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...models.laws import laws_in
+from fleetlife.models.laws import laws_in
 
 _EVEN, _EARLY = 28, 8
 

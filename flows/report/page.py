@@ -9,12 +9,13 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from ...data import excerpts, ledger, store
-from ...data.database import Connection
-from ...data.findings import CODES, by_urgency
-from ...data.reading.vocabulary import CYRILLIC, LATIN
-from ...data.workspace import Workspace, swap_in
-from ..summary import OVERVIEW, overview, what_was_loaded
+from fleetlife.data import excerpts, ledger, store
+from fleetlife.data.database import Connection
+from fleetlife.data.findings import CODES, by_urgency
+from fleetlife.data.reading.vocabulary import CYRILLIC, LATIN
+from fleetlife.data.workspace import Workspace, swap_in
+from fleetlife.flows.summary import OVERVIEW, overview, what_was_loaded
+
 from .advice import advice
 from .curves import law_curves
 from .packing import listed, packed

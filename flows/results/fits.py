@@ -5,16 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ...data.batches import Batch
-from ...data.findings import Finding, findings_table
-from ...data.findings.numbers import about, counted, failures_among
-from ...data.store import Tables
-from ...fitting.bounds import parameter_bounds
-from ...fitting.fits import Fitted, fit_every_law
-from ...fitting.lives import Records
-from ...fitting.observed import observed_survival
-from ...models.laws import LAWS, PARAMETERS, laws_in
-from ..extension.proposals import extension_proposals
+from fleetlife.data.batches import Batch
+from fleetlife.data.findings import Finding, findings_table
+from fleetlife.data.findings.numbers import about, counted, failures_among
+from fleetlife.data.store import Tables
+from fleetlife.fitting.estimates.fits import Fitted, fit_every_law
+from fleetlife.fitting.estimates.observed_survival import observed_survival
+from fleetlife.fitting.estimates.parameter_bounds import parameter_bounds
+from fleetlife.fitting.lifetimes import Lifetimes
+from fleetlife.flows.extension.proposals import extension_proposals
+from fleetlife.models.laws import LAWS, PARAMETERS, laws_in
 
 _CURVE_POINTS = 60
 #: A mean life this many times the oldest age is mostly the law's guess.
@@ -42,7 +42,7 @@ def fits_alone(batch: Batch) -> Tables:
 
 
 def _fitted(batch: Batch) -> Fitted:
-    records = Records.of(batch["lives"], batch["lives"]["group"].to_numpy())
+    records = Lifetimes.of(batch["lives"], batch["lives"]["group"].to_numpy())
     return fit_every_law(records, batch.parts["min_failures"].to_numpy())
 
 
@@ -62,7 +62,7 @@ def _with_settings(fits: pd.DataFrame, parts: pd.DataFrame) -> pd.DataFrame:
     return fits
 
 
-def _observed(each_part: list[Records]) -> pd.DataFrame:
+def _observed(each_part: list[Lifetimes]) -> pd.DataFrame:
     pieces = [np.empty((3, 0))]
     for group, lives in enumerate(each_part):
         if lives.failed.any():

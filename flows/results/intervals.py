@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ...data.batches import Batch
-from ...data.findings import Finding, findings_table
-from ...data.findings.numbers import about
-from ...data.store import Tables
-from ...models.arrays import Values, rounded
-from ...models.checks import CheckModel, Checks
-from ...models.laws import Law, laws_in
-from ...models.search import Minimum
+from fleetlife.data.batches import Batch
+from fleetlife.data.findings import Finding, findings_table
+from fleetlife.data.findings.numbers import about
+from fleetlife.data.store import Tables
+from fleetlife.models.laws import Law, laws_in
+from fleetlife.models.maintenance.kti import CheckModel, Checks
+from fleetlife.models.numerics.arrays import Values, rounded
+from fleetlife.models.numerics.global_minimum import Minimum
 
 NEEDS = ("check_time", "repair_time")
 _PERFECT_CHECKS = {"service_time": 0.0, "detection": 1.0, "false_alarm": 0.0}

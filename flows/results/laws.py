@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from ...data.findings import Finding, findings_table
-from ...data.store import Tables
-from ...models.laws import PARAMETERS, Gamma, laws_in
+from fleetlife.data.findings import Finding, findings_table
+from fleetlife.data.store import Tables
+from fleetlife.models.laws import PARAMETERS, Gamma, laws_in
 
 
 def laws_in_use(parts: pd.DataFrame, fits: pd.DataFrame, wear_fits: pd.DataFrame) -> Tables:

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ...data.batches import Batch
-from ...data.findings import findings_table
-from ...data.findings import units as found
-from ...data.store import Tables
-from ...models.arrays import Ints
-from ...models.competing import EitherRisk, Risk
-from ...models.laws import Gamma, Law, laws_in
+from fleetlife.data.batches import Batch
+from fleetlife.data.findings import findings_table
+from fleetlife.data.findings import units as found
+from fleetlife.data.store import Tables
+from fleetlife.models.laws import Gamma, Law, laws_in
+from fleetlife.models.laws.competing_risks import EitherRisk, Risk
+from fleetlife.models.numerics.arrays import Ints
 
 INPUTS = ("laws", "failure_laws", "in_service", "measured")
 CODES = tuple(kind.code for kind in found.AtLimit.__subclasses__())

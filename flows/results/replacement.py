@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ...data.batches import Batch
-from ...data.findings import Finding, findings_table
-from ...data.store import Tables
-from ...models.laws import laws_in
-from ...models.replacement import Replacement, age_replacement
+from fleetlife.data.batches import Batch
+from fleetlife.data.findings import Finding, findings_table
+from fleetlife.data.store import Tables
+from fleetlife.models.laws import laws_in
+from fleetlife.models.maintenance.age_replacement import Replacement, age_replacement
 
 NEEDS = ("planned_cost", "failure_cost")
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from ...data.batches import Batch
-from ...data.store import Tables
-from ...models.arrays import Floats, Ints
-from ...models.laws import Law, laws_in
+from fleetlife.data.batches import Batch
+from fleetlife.data.store import Tables
+from fleetlife.models.laws import Law, laws_in
+from fleetlife.models.numerics.arrays import Floats, Ints
 
 _GRID_STEPS = 25
 

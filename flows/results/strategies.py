@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ...data.findings import Finding, findings_table
-from ...data.findings.numbers import about, exactly, percent
-from ...data.settings import SystemSettings
-from ...data.store import Tables
-from ...models.laws import laws_in
-from ...models.simulation import TARGET_ERROR, Performance, work_per_history
-from ...models.strategies import best_strategies, winner
-from ...models.systems import Element, Strategy, System
+from fleetlife.data.findings import Finding, findings_table
+from fleetlife.data.findings.numbers import about, exactly, percent
+from fleetlife.data.settings import SystemSettings
+from fleetlife.data.store import Tables
+from fleetlife.models.laws import laws_in
+from fleetlife.models.simulator.best_strategies import best_strategies, winner
+from fleetlife.models.simulator.performance import TARGET_ERROR, Performance, work_per_history
+from fleetlife.models.simulator.systems import Element, Strategy, System
 
 _OF_FAILURE, _OF_RENEWAL = ("failure_cost", "repair_time"), ("planned_cost", "replacement_time")
 

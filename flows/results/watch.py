@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 from statsmodels.stats.multitest import fdrcorrection
 
-from ...data.findings import Finding
-from ...data.findings.numbers import about, exactly
-from ...fitting.bands import LEVEL
+from fleetlife.data.findings import Finding
+from fleetlife.data.findings.numbers import about, exactly
+from fleetlife.fitting.estimates.goodness_of_fit import LEVEL
+
 from . import intervals, replacement
 
 #: A γ-percent life that grows or shrinks by more than this factor in one run has moved sharply.

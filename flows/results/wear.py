@@ -4,11 +4,11 @@ import math
 
 import pandas as pd
 
-from ...data.batches import Batch
-from ...data.findings import Finding, findings_table
-from ...data.findings.numbers import about
-from ...data.store import Tables
-from ...fitting.wear import fit_wear
+from fleetlife.data.batches import Batch
+from fleetlife.data.findings import Finding, findings_table
+from fleetlife.data.findings.numbers import about
+from fleetlife.data.store import Tables
+from fleetlife.fitting.estimates.wear import fit_wear
 
 _TRENDS = {
     "accelerating": "Wear speeds up with age, which the model does not describe: it would promise old units too much "

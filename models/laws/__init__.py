@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ..arrays import Ints
+from fleetlife.models.numerics.arrays import Ints
+
 from .base import Law
 from .diffusion import DM, DN
 from .gamma import Gamma

@@ -8,8 +8,8 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, Values, patched
-from ..jets import GroupedAges, Jet
+from fleetlife.models.numerics.arrays import Floats, Values, patched
+from fleetlife.models.numerics.jets import GroupedAges, Jet
 
 
 @dataclass(frozen=True, eq=False)

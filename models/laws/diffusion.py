@@ -11,9 +11,10 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from ..arrays import Floats, Values, patched
-from ..jets import GroupedAges, Jet, exp_u, exp_v
-from ..special import mills, mills_bend, mills_fall, normal_excess, normal_log_pdf, short_integral
+from fleetlife.models.numerics.arrays import Floats, Values, patched
+from fleetlife.models.numerics.jets import GroupedAges, Jet, exp_u, exp_v
+from fleetlife.models.numerics.tails import mills, mills_bend, mills_fall, normal_excess, normal_log_pdf, short_integral
+
 from .base import Law
 from .normal import probit_line
 

@@ -6,9 +6,10 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from ..arrays import Floats, Values, patched
-from ..jets import GroupedAges, Jet, exp_u
-from ..special import gamma_excess, gamma_is_far, gamma_log_kernel, gamma_log_sf, stirling_gap
+from fleetlife.models.numerics.arrays import Floats, Values, patched
+from fleetlife.models.numerics.jets import GroupedAges, Jet, exp_u
+from fleetlife.models.numerics.tails import gamma_excess, gamma_is_far, gamma_log_kernel, gamma_log_sf, stirling_gap
+
 from .base import Law
 from .normal import probit_line
 

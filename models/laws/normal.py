@@ -6,9 +6,10 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from ..arrays import Floats, Values, patched
-from ..jets import GroupedAges, Jet, exp_u, sinh_v
-from ..special import mills, normal_excess, short_integral
+from fleetlife.models.numerics.arrays import Floats, Values, patched
+from fleetlife.models.numerics.jets import GroupedAges, Jet, exp_u, sinh_v
+from fleetlife.models.numerics.tails import mills, normal_excess, short_integral
+
 from .base import Law
 
 

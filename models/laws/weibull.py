@@ -6,9 +6,10 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from ..arrays import Floats, Values, patched
-from ..jets import GroupedAges, Jet, exp_u, exp_v
-from ..special import gamma_excess, gamma_is_far, gamma_log_sf
+from fleetlife.models.numerics.arrays import Floats, Values, patched
+from fleetlife.models.numerics.jets import GroupedAges, Jet, exp_u, exp_v
+from fleetlife.models.numerics.tails import gamma_excess, gamma_is_far, gamma_log_sf
+
 from .base import Law
 
 

@@ -1,0 +1,1 @@
+"""What is estimated from lives and wear, and how well it fits."""

@@ -1,0 +1,119 @@
+"""Wear as damage that comes in steps: from measurements to a speed, a step and a gamma law of life.
+
+An increment over Δt has mean v Δt and variance y v Δt. This quasi-Poisson model has closed-form
+estimates, which, unlike a Poisson GLM's iteration, stay valid where noise makes a value dip.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from fleetlife.models.laws import Gamma
+from fleetlife.models.numerics.arrays import Floats, Ints, sums
+
+#: Significance levels. Missing a difference between units understates the spread of life.
+_UNITS_DIFFER, _NOT_LINEAR = 0.05, 0.01
+#: A change of speed over the measured ages that is too small to matter, however sure it is.
+_SMALL_TREND = 0.25
+_MIN_INCREMENTS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class WearFit:
+    """The wear of one part type. `speed` and `step` are positive, whichever way the values move."""
+
+    start_value: float
+    wear_limit: float
+    speed: float
+    step: float
+    units_differ: bool
+    #: `linear`, `accelerating` or `slowing`.
+    trend: str
+    #: Per serial, at its last measurement: `age`, `value`, its own `speed`, and the gamma law of its
+    #: remaining life as `shape` and `scale`, which are NaN for a unit at or past the limit.
+    units: pd.DataFrame
+
+    @property
+    def law(self) -> Gamma:
+        """The life of a new unit."""
+        return Gamma(abs(self.wear_limit - self.start_value) / self.step, self.step / self.speed)
+
+
+def fit_wear(frame: pd.DataFrame, wear_limit: float) -> WearFit:
+    """Fit the measurements of one part type, given as columns `serial`, `age` and `value`.
+
+    Raises `ValueError`, with the reason, where they cannot give a law.
+    """
+    if frame[["serial", "age", "value"]].isna().any(axis=None) or not np.isfinite(wear_limit):
+        raise ValueError("a serial, age, value or the wear limit is missing")
+    paths = frame.groupby(["serial", "age"], observed=True)["value"].mean().reset_index()
+    by_unit = paths.groupby("serial", observed=True)[["age", "value"]]
+    first, last, steps = by_unit.first(), by_unit.last(), by_unit.diff().dropna()
+    if len(steps) < _MIN_INCREMENTS:
+        raise ValueError(f"it takes {_MIN_INCREMENTS} repeated measurements, and there are {len(steps)}")
+
+    drift = steps["value"].sum() / steps["age"].sum()
+    start = float((first["value"] - drift * first["age"]).mean())
+    if not drift * (wear_limit - start) > 0:
+        raise ValueError(f"the values start at about {start:.4g} and do not move towards the limit {wear_limit:g}")
+    speed, sign = abs(drift), np.sign(drift)
+    unit = by_unit.ngroup()[steps.index].to_numpy()
+    elapsed, worn = steps["age"].to_numpy(), sign * steps["value"].to_numpy()
+    span, total = sums(unit, elapsed, len(first)), sums(unit, worn, len(first))
+    repeated = span > 0
+    own_speed = np.divide(total, span, out=np.full(len(span), speed), where=repeated)
+    scatter = worn - own_speed[unit] * elapsed
+
+    between_freedom, within_freedom = repeated.sum() - 1, len(worn) - repeated.sum()
+    between = span @ (own_speed - speed) ** 2 / speed
+    within = (scatter**2 / elapsed).sum() / speed
+    step = (between + within) / (len(worn) - 1)
+    if step < 1e-12 * abs(wear_limit - start):
+        raise ValueError("the values lie exactly on one line, so they show no spread of life")
+    units_differ = False
+    if between_freedom and within_freedom:
+        between, within = between / between_freedom, max(within / within_freedom, 1e-12 * step)
+        units_differ = bool(special.fdtrc(between_freedom, within_freedom, between / within) < _UNITS_DIFFER)
+
+    margin = sign * (wear_limit - last["value"].to_numpy())
+    margin = np.where(margin > 0, margin, np.nan)
+    if units_differ:
+        step = between
+        unit_speed, variation = _credible_speeds(speed, own_speed, span, between, within, margin)
+    else:
+        unit_speed, variation = np.full(len(span), speed), step / margin
+    units = last.assign(speed=unit_speed, shape=1 / variation, scale=margin / unit_speed * variation)
+    middle = paths["age"][steps.index].to_numpy() - elapsed / 2
+    trend = _trend(unit, middle, elapsed, scatter / speed, within_freedom - 1)
+    return WearFit(start, float(wear_limit), float(speed), float(step), units_differ, trend, units.reset_index())
+
+
+def _credible_speeds(
+    speed: float, own_speed: Floats, span: Floats, between: float, within: float, margin: Floats
+) -> tuple[Floats, Floats]:
+    """Each unit's speed, drawn towards the fleet's by how briefly it was watched (Bühlmann–Straub).
+
+    Also the squared coefficient of variation of its remaining life: the steps still to come, plus
+    the doubt about its speed.
+    """
+    typical_span = (span.sum() - span @ span / span.sum()) / (np.count_nonzero(span) - 1)
+    variance = (between - within) * speed / typical_span
+    trust = variance * span / (variance * span + within * speed)
+    credible = np.maximum(speed + trust * (own_speed - speed), speed / 10)
+    return credible, within / margin + (1 - trust) * variance / credible**2
+
+
+def _trend(unit: Ints, middle: Floats, elapsed: Floats, scatter: Floats, freedom: int) -> str:
+    """Regress relative speed on age within units, so that fast and slow units do not mimic a trend."""
+    centred = middle - sums(unit, elapsed * middle)[unit] / sums(unit, elapsed)[unit]
+    leverage = elapsed @ centred**2
+    if freedom < 1 or leverage <= 0:
+        return "linear"
+    slope = centred @ scatter / leverage
+    unexplained = ((scatter - slope * centred * elapsed) ** 2 / elapsed).sum() / freedom
+    is_real = slope**2 * leverage > special.fdtri(1, freedom, 1 - _NOT_LINEAR) * unexplained
+    if not is_real or abs(slope) * np.ptp(middle) < _SMALL_TREND:
+        return "linear"
+    return "accelerating" if slope > 0 else "slowing"

@@ -1,0 +1,123 @@
+"""The lives of many part types, laid out for the likelihood."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fleetlife.fitting.lifetimes import Lifetimes
+from fleetlife.models.laws import Law
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask
+from fleetlife.models.numerics.jets import Jet
+
+from .ragged import Rows
+
+#: An interval this narrow, relative to its age, is density × width to ten digits; S − S has fewer.
+_NARROW = 1e-5
+
+
+@dataclass(frozen=True)
+class LikelihoodTerms:
+    """Ages are in each group's own `unit`, the geometric mean of its failure ages."""
+
+    failures: Rows
+    survivors: Rows
+    entries: Rows
+    #: The two ends of failures found at a check, row for row, in order of the upper end.
+    lower: Rows
+    upper: Rows
+    unit: Floats
+    #: What the log-likelihood in the user's time unit has beyond the terms of these rows.
+    constant: Floats
+
+    @classmethod
+    def of(cls, records: Lifetimes, groups: int) -> "LikelihoodTerms":
+        group, age, failed, entry_age, age_upper, count = records
+        informative = failed | (age > entry_age)
+        exact, constant = failed, np.zeros(groups)
+        found = np.flatnonzero(age_upper > age)
+        low, high = np.maximum(age[found], entry_age[found]), age_upper[found]
+        if found.size:
+            narrow = high - low < _NARROW * high
+            age, exact = age.copy(), failed.copy()
+            age[found], exact[found] = (low + high) / 2, narrow
+            constant += np.bincount(group[found], narrow * count[found] * np.log(high - low), groups)
+            found, low, high = found[~narrow], low[~narrow], high[~narrow]
+
+        def rows(where: Mask, ages: Floats) -> Rows:
+            chosen = np.flatnonzero(where)
+            return Rows.merged(group[chosen], ages[chosen], count[chosen], groups)
+
+        failures = rows(exact, age)
+        lower, upper = _merged_intervals(group[found], low, high, count[found], groups)
+        log_total = failures.total(failures.log_age) + upper.total(np.log((lower.age + upper.age) / 2))
+        log_unit = log_total / np.maximum(failures.total() + upper.total(), 1)
+        unit = np.exp(log_unit)
+        blocks = failures, rows(informative & ~failed, age), rows(informative & (entry_age > 0), entry_age)
+        lives = cls(*blocks, lower, upper, unit, constant - failures.total() * log_unit)
+        return lives._with(rows.in_units_of(unit) for rows in lives.blocks)
+
+    def __len__(self) -> int:
+        return len(self.unit)
+
+    @property
+    def blocks(self) -> tuple[Rows, ...]:
+        return self.failures, self.survivors, self.entries, self.lower, self.upper
+
+    def _with(self, blocks: Iterable[Rows]) -> "LikelihoodTerms":
+        failures, survivors, entries, lower, upper = blocks
+        return LikelihoodTerms(failures, survivors, entries, lower, upper, self.unit, self.constant)
+
+    def take(self, groups: Ints) -> "LikelihoodTerms":
+        if np.array_equal(groups, np.arange(len(self))):
+            return self
+        taken = self._with(rows.take(groups) for rows in self.blocks)
+        return replace(taken, unit=self.unit[groups], constant=self.constant[groups])
+
+    def where(self, chosen: Mask, other: "LikelihoodTerms") -> "LikelihoodTerms":
+        """These rows for the chosen groups and the other's for the rest."""
+        if chosen.all():
+            return self
+        first, second = np.flatnonzero(chosen), np.flatnonzero(~chosen)
+        order, pairs = np.argsort(np.r_[first, second]), zip(self.blocks, other.blocks, strict=True)
+        return self._with(mine.take(first).followed_by(theirs.take(second)).take(order) for mine, theirs in pairs)
+
+    def failure_count(self) -> Floats:
+        return self.failures.total() + self.upper.total()
+
+    def oldest(self) -> Floats:
+        return np.max([self.failures.oldest(), self.survivors.oldest(), self.upper.oldest()], axis=0)
+
+    def log_likelihood(self, family: type[Law], point: Floats) -> Floats:
+        """At the coordinates `point` = (u, v): six rows, the value and its derivatives in a jet's order."""
+        u, v = point
+        total = np.zeros((6, len(self)))
+        for rows, term, sign in (
+            (self.failures, family.log_pdf_jet, 1),
+            (self.survivors, family.log_sf_jet, 1),
+            (self.entries, family.log_sf_jet, -1),
+        ):
+            for groups, piece in rows.pieces():
+                total[:, groups] += sign * _totals(piece, term(u[groups], v[groups], piece))
+        if self.upper.age.size:
+            seen_working = self.lower.age > 0
+            lower = Rows.of(np.where(seen_working, self.lower.age, self.upper.age), self.lower.count, self.lower.sizes)
+            start = family.log_sf_jet(u, v, lower) * seen_working
+            total += _totals(lower, start + (family.log_sf_jet(u, v, self.upper) - start).log_complement())
+        return total
+
+
+def _totals(rows: Rows, jet: Jet) -> Floats:
+    distinct = {id(part): part for part in jet if part is not None}
+    totals = {key: rows.total(part) for key, part in distinct.items()}
+    zero = np.zeros(len(rows.sizes))
+    return np.array([totals.get(id(part), zero) for part in jet])
+
+
+def _merged_intervals(group: Ints, low: Floats, high: Floats, count: Floats, groups: int) -> tuple[Rows, Rows]:
+    order = np.lexsort((low, high, group))
+    table = np.array([group, high, low])[:, order]
+    first = np.flatnonzero(np.diff(table, prepend=-1).any(axis=0))
+    merged = np.add.reduceat(count[order], first) if first.size else count
+    sizes = np.bincount(group[order][first], minlength=groups)
+    return Rows.of(table[2, first], merged, sizes), Rows.of(table[1, first], merged, sizes)

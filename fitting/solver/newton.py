@@ -1,0 +1,110 @@
+"""One safeguarded Newton iteration for thousands of two-parameter maximisations at once."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask, Values
+
+#: (problems, their points) → six rows: the value, du, dv, duu, duv, dvv.
+Objective = Callable[[Ints, Floats], Floats]
+
+_MAX_ITERATIONS = 200
+#: Less curvature than this is a standard error above 1000 in a logarithm: no peak worth the name.
+_FLAT = 1e-6
+
+
+class Optimum(NamedTuple):
+    point: Floats
+    jet: Floats
+    #: A true peak inside the box, and not a plateau, an endless ridge or the box's edge.
+    is_peak: Mask
+    #: The search ended for want of iterations or of a finite value, so it proves nothing.
+    gave_up: Mask
+
+    def replace_where(self, problems: Ints, other: "Optimum", better: Mask) -> None:
+        for mine, theirs in zip(self, other, strict=True):
+            mine[..., problems[better]] = theirs[..., better]
+
+
+def maximise(objective: Objective, start: Floats, box: Values, tolerance: float = 1e-4) -> Optimum:
+    """Climb from each column of `start` until Newton's step is under `tolerance`, then take that step.
+
+    Where the surface is not concave the step uses the size of the curvature, so it still goes up.
+    Each problem has its own trust radius, and leaves the batch when it is done.
+    """
+    low, high = _limits(box)
+    point = np.clip(start, low, high)
+    everyone = np.arange(point.shape[1])
+    jet = objective(everyone, point)
+    is_peak, gave_up = np.zeros(len(everyone), bool), ~np.isfinite(jet.sum(axis=0))
+    radius = np.ones(len(everyone))
+    active = everyone[~gave_up]
+    for _ in range(_MAX_ITERATIONS):
+        here, surface = point[:, active], jet[:, active]
+        axes, slopes, curvatures = _principal_axes(surface, _blocked(here, surface, box))
+        lengths = slopes / np.maximum(np.abs(curvatures), 1e-14)
+        gain, length = (lengths * slopes).sum(axis=0) / 2, np.abs(lengths).max(axis=0)
+        step = (axes * np.clip(lengths, -radius[active], radius[active])).sum(axis=1)
+        trial = np.clip(here + step, low, high)
+
+        stuck = radius[active] < 1e-9
+        arrived = ((length < tolerance) | stuck) & (gain < 100 * tolerance**2)
+        point[:, active[arrived]] = trial[:, arrived]
+        jet[0, active[arrived]] += gain[arrived]
+        sharp = (length < 10 * tolerance) & (curvatures.min(axis=0) > _FLAT)
+        is_peak[active] = arrived & sharp & ~on_edge(trial, box)
+        on_plateau = (gain < tolerance**2 / 10) & (length > 0.01)
+        gave_up[active] = stuck & ~arrived & ~on_plateau
+        going = ~(arrived | on_plateau | stuck)
+        active, trial, size = active[going], trial[:, going], np.minimum(length, radius[active])[going]
+        if not active.size:
+            break
+
+        found = objective(active, trial)
+        rounding = 1e-13 * (1 + np.abs(jet[0, active]))
+        better = np.isfinite(found).all(axis=0) & (found[0] >= jet[0, active] - rounding)
+        point[:, active[better]], jet[:, active[better]] = trial[:, better], found[:, better]
+        radius[active] = np.where(better, np.clip(2 * size, radius[active], 8), size / 4)
+    gave_up[active] = True
+    return Optimum(point, jet, is_peak, gave_up)
+
+
+def on_edge(point: Floats, box: Values) -> Mask:
+    low, high = _limits(box)
+    return (((point <= low) | (point >= high)) & (low < high)).any(axis=0)
+
+
+def _limits(box: Values) -> Floats:
+    return np.array(box, dtype=float).T[:, :, None]
+
+
+def _blocked(point: Floats, jet: Floats, box: Values) -> Mask:
+    """The coordinates that lie on the box's edge and whose way up leads out of it."""
+    low, high = _limits(box)
+    return ((point <= low) & (jet[1:3] <= 0)) | ((point >= high) & (jet[1:3] >= 0))
+
+
+def _principal_axes(jet: Floats, held: Mask) -> tuple[Floats, Floats, Floats]:
+    """The eigenvectors of −Hessian as columns, the slope along each, and the eigenvalues."""
+    _, du, dv, duu, duv, dvv = jet
+    du, dv = np.where(held, 0.0, [du, dv])
+    a, c = np.where(held, 1.0, [-duu, -dvv])
+    b = np.where(held.any(axis=0), 0.0, -duv)
+    angle = np.where(b == 0, 0.0, np.arctan2(2 * b, a - c) / 2)
+    cos, sin = np.cos(angle), np.sin(angle)
+    mixed = 2 * b * cos * sin
+    return (
+        np.array([[cos, -sin], [sin, cos]]),
+        np.array([cos * du + sin * dv, cos * dv - sin * du]),
+        np.array([a * cos * cos + mixed + c * sin * sin, a * sin * sin - mixed + c * cos * cos]),
+    )
+
+
+def response(point: Floats, jet: Floats, box: Values, push: Floats) -> Floats:
+    """(−Hessian)⁻¹ push: how a maximum moves when its gradient gains `push`."""
+    held = _blocked(point, jet, box)
+    axes, _, curvatures = _principal_axes(jet, held)
+    along = (axes * np.where(held, 0.0, push)[:, None]).sum(axis=0)
+    return (axes * along / np.maximum(np.abs(curvatures), 1e-14)).sum(axis=1)

@@ -1,0 +1,1 @@
+"""When to check or replace one part."""

@@ -1,0 +1,1 @@
+"""Maintenance strategies for a whole system, by simulation."""
