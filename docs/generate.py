@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from fleetlife.data.database import connect
 from fleetlife.data.findings import CODES
-from fleetlife.data.migrations import migrate
-from fleetlife.data.publishing import described_tables
+from fleetlife.data.warehouse.database import connect
+from fleetlife.data.warehouse.migrations import migrate
+from fleetlife.data.warehouse.publishing import described_tables
 
 INTRODUCTION = """# Tables
 

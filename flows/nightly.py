@@ -1,74 +1,51 @@
-"""The nightly job as a Prefect flow, and its deployment."""
+"""The nightly job: its steps, in order."""
 
-import hashlib
-from contextlib import suppress
-from pathlib import Path
-from typing import Any
-
-from prefect import flow, get_run_logger, task
-from prefect.artifacts import create_markdown_artifact
-from prefect.cache_policies import NO_CACHE
-from prefect.schedules import Cron
-from prefect.types.entrypoint import EntrypointType
-
-from fleetlife.data.settings import parse_settings, settings_text
-from fleetlife.data.workspace import PASSING_FAULTS, Workspace
+from collections.abc import Callable
 
 from . import terminal
-from .steps import Job, Step, nightly
-from .summary import Summary
-
-RETRY_DELAYS = [2.0, 10.0]
-
-
-@flow(name="fleetlife nightly", persist_result=False)
-def nightly_flow(directory: str, as_of: str | None = None, strict: bool = False, dask: str | None = None) -> Summary:
-    """Load the records of a fleetlife workspace, fit the laws, run the models and publish."""
-    summary = nightly(Job(Path(directory), as_of, strict, dask), _as_task)
-    try:
-        create_markdown_artifact(summary.markdown(), key=f"fleetlife-{_tag(Path(directory))}", description="Summary")
-    except Exception as error:  # the results are published, and a server that has gone away must not deny it
-        terminal.warn(f"Prefect did not take the summary: {error}")
-    if summary.files_set_aside or summary.rows_rejected:
-        get_run_logger().warning(
-            "Files set aside: %d. Rows rejected: %d.", summary.files_set_aside, summary.rows_rejected
-        )
-    return summary
+from .orchestration.workers import local_cores
+from .report.summary import Summary, summarise
+from .steps import (
+    Job,
+    Step,
+    build,
+    fit_laws,
+    fit_wear,
+    keep_watch,
+    load,
+    model_residual_life,
+    optimise,
+    publish,
+    report,
+    simulate_systems,
+)
 
 
-def _as_task(name: str, step: Step, job: Job) -> None:
-    as_task = task(
-        name=name,
-        task_run_name=name,
-        cache_policy=NO_CACHE,
-        persist_result=False,
-        retries=len(RETRY_DELAYS),
-        retry_delay_seconds=RETRY_DELAYS,
-        retry_condition_fn=_may_pass,
-    )
-    as_task(step)(job)
+def nightly(job: Job, perform: Callable[[str, Step, Job], None] = lambda _, step, job: step(job)) -> Summary:
+    """Run every step through `perform`, which is how Prefect gets to make each a task."""
+    steps: dict[str, Step] = {
+        "Forget the file" if job.forget else "Load records": load,
+        "Build lives": build,
+        "Fit laws and weigh extensions": fit_laws,
+        "Fit wear": fit_wear,
+        "Model residual life": model_residual_life,
+        "Optimise checks and replacements": optimise,
+        "Simulate systems": simulate_systems,
+        "Keep watch": keep_watch,
+        "Commit and publish": publish,
+        "Write the report": report,
+    }
+    with job.workspace.locked(terminal.say), local_cores():
+        for name, step in steps.items():
+            with terminal.progress(name):
+                perform(name, step, job)
+        return summarise(job.workspace)
 
 
-def _may_pass(_task: Any, _run: Any, state: Any) -> bool:
-    return isinstance(state.data, PASSING_FAULTS)
+def __getattr__(name: str) -> object:
+    """Stored deployments point to `nightly_flow` here. It is fetched on demand, as --direct needs no Prefect."""
+    if name == "nightly_flow":
+        from .orchestration.prefect_flow import nightly_flow
 
-
-def _tag(directory: Path) -> str:
-    """Tells apart the workspaces that share a server."""
-    return hashlib.sha256(bytes(directory.resolve())).hexdigest()[:8]
-
-
-def serve_nightly(directory: Path, cron: str, timezone: str, address: str, **options: Any) -> None:
-    workspace = Workspace.at(directory)
-    parse_settings(settings_text(workspace.settings), str(workspace.settings))  # fail now, not at night
-    name = "".join(letter if letter.isalnum() else "-" for letter in workspace.root.name)
-    terminal.say(f"Serving {workspace.root} at '{cron}' ({timezone}). Prefect is at {address}. Stop with Ctrl+C.")
-    with suppress(KeyboardInterrupt):
-        nightly_flow.serve(
-            name=f"{name}-{_tag(directory)}",
-            schedule=Cron(cron, timezone=timezone),
-            parameters={"directory": str(workspace.root), **options},
-            entrypoint_type=EntrypointType.MODULE_PATH,
-            limit=1,
-            print_starting_message=False,
-        )
+        return nightly_flow
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

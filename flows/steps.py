@@ -5,18 +5,19 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from fleetlife.data import ledger, store
-from fleetlife.data.batches import Batch, batches
-from fleetlife.data.building import build_lives
-from fleetlife.data.database import Connection
 from fleetlife.data.errors import UserError
 from fleetlife.data.findings import Finding, findings_table
-from fleetlife.data.loading import forget_file, load_records
-from fleetlife.data.settings import parse_settings, settings_text
-from fleetlife.data.store import Tables
-from fleetlife.data.workspace import Workspace
+from fleetlife.data.lives.build import build_lives
+from fleetlife.data.reading.loading import forget_file, load_records
+from fleetlife.data.settings.file import parse_settings, settings_text
+from fleetlife.data.warehouse import ledger, store
+from fleetlife.data.warehouse.batches import Batch, batches
+from fleetlife.data.warehouse.database import Connection
+from fleetlife.data.warehouse.store import Tables
+from fleetlife.data.warehouse.workspace import Workspace
 
 from . import terminal
+from .orchestration.workers import guarded, workers
 from .report.page import write_report
 from .results import outlook, strategies, watch
 from .results.fits import fitted_tables
@@ -25,8 +26,6 @@ from .results.laws import laws_in_use
 from .results.replacement import replacement_tables
 from .results.residual import residual_tables
 from .results.wear import wear_tables
-from .summary import Summary, summarise
-from .workers import guarded, local_cores, workers
 
 #: A batch holds at most about so many rows of lives, and so many part types.
 BATCH_ROWS, BATCH_PARTS = 250_000, 2500
@@ -46,27 +45,6 @@ class Job(NamedTuple):
 
 
 Step = Callable[[Job], None]
-
-
-def nightly(job: Job, perform: Callable[[str, Step, Job], None] = lambda _, step, job: step(job)) -> Summary:
-    """Run every step through `perform`, which is how Prefect gets to make each a task."""
-    steps: dict[str, Step] = {
-        "Forget the file" if job.forget else "Load records": load,
-        "Build lives": build,
-        "Fit laws and weigh extensions": fit_laws,
-        "Fit wear": fit_wear,
-        "Model residual life": model_residual_life,
-        "Optimise checks and replacements": optimise,
-        "Simulate systems": simulate_systems,
-        "Keep watch": keep_watch,
-        "Commit and publish": publish,
-        "Write the report": report,
-    }
-    with job.workspace.locked(terminal.say), local_cores():
-        for name, step in steps.items():
-            with terminal.progress(name):
-                perform(name, step, job)
-        return summarise(job.workspace)
 
 
 def load(job: Job) -> None:

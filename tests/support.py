@@ -18,7 +18,7 @@ import pytest
 from click.testing import CliRunner
 from scipy import stats
 
-from fleetlife.data.workspace import Workspace
+from fleetlife.data.warehouse.workspace import Workspace
 from fleetlife.flows import steps
 from fleetlife.flows.cli import fleetlife
 
@@ -127,7 +127,7 @@ def process(*arguments, **options):
 def interrupted(signal, where, calls, *command, batch_parts=steps.BATCH_PARTS):
     """A command in a process of its own, which sends itself a signal once our function has returned so often."""
     forks = multiprocessing.get_context("forkserver")  # so that the imports are paid for once
-    forks.set_forkserver_preload(["fleetlife.flows.commands", "pytest", "scipy.stats"])
+    forks.set_forkserver_preload(["fleetlife.flows.nightly", "pytest", "scipy.stats"])
     child = forks.Process(target=_run_until, args=(signal, where, calls, list(map(str, command)), batch_parts))
     child.start()
     return child

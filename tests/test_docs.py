@@ -6,7 +6,8 @@ import shlex
 
 import pytest
 
-from fleetlife.data.settings import Part, parse_settings
+from fleetlife.data.settings.file import parse_settings
+from fleetlife.data.settings.parts import Part
 from support import ROOT, Fleet, cli
 
 PAGES = ["README.md", *(f"docs/{page.name}" for page in sorted((ROOT / "docs").glob("*.md")))]

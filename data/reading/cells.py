@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fleetlife.data.errors import UnreadableError
-from fleetlife.data.settings import WORD_SETTINGS, Reading
+from fleetlife.data.settings.parts import WORD_SETTINGS
+from fleetlife.data.settings.reading import Reading
 from fleetlife.models.numerics.arrays import Floats, Mask
 
 from .dates import parse_dates

@@ -13,9 +13,9 @@ import numpy as np
 from defusedxml.ElementTree import iterparse
 from python_calamine import CalamineWorkbook
 
-from fleetlife.data.database import connect
 from fleetlife.data.errors import NoTableError, UnreadableError
-from fleetlife.data.settings import Reading
+from fleetlife.data.settings.reading import Reading
+from fleetlife.data.warehouse.database import connect
 
 from .grid import CHUNK, Column, Grid, Rows, Sheet, factorized, grid_of
 from .headers import find_header

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fleetlife.data.settings import Reading
+from fleetlife.data.settings.reading import Reading
 from fleetlife.models.numerics.arrays import Ints
 
 from .headers import HEADER_ROWS, Header, find_header

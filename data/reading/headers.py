@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from fleetlife.data.errors import NoTableError, UnreadableError
-from fleetlife.data.settings import Part, Reading
+from fleetlife.data.settings.parts import Part
+from fleetlife.data.settings.reading import Reading
 
 from .vocabulary import HEADERS, KINDS, WORDS, Kind, plain
 

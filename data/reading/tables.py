@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from fleetlife.data.errors import UnreadableError
-from fleetlife.data.settings import WORD_SETTINGS, Part, Reading
+from fleetlife.data.settings.parts import WORD_SETTINGS, Part
+from fleetlife.data.settings.reading import Reading
 from fleetlife.models.impossible_lives import LARGEST, impossible_lives
 from fleetlife.models.numerics.arrays import Ints, Mask
 

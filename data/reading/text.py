@@ -12,7 +12,7 @@ import charset_normalizer
 import numpy as np
 
 from fleetlife.data.errors import UnreadableError
-from fleetlife.data.settings import Reading
+from fleetlife.data.settings.reading import Reading
 
 from .grid import CHUNK, Rows, Sheet
 from .headers import HEADER_ROWS, recognised

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from fleetlife.data.errors import UserError
-from fleetlife.data.ledger import Approval, Case
+from fleetlife.data.warehouse.ledger import Approval, Case
 
 
 def judge(case: Case, approval: Approval) -> str | None:

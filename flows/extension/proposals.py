@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from fleetlife.data.batches import Batch
 from fleetlife.data.findings.extension import (
     ExtensionProposed,
     ExtensionUnsupported,
@@ -16,7 +15,8 @@ from fleetlife.data.findings.extension import (
     SeenBeyond,
 )
 from fleetlife.data.findings.finding import Finding
-from fleetlife.data.settings import PartType
+from fleetlife.data.settings.parts import PartType
+from fleetlife.data.warehouse.batches import Batch
 from fleetlife.fitting.estimates.fits import Fitted, fit_every_law
 from fleetlife.fitting.estimates.observed_survival import is_watched_from_new, observed_survival
 from fleetlife.fitting.evidence.leaders import Leaders, survivors_needed

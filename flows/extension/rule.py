@@ -7,7 +7,7 @@ tells the same rule to the signer, with the studies by which its constants were 
 import math
 from typing import NamedTuple
 
-from fleetlife.data.settings import PartType
+from fleetlife.data.settings.parts import PartType
 from fleetlife.fitting.evidence.leaders import Leaders, life_at_rate
 from fleetlife.fitting.evidence.residual_life_bounds import assumed_shape_law
 from fleetlife.fitting.lifetimes import Lifetimes

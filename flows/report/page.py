@@ -9,16 +9,16 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from fleetlife.data import excerpts, ledger, store
-from fleetlife.data.database import Connection
 from fleetlife.data.findings import CODES, by_urgency
 from fleetlife.data.reading.vocabulary import CYRILLIC, LATIN
-from fleetlife.data.workspace import Workspace, swap_in
-from fleetlife.flows.summary import OVERVIEW, overview, what_was_loaded
+from fleetlife.data.warehouse import ledger, report_rows, store
+from fleetlife.data.warehouse.database import Connection
+from fleetlife.data.warehouse.workspace import Workspace, swap_in
 
 from .advice import advice
 from .curves import law_curves
 from .packing import listed, packed
+from .summary import OVERVIEW, overview, what_was_loaded
 
 _REJECTED_SHOWN, _UNITS_SHOWN = 200, 8
 _WEAR_UNITS, _WEAR_POINTS = 40, 30
@@ -64,10 +64,10 @@ def _page_data(database: Connection) -> dict[str, Any]:
         store.read(database, "runs"),
         store.read(database, "files"),
     )
-    drawn = {name: excerpts.read_for_drawing(database, name, columns) for name, columns in _DRAWN.items()}
+    drawn = {name: report_rows.read_for_drawing(database, name, columns) for name, columns in _DRAWN.items()}
     drawn["curves"] = law_curves(parts, drawn["fits"], drawn["observed_survival"])
-    drawn["wear"] = excerpts.wear_paths(database, _WEAR_UNITS, _WEAR_POINTS)
-    drawn["units"] = excerpts.urgent_units(database, _UNITS_SHOWN)
+    drawn["wear"] = report_rows.wear_paths(database, _WEAR_UNITS, _WEAR_POINTS)
+    drawn["units"] = report_rows.urgent_units(database, _UNITS_SHOWN)
     findings = by_urgency(store.read(database, "findings"))
     replacements = store.read(database, "replacement_ages").set_index("part_type").add_prefix("replacement_")
     parts = parts.join(replacements, on="part_type")
@@ -83,7 +83,7 @@ def _page_data(database: Connection) -> dict[str, Any]:
         "news": _news(parts, store.previous(database, "extension_proposals"), files, len(runs)),
         "systems": listed(store.read(database, "strategy_results")),
         "files": listed(files.drop(columns="sha256")),
-        "rejected": listed(excerpts.first_rows(database, "rejected_rows", _REJECTED_SHOWN)),
+        "rejected": listed(report_rows.first_rows(database, "rejected_rows", _REJECTED_SHOWN)),
         "drawn": {name: packed(table, names) for name, table in drawn.items()},
     }
 

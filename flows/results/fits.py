@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from fleetlife.data.batches import Batch
 from fleetlife.data.findings import Finding, findings_table
 from fleetlife.data.findings.numbers import about, counted, failures_among
-from fleetlife.data.store import Tables
+from fleetlife.data.warehouse.batches import Batch
+from fleetlife.data.warehouse.store import Tables
 from fleetlife.fitting.estimates.fits import Fitted, fit_every_law
 from fleetlife.fitting.estimates.observed_survival import observed_survival
 from fleetlife.fitting.estimates.parameter_bounds import parameter_bounds

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from fleetlife.data.batches import Batch
 from fleetlife.data.findings import Finding, findings_table
 from fleetlife.data.findings.numbers import about
-from fleetlife.data.store import Tables
+from fleetlife.data.warehouse.batches import Batch
+from fleetlife.data.warehouse.store import Tables
 from fleetlife.models.laws import Law, laws_in
 from fleetlife.models.maintenance.kti import CheckModel, Checks
 from fleetlife.models.numerics.arrays import Values, rounded

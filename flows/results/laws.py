@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife.data.findings import Finding, findings_table
-from fleetlife.data.store import Tables
+from fleetlife.data.warehouse.store import Tables
 from fleetlife.models.laws import PARAMETERS, Gamma, laws_in
 
 

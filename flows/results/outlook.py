@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from fleetlife.data.batches import Batch
 from fleetlife.data.findings import findings_table
 from fleetlife.data.findings import units as found
-from fleetlife.data.store import Tables
+from fleetlife.data.warehouse.batches import Batch
+from fleetlife.data.warehouse.store import Tables
 from fleetlife.models.laws import Gamma, Law, laws_in
 from fleetlife.models.laws.competing_risks import EitherRisk, Risk
 from fleetlife.models.numerics.arrays import Ints

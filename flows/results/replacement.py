@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from fleetlife.data.batches import Batch
 from fleetlife.data.findings import Finding, findings_table
-from fleetlife.data.store import Tables
+from fleetlife.data.warehouse.batches import Batch
+from fleetlife.data.warehouse.store import Tables
 from fleetlife.models.laws import laws_in
 from fleetlife.models.maintenance.age_replacement import Replacement, age_replacement
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from fleetlife.data.batches import Batch
-from fleetlife.data.store import Tables
+from fleetlife.data.warehouse.batches import Batch
+from fleetlife.data.warehouse.store import Tables
 from fleetlife.models.laws import Law, laws_in
 from fleetlife.models.numerics.arrays import Floats, Ints
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from fleetlife.data.findings import Finding, findings_table
 from fleetlife.data.findings.numbers import about, exactly, percent
-from fleetlife.data.settings import SystemSettings
-from fleetlife.data.store import Tables
+from fleetlife.data.settings.systems import SystemSettings
+from fleetlife.data.warehouse.store import Tables
 from fleetlife.models.laws import laws_in
 from fleetlife.models.simulator.best_strategies import best_strategies, winner
 from fleetlife.models.simulator.performance import TARGET_ERROR, Performance, work_per_history

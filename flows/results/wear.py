@@ -4,10 +4,10 @@ import math
 
 import pandas as pd
 
-from fleetlife.data.batches import Batch
 from fleetlife.data.findings import Finding, findings_table
 from fleetlife.data.findings.numbers import about
-from fleetlife.data.store import Tables
+from fleetlife.data.warehouse.batches import Batch
+from fleetlife.data.warehouse.store import Tables
 from fleetlife.fitting.estimates.wear import fit_wear
 
 _TRENDS = {

@@ -50,11 +50,11 @@ def waiting(nights, tmp_path):
 @pytest.mark.parametrize(
     ("where", "calls"),
     [
-        ("data.loading._store", 1),
-        ("data.building.run_script", 3),
-        *(("data.store.write", calls) for calls in (1, 3, 4, 5)),
-        *((f"flows.steps.{step}", 1) for step in ("simulate_systems", "keep_watch")),
-        ("data.workspace.export", 1),
+        ("data.reading.loading._store", 1),
+        ("data.lives.build.run_script", 3),
+        *(("data.warehouse.store.write", calls) for calls in (1, 3, 4, 5)),
+        *((f"flows.nightly.{step}", 1) for step in ("simulate_systems", "keep_watch")),
+        ("data.warehouse.workspace.export", 1),
     ],
 )
 def test_a_run_killed_before_its_commit_changes_nothing(nights, waiting, where, calls):
@@ -65,7 +65,7 @@ def test_a_run_killed_before_its_commit_changes_nothing(nights, waiting, where, 
 
 
 @pytest.mark.parametrize(
-    ("where", "calls", "seen"), [("data.workspace.swap_in", 1, 1), ("flows.report.page._page_data", 1, 2)]
+    ("where", "calls", "seen"), [("data.warehouse.workspace.swap_in", 1, 1), ("flows.report.page._page_data", 1, 2)]
 )
 def test_a_run_killed_after_its_commit_is_whole(nights, waiting, where, calls, seen):
     assert ended(interrupted(signal.SIGKILL, where, calls, "run", waiting.root, "--direct")) == -signal.SIGKILL
@@ -77,7 +77,7 @@ def test_a_run_killed_after_its_commit_is_whole(nights, waiting, where, calls, s
 
 
 @pytest.mark.parametrize(
-    ("where", "ledger"), [("data.workspace.export", [700]), ("data.workspace.swap_in", [700, 600])]
+    ("where", "ledger"), [("data.warehouse.workspace.export", [700]), ("data.warehouse.workspace.swap_in", [700, 600])]
 )
 def test_a_killed_approval_is_recorded_whole_or_not_at_all(waiting, where, ledger):
     command = "approve", waiting.root, "pump", "--resource", 600, "--by", "chief engineer", "--reason", "a test"
@@ -88,14 +88,14 @@ def test_a_killed_approval_is_recorded_whole_or_not_at_all(waiting, where, ledge
 
 def test_local_processes_give_the_same_tables_and_die_with_a_killed_run(nights, waiting):
     run = psutil.Process(
-        interrupted(signal.SIGSTOP, "data.store.write", 1, "run", waiting.root, "--direct", batch_parts=1).pid
+        interrupted(signal.SIGSTOP, "data.warehouse.store.write", 1, "run", waiting.root, "--direct", batch_parts=1).pid
     )
     wait_for(lambda: run.status() == psutil.STATUS_STOPPED)
     children = run.children(recursive=True)
     run.kill()
     assert children or psutil.cpu_count() == 1
     wait_for(lambda: not any(child.is_running() and child.status() != psutil.STATUS_ZOMBIE for child in children))
-    assert ended(interrupted(0, "data.store.write", 1, "run", waiting.root, "--direct", batch_parts=1)) == 0
+    assert ended(interrupted(0, "data.warehouse.store.write", 1, "run", waiting.root, "--direct", batch_parts=1)) == 0
     for name in ("fits", "parameter_bounds", "optimal_intervals", "extension_proposals", "unit_outlook"):
         pd.testing.assert_frame_equal(pd.DataFrame(waiting.results()[name]), pd.DataFrame(nights[2][name]), rtol=1e-9)
 
@@ -137,10 +137,10 @@ def test_a_full_disk_changes_nothing(nights, tmp_path):
 
 
 def test_a_second_writer_waits_or_is_refused_and_analysts_go_on(nights, waiting, monkeypatch):
-    first = interrupted(signal.SIGSTOP, "data.store.write", 1, "run", waiting.root, "--direct")
+    first = interrupted(signal.SIGSTOP, "data.warehouse.store.write", 1, "run", waiting.root, "--direct")
     try:
         wait_for(lambda: psutil.Process(first.pid).status() == psutil.STATUS_STOPPED)
-        monkeypatch.setattr("fleetlife.data.workspace.WAIT_SECONDS", 0.1)
+        monkeypatch.setattr("fleetlife.data.warehouse.lock.WAIT_SECONDS", 0.1)
         for refused in (waiting.run(status=1), waiting.approve("pump", 600), cli("forget", waiting.root, "lives.csv")):
             assert (refused.exit_code, "another fleetlife command is writing" in refused.stderr) == (1, True)
         assert waiting.results() == nights[1]

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import duckdb
 
-from fleetlife.data.settings import Settings
+from fleetlife.data.settings.file import Settings
 from fleetlife.flows.cli import fleetlife
 
 RECORDS = {

@@ -1,0 +1,1 @@
+"""From raw rows to lives, with every row accounted for."""

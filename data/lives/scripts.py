@@ -1,0 +1,9 @@
+"""The SQL files in sql/. They share temporary tables, so their order in build.py matters."""
+
+from importlib import resources
+
+from fleetlife.data.warehouse.database import Connection
+
+
+def run_script(database: Connection, name: str) -> None:
+    database.execute(resources.files(__package__).joinpath("sql", f"{name}.sql").read_text("utf-8"))

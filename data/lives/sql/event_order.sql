@@ -1,0 +1,139 @@
+-- The event log, each event once, tied to its unit and put in order.
+
+CREATE OR REPLACE TEMP TABLE logged AS
+WITH events AS (
+    -- Without serials, only their stated ages tell apart the failures of one place and moment.
+    SELECT *, dense_rank() OVER (PARTITION BY source, date, asset, part_type, position, event ORDER BY age) AS nth
+    FROM raw.events WHERE serial IS NULL AND event IN ('failure', 'found_failed')
+    UNION ALL
+    SELECT *, 1 FROM raw.events WHERE serial IS NOT NULL OR event NOT IN ('failure', 'found_failed')
+)
+SELECT source, line, date, a.name AS asset, p.name AS part_type, event,
+       coalesce(o.name, p.name) AS position, s.name AS serial, age AS stated_age, failure_mode,
+       row_number() OVER same = 1 AS counts,
+       source = lag(source) OVER same AS repeats_own_file
+FROM events e
+JOIN distinct_sources USING (source)
+JOIN part_names p ON p.spelling = e.part_type
+JOIN asset_names a ON a.spelling = e.asset
+LEFT JOIN position_names o ON o.spelling = e.position
+LEFT JOIN serial_names s ON s.spelling = e.serial
+WINDOW same AS (PARTITION BY date, a.name, p.name, coalesce(o.name, p.name), s.name, event, nth
+                ORDER BY precedence DESC, line);
+
+-- One export may lack the serials or the positions that another gives.
+UPDATE logged vague SET counts = false
+WHERE serial IS NULL AND EXISTS (
+    FROM logged fuller
+    WHERE (fuller.date, fuller.asset, fuller.part_type, fuller.event) = (vague.date, vague.asset, vague.part_type, vague.event)
+      AND fuller.source <> vague.source AND fuller.stated_age IS NOT DISTINCT FROM coalesce(vague.stated_age, fuller.stated_age)
+      AND CASE WHEN fuller.position = vague.position THEN fuller.serial IS NOT NULL ELSE vague.position = vague.part_type END);
+
+INSERT INTO overruled SELECT source, line FROM logged WHERE NOT counts;
+-- Without serials, two equal failures in one file may be two units.
+INSERT INTO questioned
+SELECT source, line, part_type, asset, 'repeated_rows' FROM logged WHERE repeats_own_file AND serial IS NULL;
+
+CREATE OR REPLACE TEMP TABLE unit_events AS
+WITH current AS (
+    SELECT * EXCLUDE (counts, repeats_own_file),
+           dense_rank() OVER (ORDER BY asset, position, part_type) AS slot
+    FROM logged WHERE counts AND date <= getvariable('as_of')
+), whereabouts AS (
+    SELECT part_type, serial, date, max(slot) FILTER (event = 'install') AS installed_in
+    FROM current WHERE serial IS NOT NULL AND event NOT IN ('check', 'overhaul') GROUP BY ALL
+), moves AS (
+    SELECT *, lag(installed_in) OVER (PARTITION BY part_type, serial ORDER BY date) AS was_in FROM whereabouts
+), ordered AS (
+    -- At one instant, what comes off precedes what goes on, unless it is the unit that has only just gone on.
+    SELECT c.*,
+           list_position(['failure', 'found_failed', 'removal', 'overhaul', 'install', 'check'], event)
+           + CASE WHEN event IN ('failure', 'found_failed', 'removal') AND installed_in = slot
+                       AND was_in IS DISTINCT FROM slot THEN 6 ELSE 0 END AS turn
+    FROM current c LEFT JOIN moves USING (part_type, serial, date)
+), stays AS (
+    SELECT *, count(*) FILTER (event = 'install') OVER (
+                  PARTITION BY slot ORDER BY date, turn, serial ROWS UNBOUNDED PRECEDING) AS stay
+    FROM ordered
+), identified AS (
+    -- An event with no serial concerns whatever was last installed there.
+    SELECT * REPLACE (coalesce(serial, CASE WHEN stay > 0 THEN first(serial IGNORE NULLS) OVER (
+               PARTITION BY slot, stay ORDER BY date, turn, serial
+               ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING) END) AS serial)
+    FROM stays
+)
+SELECT * EXCLUDE (stay),
+       dense_rank() OVER (ORDER BY part_type, serial, CASE WHEN serial IS NULL THEN slot END,
+                                   CASE WHEN serial IS NULL THEN stay END) AS unit
+FROM identified;
+
+-- Each event with where its unit stands after it: in which stay, and whether installed.
+CREATE OR REPLACE TEMP TABLE steps AS
+WITH placed AS (
+    SELECT *,
+           row_number() OVER unit_so_far AS step,
+           count(*) FILTER (event = 'install') OVER unit_so_far AS stay,
+           last(CASE WHEN event = 'install' THEN slot END IGNORE NULLS) OVER unit_so_far AS home,
+           lag(event) OVER unit_so_far AS previous, lag(date) OVER unit_so_far AS previous_date
+    FROM unit_events
+    WINDOW unit_so_far AS (PARTITION BY unit ORDER BY date, turn, slot ROWS UNBOUNDED PRECEDING)
+), left_open AS (
+    -- The position that a unit never left before it was installed again.
+    SELECT *, last(CASE WHEN event = 'install' THEN
+                       CASE WHEN previous IN ('install', 'check', 'overhaul') THEN previous_home ELSE 0 END
+                   END IGNORE NULLS) OVER (PARTITION BY unit ORDER BY step ROWS UNBOUNDED PRECEDING) AS abandoned
+    FROM (SELECT *, lag(home) OVER (PARTITION BY unit ORDER BY step) AS previous_home FROM placed)
+)
+SELECT * EXCLUDE (previous_home, abandoned),
+       coalesce(last(CASE
+           WHEN event = 'install' THEN true
+           WHEN event = 'overhaul' THEN
+               CASE WHEN stay > 0 AND previous IN ('failure', 'found_failed') AND previous_date = date THEN true END
+           WHEN event <> 'check' THEN false
+       END IGNORE NULLS) OVER (PARTITION BY unit ORDER BY step ROWS UNBOUNDED PRECEDING), false) AS installed
+FROM left_open
+-- A removal from that position, logged late, must not end the new stay.
+WHERE NOT coalesce(event = 'removal' AND slot <> home AND slot = abandoned, false);
+
+-- Installs, by the place that they occupy. A position is one place whatever the part type, unless
+-- the log installs different types there at once: then "left" is one place for engines, another for wheels.
+CREATE OR REPLACE TEMP TABLE installs AS
+WITH lasting AS (
+    FROM steps i WHERE event = 'install'
+    AND NOT EXISTS (FROM steps o WHERE o.unit = i.unit AND o.date = i.date AND o.turn > 6)
+), named_by_several AS (
+    SELECT DISTINCT position FROM lasting GROUP BY asset, position, date HAVING count(DISTINCT part_type) > 1
+), placed AS (
+    SELECT source, line, date, asset, part_type, unit, stay,
+           dense_rank() OVER (ORDER BY asset, position,
+                              CASE WHEN position IN (FROM named_by_several) THEN part_type END) AS place
+    FROM lasting
+)
+SELECT *, bool_or(together > 1) OVER (PARTITION BY place) AS is_shared,
+       lead(date) OVER (PARTITION BY place ORDER BY date, unit) AS next_install
+FROM (SELECT *, count(*) OVER (PARTITION BY place, date) AS together FROM placed);
+
+INSERT INTO questioned
+SELECT arg_min(source, unit), arg_min(line, unit), arg_min(part_type, unit), asset, 'position_shared'
+FROM installs WHERE together > 1 GROUP BY asset, place;
+
+-- A unit that was never taken off is displaced by the next install there after it was last seen.
+CREATE OR REPLACE TEMP TABLE displaced AS
+WITH stays AS (
+    SELECT unit, stay, max(step) AS step, max(date) AS last_seen, arg_max(installed, step) AS left_on,
+           min(date) FILTER (NOT installed) AS came_off,
+           lead(min(date)) OVER (PARTITION BY unit ORDER BY stay) AS moved
+    FROM steps WHERE stay > 0 GROUP BY unit, stay
+), own AS (
+    SELECT *, greatest(last_seen, date + INTERVAL 1 MICROSECOND) AS free_from
+    FROM stays JOIN installs USING (unit, stay) WHERE NOT is_shared
+)
+SELECT own.unit, own.step, own.part_type, own.asset, successor.source, successor.line, successor.date, true AS is_ended
+FROM own ASOF JOIN installs successor ON own.place = successor.place AND own.free_from <= successor.date
+WHERE left_on AND successor.date < coalesce(moved, 'infinity')
+UNION ALL
+SELECT own.unit, own.step, own.part_type, own.asset, successor.source, successor.line, successor.date, false
+FROM own JOIN installs successor ON own.place = successor.place AND own.next_install = successor.date
+WHERE successor.date < coalesce(came_off, last_seen);
+
+INSERT INTO questioned SELECT source, line, part_type, asset, 'position_occupied' FROM displaced;

@@ -1,0 +1,161 @@
+-- From ordered events and clocks to lives.
+
+-- Each row closes a stretch of time that began at the row before. Two kinds of row are added:
+-- the displacement of a unit, and as_of for a unit that is still installed.
+CREATE OR REPLACE TEMP TABLE stretches AS
+WITH ends AS (
+    SELECT unit, max(step) AS step FROM steps GROUP BY unit HAVING arg_max(installed, step)
+), timeline AS (
+    SELECT unit, step::DOUBLE AS step, date, event, installed, stay, slot, home, part_type, serial, asset, position,
+           stated_age, failure_mode, source, line
+    FROM steps
+    UNION ALL BY NAME
+    SELECT unit, step + 0.5 AS step, coalesce(d.date, getvariable('as_of')) AS date,
+           CASE WHEN d.date IS NULL THEN 'as_of' ELSE 'displaced' END AS event, false AS installed,
+           s.stay, s.part_type, s.serial, s.source, s.line
+    FROM ends FULL JOIN (FROM displaced WHERE is_ended) d USING (unit, step) JOIN steps s USING (unit, step)
+), located AS (
+    SELECT * REPLACE (last(CASE WHEN event = 'install' THEN position END IGNORE NULLS) OVER so_far AS position),
+           last(CASE WHEN event = 'install' THEN asset END IGNORE NULLS) OVER so_far AS host,
+           position AS named_position
+    FROM timeline WINDOW so_far AS (PARTITION BY unit ORDER BY step ROWS UNBOUNDED PRECEDING)
+), linked AS (
+    SELECT *, coalesce(lag(installed) OVER so_far, false) AS was_installed,
+           lag(event) OVER so_far AS previous, lag(date) OVER so_far AS since, lag(host) OVER so_far AS previous_host,
+           lag(source) OVER so_far AS previous_source, lag(line) OVER so_far AS previous_line,
+           count(*) FILTER (event IN ('failure', 'found_failed', 'overhaul')) OVER so_far
+               - (event IN ('failure', 'found_failed', 'overhaul'))::INTEGER AS life
+    FROM located WINDOW so_far AS (PARTITION BY unit ORDER BY step ROWS UNBOUNDED PRECEDING)
+)
+SELECT linked.*, by_calendar, ticks_per_unit,
+       CASE WHEN was_installed AND NOT by_calendar THEN asset_id END AS asset_id
+FROM linked JOIN clocks USING (part_type) LEFT JOIN assets ON assets.asset = previous_host;
+
+-- The operating clock at both ends of each stretch. A day's hours count before that day's events,
+-- and a meter is interpolated between readings, but never beyond them.
+CREATE OR REPLACE TEMP TABLE clock_times AS
+WITH moments AS (
+    SELECT asset_id, date FROM stretches WHERE asset_id IS NOT NULL
+    UNION SELECT asset_id, since FROM stretches WHERE asset_id IS NOT NULL
+), moment_days AS (
+    SELECT DISTINCT asset_id, date::DATE AS day FROM moments
+), gained AS (
+    SELECT m.asset_id, m.day, sum(gain) AS gain
+    FROM (FROM days WHERE NOT too_long) d ASOF JOIN moment_days m ON d.asset_id = m.asset_id AND d.day <= m.day
+    GROUP BY ALL
+), by_days AS (
+    SELECT asset_id, day, sum(gain) OVER (PARTITION BY asset_id ORDER BY day ROWS UNBOUNDED PRECEDING) AS total
+    FROM moment_days LEFT JOIN gained USING (asset_id, day)
+)
+SELECT m.asset_id, m.date,
+       coalesce(d.total, 0) + coalesce(r.total, 0) + coalesce(round(
+           (r.next_total - r.total) * ((epoch_us(m.date) - epoch_us(r.date)) / (epoch_us(r.next_date) - epoch_us(r.date)))
+       )::BIGINT, 0) AS clock_time
+FROM moments m
+JOIN by_days d ON d.asset_id = m.asset_id AND d.day = m.date::DATE
+ASOF LEFT JOIN meters r ON r.asset_id = m.asset_id AND r.date <= m.date;
+
+-- Age is the time installed in this life, plus what the unit brought with it. A stated age can raise
+-- that, never lower it. A rise of over 1% means use elsewhere, so observation starts anew: a new spell.
+CREATE OR REPLACE TEMP TABLE aged AS
+WITH spent AS (
+    SELECT s.*, sum(CASE WHEN NOT was_installed THEN 0
+                         WHEN by_calendar THEN epoch_us(s.date) - epoch_us(since)
+                         ELSE closing.clock_time - opening.clock_time END) OVER so_far / ticks_per_unit AS spent,
+           bool_or(was_installed OR event = 'install') OVER so_far AS is_begun
+    FROM stretches s
+    LEFT JOIN clock_times closing ON closing.asset_id = s.asset_id AND closing.date = s.date
+    LEFT JOIN clock_times opening ON opening.asset_id = s.asset_id AND opening.date = s.since
+    WINDOW so_far AS (PARTITION BY unit, life ORDER BY step ROWS UNBOUNDED PRECEDING)
+), raised AS (
+    SELECT *, greatest(0, max(stated_age - spent) FILTER (event = 'install') OVER so_far) AS brought
+    FROM spent WINDOW so_far AS (PARTITION BY unit, life ORDER BY step ROWS UNBOUNDED PRECEDING)
+), compared AS (
+    SELECT *, spent + brought AS age, brought - lag(brought, 1, 0) OVER so_far > 0.01 * (spent + brought) AS enters,
+           lag(spent + brought, 1, 0) OVER so_far AS age_before
+    FROM raised WINDOW so_far AS (PARTITION BY unit, life ORDER BY step)
+)
+SELECT *, event IN ('failure', 'found_failed') AS is_failure,
+       count(*) FILTER (enters) OVER so_far AS spell,
+       coalesce(max(age) FILTER (enters) OVER so_far, 0) AS entry_age,
+       coalesce(max(age) FILTER (enters OR event = 'check') OVER so_far, 0) AS checked_age,
+       coalesce(max(age) FILTER (event IN ('install', 'check')) OVER so_far, 0) AS fitted_or_checked_age
+FROM compared WINDOW so_far AS (PARTITION BY unit, life ORDER BY step ROWS UNBOUNDED PRECEDING);
+
+-- Events that no life can hold.
+CREATE OR REPLACE TEMP TABLE unplaced AS
+SELECT *, CASE
+    WHEN is_failure AND NOT is_begun AND NOT coalesce(stated_age > 0, false)
+        THEN 'a failure with no install before it and no age; add the install, or give the age'
+    WHEN is_failure AND is_begun AND age <= entry_age
+        THEN 'a failure with no time in service since the install; is usage missing?'
+    WHEN event IN ('removal', 'check', 'overhaul') AND stay = 0 THEN event || ' with no install before it'
+    WHEN event = 'removal' AND NOT was_installed AND previous = 'removal' THEN 'a second removal with no install between'
+    WHEN event = 'check' AND NOT is_begun AND previous IN ('failure', 'found_failed') AND date > since
+        THEN 'seen working after its failure, with no install between'
+    END AS reason
+FROM aged WHERE reason IS NOT NULL;
+
+INSERT INTO refused
+SELECT source, line, part_type, asset, reason, concat_ws(' | ', date, asset, named_position, part_type, serial, event)
+FROM unplaced;
+INSERT INTO questioned
+SELECT source, line, part_type, asset, CASE WHEN is_failure THEN 'failure_not_counted' ELSE 'event_without_install' END
+FROM unplaced;
+
+INSERT INTO questioned
+SELECT source, line, part_type, coalesce(previous_host, asset), code
+FROM (
+    SELECT *, unnest([
+        CASE WHEN event = 'install' AND was_installed OR was_installed AND slot <> home AND
+                  (asset <> host OR named_position <> part_type) THEN 'serial_in_two_places' END,
+        CASE WHEN is_failure AND NOT was_installed THEN 'failure_off_asset' END,
+        CASE WHEN is_begun AND (abs(stated_age - age) > 0.05 * age OR enters AND spent > 0) THEN 'age_conflict' END,
+        CASE WHEN asset_id IS NOT NULL AND opens IS NULL THEN 'no_usage' END,
+        CASE WHEN since::DATE < opens - 31 OR date::DATE > closes + 31 THEN 'usage_gap' END
+    ]) AS code
+    FROM aged LEFT JOIN usage_spans USING (asset_id)
+) q
+WHERE code IS NOT NULL AND (code = 'no_usage' OR NOT EXISTS (FROM unplaced u WHERE u.unit = q.unit AND u.step = q.step));
+
+-- Where a log has checks, a failure may be waiting for the next one.
+CREATE OR REPLACE TEMP TABLE hiding AS
+SELECT part_type, bool_or(event = 'failure') AS fails_in_use,
+       coalesce(hidden_failures, bool_or(event = 'check' OR event = 'found_failed' AND was_installed)) AS hides,
+       coalesce(hidden_failures, bool_or(event = 'check')
+                AND count(*) FILTER (event = 'found_failed') > count(*) FILTER (event = 'failure')) AS fitted_to_checks
+FROM aged JOIN parts USING (part_type) GROUP BY part_type, hidden_failures;
+
+CREATE OR REPLACE TEMP TABLE logged_lives AS
+WITH begun AS (
+    -- A life that an overhaul began has no row for it, only the stretch that follows.
+    SELECT *, first(CASE WHEN was_installed AND NOT enters THEN previous_source ELSE source END) OVER spell AS start_source,
+           first(CASE WHEN was_installed AND NOT enters THEN previous_line ELSE line END) OVER spell AS start_line,
+           spell < max(spell) OVER (PARTITION BY unit, life) AS is_continued
+    FROM aged WHERE is_begun
+    WINDOW spell AS (PARTITION BY unit, life, spell ORDER BY step)
+    QUALIFY lead(step) OVER spell IS NULL
+), bounded AS (
+    SELECT *, CASE WHEN is_failure AND NOT was_installed THEN fitted_or_checked_age
+                   WHEN event = 'found_failed' THEN age_before ELSE age END AS working_until
+    FROM begun WHERE NOT (is_failure AND age <= entry_age)
+)
+SELECT unit, part_type, serial, host AS asset, position, entry_age, working_until AS age,
+       CASE WHEN bounded.age > working_until THEN bounded.age END AS age_upper,
+       CASE WHEN is_failure AND bounded.age = working_until THEN working_until
+            WHEN hides THEN checked_age
+            -- Nobody has said that a displaced unit came off sound, or can know what tomorrow brings.
+            WHEN event = 'displaced' THEN age_before
+            WHEN event = 'as_of' AND by_calendar THEN
+                greatest(age_before, bounded.age - greatest(epoch_us(date) - epoch_us(getvariable('tomorrow')), 0) / ticks_per_unit)
+            ELSE working_until END AS seen_working_age,
+       is_failure AS failed, CASE WHEN is_failure THEN failure_mode END AS failure_mode,
+       event = 'as_of' AS in_service, is_continued, source, line, start_source, start_line
+FROM bounded JOIN hiding USING (part_type)
+UNION ALL BY NAME
+-- A failure with no install, but with an age, counts as a life of that length.
+SELECT unit, part_type, serial, asset, named_position AS position, 0 AS entry_age,
+       CASE WHEN event = 'failure' THEN stated_age ELSE 0 END AS age,
+       CASE WHEN event = 'found_failed' THEN stated_age END AS age_upper,
+       true AS failed, failure_mode, false AS in_service, false AS is_continued, source, line
+FROM aged WHERE is_failure AND NOT is_begun AND stated_age > 0;

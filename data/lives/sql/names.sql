@@ -1,0 +1,53 @@
+-- Which tables count, and one name for each part type, asset, position and serial.
+
+-- Of files with the same bytes, the first loaded counts. Elsewhere, the higher precedence overrules.
+CREATE OR REPLACE TEMP TABLE sources AS
+SELECT s.*, loaded_in,
+       dense_rank() OVER (PARTITION BY sha256 ORDER BY loaded_in, path) > 1 AS is_copy,
+       row_number() OVER (ORDER BY loaded_in, path, source)::INTEGER AS precedence
+FROM raw.sources s JOIN raw.files USING (path);
+
+CREATE OR REPLACE TEMP VIEW distinct_sources AS SELECT source, precedence, loaded_in FROM sources WHERE NOT is_copy;
+
+CREATE OR REPLACE TEMP TABLE names AS
+WITH mentions AS (
+    SELECT source, part_type, asset, NULL AS position, serial, false AS catalogued FROM raw.lifetimes
+    UNION ALL SELECT source, part_type, asset, position, serial, false FROM raw.events
+    UNION ALL SELECT source, part_type, NULL, NULL, serial, false FROM raw.wear
+    UNION ALL SELECT source, part_type, NULL, NULL, NULL, true FROM raw.parts
+    UNION ALL SELECT DISTINCT source, NULL, asset, NULL, NULL, false FROM raw.usage
+), spellings AS (
+    SELECT CASE WHEN part_type IS NOT NULL THEN 'part_type' WHEN asset IS NOT NULL THEN 'asset'
+                WHEN position IS NOT NULL THEN 'position' ELSE 'serial' END AS field,
+           coalesce(part_type, asset, position, serial) AS spelling,
+           bool_or(catalogued) AS catalogued, count(*) AS uses
+    FROM mentions SEMI JOIN distinct_sources USING (source)
+    GROUP BY GROUPING SETS (part_type, asset, position, serial)
+    HAVING spelling IS NOT NULL
+)
+SELECT field, spelling,
+       first(spelling) OVER (PARTITION BY field, fold(spelling) ORDER BY catalogued DESC, uses DESC, spelling) AS name
+FROM spellings;
+
+CREATE OR REPLACE TEMP VIEW part_names AS SELECT spelling, name FROM names WHERE field = 'part_type';
+CREATE OR REPLACE TEMP VIEW asset_names AS SELECT spelling, name FROM names WHERE field = 'asset';
+CREATE OR REPLACE TEMP VIEW position_names AS SELECT spelling, name FROM names WHERE field = 'position';
+CREATE OR REPLACE TEMP VIEW serial_names AS SELECT spelling, name FROM names WHERE field = 'serial';
+
+-- The later steps account for every row in these three.
+CREATE OR REPLACE TEMP TABLE overruled (source INTEGER, line BIGINT);
+CREATE OR REPLACE TEMP TABLE refused (
+    source INTEGER, line BIGINT, part_type VARCHAR, asset VARCHAR, reason VARCHAR, content VARCHAR
+);
+CREATE OR REPLACE TEMP TABLE questioned (source INTEGER, line BIGINT, part_type VARCHAR, asset VARCHAR, code VARCHAR);
+-- Rows of lifetimes that count for less than they say: continued, no_exposure or no_evidence.
+CREATE OR REPLACE TEMP TABLE amended (source INTEGER, line BIGINT, treatment VARCHAR);
+
+CREATE OR REPLACE TEMP TABLE catalogue AS
+SELECT source, line, name AS part_type, settings,
+       row_number() OVER (PARTITION BY name ORDER BY precedence DESC, line DESC) = 1 AS counts
+FROM raw.parts JOIN distinct_sources USING (source) JOIN part_names ON spelling = part_type;
+
+INSERT INTO overruled SELECT source, line FROM catalogue WHERE NOT counts;
+INSERT INTO questioned
+SELECT source, max(line), part_type, NULL, 'repeated_rows' FROM catalogue GROUP BY source, part_type HAVING count(*) > 1;

@@ -1,0 +1,94 @@
+-- Lives from both sources, the totals of each part type, and the fate of every row.
+
+CREATE OR REPLACE TEMP VIEW all_lives AS
+SELECT * EXCLUDE (precedence, loaded_in, treatment)
+         REPLACE (CASE treatment WHEN 'no_exposure' THEN age ELSE entry_age END AS entry_age,
+                  in_service AND treatment IS DISTINCT FROM 'continued' AS in_service),
+       CASE treatment WHEN 'no_evidence' THEN entry_age END AS seen_working_age,
+       treatment IS NOT DISTINCT FROM 'continued' AS is_continued
+FROM kept_lives LEFT JOIN (SELECT source, line, min(treatment) AS treatment FROM amended GROUP BY ALL) USING (source, line)
+UNION ALL BY NAME
+SELECT * REPLACE (CASE WHEN serial IS NULL THEN unit END AS unit), 1 AS count FROM logged_lives;
+
+-- What each unit did before its present life. A row that another enters from is part of that one's age.
+CREATE OR REPLACE TEMP TABLE earlier_service AS
+WITH known AS (FROM all_lives WHERE count = 1 AND (serial IS NOT NULL OR unit IS NOT NULL))
+SELECT part_type, serial, unit, fsum(coalesce(age_upper, age) ORDER BY age) AS earlier
+FROM known e WHERE NOT in_service AND NOT is_continued AND NOT EXISTS (
+    FROM known l WHERE (l.part_type, l.serial, l.entry_age) = (e.part_type, e.serial, coalesce(e.age_upper, e.age))
+                   AND l.age > l.entry_age AND l.serial IS NOT NULL)
+GROUP BY ALL;
+
+CREATE OR REPLACE TEMP TABLE first_installs AS
+SELECT part_type, serial, CASE WHEN serial IS NULL THEN unit END AS unit,
+       (epoch_us(getvariable('as_of')) - epoch_us(min(date))) / 864e8 AS days
+FROM steps WHERE event = 'install' GROUP BY ALL;
+
+INSERT INTO lifetimes BY NAME
+SELECT l.* EXCLUDE (source, start_source, unit, is_continued)
+           REPLACE (coalesce(seen_working_age, age) AS seen_working_age),
+       s.path, s.sheet, start.path AS start_path,
+       CASE WHEN in_service THEN age + coalesce(earlier, 0) END AS total_age,
+       CASE WHEN in_service THEN greatest(days, CASE WHEN by_calendar THEN total_age * (ticks_per_unit / 864e8) END)
+       END AS calendar_days
+FROM all_lives l
+JOIN clocks USING (part_type) JOIN sources s USING (source) LEFT JOIN sources start ON start.source = start_source
+LEFT JOIN earlier_service e ON l.part_type = e.part_type AND l.serial IS NOT DISTINCT FROM e.serial AND l.unit IS NOT DISTINCT FROM e.unit
+LEFT JOIN first_installs f ON l.part_type = f.part_type AND l.serial IS NOT DISTINCT FROM f.serial AND l.unit IS NOT DISTINCT FROM f.unit
+ORDER BY l.part_type, s.precedence, line, age;
+
+UPDATE parts SET fitted_to_checks = part_type IN (SELECT part_type FROM hiding WHERE fitted_to_checks);
+
+UPDATE parts SET units = t.units, lives = t.lives, failures = t.failures, in_service = t.in_service,
+                 exposure = t.exposure, oldest_age = t.oldest_age
+FROM (
+    SELECT part_type,
+           count(DISTINCT serial) + sum(CASE WHEN serial IS NULL THEN count ELSE count - 1 END) AS units,
+           sum(count) AS lives, sum(count * failed::INTEGER) AS failures, sum(count * in_service::INTEGER) AS in_service,
+           -- Twelve digits are the same in whatever order threads add.
+           printf('%.12g', fsum(count * greatest(age - entry_age, 0)))::DOUBLE AS exposure,
+           max(greatest(age, entry_age)) AS oldest_age
+    FROM (SELECT l.* REPLACE (CASE WHEN fitted_to_checks THEN seen_working_age ELSE age END AS age)
+          FROM lifetimes l JOIN parts USING (part_type))
+    GROUP BY part_type
+) t WHERE parts.part_type = t.part_type;
+
+INSERT INTO questioned_rows BY NAME
+SELECT DISTINCT path, line, sheet, part_type, asset, code FROM questioned JOIN sources USING (source) ORDER BY ALL;
+
+-- One or two units over ten times as old as all the others, of which there are at least seven.
+INSERT INTO questioned_rows BY NAME
+WITH eldest AS (
+    SELECT part_type, max((age, count), 3) AS top FROM lifetimes GROUP BY part_type HAVING sum(count) >= 8
+), gaps AS (
+    SELECT part_type, CASE WHEN top[1][2] + top[2][2] <= 2 AND top[2][1] > 10 * top[3][1] THEN top[3][1]
+                           WHEN top[1][2] <= 2 AND top[1][1] > 10 * top[2][1] THEN top[2][1] END AS rest
+    FROM eldest WHERE rest > 0
+)
+SELECT path, line, sheet, part_type, asset, 'outlying_age' AS code
+FROM lifetimes JOIN gaps USING (part_type) WHERE age > rest ORDER BY ALL;
+
+INSERT INTO refused
+SELECT source, line, coalesce(p.part_type, r.part_type), coalesce(a.asset, r.asset), reason, content
+FROM raw.rejected r SEMI JOIN distinct_sources USING (source)
+LEFT JOIN parts p ON fold(p.part_type) = fold(r.part_type)
+LEFT JOIN assets a ON fold(a.asset) = fold(r.asset);
+
+INSERT INTO rejected_rows BY NAME
+SELECT path, line, sheet, part_type, asset, reason, content FROM refused JOIN sources USING (source)
+ORDER BY path, source, line;
+
+INSERT INTO files BY NAME
+WITH counted AS (
+    SELECT path, kind, bool_or(is_copy) AS is_copy, sum(rows_read) AS rows_read, sum(rows_skipped) AS rows_skipped,
+           sum(rejected) AS rejected, sum(CASE WHEN is_copy THEN rows_read ELSE repeated END) AS repeated
+    FROM sources
+    LEFT JOIN (SELECT source, count(*) AS rejected FROM refused GROUP BY ALL) USING (source)
+    LEFT JOIN (SELECT source, count(*) AS repeated FROM overruled GROUP BY ALL) USING (source)
+    GROUP BY path, kind
+)
+SELECT path, kind, CASE WHEN is_copy AND status = 'loaded' THEN 'copy' ELSE status END AS status, remark, sha256, loaded_in,
+       coalesce(c.rows_read, 0) AS rows_read, coalesce(rejected, 0) AS rows_rejected,
+       coalesce(repeated, 0) AS rows_duplicate, coalesce(c.rows_skipped, 0) AS rows_skipped,
+       coalesce(c.rows_read, 0) - coalesce(rejected, 0) - coalesce(repeated, 0) AS rows_loaded
+FROM raw.files LEFT JOIN counted c USING (path) ORDER BY path, kind;

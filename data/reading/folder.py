@@ -1,0 +1,52 @@
+"""The files under records/: which there are, which are still being written, and what they hold."""
+
+import hashlib
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from fleetlife.data.errors import UserError
+
+_UNFINISHED = {".tmp", ".part", ".partial", ".crdownload", ".filepart"}
+
+
+def record_files(records: Path) -> Iterator[tuple[str, Path]]:
+    def is_hidden(name: str) -> bool:
+        passing = name.endswith("~") or Path(name).suffix.lower() in _UNFINISHED
+        return passing or name.startswith((".", "~$")) or name.lower() in ("thumbs.db", "desktop.ini", "__macosx")
+
+    def refuse(error: OSError) -> None:
+        raise UserError(f"cannot list {error.filename}: {error.strerror}")
+
+    visited = set()
+    for folder, folders, names in os.walk(records, onerror=refuse, followlinks=True):
+        visited.add(Path(folder).resolve())
+        folders[:] = sorted(
+            name for name in folders if not is_hidden(name) and Path(folder, name).resolve() not in visited
+        )
+        for path in (Path(folder, name) for name in sorted(names) if not is_hidden(name)):
+            yield printable(path.relative_to(records).as_posix()), path
+
+
+def printable(name: str) -> str:
+    """An archive made on Windows can leave names that are not UTF-8."""
+    return os.fsencode(name).decode("utf-8", "backslashreplace")
+
+
+def open_for_writing() -> set[str]:
+    """As far as the system tells: on Linux, for the processes that this user may see."""
+    paths = set()
+    for process in psutil.process_iter() if psutil.LINUX else ():
+        with suppress(psutil.Error, OSError):
+            # An office suite holds a finished workbook open, and saves by replacing it.
+            writing = (each.path for each in process.open_files() if each.mode != "r")
+            paths |= {path for path in writing if Path(path).suffix.lower() not in (".xlsx", ".xlsm", ".xls", ".ods")}
+    return paths
+
+
+def digest_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,1 @@
+"""fleetlife.toml and the part settings, validated once into immutable records."""

@@ -1,0 +1,1 @@
+"""The workspace and its databases: locking, migrating, storing and publishing."""

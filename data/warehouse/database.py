@@ -1,0 +1,75 @@
+"""Connections to DuckDB, the SQL files, and tables in and out."""
+
+import shutil
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import numpy as np
+import pandas as pd
+
+from fleetlife.data.reading.vocabulary import CYRILLIC, LATIN
+
+Connection = duckdb.DuckDBPyConnection
+
+#: No extension may be fetched, and no Python variable may pass for a table.
+OFFLINE: dict[str, Any] = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    "python_enable_replacements": False,
+}
+#: Left to itself, DuckDB writes its newest file format, which the older versions that we permit cannot open.
+STORAGE_VERSION = "v1.0.0"
+
+
+def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
+    """A database file, or an empty one in memory."""
+    database = duckdb.connect(
+        path or ":memory:", read_only=read_only, config={**OFFLINE, "storage_compatibility_version": STORAGE_VERSION}
+    )
+    database.execute("SET enable_progress_bar = false")
+    # A name without its case, its spacing and its choice among look-alike letters and dashes.
+    database.execute(
+        rf"""CREATE TEMP MACRO fold(name) AS
+             translate(upper(regexp_replace(nfc_normalize(name), '[\s\p{{Z}}\p{{Cf}}]', '', 'g')),
+                       '{CYRILLIC}‐‑‒–—−', '{LATIN}------')"""
+    )
+    return database
+
+
+def copy_database(source: Path, target: Path) -> None:
+    """Byte for byte, unless the source is not in our storage version: then table by table."""
+    target.unlink(missing_ok=True)
+    with connect() as database:
+        database.execute(f"ATTACH {literal(source)} AS source (READ_ONLY)")
+        stored = scalar(
+            database, "SELECT tags['storage_version'] FROM duckdb_databases() WHERE database_name = 'source'"
+        )
+        if stored.startswith(STORAGE_VERSION):
+            shutil.copyfile(source, target)
+        else:
+            database.execute(f"ATTACH {literal(target)} AS target (STORAGE_VERSION '{STORAGE_VERSION}')")
+            database.execute("COPY FROM DATABASE source TO target; CHECKPOINT target")
+
+
+def scalar(database: Connection, query: str, *parameters: Any) -> Any:
+    """The first value of the first row, or None if there is no row."""
+    rows = database.execute(query, parameters).fetchall()
+    return rows[0][0] if rows else None
+
+
+def literal(text: object) -> str:
+    """For the few statements that take no parameters."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def append(database: Connection, table: str, rows: pd.DataFrame) -> None:
+    """Insert by column name. NaN and ±∞ become NULL."""
+    if rows.empty:
+        return
+    infinite = [name for name, column in rows.items() if column.dtype.kind == "f" and np.isinf(column).any()]
+    if infinite:
+        rows = rows.assign(**{str(name): rows[name].mask(np.isinf(rows[name])) for name in infinite})
+    database.register("incoming", rows)
+    database.execute(f"INSERT INTO {table} BY NAME FROM incoming")
+    database.unregister("incoming")

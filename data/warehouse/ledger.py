@@ -1,0 +1,132 @@
+"""The ledger of approved resources. Rows are only ever added, and only by `approve`."""
+
+import datetime
+import difflib
+from typing import NamedTuple
+
+import pandas as pd
+
+from fleetlife.data.errors import UserError
+
+from .database import Connection, append, scalar
+
+#: The ledger under today's spelling of each part type. An approval made in another unit does not count.
+CHANGES = """SELECT c.* REPLACE (p.part_type AS part_type), c.unit = p.unit AS counts
+              FROM resource_changes c JOIN parts p ON fold(p.part_type) = fold(c.part_type)"""
+
+
+class Approval(NamedTuple):
+    part_type: str
+    resource: float
+    by: str
+    reason: str
+    force: bool
+
+
+class Case(NamedTuple):
+    """What is before the approver."""
+
+    run_id: int
+    part_type: str
+    unit: str
+    resource: float | None
+    catalogue_resource: float | None
+    proposed_resource: float | None
+    #: The proposal was made by the first release, whose rule could pass an unsafe one.
+    is_from_format_1: bool
+    files_set_aside: list[str]
+    rows_rejected: int
+    #: Of its own findings, and of those on the whole fleet.
+    finding_codes: frozenset[str]
+
+
+def changes(database: Connection) -> pd.DataFrame:
+    return database.execute(f"{CHANGES} ORDER BY change_id").df()
+
+
+def orphaned_changes(database: Connection) -> pd.DataFrame:
+    """Approvals for part types that the records and the catalogue no longer name."""
+    query = "FROM resource_changes c ANTI JOIN parts p ON fold(p.part_type) = fold(c.part_type) ORDER BY change_id"
+    return database.execute(query).df()
+
+
+def apply_ledger(database: Connection) -> None:
+    """Put the last approved resource of each part type in place of the catalogue's."""
+    database.execute(
+        f"""UPDATE parts SET designated_resource = approved
+            FROM (SELECT part_type, arg_max(new_resource, change_id) AS approved
+                  FROM ({CHANGES}) WHERE counts GROUP BY ALL) c
+            WHERE parts.part_type = c.part_type;
+            UPDATE parts SET extension_step = coalesce(extension_step, designated_resource / 100)"""
+    )
+
+
+def case_for(database: Connection, part_type: str) -> Case:
+    """What the latest run holds on a part type, in any of its spellings."""
+    run_id = scalar(database, "SELECT max(run_id) FROM runs")
+    if run_id is None:
+        raise UserError("there is no run yet whose evidence an approval could rest on.")
+    found = database.execute(
+        """SELECT part_type, unit, p.designated_resource, catalogue_resource, proposed_resource,
+                  proposed_resource IS NOT NULL AND leaders_reached IS NULL
+           FROM parts p LEFT JOIN extension_proposals USING (part_type) WHERE fold(part_type) = fold(?)""",
+        [part_type],
+    ).fetchall()
+    if not found:
+        names = [name for (name,) in database.execute("SELECT part_type FROM parts").fetchall()]
+        close = "".join(f" Did you mean {name!r}?" for name in difflib.get_close_matches(part_type, names, 1))
+        raise UserError(f"there is no part type {part_type!r}.{close}")
+    [(name, unit, resource, catalogue, proposed, is_from_format_1)] = found
+    set_aside = database.execute("SELECT DISTINCT path FROM files WHERE status = 'set_aside' ORDER BY path").fetchall()
+    codes = database.execute("SELECT code FROM findings WHERE part_type = ? OR part_type IS NULL", [name]).fetchall()
+    return Case(
+        run_id=run_id,
+        part_type=name,
+        unit=unit,
+        resource=resource,
+        catalogue_resource=catalogue,
+        proposed_resource=proposed,
+        is_from_format_1=is_from_format_1,
+        files_set_aside=[path for (path,) in set_aside],
+        rows_rejected=_rejected_rows(database, name),
+        finding_codes=frozenset(code for (code,) in codes),
+    )
+
+
+def record_approval(database: Connection, case: Case, approval: Approval, overruled: str | None) -> pd.Series:
+    """Append an approval, and return its row."""
+    row = {
+        "change_id": scalar(database, "SELECT count(*) + 1 FROM resource_changes"),
+        "part_type": case.part_type,
+        "old_resource": case.resource,
+        "new_resource": approval.resource,
+        "unit": case.unit,
+        "approved_by": approval.by,
+        "reason": approval.reason,
+        "approved_at": datetime.datetime.now(datetime.UTC).replace(tzinfo=None, microsecond=0),
+        "run_id": case.run_id,
+        "proposed_resource": case.proposed_resource,
+        "catalogue_resource": case.catalogue_resource,
+        "forced": approval.force,
+        "overruled": overruled,
+    }
+    append(database, "resource_changes", pd.DataFrame([row]))
+    apply_ledger(database)
+    for table, of_run in (
+        ("extension_proposals", ""),
+        ("history.extension_proposals", f"AND run_id = {case.run_id}"),
+    ):
+        database.execute(
+            f"UPDATE {table} SET approved_resource = ? WHERE part_type = ? {of_run}",
+            [approval.resource, case.part_type],
+        )
+    return pd.Series(row)
+
+
+def _rejected_rows(database: Connection, part_type: str) -> int:
+    """A rejected row that names no part type may be this one's, unless it is of an asset that never carried it."""
+    query = """SELECT count(*) FROM rejected_rows
+               WHERE part_type = $1 OR part_type IS NULL AND (asset IS NULL OR fold(asset) IN (
+                   SELECT fold(asset) FROM (SELECT DISTINCT part_type, asset FROM raw.events)
+                   WHERE fold(part_type) = fold($1)))"""
+    return int(scalar(database, query, part_type))

@@ -1,0 +1,236 @@
+"""A workspace's files, and the one way to change them: lock, work on a draft, swap it in.
+
+The warehouse is never opened for writing. A writer copies it, changes the copy and renames that into
+place, so whatever stops a writer, the warehouse is the old one or the new one, whole.
+"""
+
+import os
+import shutil
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib import resources
+from pathlib import Path
+
+import duckdb
+
+from fleetlife.data.errors import UserError
+
+from . import migrations
+from .database import Connection, connect, copy_database, scalar
+from .lock import acquire_lock
+from .publishing import export, published_state, state_of
+
+#: Troubles of the machine and not of the input, which a second attempt may not meet.
+PASSING_FAULTS = (
+    OSError,
+    duckdb.IOException,
+    duckdb.TransactionException,
+    duckdb.FatalException,
+    duckdb.OutOfMemoryException,
+)
+_RESTORE = "Restore the folder warehouse/ from a backup"
+
+
+@dataclass(frozen=True)
+class Workspace:
+    root: Path
+
+    @classmethod
+    def at(cls, directory: Path) -> "Workspace":
+        workspace = cls(directory.resolve())
+        if not workspace.settings.is_file():
+            raise UserError(f"{directory} is no workspace: it has no fleetlife.toml. Make one with `fleetlife init`.")
+        return workspace
+
+    @classmethod
+    def create(cls, directory: Path) -> "Workspace":
+        workspace = cls(directory.resolve())
+        if workspace.settings.exists():
+            raise UserError(f"{directory} is a workspace already.")
+        workspace.records.mkdir(parents=True, exist_ok=True)
+        template = resources.files("fleetlife.data.settings").joinpath("fleetlife.toml")
+        with workspace.locked():
+            workspace.settings.write_bytes(template.read_bytes())
+        return workspace
+
+    @property
+    def settings(self) -> Path:
+        return self.root / "fleetlife.toml"
+
+    @property
+    def records(self) -> Path:
+        return self.root / "records"
+
+    @property
+    def published(self) -> Path:
+        return self.root / "fleet.duckdb"
+
+    @property
+    def report(self) -> Path:
+        return self.root / "report.html"
+
+    @property
+    def warehouse(self) -> Path:
+        return self.root / "warehouse" / "warehouse.duckdb"
+
+    @property
+    def originals(self) -> Path:
+        """The bytes of each loaded file, so that it can be read again after it has gone."""
+        return self.root / "warehouse" / "originals"
+
+    @property
+    def scratch(self) -> Path:
+        return self.root / "warehouse" / "scratch"
+
+    @property
+    def draft(self) -> Path:
+        return self.scratch / "draft.duckdb"
+
+    @contextmanager
+    def locked(self, say: Callable[[str], None] = lambda _: None) -> Iterator[None]:
+        """Be the only writer of a sound warehouse."""
+        lock = acquire_lock(self.root, say)
+        try:
+            shutil.rmtree(self.scratch, ignore_errors=True)
+            if not self.warehouse.exists():
+                self._start_warehouse(say)
+            self._check_warehouse()
+            self.scratch.mkdir(exist_ok=True)
+            yield
+        except duckdb.Error as error:
+            if "orrupt" in str(error) or isinstance(error, duckdb.SerializationException):
+                raise self._damaged(error) from None
+            if isinstance(error, PASSING_FAULTS) or "No space left" in str(error):
+                raise UserError(f"{str(error).splitlines()[0]}. Nothing was changed.") from error
+            raise
+        finally:
+            shutil.rmtree(self.scratch, ignore_errors=True)
+            lock.release()
+
+    def begin(self) -> None:
+        """Make the draft, in the present format. Before a migration, keep the warehouse as it was."""
+        copy_database(self.warehouse, self.draft)
+        with connect(self.draft) as draft:
+            version = migrations.format_of(draft)
+            if version < len(migrations.MIGRATIONS):
+                shutil.copyfile(self.warehouse, self.scratch / "backup")
+                swap_in(self.scratch / "backup", self.warehouse.with_name(f"backup-format-{version}.duckdb"))
+                migrations.migrate(draft, version)
+
+    @contextmanager
+    def editing(self) -> Iterator[Connection]:
+        """One transaction on the draft, so that a step that fails can be tried again."""
+        with connect(self.draft) as draft:
+            draft.begin()
+            yield draft
+            draft.commit()
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        with connect(self.warehouse, read_only=True) as warehouse:
+            yield warehouse
+
+    def commit(self) -> None:
+        """Everything that needs space is written first, so that a full disk changes nothing."""
+        if not self.draft.exists():  # an earlier attempt stored the draft, and failed to publish it
+            self.republish()
+            return
+        with connect(self.draft) as draft:
+            draft.execute("CHECKPOINT")
+            in_use = {digest for (digest,) in draft.execute("SELECT sha256 FROM raw.files").fetchall()}
+        copy = self._export(self.draft)
+        swap_in(self.draft, self.warehouse)
+        try:
+            self._publish(copy)
+        except OSError as error:
+            raise UserError(
+                f"the change is stored, but {self.published} could not be replaced ({error.strerror}). "
+                "Close the programs that hold it; the next run publishes it."
+            ) from error
+        for original in self.originals.glob("*"):
+            if original.name not in in_use:
+                original.unlink()
+
+    def is_published(self) -> bool:
+        """Whether analysts see what the warehouse holds."""
+        with self.reading() as warehouse:
+            return state_of(warehouse) == (published_state(self.published) or (0, 0))
+
+    def republish(self) -> None:
+        self._publish(self._export(self.warehouse))
+
+    def _export(self, source: Path) -> Path:
+        copy = self.scratch / "published.duckdb"
+        export(source, copy)
+        copy.chmod(copy.stat().st_mode & 0o444)
+        return copy
+
+    def _publish(self, copy: Path) -> None:
+        # The log of someone who opened the old copy for writing would be replayed on the new one.
+        log = self.published.with_name(f"{self.published.name}.wal")
+        if os.name == "nt" and self.published.exists():
+            self.published.chmod(0o666)  # Windows replaces no read-only file
+        log.unlink(missing_ok=True)
+        swap_in(copy, self.published)
+        log.unlink(missing_ok=True)
+
+    def _start_warehouse(self, say: Callable[[str], None]) -> None:
+        if any(trace.exists() for trace in (self.published, self.report, self.originals)):
+            raise UserError(
+                f"{self.warehouse} is missing, and with it the approvals. {_RESTORE}. "
+                "To start afresh instead, move warehouse/, fleet.duckdb and report.html away."
+            )
+        say(f"Starting a new, empty warehouse in {self.warehouse.parent}")
+        self.scratch.mkdir(parents=True)
+        with connect(self.draft) as draft:
+            migrations.migrate(draft, 0)
+        swap_in(self.draft, self.warehouse)
+
+    def _check_warehouse(self) -> None:
+        try:
+            with self.reading() as warehouse:
+                version = migrations.format_of(warehouse)
+                if version > len(migrations.MIGRATIONS):
+                    raise UserError(
+                        f"{self.warehouse} has format {version}, from a newer fleetlife; this one reads up to "
+                        f"{len(migrations.MIGRATIONS)}. Nothing was changed. Upgrade fleetlife."
+                    )
+                approvals = scalar(warehouse, "SELECT count(hash(COLUMNS(*))) FROM resource_changes")
+        except duckdb.Error as error:
+            if "Conflicting lock" in str(error):
+                raise UserError(
+                    f"another program has {self.warehouse} open. Close it; query fleet.duckdb instead."
+                ) from None
+            if "newer version of DuckDB" in str(error) or "with version number" in str(error):
+                raise UserError(
+                    f"{self.warehouse} was stored by a newer DuckDB than this one, {duckdb.__version__}. Nothing was "
+                    "changed. Upgrade the package duckdb and run once; from then on older versions can open it."
+                ) from None
+            raise self._damaged(error) from None
+        if approvals < (published_state(self.published) or (0, 0))[1]:
+            raise UserError(
+                f"{self.published} lists approvals that the warehouse lacks, so the warehouse "
+                "is an older one. Note them "
+                "with `fleetlife sql DIR 'FROM resource_changes'`, move fleet.duckdb away, run, and approve them again."
+            )
+
+    def _damaged(self, error: Exception) -> UserError:
+        cause = str(error).partition("\n")[0]
+        return UserError(f"{self.warehouse} is damaged ({cause}). Nothing was changed. {_RESTORE}.")
+
+
+def swap_in(new: Path, place: Path) -> None:
+    """Rename a finished file into place, so that it also survives a loss of power."""
+    _flush(new)
+    new.replace(place)
+    _flush(place.parent)
+
+
+def _flush(path: Path) -> None:
+    if os.name == "posix":
+        descriptor = os.open(path, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

@@ -1,0 +1,5 @@
+"""The command line."""
+
+from .commands import fleetlife, main
+
+__all__ = ["fleetlife", "main"]

@@ -1,0 +1,289 @@
+"""The command line. Each command imports what it needs when called, so that --help is instant."""
+
+import datetime
+import gc
+import io
+import math
+import os
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from fleetlife.data.errors import UserError
+
+if TYPE_CHECKING:
+    from fleetlife.flows.report.summary import Summary
+
+_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+_FOLDER = click.Path(file_okay=False, path_type=Path)
+_workspace = click.argument("directory", metavar="DIR", type=click.Path(exists=True, file_okay=False, path_type=Path))
+_format = click.option(
+    "--format", "style", type=click.Choice(["table", "csv", "json"]), default="table", show_default=True
+)
+_strict = click.option(
+    "--strict", is_flag=True, help="Fail, changing nothing, if a row is rejected or a file set aside."
+)
+_direct = click.option("--direct", is_flag=True, help="Run the same steps without Prefect, which starts faster.")
+_dask = click.option("--dask", metavar="ADDRESS", help="Send the batches to the Dask scheduler at this address.")
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+    # Before anything can import Prefect, which otherwise reports on its use.
+    os.environ.update(
+        DO_NOT_TRACK="1",
+        PREFECT_SERVER_ANALYTICS_ENABLED="false",
+        PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY="false",
+    )
+    # Our threads each take a batch; threads inside BLAS would only fight them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make a million lasting objects, and looking for garbage among them is wasted time.
+    gc.set_threshold(100_000)
+    fleetlife()
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            raise  # click ends quietly when the reader of a pipe has had enough
+        except (UserError, OSError) as error:
+            from fleetlife.flows import terminal
+
+            terminal.fail(str(error))
+            ctx.exit(1)
+
+
+def _checked(check: Callable[[Any], Any], complaint: str) -> Callable[[click.Context, click.Parameter, Any], Any]:
+    def callback(_context: click.Context, _parameter: click.Parameter, value: Any) -> Any:
+        try:
+            if value is None or (value := check(value)):
+                return value
+        except (ValueError, LookupError, OverflowError):
+            pass
+        raise click.BadParameter(complaint)
+
+    return callback
+
+
+def _moment(text: str) -> str:
+    moment = datetime.datetime.strptime(text, "%d.%m.%Y") if "." in text[:3] else datetime.datetime.fromisoformat(text)
+    if moment.tzinfo:
+        moment = moment.astimezone(datetime.UTC).replace(tzinfo=None)
+    return moment.isoformat(" ") if len(text) > 10 else moment.date().isoformat()
+
+
+def _is_cron(text: str) -> str | None:
+    from cronsim import CronSim, CronSimError
+
+    try:
+        return text if len(text.split()) == 5 and next(CronSim(text, datetime.datetime.now()), None) else None
+    except CronSimError:
+        return None
+
+
+def _is_zone(name: str) -> str:
+    from zoneinfo import ZoneInfo
+
+    return ZoneInfo(name).key
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="fleetlife")
+def fleetlife() -> None:
+    """Life laws, check intervals and resource extensions for fleets of ageing equipment.
+
+    \b
+    Exit status: 0 done; 1 failed, and nothing changed; 2 wrong call;
+    3 published, but a whole file was set aside.
+    """
+
+
+@fleetlife.command()
+@click.argument("directory", metavar="[DIR]", type=_FOLDER, default="demo")
+@_direct
+def demo(directory: Path, direct: bool) -> None:
+    """Make a workspace with a synthetic aircraft fleet, and run it."""
+    from fleetlife.data.demo.synthetic_fleet import make_demo
+
+    make_demo(directory)
+    _run(directory, direct)
+
+
+@fleetlife.command()
+@click.argument("directory", metavar="DIR", type=_FOLDER)
+def init(directory: Path) -> None:
+    """Make an empty workspace with commented settings."""
+    from fleetlife.data.warehouse.workspace import Workspace
+    from fleetlife.flows import terminal
+
+    workspace = Workspace.create(directory)
+    terminal.show(f"Put your record files into {workspace.records}, then: fleetlife run {directory}")
+
+
+@fleetlife.command()
+@_workspace
+@click.option(
+    "--as-of",
+    metavar="DATE",
+    callback=_checked(_moment, "write a date as 2025-12-31, 31.12.2025 or '2025-12-31 18:00'"),
+    help="Ignore later records. By default, the latest date in them.",
+)
+@_strict
+@_direct
+@_dask
+def run(directory: Path, direct: bool, **options: Any) -> None:
+    """Load the records, fit the laws, run the models and publish."""
+    _run(directory, direct, **options)
+
+
+@fleetlife.command()
+@click.argument("file", type=_FILE)
+@_format
+@click.option("--settings", type=_FILE, help="A fleetlife.toml, for its [columns], [values], [reading] and [defaults].")
+def fit(file: Path, style: str, settings: Path | None) -> None:
+    """Print the fits of one lifetimes file, with no workspace."""
+    from fleetlife.flows import terminal
+
+    from .fit import fit_file
+
+    fits = fit_file(file, settings)
+    terminal.print_rows(list(fits.columns), fits.itertuples(index=False), style)
+
+
+@fleetlife.command()
+@_workspace
+@click.argument("query")
+@_format
+def sql(directory: Path, query: str, style: str) -> None:
+    """Query the published results, read-only."""
+    from fleetlife.data.warehouse.user_queries import answer
+    from fleetlife.flows import terminal
+
+    with answer(directory, query, terminal.say) as (columns, rows):
+        terminal.print_rows(columns, rows, style)
+
+
+@fleetlife.command()
+@_workspace
+@click.argument("part_type")
+@click.option(
+    "--resource",
+    type=float,
+    metavar="N",
+    required=True,
+    callback=_checked(
+        lambda value: math.isfinite(value) and 0 < value < 1e15 and value, "it must be a positive number"
+    ),
+    help="The new designated resource, in the part's unit.",
+)
+@click.option(
+    "--by",
+    metavar="NAME",
+    required=True,
+    callback=_checked(str.strip, "it must name someone"),
+    help="Who approves.",
+)
+@click.option("--reason", required=True, callback=_checked(str.strip, "it must not be empty"), help="Why.")
+@click.option("--force", is_flag=True, help="Go beyond the proposal, or rest on incomplete records. This is recorded.")
+def approve(directory: Path, **approval: Any) -> None:
+    """Record a new designated resource, longer or shorter."""
+    from fleetlife.data.warehouse.ledger import Approval
+    from fleetlife.flows import terminal
+
+    from .approve import approve_resource
+
+    change = approve_resource(directory, Approval(**approval))
+    old = "none" if change["old_resource"] is None else f"{change['old_resource']:.12g}"
+    forced = f" Forced, although {change['overruled']}." if change["overruled"] else ""
+    terminal.show(
+        f"{change['part_type']}: {old} → {change['new_resource']:.12g} {change['unit']}, "
+        f"approved by {change['approved_by']} on the evidence of run {change['run_id']}.{forced}"
+    )
+
+
+@fleetlife.command()
+@_workspace
+@click.argument("file", callback=_checked(str, "it must name a file"))
+def forget(directory: Path, file: str) -> None:
+    """Withdraw what a file contributed, and publish the results without it."""
+    _run(directory, direct=True, forget=file)
+
+
+@fleetlife.command()
+@_workspace
+@click.option(
+    "--cron",
+    metavar="EXPR",
+    required=True,
+    callback=_checked(_is_cron, "write five fields, such as '30 2 * * *' for 02:30 every night"),
+    help="When to run, in cron's five fields.",
+)
+@click.option(
+    "--timezone",
+    metavar="TZ",
+    default="UTC",
+    show_default=True,
+    callback=_checked(_is_zone, "name a time zone, such as Europe/Kyiv"),
+    help="The zone of that schedule.",
+)
+@click.option(
+    "--port",
+    type=click.IntRange(1, 65535),
+    help="Of the local Prefect server. By default 4200, or any free one.",
+)
+@_strict
+@_dask
+def serve(directory: Path, cron: str, timezone: str, port: int | None, **options: Any) -> None:
+    """Run on a Prefect schedule until stopped."""
+    from fleetlife.flows.orchestration.prefect_server import prefect_server
+
+    with prefect_server(directory, lasting=True, port=port) as wait_until_ready:
+        from fleetlife.flows.orchestration.prefect_flow import serve_nightly
+
+        serve_nightly(directory, cron, timezone, wait_until_ready(), **options)
+
+
+def _run(directory: Path, direct: bool, **options: Any) -> None:
+    if direct:
+        from fleetlife.flows.nightly import nightly
+        from fleetlife.flows.steps import Job
+
+        summary = nightly(Job(directory, **options))
+    else:
+        from fleetlife.flows.orchestration.prefect_server import prefect_server
+
+        with prefect_server(directory) as wait_until_ready:
+            from fleetlife.flows.orchestration.prefect_flow import (
+                nightly_flow,  # the slow imports overlap with the server's start
+            )
+
+            wait_until_ready()
+            summary = nightly_flow(str(directory.resolve()), **options)
+    _print_summary(summary)
+    sys.exit(3 if summary.files_set_aside else 0)
+
+
+def _print_summary(summary: "Summary") -> None:
+    from fleetlife.flows import terminal
+    from fleetlife.flows.report.summary import HEADINGS
+
+    terminal.show(f"\n{summary.loaded}\n")
+    if summary.part_types:
+        terminal.print_aligned(HEADINGS, summary.part_types, [name not in ("part type", "law") for name in HEADINGS])
+    for heading, lines in (
+        ("Needs attention", summary.attention or ["Nothing."]),
+        ("Results", summary.results),
+    ):
+        terminal.show(f"\n{heading}", "bold")
+        terminal.show("\n".join(f"  - {terminal.inert(line)}" for line in lines))
+    if summary.rows_rejected:
+        terminal.warn(f"rows rejected: {summary.rows_rejected:,}; the table rejected_rows gives each line and reason")
+    if summary.files_set_aside:
+        terminal.warn(f"files set aside: {summary.files_set_aside:,}; the table files gives each cause")

@@ -1,0 +1,111 @@
+"""The short account of a run, for the terminal and for Prefect's artifact."""
+
+import math
+import re
+from typing import NamedTuple
+
+import pandas as pd
+
+from fleetlife.data.findings import CODES, by_urgency
+from fleetlife.data.findings.numbers import about, counted, exactly
+from fleetlife.data.warehouse import store
+from fleetlife.data.warehouse.workspace import Workspace
+
+_SHOWN = 12
+HEADINGS = ("part type", "units", "failures", "law", "mean life", "check every", "if it renews", "resource")
+
+
+class Summary(NamedTuple):
+    loaded: str
+    #: Under `HEADINGS`.
+    part_types: list[tuple[str, ...]]
+    attention: list[str]
+    results: list[str]
+    rows_rejected: int
+    files_set_aside: int
+
+    def markdown(self) -> str:
+        def escaped(text: str) -> str:
+            return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", " ".join(text.split()))
+
+        rows = [HEADINGS, ("---",) * len(HEADINGS), *(map(escaped, row) for row in self.part_types)]
+        table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
+        lists = ("\n".join(f"- {escaped(line)}" for line in lines) for lines in (self.attention, self.results))
+        return "{}\n\n{}\n\n### Needs attention\n\n{}\n\n### Results\n\n{}".format(escaped(self.loaded), table, *lists)
+
+
+def summarise(workspace: Workspace) -> Summary:
+    with workspace.reading() as database:
+        runs, files, findings = (store.read(database, name) for name in ("runs", "files", "findings"))
+        parts = overview(*(store.read(database, name) for name in OVERVIEW))
+    loaded, rejected = what_was_loaded(runs.iloc[-1], files, parts), int(files["rows_rejected"].sum())
+    if files.empty:
+        loaded += f" Put your record files into {workspace.records}."
+    shown = parts.sort_values("failures", ascending=False, kind="stable")[:_SHOWN].sort_values("part_type")
+    rows = [_row(part) for part in shown.itertuples()]
+    if len(parts) > _SHOWN:
+        rows.append((f"and {len(parts) - _SHOWN:,} more", *[""] * (len(HEADINGS) - 1)))
+    results = [str(path) for path in (workspace.published, workspace.report) if path.is_file()]
+    set_aside = files.loc[files["status"] == "set_aside", "path"].nunique()
+    return Summary(loaded, rows, _attention(findings), results, rejected, set_aside)
+
+
+def what_was_loaded(run: pd.Series, files: pd.DataFrame, parts: pd.DataFrame) -> str:
+    as_of = "" if pd.isna(run["as_of"]) else f", as of {run['as_of']:%Y-%m-%d}"
+    return (
+        f"Run {run['run_id']}{as_of}: {counted(files['rows_loaded'].sum(), 'row')} loaded from "
+        f"{counted(files.dropna(subset='kind')['path'].nunique(), 'file')}, {files['rows_rejected'].sum():,} rejected, "
+        f"{files['rows_duplicate'].sum():,} duplicate. {counted(len(parts), 'part type')}, "
+        f"{counted(parts['units'].sum(), 'unit')}, {counted(parts['failures'].sum(), 'failure')}."
+    )
+
+
+OVERVIEW = ("parts", "laws_in_use", "optimal_intervals", "extension_proposals")
+
+
+def overview(parts: pd.DataFrame, laws: pd.DataFrame, intervals: pd.DataFrame, proposals: pd.DataFrame) -> pd.DataFrame:
+    """One row per part type, with its law, its storage intervals and its proposal."""
+    table = parts.drop(columns=laws.columns.intersection(parts.columns).drop("part_type")).merge(laws, how="left")
+    storage = intervals[intervals["model"] == "storage"].set_index("part_type")
+    for prefix, renews in (("ageing_", False), ("renewing_", True)):
+        columns = ["check_interval", "kti", "near_from", "near_to", "current_kti"]
+        table = table.join(storage.loc[storage["check_renews"] == renews, columns].add_prefix(prefix), on="part_type")
+    proposals = proposals.rename(columns={"designated_resource": "weighed_resource"})
+    return table.merge(proposals, how="left", on="part_type").sort_values("part_type", ignore_index=True)
+
+
+def _row(part: pd.Series) -> tuple[str, ...]:
+    def estimate(value: float) -> str:
+        return "" if math.isnan(value) else about(value)
+
+    law = "none" if pd.isna(part.law) else part.law + ("" if part.law_source == "fitted" else f" ({part.law_source})")
+    resource = "" if math.isnan(part.designated_resource) else exactly(part.designated_resource)
+    proposed = f" → {exactly(part.proposed_resource)}?" if part.extension > 0 else ""
+    mean_life = estimate(part.mean_life) and f"{estimate(part.mean_life)} {'h' if part.unit == 'hours' else part.unit}"
+    intervals = estimate(part.ageing_check_interval), estimate(part.renewing_check_interval)
+    return (
+        part.part_type,
+        f"{part.units:,}",
+        f"{part.failures:,}",
+        law,
+        mean_life,
+        *intervals,
+        resource + proposed,
+    )
+
+
+def _attention(findings: pd.DataFrame) -> list[str]:
+    """The first few findings of each kind that is more than a note."""
+    lines = []
+    for code, rows in by_urgency(findings[findings["severity"] != "note"]).groupby("code", sort=False):
+        severity, meaning = CODES[code]
+        names = rows["part_type"].dropna().unique()
+        if severity == "warning" and len(names) > 1:
+            lines.append(
+                f"{meaning}: {', '.join(names[:3])}{f' and {len(names) - 3:,} more' if len(names) > 3 else ''}."
+            )
+            continue
+        lines += [f"{row.part_type}: {row.message}" if row.part_type else row.message for row in rows[:3].itertuples()]
+        if len(rows) > 3:
+            lines.append(f"{meaning}: {len(rows) - 3:,} more in the table findings.")
+    return lines

@@ -1,0 +1,109 @@
+import hashlib
+import shutil
+
+import duckdb
+import pytest
+
+from fleetlife.data.warehouse import migrations
+from support import Fleet, cli, ordinary, read_by_duckdb_1_1
+
+#: Workspaces in the field were made by these very texts. Change the schema in a new file.
+RELEASED = ["06edfdb77a7cf7a4"]
+
+
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    fleet = ordinary(Fleet(tmp_path_factory.mktemp("approved")))
+    fleet.run()
+    assert fleet.approve("pump", 700).exit_code == 0
+    return fleet
+
+
+@pytest.fixture
+def approved(original, tmp_path):
+    return original.copy(tmp_path / "fleet")
+
+
+def test_released_migrations_are_unchanged():
+    assert [
+        hashlib.sha256(script.encode()).hexdigest()[:16] for script in migrations.MIGRATIONS[: len(RELEASED)]
+    ] == RELEASED
+
+
+def test_every_published_table_and_column_has_a_comment(fleet):
+    described = (
+        "SELECT table_name, comment FROM duckdb_tables() UNION ALL SELECT column_name, comment FROM "
+        "duckdb_columns() WHERE NOT internal"
+    )
+    comments = fleet.build().rows(described)
+    assert len(comments) > 300
+    assert [name for name, comment in comments if not comment] == []
+
+
+def test_a_migration_keeps_a_backup_and_the_ledger(approved, monkeypatch):
+    before, present = approved.workspace.warehouse.read_bytes(), len(migrations.MIGRATIONS)
+    change = "ALTER TABLE resource_changes ADD COLUMN witness VARCHAR; -- Who saw it."
+    monkeypatch.setattr(migrations, "MIGRATIONS", [*migrations.MIGRATIONS, change])
+    approved.run()
+    assert (approved.root / f"warehouse/backup-format-{present}.duckdb").read_bytes() == before
+    assert approved.rows("SELECT new_resource, witness FROM resource_changes") == [(700, None)]
+    assert approved.value("SELECT comment FROM duckdb_columns() WHERE column_name = 'witness'") == "Who saw it."
+
+
+def test_a_newer_format_is_refused_untouched(fleet):
+    with duckdb.connect(fleet.workspace.warehouse) as warehouse:
+        warehouse.execute("UPDATE raw.format SET version = 999")
+    before = fleet.workspace.warehouse.read_bytes()
+    assert "from a newer fleetlife" in fleet.run(status=1).stderr
+    assert fleet.workspace.warehouse.read_bytes() == before
+
+
+@pytest.mark.parametrize("harm", ["deleted", "emptied", "overwritten", "truncated", "scribbled on"])
+def test_a_lost_warehouse_is_reported_and_not_started_afresh(approved, harm):
+    path, published = approved.workspace.warehouse, approved.workspace.published.read_bytes()
+    content = path.read_bytes()
+    if harm == "deleted":
+        shutil.rmtree(path.parent)
+    else:
+        half = len(content) // 2
+        spoilt = {
+            "emptied": b"",
+            "overwritten": b"junk" * 9999,
+            "truncated": content[:half],
+            "scribbled on": content[:20_000] + b"x" * len(content),
+        }
+        path.write_bytes(spoilt[harm])
+    assert "Restore the folder warehouse/" in approved.run(status=1).stderr
+    assert approved.workspace.published.read_bytes() == published
+
+
+def test_an_older_backup_cannot_silently_drop_an_approval(approved):
+    backup = approved.workspace.warehouse.read_bytes()
+    approved.approve("pump", 600)
+    approved.workspace.warehouse.write_bytes(backup)
+    assert "approvals that the warehouse lacks" in approved.run(status=1).stderr
+
+
+def test_a_deleted_published_copy_comes_back(approved):
+    before = approved.results()
+    approved.workspace.published.unlink()
+    assert cli("sql", approved.root, "SELECT count(*) AS n FROM parts", "--format", "csv").stdout == "n\n2\n"
+    assert approved.results() == before
+    assert not approved.workspace.published.stat().st_mode & 0o222
+
+
+@pytest.mark.parametrize("file", ["published", "warehouse"])
+def test_duckdb_1_1_reads_what_a_run_stores(approved, file):
+    assert read_by_duckdb_1_1(getattr(approved.workspace, file)) == approved.value(
+        "SELECT sum(estimated_size) FROM duckdb_tables()"
+    )
+
+
+def test_a_warehouse_from_a_newer_duckdb_is_not_called_damaged(approved, monkeypatch):
+    def refuse(*_, **__):
+        raise duckdb.IOException(
+            "IO Error: Trying to read a database file with version number 999, but we can only read version 64."
+        )
+
+    monkeypatch.setattr("fleetlife.data.warehouse.workspace.connect", refuse)
+    assert "stored by a newer DuckDB" in approved.run(status=1).stderr
