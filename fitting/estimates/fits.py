@@ -14,7 +14,7 @@ from fleetlife.fitting.lifetimes import Lifetimes
 from fleetlife.fitting.solver.maxima import Maxima, Sample
 from fleetlife.models.impossible_lives import impossible_lives
 from fleetlife.models.laws import LAWS, PARAMETERS, Law
-from fleetlife.models.numerics.arrays import Ints, Values
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask, Values
 
 from .goodness_of_fit import fit_p_values
 
@@ -55,7 +55,7 @@ class Fitted(NamedTuple):
     each_part: list[Lifetimes]
 
 
-def fit_every_law(records: Lifetimes, min_failures: Ints) -> Fitted:
+def fit_every_law(records: Lifetimes, min_failures: Floats) -> Fitted:
     """`min_failures` has one entry for each group."""
     sample = Sample(records, len(min_failures))
     maxima = [find_maxima(sample, family, min_failures) for family in LAWS.values()]
@@ -142,6 +142,6 @@ def _numbered(part_types: pd.Series) -> tuple[Ints, pd.Index]:
     return pd.factorize(part_types, sort=True)
 
 
-def _refuse(labels: pd.Index, wrong: Values, reason: str) -> None:
+def _refuse(labels: pd.Index, wrong: Mask, reason: str) -> None:
     if wrong.any():
         raise ValueError(f"row {labels[wrong.argmax()]}: {reason} (rows with this fault: {wrong.sum()})")

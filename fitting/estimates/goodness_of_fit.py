@@ -58,7 +58,7 @@ def _cumulative_hazard(family: type[Law], point: Floats, rows: Rows) -> Floats:
     """Three rows: −ln S, and its derivatives in u and v."""
     jet = family.log_sf_jet(point[0], point[1], rows)
     parts = [np.zeros(len(rows.age)) if part is None else -part for part in (jet.value, jet.du, jet.dv)]
-    return np.where(rows.age > 0, parts, 0.0)
+    return np.where(rows.age > 0, np.array(parts), 0.0)
 
 
 def _inside_intervals(

@@ -102,7 +102,7 @@ class LikelihoodTerms:
         if self.upper.age.size:
             seen_working = self.lower.age > 0
             lower = Rows.of(np.where(seen_working, self.lower.age, self.upper.age), self.lower.count, self.lower.sizes)
-            start = family.log_sf_jet(u, v, lower) * seen_working
+            start = family.log_sf_jet(u, v, lower) * seen_working.astype(float)
             total += _totals(lower, start + (family.log_sf_jet(u, v, self.upper) - start).log_complement())
         return total
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetlife.models.numerics.arrays import Floats, Ints, Mask, Values
+from fleetlife.models.laws.base import Box
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 
 #: (problems, their points) → six rows: the value, du, dv, duu, duv, dvv.
 Objective = Callable[[Ints, Floats], Floats]
@@ -28,7 +29,7 @@ class Optimum(NamedTuple):
             mine[..., problems[better]] = theirs[..., better]
 
 
-def maximise(objective: Objective, start: Floats, box: Values, tolerance: float = 1e-4) -> Optimum:
+def maximise(objective: Objective, start: Floats, box: Box, tolerance: float = 1e-4) -> Optimum:
     """Climb from each column of `start` until Newton's step is under `tolerance`, then take that step.
 
     Where the surface is not concave the step uses the size of the curvature, so it still goes up.
@@ -71,16 +72,16 @@ def maximise(objective: Objective, start: Floats, box: Values, tolerance: float 
     return Optimum(point, jet, is_peak, gave_up)
 
 
-def on_edge(point: Floats, box: Values) -> Mask:
+def on_edge(point: Floats, box: Box) -> Mask:
     low, high = _limits(box)
     return (((point <= low) | (point >= high)) & (low < high)).any(axis=0)
 
 
-def _limits(box: Values) -> Floats:
+def _limits(box: Box) -> Floats:
     return np.array(box, dtype=float).T[:, :, None]
 
 
-def _blocked(point: Floats, jet: Floats, box: Values) -> Mask:
+def _blocked(point: Floats, jet: Floats, box: Box) -> Mask:
     """The coordinates that lie on the box's edge and whose way up leads out of it."""
     low, high = _limits(box)
     return ((point <= low) & (jet[1:3] <= 0)) | ((point >= high) & (jet[1:3] >= 0))
@@ -102,7 +103,7 @@ def _principal_axes(jet: Floats, held: Mask) -> tuple[Floats, Floats, Floats]:
     )
 
 
-def response(point: Floats, jet: Floats, box: Values, push: Floats) -> Floats:
+def response(point: Floats, jet: Floats, box: Box, push: Floats) -> Floats:
     """(−Hessian)⁻¹ push: how a maximum moves when its gradient gains `push`."""
     held = _blocked(point, jet, box)
     axes, _, curvatures = _principal_axes(jet, held)

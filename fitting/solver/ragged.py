@@ -4,13 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fleetlife.models.numerics.arrays import Floats, Ints, Values, runs
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask, Values, runs
 from fleetlife.models.numerics.jets import Jet
 
+Number = TypeVar("Number", bound=np.number)
 #: Rows worked on at a time, so that temporaries stay in the processor's cache.
 _PIECE = 24_000
 
@@ -46,15 +48,15 @@ class Rows:
     def group(self) -> Ints:
         return self.repeat(np.arange(len(self.sizes)))
 
-    def repeat(self, per_group: Values) -> Values:
+    def repeat(self, per_group: NDArray[Number]) -> NDArray[Number]:
         return np.repeat(per_group, self.sizes)
 
     def each(self, per_group: Jet) -> Jet:
         distinct = {id(part): part for part in per_group if isinstance(part, np.ndarray)}
         repeated = {key: self.repeat(part) for key, part in distinct.items()}
-        return Jet(*(repeated.get(id(part), part) for part in per_group))
+        return Jet.of(repeated.get(id(part), part) for part in per_group)
 
-    def total(self, per_row: Values = 1.0) -> Floats:
+    def total(self, per_row: Values | Mask = 1.0) -> Floats:
         """Σ count × value in each group."""
         totals = np.zeros(len(self.sizes))
         if self.age.size:

@@ -3,13 +3,16 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fleetlife.models.numerics.arrays import Floats, Values, patched
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask, Values, patched
 from fleetlife.models.numerics.jets import GroupedAges, Jet
+
+#: The least and the greatest value of each of two coordinates.
+Box = tuple[tuple[float, float], tuple[float, float]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +25,7 @@ class Law(ABC):
     #: The parameter that sets the law's form and not its time scale.
     form: ClassVar[str | None]
     #: The range of the fitting coordinates u and v. At its edge the law has become its own limit.
-    box: ClassVar[tuple[tuple[float, float], tuple[float, float]]]
+    box: ClassVar[Box]
 
     def __post_init__(self) -> None:
         for name, given in self.parameters.items():
@@ -46,7 +49,7 @@ class Law(ABC):
         listed = ", ".join(f"{name}={value}" for name, value in self.parameters.items())
         return f"{type(self).__name__}({listed})"
 
-    def __getitem__(self, index: Any) -> Self:
+    def __getitem__(self, index: int | slice | Ints | Mask | tuple[slice | None, ...]) -> Self:
         """The laws at this NumPy index of the parameter arrays."""
         return self.unchecked(*(value[index] for value in np.broadcast_arrays(*self.parameters.values())))
 
@@ -139,7 +142,7 @@ class Law(ABC):
     def sample(self, random: np.random.Generator, size: tuple[int, ...]) -> Floats:
         """Random lives."""
         with np.errstate(all="ignore"):
-            return self._age_at(-random.standard_exponential(size))
+            return np.asarray(self._age_at(-random.standard_exponential(size)))
 
     @abstractmethod
     def rescaled(self, factor: Values) -> Self:

@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from fleetlife.models.numerics.arrays import Floats, Values, patched
+from fleetlife.models.numerics.arrays import Floats, Mask, Values, patched
 from fleetlife.models.numerics.jets import GroupedAges, Jet, exp_u, exp_v
 from fleetlife.models.numerics.tails import mills, mills_bend, mills_fall, normal_excess, normal_log_pdf, short_integral
 
@@ -55,7 +55,7 @@ class _Diffusion(Law):
         return at.each(exp_u(u)) * root, at.each(exp_v(v)) * (1 / root)
 
 
-def _are_close(a: Values, gap: Values) -> Values:
+def _are_close(a: Values, gap: Values) -> Mask:
     return gap < 0.01 * np.maximum(1, a)
 
 

@@ -81,7 +81,7 @@ class Gamma(Law):
         ratio = np.exp(log_ratio)
         deviation = log_ratio - np.expm1(log_ratio)
 
-        def at_shape(shapes: Floats) -> tuple[Floats, Floats]:
+        def at_shape(shapes: Floats) -> tuple[Values, Values]:
             k = at.each(Jet(shapes)).value
             value = gamma_log_sf(k, k * ratio)
             return value, -np.exp(k * deviation + at.each(Jet(stirling_gap(shapes))).value - value)

@@ -28,7 +28,7 @@ def age_replacement(law: Law, planned_cost: ArrayLike, failure_cost: ArrayLike) 
     if not np.all((planned > 0) & (failure > 0) & np.isfinite(planned + failure)):
         raise ValueError("planned_cost and failure_cost must be positive and finite")
     laws = law.unchecked(*parameters)
-    mean = laws.mean()
+    mean = np.asarray(laws.mean())
 
     def relative_cost(some: Ints, age: Floats) -> Floats:
         ratio = planned[some] / failure[some]

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import elementwise
 
 from fleetlife.models.laws import Law
-from fleetlife.models.numerics.arrays import Floats, Ints, Values
+from fleetlife.models.numerics.arrays import Floats, Ints
 from fleetlife.models.numerics.global_minimum import Minimum, lowest, scan
 from fleetlife.models.numerics.tails import legendre_rule
 
@@ -55,12 +55,12 @@ class CheckModel:
         check, service, repair, detection, alarm = (each[some] for each in self.checks)
         if self.renews:
             law = self.law[some]
-            failures, sound_time = law.cdf(interval), law.limited_mean(interval)
+            failures, sound_time = np.asarray(law.cdf(interval)), np.asarray(law.limited_mean(interval))
             passes = 1 - failures
             repairs = failures + alarm * passes
         else:
             passes, sound_time = self._ageing_cycle(some, interval)
-            failures, repairs = 1 - alarm * passes, 1.0
+            failures, repairs = 1 - alarm * passes, np.ones_like(passes)
         searches = failures / detection
         times = (
             sound_time,
@@ -115,8 +115,8 @@ class CheckModel:
         distances = np.r_[0, np.geomspace(0.002, 25, 24)]
         for end, direction in zip(ends, (-1, 1), strict=True):
 
-            def excess(distance: Floats, some: Values, direction: int = direction) -> Floats:
-                some = some.astype(np.int64)
+            def excess(distance: Floats, problems: Floats | Ints, direction: int = direction) -> Floats:
+                some = problems.astype(np.int64)
                 return self.lost(some, best.time[some] * np.exp(direction * distance)) / best.loss[some] - 1 - NEAR
 
             over = excess(np.tile(distances, len(solved)), np.repeat(solved, len(distances))) > 0
@@ -130,8 +130,9 @@ class CheckModel:
 
     @cached_property
     def _life(self) -> "_Life":
-        start, early, late, end = self.law.quantile(np.array([[_NEGLIGIBLE], [0.25], [0.75], [1 - _NEGLIGIBLE]]))
-        return _Life(start, end, late - early, self.law.mean())
+        shares = np.array([[_NEGLIGIBLE], [0.25], [0.75], [1 - _NEGLIGIBLE]])
+        start, early, late, end = np.asarray(self.law.quantile(shares))
+        return _Life(start, end, late - early, np.asarray(self.law.mean()))
 
     def _ageing_cycle(self, some: Ints, interval: Floats) -> tuple[Floats, Floats]:
         """G = Σ qᵏ⁻¹ S(kT), the checks of a sound unit, and U, its time in service.
@@ -163,7 +164,8 @@ class CheckModel:
     def _without_alarms(self, some: Ints, interval: Floats, terms: int) -> tuple[Floats, Floats]:
         law, mean = self.law[some], self._life.mean[some]
         skipped, number, seam = self._first_checks(some, interval, terms)
-        return skipped + _series(law.sf(number * interval), (mean - law.limited_mean(seam)) / interval), mean
+        tail = (mean - law.limited_mean(seam)) / interval
+        return skipped + _series(np.asarray(law.sf(number * interval)), tail), mean
 
     def _with_alarms(self, some: Ints, interval: Floats, terms: int) -> tuple[Floats, Floats]:
         law, alarm = self.law[some], self.checks.false_alarm[some]

@@ -1,7 +1,6 @@
 """The array types of the mathematics, and a few ways of working on ragged or masked parts."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,18 +8,18 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
-#: A number or an array of numbers. NumPy's stubs cannot follow broadcasting between the two.
-Values = Any
+#: A number or an array of numbers, which broadcast against each other.
+Values = Floats | float
 
 
-def patched(values: Values, where: Values, formula: Callable[..., Values], *arguments: Values) -> Floats:
+def patched(values: Values, where: Mask | bool, formula: Callable[..., Values], *arguments: Values) -> Floats:
     """`values`, with `formula(*arguments)` in their place where the mask holds, and evaluated only there."""
     values = np.asarray(values, dtype=float)
     if not np.any(where):
         return values
-    where = np.broadcast_to(where, values.shape)
+    chosen = np.broadcast_to(where, values.shape)
     values = values.copy()
-    values[where] = formula(*(np.broadcast_to(each, values.shape)[where] for each in arguments))
+    values[chosen] = formula(*(np.broadcast_to(each, values.shape)[chosen] for each in arguments))
     return values
 
 

@@ -4,7 +4,7 @@ A law writes its likelihood terms once, in ordinary arithmetic on jets, and the 
 exact gradient and Hessian. A derivative that is identically zero is `None` and costs nothing.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -15,42 +15,48 @@ from .arrays import Floats, Values
 from .tails import mills, normal_log_pdf
 
 
-def _times(a: Values, b: Values) -> Values:
+def _times(a: Values | None, b: Values | None) -> Values | None:
     return None if a is None or b is None else a * b
 
 
-def _plus(a: Values, b: Values) -> Values:
+def _plus(a: Values | None, b: Values | None) -> Values | None:
     return b if a is None else a if b is None else a + b
 
 
 @dataclass(slots=True)
 class Jet:
     value: Values
-    du: Values = None
-    dv: Values = None
-    duu: Values = None
-    duv: Values = None
-    dvv: Values = None
+    du: Values | None = None
+    dv: Values | None = None
+    duu: Values | None = None
+    duv: Values | None = None
+    dvv: Values | None = None
 
     __array_ufunc__ = None  # so that `array * jet` comes here, not to NumPy
 
-    def __iter__(self) -> Iterator[Values]:
+    @classmethod
+    def of(cls, parts: Iterable[Values | None]) -> "Jet":
+        """From the value and the derivatives, in the order in which a jet gives them."""
+        value, *derivatives = parts
+        return cls(0.0 if value is None else value, *derivatives)
+
+    def __iter__(self) -> Iterator[Values | None]:
         return iter((self.value, self.du, self.dv, self.duu, self.duv, self.dvv))
 
-    def __add__(self, other: Values) -> "Jet":
-        return Jet(*map(_plus, self, other if isinstance(other, Jet) else Jet(other)))
+    def __add__(self, other: "Jet | Values") -> "Jet":
+        return Jet.of(map(_plus, self, other if isinstance(other, Jet) else Jet(other)))
 
     def __neg__(self) -> "Jet":
         return self * -1.0
 
-    def __sub__(self, other: Values) -> "Jet":
+    def __sub__(self, other: "Jet | Values") -> "Jet":
         return self + -other
 
-    def __mul__(self, other: Values) -> "Jet":
+    def __mul__(self, other: "Jet | Values") -> "Jet":
         if not isinstance(other, Jet):
             # The parts of an exponential are often one and the same array.
             products = {key: _times(part, other) for key, part in {id(p): p for p in self}.items()}
-            return Jet(*(products[id(part)] for part in self))
+            return Jet.of(products[id(part)] for part in self)
         cross = Jet(
             -self.value * other.value,
             duu=_times(2.0, _times(self.du, other.du)),

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from scipy import special
 
-from .arrays import Floats, Values, patched
+from .arrays import Floats, Mask, Values, patched
 
 LOG_ROOT_2PI = 0.5 * np.log(2 * np.pi)
 _FAR_NORMAL = 12.0
@@ -35,7 +35,7 @@ def mills(z: Values) -> Values:
 
 def _mills_fraction(z: Values, level: int) -> Values:
     """level/(z + (level + 1)/(z + …)), a tail of Laplace's continued fraction for M."""
-    tail = 0.0
+    tail: Values = 0.0
     for n in range(16, level - 1, -1):
         tail = n / (z + tail)
     return tail
@@ -57,14 +57,14 @@ def mills_bend(z: Values) -> Values:
     return patched(near, z > _FAR_NORMAL, lambda z: mills_fall(z) * _mills_fraction(z, 2), z)
 
 
-def gamma_is_far(k: Values, x: Values) -> Values:
+def gamma_is_far(k: Values, x: Values) -> Mask | bool:
     """Where `gamma_excess` converges. It begins well before Q(k, x) underflows."""
     return x > k + 30 + 10 * np.sqrt(k)
 
 
 def gamma_excess(k: Values, x: Values) -> Values:
     """E[X − x | X > x] of the standard gamma law far in its tail, by Legendre's continued fraction."""
-    tail = 0.0
+    tail: Values = 0.0
     for n in range(24, 0, -1):
         tail = n * (n - k) / (x + 2 * n + 1 - k - tail)
     return 1 - tail
