@@ -20,6 +20,8 @@ class Spans(NamedTuple):
     start: Floats
     #: The last age at which it is known to have worked. A unit that failed at t did not reach t.
     end: Floats
+    #: As `end`, but for a failure at an unknown age it is the latest that it can have worked.
+    latest_end: Floats
     #: It failed, or may have, past the resource.
     failed: Mask
     weight: Floats
@@ -46,9 +48,11 @@ class Leaders(NamedTuple):
     @classmethod
     def past(cls, resource: float, lives: Lifetimes, serial: Ints) -> "Leaders":
         """`serial` numbers the unit of each life, and is 0 for a unit without one."""
-        failed = lives.failed & (np.fmax(lives.age, lives.age_upper) > resource)
+        found_at = np.fmax(lives.age, lives.age_upper)
+        failed = lives.failed & (found_at > resource)
         end, is_tied = _last_working(lives)
-        spans = Spans(np.maximum(lives.entry_age, resource), end, failed, np.where(serial == 0, lives.units, 1.0))
+        start, latest_end = np.maximum(lives.entry_age, resource), np.where(failed, np.nextafter(found_at, 0), end)
+        spans = Spans(start, end, latest_end, failed, np.where(serial == 0, lives.units, 1.0))
         order = np.argsort(end, kind="stable")
         order = order[(failed | (end > lives.entry_age))[order]]
         counted = failed[order]
@@ -88,9 +92,8 @@ class Leaders(NamedTuple):
         return float(ends[proven - 1]) if proven else self.resource
 
     def age_refuted(self, gamma_percent: float) -> float:
-        """Past this age, the Kaplan–Meier survival from the resource is under γ. ∞ if it never is."""
-        start, end, failed, weight = self.lives
-        end = np.where(failed, np.maximum(end, start), end)
+        """Past this age, the Kaplan–Meier survival from the resource is surely under γ. ∞ if it never is."""
+        start, _, end, failed, weight = self.lives
         ages, step = np.unique(end[failed], return_inverse=True)
         failing, seen = sums(step, weight[failed], len(ages)), end >= start
         entering, leaving = np.searchsorted(ages, start[seen]), np.searchsorted(ages, end[seen], "right")

@@ -34,6 +34,12 @@ def test_the_refuted_age_against_lifelines():
         assert leaders_of(lives).age_refuted(percent) == pytest.approx(survival.index[survival < percent / 100][0])
 
 
+def test_a_failure_found_at_a_check_counts_in_the_rate_at_once_but_refutes_only_from_that_check():
+    lives = pd.DataFrame({"age": [900, 1200], "age_upper": [1100, np.nan], "failed": [1, 0], "count": [2, 8]})
+    leaders = leaders_of(lives)
+    assert (leaders.failures(1001), leaders.service(), leaders.age_refuted(90)) == (2, 1600, pytest.approx(1100))
+
+
 def test_a_serial_is_one_leader_by_its_worst_life_but_each_failure_counts():
     rows = [(1, 1300, 0), (1, 1100, 1), (1, 1200, 1), (2, 1250, 0), (2, 1150, 0), (2, 400, 1), (0, 1200, 1)]
     leaders = leaders_of(pd.DataFrame(rows, columns=["serial", "age", "failed"]))
