@@ -1,16 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 PEERS := build/peers
 export DO_NOT_TRACK := 1
 export PREFECT_SERVER_ANALYTICS_ENABLED := false
 
-.PHONY: demo test lint format docs bench clean
+.PHONY: demo test test-processes lint format docs bench clean
 
 demo: .venv/installed
 	$(BIN)/fleetlife demo demo
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+	$(PYTEST) -m "not processes"
+
+test-processes: .venv/installed-dev
+	$(PYTEST) -m processes
 
 # mypy does not follow the package-dir mapping, so it gets the four folders under their installed name.
 lint: .venv/installed-dev

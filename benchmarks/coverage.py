@@ -5,7 +5,7 @@ Usage: python -m benchmarks.coverage [SEED [FLEETS]]
 """
 
 import sys
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -34,7 +34,7 @@ class Mixture:
 
 class Case(NamedTuple):
     name: str
-    truth: Any
+    truth: "stats.distributions.rv_frozen | Mixture"
     watched: str = "from new"
 
 

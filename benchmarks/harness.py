@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import duckdb
 import numpy as np
@@ -86,7 +86,7 @@ def query(root: Path, statement: str) -> pd.DataFrame:
         return published.execute(statement).df()
 
 
-def ask_peer(script: str, question: Any) -> Any:
+def ask_peer(script: str, question: object) -> dict:
     """Run a script in the peers' own environment, which has no fleetlife."""
     command = [ROOT / "build/peers/bin/python", "-P", ROOT / "benchmarks" / script]
     return json.loads(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from fleetlife.data.findings import CODES
+from fleetlife.data.findings.codes import CODES
 from fleetlife.data.warehouse.database import connect
 from fleetlife.data.warehouse.migrations import migrate
 from fleetlife.data.warehouse.publishing import described_tables

@@ -3,43 +3,48 @@
 from collections.abc import Callable
 
 from . import terminal
+from .extension.proposals import Extensions
+from .extension.watch import LedgerWatch
 from .orchestration.workers import local_cores
 from .report.summary import Summary, summarise
-from .steps import (
-    Job,
-    Step,
-    build,
-    fit_laws,
-    fit_wear,
-    keep_watch,
-    load,
-    model_residual_life,
-    optimise,
-    publish,
-    report,
-    simulate_systems,
-)
+from .results.check_intervals import CheckIntervals
+from .results.fits import Fits
+from .results.fleet_watch import FleetWatch
+from .results.laws_in_use import LawsInUse
+from .results.replacement_ages import ReplacementAges
+from .results.residual_life import ResidualLife
+from .results.result import Result
+from .results.strategies import Strategies
+from .results.unit_outlook import UnitOutlook
+from .results.wear import Wear
+from .steps import Compute, Job, Step, build, load, publish, report
+
+STEPS: dict[str, Step] = {
+    "Load records": load,
+    "Build lives": build,
+    "Fit laws and weigh extensions": Compute(Fits(), Extensions()),
+    "Fit wear": Compute(Wear(), LawsInUse()),
+    "Model residual life": Compute(ResidualLife(), UnitOutlook()),
+    "Optimise checks and replacements": Compute(CheckIntervals(), ReplacementAges()),
+    "Simulate systems": Compute(Strategies()),
+    "Keep watch": Compute(FleetWatch(), LedgerWatch()),
+    "Commit and publish": publish,
+    "Write the report": report,
+}
 
 
 def nightly(job: Job, perform: Callable[[str, Step, Job], None] = lambda _, step, job: step(job)) -> Summary:
     """Run every step through `perform`, which is how Prefect gets to make each a task."""
-    steps: dict[str, Step] = {
-        "Forget the file" if job.forget else "Load records": load,
-        "Build lives": build,
-        "Fit laws and weigh extensions": fit_laws,
-        "Fit wear": fit_wear,
-        "Model residual life": model_residual_life,
-        "Optimise checks and replacements": optimise,
-        "Simulate systems": simulate_systems,
-        "Keep watch": keep_watch,
-        "Commit and publish": publish,
-        "Write the report": report,
-    }
     with job.workspace.locked(terminal.say), local_cores():
-        for name, step in steps.items():
+        for title, step in STEPS.items():
+            name = "Forget the file" if job.forget and step is load else title
             with terminal.progress(name):
                 perform(name, step, job)
         return summarise(job.workspace)
+
+
+def results() -> list[Result]:
+    return [result for step in STEPS.values() if isinstance(step, Compute) for result in step.results]
 
 
 def __getattr__(name: str) -> object:

@@ -9,7 +9,6 @@ import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from typing import Any
 
 from rich.cells import cell_len
 from rich.console import Console
@@ -49,7 +48,7 @@ def progress(name: str) -> Iterator[None]:
     say(f"{name:<34}{time.monotonic() - start:6.1f} s")
 
 
-def print_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]], style: str) -> None:
+def print_rows(columns: Sequence[str], rows: Iterable[Sequence[object]], style: str) -> None:
     known = (
         [None if isinstance(value, float) and not math.isfinite(value) else value for value in row] for row in rows
     )
@@ -67,8 +66,8 @@ def print_aligned(headings: Sequence[str], rows: Sequence[Sequence[str]], to_the
         print("  ".join(cells).rstrip())
 
 
-def _print_table(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    def shown(value: Any) -> str:
+def _print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    def shown(value: object) -> str:
         if isinstance(value, float):
             return f"{value:.0f}" if 1e6 <= abs(value) < 1e12 else f"{value:.6g}"
         return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
@@ -80,13 +79,14 @@ def _print_table(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     print_aligned(columns, [[shown(value) for value in row] for row in table], is_number)
 
 
-def _print_csv(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    def cell(value: Any) -> Any:
+def _print_csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    def cell(value: object) -> object:
         if isinstance(value, str):
-            return "'" * bool(_FORMULA.match(value)) + inert(value, keep="\t\r\n")
+            text = inert(value, keep="\t\r\n")
+            return f"'{text}" if _FORMULA.match(value) else text
         return str(value).lower() if isinstance(value, bool) else value
 
-    def field(value: Any) -> str:
+    def field(value: object) -> str:
         # Quoting semicolons too keeps a spreadsheet that splits on them from finding a formula inside.
         text = "" if value is None else str(cell(value))
         return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
@@ -96,8 +96,8 @@ def _print_csv(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         print(",".join(map(field, row)) or '""')
 
 
-def _print_json(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    def spelled(value: Any) -> Any:
+def _print_json(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    def spelled(value: object) -> object:
         if isinstance(value, decimal.Decimal):
             return float(value)
         return value.isoformat() if isinstance(value, datetime.date | datetime.time) else str(value)

@@ -21,6 +21,7 @@ from scipy import stats
 from fleetlife.data.warehouse.workspace import Workspace
 from fleetlife.flows import steps
 from fleetlife.flows.cli import fleetlife
+from fleetlife.flows.results import computing
 
 ROOT = Path(__file__).parent.parent
 FLEETLIFE = str(Path(sys.executable).with_name("fleetlife"))
@@ -124,7 +125,7 @@ def process(*arguments, **options):
     return done
 
 
-def interrupted(signal, where, calls, *command, batch_parts=steps.BATCH_PARTS):
+def interrupted(signal, where, calls, *command, batch_parts=computing.BATCH_PARTS):
     """A command in a process of its own, which sends itself a signal once our function has returned so often."""
     forks = multiprocessing.get_context("forkserver")  # so that the imports are paid for once
     forks.set_forkserver_preload(["fleetlife.flows.nightly", "pytest", "scipy.stats"])
@@ -144,7 +145,7 @@ def _run_until(signal, where, calls, command, batch_parts):
         return result
 
     setattr(pkgutil.resolve_name(owner), name, counted)
-    steps.BATCH_PARTS = batch_parts
+    computing.BATCH_PARTS = batch_parts
     fleetlife(command)
 
 

@@ -1,11 +1,11 @@
-"""The wording of what is found about extensions, and of the objections to approving one."""
+"""The wording of what is found about extensions and approvals."""
 
 import datetime
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from .finding import Finding
-from .numbers import about
+from .numbers import about, exactly
 from .sentences import N_, Speaker
 
 #: Below this many failures, a proposal from fitted laws says how little it rests on.
@@ -222,3 +222,41 @@ class ExtensionUnsupported(Finding):
         )
         yield from self.past.sentences(it)
         yield it.say("Review it; `fleetlife approve` can shorten it.")
+
+
+class CatalogueUnitChanged(Finding):
+    code = "catalogue_changed"
+    wording = N_("The unit is now {unit}, so the approval of {approved:exactly} {approved_unit} does not apply.")
+
+    unit: str
+    approved: float
+    approved_unit: str
+
+
+class CatalogueResourceChanged(Finding):
+    code = "catalogue_changed"
+
+    before: float | None
+    now: float | None
+    approved: float
+    unit: str
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        before, now = (it.say("none") if value is None else exactly(value) for value in (self.before, self.now))
+        yield it.say(
+            "The catalogue's resource changed from {before} to {now} after {approved:exactly} {unit} was approved. "
+            "The approved value stays in force; `fleetlife approve` can change it.",
+            before=before,
+            now=now,
+        )
+
+
+class ApprovalUnused(Finding):
+    code = "approval_unused"
+    wording = N_(
+        "{approved:exactly} {unit} was approved, but no part type has this name now. "
+        "If it was renamed, the approval does not follow it."
+    )
+
+    approved: float
+    unit: str

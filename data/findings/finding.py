@@ -1,32 +1,50 @@
 """What every finding is: a code, named facts, and the sentences that tell them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from gettext import NullTranslations
 from typing import ClassVar, dataclass_transform
 
+import pandas as pd
+
+from .codes import CODES
 from .sentences import Speaker
 
 
 @dataclass_transform(frozen_default=True)
 @dataclass(frozen=True)
-class Finding(ABC):
+class _Facts:
     """A subclass lists its facts as a dataclass lists its fields."""
-
-    code: ClassVar[str]
-    #: None where it concerns a file, an asset or a system.
-    part_type: str | None
 
     def __init_subclass__(cls) -> None:
         dataclass(frozen=True)(cls)
 
-    @abstractmethod
-    def sentences(self, it: Speaker) -> Iterator[str]: ...
 
-    def worded(self, language: NullTranslations | None = None) -> str:
-        return " ".join(self.sentences(Speaker(vars(self), language)))
+class Finding(_Facts, ABC):
+    #: The whole message. A finding whose sentences depend on its facts overrides `sentences` instead.
+    wording: ClassVar[str]
+
+    #: None where it concerns a file, an asset or a system.
+    part_type: str | None
 
     @property
-    def message(self) -> str:
-        return self.worded()
+    @abstractmethod
+    def code(self) -> str:
+        """A key of `CODES`."""
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say(self.wording)
+
+    def message(self, language: NullTranslations | None = None) -> str:
+        return " ".join(self.sentences(Speaker(vars(self), language)))
+
+
+def findings_table(findings: Iterable[Finding]) -> pd.DataFrame:
+    rows = [(each.part_type, each.code, CODES[each.code].severity, each.message()) for each in findings]
+    return pd.DataFrame(rows, columns=["part_type", "code", "severity", "message"], dtype=object)
+
+
+def by_urgency(findings: pd.DataFrame) -> pd.DataFrame:
+    urgency = findings["code"].map({code: rank for rank, code in enumerate(CODES)})
+    return findings.assign(urgency=urgency).sort_values(["urgency", "part_type", "message"]).drop(columns="urgency")

@@ -36,11 +36,3 @@ def percent(share: float) -> str:
 
 def whole(count: float) -> str:
     return f"{count:,.0f}"
-
-
-def failures_among(failures: int, units: int) -> str:
-    return f"{counted(failures, 'failure')} among {counted(units, 'unit')}" if units else "no recorded lives"
-
-
-def counted(count: float, thing: str) -> str:
-    return f"{int(count):,} {thing}{'' if count == 1 else 's'}"

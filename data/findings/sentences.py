@@ -1,6 +1,7 @@
 """Whole sentences with named fields, in the form that gettext extracts and translates.
 
 A field may name the way to write it, as in `{age:about}` or `{units:whole}`; see `_WRITERS`.
+A list is joined by commas, or as its field says: `{names:and}`, `{names:quoted}`, `{names:; }`.
 To extract: `xgettext -ksay -ksay_counted:1,2 -kN_`.
 """
 
@@ -8,6 +9,7 @@ import math
 from collections.abc import Callable, Mapping
 from gettext import NullTranslations
 from string import Formatter
+from typing import cast
 
 from .numbers import about, at_least, exactly, percent, whole
 
@@ -25,12 +27,17 @@ _WRITERS: dict[str, Callable[[float], str]] = {
 
 
 class _Fields(Formatter):
+    def __init__(self, language: NullTranslations) -> None:
+        self.language = language
+
     def format_field(self, value: object, format_spec: str) -> str:
         if format_spec in _WRITERS:
-            return _WRITERS[format_spec](float(value))  # type: ignore[arg-type]
-        if isinstance(value, list | tuple):
-            return (format_spec or ", ").join(map(str, value))
-        return format(value, format_spec)
+            return _WRITERS[format_spec](float(cast(float, value)))
+        if not isinstance(value, list):
+            return format(value, format_spec)
+        if format_spec == "quoted":
+            return ", ".join(map(repr, value))
+        return (self.language.gettext(" and ") if format_spec == "and" else format_spec or ", ").join(value)
 
 
 class Speaker:
@@ -40,12 +47,14 @@ class Speaker:
         self.facts, self.language = facts, language or NullTranslations()
 
     def say(self, sentence: str, /, **more: object) -> str:
-        return _Fields().vformat(self.language.gettext(sentence), (), {**self.facts, **more})
+        return self._fill(self.language.gettext(sentence), more)
 
     def say_counted(self, one: str, many: str, count: float, /, **more: object) -> str:
         """The form that suits `count`, which the sentence knows as `{count}`."""
-        sentence = self.language.ngettext(one, many, int(count))
-        return _Fields().vformat(sentence, (), {**self.facts, "count": whole(count), **more})
+        return self._fill(self.language.ngettext(one, many, int(count)), {"count": whole(count), **more})
+
+    def _fill(self, sentence: str, more: Mapping[str, object]) -> str:
+        return _Fields(self.language).vformat(sentence, (), {**self.facts, **more})
 
 
 def N_(sentence: str) -> str:

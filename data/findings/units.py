@@ -1,5 +1,6 @@
 """The wording of what is found about units in service."""
 
+from abc import abstractmethod
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -20,8 +21,8 @@ class AtLimit(Finding):
     unit: str
     eldest: Eldest
 
-    def state(self, it: Speaker) -> str:
-        raise NotImplementedError
+    @abstractmethod
+    def state(self, it: Speaker) -> str: ...
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         yield self.state(it)

@@ -3,12 +3,12 @@
 import datetime
 import re
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from .cell import Cell
 from .numbers import AmbiguousError
 from .vocabulary import MONTHS
 
@@ -21,7 +21,7 @@ _SPREADSHEET_EPOCH = datetime.datetime(1899, 12, 30)
 _EARLIEST, _LATEST = np.datetime64("1930-01-01"), np.datetime64("2200-01-01")
 
 
-def parse_dates(values: Sequence[Any], order: str | None) -> NDArray[np.datetime64]:
+def parse_dates(values: Sequence[Cell], order: str | None) -> NDArray[np.datetime64]:
     """NaT for a value that is no date."""
     is_iso = np.array([isinstance(value, str) and bool(_ISO.fullmatch(value)) for value in values], dtype=bool)
     cells = np.fromiter(values, object, len(values))
@@ -33,7 +33,7 @@ def parse_dates(values: Sequence[Any], order: str | None) -> NDArray[np.datetime
     return np.where((dates >= _EARLIEST) & (dates < _LATEST), dates, np.datetime64("NaT", "us"))
 
 
-def _order_shown(values: Sequence[Any]) -> str:
+def _order_shown(values: Sequence[Cell]) -> str:
     """Day or month first: by a day above 12, or else by dots, which nobody puts after a month."""
     written = [match for value in values if isinstance(value, str) and (match := _NUMERIC.fullmatch(value))]
     written = [match for match in written if len(match[1]) <= 2]
@@ -53,7 +53,7 @@ def _order_shown(values: Sequence[Any]) -> str:
     return "dmy"
 
 
-def _date(value: Any, order: str) -> datetime.datetime | None:
+def _date(value: Cell, order: str) -> datetime.datetime | None:
     if isinstance(value, datetime.datetime):
         return value
     if isinstance(value, datetime.date):

@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
 from defusedxml.ElementTree import iterparse
@@ -17,9 +17,13 @@ from fleetlife.data.errors import NoTableError, UnreadableError
 from fleetlife.data.settings.reading import Reading
 from fleetlife.data.warehouse.database import connect
 
+from .cell import Cell
 from .grid import CHUNK, Column, Grid, Rows, Sheet, factorized, grid_of
 from .headers import find_header
 from .text import text_sheet
+
+if TYPE_CHECKING:
+    from openpyxl.cell.read_only import ReadOnlyCell
 
 SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet"}
 MAX_FILE = 2 * 2**30
@@ -80,11 +84,11 @@ def _sheets(path: Path) -> Iterator[Sheet]:
             yield Sheet(name, _chunks(workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)))
 
 
-def _excel_sheets(file: Any) -> Iterator[Sheet]:
+def _excel_sheets(file: BinaryIO) -> Iterator[Sheet]:
     """openpyxl is slower than calamine, but shows error cells and the format that holds leading zeros."""
     import openpyxl  # takes a fifth of a second, which most runs need not pay
 
-    def shown(cell: Any) -> Any:
+    def shown(cell: "ReadOnlyCell") -> Cell | None:
         if type(cell.value) is int and re.fullmatch("00+", cell.number_format or ""):
             return str(cell.value).zfill(len(cell.number_format))
         return cell.value
@@ -96,8 +100,8 @@ def _excel_sheets(file: Any) -> Iterator[Sheet]:
             yield Sheet(sheet.title, _chunks([shown(cell) for cell in row] for row in sheet.iter_rows()))
 
 
-def _chunks(rows: Iterable[Sequence[Any]]) -> Iterator[Rows]:
-    def counted() -> Iterator[Sequence[Any]]:
+def _chunks(rows: Iterable[Sequence[Cell | None]]) -> Iterator[Rows]:
+    def counted() -> Iterator[Sequence[Cell | None]]:
         cells = 0
         for row in rows:
             _refuse_cells(cells := cells + max(len(row), 10), MAX_SHEET_CELLS)

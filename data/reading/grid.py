@@ -2,16 +2,21 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import chain, repeat, zip_longest
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from fleetlife.data.settings.reading import Reading
-from fleetlife.models.numerics.arrays import Ints
+from fleetlife.models.numerics.arrays import Ints, Mask
 
+from .cell import Cell
 from .headers import HEADER_ROWS, Header, find_header
+
+Scalar = TypeVar("Scalar", bound=np.generic)
+#: For each row, an index into the distinct values that follow.
+Factorized = tuple[NDArray[np.int32], NDArray[np.object_]]
 
 CHUNK = 20_000
 _PADDING = " \t\r\n\x0b\x0c\x1a\xa0\u2002\u2003\u2007\u2009\u200b\u202f\u3000\ufeff"
@@ -19,7 +24,7 @@ _PADDING = " \t\r\n\x0b\x0c\x1a\xa0\u2002\u2003\u2007\u2009\u200b\u202f\u3000\uf
 
 class Rows(NamedTuple):
     lines: Ints
-    cells: Sequence[Sequence[Any]]
+    cells: Sequence[Sequence[Cell | None]]
 
 
 class Sheet(NamedTuple):
@@ -30,19 +35,21 @@ class Sheet(NamedTuple):
 
 class Column(NamedTuple):
     codes: NDArray[np.int32]
-    #: Text is stripped, and an empty cell is "". A workbook's numbers and dates keep their types.
-    values: list[Any]
+    values: list[Cell]
 
     @classmethod
-    def of(cls, pieces: Sequence[tuple[NDArray[Any], NDArray[Any]]]) -> "Column":
+    def of(cls, pieces: Sequence[Factorized]) -> "Column":
         """From runs of rows, each with its own codes and values."""
         shared, values = factorized(np.concatenate([values for _, values in pieces]))
         offsets = np.cumsum([0, *(len(values) for _, values in pieces)])
         codes = np.concatenate([shared[offset + codes] for offset, (codes, _) in zip(offsets, pieces, strict=False)])
         return cls(codes, _tidied(values.tolist()))
 
-    def spread(self, per_value: Any, dtype: Any = bool) -> NDArray[Any]:
+    def spread(self, per_value: Sequence[object] | NDArray[np.generic], dtype: type[Scalar]) -> NDArray[Scalar]:
         return np.asarray(per_value, dtype=dtype)[self.codes]
+
+    def where(self, per_value: Sequence[object] | Mask) -> Mask:
+        return self.spread(per_value, np.bool_)
 
     def take(self, rows: Ints) -> "Column":
         codes, used = pd.factorize(self.codes[rows])
@@ -58,7 +65,7 @@ class Grid(NamedTuple):
     titles: int
     delimiter: str | None
 
-    def cells(self, row: int) -> list[Any]:
+    def cells(self, row: int) -> list[Cell]:
         return [column.values[column.codes[row]] for column in self.columns]
 
     def take(self, rows: Ints) -> "Grid":
@@ -72,7 +79,7 @@ def grid_of(sheet: Sheet, reading: Reading) -> Grid:
     index, header = find_header(first.cells[:HEADER_ROWS], first.lines.tolist(), reading)
     width, lines = len(header.cells), []
     # One more column gathers whatever stands to the right of the header.
-    pieces: list[list[tuple[NDArray[Any], NDArray[Any]]]] = [[] for _ in range(width + 1)]
+    pieces: list[list[Factorized]] = [[] for _ in range(width + 1)]
     for numbers, rows in chain([Rows(first.lines[index + 1 :], first.cells[index + 1 :])], sheet.chunks):
         if max(map(len, rows), default=0) > width:
             rows = [(*row[:width], " | ".join(str(cell) for cell in row[width:] if _tidy(cell) != "")) for row in rows]
@@ -84,19 +91,19 @@ def grid_of(sheet: Sheet, reading: Reading) -> Grid:
     return Grid(sheet.name, header, np.concatenate(lines), list(map(Column.of, pieces)), titles, sheet.delimiter)
 
 
-def factorized(cells: Any) -> tuple[NDArray[np.int32], NDArray[Any]]:
+def factorized(cells: NDArray[np.object_] | pd.Series) -> Factorized:
     codes, values = pd.factorize(cells, use_na_sentinel=False)
     return codes.astype(np.int32), np.asarray(values.astype(object))
 
 
-def _tidied(cells: list[Any]) -> list[Any]:
+def _tidied(cells: list[Cell]) -> list[Cell]:
     try:
-        return list(map(str.strip, cells, repeat(_PADDING)))
+        return list(map(str.strip, cast(list[str], cells), repeat(_PADDING)))
     except TypeError:
         return list(map(_tidy, cells))
 
 
-def _tidy(cell: Any) -> Any:
+def _tidy(cell: Cell | None) -> Cell:
     if isinstance(cell, str):
         return cell.strip(_PADDING)
     return "" if cell is None or cell is pd.NA or cell != cell else cell

@@ -11,8 +11,9 @@ from pathlib import Path
 import pandas as pd
 
 from fleetlife.data.errors import NoTableError, UnreadableError, UserError
+from fleetlife.data.findings.finding import findings_table
 from fleetlife.data.settings.file import Settings
-from fleetlife.data.warehouse.database import Connection, append, scalar
+from fleetlife.data.warehouse.database import Connection, append, integer
 from fleetlife.data.warehouse.workspace import Workspace, swap_in
 
 from .folder import digest_of, open_for_writing, printable, record_files
@@ -172,7 +173,7 @@ class _Loader:
 
 
 def _store(database: Connection, name: str, contents: Contents) -> None:
-    first = scalar(database, "SELECT coalesce(max(source), 0) + 1 FROM raw.sources")
+    first = integer(database, "SELECT coalesce(max(source), 0) + 1 FROM raw.sources")
     for source, table in enumerate(contents.tables, first):
         read = len(table.rows) + len(table.rejected)
         described = [source, name, table.sheet, table.kind, read, table.rows_skipped, table.stated_unit]
@@ -180,11 +181,11 @@ def _store(database: Connection, name: str, contents: Contents) -> None:
         table.rows["source"] = table.rejected["source"] = source
         append(database, f"raw.{table.kind}", table.rows)
         append(database, "raw.rejected", table.rejected)
-    append(database, "raw.notes", pd.DataFrame(contents.notes, columns=["code", "message"]).assign(path=name))
+    append(database, "raw.notes", findings_table(contents.notes)[["code", "message"]].assign(path=name))
 
 
 def _withdraw(database: Connection, name: str) -> None:
-    if scalar(database, "SELECT count(*) FROM raw.sources WHERE path = ?", name):
+    if integer(database, "SELECT count(*) FROM raw.sources WHERE path = ?", name):
         for table in _ROW_TABLES:
             database.execute(
                 f"DELETE FROM raw.{table} WHERE source IN (SELECT source FROM raw.sources WHERE path = ?)",

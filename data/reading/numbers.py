@@ -4,12 +4,13 @@ import datetime
 import math
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import cast
 
 import numpy as np
 
 from fleetlife.models.numerics.arrays import Floats
 
+from .cell import Cell
 from .vocabulary import BLANKS
 
 _SPACED = re.compile(r"[-+]?\d{1,3}(?:[\s'’]\d{3})+(?:[.,]\d+)?")
@@ -41,10 +42,10 @@ class AmbiguousError(ValueError):
         self.value = value
 
 
-def lines_of(values: Sequence[Any]) -> str:
+def lines_of(values: Sequence[Cell]) -> str:
     """The values that are text, one to a line, so that a single search covers a whole column."""
     try:
-        return "\n".join(values)
+        return "\n".join(cast(Sequence[str], values))
     except TypeError:
         return "\n".join(value for value in values if isinstance(value, str))
 
@@ -73,7 +74,7 @@ def decimal_mark(text: str, proven: set[str], delimiter: str | None) -> str | No
     return None
 
 
-def parse_numbers(values: Sequence[Any], mark: str | None) -> Floats:
+def parse_numbers(values: Sequence[Cell], mark: str | None) -> Floats:
     """NaN for a blank, and ∞ for a value that is no number."""
     if mark != "," and not lines_of(values).encode().translate(None, b"0123456789.\n"):
         try:
@@ -83,7 +84,7 @@ def parse_numbers(values: Sequence[Any], mark: str | None) -> Floats:
     return np.array([_number(value, mark) for value in values], dtype=float)
 
 
-def _number(value: Any, mark: str | None) -> float:
+def _number(value: Cell, mark: str | None) -> float:
     if isinstance(value, int | float):
         return float(value)
     if isinstance(value, datetime.time):

@@ -5,20 +5,24 @@ import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from fleetlife.data.errors import UnreadableError
+from fleetlife.data.findings.finding import Finding
+from fleetlife.data.findings.records import ColumnsIgnored, SheetIgnored, SheetsPooled
 from fleetlife.data.settings.parts import WORD_SETTINGS, Part
 from fleetlife.data.settings.reading import Reading
 from fleetlife.models.impossible_lives import LARGEST, impossible_lives
-from fleetlife.models.numerics.arrays import Ints, Mask
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 
-from .cells import Cells, as_text
+from .cell import Cell, as_text
 from .formats import read_grids
 from .grid import Column, Grid
+from .typed_columns import TypedColumns
 from .vocabulary import TOTALS
 
 _TOTAL_WORDS = "|".join(TOTALS)
@@ -46,16 +50,13 @@ class Table(NamedTuple):
 
 class Contents(NamedTuple):
     tables: list[Table]
-    #: Findings, as a code and a message.
-    notes: list[tuple[str, str]]
+    notes: list[Finding]
 
 
 def read_file(path: Path, name: str, reading: Reading) -> Contents:
     """Read the bytes at `path` as the user's file `name`. Raises `UnreadableError` for the whole file."""
     grids, other_sheets = read_grids(path, reading)
-    notes = [
-        ("file_ignored", f"{name}: sheet {sheet!r} has no known header and was not read.") for sheet in other_sheets
-    ]
+    notes: list[Finding] = [SheetIgnored(None, name, sheet) for sheet in other_sheets]
     tables, stem = [], PurePosixPath(name).stem
     for grid in grids:
         try:
@@ -65,26 +66,20 @@ def read_file(path: Path, name: str, reading: Reading) -> Contents:
         used = grid.header.columns.values()
         if unused := [cell for position, cell in enumerate(grid.header.cells) if cell and position not in used]:
             where = f"{name}, sheet {grid.sheet!r}" if grid.sheet else name
-            advice = "If one of them matters, map it under [columns]."
-            notes.append(
-                (
-                    "columns_ignored",
-                    f"{where}: read as {grid.header.kind}, without {', '.join(map(repr, unused))}. {advice}",
-                )
-            )
+            notes.append(ColumnsIgnored(None, where, grid.header.kind, unused))
     if sum("part_type" not in grid.header.columns for grid in grids if grid.header.kind == "lifetimes") > 1:
-        notes.append(("sheets_pooled", f"{name}: several sheets have no part_type column, so all count as {stem!r}."))
+        notes.append(SheetsPooled(None, name, stem))
     return Contents(tables, notes)
 
 
 def _table(grid: Grid, stem: str, reading: Reading) -> Table:
     is_blank, is_decoration = _not_data(grid)
     grid = grid.take(np.flatnonzero(~is_blank & ~is_decoration))
-    cells = Cells(grid, reading)
+    cells = TypedColumns(grid, reading)
     if grid.delimiter:
         beyond = grid.columns[-1]
         hint = "; does a number have an unquoted decimal comma?" if grid.delimiter == "," else ""
-        cells.reject(beyond.spread([value != "" for value in beyond.values]), f"more cells than the header has{hint}")
+        cells.reject(beyond.where([value != "" for value in beyond.values]), f"more cells than the header has{hint}")
     columns = _READERS[grid.header.kind](cells)
     if grid.header.kind == "lifetimes" and "part_type" not in cells:
         columns["part_type"] = np.full(len(grid.lines), stem, dtype=object)
@@ -108,14 +103,14 @@ def _table(grid: Grid, stem: str, reading: Reading) -> Table:
 def _not_data(grid: Grid) -> tuple[Mask, Mask]:
     """Empty rows; and totals, comments and repetitions of the header."""
 
-    def narrowed(rows: Ints, column: Column, test: Callable[[Any], object]) -> Ints:
+    def narrowed(rows: Ints, column: Column, test: Callable[[Cell], object]) -> Ints:
         some = column.take(rows) if len(rows) < len(column.codes) else column
-        return rows[some.spread([bool(test(value)) for value in some.values])]
+        return rows[some.where([bool(test(value)) for value in some.values])]
 
-    def is_total(value: Any) -> object:
+    def is_total(value: Cell) -> object:
         return isinstance(value, str) and _TOTAL.fullmatch(value)
 
-    def is_same(header: str, value: Any) -> bool:
+    def is_same(header: str, value: Cell) -> bool:
         return str(value).casefold() == header.casefold()
 
     is_blank, is_decoration = np.zeros((2, len(grid.lines)), bool)
@@ -131,7 +126,7 @@ def _not_data(grid: Grid) -> tuple[Mask, Mask]:
     return is_blank, is_decoration
 
 
-def _lifetimes(cells: Cells) -> dict[str, Any]:
+def _lifetimes(cells: TypedColumns) -> dict[str, ArrayLike]:
     part_type = cells.text("part_type", required="part_type" in cells)
     age, failed = cells.number("age", required=True), cells.failed()
     entry_age, count = np.nan_to_num(cells.number("entry_age")), np.nan_to_num(cells.number("count"), nan=1)
@@ -150,7 +145,7 @@ def _lifetimes(cells: Cells) -> dict[str, Any]:
     }
 
 
-def _events(cells: Cells) -> dict[str, Any]:
+def _events(cells: TypedColumns) -> dict[str, ArrayLike]:
     return {
         "date": cells.date("date"),
         **{name: cells.text(name, required=True) for name in ("asset", "part_type")},
@@ -160,14 +155,14 @@ def _events(cells: Cells) -> dict[str, Any]:
     }
 
 
-def _usage(cells: Cells) -> dict[str, Any]:
+def _usage(cells: TypedColumns) -> dict[str, ArrayLike]:
     columns = {"date": cells.date("date"), "asset": cells.text("asset", required=True)}
     hours, meter = _amount(cells, "hours", _LARGEST_USAGE), _amount(cells, "meter", _LARGEST_USAGE)
     cells.reject(np.isnan(hours) & np.isnan(meter), "neither hours nor meter is given")
     return {**columns, "hours": np.where(np.isnan(meter), hours, np.nan), "meter": meter}
 
 
-def _wear(cells: Cells) -> dict[str, Any]:
+def _wear(cells: TypedColumns) -> dict[str, ArrayLike]:
     return {
         **{name: cells.text(name, required=True) for name in ("part_type", "serial")},
         "age": _amount(cells, "age", LARGEST, required=True),
@@ -175,7 +170,7 @@ def _wear(cells: Cells) -> dict[str, Any]:
     }
 
 
-def _parts(cells: Cells) -> dict[str, Any]:
+def _parts(cells: TypedColumns) -> dict[str, ArrayLike]:
     """Types only. Whether the settings make sense depends on the defaults, so each run judges that."""
     part_type = cells.text("part_type", required=True)
     given = {
@@ -190,14 +185,14 @@ def _parts(cells: Cells) -> dict[str, Any]:
     return {"part_type": part_type, "settings": [json.dumps(row, ensure_ascii=False) for row in filled]}
 
 
-def _amount(cells: Cells, name: str, largest: float, *, required: bool = False) -> Any:
+def _amount(cells: TypedColumns, name: str, largest: float, *, required: bool = False) -> Floats:
     values = cells.number(name, required=required)
     cells.reject(values < 0, f"{name} is negative")
     cells.reject(values >= largest, f"{name} is too large")
     return values
 
 
-_READERS: dict[str, Callable[[Cells], dict[str, Any]]] = {
+_READERS: dict[str, Callable[[TypedColumns], dict[str, ArrayLike]]] = {
     "lifetimes": _lifetimes,
     "events": _events,
     "usage": _usage,

@@ -1,11 +1,9 @@
 """The typed columns of one grid, with the first fault of each row."""
 
-import datetime
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +13,7 @@ from fleetlife.data.settings.parts import WORD_SETTINGS
 from fleetlife.data.settings.reading import Reading
 from fleetlife.models.numerics.arrays import Floats, Mask
 
+from .cell import Cell, as_text
 from .dates import parse_dates
 from .grid import Column, Grid
 from .numbers import AmbiguousError, decimal_mark, decimal_marks, lines_of, parse_numbers
@@ -36,7 +35,7 @@ _INVERTED = {plain(word) for word in ("censored", "censor", "suspended", "цен
 _TWO_FACED = _INVERTED | {plain(word) for word in ("status", "state", "статус", "состояние", "стан")}
 
 
-class Cells:
+class TypedColumns:
     def __init__(self, grid: Grid, reading: Reading) -> None:
         self.grid, self.reading = grid, reading
         self.faults: dict[int, str] = {}
@@ -56,8 +55,8 @@ class Cells:
             texts = [renamed.get(plain(text), text) for text in texts]
         is_blank = [not text or (not required and text.lower() in BLANKS) for text in texts]
         if required:
-            self.reject(column.spread(is_blank), f"{name} is empty")
-        return column.spread([None if blank else text for text, blank in zip(texts, is_blank, strict=True)], object)
+            self.reject(column.where(is_blank), f"{name} is empty")
+        return column.spread([None if blank else text for text, blank in zip(texts, is_blank, strict=True)], np.object_)
 
     def number(self, name: str, *, required: bool = False, percent: float | None = None) -> Floats:
         """NaN where empty or wrong. With `percent`, 90% is 90 times that."""
@@ -74,8 +73,8 @@ class Cells:
         numbers = parse_numbers(values, mark) * factor
         self._reject_values(name, np.isinf(numbers), lambda value: f"{name} is {value!r}, which is not a number")
         if required:
-            self.reject(column.spread(np.isnan(numbers)), f"{name} is empty")
-        return column.spread(np.where(np.isinf(numbers), np.nan, numbers), float)
+            self.reject(column.where(np.isnan(numbers)), f"{name} is empty")
+        return column.spread(np.where(np.isinf(numbers), np.nan, numbers), np.float64)
 
     def date(self, name: str) -> NDArray[np.datetime64]:
         with self._locating(name):
@@ -86,7 +85,7 @@ class Cells:
     def event(self) -> NDArray[np.object_]:
         events = [WORDS["event"].get(word) for word, _ in self._words("event")]
         self._reject_unknown("event", events, "removal")
-        return self._column("event").spread(events, object)
+        return self._column("event").spread(events, np.object_)
 
     def failed(self) -> Mask:
         header, words = self._header("failed"), self._words("failed")
@@ -115,13 +114,13 @@ class Cells:
                 state = WORDS["state"].get(word) or WORDS["event"].get(word)
                 states.append({"failed": True, "working": False, "removal": False}.get(state or ""))
         self._reject_unknown("failed", states, "failed")
-        return self._column("failed").spread([bool(state) for state in states])
+        return self._column("failed").where([bool(state) for state in states])
 
     def answer(self, name: str, *, blank: bool) -> Mask:
         known = {**WORDS["answer"], "1": "yes", "0": "no", "": "yes" if blank else "no"}
         answers = [known.get(word) for word, _ in self._words(name)]
         self._reject_unknown(name, answers, "yes")
-        return self._column(name).spread([answer == "yes" for answer in answers])
+        return self._column(name).where([answer == "yes" for answer in answers])
 
     def _column(self, name: str) -> Column:
         if name not in self:
@@ -145,7 +144,7 @@ class Cells:
         numeric = (self._column(name) for name in self.grid.header.columns if name not in _NOT_NUMBERS)
         return {mark for column in numeric for mark in decimal_marks(lines_of(column.values))}
 
-    def _reject_unknown(self, name: str, meanings: list[Any], example: str) -> None:
+    def _reject_unknown(self, name: str, meanings: Sequence[object], example: str) -> None:
         self._reject_values(
             name,
             np.array([meaning is None for meaning in meanings], dtype=bool),
@@ -156,13 +155,13 @@ class Cells:
 
     def _reject_values(self, name: str, wrong: Mask, reason: Callable[[str], str]) -> None:
         column = self._column(name)
-        for row in np.flatnonzero(column.spread(wrong)).tolist():
+        for row in np.flatnonzero(column.where(wrong)).tolist():
             value = as_text(column.values[column.codes[row]])[:80]
             self.faults.setdefault(row, reason(value) if value else f"{name} is empty")
 
-    def _line_of(self, name: str, value: Any) -> int:
+    def _line_of(self, name: str, value: Cell) -> int:
         column = self._column(name)
-        return int(self.grid.lines[column.spread([str(value) in str(each) for each in column.values]).argmax()])
+        return int(self.grid.lines[column.where([str(value) in str(each) for each in column.values]).argmax()])
 
     @contextmanager
     def _locating(self, name: str) -> Iterator[None]:
@@ -170,12 +169,3 @@ class Cells:
             yield
         except AmbiguousError as error:
             raise UnreadableError(f"line {self._line_of(name, error.value)}: {name} {error}") from None
-
-
-def as_text(value: Any) -> str:
-    if isinstance(value, str):
-        # Some exports write ="00123" to keep a spreadsheet from dropping the zeros.
-        return value[2:-1] if value.startswith('="') and value.endswith('"') else value
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
-    return str(value).removesuffix(" 00:00:00") if isinstance(value, datetime.datetime) else str(value)

@@ -2,7 +2,7 @@
 
 import shutil
 from pathlib import Path
-from typing import Any
+from typing import TypeVar, cast
 
 import duckdb
 import numpy as np
@@ -11,9 +11,10 @@ import pandas as pd
 from fleetlife.data.reading.vocabulary import CYRILLIC, LATIN
 
 Connection = duckdb.DuckDBPyConnection
+Value = TypeVar("Value")
 
 #: No extension may be fetched, and no Python variable may pass for a table.
-OFFLINE: dict[str, Any] = {
+OFFLINE: dict[str, str | bool | int | float | list[str]] = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
     "python_enable_replacements": False,
@@ -43,19 +44,24 @@ def copy_database(source: Path, target: Path) -> None:
     with connect() as database:
         database.execute(f"ATTACH {literal(source)} AS source (READ_ONLY)")
         stored = scalar(
-            database, "SELECT tags['storage_version'] FROM duckdb_databases() WHERE database_name = 'source'"
+            database, str, "SELECT tags['storage_version'] FROM duckdb_databases() WHERE database_name = 'source'"
         )
-        if stored.startswith(STORAGE_VERSION):
+        if stored == f"{STORAGE_VERSION}+":
             shutil.copyfile(source, target)
         else:
             database.execute(f"ATTACH {literal(target)} AS target (STORAGE_VERSION '{STORAGE_VERSION}')")
             database.execute("COPY FROM DATABASE source TO target; CHECKPOINT target")
 
 
-def scalar(database: Connection, query: str, *parameters: Any) -> Any:
+def scalar(database: Connection, kind: type[Value], query: str, *parameters: object) -> Value | None:
     """The first value of the first row, or None if there is no row."""
     rows = database.execute(query, parameters).fetchall()
-    return rows[0][0] if rows else None
+    return cast(Value, rows[0][0]) if rows else None
+
+
+def integer(database: Connection, query: str, *parameters: object) -> int:
+    """0 for NULL."""
+    return scalar(database, int, query, *parameters) or 0
 
 
 def literal(text: object) -> str:

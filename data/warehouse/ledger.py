@@ -8,11 +8,8 @@ import pandas as pd
 
 from fleetlife.data.errors import UserError
 
-from .database import Connection, append, scalar
-
-#: The ledger under today's spelling of each part type. An approval made in another unit does not count.
-CHANGES = """SELECT c.* REPLACE (p.part_type AS part_type), c.unit = p.unit AS counts
-              FROM resource_changes c JOIN parts p ON fold(p.part_type) = fold(c.part_type)"""
+from .database import Connection, append, integer
+from .relations import relation
 
 
 class Approval(NamedTuple):
@@ -40,14 +37,22 @@ class Case(NamedTuple):
     finding_codes: frozenset[str]
 
 
-def changes(database: Connection) -> pd.DataFrame:
-    return database.execute(f"{CHANGES} ORDER BY change_id").df()
+class Change(NamedTuple):
+    """A row of `resource_changes`."""
 
-
-def orphaned_changes(database: Connection) -> pd.DataFrame:
-    """Approvals for part types that the records and the catalogue no longer name."""
-    query = "FROM resource_changes c ANTI JOIN parts p ON fold(p.part_type) = fold(c.part_type) ORDER BY change_id"
-    return database.execute(query).df()
+    change_id: int
+    part_type: str
+    old_resource: float | None
+    new_resource: float
+    unit: str
+    approved_by: str
+    reason: str
+    approved_at: datetime.datetime
+    run_id: int
+    proposed_resource: float | None
+    catalogue_resource: float | None
+    forced: bool
+    overruled: str | None
 
 
 def apply_ledger(database: Connection) -> None:
@@ -55,7 +60,7 @@ def apply_ledger(database: Connection) -> None:
     database.execute(
         f"""UPDATE parts SET designated_resource = approved
             FROM (SELECT part_type, arg_max(new_resource, change_id) AS approved
-                  FROM ({CHANGES}) WHERE counts GROUP BY ALL) c
+                  FROM {relation("approvals")} WHERE counts GROUP BY ALL) c
             WHERE parts.part_type = c.part_type;
             UPDATE parts SET extension_step = coalesce(extension_step, designated_resource / 100)"""
     )
@@ -63,8 +68,8 @@ def apply_ledger(database: Connection) -> None:
 
 def case_for(database: Connection, part_type: str) -> Case:
     """What the latest run holds on a part type, in any of its spellings."""
-    run_id = scalar(database, "SELECT max(run_id) FROM runs")
-    if run_id is None:
+    run_id = integer(database, "SELECT max(run_id) FROM runs")
+    if not run_id:
         raise UserError("there is no run yet whose evidence an approval could rest on.")
     found = database.execute(
         """SELECT part_type, unit, p.designated_resource, catalogue_resource, proposed_resource,
@@ -93,24 +98,24 @@ def case_for(database: Connection, part_type: str) -> Case:
     )
 
 
-def record_approval(database: Connection, case: Case, approval: Approval, overruled: str | None) -> pd.Series:
+def record_approval(database: Connection, case: Case, approval: Approval, overruled: str | None) -> Change:
     """Append an approval, and return its row."""
-    row = {
-        "change_id": scalar(database, "SELECT count(*) + 1 FROM resource_changes"),
-        "part_type": case.part_type,
-        "old_resource": case.resource,
-        "new_resource": approval.resource,
-        "unit": case.unit,
-        "approved_by": approval.by,
-        "reason": approval.reason,
-        "approved_at": datetime.datetime.now(datetime.UTC).replace(tzinfo=None, microsecond=0),
-        "run_id": case.run_id,
-        "proposed_resource": case.proposed_resource,
-        "catalogue_resource": case.catalogue_resource,
-        "forced": approval.force,
-        "overruled": overruled,
-    }
-    append(database, "resource_changes", pd.DataFrame([row]))
+    change = Change(
+        change_id=integer(database, "SELECT count(*) + 1 FROM resource_changes"),
+        part_type=case.part_type,
+        old_resource=case.resource,
+        new_resource=approval.resource,
+        unit=case.unit,
+        approved_by=approval.by,
+        reason=approval.reason,
+        approved_at=datetime.datetime.now(datetime.UTC).replace(tzinfo=None, microsecond=0),
+        run_id=case.run_id,
+        proposed_resource=case.proposed_resource,
+        catalogue_resource=case.catalogue_resource,
+        forced=approval.force,
+        overruled=overruled,
+    )
+    append(database, "resource_changes", pd.DataFrame([change]))
     apply_ledger(database)
     for table, of_run in (
         ("extension_proposals", ""),
@@ -120,7 +125,7 @@ def record_approval(database: Connection, case: Case, approval: Approval, overru
             f"UPDATE {table} SET approved_resource = ? WHERE part_type = ? {of_run}",
             [approval.resource, case.part_type],
         )
-    return pd.Series(row)
+    return change
 
 
 def _rejected_rows(database: Connection, part_type: str) -> int:
@@ -129,4 +134,4 @@ def _rejected_rows(database: Connection, part_type: str) -> int:
                WHERE part_type = $1 OR part_type IS NULL AND (asset IS NULL OR fold(asset) IN (
                    SELECT fold(asset) FROM (SELECT DISTINCT part_type, asset FROM raw.events)
                    WHERE fold(part_type) = fold($1)))"""
-    return int(scalar(database, query, part_type))
+    return integer(database, query, part_type)

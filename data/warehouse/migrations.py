@@ -3,7 +3,7 @@
 import re
 from importlib import resources
 
-from .database import Connection, literal, scalar
+from .database import Connection, integer, literal
 
 MIGRATIONS = [
     script.read_text("utf-8")
@@ -14,7 +14,7 @@ _COLUMN = re.compile(r"(?:    |.* ADD COLUMN )(\w+) ")
 
 
 def format_of(database: Connection) -> int:
-    return int(scalar(database, "SELECT version FROM raw.format"))
+    return integer(database, "SELECT version FROM raw.format")
 
 
 def migrate(database: Connection, version: int) -> None:

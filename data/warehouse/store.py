@@ -1,24 +1,42 @@
 """Result tables in and out of the warehouse, for code that speaks no SQL."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from importlib.metadata import version
+from typing import NamedTuple, TypeVar
 
 import pandas as pd
 
 from fleetlife.data.settings.file import Settings, parse_settings
+from fleetlife.data.settings.parts import PartType
 
-from .database import Connection, append, scalar
+from .database import Connection, append, integer, scalar
+from .relations import relation
 
 Tables = dict[str, pd.DataFrame]
+Record = TypeVar("Record", bound=NamedTuple)
 
 _LASTING = ("runs", "resource_changes")
 
 
-def read(database: Connection, table: str, part_type: str | None = None) -> pd.DataFrame:
+def read(database: Connection, name: str, part_type: str | None = None) -> pd.DataFrame:
+    """A table or a view."""
     if part_type is None:
-        return database.execute(f"FROM {table}").df()
-    return database.execute(f"FROM {table} WHERE part_type = ?", [part_type]).df()
+        return database.execute(f"FROM {relation(name)}").df()
+    return database.execute(f"FROM {relation(name)} WHERE part_type = ?", [part_type]).df()
+
+
+def records_in(table: pd.DataFrame, kind: type[Record]) -> list[Record]:
+    """The rows as named tuples of this kind, whose fields name the columns."""
+    return list(map(kind._make, zip(*(table[name].tolist() for name in kind._fields), strict=True)))
+
+
+def part_types_in(parts: pd.DataFrame) -> list[PartType]:
+    """The rows of `parts`, which were validated before they were stored."""
+    columns = {name: column.astype(object).where(column.notna(), None).tolist() for name, column in parts.items()}
+    return [
+        PartType.model_construct(**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)
+    ]
 
 
 def write(database: Connection, tables: Mapping[str, pd.DataFrame]) -> None:
@@ -38,15 +56,16 @@ def start_run(database: Connection, settings_text: str, command: str, as_of: str
     for table in _tables_of(database, "main"):
         if table not in _LASTING:
             database.execute(f"DELETE FROM {table}")
-    run_id = int(scalar(database, "SELECT coalesce(max(run_id), 0) + 1 FROM runs"))
+    run_id = integer(database, "SELECT max(run_id) FROM runs") + 1
     now = datetime.datetime.now(datetime.UTC).replace(tzinfo=None, microsecond=0)
     row = [run_id, now, as_of, command, version("fleetlife"), settings_text]
     database.execute("INSERT INTO runs VALUES (?, ?, NULL, ?, ?, ?, ?)", row)
     return run_id
 
 
-def keep_history(database: Connection) -> None:
-    for table in _tables_of(database, "history"):
+def keep_history(database: Connection, tables: Iterable[str]) -> None:
+    """Of these tables, the ones that have a namesake in `history`."""
+    for table in sorted(set(tables) & set(_tables_of(database, "history"))):
         database.execute(
             f"INSERT INTO history.{table} BY NAME SELECT (SELECT max(run_id) FROM runs) AS run_id, * FROM main.{table}"
         )
@@ -59,15 +78,7 @@ def last_run(database: Connection) -> pd.Series | None:
 
 def settings_of_run(database: Connection) -> Settings:
     """As the run found them when it began, whatever has been edited since."""
-    return parse_settings(scalar(database, "SELECT arg_max(settings, run_id) FROM runs"))
-
-
-def previous(database: Connection, table: str) -> pd.DataFrame:
-    """A history table at the run before the latest, under today's spelling of each part type."""
-    return database.execute(
-        f"""SELECT h.* REPLACE (p.part_type AS part_type) FROM history.{table} h
-            JOIN parts p ON fold(p.part_type) = fold(h.part_type) WHERE run_id = (SELECT max(run_id) - 1 FROM runs)"""
-    ).df()
+    return parse_settings(scalar(database, str, "SELECT arg_max(settings, run_id) FROM runs") or "")
 
 
 def spellings(database: Connection, names: list[str]) -> dict[str, str]:

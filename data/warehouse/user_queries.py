@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import duckdb
 
@@ -16,7 +15,7 @@ from .workspace import Workspace
 @contextmanager
 def answer(
     directory: Path, query: str, say: Callable[[str], None]
-) -> Iterator[tuple[list[str], Iterator[tuple[Any, ...]]]]:
+) -> Iterator[tuple[list[str], Iterator[tuple[object, ...]]]]:
     """The column names and the rows."""
     workspace = Workspace.at(directory)
     if published_state(workspace.published) is None:

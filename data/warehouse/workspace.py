@@ -17,7 +17,7 @@ import duckdb
 from fleetlife.data.errors import UserError
 
 from . import migrations
-from .database import Connection, connect, copy_database, scalar
+from .database import Connection, connect, copy_database, integer
 from .lock import acquire_lock
 from .publishing import export, published_state, state_of
 
@@ -196,7 +196,7 @@ class Workspace:
                         f"{self.warehouse} has format {version}, from a newer fleetlife; this one reads up to "
                         f"{len(migrations.MIGRATIONS)}. Nothing was changed. Upgrade fleetlife."
                     )
-                approvals = scalar(warehouse, "SELECT count(hash(COLUMNS(*))) FROM resource_changes")
+                approvals = integer(warehouse, "SELECT count(hash(COLUMNS(*))) FROM resource_changes")
         except duckdb.Error as error:
             if "Conflicting lock" in str(error):
                 raise UserError(

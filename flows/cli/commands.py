@@ -3,12 +3,11 @@
 import datetime
 import gc
 import io
-import math
 import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypeVar
 
 import click
 
@@ -17,6 +16,7 @@ from fleetlife.data.errors import UserError
 if TYPE_CHECKING:
     from fleetlife.flows.report.summary import Summary
 
+Given = TypeVar("Given")
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 _workspace = click.argument("directory", metavar="DIR", type=click.Path(exists=True, file_okay=False, path_type=Path))
@@ -48,7 +48,7 @@ def main() -> None:
 
 
 class _Commands(click.Group):
-    def invoke(self, ctx: click.Context) -> Any:
+    def invoke(self, ctx: click.Context) -> object:
         try:
             return super().invoke(ctx)
         except BrokenPipeError:
@@ -60,11 +60,15 @@ class _Commands(click.Group):
             ctx.exit(1)
 
 
-def _checked(check: Callable[[Any], Any], complaint: str) -> Callable[[click.Context, click.Parameter, Any], Any]:
-    def callback(_context: click.Context, _parameter: click.Parameter, value: Any) -> Any:
+def _checked(
+    check: Callable[[Given], object], complaint: str
+) -> Callable[[click.Context, click.Parameter, Given | None], object]:
+    def callback(_context: click.Context, _parameter: click.Parameter, value: Given | None) -> object:
         try:
-            if value is None or (value := check(value)):
-                return value
+            if value is None:
+                return None
+            if checked := check(value):
+                return checked
         except (ValueError, LookupError, OverflowError):
             pass
         raise click.BadParameter(complaint)
@@ -86,6 +90,10 @@ def _is_cron(text: str) -> str | None:
         return text if len(text.split()) == 5 and next(CronSim(text, datetime.datetime.now()), None) else None
     except CronSimError:
         return None
+
+
+def _positive(value: float) -> float | None:
+    return value if 0 < value < 1e15 else None
 
 
 def _is_zone(name: str) -> str:
@@ -138,9 +146,9 @@ def init(directory: Path) -> None:
 @_strict
 @_direct
 @_dask
-def run(directory: Path, direct: bool, **options: Any) -> None:
+def run(directory: Path, as_of: str | None, strict: bool, direct: bool, dask: str | None) -> None:
     """Load the records, fit the laws, run the models and publish."""
-    _run(directory, direct, **options)
+    _run(directory, direct, as_of, strict, dask)
 
 
 @fleetlife.command()
@@ -178,9 +186,7 @@ def sql(directory: Path, query: str, style: str) -> None:
     type=float,
     metavar="N",
     required=True,
-    callback=_checked(
-        lambda value: math.isfinite(value) and 0 < value < 1e15 and value, "it must be a positive number"
-    ),
+    callback=_checked(_positive, "it must be a positive number"),
     help="The new designated resource, in the part's unit.",
 )
 @click.option(
@@ -192,19 +198,19 @@ def sql(directory: Path, query: str, style: str) -> None:
 )
 @click.option("--reason", required=True, callback=_checked(str.strip, "it must not be empty"), help="Why.")
 @click.option("--force", is_flag=True, help="Go beyond the proposal, or rest on incomplete records. This is recorded.")
-def approve(directory: Path, **approval: Any) -> None:
+def approve(directory: Path, part_type: str, resource: float, by: str, reason: str, force: bool) -> None:
     """Record a new designated resource, longer or shorter."""
     from fleetlife.data.warehouse.ledger import Approval
     from fleetlife.flows import terminal
 
     from .approve import approve_resource
 
-    change = approve_resource(directory, Approval(**approval))
-    old = "none" if change["old_resource"] is None else f"{change['old_resource']:.12g}"
-    forced = f" Forced, although {change['overruled']}." if change["overruled"] else ""
+    change = approve_resource(directory, Approval(part_type, resource, by, reason, force))
+    old = "none" if change.old_resource is None else f"{change.old_resource:.12g}"
+    forced = f" Forced, although {change.overruled}." if change.overruled else ""
     terminal.show(
-        f"{change['part_type']}: {old} → {change['new_resource']:.12g} {change['unit']}, "
-        f"approved by {change['approved_by']} on the evidence of run {change['run_id']}.{forced}"
+        f"{change.part_type}: {old} → {change.new_resource:.12g} {change.unit}, "
+        f"approved by {change.approved_by} on the evidence of run {change.run_id}.{forced}"
     )
 
 
@@ -240,22 +246,29 @@ def forget(directory: Path, file: str) -> None:
 )
 @_strict
 @_dask
-def serve(directory: Path, cron: str, timezone: str, port: int | None, **options: Any) -> None:
+def serve(directory: Path, cron: str, timezone: str, port: int | None, strict: bool, dask: str | None) -> None:
     """Run on a Prefect schedule until stopped."""
     from fleetlife.flows.orchestration.prefect_server import prefect_server
 
     with prefect_server(directory, lasting=True, port=port) as wait_until_ready:
         from fleetlife.flows.orchestration.prefect_flow import serve_nightly
 
-        serve_nightly(directory, cron, timezone, wait_until_ready(), **options)
+        serve_nightly(directory, cron, timezone, wait_until_ready(), strict, dask)
 
 
-def _run(directory: Path, direct: bool, **options: Any) -> None:
+def _run(
+    directory: Path,
+    direct: bool,
+    as_of: str | None = None,
+    strict: bool = False,
+    dask: str | None = None,
+    forget: str | None = None,
+) -> None:
     if direct:
         from fleetlife.flows.nightly import nightly
         from fleetlife.flows.steps import Job
 
-        summary = nightly(Job(directory, **options))
+        summary = nightly(Job(directory, as_of, strict, dask, forget))
     else:
         from fleetlife.flows.orchestration.prefect_server import prefect_server
 
@@ -265,7 +278,7 @@ def _run(directory: Path, direct: bool, **options: Any) -> None:
             )
 
             wait_until_ready()
-            summary = nightly_flow(str(directory.resolve()), **options)
+            summary = nightly_flow(str(directory.resolve()), as_of, strict, dask)
     _print_summary(summary)
     sys.exit(3 if summary.files_set_aside else 0)
 

@@ -5,15 +5,16 @@ from pathlib import Path
 import pandas as pd
 
 from fleetlife.data.errors import UserError
-from fleetlife.data.findings import by_urgency
+from fleetlife.data.findings.finding import by_urgency
 from fleetlife.data.lives.build import build_lives
 from fleetlife.data.reading.loading import load_one
 from fleetlife.data.settings.file import Settings, parse_settings, settings_text
 from fleetlife.data.warehouse import migrations, report_rows, store
 from fleetlife.data.warehouse.database import connect
-from fleetlife.flows import steps, terminal
+from fleetlife.flows import terminal
 from fleetlife.flows.orchestration.workers import local_cores
-from fleetlife.flows.results.fits import fits_alone
+from fleetlife.flows.results.computing import compute
+from fleetlife.flows.results.fits import FitsAlone
 
 
 def fit_file(path: Path, settings_file: Path | None) -> pd.DataFrame:
@@ -24,7 +25,7 @@ def fit_file(path: Path, settings_file: Path | None) -> pd.DataFrame:
         load_one(database, path, settings)
         build_lives(database, settings)
         with local_cores():
-            steps.in_batches(database, None, fits_alone, "lives")
+            compute(database, [FitsAlone()])
         for row in report_rows.first_rows(database, "rejected_rows", 20).itertuples():
             terminal.warn(
                 f"{path}{f', sheet {row.sheet}' if row.sheet else ''}, line {row.line}: rejected: {row.reason}"

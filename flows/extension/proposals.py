@@ -1,7 +1,8 @@
-"""`extension_proposals` and the watch on approvals: the rule applied to a batch, and its findings."""
+"""The rule applied to a batch: a proposal for each resource, and a review of each extension in force."""
 
+import datetime
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,11 +18,14 @@ from fleetlife.data.findings.extension import (
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.settings.parts import PartType
 from fleetlife.data.warehouse.batches import Batch
-from fleetlife.fitting.estimates.fits import Fitted, fit_every_law
+from fleetlife.data.warehouse.store import records_in
+from fleetlife.fitting.estimates.fits import fit_every_law
 from fleetlife.fitting.estimates.observed_survival import is_watched_from_new, observed_survival
 from fleetlife.fitting.evidence.leaders import Leaders, survivors_needed
 from fleetlife.fitting.evidence.residual_life_bounds import likelihood_bound
 from fleetlife.fitting.lifetimes import Lifetimes
+from fleetlife.flows.results.fits import fits_of
+from fleetlife.flows.results.result import Output, PerPartType
 from fleetlife.models.laws import Law, laws_in
 
 from . import rule
@@ -35,6 +39,16 @@ class _Weighed(NamedTuple):
     lives: Lifetimes
     evidence: Evidence
     seen_beyond: SeenBeyond
+
+
+class _Approved(NamedTuple):
+    approved_by: str
+    approved_at: datetime.datetime
+    forced: bool
+    old_resource: float
+    new_resource: float
+    #: As much of it as is still in force.
+    until: float
 
 
 class _Row(NamedTuple):
@@ -55,64 +69,80 @@ class _Row(NamedTuple):
     survival_shown: float
 
 
-def extension_proposals(batch: Batch, fitted: Fitted, fits: pd.DataFrame) -> tuple[pd.DataFrame, list[Finding]]:
-    """The evidence comes from `fitted`, which no pinned or given law has touched. `fits` gives the estimates."""
-    resources, changes = batch.parts["designated_resource"].dropna(), _in_force(batch["changes"])
-    asked = pd.DataFrame(
-        {"group": np.r_[resources.index, changes["group"]], "age": np.r_[resources, changes["old_resource"]]}
-    )
-    weighed = list(_weigh(batch, fitted, asked))
-    selected = fits[fits["selected"]]
-    laws = {
-        group: family[position]
-        for rows, family in laws_in(selected)
-        for position, group in enumerate(selected["group"].iloc[rows])
-    }
-    outlying = set(batch["outliers"]["group"])
-    rows, findings = [], []
-    for group, case in zip(resources.index, weighed, strict=False):
-        row, finding = _proposal(case, laws.get(group), group in outlying)
-        rows.append(row)
-        findings.append(finding)
-    for (_, change), case in zip(changes.iterrows(), weighed[len(resources) :], strict=True):
-        findings += _watch(case, change)
-    return pd.DataFrame(rows, columns=_Row._fields), findings
+class Extensions(PerPartType):
+    """It is the evidence that an approval rests on, so it does not follow the resource until the next run."""
+
+    reads = ("fitted_lives", "seen_lives", "approvals", "outlying_ages")
+    writes = ("extension_proposals",)
+    finds = ("extension_proposed", "no_extension", "extension_unsupported")
+    is_heavy = True
+
+    def compute(self, batch: Batch) -> Output:
+        resources = pd.Series(batch.each(lambda part: part.designated_resource)).dropna()
+        approved = _in_force(batch["approvals"])
+        asked = pd.DataFrame(
+            {"group": np.r_[resources.index, approved["group"]], "age": np.r_[resources, approved["old_resource"]]}
+        )
+        weighed = list(_weigh(batch, asked))
+        selected = fits_of(batch).table.query("selected")
+        laws = {
+            group: family[position]
+            for rows, family in laws_in(selected)
+            for position, group in enumerate(selected["group"].iloc[rows])
+        }
+        outlying = set(batch["outlying_ages"]["group"])
+        rows, findings = [], []
+        for group, case in zip(resources.index, weighed, strict=False):
+            row, finding = _proposal(case, laws.get(group), group in outlying)
+            rows.append(row)
+            findings.append(finding)
+        for extension, case in zip(records_in(approved, _Approved), weighed[len(resources) :], strict=True):
+            findings += _unsupported(case, extension)
+        return Output({"extension_proposals": pd.DataFrame(rows, columns=_Row._fields)}, findings)
 
 
-def _in_force(changes: pd.DataFrame) -> pd.DataFrame:
+def _in_force(approvals: pd.DataFrame) -> pd.DataFrame:
     """The approved extensions of which any part is still in force, and `until` which age."""
+    changes = approvals[approvals["counts"]]
     changes = changes.assign(until=changes[::-1].groupby("group")["new_resource"].cummin())
     return changes[changes["old_resource"] < changes["until"]]
 
 
-def _weigh(batch: Batch, fitted: Fitted, asked: pd.DataFrame) -> Iterator[_Weighed]:
+def _weigh(batch: Batch, asked: pd.DataFrame) -> Iterator[_Weighed]:
     """The evidence for service beyond each `age` of each `group`."""
-    seen, failed = batch["evidence"], batch["failed_leaders"]
-    records = Lifetimes.of(seen, seen["group"].to_numpy())
-    each_part, serials = records.by_group(len(batch)), seen["serial"].to_numpy()
-    starts, failed_starts = (np.searchsorted(table["group"], np.arange(len(batch) + 1)) for table in (seen, failed))
-    names, ages = failed["serial"].to_numpy(), failed["age"].to_numpy()
-    by_laws = _law_bounds(batch, fitted, records, asked)
+    table = batch["seen_lives"]
+    seen = Lifetimes.of(table, table["group"].to_numpy())
+    units, serials = table["unit"].to_numpy(), table["failed_serial"].to_numpy()
+    starts, by_laws = np.searchsorted(seen.group, np.arange(len(batch) + 1)), _law_bounds(batch, seen, asked)
     for group, age, bound, law in zip(asked["group"], asked["age"], by_laws["bound"], by_laws["law"], strict=True):
-        part, lives = batch.part_types[group], each_part[group]
-        leaders = Leaders.past(age, lives, serials[starts[group] : starts[group + 1]])
+        own = slice(starts[group], starts[group + 1])
+        part, lives = batch.parts[group], seen.take(own)
+        leaders = Leaders.past(age, lives, units[own])
         evidence = rule.weigh(part, lives, leaders, None if math.isnan(bound) else LawBound(bound, law))
-        own = np.arange(failed_starts[group], failed_starts[group + 1])
-        first = [FailedLeader(names[row], ages[row]) for row in own[ages[own] > age][:_FAILURES_NAMED]]
-        yield _Weighed(
-            part, lives, evidence, SeenBeyond(leaders.failures(), leaders.service(), first, evidence.is_capped)
-        )
+        first_failed = _first_failed(age, lives, serials[own])
+        seen_beyond = SeenBeyond(leaders.failures(), leaders.service(), first_failed, evidence.is_capped)
+        yield _Weighed(part, lives, evidence, seen_beyond)
 
 
-def _law_bounds(batch: Batch, fitted: Fitted, seen: Lifetimes, asked: pd.DataFrame) -> pd.DataFrame:
-    """The laws are fitted anew for the part types whose fits count time that nobody saw."""
-    asked = asked.join(batch.parts[["gamma_percent", "confidence"]], on="group")
-    unseen = np.unique(seen.group[batch["evidence"]["differs_from_fits"].to_numpy(bool)])
+def _first_failed(resource: float, lives: Lifetimes, serials: Sequence[str | None]) -> list[FailedLeader]:
+    found_at = np.fmax(lives.age, lives.age_upper)
+    past = np.flatnonzero(lives.failed & (found_at > resource))
+    first = past[np.argsort(found_at[past], kind="stable")[:_FAILURES_NAMED]]
+    return [FailedLeader(serials[row], found_at[row]) for row in first]
+
+
+def _law_bounds(batch: Batch, seen: Lifetimes, asked: pd.DataFrame) -> pd.DataFrame:
+    """From fits that no pinned or given law has touched, made anew where those count time that nobody saw."""
+    asked = asked.assign(
+        gamma_percent=batch.each(lambda part: part.gamma_percent)[asked["group"]],
+        confidence=batch.each(lambda part: part.confidence)[asked["group"]],
+    )
+    unseen = np.unique(seen.group[batch["seen_lives"]["differs_from_fits"].to_numpy(bool)])
     again = asked["group"].isin(unseen)
     if not again.any():
-        return likelihood_bound(fitted, asked)
-    refitted = fit_every_law(seen.take(np.isin(seen.group, unseen)), batch.parts["min_failures"].to_numpy())
-    bounds = likelihood_bound(fitted, asked[~again]), likelihood_bound(refitted, asked[again])
+        return likelihood_bound(fits_of(batch).free, asked)
+    refitted = fit_every_law(seen.take(np.isin(seen.group, unseen)), batch.each(lambda part: part.min_failures))
+    bounds = likelihood_bound(fits_of(batch).free, asked[~again]), likelihood_bound(refitted, asked[again])
     return pd.concat([each for each in bounds if len(each)]).sort_index()
 
 
@@ -204,20 +234,20 @@ def _refused(case: _Weighed, row: _Row, obstacles: frozenset[str]) -> Finding:
     )
 
 
-def _watch(case: _Weighed, change: pd.Series) -> Iterator[Finding]:
+def _unsupported(case: _Weighed, extension: _Approved) -> Iterator[Finding]:
     supported, leaders = rule.supported_age(case.part, case.evidence), case.evidence.leaders
-    if supported < change["until"]:
+    if supported < extension.until:
         yield ExtensionUnsupported(
             case.part.part_type,
             unit=case.part.unit,
-            approved_by=change["approved_by"],
-            approved_at=change["approved_at"],
-            forced=change["forced"],
-            resource=change["old_resource"],
-            approved=change["new_resource"],
+            approved_by=extension.approved_by,
+            approved_at=extension.approved_at,
+            forced=extension.forced,
+            resource=extension.old_resource,
+            approved=extension.new_resource,
             supported=supported,
             method=case.evidence.method,
-            leaders_reached=leaders.reached(change["until"]),
-            leaders_failed=leaders.failed_by(change["until"]),
+            leaders_reached=leaders.reached(extension.until),
+            leaders_failed=leaders.failed_by(extension.until),
             past=case.seen_beyond,
         )

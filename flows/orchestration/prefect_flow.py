@@ -3,9 +3,8 @@
 import hashlib
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
-from prefect import flow, get_run_logger, task
+from prefect import State, flow, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.schedules import Cron
@@ -41,7 +40,7 @@ nightly_flow.__module__ = nightly.__module__
 
 
 def _as_task(name: str, step: Step, job: Job) -> None:
-    as_task = task(
+    @task(
         name=name,
         task_run_name=name,
         cache_policy=NO_CACHE,
@@ -50,10 +49,13 @@ def _as_task(name: str, step: Step, job: Job) -> None:
         retry_delay_seconds=RETRY_DELAYS,
         retry_condition_fn=_may_pass,
     )
-    as_task(step)(job)
+    def perform() -> None:
+        step(job)
+
+    perform()
 
 
-def _may_pass(_task: Any, _run: Any, state: Any) -> bool:
+def _may_pass(_task: object, _run: object, state: State[object]) -> bool:
     return isinstance(state.data, PASSING_FAULTS)
 
 
@@ -62,7 +64,7 @@ def _tag(directory: Path) -> str:
     return hashlib.sha256(bytes(directory.resolve())).hexdigest()[:8]
 
 
-def serve_nightly(directory: Path, cron: str, timezone: str, address: str, **options: Any) -> None:
+def serve_nightly(directory: Path, cron: str, timezone: str, address: str, strict: bool, dask: str | None) -> None:
     workspace = Workspace.at(directory)
     parse_settings(settings_text(workspace.settings), str(workspace.settings))  # fail now, not at night
     name = "".join(letter if letter.isalnum() else "-" for letter in workspace.root.name)
@@ -71,7 +73,7 @@ def serve_nightly(directory: Path, cron: str, timezone: str, address: str, **opt
         nightly_flow.serve(
             name=f"{name}-{_tag(directory)}",
             schedule=Cron(cron, timezone=timezone),
-            parameters={"directory": str(workspace.root), **options},
+            parameters={"directory": str(workspace.root), "strict": strict, "dask": dask},
             entrypoint_type=EntrypointType.MODULE_PATH,
             limit=1,
             print_starting_message=False,

@@ -12,18 +12,18 @@ from contextlib import contextmanager
 from functools import cache, partial
 from importlib.metadata import version
 from itertools import chain, islice
-from typing import Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
 import loky
-import pandas as pd
 
 from fleetlife.data.errors import UserError
-from fleetlife.data.findings import Finding, findings_table
-from fleetlife.data.warehouse.batches import Batch
-from fleetlife.data.warehouse.store import Tables
+
+if TYPE_CHECKING:
+    import distributed
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+Pending = TypeVar("Pending")
 #: How long a cluster may be without workers before the run gives up on it.
 _PATIENCE_SECONDS = 60
 #: Each process holds a batch, so this bounds the memory.
@@ -45,15 +45,17 @@ def local_cores() -> Iterator[None]:
             _local_pool.cache_clear()
 
 
-@contextmanager
-def workers(dask_address: str | None) -> Iterator[Map]:
+def spread_over(dask_address: str | None) -> Map:
     """A `map` that keeps its order and holds only a few items at a time."""
-    if dask_address is None:
-        yield _on_local_cores
-    else:
-        with _cluster(dask_address) as client:
-            threads = sum(client.nthreads().values())
-            yield partial(_in_order, partial(client.submit, pure=False), partial(_result_from, client), 2 * threads)
+    return _on_local_cores if dask_address is None else partial(_on_cluster, dask_address)
+
+
+def _on_cluster(address: str, function: Callable[[Item], Result], items: Iterable[Item], /) -> Iterator[Result]:
+    remaining = iter(items)
+    if first := list(islice(remaining, 1)):
+        with _cluster(address) as client:
+            submit, ahead = partial(client.submit, function, pure=False), 2 * sum(client.nthreads().values())
+            yield from _in_order(submit, partial(_result_from, client), ahead, chain(first, remaining))
 
 
 def _on_local_cores(function: Callable[[Item], Result], items: Iterable[Item], /) -> Iterator[Result]:
@@ -64,7 +66,8 @@ def _on_local_cores(function: Callable[[Item], Result], items: Iterable[Item], /
         yield from map(function, chain(first, remaining))
         return
     try:
-        yield from _in_order(_local_pool().submit, Future.result, _cores() + 1, function, chain(first, remaining))
+        submit = partial(_local_pool().submit, function)
+        yield from _in_order(submit, Future.result, _cores() + 1, chain(first, remaining))
     except BrokenExecutor as error:
         _local_pool.cache_clear()
         raise ChildProcessError("a worker process was killed, perhaps for want of memory") from error
@@ -75,7 +78,7 @@ def _cores() -> int:
 
 
 @cache
-def _local_pool() -> Any:
+def _local_pool() -> loky.ProcessPoolExecutor:
     return loky.ProcessPoolExecutor(_cores(), initializer=_prepare_process, initargs=(os.getpid(),))
 
 
@@ -92,34 +95,19 @@ def _prepare_process(parent: int) -> None:
 
 
 def _in_order(
-    submit: Any, result_of: Any, ahead: int, function: Callable[[Item], Result], items: Iterable[Item]
+    submit: Callable[[Item], Pending], result_of: Callable[[Pending], Result], ahead: int, items: Iterable[Item]
 ) -> Iterator[Result]:
-    running: deque[Any] = deque()
+    running: deque[Pending] = deque()
     for item in items:
-        running.append(submit(function, item))
+        running.append(submit(item))
         if len(running) >= ahead:
             yield result_of(running.popleft())
     while running:
         yield result_of(running.popleft())
 
 
-def guarded(compute: Callable[[Batch], Tables], batch: Batch) -> Tables:
-    """Should a batch fail, halve it until the part type at fault stands alone, and report that one."""
-    try:
-        return compute(batch)
-    except (ArithmeticError, LookupError, TypeError, ValueError) as error:
-        if len(batch) == 1:
-            what = compute.__name__.replace("_", " ")
-            message = f"Its {what} could not be computed and are missing: {type(error).__name__}: {error}"
-            return {"findings": findings_table([Finding(batch.parts["part_type"][0], "step_failed", message)])}
-    middle = len(batch) // 2
-    halves = guarded(compute, batch.between(0, middle)), guarded(compute, batch.between(middle, len(batch)))
-    filled = {name: [half[name] for half in halves if len(half.get(name, ()))] for name in halves[0] | halves[1]}
-    return {name: pd.concat(pieces) for name, pieces in filled.items() if pieces}
-
-
 @contextmanager
-def _cluster(address: str) -> Iterator[Any]:
+def _cluster(address: str) -> Iterator["distributed.Client"]:
     """Batches travel as plain Dask tasks, so workers need neither our disk nor the Prefect server."""
     try:
         from prefect_dask.client import PrefectDaskClient
@@ -143,7 +131,7 @@ def _cluster(address: str) -> Iterator[Any]:
         yield client
 
 
-def _result_from(client: Any, future: Any) -> Any:
+def _result_from(client: "distributed.Client", future: "distributed.Future[Result]") -> Result:
     """Dask hands a dead worker's batch to another. With none left, it would wait for ever."""
     from distributed import KilledWorker
     from distributed.client import FutureCancelledError

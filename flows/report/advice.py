@@ -1,67 +1,124 @@
 """A few plain sentences for each part type: what to do, and how sure that is."""
 
+import math
 from collections.abc import Iterator
-from typing import Any
+from typing import NamedTuple
 
 import pandas as pd
 
-from fleetlife.data.findings.numbers import about, exactly, failures_among, percent
+from fleetlife.data.findings.laws import failures_among
+from fleetlife.data.findings.sentences import Speaker
+from fleetlife.data.warehouse.store import records_in
 
 #: With fewer failures than this, an estimate gets two digits and a word of caution.
 _FEW_FAILURES = 20
 
 
+class _Part(NamedTuple):
+    """Its row of the overview. A number that it lacks is NaN."""
+
+    part_type: str
+    unit: str
+    units: int
+    failures: int
+    oldest_age: float
+    law: str
+    law_source: str
+    designated_resource: float
+    weighed_resource: float
+    proposed_resource: float
+    approved_resource: float
+    extension: float
+    ageing_check_interval: float
+    ageing_near_from: float
+    ageing_near_to: float
+    renewing_check_interval: float
+    replacement_policy: str
+    replacement_age: float
+    replacement_cost_rate: float
+    replacement_run_to_failure_cost_rate: float
+
+
 def advice(parts: pd.DataFrame, findings: pd.DataFrame) -> list[list[str]]:
     raised = set(zip(findings["part_type"], findings["code"], strict=True))
-    return [[*_what_to_do(part), _how_sure(part, raised)] for part in parts.itertuples()]
+    speakers = ((part, Speaker(part._asdict())) for part in records_in(parts, _Part))
+    return [
+        [*_resource(part, it), *_checks(part, it), *_replacement(part, it), _how_sure(part, it, raised)]
+        for part, it in speakers
+    ]
 
 
-def _what_to_do(part: Any) -> Iterator[str]:
-    def time(value: float) -> str:
-        return f"{about(value, 2)} {part.unit}"
-
-    if pd.notna(part.approved_resource):
-        yield f"The resource is {exactly(part.approved_resource)} {part.unit}, as approved since this run."
+def _resource(part: _Part, it: Speaker) -> Iterator[str]:
+    if not math.isnan(part.approved_resource):
+        yield it.say("The resource is {approved_resource:exactly} {unit}, as approved since this run.")
     elif part.extension > 0:
-        yield (
-            f"The resource may be extended from {exactly(part.weighed_resource)} to {exactly(part.proposed_resource)} "
-            f"{part.unit}, once a person approves it."
+        yield it.say(
+            "The resource may be extended from {weighed_resource:exactly} to {proposed_resource:exactly} {unit}, "
+            "once a person approves it."
         )
     elif part.extension == 0:
-        yield f"Keep the resource at {exactly(part.weighed_resource)} {part.unit}: the records support no extension."
-    if pd.notna(part.ageing_check_interval):
-        low, high = part.ageing_near_from, part.ageing_near_to
-        near = f" ({about(low, 2)} to {about(high, 2)} is nearly as good)" if low < high else ""
-        yield f"If a check is only a look, check every {time(part.ageing_check_interval)}{near}."
-    if pd.notna(part.renewing_check_interval):
-        yield f"If a check renews the unit, as an overhaul does, check every {time(part.renewing_check_interval)}."
-    if part.replacement_policy == "replace_at_age":
-        saving = percent(1 - part.replacement_cost_rate / part.replacement_run_to_failure_cost_rate)
-        beyond = ", which the resource does not allow" if part.replacement_age > part.designated_resource else ""
-        yield (
-            f"Replacing at {time(part.replacement_age)}{beyond}{',' * bool(beyond)} costs {saving} "
-            "less than running to failure."
+        yield it.say("Keep the resource at {weighed_resource:exactly} {unit}: the records support no extension.")
+
+
+def _checks(part: _Part, it: Speaker) -> Iterator[str]:
+    if part.ageing_near_from < part.ageing_near_to:
+        yield it.say(
+            "If a check is only a look, check every {ageing_check_interval:about2} {unit} "
+            "({ageing_near_from:about2} to {ageing_near_to:about2} is nearly as good)."
         )
-    elif part.replacement_policy == "run_to_failure":
-        yield "On cost alone, planned replacement does not pay."
+    elif not math.isnan(part.ageing_check_interval):
+        yield it.say("If a check is only a look, check every {ageing_check_interval:about2} {unit}.")
+    if not math.isnan(part.renewing_check_interval):
+        yield it.say(
+            "If a check renews the unit, as an overhaul does, check every {renewing_check_interval:about2} {unit}."
+        )
 
 
-def _how_sure(part: Any, raised: set[tuple[str, str]]) -> str:
-    records = failures_among(part.failures, part.units)
+def _replacement(part: _Part, it: Speaker) -> Iterator[str]:
+    if part.replacement_policy == "run_to_failure":
+        yield it.say("On cost alone, planned replacement does not pay.")
+    elif part.replacement_policy == "replace_at_age":
+        saving = 1 - part.replacement_cost_rate / part.replacement_run_to_failure_cost_rate
+        if part.replacement_age > part.designated_resource:
+            yield it.say(
+                "Replacing at {replacement_age:about2} {unit}, which the resource does not allow, costs "
+                "{saving:percent} less than running to failure.",
+                saving=saving,
+            )
+        else:
+            yield it.say(
+                "Replacing at {replacement_age:about2} {unit} costs {saving:percent} less than running to failure.",
+                saving=saving,
+            )
+
+
+def _how_sure(part: _Part, it: Speaker, raised: set[tuple[str, str]]) -> str:
+    records = failures_among(it, part.failures, part.units) if part.units else it.say("no recorded lives")
     if pd.isna(part.law):
-        return f"With {records} there is no law of life, so nothing here estimates how long units last."
+        return it.say(
+            "With {records} there is no law of life, so nothing here estimates how long units last.", records=records
+        )
     if part.law_source == "given":
-        return (
-            f"The {part.law} law is given in the settings and not fitted: these figures are only "
-            "as good as that assumption."
+        return it.say(
+            "The {law} law is given in the settings and not fitted: these figures are only as good as that assumption."
         )
     if part.law_source == "wear":
-        return f"With {records}, these figures come from wear measurements, and cover no other way of failing."
-    basis = f"This rests on {records} and the {part.law} law{', which is pinned' * (part.law_source == 'pinned')}"
+        return it.say(
+            "With {records}, these figures come from wear measurements, and cover no other way of failing.",
+            records=records,
+        )
+    if part.law_source == "pinned":
+        basis = it.say("This rests on {records} and the {law} law, which is pinned.", records=records)
+    else:
+        basis = it.say("This rests on {records} and the {law} law.", records=records)
+    return f"{basis} {_caution(part, it, raised)}"
+
+
+def _caution(part: _Part, it: Speaker, raised: set[tuple[str, str]]) -> str:
     if (part.part_type, "poor_fit") in raised:
-        return f"{basis}. That law does not fit the records, so treat every estimate as rough."
+        return it.say("That law does not fit the records, so treat every estimate as rough.")
     if (part.part_type, "extrapolation") in raised:
-        return f"{basis}. Most of a life lies far beyond the records, so the mean life and the intervals are guesses."
+        return it.say("Most of a life lies far beyond the records, so the mean life and the intervals are guesses.")
     if part.failures < _FEW_FAILURES:
-        return f"{basis}. That is thin evidence: a few more failures may move the estimates a long way."
-    return f"{basis}. Nothing is known beyond the oldest unit, at {about(part.oldest_age)} {part.unit}."
+        return it.say("That is thin evidence: a few more failures may move the estimates a long way.")
+    return it.say("Nothing is known beyond the oldest unit, at {oldest_age:about} {unit}.")

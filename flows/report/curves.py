@@ -42,7 +42,7 @@ def law_curves(parts: pd.DataFrame, fits: pd.DataFrame, observed: pd.DataFrame) 
         for rows, laws in laws_in(table):
             part, law = names.get_indexer(table["part_type"].iloc[rows]), laws[:, None]
             curves = np.full((2, *ages.shape), np.nan)
-            log_sf = law.log_sf(ages[part])
+            log_sf = np.asarray(law.log_sf(ages[part]))
             curves[:, part] = log_sf[:, :1] - log_sf, law.hazard(ages[part])
             columns[f"H {label or law.name}"], columns[f"h {label or law.name}"] = curves.reshape(2, -1)
     return pd.DataFrame(columns)

@@ -2,13 +2,12 @@
 
 import base64
 import json
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 
-def listed(table: pd.DataFrame) -> dict[str, Any]:
+def listed(table: pd.DataFrame) -> dict[str, object]:
     """A small table, row by row."""
     return {
         "columns": list(table.columns),
@@ -16,7 +15,7 @@ def listed(table: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def packed(table: pd.DataFrame, part_types: pd.Index) -> dict[str, Any]:
+def packed(table: pd.DataFrame, part_types: pd.Index) -> dict[str, object]:
     """A large table, as 32-bit columns in order of part type. Text becomes an index into its `words`."""
     part = part_types.get_indexer(table["part_type"])
     order = np.argsort(part, kind="stable")

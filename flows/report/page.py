@@ -4,14 +4,14 @@ import json
 from importlib import resources
 from importlib.metadata import distribution
 from pathlib import Path
-from typing import Any
 
 import jinja2
 import pandas as pd
 
-from fleetlife.data.findings import CODES, by_urgency
+from fleetlife.data.findings.codes import CODES
+from fleetlife.data.findings.finding import by_urgency
 from fleetlife.data.reading.vocabulary import CYRILLIC, LATIN
-from fleetlife.data.warehouse import ledger, report_rows, store
+from fleetlife.data.warehouse import report_rows, store
 from fleetlife.data.warehouse.database import Connection
 from fleetlife.data.warehouse.workspace import Workspace, swap_in
 
@@ -57,7 +57,7 @@ def write_report(workspace: Workspace) -> None:
     swap_in(draft, workspace.report)
 
 
-def _page_data(database: Connection) -> dict[str, Any]:
+def _page_data(database: Connection) -> dict[str, object]:
     parts = overview(*(store.read(database, name) for name in OVERVIEW))
     names, runs, files = (
         pd.Index(parts["part_type"]),
@@ -79,8 +79,8 @@ def _page_data(database: Connection) -> dict[str, Any]:
         "look_alikes": [CYRILLIC, LATIN],
         "parts": listed(parts.dropna(axis="columns", how="all")),
         "findings": listed(findings),
-        "changes": listed(ledger.changes(database)),
-        "news": _news(parts, store.previous(database, "extension_proposals"), files, len(runs)),
+        "changes": listed(store.read(database, "approvals")),
+        "news": _news(parts, store.read(database, "previous_extension_proposals"), files, len(runs)),
         "systems": listed(store.read(database, "strategy_results")),
         "files": listed(files.drop(columns="sha256")),
         "rejected": listed(report_rows.first_rows(database, "rejected_rows", _REJECTED_SHOWN)),
@@ -88,7 +88,7 @@ def _page_data(database: Connection) -> dict[str, Any]:
     }
 
 
-def _news(parts: pd.DataFrame, proposals_before: pd.DataFrame, files: pd.DataFrame, run_id: int) -> dict[str, Any]:
+def _news(parts: pd.DataFrame, proposals_before: pd.DataFrame, files: pd.DataFrame, run_id: int) -> dict[str, object]:
     """What changed since the previous run, beyond what the findings say of laws."""
     moved = parts.merge(proposals_before[["part_type", "proposed_resource"]], on="part_type", suffixes=("", "_before"))
     moved = moved[

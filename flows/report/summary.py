@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from fleetlife.data.findings import CODES, by_urgency
-from fleetlife.data.findings.numbers import about, counted, exactly
+from fleetlife.data.findings.codes import CODES
+from fleetlife.data.findings.finding import by_urgency
+from fleetlife.data.findings.numbers import about, exactly
+from fleetlife.data.findings.sentences import Speaker
 from fleetlife.data.warehouse import store
 from fleetlife.data.warehouse.workspace import Workspace
 
@@ -42,7 +44,7 @@ def summarise(workspace: Workspace) -> Summary:
     if files.empty:
         loaded += f" Put your record files into {workspace.records}."
     shown = parts.sort_values("failures", ascending=False, kind="stable")[:_SHOWN].sort_values("part_type")
-    rows = [_row(part) for part in shown.itertuples()]
+    rows = [_row(part) for part in store.records_in(shown, _Shown)]
     if len(parts) > _SHOWN:
         rows.append((f"and {len(parts) - _SHOWN:,} more", *[""] * (len(HEADINGS) - 1)))
     results = [str(path) for path in (workspace.published, workspace.report) if path.is_file()]
@@ -51,12 +53,18 @@ def summarise(workspace: Workspace) -> Summary:
 
 
 def what_was_loaded(run: pd.Series, files: pd.DataFrame, parts: pd.DataFrame) -> str:
-    as_of = "" if pd.isna(run["as_of"]) else f", as of {run['as_of']:%Y-%m-%d}"
-    return (
-        f"Run {run['run_id']}{as_of}: {counted(files['rows_loaded'].sum(), 'row')} loaded from "
-        f"{counted(files.dropna(subset='kind')['path'].nunique(), 'file')}, {files['rows_rejected'].sum():,} rejected, "
-        f"{files['rows_duplicate'].sum():,} duplicate. {counted(len(parts), 'part type')}, "
-        f"{counted(parts['units'].sum(), 'unit')}, {counted(parts['failures'].sum(), 'failure')}."
+    it = Speaker({"run": run["run_id"], "as_of": run["as_of"]})
+    return it.say(
+        "{run}: {rows} loaded from {files}, {rejected:whole} rejected, {duplicate:whole} duplicate. "
+        "{part_types}, {units}, {failures}.",
+        run=it.say("Run {run}") if pd.isna(run["as_of"]) else it.say("Run {run}, as of {as_of:%Y-%m-%d}"),
+        rows=it.say_counted("{count} row", "{count} rows", files["rows_loaded"].sum()),
+        files=it.say_counted("{count} file", "{count} files", files.dropna(subset="kind")["path"].nunique()),
+        rejected=files["rows_rejected"].sum(),
+        duplicate=files["rows_duplicate"].sum(),
+        part_types=it.say_counted("{count} part type", "{count} part types", len(parts)),
+        units=it.say_counted("{count} unit", "{count} units", parts["units"].sum()),
+        failures=it.say_counted("{count} failure", "{count} failures", parts["failures"].sum()),
     )
 
 
@@ -74,7 +82,24 @@ def overview(parts: pd.DataFrame, laws: pd.DataFrame, intervals: pd.DataFrame, p
     return table.merge(proposals, how="left", on="part_type").sort_values("part_type", ignore_index=True)
 
 
-def _row(part: pd.Series) -> tuple[str, ...]:
+class _Shown(NamedTuple):
+    """A row of the overview. A number that it lacks is NaN."""
+
+    part_type: str
+    unit: str
+    units: int
+    failures: int
+    law: str
+    law_source: str
+    mean_life: float
+    ageing_check_interval: float
+    renewing_check_interval: float
+    designated_resource: float
+    proposed_resource: float
+    extension: float
+
+
+def _row(part: _Shown) -> tuple[str, ...]:
     def estimate(value: float) -> str:
         return "" if math.isnan(value) else about(value)
 

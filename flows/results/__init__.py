@@ -1,1 +1,1 @@
-"""Result tables, each a function of other tables. They touch no disk, so any machine can run them."""
+"""One module a result. result.py says what a result is."""

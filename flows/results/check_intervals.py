@@ -1,20 +1,21 @@
-"""`optimal_intervals`, `kti_table` and `kti_sensitivity`."""
+"""The best interval between checks, Kти at round intervals, and how the optimum moves with its inputs."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from fleetlife.data.findings import Finding, findings_table
-from fleetlife.data.findings.numbers import about
+from fleetlife.data.findings.finding import Finding
+from fleetlife.data.findings.maintenance import NoFiniteOptimum, RenewalMatters
+from fleetlife.data.settings.parts import PartType
 from fleetlife.data.warehouse.batches import Batch
-from fleetlife.data.warehouse.store import Tables
 from fleetlife.models.laws import Law, laws_in
 from fleetlife.models.maintenance.kti import CheckModel, Checks
 from fleetlife.models.numerics.arrays import Values, rounded
 from fleetlife.models.numerics.global_minimum import Minimum
 
-NEEDS = ("check_time", "repair_time")
+from .result import Output, PerPartType
+
 _PERFECT_CHECKS = {"service_time": 0.0, "detection": 1.0, "false_alarm": 0.0}
 _RATIOS = (0.5, 0.75, 1.0, 1.5, 2.0)
 _DETECTION_RATIOS = (0.6, 0.8, 0.9, 1.0, 1.2)
@@ -25,21 +26,32 @@ _REACH = 6
 _DIFFERENT = 0.25
 
 
-def interval_tables(batch: Batch) -> Tables:
-    settings = batch.parts[[*Checks._fields, "current_interval"]]
-    cases = batch["laws"].join(settings, on="group").dropna(subset=[*NEEDS, "mean_life"])
-    if cases.empty:
-        return {}
-    families = [_family_tables(cases.iloc[rows], law) for rows, law in laws_in(cases)]
-    optima, table, sensitivity = (
-        pd.concat(pieces).sort_values("group", kind="stable") for pieces in zip(*families, strict=True)
-    )
-    return {
-        "optimal_intervals": batch.named(optima),
-        "kti_table": batch.named(table),
-        "kti_sensitivity": batch.named(sensitivity),
-        "findings": findings_table(_findings(batch.parts, optima)),
-    }
+class CheckIntervals(PerPartType):
+    reads = ("laws_in_use",)
+    writes = ("optimal_intervals", "kti_table", "kti_sensitivity")
+    finds = ("no_finite_optimum", "renewal_matters")
+    is_heavy = True
+
+    def compute(self, batch: Batch) -> Output:
+        checks = Checks(
+            check_time=batch.each(lambda part: part.check_time),
+            service_time=batch.each(lambda part: part.service_time),
+            repair_time=batch.each(lambda part: part.repair_time),
+            detection=batch.each(lambda part: part.detection),
+            false_alarm=batch.each(lambda part: part.false_alarm),
+        )
+        settings = pd.DataFrame(checks._asdict()).assign(
+            current_interval=batch.each(lambda part: part.current_interval)
+        )
+        cases = batch["laws_in_use"].join(settings, on="group").dropna(subset=[*Checks._fields, "mean_life"])
+        if cases.empty:
+            return Output({})
+        families = [_family_tables(cases.iloc[rows], law) for rows, law in laws_in(cases)]
+        optima, table, sensitivity = (
+            pd.concat(pieces).sort_values("group", kind="stable") for pieces in zip(*families, strict=True)
+        )
+        tables = {"optimal_intervals": optima, "kti_table": table, "kti_sensitivity": sensitivity}
+        return Output({name: batch.named(rows) for name, rows in tables.items()}, _findings(batch.parts, optima))
 
 
 def _family_tables(storage: pd.DataFrame, law: Law) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
@@ -128,26 +140,13 @@ def _round_intervals(cases: pd.DataFrame, optima: pd.DataFrame) -> pd.DataFrame:
     return cases.loc[case, ["group", "model"]].assign(case=case, check_interval=numbers[number])
 
 
-def _findings(parts: pd.DataFrame, optima: pd.DataFrame) -> Iterator[Finding]:
-    names, units = parts["part_type"].tolist(), parts["unit"].tolist()
+def _findings(parts: list[PartType], optima: pd.DataFrame) -> Iterator[Finding]:
     for group, lacking in optima[optima["status"] != "ok"].groupby("group"):
-        which = ", ".join(
-            f"{row.model} ({'renewing' if row.check_renews else 'ageing'})" for row in lacking.itertuples()
-        )
-        reason = (
-            "the law's tail is so long that Kти is 1, within rounding, over a vast range of intervals"
-            if parts["check_time"][group]
-            else "with check_time = 0, Kти only improves as checks grow more frequent"
-        )
-        yield Finding(names[group], "no_finite_optimum", f"No finite interval is best for {which}: {reason}.")
+        cases = list(zip(lacking["model"], lacking["check_renews"], strict=True))
+        yield NoFiniteOptimum(parts[group].part_type, cases, checks_take_time=bool(parts[group].check_time))
     both = optima.pivot(index=["group", "model"], columns="check_renews", values="check_interval")
     differing = (
         both[both.max(axis=1) > (1 + _DIFFERENT) * both.min(axis=1)].reset_index().drop_duplicates("group", keep="last")
     )
     for group, model, ageing, renewing in differing.itertuples(index=False):
-        yield Finding(
-            names[group],
-            "renewal_matters",
-            f"The best {model} interval is {about(renewing)} {units[group]} if a passed check renews the unit, but "
-            f"{about(ageing)} if it goes on ageing. Use the first only if the check is an overhaul.",
-        )
+        yield RenewalMatters(parts[group].part_type, model, renewing, ageing, parts[group].unit)

@@ -1,49 +1,98 @@
-"""`fits`, `parameter_bounds` and `observed_survival`, with the extensions that rest on them."""
+"""Every law fitted to every part type, with bounds, beside the survival observed."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
-from fleetlife.data.findings import Finding, findings_table
-from fleetlife.data.findings.numbers import about, counted, failures_among
+from fleetlife.data.findings.finding import Finding
+from fleetlife.data.findings.laws import (
+    Extrapolation,
+    LocalMaximum,
+    NoAgeingLaw,
+    NoMaximum,
+    PinnedLawFailed,
+    TooFewFailures,
+)
+from fleetlife.data.settings.parts import PartType
 from fleetlife.data.warehouse.batches import Batch
-from fleetlife.data.warehouse.store import Tables
+from fleetlife.data.warehouse.store import records_in
 from fleetlife.fitting.estimates.fits import Fitted, fit_every_law
 from fleetlife.fitting.estimates.observed_survival import observed_survival
 from fleetlife.fitting.estimates.parameter_bounds import parameter_bounds
 from fleetlife.fitting.lifetimes import Lifetimes
-from fleetlife.flows.extension.proposals import extension_proposals
 from fleetlife.models.laws import LAWS, PARAMETERS, laws_in
+
+from .result import Output, PerPartType
 
 _CURVE_POINTS = 60
 #: A mean life this many times the oldest age is mostly the law's guess.
 _FAR = 5
 
 
-def fitted_tables(batch: Batch) -> Tables:
-    parts = batch.parts
-    fitted = _fitted(batch)
-    fits = _with_settings(fitted.table, parts)
-    bounds = pd.concat([parameter_bounds(maxima, parts["confidence"].to_numpy()) for maxima in fitted.maxima])
-    bounds = fits.loc[fits["status"] == "ok", ["group", "law"]].merge(bounds)
-    proposals, findings = extension_proposals(batch, fitted, fits)
-    return {
-        "fits": batch.named(fits),
-        "parameter_bounds": batch.named(bounds),
-        "observed_survival": batch.named(_observed(fitted.each_part)),
-        "extension_proposals": proposals,
-        "findings": findings_table([*_fit_findings(parts, fits), *findings]),
-    }
+class Fit(NamedTuple):
+    """What a row of `fits` says of one law, beside its parameters."""
+
+    law: str
+    status: str
+    selected: bool
+    mean_life: float
+    local_maximum: bool
 
 
-def fits_alone(batch: Batch) -> Tables:
-    return {"fits": batch.named(_with_settings(_fitted(batch).table, batch.parts))}
+class Fits(PerPartType):
+    reads = ("fitted_lives",)
+    writes = ("fits", "parameter_bounds", "observed_survival")
+    finds = ("too_few_failures", "pinned_law_failed", "no_ageing_law", "no_maximum", "local_maximum", "extrapolation")
+    is_heavy = True
+
+    def compute(self, batch: Batch) -> Output:
+        fitted, fits = fits_of(batch)
+        confidence = batch.each(lambda part: part.confidence)
+        bounds = pd.concat([parameter_bounds(maxima, confidence) for maxima in fitted.maxima])
+        tables = {
+            "fits": fits,
+            "parameter_bounds": fits.loc[fits["status"] == "ok", ["group", "law"]].merge(bounds),
+            "observed_survival": _observed(fitted.each_part),
+        }
+        rows, laws = records_in(fits, Fit), len(LAWS)
+        findings = [
+            finding
+            for group, part in enumerate(batch.parts)
+            for finding in _findings(part, rows[group * laws : (group + 1) * laws])
+        ]
+        return Output({name: batch.named(table) for name, table in tables.items()}, findings)
 
 
-def _fitted(batch: Batch) -> Fitted:
-    records = Lifetimes.of(batch["lives"], batch["lives"]["group"].to_numpy())
-    return fit_every_law(records, batch.parts["min_failures"].to_numpy())
+class FitsAlone(PerPartType):
+    """For the command `fit`."""
+
+    reads = ("fitted_lives",)
+    writes = ("fits",)
+
+    def compute(self, batch: Batch) -> Output:
+        return Output({"fits": batch.named(fits_of(batch).table)})
+
+
+class BatchFits(NamedTuple):
+    #: From the records alone.
+    free: Fitted
+    #: The table `fits`, where a pinned or given law has its way.
+    table: pd.DataFrame
+
+
+_OF_BATCH: WeakKeyDictionary[Batch, BatchFits] = WeakKeyDictionary()
+
+
+def fits_of(batch: Batch) -> BatchFits:
+    """Of a batch that has `fitted_lives`. Results that share the batch share this work."""
+    if batch not in _OF_BATCH:
+        lives = Lifetimes.of(batch["fitted_lives"], batch["fitted_lives"]["group"].to_numpy())
+        free = fit_every_law(lives, batch.each(lambda part: part.min_failures))
+        _OF_BATCH[batch] = BatchFits(free, _with_settings(free.table, batch.part_rows))
+    return _OF_BATCH[batch]
 
 
 def _with_settings(fits: pd.DataFrame, parts: pd.DataFrame) -> pd.DataFrame:
@@ -77,48 +126,17 @@ def _observed(each_part: list[Lifetimes]) -> pd.DataFrame:
     return pd.DataFrame(np.hstack(pieces).T, columns=["group", "age", "survival"])
 
 
-def _fit_findings(parts: pd.DataFrame, fits: pd.DataFrame) -> Iterator[Finding]:
-    names = np.array(list(LAWS))
-    statuses = fits["status"].to_numpy().reshape(len(parts), len(names))
-    chosen = fits[fits["selected"]].set_index("group").reindex(parts.index)
-    for part, status, fit in zip(parts.itertuples(), statuses, chosen.itertuples(), strict=True):
-        name, unbounded = part.part_type, names[status == "no_maximum"]
-        ageless = " The exponential law is used, which cannot show ageing." if fit.law == "exponential" else ""
-        if part.failures < part.min_failures and fit.status != "given":
-            seen = failures_among(part.failures, part.units).capitalize()
-            yield Finding(
-                name,
-                "too_few_failures",
-                f"{seen}; a law that shows ageing takes {counted(part.min_failures, 'failure')}.{ageless}",
-            )
-        if part.law and pd.isna(fit.law):
-            reason = status[names == part.law][0].replace("_", " ")
-            yield Finding(
-                name,
-                "pinned_law_failed",
-                f"The pinned law {part.law} cannot be fitted ({reason}), and no other stands in for it.",
-            )
-        if unbounded.size:
-            only_ageless = list(status).count("ok") <= 1
-            yield Finding(
-                name,
-                "no_ageing_law" if only_ageless else "no_maximum",
-                f"No best fit exists for {', '.join(unbounded)}: the likelihood keeps rising as "
-                "a parameter runs to 0 or "
-                f"to infinity, as it does when failures are tied, few or widely scattered.{ageless * only_ageless}",
-            )
-        if fit.local_maximum is True:
-            yield Finding(
-                name,
-                "local_maximum",
-                f"The {fit.law} fit is the best peak, but a degenerate law fits better still. Trust it "
-                "only at the ages observed.",
-            )
-        if fit.status == "ok" and not fit.mean_life < _FAR * part.oldest_age:
-            yield Finding(
-                name,
-                "extrapolation",
-                f"The mean life, {about(fit.mean_life, 2)} {part.unit}, is far beyond the oldest unit at "
-                f"{about(part.oldest_age)}. "
-                "Mean residual lives, ageing Kти and costs rest on the law's form and not on evidence.",
-            )
+def _findings(part: PartType, fits: list[Fit]) -> Iterator[Finding]:
+    name, chosen = part.part_type, next((fit for fit in fits if fit.selected), None)
+    is_ageless = chosen is not None and chosen.law == "exponential"
+    if part.failures < part.min_failures and not (chosen and chosen.status == "given"):
+        yield TooFewFailures(name, part.failures, part.units, part.min_failures, is_ageless)
+    if part.law and not chosen:
+        yield PinnedLawFailed(name, part.law, next(fit.status for fit in fits if fit.law == part.law))
+    if unbounded := [fit.law for fit in fits if fit.status == "no_maximum"]:
+        has_ageing_law = sum(fit.status == "ok" for fit in fits) > 1
+        yield NoMaximum(name, unbounded) if has_ageing_law else NoAgeingLaw(name, unbounded, is_ageless)
+    if chosen and chosen.local_maximum:
+        yield LocalMaximum(name, chosen.law)
+    if chosen and chosen.status == "ok" and not chosen.mean_life < _FAR * (oldest := part.oldest_age or 0):
+        yield Extrapolation(name, chosen.mean_life, oldest, part.unit)

@@ -1,37 +1,44 @@
-"""`residual_life`: what is left at an age."""
+"""What is left at an age."""
 
 import numpy as np
 import pandas as pd
 
 from fleetlife.data.warehouse.batches import Batch
-from fleetlife.data.warehouse.store import Tables
 from fleetlife.models.laws import Law, laws_in
 from fleetlife.models.numerics.arrays import Floats, Ints
+
+from .result import Output, PerPartType
 
 _GRID_STEPS = 25
 
 
-def residual_tables(batch: Batch) -> Tables:
-    return {"residual_life": batch.named(_residual_life(batch))}
+class ResidualLife(PerPartType):
+    reads = ("laws_in_use",)
+    writes = ("residual_life",)
+    follows_resource = True
+
+    def compute(self, batch: Batch) -> Output:
+        return Output({"residual_life": batch.named(_residual_life(batch))})
 
 
 def _residual_life(batch: Batch) -> pd.DataFrame:
+    oldest, resource = batch.each(lambda part: part.oldest_age), batch.each(lambda part: part.designated_resource)
+    percent = batch.each(lambda part: part.gamma_percent)
     tables = [pd.DataFrame({"group": np.empty(0, int), "age": np.empty(0)})]
-    for rows, laws in laws_in(batch["laws"]):
-        chosen = batch["laws"].iloc[rows]
-        parts = batch.parts.iloc[chosen["group"]]
-        oldest = parts["oldest_age"].to_numpy()
-        row, age = _age_grid(laws, oldest, parts["designated_resource"].to_numpy())
+    for rows, laws in laws_in(batch["laws_in_use"]):
+        chosen = batch["laws_in_use"].iloc[rows]
+        group = chosen["group"].to_numpy()
+        row, age = _age_grid(laws, oldest[group], resource[group])
         law = laws[row]
         columns = {
-            "group": chosen["group"].to_numpy()[row],
+            "group": group[row],
             "age": age,
             "survival": law.sf(age),
             "hazard": law.hazard(age),
             "spent_life": law.limited_mean(age),
             "mean_residual": law.mean_residual(age),
-            "gamma_residual": law.gamma_residual(age, parts["gamma_percent"].to_numpy()[row]),
-            "extrapolated": ~(age <= oldest[row]),
+            "gamma_residual": law.gamma_residual(age, percent[group[row]]),
+            "extrapolated": ~(age <= oldest[group[row]]),
             "law_source": chosen["law_source"].to_numpy()[row],
         }
         tables.append(pd.DataFrame(columns))

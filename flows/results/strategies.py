@@ -1,4 +1,4 @@
-"""`strategy_results`: from a system in the settings to its strategies side by side."""
+"""From a system in the settings to its strategies side by side."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
@@ -6,19 +6,25 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from fleetlife.data.findings import Finding, findings_table
-from fleetlife.data.findings.numbers import about, exactly, percent
-from fleetlife.data.settings.systems import SystemSettings
-from fleetlife.data.warehouse.store import Tables
-from fleetlife.models.laws import laws_in
+from fleetlife.data.findings.finding import Finding
+from fleetlife.data.findings.maintenance import (
+    ExactWearAssumed,
+    MinMtbfNotMet,
+    SimulationBudget,
+    SystemFault,
+    SystemSkipped,
+)
+from fleetlife.data.settings.parts import PartType
+from fleetlife.data.settings.systems import SystemElement, SystemSettings
+from fleetlife.models.laws import Law, laws_in
 from fleetlife.models.simulator.best_strategies import best_strategies, winner
 from fleetlife.models.simulator.performance import TARGET_ERROR, Performance, work_per_history
 from fleetlife.models.simulator.systems import Element, Strategy, System
 
-_OF_FAILURE, _OF_RENEWAL = ("failure_cost", "repair_time"), ("planned_cost", "replacement_time")
+from .result import Fleet, FleetWide, Output
 
 
-class Plan(NamedTuple):
+class _Plan(NamedTuple):
     name: str
     system: System
     unit: str
@@ -26,82 +32,107 @@ class Plan(NamedTuple):
     min_mtbf: float | None
 
 
-def plan(
-    name: str, settings: SystemSettings, spellings: dict[str, str], parts: pd.DataFrame, laws: pd.DataFrame
-) -> Plan | Finding:
+class Strategies(FleetWide):
+    reads = ("laws_in_use",)
+    writes = ("strategy_results",)
+    finds = ("system_skipped", "exact_wear_assumed", "min_mtbf_not_met", "simulation_budget")
+
+    def compute(self, fleet: Fleet) -> Output:
+        planned = [_plan(name, system, fleet) for name, system in fleet.settings.systems.items()]
+        findings: list[Finding] = [each for each in planned if isinstance(each, SystemSkipped)]
+        plans = [each for each in planned if isinstance(each, _Plan)]
+        rows = []
+        for plan, results in zip(plans, fleet.spread(_simulate, plans), strict=True):
+            best = winner(results, plan.objective, plan.min_mtbf)
+            rows += [_row(plan, result, result is best) for result in results]
+            findings += _findings(plan, results, best)
+        return Output({"strategy_results": pd.DataFrame(rows)}, findings)
+
+
+def _plan(name: str, settings: SystemSettings, fleet: Fleet) -> _Plan | SystemSkipped:
     """The system ready to simulate, or a finding with all that it lacks."""
-    faults = [
-        f"it has no {key}"
-        for key in ("horizon", "check_time", "check_cost", "elements")
-        if getattr(settings, key) in (None, ())
-    ]
+    needed = {
+        "horizon": settings.horizon,
+        "check_time": settings.check_time,
+        "check_cost": settings.check_cost,
+        "elements": settings.elements or None,
+    }
+    faults = [SystemFault("no_setting", {"setting": key}) for key, value in needed.items() if value is None]
+    spellings, laws = fleet.spellings([each.part_type for each in settings.elements]), fleet.tables["laws_in_use"]
     elements, units = [], set()
     for listed in settings.elements:
         if listed.part_type not in spellings:
-            faults.append(f"{listed.part_type!r} is no known part type")
+            faults.append(SystemFault("unknown_part", {"element": listed.part_type}))
             continue
-        part = parts[parts["part_type"] == spellings[listed.part_type]].iloc[0]
-        units.add(part["unit"])
-        amounts = part[[*_OF_FAILURE, *(_OF_RENEWAL if listed.serviceable else ())]]
-        law = next((law[0] for _, law in laws_in(laws[laws["part_type"] == part["part_type"]])), None)
-        if lacking := [
-            *amounts.index[amounts.isna()],
-            *([] if law else ["a law (failures, wear or given parameters)"]),
-        ]:
-            faults.append(f"{listed.part_type} lacks {', '.join(lacking)}")
-        elif (listed.needed or 1) > listed.quantity:
-            faults.append(f"{listed.part_type} has needed = {listed.needed}, but quantity = {listed.quantity}")
-        elif law:
-            elements.append(Element(law, **amounts.to_dict(), **listed.model_dump(exclude={"part_type"})))
+        part = fleet.parts[spellings[listed.part_type]]
+        units.add(part.unit)
+        law = next((law[0] for _, law in laws_in(laws[laws["part_type"] == part.part_type])), None)
+        if isinstance(element := _element(listed, part, law), Element):
+            elements.append(element)
+        else:
+            faults.append(element)
     if len(units) > 1:
-        faults.append(f"its elements have mixed units ({', '.join(sorted(units))})")
-    if not faults:
-        system = System(tuple(elements), **settings.model_dump(include={"horizon", "check_time", "check_cost"}))
-        try:
-            work_per_history(system, Strategy("run_to_failure"))
-            return Plan(name, system, units.pop(), settings.objective, settings.min_mtbf)
-        except ValueError as error:
-            faults.append(str(error))
-    return Finding(None, "system_skipped", f"System {name} was not simulated: {'; '.join(faults)}.")
-
-
-def strategy_tables(plan: Plan) -> Tables:
-    results = best_strategies(plan.system, objective=plan.objective, min_mtbf=plan.min_mtbf)
-    best = winner(results, plan.objective, plan.min_mtbf)
-    rows = [
-        asdict(result)
-        | asdict(result.strategy)
-        | {
-            "strategy": result.strategy.name,
-            "is_best": result is best,
-            "meets_min_mtbf": plan.min_mtbf and result.mtbf >= plan.min_mtbf,
-        }
-        for result in results
-    ]
-    table = pd.DataFrame(rows).drop(columns="name").assign(system=plan.name, unit=plan.unit, objective=plan.objective)
-    return {"strategy_results": table, "findings": findings_table(_findings(plan, results, best))}
-
-
-def _findings(plan: Plan, results: Sequence[Performance], best: Performance | None) -> Iterator[Finding]:
-    yield Finding(
-        None,
-        "exact_wear_assumed",
-        f"System {plan.name}: the strategies by condition assume that a check measures exactly how much of each "
-        "element's life is used. Real checks see less, so their figures are the best that could be.",
+        faults.append(SystemFault("mixed_units", {"units": sorted(units)}))
+    if faults:
+        return SystemSkipped(None, name, faults)
+    system = System(
+        tuple(elements),
+        horizon=settings.horizon or 0,
+        check_time=settings.check_time or 0,
+        check_cost=settings.check_cost or 0,
     )
+    try:
+        work_per_history(system, Strategy("run_to_failure"))
+    except ValueError as error:
+        return SystemSkipped(None, name, [SystemFault("out_of_reach", {"cause": str(error)})])
+    return _Plan(name, system, units.pop(), settings.objective, settings.min_mtbf)
+
+
+def _element(listed: SystemElement, part: PartType, law: Law | None) -> Element | SystemFault:
+    amounts = {"failure_cost": part.failure_cost, "repair_time": part.repair_time}
+    if listed.serviceable:
+        amounts |= {"planned_cost": part.planned_cost, "replacement_time": part.replacement_time}
+    lacking = [name for name, amount in amounts.items() if amount is None]
+    facts = {"element": listed.part_type, "settings": lacking, "needed": listed.needed, "quantity": listed.quantity}
+    if law is None:
+        return SystemFault("lacks_both" if lacking else "lacks_law", facts)
+    if lacking:
+        return SystemFault("lacks_settings", facts)
+    if (listed.needed or 1) > listed.quantity:
+        return SystemFault("too_many_needed", facts)
+    return Element(
+        law,
+        **{name: amount or 0.0 for name, amount in amounts.items()},
+        quantity=listed.quantity,
+        needed=listed.needed,
+        serviceable=listed.serviceable,
+        threshold=listed.threshold,
+    )
+
+
+def _simulate(plan: _Plan) -> list[Performance]:
+    return best_strategies(plan.system, objective=plan.objective, min_mtbf=plan.min_mtbf)
+
+
+def _row(plan: _Plan, result: Performance, is_best: bool) -> dict[str, object]:
+    settings = asdict(result.strategy)
+    return asdict(result) | {
+        "system": plan.name,
+        "strategy": settings.pop("name"),
+        "objective": plan.objective,
+        "unit": plan.unit,
+        "is_best": is_best,
+        "meets_min_mtbf": None if plan.min_mtbf is None else result.mtbf >= plan.min_mtbf,
+        **settings,
+    }
+
+
+def _findings(plan: _Plan, results: Sequence[Performance], best: Performance | None) -> Iterator[Finding]:
+    yield ExactWearAssumed(None, plan.name)
     if best is None and plan.min_mtbf:
         nearest = max(results, key=lambda result: result.mtbf)
-        yield Finding(
-            None,
-            "min_mtbf_not_met",
-            f"System {plan.name}: no strategy reaches min_mtbf = {exactly(plan.min_mtbf)} {plan.unit}. The nearest is "
-            f"{nearest.strategy.name}, with {about(nearest.mtbf)}.",
-        )
+        yield MinMtbfNotMet(None, plan.name, plan.min_mtbf, plan.unit, nearest.strategy.name, nearest.mtbf)
     for result in results:
         if result.cost_rate_error > TARGET_ERROR * result.cost_rate:
-            error = percent(result.cost_rate_error / result.cost_rate)
-            message = (
-                f"after {result.histories:,} histories the cost rate of {result.strategy.name} "
-                f"still has an error of {error}"
-            )
-            yield Finding(None, "simulation_budget", f"System {plan.name}: {message}.")
+            error = result.cost_rate_error / result.cost_rate
+            yield SimulationBudget(None, plan.name, result.strategy.name, result.histories, error)

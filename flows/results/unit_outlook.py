@@ -1,38 +1,48 @@
-"""`unit_outlook`: what is left to each unit in service, by its law, its wear and its limits."""
+"""What is left to each unit in service, by its law, its wear and its limits."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from fleetlife.data.findings import findings_table
 from fleetlife.data.findings import units as found
 from fleetlife.data.warehouse.batches import Batch
-from fleetlife.data.warehouse.store import Tables
 from fleetlife.models.laws import Gamma, Law, laws_in
 from fleetlife.models.laws.competing_risks import EitherRisk, Risk
 from fleetlife.models.numerics.arrays import Ints
 
-INPUTS = ("laws", "failure_laws", "in_service", "measured")
-CODES = tuple(kind.code for kind in found.AtLimit.__subclasses__())
+from .result import Output, PerPartType
+
 _NEAR = 0.1
 
 
-def outlook_tables(batch: Batch) -> Tables:
-    units = _with_measurements(batch["in_service"], batch["measured"])
-    limits = batch.parts[["designated_resource", "total_resource", "calendar_limit_days", "gamma_percent"]]
-    units = units.join(limits, on="group")
-    units = units.assign(
-        resource_left=units["designated_resource"] - units["age"],
-        total_resource_left=units["total_resource"] - units["total_age"],
-        calendar_days_left=units["calendar_limit_days"] - units["calendar_days"],
+class UnitOutlook(PerPartType):
+    reads = ("laws_in_use", "fits", "units_in_service", "measured_units")
+    writes = ("unit_outlook",)
+    finds = (
+        *("past_resource", "past_total_resource", "past_calendar_limit", "past_wear_limit"),
+        *("near_resource", "near_total_resource", "near_calendar_limit"),
+        *("resource_restarted", "calendar_age_unknown"),
     )
-    units = units.join(_prospects(batch, units))
-    helpers = [*limits.columns, "calendar_days", "measured_at", "shape", "scale", "trend"]
-    return {
-        "unit_outlook": batch.named(units.drop(columns=helpers)),
-        "findings": findings_table(_findings(batch, units)),
-    }
+    follows_resource = True
+
+    def compute(self, batch: Batch) -> Output:
+        limits = pd.DataFrame(
+            {
+                "designated_resource": batch.each(lambda part: part.designated_resource),
+                "total_resource": batch.each(lambda part: part.total_resource),
+                "calendar_limit_days": batch.each(lambda part: part.calendar_limit_days),
+            }
+        )
+        units = _with_measurements(batch["units_in_service"], batch["measured_units"]).join(limits, on="group")
+        units = units.assign(
+            resource_left=units["designated_resource"] - units["age"],
+            total_resource_left=units["total_resource"] - units["total_age"],
+            calendar_days_left=units["calendar_limit_days"] - units["calendar_days"],
+        )
+        units = units.join(_prospects(batch, units))
+        helpers = [*limits.columns, "calendar_days", "measured_at", "shape", "scale", "trend"]
+        return Output({"unit_outlook": batch.named(units.drop(columns=helpers))}, _findings(batch, units))
 
 
 def _with_measurements(units: pd.DataFrame, measured: pd.DataFrame) -> pd.DataFrame:
@@ -51,13 +61,14 @@ def _with_measurements(units: pd.DataFrame, measured: pd.DataFrame) -> pd.DataFr
 
 def _prospects(batch: Batch, units: pd.DataFrame) -> pd.DataFrame:
     """A unit fails by wear or by anything else, so its survival is the product of the two."""
-    group, age, percent, left = (units[name].to_numpy() for name in ("group", "age", "gamma_percent", "resource_left"))
+    group, age, left = (units[name].to_numpy() for name in ("group", "age", "resource_left"))
+    percent, failure_laws = batch.each(lambda part: part.gamma_percent)[group], batch["fits"].query("selected")
     mean, gamma, log_survival = np.full((3, len(units)), np.nan)
     left = np.where(left > 0, left, np.nan)
 
-    laws = batch["laws"].set_index("group").reindex(range(len(batch)))
+    laws = batch["laws_in_use"].set_index("group").reindex(range(len(batch)))
     source = laws["law_source"].to_numpy(object)[group]
-    has_failure_law = np.isin(group, batch["failure_laws"]["group"])
+    has_failure_law = np.isin(group, failure_laws["group"])
     # Where wear speeds up, a measurement can add to a unit's risk, but is too hopeful to stand alone.
     is_measured = units["measured_at"].notna().to_numpy()
     is_worn_out = is_measured & units["shape"].isna().to_numpy()
@@ -75,7 +86,7 @@ def _prospects(batch: Batch, units: pd.DataFrame) -> pd.DataFrame:
 
     only_wear = np.flatnonzero(wears & ~has_failure_law)
     look_ahead(only_wear, wear_of(only_wear))
-    for rows, law in _failure_laws(batch, group):
+    for rows, law in _laws_of_units(failure_laws, group, len(batch)):
         both = wears[rows]
         look_ahead(rows[~both], Risk(law[~both], age[rows[~both]]))
         if both.any():
@@ -92,11 +103,11 @@ def _prospects(batch: Batch, units: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _failure_laws(batch: Batch, group: Ints) -> Iterator[tuple[Ints, Law]]:
+def _laws_of_units(failure_laws: pd.DataFrame, group: Ints, groups: int) -> Iterator[tuple[Ints, Law]]:
     """Family by family: the units whose part type has such a law, and that law for each."""
-    for chosen, laws in laws_in(batch["failure_laws"]):
-        position = np.full(len(batch), -1)
-        position[batch["failure_laws"]["group"].to_numpy()[chosen]] = np.arange(len(chosen))
+    for chosen, laws in laws_in(failure_laws):
+        position = np.full(groups, -1)
+        position[failure_laws["group"].to_numpy()[chosen]] = np.arange(len(chosen))
         rows = np.flatnonzero(position[group] >= 0)
         yield rows, laws[position[group[rows]]]
 
@@ -106,7 +117,7 @@ def _findings(batch: Batch, units: pd.DataFrame) -> Iterator[found.AtLimit]:
         some = units[concerned].sort_values(["group", age], kind="stable")
         some = some.assign(count=some.groupby("group")["count"].transform("sum")).drop_duplicates("group", keep="last")
         for group, count, value, *eldest in some[["group", "count", limit, "serial", "asset", age]].to_numpy(object):
-            part = batch.part_types[group]
+            part = batch.parts[group]
             yield kind(part.part_type, count, value, part.unit, found.Eldest(*eldest))
 
     for past, near, age, limit in (

@@ -1,56 +1,63 @@
-"""`wear_fits` and `unit_wear`."""
+"""The law of wear of each measured part type, and of each measured unit."""
 
-import math
+from collections.abc import Iterator
 
 import pandas as pd
 
-from fleetlife.data.findings import Finding, findings_table
-from fleetlife.data.findings.numbers import about
+from fleetlife.data.findings.finding import Finding
+from fleetlife.data.findings.laws import NoWearLimit, UnitsDiffer, WearAccelerates, WearNotFitted, WearSlows
 from fleetlife.data.warehouse.batches import Batch
-from fleetlife.data.warehouse.store import Tables
-from fleetlife.fitting.estimates.wear import fit_wear
+from fleetlife.fitting.estimates.wear import WearFit, fit_wear
 
-_TRENDS = {
-    "accelerating": "Wear speeds up with age, which the model does not describe: it would promise old units too much "
-    "life. So the wear law feeds no other model, and a measurement can only add to a unit's risk.",
-    "slowing": "Wear slows down with age, which the model does not describe: it promises new units too much life at "
-    "first, and old units too little.",
-}
+from .result import Output, PerPartType
 
 
-def wear_tables(batch: Batch) -> Tables:
-    fits, units, findings = [], [], []
-    for group, measurements in batch["wear"].groupby("group"):
-        name, limit = batch.parts.loc[group, ["part_type", "wear_limit"]]
-        if math.isnan(limit):
-            findings.append(Finding(name, "missing_setting", "Wear is measured but not modelled: set wear_limit."))
-            continue
-        try:
-            fit = fit_wear(measurements, limit)
-        except ValueError as error:
-            findings.append(Finding(name, "wear_not_fitted", f"The wear measurements give no law: {error}."))
-            continue
-        law = fit.law
-        described = {key: getattr(fit, key) for key in ("speed", "step", "units_differ", "trend", "start_value")}
-        fits.append(
-            {
-                "part_type": name,
-                **described,
-                "shape": law.shape,
-                "rate": 1 / law.scale,
-                "mean_life": law.mean(),
-                "units": len(fit.units),
-            }
-        )
-        units.append(fit.units.assign(part_type=name))
-        if fit.trend in _TRENDS:
-            findings.append(Finding(name, "wear_not_linear", _TRENDS[fit.trend]))
-        if fit.units_differ:
-            speeds = f"from {about(fit.units['speed'].min(), 2)} to {about(fit.units['speed'].max(), 2)}"
-            treatment = "The spread of life comes from their totals, and each unit's own speed counts in its outlook."
-            findings.append(Finding(name, "units_differ", f"Units wear at different speeds, {speeds}. {treatment}"))
+class Wear(PerPartType):
+    reads = ("wear",)
+    writes = ("wear_fits", "unit_wear")
+    finds = ("missing_setting", "wear_not_fitted", "wear_not_linear", "units_differ")
+
+    def compute(self, batch: Batch) -> Output:
+        fits: dict[str, WearFit] = {}
+        findings: list[Finding] = []
+        for group, measurements in batch["wear"].groupby("group"):
+            part = batch.parts[group]
+            if part.wear_limit is None:
+                findings.append(NoWearLimit(part.part_type))
+                continue
+            try:
+                fits[part.part_type] = fit_wear(measurements, part.wear_limit)
+            except ValueError as error:
+                findings.append(WearNotFitted(part.part_type, str(error)))
+            else:
+                findings += _findings(part.part_type, fits[part.part_type])
+        units = [fit.units.assign(part_type=name) for name, fit in fits.items()]
+        tables = {
+            "wear_fits": pd.DataFrame([_row(name, fit) for name, fit in fits.items()]),
+            "unit_wear": pd.concat(units or [pd.DataFrame()]),
+        }
+        return Output(tables, findings)
+
+
+def _row(part_type: str, fit: WearFit) -> dict[str, object]:
     return {
-        "wear_fits": pd.DataFrame(fits),
-        "unit_wear": pd.concat(units or [pd.DataFrame()]),
-        "findings": findings_table(findings),
+        "part_type": part_type,
+        "speed": fit.speed,
+        "step": fit.step,
+        "shape": fit.law.shape,
+        "rate": 1 / fit.law.scale,
+        "mean_life": fit.law.mean(),
+        "units_differ": fit.units_differ,
+        "trend": fit.trend,
+        "start_value": fit.start_value,
+        "units": len(fit.units),
     }
+
+
+def _findings(part_type: str, fit: WearFit) -> Iterator[Finding]:
+    if fit.trend == "accelerating":
+        yield WearAccelerates(part_type)
+    elif fit.trend == "slowing":
+        yield WearSlows(part_type)
+    if fit.units_differ:
+        yield UnitsDiffer(part_type, fit.units["speed"].min(), fit.units["speed"].max())

@@ -15,7 +15,7 @@ import pytest
 from fleetlife.flows import steps
 from support import FLEETLIFE, Fleet, cli, interrupted, ordinary, process
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals and limits")
+pytestmark = [pytest.mark.processes, pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals and limits")]
 
 
 def ended(child):
@@ -52,8 +52,8 @@ def waiting(nights, tmp_path):
     [
         ("data.reading.loading._store", 1),
         ("data.lives.build.run_script", 3),
-        *(("data.warehouse.store.write", calls) for calls in (1, 3, 4, 5)),
-        *((f"flows.nightly.{step}", 1) for step in ("simulate_systems", "keep_watch")),
+        *(("data.warehouse.store.write", calls) for calls in (1, 3, 5, 7)),
+        *(("flows.steps.compute", calls) for calls in (5, 6)),
         ("data.warehouse.workspace.export", 1),
     ],
 )

@@ -13,15 +13,14 @@ import httpx
 import psutil
 import pytest
 
-from fleetlife.flows import steps
+from fleetlife.flows.results import computing
 from support import FLEETLIFE, Fleet, ordinary, process
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
+pytestmark = [pytest.mark.processes, pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")]
 
 #: A run in which loading meets a passing fault once.
 FLAKY = """
-from fleetlife.flows.cli import commands as cli
-from fleetlife.flows import steps
+from fleetlife.flows import cli, steps
 load_records, faults = steps.load_records, [OSError("the share is away")]
 def flaky(*arguments):
     load_records(*arguments)
@@ -137,7 +136,7 @@ async def dask_setup(worker):
 
 
 def test_a_dask_cluster_gives_the_local_tables_even_when_a_worker_is_killed(tmp_path, monkeypatch):
-    monkeypatch.setattr(steps, "BATCH_PARTS", 1)
+    monkeypatch.setattr(computing, "BATCH_PARTS", 1)
     monkeypatch.setenv("PREFECT_HOME", str(tmp_path / "home"))
     system = '[systems.s]\nhorizon = 2000\ncheck_time = 1\ncheck_cost = 5\nelements = [{ part_type = "pump" }]'
     local, remote, shaken = (

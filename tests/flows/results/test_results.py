@@ -121,12 +121,12 @@ def test_a_large_fleet_that_fits_raises_no_alarms(fleet):
 
 
 def test_one_failing_part_type_stops_no_other(fleet, monkeypatch):
-    def failing(parts, table):
-        if "valve" in parts["part_type"].tolist():
+    def failing(part, rows):
+        if part.part_type == "valve":
             raise FloatingPointError("overflow")
         return []
 
-    monkeypatch.setattr(fits, "_fit_findings", failing)
+    monkeypatch.setattr(fits, "_findings", failing)
     assert cli("run", ordinary(fleet).root, "--direct").exit_code == 0
     assert fleet.rows("SELECT DISTINCT part_type FROM optimal_intervals") == [("pump",)]
     assert "overflow" in fleet.findings("step_failed", "valve")[0]

@@ -1,0 +1,181 @@
+"""The wording of what is found about fits, laws and wear."""
+
+from collections.abc import Iterator
+
+from .finding import Finding
+from .sentences import N_, Speaker
+
+_AGELESS = N_("The exponential law is used, which cannot show ageing.")
+
+
+def failures_among(it: Speaker, failures: int, units: int) -> str:
+    return it.say(
+        "{failures} among {units}",
+        failures=it.say_counted("{count} failure", "{count} failures", failures),
+        units=it.say_counted("{count} unit", "{count} units", units),
+    )
+
+
+class TooFewFailures(Finding):
+    code = "too_few_failures"
+
+    failures: int
+    units: int
+    min_failures: int
+    uses_exponential: bool
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say_counted(
+            "{records}; a law that shows ageing takes {count} failure.",
+            "{records}; a law that shows ageing takes {count} failures.",
+            self.min_failures,
+            records=failures_among(it, self.failures, self.units) if self.units else it.say("No recorded lives"),
+        )
+        if self.uses_exponential:
+            yield it.say(_AGELESS)
+
+
+class PinnedLawFailed(Finding):
+    code = "pinned_law_failed"
+
+    law: str
+    status: str
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        if self.status == "no_maximum":
+            yield it.say("The pinned law {law} cannot be fitted (no maximum), and no other stands in for it.")
+        else:
+            yield it.say("The pinned law {law} cannot be fitted (too few failures), and no other stands in for it.")
+
+
+class NoMaximum(Finding):
+    code = "no_maximum"
+    wording = N_(
+        "No best fit exists for {laws}: the likelihood keeps rising as a parameter runs to 0 or to infinity, "
+        "as it does when failures are tied, few or widely scattered."
+    )
+
+    laws: list[str]
+
+
+class NoAgeingLaw(NoMaximum):
+    code = "no_ageing_law"
+
+    uses_exponential: bool
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say(self.wording)
+        if self.uses_exponential:
+            yield it.say(_AGELESS)
+
+
+class LocalMaximum(Finding):
+    code = "local_maximum"
+    wording = N_(
+        "The {law} fit is the best peak, but a degenerate law fits better still. Trust it only at the ages observed."
+    )
+
+    law: str
+
+
+class Extrapolation(Finding):
+    code = "extrapolation"
+    wording = N_(
+        "The mean life, {mean_life:about2} {unit}, is far beyond the oldest unit at {oldest:about}. "
+        "Mean residual lives, ageing Kти and costs rest on the law's form and not on evidence."
+    )
+
+    mean_life: float
+    oldest: float
+    unit: str
+
+
+class PoorFit(Finding):
+    code = "poor_fit"
+
+    law: str
+    p_value: float
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say(
+            "The selected {law} law does not fit the failures ({test}), so its residual lives and intervals "
+            "may be well off. Look for mixed batches or failure modes.",
+            test=it.say("p < 0.0001") if self.p_value < 1e-4 else it.say("p = {p_value:about1}"),
+        )
+
+
+class LawLost(Finding):
+    code = "law_changed"
+    wording = N_("The previous run had a {before} law; this one has none.")
+
+    before: str
+
+
+class LawChanged(Finding):
+    code = "law_changed"
+    wording = N_(
+        "The law changed from {before} to {now}. The γ-percent life went from {life_before:about} to {life_now:about}."
+    )
+
+    before: str
+    now: str
+    life_before: float
+    life_now: float
+
+
+class LifeChanged(Finding):
+    code = "life_changed"
+    wording = N_(
+        "The γ-percent life went from {before:about} to {now:about} since the previous run. Check the newest records."
+    )
+
+    before: float
+    now: float
+
+
+class WearLawUsed(Finding):
+    code = "wear_law_used"
+    wording = N_(
+        "Failures are too few for a fit, so residual life, intervals and costs use the gamma law from wear "
+        "measurements. It knows only this one way of failing, and is no evidence for an extension. Each unit's "
+        "outlook adds the rate of any failures seen."
+    )
+
+
+class NoWearLimit(Finding):
+    code = "missing_setting"
+    wording = N_("Wear is measured but not modelled: set wear_limit.")
+
+
+class WearNotFitted(Finding):
+    code = "wear_not_fitted"
+    wording = N_("The wear measurements give no law: {cause}.")
+
+    cause: str
+
+
+class WearAccelerates(Finding):
+    code = "wear_not_linear"
+    wording = N_(
+        "Wear speeds up with age, which the model does not describe: it would promise old units too much life. "
+        "So the wear law feeds no other model, and a measurement can only add to a unit's risk."
+    )
+
+
+class WearSlows(Finding):
+    code = "wear_not_linear"
+    wording = N_(
+        "Wear slows down with age, which the model does not describe: it promises new units too much life at "
+        "first, and old units too little."
+    )
+
+
+class UnitsDiffer(Finding):
+    code = "units_differ"
+    wording = N_(
+        "Units wear at different speeds, from {slowest:about2} to {fastest:about2}. The spread of life comes from "
+        "their totals, and each unit's own speed counts in its outlook."
+    )
+
+    slowest: float
+    fastest: float

@@ -1,0 +1,142 @@
+"""The wording of what is found about checks, replacement and systems, and of the calculations that were left out."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from .finding import Finding
+from .sentences import N_, Speaker
+
+
+class NoFiniteOptimum(Finding):
+    code = "no_finite_optimum"
+
+    #: Each a model, and whether its check renews the unit.
+    cases: list[tuple[str, bool]]
+    checks_take_time: bool
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        cases = [
+            it.say("{model} (renewing)", model=model) if renews else it.say("{model} (ageing)", model=model)
+            for model, renews in self.cases
+        ]
+        if self.checks_take_time:
+            yield it.say(
+                "No finite interval is best for {cases}: the law's tail is so long that Kти is 1, within rounding, "
+                "over a vast range of intervals.",
+                cases=cases,
+            )
+        else:
+            yield it.say(
+                "No finite interval is best for {cases}: with check_time = 0, Kти only improves as checks grow "
+                "more frequent.",
+                cases=cases,
+            )
+
+
+class RenewalMatters(Finding):
+    code = "renewal_matters"
+    wording = N_(
+        "The best {model} interval is {renewing:about} {unit} if a passed check renews the unit, but {ageing:about} "
+        "if it goes on ageing. Use the first only if the check is an overhaul."
+    )
+
+    model: str
+    renewing: float
+    ageing: float
+    unit: str
+
+
+class RunToFailure(Finding):
+    code = "run_to_failure"
+    wording = N_("No planned replacement is cheaper than running to failure, at these costs and under this law.")
+
+
+class MissingSettings(Finding):
+    code = "missing_setting"
+
+    for_intervals: list[str]
+    for_extension: list[str]
+    for_replacement: list[str]
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        clauses = (
+            (self.for_intervals, N_("for check intervals, set {names:and}")),
+            (self.for_extension, N_("for an extension, set {names:and}")),
+            (self.for_replacement, N_("for a replacement age, set {names:and}")),
+        )
+        advice = [it.say(clause, names=names) for names, clause in clauses if names]
+        yield it.say("Skipped models: {advice:; }.", advice=advice)
+
+
+class StepFailed(Finding):
+    code = "step_failed"
+    wording = N_("Its {tables:and} could not be computed and are missing: {error}")
+
+    tables: list[str]
+    error: str
+
+
+class SystemFault(NamedTuple):
+    #: A key of `_SYSTEM_FAULTS`.
+    kind: str
+    facts: Mapping[str, object]
+
+
+_SYSTEM_FAULTS = {
+    "no_setting": N_("it has no {setting}"),
+    "unknown_part": N_("{element!r} is no known part type"),
+    "lacks_settings": N_("{element} lacks {settings}"),
+    "lacks_law": N_("{element} lacks a law (failures, wear or given parameters)"),
+    "lacks_both": N_("{element} lacks {settings}, a law (failures, wear or given parameters)"),
+    "too_many_needed": N_("{element} has needed = {needed}, but quantity = {quantity}"),
+    "mixed_units": N_("its elements have mixed units ({units})"),
+    "out_of_reach": N_("{cause}"),
+}
+
+
+class SystemSkipped(Finding):
+    code = "system_skipped"
+
+    system: str
+    faults: list[SystemFault]
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        faults = [it.say(_SYSTEM_FAULTS[kind], **facts) for kind, facts in self.faults]
+        yield it.say("System {system} was not simulated: {faults:; }.", faults=faults)
+
+
+class ExactWearAssumed(Finding):
+    code = "exact_wear_assumed"
+    wording = N_(
+        "System {system}: the strategies by condition assume that a check measures exactly how much of each "
+        "element's life is used. Real checks see less, so their figures are the best that could be."
+    )
+
+    system: str
+
+
+class MinMtbfNotMet(Finding):
+    code = "min_mtbf_not_met"
+    wording = N_(
+        "System {system}: no strategy reaches min_mtbf = {min_mtbf:exactly} {unit}. "
+        "The nearest is {strategy}, with {mtbf:about}."
+    )
+
+    system: str
+    min_mtbf: float
+    unit: str
+    strategy: str
+    mtbf: float
+
+
+class SimulationBudget(Finding):
+    code = "simulation_budget"
+    wording = N_(
+        "System {system}: after {histories:whole} histories the cost rate of {strategy} still has an error "
+        "of {error:percent}."
+    )
+
+    system: str
+    strategy: str
+    histories: int
+    error: float

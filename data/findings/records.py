@@ -1,0 +1,223 @@
+"""The wording of what is found about files and rows."""
+
+import datetime
+from collections.abc import Iterator
+
+from .finding import Finding
+from .sentences import N_, Speaker
+from .treatments import TREATMENTS
+
+
+class FileSetAside(Finding):
+    code = "file_set_aside"
+
+    path: str
+    cause: str
+    has_earlier_rows: bool
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say("{path}: {cause}.")
+        if self.has_earlier_rows:
+            yield it.say("The rows that it gave before still count.")
+
+
+class FileGone(Finding):
+    code = "file_gone"
+    wording = N_("{path} has gone. Its rows count until `fleetlife forget`.")
+
+    path: str
+
+
+class FileIgnored(Finding):
+    code = "file_ignored"
+    wording = N_("{path} was not read: {cause}.")
+
+    path: str
+    cause: str
+
+
+class SheetIgnored(Finding):
+    code = "file_ignored"
+    wording = N_("{path}: sheet {sheet!r} has no known header and was not read.")
+
+    path: str
+    sheet: str
+
+
+class ColumnsIgnored(Finding):
+    code = "columns_ignored"
+    wording = N_("{table}: read as {kind}, without {headers:quoted}. If one of them matters, map it under [columns].")
+
+    table: str
+    kind: str
+    headers: list[str]
+
+
+class SheetsPooled(Finding):
+    code = "sheets_pooled"
+    wording = N_("{path}: several sheets have no part_type column, so all count as {name!r}.")
+
+    path: str
+    name: str
+
+
+class Remembered(Finding):
+    """Worded when its file was read, and kept in raw.notes since."""
+
+    kept_code: str
+    text: str
+
+    @property
+    def code(self) -> str:
+        return self.kept_code
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield self.text
+
+
+class RowsRejected(Finding):
+    code = "rows_rejected"
+
+    rows: int
+    first_place: str
+    first_reason: str
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        if self.rows > 1:
+            yield it.say("{first_place}: {first_reason} (and {more:whole} more in rejected_rows).", more=self.rows - 1)
+        else:
+            yield it.say("{first_place}: {first_reason}.")
+
+
+class RowsQuestioned(Finding):
+    #: A key of `TREATMENTS`.
+    doubt: str
+    rows: int
+    first_places: list[str]
+    assets: list[str]
+
+    @property
+    def code(self) -> str:
+        return self.doubt
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say(TREATMENTS[self.doubt])
+        if len(self.assets) > 3:
+            yield it.say("On {assets} and others.", assets=self.assets[:3])
+        elif self.assets:
+            yield it.say("On {assets}.")
+        if more := self.rows - len(self.first_places):
+            yield it.say("See {first_places:; }, and {more:whole} more in questioned_rows.", more=more)
+        else:
+            yield it.say("See {first_places:; }.")
+
+
+class UnitMismatch(Finding):
+    code = "unit_mismatch"
+    wording = N_(
+        "{path} gives times in {stated}, but the part's unit is {unit}. "
+        'Nothing is converted: set unit = "{stated}", or convert them.'
+    )
+
+    path: str
+    stated: str
+    unit: str
+
+
+class NotSeenWorking(Finding):
+    code = "not_seen_working"
+
+    share: float
+    longest: float
+    unit: str
+    fitted_to_checks: bool
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say(
+            "A failure may be waiting for a check, and {share:.0%} of the time in service came after units' last "
+            "checks, up to {longest:whole} {unit} for one unit."
+        )
+        if self.fitted_to_checks:
+            yield it.say("Neither the fits nor an extension count it.")
+        else:
+            yield it.say("The fits count it as working time, but an extension does not.")
+        yield it.say("If failures show at once, set hidden_failures = false.")
+
+
+class FutureDate(Finding):
+    code = "future_date"
+
+    place: str
+    date: datetime.datetime
+    as_of: datetime.datetime
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say("{place} is dated {date:%Y-%m-%d}.")
+        if self.date == self.as_of:
+            yield it.say("Units are aged to it.")
+        else:
+            yield it.say("Records after {as_of:%Y-%m-%d} are left out.")
+        yield it.say("Correct it, or give --as-of.")
+
+
+class LaterRecordsHidden(Finding):
+    code = "later_records_hidden"
+
+    as_of_given: str | None
+    records: int
+    failures: int
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        if self.as_of_given:
+            yield it.say(
+                "The run stops at {as_of_given}, which hides later records: {records:whole} in all, "
+                "with failures among them: {failures:whole}."
+            )
+        else:
+            yield it.say(
+                "The run stops at the last credible date, which hides later records: {records:whole} in all, "
+                "with failures among them: {failures:whole}."
+            )
+        yield it.say("No extension can be approved on it without --force.")
+
+
+class AsOfNotApplied(Finding):
+    code = "as_of_not_applied"
+
+    as_of_given: str
+    paths: list[str]
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say(
+            "--as-of cannot apply to tables without dates, so all their rows count, even those from after "
+            "{as_of_given}: {paths}.",
+            paths=[*self.paths[:3], "…"] if len(self.paths) > 3 else self.paths,
+        )
+
+
+class NamesMerged(Finding):
+    code = "names_merged"
+
+    column: str
+    spellings: list[str]
+    other_names: int
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say(
+            "{spellings:and} differ only in case, spacing or look-alike letters, and count as one {column}.",
+            spellings=list(map(repr, self.spellings)),
+        )
+        if self.other_names:
+            yield it.say("The same goes for {other_names:whole} more.")
+
+
+class LeadingZeros(Finding):
+    code = "leading_zeros"
+
+    serials: list[str]
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say(
+            "Serials such as {serials:and} count as different units. Has a spreadsheet dropped zeros?",
+            serials=list(map(repr, self.serials)),
+        )

@@ -1,0 +1,81 @@
+"""What is wrong with a questioned row and how it was treated, by the code of its finding."""
+
+from .sentences import N_
+
+TREATMENTS = {
+    "position_occupied": N_(
+        "An install on an occupied position. The unit already there is censored at that install, unless the log "
+        "mentions it there later, and is evidence for an extension only up to its last event. If it had failed, that "
+        "failure is missing: add it."
+    ),
+    "position_shared": N_(
+        "Several units were installed in one position at once, so it is taken for a store, where an install displaces"
+        " nothing. Give each unit its own position if that is wrong."
+    ),
+    "serial_in_two_places": N_(
+        "A serial is installed again, or seen elsewhere, with no removal. It ages in one place at a time, where it "
+        "was last installed."
+    ),
+    "event_without_install": N_(
+        "An event concerns a unit that the log has not installed. It is rejected, and adds no time in service."
+    ),
+    "failure_not_counted": N_(
+        "A failure has no install before it, or no time in service. It is rejected and missing from the fits, which "
+        "are too hopeful until it is mended."
+    ),
+    "failure_off_asset": N_(
+        "A unit was found failed while not installed. The failure counts, between its last install or check and its "
+        "removal, or else at the age given."
+    ),
+    "age_conflict": N_(
+        "A stated age disagrees with the log. At an install the greater counts, and any gap is time unobserved; at "
+        "other events the log's age counts."
+    ),
+    "repeated_rows": N_(
+        "A file gives the same thing twice. It counts once; if they are two, tell them apart by time, position or "
+        "serial, or give a count."
+    ),
+    "possible_double_count": N_(
+        "These lives seem to be recorded elsewhere too. Every failure counts unless it is plainly the same, and units"
+        " in service count once towards an extension. If they are the same, remove them or `fleetlife forget` the "
+        "older file. If not, tell them apart by serial or asset."
+    ),
+    "unclear_life": N_(
+        "A serial is given as working, and also as failed or retired at that age or later. These may be one life, so "
+        "the end counts and the time at work adds nothing. If the unit came back after repair, give both rows in one "
+        "table, in the order of the lives."
+    ),
+    "serial_returned": N_(
+        "A serial is in service, and has failed or been retired elsewhere at a greater age. Other serials of its "
+        "table have plainly come back after repair, so it counts as a new life. If that table is older than the "
+        "failures, the fits are too hopeful: replace it."
+    ),
+    "several_readings": N_(
+        "A table gives one serial as working at several ages. They are taken for readings of one life, and the "
+        "greatest counts. If they are separate lives, give the earlier ones in_service = no."
+    ),
+    "age_went_back": N_(
+        "The latest file makes a unit younger than an earlier file did, and its age counts. If the files came out of "
+        "order, the unit is nearer its limits than it seems: `fleetlife forget` the older export."
+    ),
+    "meter_backwards": N_(
+        "A meter runs backwards. A lone low reading is rejected; a lasting drop is taken for a new meter, and that "
+        "step adds no time."
+    ),
+    "over_24_hours": N_(
+        "Usage exceeds 24 hours a day. It adds no time, so ages may be too low. Give totals for longer periods as "
+        "meter readings."
+    ),
+    "no_usage": N_(
+        "Units on the operating clock are installed on an asset with no usage. They do not age there, so their ages "
+        'are too low. Add usage, or set clock = "calendar".'
+    ),
+    "usage_gap": N_(
+        "Units are installed over a month before their asset's usage begins or after it ends. They do not age in that"
+        " time, so their ages may be too low."
+    ),
+    "outlying_age": N_(
+        "An age is over ten times all the others. It stays in the fits, but no extension is proposed while it stands."
+        " Check it for a slip."
+    ),
+}

@@ -1,0 +1,70 @@
+"""The moment to which units are aged, and what that moment leaves out."""
+
+import datetime
+from collections.abc import Iterator
+
+from fleetlife.data.findings.finding import Finding
+from fleetlife.data.findings.records import AsOfNotApplied, FutureDate, LaterRecordsHidden
+from fleetlife.data.warehouse.database import Connection, scalar
+
+_DAY = datetime.timedelta(days=1)
+#: A mistyped year would age every unit on the calendar clock, so a longer leap into the future is not followed.
+_LONGEST_LEAP = 300
+_DATED = """(SELECT source, line, date, event, date AS counts_from FROM raw.events
+             UNION ALL SELECT source, line, date, NULL, CASE WHEN meter IS NULL THEN date::DATE ELSE date END
+                       FROM raw.usage)
+            SEMI JOIN distinct_sources USING (source)"""
+
+
+def settle_as_of(database: Connection) -> list[Finding]:
+    """Record the moment in the latest run, and in the variable `as_of` for the scripts."""
+    given = scalar(database, str, "SELECT as_of_given FROM runs ORDER BY run_id DESC LIMIT 1")
+    now = datetime.datetime.now()
+    future = [] if given else _dates_from(database, now + 2 * _DAY)
+    moment = _given(database, given) if given else _latest_before(database, now + 2 * _DAY)
+    for date in future:
+        if moment and (date - moment).days > _LONGEST_LEAP:
+            break
+        moment = date
+    database.execute("UPDATE runs SET as_of = ? WHERE run_id = (SELECT max(run_id) FROM runs)", [moment])
+    database.execute("SET VARIABLE as_of = ?::TIMESTAMP", [moment])
+    database.execute("SET VARIABLE tomorrow = ?::TIMESTAMP", [now + _DAY])
+    findings = list(_left_out(database, given)) if given or future else []
+    if future and moment:
+        findings.append(FutureDate(None, _place_of(database, future[-1]), future[-1], moment))
+    return findings
+
+
+def _given(database: Connection, as_of: str) -> datetime.datetime:
+    """A bare date takes in the whole of that day's records."""
+    start = datetime.datetime.fromisoformat(as_of)
+    within = _latest_before(database, start + _DAY) if len(as_of) <= 10 else None
+    return max(start, within or start)
+
+
+def _latest_before(database: Connection, end: datetime.datetime) -> datetime.datetime | None:
+    return scalar(database, datetime.datetime, f"SELECT max(date) FROM {_DATED} WHERE date < ?", end)
+
+
+def _dates_from(database: Connection, start: datetime.datetime) -> list[datetime.datetime]:
+    rows = database.execute(f"SELECT DISTINCT date FROM {_DATED} WHERE date >= ? ORDER BY date", [start]).fetchall()
+    return [date for (date,) in rows]
+
+
+def _place_of(database: Connection, date: datetime.datetime) -> str:
+    query = f"SELECT min(path || ', line ' || line) FROM {_DATED} JOIN sources USING (source) WHERE date = ?"
+    return str(scalar(database, str, query, date))
+
+
+def _left_out(database: Connection, given: str | None) -> Iterator[Finding]:
+    [(records, failures)] = database.execute(
+        f"""SELECT count(*), count(*) FILTER (event IN ('failure', 'found_failed'))
+            FROM {_DATED} WHERE counts_from > getvariable('as_of')"""
+    ).fetchall()
+    if records and (given or failures):
+        yield LaterRecordsHidden(None, given, records, failures)
+    undated = database.execute(
+        "SELECT DISTINCT path FROM sources WHERE kind IN ('lifetimes', 'wear') ORDER BY path"
+    ).fetchall()
+    if given and undated:
+        yield AsOfNotApplied(None, given, [path for (path,) in undated])

@@ -1,0 +1,1 @@
+SELECT part_type FROM questioned_rows WHERE code = 'outlying_age'
