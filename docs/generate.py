@@ -18,7 +18,7 @@ The tables of `fleet.duckdb`. Plain names hold the latest run. A value that does
 def lines() -> Iterator[str]:
     with connect() as database:
         migrate(database, 0)
-        tables = {name: rest for name, *rest in described_tables(database, "memory")}
+        tables = {name: rest for name, *rest in described_tables(database, "fleet")}
     latest = [name.removeprefix("main.") for name in tables if name.startswith("main.")]
     history = ", ".join(f"`{name}`" for name in tables if name.startswith("history."))
     yield INTRODUCTION

@@ -1,6 +1,8 @@
 """Connections to DuckDB, the SQL files, and tables in and out."""
 
 import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar, cast
 
@@ -21,21 +23,40 @@ OFFLINE: dict[str, str | bool | int | float | list[str]] = {
 }
 #: Left to itself, DuckDB writes its newest file format, which the older versions that we permit cannot open.
 STORAGE_VERSION = "v1.0.0"
-
-
-def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
-    """A database file, or an empty one in memory."""
-    database = duckdb.connect(
-        path or ":memory:", read_only=read_only, config={**OFFLINE, "storage_compatibility_version": STORAGE_VERSION}
-    )
-    database.execute("SET enable_progress_bar = false")
-    # A name without its case, its spacing and its choice among look-alike letters and dashes.
-    database.execute(
-        rf"""CREATE TEMP MACRO fold(name) AS
+#: A name without its case, its spacing and its choice among look-alike letters and dashes.
+_FOLD = rf"""CREATE TEMP MACRO fold(name) AS
              translate(upper(regexp_replace(nfc_normalize(name), '[\s\p{{Z}}\p{{Cf}}]', '', 'g')),
                        '{CYRILLIC}‐‑‒–—−', '{LATIN}------')"""
-    )
-    return database
+#: Starting DuckDB takes far longer than opening a file with it, and a run opens a dozen.
+_idle_engines: list[Connection] = []
+
+
+@contextmanager
+def connect(path: Path | None = None, *, read_only: bool = False) -> Iterator[Connection]:
+    """A database file, or an empty one in memory. Leaving closes the file and frees its memory."""
+    engine = _engine(spill_to=f"{path or ''}.tmp")
+    try:
+        with engine.cursor() as database:
+            database.execute(f"ATTACH {literal(path or ':memory:')} AS fleet {'(READ_ONLY)' if read_only else ''}")
+            database.execute(f"USE fleet; SET enable_progress_bar = false; {_FOLD}")
+            yield database
+        attached = engine.execute("SELECT database_name FROM duckdb_databases() WHERE NOT internal").fetchall()
+        engine.execute(";".join(f"DETACH {name}" for (name,) in attached if name != "memory"))
+    except BaseException:
+        engine.close()  # some faults leave it unusable
+        raise
+    _idle_engines.append(engine)
+
+
+def _engine(spill_to: str) -> Connection:
+    while _idle_engines:
+        engine = _idle_engines.pop()
+        try:
+            return engine.execute(f"SET temp_directory = {literal(spill_to)}")
+        except duckdb.Error:  # once it has run short of memory, it is tied to that folder
+            engine.close()
+    config = {**OFFLINE, "storage_compatibility_version": STORAGE_VERSION, "temp_directory": spill_to}
+    return duckdb.connect(config=config)
 
 
 def copy_database(source: Path, target: Path) -> None:

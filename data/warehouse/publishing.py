@@ -18,12 +18,13 @@ def export(source: Path, target: Path) -> None:
         database.execute(f"SET temp_directory = {literal(target.parent)}")
         database.execute(f"ATTACH {literal(source)} AS source (READ_ONLY)")
         database.execute(f"ATTACH {literal(target)} AS target (STORAGE_VERSION '{STORAGE_VERSION}')")
-        statements = ["BEGIN", "CREATE SCHEMA target.history"]
-        for table, remark, columns in described_tables(database, "source"):
-            statements.append(f"CREATE TABLE target.{table} AS FROM source.{table}")
-            statements.append(f"COMMENT ON TABLE target.{table} IS {literal(remark)}")
-            statements += [f'COMMENT ON COLUMN target.{table}."{name}" IS {literal(text)}' for name, _, text in columns]
-        database.execute(";".join([*statements, "COMMIT", "CHECKPOINT target"]))
+        copies = [
+            f"INSERT INTO target.{table} FROM source.{table};" for table, *_ in described_tables(database, "source")
+        ]
+        database.execute(
+            f"""BEGIN; COPY FROM DATABASE source TO target (SCHEMA); DROP SCHEMA target.raw CASCADE;
+                {" ".join(copies)} COMMIT; CHECKPOINT target"""
+        )
 
 
 def described_tables(database: Connection, catalog: str) -> list[tuple[str, str, list[list[str]]]]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from importlib.metadata import version
 from typing import NamedTuple, TypeVar
 
+import numpy as np
 import pandas as pd
 
 from fleetlife.data.settings.file import Settings, parse_settings
@@ -33,10 +34,8 @@ def records_in(table: pd.DataFrame, kind: type[Record]) -> list[Record]:
 
 def part_types_in(parts: pd.DataFrame) -> list[PartType]:
     """The rows of `parts`, which were validated before they were stored."""
-    columns = {name: column.astype(object).where(column.notna(), None).tolist() for name, column in parts.items()}
-    return [
-        PartType.model_construct(**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)
-    ]
+    names, rows = parts.columns.tolist(), np.where(parts.isna(), None, parts.to_numpy(object)).tolist()
+    return [PartType.model_construct(**dict(zip(names, row, strict=True))) for row in rows]
 
 
 def write(database: Connection, tables: Mapping[str, pd.DataFrame]) -> None:
