@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 PEERS := build/peers
 export DO_NOT_TRACK := 1
 export PREFECT_SERVER_ANALYTICS_ENABLED := false
@@ -14,7 +14,7 @@ test: .venv/installed-dev
 	$(PYTEST) -m "not processes"
 
 test-processes: .venv/installed-dev
-	$(PYTEST) -m processes
+	$(PYTEST) -m processes --dist worksteal
 
 # mypy does not follow the package-dir mapping, so it gets the four folders under their installed name.
 lint: .venv/installed-dev
@@ -32,7 +32,7 @@ docs: .venv/installed
 	$(BIN)/python docs/generate.py
 
 # `make bench ONLY=coverage` runs one of them.
-ONLY ?= speed simulator scaling coverage
+ONLY ?= speed simulator scaling coverage hard_fleets
 bench: .venv/installed $(PEERS)/installed
 	missed=0; for name in $(ONLY); do $(BIN)/python -m benchmarks.$$name || missed=1; done; exit $$missed
 

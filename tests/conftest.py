@@ -3,6 +3,7 @@ import os
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 
 os.environ.update(DO_NOT_TRACK="1", PREFECT_SERVER_ANALYTICS_ENABLED="false", OPENBLAS_NUM_THREADS="1")
 os.environ["XDG_CACHE_HOME"] = str(Path(__file__).parent.parent / "build" / "cache")
@@ -26,7 +27,9 @@ def fleet(empty_fleet, tmp_path):
 
 @pytest.fixture(scope="session")
 def demo_fleet(tmp_path_factory):
-    """Shared between tests, so only to be read."""
-    root = tmp_path_factory.mktemp("demo")
-    assert cli("demo", root, "--direct").exit_code == 0
+    """Shared between tests and their workers, so only to be read."""
+    base = tmp_path_factory.getbasetemp()
+    root = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "demo"
+    with FileLock(root.with_suffix(".lock")):
+        assert (root / "report.html").exists() or cli("demo", root, "--direct").exit_code == 0
     return Fleet(root)

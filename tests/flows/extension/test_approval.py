@@ -80,9 +80,16 @@ def test_approvals_on_one_run_do_not_stack_but_shortening_is_free(proposed):
 def test_incomplete_evidence_needs_force(proposed, content, status, is_refused):
     proposed.write("more.csv", content).run(status=status)
     assert proposed.approve("pump", 1100).exit_code == int(is_refused)
-    assert proposed.approve("pump", 900).exit_code == 0
-    assert proposed.approve("pump", 1150, "--force").exit_code == 0
-    assert proposed.value("SELECT overruled IS NOT NULL FROM resource_changes WHERE forced") == is_refused
+
+
+def test_force_records_what_it_overruled_and_shortening_needs_none(proposed):
+    assert proposed.approve("pump", 1050, "--force").exit_code == 0
+    proposed.write("more.csv", "part_type,age,failed\npump,oops,1").run()
+    assert [proposed.approve("pump", *call).exit_code for call in ([900], [1150, "--force"])] == [0, 0]
+    assert proposed.rows("SELECT overruled FROM resource_changes WHERE forced") == [
+        (None,),
+        ("run 2 rejected rows that bear on it (1, in rejected_rows)",),
+    ]
 
 
 def test_wrong_approvals_change_nothing(proposed):

@@ -11,6 +11,8 @@ from scipy import stats
 
 from support import Fleet, needs, simulated_lives
 
+pytestmark = pytest.mark.processes
+
 NAMES = ["</script><b>x", "Насос НП-89", "<img src=x onerror=alert(1)> & 100% +#"]
 
 
