@@ -40,12 +40,15 @@ def connect(path: Path | None = None, *, read_only: bool = False) -> Iterator[Co
             database.execute(f"ATTACH {literal(path or ':memory:')} AS fleet {'(READ_ONLY)' if read_only else ''}")
             database.execute(f"USE fleet; SET enable_progress_bar = false; {_FOLD}")
             yield database
-        attached = engine.execute("SELECT database_name FROM duckdb_databases() WHERE NOT internal").fetchall()
-        engine.execute(";".join(f"DETACH {name}" for (name,) in attached if name != "memory"))
     except BaseException:
         engine.close()  # some faults leave it unusable
         raise
-    _idle_engines.append(engine)
+    try:
+        attached = engine.execute("SELECT database_name FROM duckdb_databases() WHERE NOT internal").fetchall()
+        engine.execute(";".join(f"DETACH {name}" for (name,) in attached if name != "memory"))
+        _idle_engines.append(engine)
+    except duckdb.Error:
+        engine.close()  # what was committed is in the file's log, so the step must not be done again
 
 
 def _engine(spill_to: str) -> Connection:
