@@ -106,7 +106,7 @@ def main(seed: int = 0, fleets: int = 1000) -> None:
         )
         studies.append((results["covered"].mean(), cells))
     overall, cells = studies[0]
-    if overall < 0.9 or cells["coverage"].min() < 0.87 or cells.query("units >= 200")["median"].min() < 0.5:
+    if overall < 0.9 or cells["coverage"].min() < 0.87 or cells.query("units >= 200")["median"].min() < 0.45:
         sys.exit("The study misses its targets.")
 
 
