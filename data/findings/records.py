@@ -1,4 +1,4 @@
-"""The wording of what is found about files and rows."""
+"""The wording of what is found about rows, names and dates."""
 
 import datetime
 from collections.abc import Iterator
@@ -6,73 +6,6 @@ from collections.abc import Iterator
 from .finding import Finding
 from .sentences import N_, Speaker
 from .treatments import TREATMENTS
-
-
-class FileSetAside(Finding):
-    code = "file_set_aside"
-
-    path: str
-    cause: str
-    has_earlier_rows: bool
-
-    def sentences(self, it: Speaker) -> Iterator[str]:
-        yield it.say("{path}: {cause}.")
-        if self.has_earlier_rows:
-            yield it.say("The rows that it gave before still count.")
-
-
-class FileGone(Finding):
-    code = "file_gone"
-    wording = N_("{path} has gone. Its rows count until `fleetlife forget`.")
-
-    path: str
-
-
-class FileIgnored(Finding):
-    code = "file_ignored"
-    wording = N_("{path} was not read: {cause}.")
-
-    path: str
-    cause: str
-
-
-class SheetIgnored(Finding):
-    code = "file_ignored"
-    wording = N_("{path}: sheet {sheet!r} has no known header and was not read.")
-
-    path: str
-    sheet: str
-
-
-class ColumnsIgnored(Finding):
-    code = "columns_ignored"
-    wording = N_("{table}: read as {kind}, without {headers:quoted}. If one of them matters, map it under [columns].")
-
-    table: str
-    kind: str
-    headers: list[str]
-
-
-class SheetsPooled(Finding):
-    code = "sheets_pooled"
-    wording = N_("{path}: several sheets have no part_type column, so all count as {name!r}.")
-
-    path: str
-    name: str
-
-
-class Remembered(Finding):
-    """Worded when its file was read, and kept in raw.notes since."""
-
-    kept_code: str
-    text: str
-
-    @property
-    def code(self) -> str:
-        return self.kept_code
-
-    def sentences(self, it: Speaker) -> Iterator[str]:
-        yield self.text
 
 
 class RowsRejected(Finding):
@@ -221,3 +154,41 @@ class LeadingZeros(Finding):
             "Serials such as {serials:and} count as different units. Has a spreadsheet dropped zeros?",
             serials=list(map(repr, self.serials)),
         )
+
+
+class BiasedFit(Finding):
+    code = "biased_fit"
+
+    #: Rejected rows, by what they were. Those whose status could not be read may have been either.
+    failures_lost: int
+    survivors_lost: int
+    unknown_lost: int
+    failures: int
+    survivors: int
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        too_hopeful = self.failures_lost + self.unknown_lost > self.failures
+        too_gloomy = self.survivors_lost + self.unknown_lost > self.survivors
+        if too_hopeful and too_gloomy:
+            yield it.say(
+                "The fit is biased, too hopeful or too gloomy: most of its failures or survivors were rejected."
+            )
+        elif too_hopeful:
+            yield it.say("The fit is biased towards too long a life: most failures may have been rejected.")
+        else:
+            yield it.say("The fit is biased towards too short a life: most survivors may have been rejected.")
+        yield it.say(
+            "It counts failures: {failures:whole}, survivors: {survivors:whole}. Rejected were failures: "
+            "{failures_lost:whole}, survivors: {survivors_lost:whole}, of unknown status: {unknown_lost:whole}."
+        )
+        yield it.say("No extension is proposed until the rows in rejected_rows are mended.")
+
+
+class NoSurvivors(Finding):
+    code = "no_survivors"
+    wording = N_(
+        "No survivors are recorded, only {failures:whole} failures. Unless every unit was run until it failed, the "
+        "fit gives too short a life: add the units that are still working, or were removed sound."
+    )
+
+    failures: int

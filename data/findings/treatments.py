@@ -58,6 +58,23 @@ TREATMENTS = {
         "The latest file makes a unit younger than an earlier file did, and its age counts. If the files came out of "
         "order, the unit is nearer its limits than it seems: `fleetlife forget` the older export."
     ),
+    "no_survivors": N_(
+        "No survivors are recorded: the table lists only failure times. Unless every unit was run until it failed, "
+        "the fit gives too short a life. No extension is proposed until the units still working are added, or a "
+        "column says which units failed."
+    ),
+    "failure_before_records": N_(
+        "A failure is dated before records_from, from which failures are said to be logged. It counts with its "
+        "whole life, while the survivors of that time do not, so the fits are too gloomy. Check the date."
+    ),
+    "records_from_not_applied": N_(
+        "records_from cannot apply to lives without dates, so they count from their entry_age. Give each unit's age "
+        "at that date there, or the fits are too hopeful."
+    ),
+    "meter_unknown": N_(
+        "A unit is still fitted, and no usage table gives its asset's meter. It is aged to the last reading in the "
+        "installations, so its age may be too low. Add a reading."
+    ),
     "meter_backwards": N_(
         "A meter runs backwards. A lone low reading is rejected; a lasting drop is taken for a new meter, and that "
         "step adds no time."

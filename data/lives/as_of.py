@@ -12,7 +12,10 @@ _DAY = datetime.timedelta(days=1)
 _LONGEST_LEAP = 300
 _DATED = """(SELECT source, line, date, event, date AS counts_from FROM raw.events
              UNION ALL SELECT source, line, date, NULL, CASE WHEN meter IS NULL THEN date::DATE ELSE date END
-                       FROM raw.usage)
+                       FROM raw.usage
+             UNION ALL SELECT source, line, install_date, NULL, install_date FROM raw.installations
+             UNION ALL SELECT source, line, removal_date, CASE WHEN failed THEN 'failure' END, removal_date
+                       FROM raw.installations)
             SEMI JOIN distinct_sources USING (source)"""
 
 
@@ -58,13 +61,14 @@ def _place_of(database: Connection, date: datetime.datetime) -> str:
 
 def _left_out(database: Connection, given: str | None) -> Iterator[Finding]:
     [(records, failures)] = database.execute(
-        f"""SELECT count(*), count(*) FILTER (event IN ('failure', 'found_failed'))
+        f"""SELECT count(*), count(*) FILTER (event IN ('failure', 'found_failed', 'repair'))
             FROM {_DATED} WHERE counts_from > getvariable('as_of')"""
     ).fetchall()
     if records and (given or failures):
         yield LaterRecordsHidden(None, given, records, failures)
     undated = database.execute(
-        "SELECT DISTINCT path FROM sources WHERE kind IN ('lifetimes', 'wear') ORDER BY path"
+        """SELECT DISTINCT path FROM sources WHERE kind IN ('lifetimes', 'wear')
+           OR source IN (SELECT source FROM raw.installations WHERE install_date IS NULL) ORDER BY path"""
     ).fetchall()
     if given and undated:
         yield AsOfNotApplied(None, given, [path for (path,) in undated])

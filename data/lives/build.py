@@ -18,6 +18,7 @@ from .scripts import run_script
 from .snapshots import discount_snapshots
 
 _TICKS_IN_AN_HOUR = 3.6e9
+_SCRIPTS = ("installations", "event_order", "operating_clock", "meters", "logged_lives", "tables", "overlapping_rows")
 
 
 def build_lives(database: Connection, settings: Settings) -> None:
@@ -28,12 +29,14 @@ def build_lives(database: Connection, settings: Settings) -> None:
     database.execute(
         """CREATE OR REPLACE TEMP TABLE clocks AS
            SELECT part_type, clock = 'calendar' AS by_calendar, hours IS NOT NULL AS is_time,
-                  coalesce(hours, 1) * ? AS ticks_per_unit
+                  coalesce(hours, 1) * ? AS ticks_per_unit, records_from,
+                  CASE WHEN unit = 'cycles' AND EXISTS (FROM raw.usage WHERE cycles IS NOT NULL)
+                       THEN 'cycles' ELSE 'hours' END AS counter
            FROM parts LEFT JOIN (SELECT unnest(?) AS unit, unnest(?) AS hours) USING (unit)""",
         [_TICKS_IN_AN_HOUR, list(HOURS_IN), list(HOURS_IN.values())],
     )
     about_the_moment = settle_as_of(database)
-    for script in ("tables", "event_order", "operating_clock", "logged_lives", "overlapping_rows"):
+    for script in _SCRIPTS:
         run_script(database, script)
     discount_snapshots(database)
     run_script(database, "totals")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from fleetlife.data.findings import files
 from fleetlife.data.findings import records as found
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.warehouse.database import Connection
@@ -12,6 +13,7 @@ _PLACE = "path || coalesce(', sheet ' || sheet, '') || ', line ' || line"
 def record_findings(database: Connection) -> Iterator[Finding]:
     yield from _files(database)
     yield from _rows(database)
+    yield from _lopsided(database)
     yield from _units(database)
     yield from _names(database)
     yield from _unseen(database)
@@ -22,15 +24,15 @@ def _files(database: Connection) -> Iterator[Finding]:
         "SELECT path, status, remark, sum(rows_read) FROM files GROUP BY ALL ORDER BY ALL"
     ).fetchall():
         if status == "set_aside":
-            yield found.FileSetAside(None, path, remark, has_earlier_rows=rows > 0)
+            yield files.FileSetAside(None, path, remark, has_earlier_rows=rows > 0)
         elif status == "gone":
-            yield found.FileGone(None, path)
+            yield files.FileGone(None, path)
         elif status == "ignored":
-            yield found.FileIgnored(None, path, remark)
+            yield files.FileIgnored(None, path, remark)
     for code, message in database.execute(
         "SELECT code, message FROM raw.notes SEMI JOIN (FROM sources WHERE NOT is_copy) USING (path) ORDER BY ALL"
     ).fetchall():
-        yield found.Remembered(None, code, message)
+        yield files.Remembered(None, code, message)
 
 
 def _rows(database: Connection) -> Iterator[Finding]:
@@ -47,10 +49,31 @@ def _rows(database: Connection) -> Iterator[Finding]:
         yield found.RowsQuestioned(part_type, code, rows, places, assets or [])
 
 
+def _lopsided(database: Connection) -> Iterator[Finding]:
+    """Part types whose fits lack most of their failures or of their survivors."""
+    for row in database.execute(
+        """SELECT part_type, coalesce(sum(count) FILTER (outcome = 'failed'), 0) AS failures_lost,
+                  coalesce(sum(count) FILTER (outcome = 'working'), 0) AS survivors_lost,
+                  coalesce(sum(count) FILTER (outcome = 'unknown'), 0) AS unknown_lost,
+                  failures, lives - failures AS survivors
+           FROM refused JOIN parts USING (part_type) WHERE lives > 0 GROUP BY part_type, failures, lives
+           HAVING failures_lost + unknown_lost > failures OR survivors_lost + unknown_lost > survivors
+           ORDER BY part_type"""
+    ).fetchall():
+        yield found.BiasedFit(*row)
+    for part_type, failures in database.execute(
+        """SELECT part_type, failures FROM parts ANTI JOIN logged_lives USING (part_type)
+           ANTI JOIN (FROM questioned_rows WHERE code = 'no_survivors') USING (part_type)
+           WHERE failures = lives AND failures >= 5 ORDER BY part_type"""
+    ).fetchall():
+        yield found.NoSurvivors(part_type, failures)
+
+
 def _units(database: Connection) -> Iterator[Finding]:
     for part_type, path, stated, unit in database.execute(
         """SELECT DISTINCT name, path, stated_unit, unit
            FROM (SELECT source, part_type FROM raw.lifetimes UNION ALL SELECT source, part_type FROM raw.wear
+                 UNION ALL SELECT source, part_type FROM raw.installations
                  UNION ALL SELECT source, part_type FROM raw.events
                  UNION ALL SELECT source, part_type FROM raw.parts) r
            JOIN (SELECT source, path, unnest(split(stated_unit, ' ')) AS stated_unit FROM sources) USING (source)

@@ -31,6 +31,22 @@ def record_files(records: Path) -> Iterator[tuple[str, Path]]:
             yield printable(path.relative_to(records).as_posix()), path
 
 
+def workspace_of(path: Path) -> Path | None:
+    """The workspace among whose records this file lies, if any."""
+    folders = Path(os.path.normpath(path.absolute())).parents
+    return next(
+        (each.parent for each in folders if each.name == "records" and each.with_name("fleetlife.toml").is_file()), None
+    )
+
+
+def name_in_records(path: Path) -> str:
+    """The name by which the settings know a file: its path under records/, or else its own name."""
+    root = workspace_of(path)
+    return printable(
+        Path(os.path.normpath(path.absolute())).relative_to(root / "records").as_posix() if root else path.name
+    )
+
+
 def printable(name: str) -> str:
     """An archive made on Windows can leave names that are not UTF-8."""
     return os.fsencode(name).decode("utf-8", "backslashreplace")

@@ -13,16 +13,16 @@ import pandas as pd
 from fleetlife.data.errors import NoTableError, UnreadableError, UserError
 from fleetlife.data.findings.finding import findings_table
 from fleetlife.data.settings.file import Settings
-from fleetlife.data.warehouse.database import Connection, append, integer
+from fleetlife.data.warehouse.database import Connection, append, in_any_order, integer
 from fleetlife.data.warehouse.workspace import Workspace, swap_in
 
-from .folder import digest_of, open_for_writing, printable, record_files
-from .formats import SUFFIXES, refuse_oversized
-from .tables import Contents, read_file
+from .folder import digest_of, name_in_records, open_for_writing, record_files
+from .formats.detect import SUFFIXES, refuse_oversized
+from .tables.read import Contents, read_file
 
 #: Raise this when the readers come to read some file differently, so that loaded files are read again.
 READER_VERSION = 2
-_ROW_TABLES = ("lifetimes", "events", "usage", "wear", "parts", "rejected")
+_ROW_TABLES = ("lifetimes", "installations", "events", "usage", "wear", "parts", "rejected")
 _STILL_WRITTEN = "it is still being written, or open in an editor; a later run will take it"
 
 
@@ -82,11 +82,11 @@ def forget_file(database: Connection, workspace: Workspace, settings: Settings, 
 
 def load_one(database: Connection, path: Path, settings: Settings) -> None:
     """A single file, with no workspace."""
-    name = printable(path.name)
+    name = name_in_records(path)
     try:
         _store(database, name, read_file(path, name, settings.reading_of(name)))
     except UnreadableError as error:
-        raise UserError(f"{path}: {error}") from None
+        raise UserError(f"{path}: {error}. `fleetlife inspect` on the file shows any settings that it needs.") from None
     _save(database, [File(name, "", "", 1)])
 
 
@@ -175,11 +175,14 @@ class _Loader:
 def _store(database: Connection, name: str, contents: Contents) -> None:
     first = integer(database, "SELECT coalesce(max(source), 0) + 1 FROM raw.sources")
     for source, table in enumerate(contents.tables, first):
-        read = len(table.rows) + len(table.rejected)
-        described = [source, name, table.sheet, table.kind, read, table.rows_skipped, table.stated_unit]
-        database.execute("INSERT INTO raw.sources VALUES (?, ?, ?, ?, ?, ?, ?)", described)
+        kind, read = table.header.kind, len(table.rows) + len(table.rejected)
+        described = [source, name, table.sheet, kind, read, table.rows_skipped, table.header.stated_unit]
+        database.execute(
+            "INSERT INTO raw.sources VALUES (?, ?, ?, ?, ?, ?, ?, ?)", [*described, table.lists_failures_only]
+        )
         table.rows["source"] = table.rejected["source"] = source
-        append(database, f"raw.{table.kind}", table.rows)
+        with in_any_order(database):
+            append(database, f"raw.{kind}", table.rows)
         append(database, "raw.rejected", table.rejected)
     append(database, "raw.notes", findings_table(contents.notes)[["code", "message"]].assign(path=name))
 

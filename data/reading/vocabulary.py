@@ -5,33 +5,30 @@ import tomllib
 import unicodedata
 from functools import lru_cache
 from importlib import resources
-from typing import NamedTuple
 
 #: Cyrillic capitals, and the Latin ones that they cannot be told from.
 CYRILLIC, LATIN = "АВЕЁКМНОРСТУХІЇЈЅ", "ABEEKMHOPCTYXIIJS"
 _LOOK_ALIKES = str.maketrans(CYRILLIC, LATIN)
 
 
-class Kind(NamedTuple):
-    #: One column of each tuple must be there.
-    required: tuple[tuple[str, ...], ...]
-    optional: tuple[str, ...]
-
-    @property
-    def columns(self) -> tuple[str, ...]:
-        return (*(name for choice in self.required for name in choice), *self.optional)
-
-
+#: The columns of each kind of record.
 KINDS = {
-    "events": Kind((("date",), ("asset",), ("part_type",), ("event",)), ("position", "serial", "age", "failure_mode")),
-    "lifetimes": Kind(
-        (("age",), ("failed",)),
-        ("part_type", "serial", "asset", "entry_age", "age_upper", "count", "failure_mode", "in_service"),
+    "events": ("date", "asset", "part_type", "event", "position", "serial", "age", "failure_mode"),
+    "lifetimes": (
+        *("age", "failed", "part_type", "serial", "asset", "entry_age", "age_upper", "last_seen_age"),
+        *("count", "failure_mode", "in_service"),
     ),
-    "wear": Kind((("part_type",), ("serial",), ("age",), ("value",)), ()),
-    "usage": Kind((("date",), ("asset",), ("hours", "meter")), ()),
+    "installations": (
+        *("install_date", "removal_date", "install_meter", "removal_meter", "failed"),
+        *("part_type", "asset", "position", "serial", "entry_age", "failure_mode", "in_service"),
+    ),
+    "wear": ("part_type", "serial", "age", "value"),
+    "usage": ("date", "asset", "hours", "meter", "cycles"),
 }
-COLUMNS = {name for kind in KINDS.values() for name in kind.columns}
+COLUMNS = {name for names in KINDS.values() for name in names}
+DATE_COLUMNS = {"date", "install_date", "removal_date", "records_from"}
+TEXT_COLUMNS = {"part_type", "serial", "asset", "position", "failure_mode", "event"}
+NUMBER_COLUMNS = COLUMNS - DATE_COLUMNS - TEXT_COLUMNS - {"failed", "in_service"}
 
 
 @lru_cache(maxsize=4096)
@@ -51,8 +48,20 @@ def _lookup(table: dict[str, list[str]]) -> dict[str, str]:
 
 
 _KNOWN = tomllib.loads(resources.files(__package__).joinpath("vocabulary.toml").read_text("utf-8"))
+#: Headers that say what another column would.
+IMPLIED = {
+    column: {plain(header): meaning for meaning, headers in table.items() for header in headers}
+    for column, table in _KNOWN["implied"].items()
+}
 #: Per kind of table, and per kind of word: a plain spelling to ours.
 HEADERS = {kind: _lookup(_KNOWN["headers"]["any"]) | _lookup(table) for kind, table in _KNOWN["headers"].items()}
+WEAK_HEADERS = {kind: _lookup(_KNOWN["weak"]["any"]) | _lookup(table) for kind, table in _KNOWN["weak"].items()}
+WEAK_HEADERS["lifetimes"] |= WEAK_HEADERS["ends"] | dict.fromkeys(IMPLIED["failed"], "age")
+WEAK_HEADERS["events"] |= dict.fromkeys(IMPLIED["event"], "date")
+WEAK_HEADERS["usage"] |= dict.fromkeys(IMPLIED["cycles"], "cycles")
+WEAK_HEADERS["installations"] |= {key: "removal_date" for key, event in IMPLIED["event"].items() if event == "failure"}
+KNOWN_HEADERS = {header for table in (*HEADERS.values(), *WEAK_HEADERS.values()) for header in table}
+ROW_NUMBERS = set(map(plain, _KNOWN["row_numbers"]))
 WORDS = {kind: _lookup(table) for kind, table in _KNOWN["words"].items()}
 TOTALS: list[str] = _KNOWN["totals"]
 BLANKS = {"", *_KNOWN["blanks"]}

@@ -1,9 +1,10 @@
 """The settings of a part type."""
 
+import re
 from collections.abc import Mapping
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, NaiveDatetime, ValidationInfo, field_validator, model_validator
 
 from fleetlife.data.reading.vocabulary import WORDS, plain
 from fleetlife.models.laws import LAWS, PARAMETERS
@@ -49,6 +50,7 @@ class Part(Section):
     hidden_failures: bool | None = None
     total_resource: Positive | None = None
     calendar_limit_days: Positive | None = None
+    records_from: NaiveDatetime | None = None
 
     @field_validator("unit", "clock", "law", "evidence", mode="before")
     @classmethod
@@ -59,6 +61,15 @@ class Part(Section):
     @classmethod
     def _yes_or_no(cls, value: object) -> object:
         return WORDS["answer"].get(plain(value), value) if isinstance(value, str) else value
+
+    @field_validator("records_from", mode="before")
+    @classmethod
+    def _a_date(cls, value: object) -> object:
+        if isinstance(value, int | float):
+            raise ValueError("write a date, such as 2015-01-01")
+        if isinstance(value, str) and (dotted := re.fullmatch(r"(\d\d)\.(\d\d)\.(\d{4})", value)):
+            return "-".join(dotted.group(3, 2, 1))
+        return value
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

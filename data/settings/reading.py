@@ -1,11 +1,72 @@
-"""The settings by which files are read."""
+"""The settings by which files are read: for all, for some files, and for one sheet."""
 
 import codecs
+import datetime
+from fnmatch import fnmatchcase
 from typing import Annotated, Literal
 
-from pydantic import Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator
 
-from .section import Section
+from fleetlife.data.reading.vocabulary import COLUMNS, WORDS, plain
+
+from .parts import Part
+from .section import Section, did_you_mean
+
+#: Both mappings may be written either way round, so a name that format 1 did not know never decides which.
+_LATER_NAMES = {
+    *("install_date", "removal_date", "install_meter", "removal_meter", "last_seen_age", "cycles"),
+    *("evidence", "hidden_failures", "total_resource", "calendar_limit_days", "records_from"),
+    *("replacement", "repair"),
+}
+
+
+def _headers_to_columns(given: object) -> object:
+    """`"Борт" = "asset"`, or the other way round: `asset = ["Борт", "Tail"]`."""
+    if not isinstance(given, dict):
+        return given
+    ours, mapping = {*COLUMNS, *Part.model_fields, "ignore"}, {}
+    for key, value in given.items():
+        if isinstance(value, str) and value in ours and not (value in _LATER_NAMES and key in ours - _LATER_NAMES):
+            mapping[plain(key)] = value
+        elif key in ours:
+            mapping |= {plain(str(header)): key for header in (value if isinstance(value, list) else [value])}
+        else:
+            raise ValueError(f"neither {key!r} nor {value!r} is a column of ours{did_you_mean(str(value), ours)}")
+    return mapping
+
+
+def _words_by_column(given: object) -> object:
+    if not isinstance(given, dict):
+        return given
+    tables = {plain(key): value for key, value in given.items() if isinstance(value, dict)}
+    tables[""] = {key: value for key, value in given.items() if not isinstance(value, dict)}
+    ours = {*WORDS["event"].values(), "failed", "working"}
+    first = ours - _LATER_NAMES
+    mapping: dict[str, dict[str, str]] = {scope: {} for scope in tables}
+    for scope, table in tables.items():
+        for key, value in table.items():
+            if isinstance(value, list):
+                mapping[scope] |= {plain(str(word)): key for word in value}
+            elif (key in first and isinstance(value, str) and value not in {*first, "ignore"}) or (
+                key in ours and isinstance(value, str) and not scope and not _is_known(value)
+            ):
+                mapping[scope][plain(value)] = key
+            else:
+                mapping[scope][plain(key)] = str(value)
+    for word in mapping[""].values():
+        if not _is_known(word):
+            raise ValueError(f"{word!r} is not a word of ours; use one of {', '.join(sorted(ours))} or ignore")
+    return mapping
+
+
+def _is_known(word: str) -> bool:
+    return word == "ignore" or any(plain(word) in known for known in WORDS.values())
+
+
+#: A header in its plain spelling to our column.
+Columns = Annotated[dict[str, str], BeforeValidator(_headers_to_columns)]
+#: A header or a column, or "" for any, to the user's words and ours.
+Words = Annotated[dict[str, dict[str, str]], BeforeValidator(_words_by_column)]
 
 
 class Conventions(Section):
@@ -25,14 +86,53 @@ class Conventions(Section):
         return name and codecs.lookup(name).name
 
 
+class SheetSettings(Conventions):
+    columns: Columns = {}
+    values: Words = {}
+    #: Our columns that the table lacks, each with one value for every row.
+    set: dict[str, bool | float | datetime.datetime | datetime.date | str] = {}
+    layout: Literal["wide"] | None = None
+    skip: bool | None = None
+
+    @field_validator("set", mode="before")
+    @classmethod
+    def _our_columns(cls, given: object) -> object:
+        for name in given if isinstance(given, dict) else ():
+            if name not in (ours := {*COLUMNS, *Part.model_fields}):
+                raise ValueError(f"{name!r} is no column of ours{did_you_mean(name, ours)}")
+        return given
+
+
+class FileSettings(SheetSettings):
+    delimiter: Annotated[str, Field(pattern=r'^[^"\r\n]$')] | None = None
+    sheets: dict[str, SheetSettings] = {}
+
+
 class ReadingSettings(Conventions):
     settle_seconds: Annotated[float, Field(ge=0, le=3600)] = 2
-    files: dict[str, Conventions] = {}
+    files: dict[str, FileSettings] = {}
 
 
-class Reading(Conventions):
-    """Everything that decides how one file is read. Keys are in their plain spelling."""
+class Reading(FileSettings):
+    """Everything that decides how one file is read."""
 
-    columns: dict[str, str] = {}
-    #: A header or a column, or "" for any, to the user's words and ours.
-    values: dict[str, dict[str, str]] = {}
+    def under(self, special: SheetSettings) -> "Reading":
+        """With settings that are more particular. A header that they map displaces others for that column."""
+        claimed = {*special.columns.values(), *special.set} - {"ignore"}
+        kept = {header: name for header, name in self.columns.items() if name not in claimed}
+        scopes = {**self.values, **special.values}
+        update = {name: value for name, value in vars(special).items() if value is not None} | {
+            "columns": kept | special.columns,
+            "values": {scope: self.values.get(scope, {}) | special.values.get(scope, {}) for scope in scopes},
+            "set": self.set | special.set,
+        }
+        if isinstance(special, FileSettings):
+            update["sheets"] = self.sheets | special.sheets
+        return self.model_copy(update=update)
+
+    def of_sheet(self, name: str | None) -> "Reading":
+        reading = self
+        for pattern, special in self.sheets.items() if name else ():
+            if (plain(pattern) == plain(str(name)) and "*" not in pattern) or fnmatchcase(str(name), pattern):
+                reading = reading.under(special)
+        return reading

@@ -93,6 +93,14 @@ def literal(text: object) -> str:
     return "'" + str(text).replace("'", "''") + "'"
 
 
+@contextmanager
+def in_any_order(database: Connection) -> Iterator[None]:
+    """Large inserts then use every core."""
+    database.execute("SET preserve_insertion_order = false")
+    yield  # after an error, `connect` discards the engine
+    database.execute("RESET preserve_insertion_order")
+
+
 def append(database: Connection, table: str, rows: pd.DataFrame) -> None:
     """Insert by column name. NaN and ±∞ become NULL."""
     if rows.empty:

@@ -132,6 +132,7 @@ def _rejected_rows(database: Connection, part_type: str) -> int:
     """A rejected row that names no part type may be this one's, unless it is of an asset that never carried it."""
     query = """SELECT count(*) FROM rejected_rows
                WHERE part_type = $1 OR part_type IS NULL AND (asset IS NULL OR fold(asset) IN (
-                   SELECT fold(asset) FROM (SELECT DISTINCT part_type, asset FROM raw.events)
+                   SELECT fold(asset) FROM (SELECT part_type, asset FROM raw.events
+                                            UNION SELECT part_type, asset FROM raw.installations)
                    WHERE fold(part_type) = fold($1)))"""
     return integer(database, query, part_type)

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping
 from importlib.metadata import version
 from typing import NamedTuple, TypeVar
 
-import numpy as np
 import pandas as pd
 
 from fleetlife.data.settings.file import Settings, parse_settings
@@ -34,7 +33,7 @@ def records_in(table: pd.DataFrame, kind: type[Record]) -> list[Record]:
 
 def part_types_in(parts: pd.DataFrame) -> list[PartType]:
     """The rows of `parts`, which were validated before they were stored."""
-    names, rows = parts.columns.tolist(), np.where(parts.isna(), None, parts.to_numpy(object)).tolist()
+    names, rows = parts.columns.tolist(), parts.to_numpy(object, copy=True, na_value=None).tolist()
     return [PartType.model_construct(**dict(zip(names, row, strict=True))) for row in rows]
 
 

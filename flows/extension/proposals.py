@@ -72,7 +72,7 @@ class _Row(NamedTuple):
 class Extensions(PerPartType):
     """It is the evidence that an approval rests on, so it does not follow the resource until the next run."""
 
-    reads = ("fitted_lives", "seen_lives", "approvals", "outlying_ages")
+    reads = ("fitted_lives", "seen_lives", "approvals", "extension_bars")
     writes = ("extension_proposals",)
     finds = ("extension_proposed", "no_extension", "extension_unsupported")
     is_heavy = True
@@ -90,10 +90,10 @@ class Extensions(PerPartType):
             for rows, family in laws_in(selected)
             for position, group in enumerate(selected["group"].iloc[rows])
         }
-        outlying = set(batch["outlying_ages"]["group"])
+        bars = batch["extension_bars"].groupby("group")["code"].agg(list)
         rows, findings = [], []
         for group, case in zip(resources.index, weighed, strict=False):
-            row, finding = _proposal(case, laws.get(group), group in outlying)
+            row, finding = _proposal(case, laws.get(group), bars.get(group, []))
             rows.append(row)
             findings.append(finding)
         for extension, case in zip(records_in(approved, _Approved), weighed[len(resources) :], strict=True):
@@ -146,11 +146,11 @@ def _law_bounds(batch: Batch, seen: Lifetimes, asked: pd.DataFrame) -> pd.DataFr
     return pd.concat([each for each in bounds if len(each)]).sort_index()
 
 
-def _proposal(case: _Weighed, law: Law | None, has_outlier: bool) -> tuple[_Row, Finding]:
+def _proposal(case: _Weighed, law: Law | None, bars: list[str]) -> tuple[_Row, Finding]:
     part, evidence, leaders = case.part, case.evidence, case.evidence.leaders
     resource = leaders.resource
     estimate = float(law.gamma_residual(resource, part.gamma_percent)) if law else math.nan
-    proposed, limited_by, obstacles = rule.propose(part, evidence, estimate, has_outlier)
+    proposed, limited_by, obstacles = rule.propose(part, evidence, estimate, bars)
     row = _Row(
         part.part_type,
         resource,

@@ -5,6 +5,7 @@ tells the same rule to the signer, with the studies by which its constants were 
 """
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from fleetlife.data.settings.parts import PartType
@@ -88,8 +89,12 @@ def supported_age(part: PartType, evidence: Evidence) -> float:
     return max(min(evidence.safe_age, evidence.leaders.age_reached_by(part.min_leaders)), evidence.leaders.resource)
 
 
-def propose(part: PartType, evidence: Evidence, estimate: float, has_outlier: bool) -> Proposal:
-    """The least of all limits, in whole steps. `estimate` is the γ-percent residual life by the selected law."""
+def propose(part: PartType, evidence: Evidence, estimate: float, bars: Iterable[str]) -> Proposal:
+    """The least of all limits, in whole steps.
+
+    `estimate` is the γ-percent residual life by the selected law. Each of the `bars` forbids any extension: an
+    outlying age, rejected rows that bias the fit, or a list of failures with no survivors.
+    """
     resource, step = evidence.leaders.resource, step_of(part)
     limits = {
         "min_leaders": evidence.leaders.age_reached_by(part.min_leaders),
@@ -98,7 +103,7 @@ def propose(part: PartType, evidence: Evidence, estimate: float, has_outlier: bo
         # The user's own law cannot add to the evidence, but it may speak against it.
         "pinned_law": resource + estimate if part.law and not math.isnan(estimate) else math.inf,
         "total_resource": part.total_resource or math.inf,
-        "outlying_age": resource if has_outlier else math.inf,
+        **dict.fromkeys(bars, resource),
     }
     limited_by = min(limits, key=limits.__getitem__)
     steps = math.floor((limits[limited_by] - resource) / step + 1e-6)

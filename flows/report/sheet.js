@@ -12,6 +12,8 @@ const LIMITS = {
   extension_step: "the size of one step",
   pinned_law: "the law in the settings",
   total_resource: "the total resource",
+  biased_fit: "rejected rows that bias the fit",
+  no_survivors: "the lack of any survivor",
   outlying_age: "an age in doubt",
 };
 

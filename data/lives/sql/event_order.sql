@@ -1,25 +1,35 @@
 -- The event log, each event once, tied to its unit and put in order.
 
+-- A replacement is an install that displaces what is there. A repair is a failure and a renewal in place.
 CREATE OR REPLACE TEMP TABLE logged AS
 WITH events AS (
     -- Without serials, only their stated ages tell apart the failures of one place and moment.
     SELECT *, dense_rank() OVER (PARTITION BY source, date, asset, part_type, position, event ORDER BY age) AS nth
     FROM raw.events WHERE serial IS NULL AND event IN ('failure', 'found_failed')
     UNION ALL
-    SELECT *, 1 FROM raw.events WHERE serial IS NOT NULL OR event NOT IN ('failure', 'found_failed')
+    SELECT * REPLACE (CASE event WHEN 'repair' THEN 'mending' ELSE event END AS event), 1
+    FROM raw.events WHERE serial IS NOT NULL OR event NOT IN ('failure', 'found_failed')
+    UNION ALL SELECT *, 1 FROM raw.events WHERE event = 'repair'
+), named AS (
+    SELECT source, line, precedence, date, a.name AS asset, p.name AS part_type, o.name AS position, s.name AS serial,
+           CASE event WHEN 'replacement' THEN 'install' WHEN 'repair' THEN 'failure' WHEN 'mending' THEN 'overhaul'
+                      ELSE event END AS event,
+           e.event AS logged_as, CASE WHEN e.event <> 'mending' THEN age END AS stated_age, failure_mode, nth
+    FROM events e
+    JOIN distinct_sources USING (source)
+    JOIN part_names p ON p.spelling = e.part_type
+    JOIN asset_names a ON a.spelling = e.asset
+    LEFT JOIN position_names o ON o.spelling = e.position
+    LEFT JOIN serial_names s ON s.spelling = e.serial
+    UNION ALL BY NAME
+    SELECT *, CASE WHEN asset IS NULL OR position IS NULL THEN 'stay_anywhere' ELSE 'stay' END AS logged_as, 1 AS nth
+    FROM installation_events
 )
-SELECT source, line, date, a.name AS asset, p.name AS part_type, event,
-       coalesce(o.name, p.name) AS position, s.name AS serial, age AS stated_age, failure_mode,
-       row_number() OVER same = 1 AS counts,
-       source = lag(source) OVER same AS repeats_own_file
-FROM events e
-JOIN distinct_sources USING (source)
-JOIN part_names p ON p.spelling = e.part_type
-JOIN asset_names a ON a.spelling = e.asset
-LEFT JOIN position_names o ON o.spelling = e.position
-LEFT JOIN serial_names s ON s.spelling = e.serial
-WINDOW same AS (PARTITION BY date, a.name, p.name, coalesce(o.name, p.name), s.name, event, nth
-                ORDER BY precedence DESC, line);
+SELECT * EXCLUDE (precedence, nth) REPLACE (coalesce(position, part_type) AS position),
+       row_number() OVER same = 1 AS counts, source = lag(source) OVER same AS repeats_own_file
+FROM named
+WINDOW same AS (PARTITION BY date, asset, part_type, coalesce(position, part_type), serial, event, nth
+                ORDER BY meter IS NULL, precedence DESC, line);
 
 -- One export may lack the serials or the positions that another gives.
 UPDATE logged vague SET counts = false
@@ -29,21 +39,32 @@ WHERE serial IS NULL AND EXISTS (
       AND fuller.source <> vague.source AND fuller.stated_age IS NOT DISTINCT FROM coalesce(vague.stated_age, fuller.stated_age)
       AND CASE WHEN fuller.position = vague.position THEN fuller.serial IS NOT NULL ELSE vague.position = vague.part_type END);
 
-INSERT INTO overruled SELECT source, line FROM logged WHERE NOT counts;
+-- A row that gives two events is a duplicate only if both are.
+INSERT INTO overruled
+SELECT DISTINCT source, line FROM (FROM logged WHERE NOT counts) ANTI JOIN (FROM logged WHERE counts) USING (source, line);
 -- Without serials, two equal failures in one file may be two units.
 INSERT INTO questioned
 SELECT source, line, part_type, asset, 'repeated_rows' FROM logged WHERE repeats_own_file AND serial IS NULL;
 
 CREATE OR REPLACE TEMP TABLE unit_events AS
-WITH current AS (
-    SELECT * EXCLUDE (counts, repeats_own_file),
-           dense_rank() OVER (ORDER BY asset, position, part_type) AS slot
-    FROM logged WHERE counts AND date <= getvariable('as_of')
+WITH slots AS MATERIALIZED (
+    SELECT asset, position, part_type, bool_or(serial IS NULL) AS lacks_serials,
+           row_number() OVER (ORDER BY asset, position, part_type) AS slot
+    FROM logged GROUP BY asset, position, part_type
+), current AS (
+    SELECT l.* EXCLUDE (counts, repeats_own_file), slot, lacks_serials
+    FROM logged l JOIN slots s ON s.asset IS NOT DISTINCT FROM l.asset AND s.position = l.position AND s.part_type = l.part_type
+    WHERE counts AND date <= getvariable('as_of')
+    -- What is replaced at the instant of its repair does not go on.
+    AND NOT (logged_as = 'mending' AND (date, l.asset, l.part_type, l.position) IN (
+        SELECT (date, asset, part_type, position) FROM logged WHERE logged_as = 'replacement'))
 ), whereabouts AS (
-    SELECT part_type, serial, date, max(slot) FILTER (event = 'install') AS installed_in
+    SELECT part_type, serial, date, max(slot) FILTER (event = 'install') AS installed_in, count(*) AS events
     FROM current WHERE serial IS NOT NULL AND event NOT IN ('check', 'overhaul') GROUP BY ALL
 ), moves AS (
-    SELECT *, lag(installed_in) OVER (PARTITION BY part_type, serial ORDER BY date) AS was_in FROM whereabouts
+    -- Only of the few units that have several events at one instant.
+    SELECT * EXCLUDE (events), lag(installed_in) OVER (PARTITION BY part_type, serial ORDER BY date) AS was_in
+    FROM whereabouts SEMI JOIN (FROM whereabouts WHERE events > 1) USING (part_type, serial)
 ), ordered AS (
     -- At one instant, what comes off precedes what goes on, unless it is the unit that has only just gone on.
     SELECT c.*,
@@ -54,15 +75,16 @@ WITH current AS (
 ), stays AS (
     SELECT *, count(*) FILTER (event = 'install') OVER (
                   PARTITION BY slot ORDER BY date, turn, serial ROWS UNBOUNDED PRECEDING) AS stay
-    FROM ordered
+    FROM ordered WHERE lacks_serials
 ), identified AS (
     -- An event with no serial concerns whatever was last installed there.
     SELECT * REPLACE (coalesce(serial, CASE WHEN stay > 0 THEN first(serial IGNORE NULLS) OVER (
                PARTITION BY slot, stay ORDER BY date, turn, serial
                ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING) END) AS serial)
     FROM stays
+    UNION ALL SELECT *, NULL FROM ordered WHERE NOT lacks_serials
 )
-SELECT * EXCLUDE (stay),
+SELECT * EXCLUDE (stay, lacks_serials),
        dense_rank() OVER (ORDER BY part_type, serial, CASE WHEN serial IS NULL THEN slot END,
                                    CASE WHEN serial IS NULL THEN stay END) AS unit
 FROM identified;
@@ -74,7 +96,8 @@ WITH placed AS (
            row_number() OVER unit_so_far AS step,
            count(*) FILTER (event = 'install') OVER unit_so_far AS stay,
            last(CASE WHEN event = 'install' THEN slot END IGNORE NULLS) OVER unit_so_far AS home,
-           lag(event) OVER unit_so_far AS previous, lag(date) OVER unit_so_far AS previous_date
+           lag(event) OVER unit_so_far AS previous, lag(date) OVER unit_so_far AS previous_date,
+           lag(event, 2) OVER unit_so_far AS before_previous
     FROM unit_events
     WINDOW unit_so_far AS (PARTITION BY unit ORDER BY date, turn, slot ROWS UNBOUNDED PRECEDING)
 ), left_open AS (
@@ -84,27 +107,30 @@ WITH placed AS (
                    END IGNORE NULLS) OVER (PARTITION BY unit ORDER BY step ROWS UNBOUNDED PRECEDING) AS abandoned
     FROM (SELECT *, lag(home) OVER (PARTITION BY unit ORDER BY step) AS previous_home FROM placed)
 )
-SELECT * EXCLUDE (previous_home, abandoned),
+SELECT * EXCLUDE (previous_home, abandoned, before_previous),
        coalesce(last(CASE
            WHEN event = 'install' THEN true
            WHEN event = 'overhaul' THEN
-               CASE WHEN stay > 0 AND previous IN ('failure', 'found_failed') AND previous_date = date THEN true END
+               CASE WHEN stay > 0 AND previous IN ('failure', 'found_failed') AND previous_date = date
+                         AND (logged_as <> 'mending' OR before_previous <> 'removal') THEN true END
            WHEN event <> 'check' THEN false
        END IGNORE NULLS) OVER (PARTITION BY unit ORDER BY step ROWS UNBOUNDED PRECEDING), false) AS installed
 FROM left_open
 -- A removal from that position, logged late, must not end the new stay.
-WHERE NOT coalesce(event = 'removal' AND slot <> home AND slot = abandoned, false);
+WHERE NOT coalesce(event = 'removal' AND slot <> home AND slot = abandoned, false)
+-- The repair of a unit that has failed already is no second failure.
+AND NOT coalesce(logged_as = 'repair' AND previous IN ('failure', 'found_failed'), false);
 
 -- Installs, by the place that they occupy. A position is one place whatever the part type, unless
 -- the log installs different types there at once: then "left" is one place for engines, another for wheels.
 CREATE OR REPLACE TEMP TABLE installs AS
 WITH lasting AS (
-    FROM steps i WHERE event = 'install'
+    FROM steps i WHERE event = 'install' AND logged_as <> 'stay_anywhere'
     AND NOT EXISTS (FROM steps o WHERE o.unit = i.unit AND o.date = i.date AND o.turn > 6)
 ), named_by_several AS (
     SELECT DISTINCT position FROM lasting GROUP BY asset, position, date HAVING count(DISTINCT part_type) > 1
 ), placed AS (
-    SELECT source, line, date, asset, part_type, unit, stay,
+    SELECT source, line, date, asset, part_type, unit, stay, logged_as = 'replacement' AS replaces,
            dense_rank() OVER (ORDER BY asset, position,
                               CASE WHEN position IN (FROM named_by_several) THEN part_type END) AS place
     FROM lasting
@@ -128,12 +154,13 @@ WITH stays AS (
     SELECT *, greatest(last_seen, date + INTERVAL 1 MICROSECOND) AS free_from
     FROM stays JOIN installs USING (unit, stay) WHERE NOT is_shared
 )
-SELECT own.unit, own.step, own.part_type, own.asset, successor.source, successor.line, successor.date, true AS is_ended
+SELECT own.unit, own.step, own.part_type, own.asset, successor.source, successor.line, successor.date, successor.replaces,
+       true AS is_ended
 FROM own ASOF JOIN installs successor ON own.place = successor.place AND own.free_from <= successor.date
 WHERE left_on AND successor.date < coalesce(moved, 'infinity')
 UNION ALL
-SELECT own.unit, own.step, own.part_type, own.asset, successor.source, successor.line, successor.date, false
+SELECT own.unit, own.step, own.part_type, own.asset, successor.source, successor.line, successor.date, successor.replaces, false
 FROM own JOIN installs successor ON own.place = successor.place AND own.next_install = successor.date
 WHERE successor.date < coalesce(came_off, last_seen);
 
-INSERT INTO questioned SELECT source, line, part_type, asset, 'position_occupied' FROM displaced;
+INSERT INTO questioned SELECT source, line, part_type, asset, 'position_occupied' FROM displaced WHERE NOT (replaces AND is_ended);

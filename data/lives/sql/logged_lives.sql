@@ -1,5 +1,8 @@
 -- From ordered events and clocks to lives.
 
+-- A serial as the records give it, which the tag of a stay without one is not.
+CREATE OR REPLACE TEMP MACRO written(serial) AS CASE WHEN NOT starts_with(serial, chr(1)) THEN serial END;
+
 -- Each row closes a stretch of time that began at the row before. Two kinds of row are added:
 -- the displacement of a unit, and as_of for a unit that is still installed.
 CREATE OR REPLACE TEMP TABLE stretches AS
@@ -7,66 +10,86 @@ WITH ends AS (
     SELECT unit, max(step) AS step FROM steps GROUP BY unit HAVING arg_max(installed, step)
 ), timeline AS (
     SELECT unit, step::DOUBLE AS step, date, event, installed, stay, slot, home, part_type, serial, asset, position,
-           stated_age, failure_mode, source, line
+           stated_age, failure_mode, source, line, meter
     FROM steps
     UNION ALL BY NAME
     SELECT unit, step + 0.5 AS step, coalesce(d.date, getvariable('as_of')) AS date,
-           CASE WHEN d.date IS NULL THEN 'as_of' ELSE 'displaced' END AS event, false AS installed,
+           CASE WHEN d.date IS NULL THEN 'as_of' WHEN replaces THEN 'replaced' ELSE 'displaced' END AS event, false AS installed,
            s.stay, s.part_type, s.serial, s.source, s.line
     FROM ends FULL JOIN (FROM displaced WHERE is_ended) d USING (unit, step) JOIN steps s USING (unit, step)
 ), located AS (
     SELECT * REPLACE (last(CASE WHEN event = 'install' THEN position END IGNORE NULLS) OVER so_far AS position),
            last(CASE WHEN event = 'install' THEN asset END IGNORE NULLS) OVER so_far AS host,
-           position AS named_position
+           position AS named_position,
+           nullif(last(CASE WHEN event = 'install' THEN coalesce(meter, -1) END IGNORE NULLS) OVER so_far, -1) AS meter_on
     FROM timeline WINDOW so_far AS (PARTITION BY unit ORDER BY step ROWS UNBOUNDED PRECEDING)
 ), linked AS (
     SELECT *, coalesce(lag(installed) OVER so_far, false) AS was_installed,
            lag(event) OVER so_far AS previous, lag(date) OVER so_far AS since, lag(host) OVER so_far AS previous_host,
+           lag(meter_on) OVER so_far AS previous_meter_on,
            lag(source) OVER so_far AS previous_source, lag(line) OVER so_far AS previous_line,
            count(*) FILTER (event IN ('failure', 'found_failed', 'overhaul')) OVER so_far
                - (event IN ('failure', 'found_failed', 'overhaul'))::INTEGER AS life
     FROM located WINDOW so_far AS (PARTITION BY unit ORDER BY step ROWS UNBOUNDED PRECEDING)
 )
-SELECT linked.*, by_calendar, ticks_per_unit,
-       CASE WHEN was_installed AND NOT by_calendar THEN asset_id END AS asset_id
-FROM linked JOIN clocks USING (part_type) LEFT JOIN assets ON assets.asset = previous_host;
+SELECT linked.*, by_calendar, ticks_per_unit, records_from,
+       -- A stay with the asset's meter at both ends needs no usage. All of its time comes with its last row.
+       CASE WHEN was_installed AND NOT by_calendar AND previous_meter_on IS NOT NULL THEN
+           CASE WHEN event IN ('check', 'overhaul') THEN 0
+                WHEN event = 'as_of' THEN ticks(greatest(reading - previous_meter_on, 0))
+                WHEN event <> 'install' AND meter IS NOT NULL THEN ticks(greatest(meter - previous_meter_on, 0)) END END AS metered,
+       metered IS NOT NULL AND event = 'as_of' AND NOT coalesce(is_read, false) AS awaits_reading,
+       was_installed AND NOT by_calendar AND metered IS NULL AS needs_usage,
+       CASE WHEN needs_usage THEN counter_id END AS counter_id
+FROM linked JOIN clocks c USING (part_type)
+LEFT JOIN counters ON counters.asset = previous_host AND counters.counter = c.counter
+LEFT JOIN present_meters m ON holder = coalesce(previous_host, serial) AND m.is_time = c.is_time;
 
 -- The operating clock at both ends of each stretch. A day's hours count before that day's events,
 -- and a meter is interpolated between readings, but never beyond them.
 CREATE OR REPLACE TEMP TABLE clock_times AS
 WITH moments AS (
-    SELECT asset_id, date FROM stretches WHERE asset_id IS NOT NULL
-    UNION SELECT asset_id, since FROM stretches WHERE asset_id IS NOT NULL
+    SELECT counter_id, date FROM stretches WHERE counter_id IS NOT NULL
+    UNION SELECT counter_id, since FROM stretches WHERE counter_id IS NOT NULL
+    UNION SELECT counter_id, records_from FROM stretches WHERE counter_id IS NOT NULL AND records_from BETWEEN since AND date
 ), moment_days AS (
-    SELECT DISTINCT asset_id, date::DATE AS day FROM moments
+    SELECT DISTINCT counter_id, date::DATE AS day FROM moments
 ), gained AS (
-    SELECT m.asset_id, m.day, sum(gain) AS gain
-    FROM (FROM days WHERE NOT too_long) d ASOF JOIN moment_days m ON d.asset_id = m.asset_id AND d.day <= m.day
+    SELECT m.counter_id, m.day, sum(gain) AS gain
+    FROM (FROM days WHERE NOT too_long) d ASOF JOIN moment_days m ON d.counter_id = m.counter_id AND d.day <= m.day
     GROUP BY ALL
 ), by_days AS (
-    SELECT asset_id, day, sum(gain) OVER (PARTITION BY asset_id ORDER BY day ROWS UNBOUNDED PRECEDING) AS total
-    FROM moment_days LEFT JOIN gained USING (asset_id, day)
+    SELECT counter_id, day, sum(gain) OVER (PARTITION BY counter_id ORDER BY day ROWS UNBOUNDED PRECEDING) AS total
+    FROM moment_days LEFT JOIN gained USING (counter_id, day)
 )
-SELECT m.asset_id, m.date,
+SELECT m.counter_id, m.date,
        coalesce(d.total, 0) + coalesce(r.total, 0) + coalesce(round(
            (r.next_total - r.total) * ((epoch_us(m.date) - epoch_us(r.date)) / (epoch_us(r.next_date) - epoch_us(r.date)))
        )::BIGINT, 0) AS clock_time
 FROM moments m
-JOIN by_days d ON d.asset_id = m.asset_id AND d.day = m.date::DATE
-ASOF LEFT JOIN meters r ON r.asset_id = m.asset_id AND r.date <= m.date;
+JOIN by_days d ON d.counter_id = m.counter_id AND d.day = m.date::DATE
+ASOF LEFT JOIN meters r ON r.counter_id = m.counter_id AND r.date <= m.date;
 
 -- Age is the time installed in this life, plus what the unit brought with it. A stated age can raise
 -- that, never lower it. A rise of over 1% means use elsewhere, so observation starts anew: a new spell.
 CREATE OR REPLACE TEMP TABLE aged AS
-WITH spent AS (
-    SELECT s.*, sum(CASE WHEN NOT was_installed THEN 0
-                         WHEN by_calendar THEN epoch_us(s.date) - epoch_us(since)
-                         ELSE closing.clock_time - opening.clock_time END) OVER so_far / ticks_per_unit AS spent,
-           bool_or(was_installed OR event = 'install') OVER so_far AS is_begun
+WITH gains AS (
+    SELECT s.*,
+           CASE WHEN NOT was_installed THEN 0 WHEN by_calendar THEN epoch_us(s.date) - epoch_us(since)
+                ELSE coalesce(metered, closing.clock_time - opening.clock_time, 0) END AS gain,
+           -- The part of it from records_from on. A meter is taken to run evenly.
+           CASE WHEN s.date <= records_from THEN 0 WHEN since >= records_from OR NOT was_installed THEN gain
+                WHEN needs_usage THEN coalesce(closing.clock_time - recording.clock_time, 0)
+                ELSE gain * ((epoch_us(s.date) - epoch_us(records_from)) / (epoch_us(s.date) - epoch_us(since))) END AS recorded_gain
     FROM stretches s
-    LEFT JOIN clock_times closing ON closing.asset_id = s.asset_id AND closing.date = s.date
-    LEFT JOIN clock_times opening ON opening.asset_id = s.asset_id AND opening.date = s.since
-    WINDOW so_far AS (PARTITION BY unit, life ORDER BY step ROWS UNBOUNDED PRECEDING)
+    LEFT JOIN clock_times closing ON closing.counter_id = s.counter_id AND closing.date = s.date
+    LEFT JOIN clock_times opening ON opening.counter_id = s.counter_id AND opening.date = s.since
+    LEFT JOIN clock_times recording ON recording.counter_id = s.counter_id AND recording.date = records_from
+), spent AS (
+    SELECT * EXCLUDE (gain, recorded_gain), sum(gain) OVER so_far / ticks_per_unit AS spent,
+           sum(round(recorded_gain)::BIGINT) OVER so_far / ticks_per_unit AS recorded,
+           bool_or(was_installed OR event = 'install') OVER so_far AS is_begun
+    FROM gains WINDOW so_far AS (PARTITION BY unit, life ORDER BY step ROWS UNBOUNDED PRECEDING)
 ), raised AS (
     SELECT *, greatest(0, max(stated_age - spent) FILTER (event = 'install') OVER so_far) AS brought
     FROM spent WINDOW so_far AS (PARTITION BY unit, life ORDER BY step ROWS UNBOUNDED PRECEDING)
@@ -97,8 +120,9 @@ SELECT *, CASE
 FROM aged WHERE reason IS NOT NULL;
 
 INSERT INTO refused
-SELECT source, line, part_type, asset, reason, concat_ws(' | ', date, asset, named_position, part_type, serial, event)
-FROM unplaced;
+SELECT source, line, part_type, asset, reason, concat_ws(' | ', date, asset, named_position, part_type, written(serial), event),
+       CASE WHEN is_failure THEN 'failed' END, 1
+FROM unplaced QUALIFY row_number() OVER (PARTITION BY source, line ORDER BY step) = 1;
 INSERT INTO questioned
 SELECT source, line, part_type, asset, CASE WHEN is_failure THEN 'failure_not_counted' ELSE 'event_without_install' END
 FROM unplaced;
@@ -111,10 +135,12 @@ FROM (
                   (asset <> host OR named_position <> part_type) THEN 'serial_in_two_places' END,
         CASE WHEN is_failure AND NOT was_installed THEN 'failure_off_asset' END,
         CASE WHEN is_begun AND (abs(stated_age - age) > 0.05 * age OR enters AND spent > 0) THEN 'age_conflict' END,
-        CASE WHEN asset_id IS NOT NULL AND opens IS NULL THEN 'no_usage' END,
+        CASE WHEN needs_usage AND opens IS NULL THEN 'no_usage' END,
+        CASE WHEN awaits_reading THEN 'meter_unknown' END,
+        CASE WHEN is_failure AND date <= records_from THEN 'failure_before_records' END,
         CASE WHEN since::DATE < opens - 31 OR date::DATE > closes + 31 THEN 'usage_gap' END
     ]) AS code
-    FROM aged LEFT JOIN usage_spans USING (asset_id)
+    FROM aged LEFT JOIN usage_spans USING (counter_id)
 ) q
 WHERE code IS NOT NULL AND (code = 'no_usage' OR NOT EXISTS (FROM unplaced u WHERE u.unit = q.unit AND u.step = q.step));
 
@@ -137,18 +163,22 @@ WITH begun AS (
     QUALIFY lead(step) OVER spell IS NULL
 ), bounded AS (
     SELECT *, CASE WHEN is_failure AND NOT was_installed THEN fitted_or_checked_age
-                   WHEN event = 'found_failed' THEN age_before ELSE age END AS working_until
+                   WHEN event = 'found_failed' THEN age_before ELSE age END AS working_until,
+           -- A failure is never lost, so one with no time since records_from keeps its whole life.
+           CASE WHEN records_from IS NULL OR recorded = spent OR is_failure AND recorded = 0 THEN entry_age
+                ELSE greatest(entry_age, age - recorded) END AS watched_from
     FROM begun WHERE NOT (is_failure AND age <= entry_age)
 )
-SELECT unit, part_type, serial, host AS asset, position, entry_age, working_until AS age,
+SELECT unit, part_type, written(serial) AS serial, host AS asset, position, watched_from AS entry_age, working_until AS age,
        CASE WHEN bounded.age > working_until THEN bounded.age END AS age_upper,
-       CASE WHEN is_failure AND bounded.age = working_until THEN working_until
+       greatest(least(watched_from, working_until), CASE
+            WHEN is_failure AND bounded.age = working_until THEN working_until
             WHEN hides THEN checked_age
             -- Nobody has said that a displaced unit came off sound, or can know what tomorrow brings.
             WHEN event = 'displaced' THEN age_before
             WHEN event = 'as_of' AND by_calendar THEN
                 greatest(age_before, bounded.age - greatest(epoch_us(date) - epoch_us(getvariable('tomorrow')), 0) / ticks_per_unit)
-            ELSE working_until END AS seen_working_age,
+            ELSE working_until END) AS seen_working_age,
        is_failure AS failed, CASE WHEN is_failure THEN failure_mode END AS failure_mode,
        event = 'as_of' AS in_service, is_continued, source, line, start_source, start_line
 FROM bounded JOIN hiding USING (part_type)

@@ -13,6 +13,7 @@ CREATE OR REPLACE TEMP TABLE names AS
 WITH mentions AS (
     SELECT source, part_type, asset, NULL AS position, serial, false AS catalogued FROM raw.lifetimes
     UNION ALL SELECT source, part_type, asset, position, serial, false FROM raw.events
+    UNION ALL SELECT source, part_type, asset, position, serial, false FROM raw.installations
     UNION ALL SELECT source, part_type, NULL, NULL, serial, false FROM raw.wear
     UNION ALL SELECT source, part_type, NULL, NULL, NULL, true FROM raw.parts
     UNION ALL SELECT DISTINCT source, NULL, asset, NULL, NULL, false FROM raw.usage
@@ -37,7 +38,8 @@ CREATE OR REPLACE TEMP VIEW serial_names AS SELECT spelling, name FROM names WHE
 -- The later steps account for every row in these three.
 CREATE OR REPLACE TEMP TABLE overruled (source INTEGER, line BIGINT);
 CREATE OR REPLACE TEMP TABLE refused (
-    source INTEGER, line BIGINT, part_type VARCHAR, asset VARCHAR, reason VARCHAR, content VARCHAR
+    source INTEGER, line BIGINT, part_type VARCHAR, asset VARCHAR, reason VARCHAR, content VARCHAR,
+    outcome VARCHAR, count BIGINT
 );
 CREATE OR REPLACE TEMP TABLE questioned (source INTEGER, line BIGINT, part_type VARCHAR, asset VARCHAR, code VARCHAR);
 -- Rows of lifetimes that count for less than they say: continued, no_exposure or no_evidence.

@@ -3,27 +3,37 @@
 
 CREATE OR REPLACE TEMP MACRO ticks(hours) AS round(hours * 3600000000)::BIGINT;
 
+-- An asset has a counter of hours, and one of cycles. Where no table gives cycles, the first counts whatever its parts do.
 -- A day has 24 hours, but any number of cycles or kilometres.
-CREATE OR REPLACE TEMP TABLE assets AS
-SELECT name AS asset, row_number() OVER (ORDER BY name)::INTEGER AS asset_id,
-       name NOT IN (SELECT asset FROM steps JOIN clocks USING (part_type) WHERE NOT is_time) AS counts_time
-FROM (SELECT DISTINCT name FROM asset_names);
+CREATE OR REPLACE TEMP TABLE counters AS
+SELECT name AS asset, counter, row_number() OVER (ORDER BY name, counter)::INTEGER AS counter_id,
+       counter = 'hours' AND name NOT IN (
+           SELECT asset FROM steps JOIN clocks USING (part_type)
+           WHERE NOT is_time AND clocks.counter = 'hours' AND asset IS NOT NULL) AS counts_time
+FROM (SELECT DISTINCT name FROM asset_names), (VALUES ('hours'), ('cycles')) kinds (counter);
 
 CREATE OR REPLACE TEMP VIEW all_usage AS
-SELECT source, line, precedence, asset_id, name AS asset, counts_time, date, date::DATE AS day, hours, meter
-FROM raw.usage u JOIN distinct_sources USING (source) JOIN asset_names ON spelling = u.asset JOIN assets a ON a.asset = name;
+WITH counted AS (
+    SELECT source, line, date, asset, 'hours' AS counter, hours, meter, cycles AS beside
+    FROM raw.usage WHERE coalesce(hours, meter) IS NOT NULL
+    UNION ALL
+    SELECT source, line, date, asset, 'cycles', cycles, NULL, coalesce(hours, meter) FROM raw.usage WHERE cycles IS NOT NULL
+)
+SELECT source, line, precedence, counter_id, name AS asset, counts_time, date, date::DATE AS day, hours, meter, beside
+FROM counted u JOIN distinct_sources USING (source) JOIN asset_names ON spelling = u.asset
+JOIN counters c ON c.asset = name AND c.counter = u.counter;
 
 -- For a day, the last file counts. Within it, different flights add up, and equal rows count once.
 CREATE OR REPLACE TEMP TABLE contested AS
-WITH crowded AS (SELECT asset_id, day FROM all_usage GROUP BY ALL HAVING count(*) > 1)
-SELECT source, line, asset, precedence < max(precedence) OVER (PARTITION BY asset_id, day) AS is_outdated,
-       row_number() OVER (PARTITION BY source, asset_id, date, hours ORDER BY line DESC) > 1 AS is_repeated
-FROM all_usage SEMI JOIN crowded USING (asset_id, day);
+WITH crowded AS (SELECT counter_id, day FROM all_usage GROUP BY ALL HAVING count(*) > 1)
+SELECT source, line, counter_id, asset, beside, precedence < max(precedence) OVER (PARTITION BY counter_id, day) AS is_outdated,
+       row_number() OVER (PARTITION BY source, counter_id, date, hours, beside ORDER BY line DESC) > 1 AS is_repeated
+FROM all_usage SEMI JOIN crowded USING (counter_id, day);
 
-INSERT INTO overruled SELECT source, line FROM contested WHERE is_outdated OR is_repeated;
+CREATE OR REPLACE TEMP TABLE unused AS SELECT source, line, counter_id, beside FROM contested WHERE is_outdated OR is_repeated;
 INSERT INTO questioned SELECT source, line, NULL, asset, 'repeated_rows' FROM contested WHERE is_repeated AND NOT is_outdated;
 
-CREATE OR REPLACE TEMP VIEW kept_usage AS FROM all_usage ANTI JOIN overruled USING (source, line);
+CREATE OR REPLACE TEMP VIEW kept_usage AS FROM all_usage ANTI JOIN unused USING (source, line, counter_id);
 
 -- One wrong reading between two good ones is dropped: a spike if it came too fast, or else a dip.
 CREATE OR REPLACE TEMP TABLE readings AS
@@ -31,20 +41,20 @@ WITH neighbours AS (
     SELECT *, lag(meter) OVER by_date AS before, lag(meter, 2) OVER by_date AS earlier, lead(meter) OVER by_date AS after,
            24 * (1 + day - lag(day) OVER by_date) AS possible
     FROM kept_usage WHERE meter IS NOT NULL AND date <= getvariable('as_of')
-    WINDOW by_date AS (PARTITION BY asset_id ORDER BY date)
+    WINDOW by_date AS (PARTITION BY counter_id ORDER BY date)
 ), spiked AS (
     SELECT *, coalesce(counts_time AND meter - greatest(before, earlier) > possible
                        AND coalesce(after, before) >= before AND coalesce(after < meter, true), false) AS is_spike
     FROM neighbours
 )
-SELECT source, line, asset_id, asset, counts_time, date, day, meter,
+SELECT source, line, counter_id, asset, counts_time, date, day, meter,
        CASE WHEN is_spike THEN 'over_24_hours'
             WHEN meter < before AND after >= before
-                 AND NOT lag(is_spike) OVER (PARTITION BY asset_id ORDER BY date) THEN 'meter_backwards' END AS fault
+                 AND NOT lag(is_spike) OVER (PARTITION BY counter_id ORDER BY date) THEN 'meter_backwards' END AS fault
 FROM spiked;
 
 INSERT INTO questioned SELECT source, line, NULL, asset, fault FROM readings WHERE fault IS NOT NULL;
-INSERT INTO refused
+INSERT INTO refused (source, line, part_type, asset, reason, content)
 SELECT source, line, NULL, asset,
        CASE fault WHEN 'over_24_hours' THEN 'the meter gains more than 24 hours a day' ELSE 'the meter runs backwards' END,
        concat_ws(' | ', date, asset, meter)
@@ -56,37 +66,40 @@ WITH gains AS (
     SELECT *, ticks(meter) - lag(ticks(meter)) OVER by_date AS gain,
            counts_time AND gain > ticks(24.0::DOUBLE * (1 + day - lag(day) OVER by_date)) AS too_fast
     FROM readings WHERE fault IS NULL
-    WINDOW by_date AS (PARTITION BY asset_id ORDER BY date)
+    WINDOW by_date AS (PARTITION BY counter_id ORDER BY date)
 ), totals AS (
     SELECT *, sum(CASE WHEN gain > 0 AND NOT too_fast THEN gain ELSE 0 END)
-                  OVER (PARTITION BY asset_id ORDER BY date ROWS UNBOUNDED PRECEDING)::BIGINT AS total
+                  OVER (PARTITION BY counter_id ORDER BY date ROWS UNBOUNDED PRECEDING)::BIGINT AS total
     FROM gains
 )
-SELECT source, line, asset_id, asset, date, gain, too_fast, total,
+SELECT source, line, counter_id, asset, date, gain, too_fast, total,
        lead(date) OVER by_date AS next_date, lead(total) OVER by_date AS next_total
-FROM totals WINDOW by_date AS (PARTITION BY asset_id ORDER BY date);
+FROM totals WINDOW by_date AS (PARTITION BY counter_id ORDER BY date);
 
 INSERT INTO questioned
 SELECT source, line, NULL, asset, CASE WHEN too_fast THEN 'over_24_hours' ELSE 'meter_backwards' END
 FROM meters WHERE gain < 0 OR too_fast;
 
 -- Between an asset's first and last reading, the meter counts.
-INSERT INTO overruled
-SELECT source, line FROM kept_usage
-JOIN (SELECT asset_id, min(date)::DATE AS opens, max(date)::DATE AS closes FROM meters GROUP BY ALL) USING (asset_id)
+INSERT INTO unused
+SELECT source, line, counter_id, beside FROM kept_usage
+JOIN (SELECT counter_id, min(date)::DATE AS opens, max(date)::DATE AS closes FROM meters GROUP BY ALL) USING (counter_id)
 WHERE hours IS NOT NULL AND day > opens AND day <= closes;
 
+-- A row with hours and cycles is a duplicate only if neither is used.
+INSERT INTO overruled SELECT source, line FROM unused GROUP BY ALL HAVING count(*) = 2 OR count(beside) = 0;
+
 CREATE OR REPLACE TEMP TABLE days AS
-SELECT asset_id, day, sum(ticks(hours))::BIGINT AS gain, counts_time AND gain > ticks(24.0001::DOUBLE) AS too_long
-FROM kept_usage WHERE hours IS NOT NULL AND day <= getvariable('as_of') GROUP BY asset_id, day, counts_time;
+SELECT counter_id, day, sum(ticks(hours))::BIGINT AS gain, counts_time AND gain > ticks(24.0001::DOUBLE) AS too_long
+FROM kept_usage WHERE hours IS NOT NULL AND day <= getvariable('as_of') GROUP BY counter_id, day, counts_time;
 
 CREATE OR REPLACE TEMP TABLE overlong AS
-FROM kept_usage SEMI JOIN (FROM days WHERE too_long) USING (asset_id, day) WHERE hours IS NOT NULL;
+FROM kept_usage SEMI JOIN (FROM days WHERE too_long) USING (counter_id, day) WHERE hours IS NOT NULL;
 INSERT INTO questioned SELECT source, line, NULL, asset, 'over_24_hours' FROM overlong;
-INSERT INTO refused
+INSERT INTO refused (source, line, part_type, asset, reason, content)
 SELECT source, line, NULL, asset, 'more than 24 hours in one day', concat_ws(' | ', day, asset, hours) FROM overlong;
 
 CREATE OR REPLACE TEMP TABLE usage_spans AS
-SELECT asset_id, min(day) AS opens, max(day) AS closes
-FROM (SELECT asset_id, day FROM days WHERE NOT too_long UNION ALL SELECT asset_id, date::DATE FROM meters)
+SELECT counter_id, min(day) AS opens, max(day) AS closes
+FROM (SELECT counter_id, day FROM days WHERE NOT too_long UNION ALL SELECT counter_id, date::DATE FROM meters)
 GROUP BY ALL;

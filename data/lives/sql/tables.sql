@@ -6,7 +6,8 @@ FROM raw.lifetimes l
 JOIN distinct_sources USING (source)
 JOIN part_names p ON p.spelling = l.part_type
 LEFT JOIN serial_names s ON s.spelling = l.serial
-LEFT JOIN asset_names a ON a.spelling = l.asset;
+LEFT JOIN asset_names a ON a.spelling = l.asset
+UNION ALL BY NAME FROM metered_lives;
 
 CREATE OR REPLACE TEMP VIEW kept_lives AS FROM tabled_lives ANTI JOIN overruled USING (source, line);
 

@@ -20,9 +20,9 @@ FROM known e WHERE NOT in_service AND NOT is_continued AND NOT EXISTS (
 GROUP BY ALL;
 
 CREATE OR REPLACE TEMP TABLE first_installs AS
-SELECT part_type, serial, CASE WHEN serial IS NULL THEN unit END AS unit,
+SELECT part_type, written(serial) AS serial, CASE WHEN written(serial) IS NULL THEN unit END AS unit,
        (epoch_us(getvariable('as_of')) - epoch_us(min(date))) / 864e8 AS days
-FROM steps WHERE event = 'install' GROUP BY ALL;
+FROM steps WHERE event = 'install' GROUP BY 1, 2, 3;
 
 INSERT INTO lifetimes BY NAME
 SELECT l.* EXCLUDE (source, start_source, unit, is_continued)
@@ -53,6 +53,14 @@ FROM (
     GROUP BY part_type
 ) t WHERE parts.part_type = t.part_type;
 
+INSERT INTO questioned
+SELECT source, min(line), part_type, NULL, 'no_survivors' FROM kept_lives
+SEMI JOIN (FROM sources WHERE lists_failures_only) USING (source) SEMI JOIN (FROM parts WHERE failures = lives) USING (part_type)
+GROUP BY ALL;
+INSERT INTO questioned
+SELECT source, min(line), part_type, NULL, 'records_from_not_applied' FROM kept_lives
+SEMI JOIN (FROM parts WHERE records_from IS NOT NULL) USING (part_type) GROUP BY source, part_type HAVING max(entry_age) = 0;
+
 INSERT INTO questioned_rows BY NAME
 SELECT DISTINCT path, line, sheet, part_type, asset, code FROM questioned JOIN sources USING (source) ORDER BY ALL;
 
@@ -69,10 +77,11 @@ SELECT path, line, sheet, part_type, asset, 'outlying_age' AS code
 FROM lifetimes JOIN gaps USING (part_type) WHERE age > rest ORDER BY ALL;
 
 INSERT INTO refused
-SELECT source, line, coalesce(p.part_type, r.part_type), coalesce(a.asset, r.asset), reason, content
+SELECT source, line, coalesce(p.part_type, r.part_type), coalesce(a.asset, r.asset), reason, content, outcome,
+       coalesce(count, 1)
 FROM raw.rejected r SEMI JOIN distinct_sources USING (source)
 LEFT JOIN parts p ON fold(p.part_type) = fold(r.part_type)
-LEFT JOIN assets a ON fold(a.asset) = fold(r.asset);
+LEFT JOIN (SELECT DISTINCT asset FROM counters) a ON fold(a.asset) = fold(r.asset);
 
 INSERT INTO rejected_rows BY NAME
 SELECT path, line, sheet, part_type, asset, reason, content FROM refused JOIN sources USING (source)

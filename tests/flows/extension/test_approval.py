@@ -84,7 +84,7 @@ def test_incomplete_evidence_needs_force(proposed, content, status, is_refused):
 
 def test_force_records_what_it_overruled_and_shortening_needs_none(proposed):
     assert proposed.approve("pump", 1050, "--force").exit_code == 0
-    proposed.write("more.csv", "part_type,age,failed\npump,oops,1").run()
+    proposed.write("more.csv", "part_type,age,failed\npump,oops,0").run()
     assert [proposed.approve("pump", *call).exit_code for call in ([900], [1150, "--force"])] == [0, 0]
     assert proposed.rows("SELECT overruled FROM resource_changes WHERE forced") == [
         (None,),

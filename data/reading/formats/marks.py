@@ -1,0 +1,61 @@
+"""What a sheet shows a person beyond its bare values. Rows and columns count from 0."""
+
+from dataclasses import dataclass, field
+
+from fleetlife.data.reading.cell import Cell, Percent
+from fleetlife.data.reading.sheet import refuse_cells
+
+Place = tuple[int, int]
+
+
+@dataclass
+class Marks:
+    #: Errors, formulas without a value, and numbers shown with leading zeros.
+    texts: dict[Place, str] = field(default_factory=dict)
+    #: Numbers shown with so many digits.
+    padded: dict[Place, int] = field(default_factory=dict)
+    percentages: list[Place] = field(default_factory=list)
+    #: The first cell of each merged range, and the range's last row.
+    merged: list[tuple[Place, int]] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)
+    height: int = 0
+    width: int = 0
+
+    def reach(self, row: int, column: int) -> None:
+        """Note a filled cell. A few bytes can put one so far out that the empty ones would fill the memory."""
+        if row >= self.height or column >= self.width:
+            self.height, self.width = max(self.height, row + 1), max(self.width, column + 1)
+            refuse_cells(self.height * self.width)
+
+    def note_format(self, place: Place, number_format: str) -> None:
+        if len(number_format) > 1 and not number_format.strip("0"):
+            self.padded[place] = len(number_format)
+        elif "%" in number_format and '"%"' not in number_format and "\\%" not in number_format:
+            self.percentages.append(place)
+
+    def apply(self, rows: list[list[Cell]]) -> list[list[Cell]]:
+        """A merged value holds for every row that it spans."""
+
+        def get(row: int, column: int) -> Cell:
+            return rows[row][column] if row < len(rows) and column < len(rows[row]) else ""
+
+        def put(row: int, column: int, value: Cell) -> None:
+            rows.extend([] for _ in range(row + 1 - len(rows)))
+            rows[row].extend([""] * (column + 1 - len(rows[row])))
+            rows[row][column] = value
+
+        for place, text in self.texts.items():
+            put(*place, text)
+        for place, digits in self.padded.items():
+            if type(value := get(*place)) in (int, float) and isinstance(value, int | float) and value == int(value):
+                put(*place, str(int(value)).zfill(digits))
+        for place in self.percentages:
+            if isinstance(value := get(*place), int | float):
+                put(*place, Percent(value))
+        is_filled = [any(cell != "" for cell in row) for row in rows] if self.merged else []
+        for (first, column), last in self.merged:
+            for row in range(first + 1, min(last + 1, len(rows))):
+                # A row with nothing of its own is only the lower half of a tall one.
+                if is_filled[row]:
+                    put(row, column, get(first, column))
+        return rows

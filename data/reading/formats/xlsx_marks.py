@@ -1,0 +1,91 @@
+"""The marks of an xlsx file, strict or transitional, whatever the case of its members' names."""
+
+import posixpath
+import re
+import zipfile
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import IO
+from xml.etree.ElementTree import Element
+
+from defusedxml.ElementTree import iterparse, parse
+
+from fleetlife.data.reading.cell import NOT_COMPUTED
+
+from .marks import Marks, Place
+
+_BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
+_REFERENCE = re.compile(r"\$?([A-Za-z]+)\$?(\d+)")
+
+
+def xlsx_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
+    members = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
+
+    def opened(name: str) -> IO[bytes]:
+        return archive.open(members[posixpath.normpath(posixpath.join("/xl", name)).lower().lstrip("/")])
+
+    def elements(name: str, tag: str) -> Iterator[Element]:
+        with opened(name) as member:
+            return parse(member).iterfind(f".//{{*}}{tag}")
+
+    targets = {each.get("Id"): each.attrib["Target"] for each in elements("_rels/workbook.xml.rels", "Relationship")}
+    formats: list[str] = []
+    if "xl/styles.xml" in members:
+        codes = {each.get("numFmtId"): each.get("formatCode", "") for each in elements("styles.xml", "numFmt")}
+        used = (each.get("numFmtId", "0") for each in elements("styles.xml", "cellXfs/{*}xf"))
+        formats = [codes.get(number) or _BUILT_IN_FORMATS.get(number, "") for number in used]
+    awaits_calculation = any(each.get("fullCalcOnLoad") in ("1", "true") for each in elements("workbook.xml", "calcPr"))
+    marks = {}
+    for sheet in elements("workbook.xml", "sheet"):
+        if link := next((value for name, value in sheet.attrib.items() if name.endswith("}id")), None):
+            with opened(targets[link]) as member:
+                marks[sheet.attrib["name"]] = _sheet_marks(member, formats, awaits_calculation)
+    return marks
+
+
+def _sheet_marks(member: IO[bytes], formats: list[str], awaits_calculation: bool) -> Marks:
+    marks, row = Marks(), -1
+    results: dict[Place, str] = {}
+    for _, element in iterparse(member):
+        tag = element.tag.rpartition("}")[2]
+        if tag == "mergeCell":
+            first, _, last = element.attrib["ref"].partition(":")
+            marks.merged.append((_place(first), _place(last or first)[0]))
+        elif tag == "row":
+            row, column = int(element.get("r", row + 2)) - 1, -1
+            if element.get("hidden") in ("1", "true"):
+                marks.hidden_rows.add(row)
+            for cell in element:
+                column = _column(reference.rstrip("0123456789")) if (reference := cell.get("r")) else column + 1
+                if len(cell):
+                    marks.reach(row, column)
+                    _note_cell(marks, (row, column), cell, formats, results)
+            element.clear()
+    # Some programs store 0 for every formula, and ask the spreadsheet to calculate on opening.
+    if awaits_calculation and set(results.values()) == {"0"}:
+        marks.texts |= dict.fromkeys(results, NOT_COMPUTED)
+    return marks
+
+
+def _note_cell(marks: Marks, place: Place, cell: Element, formats: list[str], results: dict[Place, str]) -> None:
+    kind, is_formula = cell.get("t", "n"), cell[0].tag.rpartition("}")[2] == "f"
+    if is_formula or kind == "e":
+        value = cell.findtext("{*}v")
+        if kind == "e":
+            marks.texts[place] = value or "#VALUE!"
+        elif not value and (kind != "str" or value is None) and kind != "inlineStr":
+            marks.texts[place] = NOT_COMPUTED
+        else:
+            results[place] = value or ""
+    if kind == "n" and (style := int(cell.get("s", 0))) < len(formats) and formats[style]:
+        marks.note_format(place, formats[style])
+
+
+def _place(reference: str) -> Place:
+    letters, digits = _REFERENCE.findall(reference)[0]
+    return int(digits) - 1, _column(letters)
+
+
+@lru_cache(maxsize=1024)
+def _column(letters: str) -> int:
+    return sum(26**power * (ord(letter) - 64) for power, letter in enumerate(reversed(letters.strip("$").upper()))) - 1

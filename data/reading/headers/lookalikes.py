@@ -1,0 +1,62 @@
+"""Whether a column that is not known looks like one of ours. This only ever leads to a question."""
+
+import re
+from itertools import pairwise
+
+from fleetlife.data.reading.cell import as_text
+from fleetlife.data.reading.vocabulary import DATE_COLUMNS, NUMBER_COLUMNS, WORDS, plain
+
+from .titles import Title
+
+_SOUNDS_LIKE = {
+    name: re.compile(pattern)
+    for name, pattern in {
+        "age": r"time|hour|life|\b(age|run\w*|hrs?|days|km)\b|cycle|durat|mile|нараб|напрац|нароб|нал[еі]т|врем|\bчас",
+        "entry_age": r"start|entry|enter|initial|began|begin|trunc|(at|on) (install|fit)|начал|почат|при (устан|встан)",
+        "count": r"count|\b(n|num|number|qty|quantity|units|weights?|pcs|pieces|шт|число)\b|freq|кол ?во|количес|кільк",
+        "failed": r"stat|cens|susp|fail|result|outcome|reason|broke|dead|event|surviv"
+        r"|отказ|відмов|\bстан|состоян|причин|результ",
+        "event": r"event|action|type|собы|поді|опера",
+        "date": r"date|time|day|дата",
+        "install_date": r"install|fit|start|\bon\b|устан|встан",
+        "removal_date": r"remov|\b(end|off)\b|снят|знят",
+        "asset": r"asset|machine|aircraft|tail|vehicle|equip|борт|машин",
+        "part_type": r"part|comp|type|system|тип|агрег",
+        "serial": r"serial|\b(id|unit|sn)\b|номер",
+        "value": r"wear|value|depth|thick|crack|износ|знос",
+    }.items()
+}
+#: A status has no more distinct words than this.
+_FEW = 6
+
+
+def could_be(title: Title, name: str) -> bool:
+    """By its values."""
+    texts = [as_text(cell) for cell in title.filled]
+    if not texts:
+        return False
+    if name in DATE_COLUMNS:
+        return title.holds == "dates"
+    if name == "count":
+        return all(text.isdecimal() for text in texts) and not _run_on(texts)
+    if name in NUMBER_COLUMNS:
+        return title.holds == "numbers" and not _run_on(texts)
+    if name == "failed" and title.holds == "numbers":
+        return all(len(plain(text)) <= 2 for text in texts) and len(set(texts)) <= 3
+    if name in ("failed", "event"):
+        return title.holds == "words" and len(set(texts)) <= min(_FEW, max(len(texts) - 1, 1))
+    return title.holds != "dates"
+
+
+def looks_like(title: Title, name: str) -> bool:
+    """By its values and its header. Known words for a status need no header."""
+    if name == "failed" and title.filled and all(plain(str(cell)) in WORDS["state"] for cell in title.filled):
+        return any(len(str(cell)) > 1 or plain(str(cell)) == "F" for cell in title.filled)
+    return name in _SOUNDS_LIKE and bool(_SOUNDS_LIKE[name].search(title.words)) and could_be(title, name)
+
+
+def _run_on(texts: list[str]) -> bool:
+    """Like the numbers of rows or of orders."""
+    numbers = [int(text) for text in texts if text.isdecimal() and len(text) < 10]
+    steps = {later - earlier for earlier, later in pairwise(numbers)}
+    return len(numbers) == len(texts) and steps == {1} and (len(numbers) > 2 or numbers[0] > 99)

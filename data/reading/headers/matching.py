@@ -1,0 +1,110 @@
+"""Which of our columns each cell of a header could name, and how surely."""
+
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+from fleetlife.data.reading.cell import Cell
+from fleetlife.data.reading.vocabulary import DATE_COLUMNS, HEADERS, KINDS, NUMBER_COLUMNS, WEAK_HEADERS, WORDS, plain
+from fleetlife.data.settings.parts import Part
+from fleetlife.data.settings.reading import Reading
+
+from .clocks import clock_of
+from .titles import Title, one_row
+
+#: The columns of each kind of table.
+COLUMNS = {**KINDS, "parts": ("part_type", *Part.model_fields)}
+_OURS = {kind: {plain(name): name for name in names} for kind, names in COLUMNS.items()}
+
+
+class Certainty(IntEnum):
+    #: A header that can also mean something else. It needs suitable values, and gives way to any other.
+    WEAK = 0
+    USUAL = 1
+    OURS = 2
+    MAPPED = 3
+
+
+class Match(NamedTuple):
+    certainty: Certainty
+    position: int
+    unit: str | None
+
+
+Matches = dict[str, list[Match]]
+
+
+def matches_of(titles: Sequence[Title], kind: str, reading: Reading, weak: str | None = None) -> Matches:
+    """`weak` names a table of weak headers, in place of the kind's own."""
+    known = (
+        (reading.columns, Certainty.MAPPED),
+        (_OURS[kind], Certainty.OURS),
+        (HEADERS[kind], Certainty.USUAL),
+    )
+    matches: Matches = {}
+    for position, title in enumerate(titles):
+        hits = ((names[key], sure, unit) for key, unit in title.spellings for names, sure in known if key in names)
+        name, certainty, unit = next(hits, None) or _weak_match(title, kind, WEAK_HEADERS[weak or kind])
+        if name in COLUMNS[kind] and (certainty or name not in reading.set):
+            matches.setdefault(name, []).append(Match(certainty, position, unit))
+    _drop_foreign_entry(titles, matches, kind)
+    if kind == "installations" and "failed" not in {*matches, *reading.set}:
+        _take_cause_for_status(titles, matches)
+    return matches
+
+
+def recognised(row: Sequence[Cell], reading: Reading) -> int:
+    """How many of our columns a row names, as the kind of table that it suits best."""
+    titles = one_row(row)
+    return max(len(matches_of(titles, kind, reading)) for kind in COLUMNS)
+
+
+def is_mapped(title: Title, reading: Reading) -> bool:
+    return any(key in reading.columns for key, _ in title.spellings)
+
+
+def _weak_match(title: Title, kind: str, names: dict[str, str]) -> tuple[str, Certainty, str | None]:
+    for key, unit in title.spellings:
+        if key in names and _suits(title, names[key]):
+            return names[key], Certainty.WEAK, unit
+    clock = clock_of(title) if title.spellings and kind in ("lifetimes", "installations", "wear") else None
+    if clock and _suits(title, "age"):
+        unit = "cycles" if clock.in_cycles else title.spellings[0][1]
+        return "entry_age" if clock.at_install else "age", Certainty.WEAK, unit
+    return "ignore", Certainty.WEAK, None
+
+
+def _suits(title: Title, name: str) -> bool:
+    if name in DATE_COLUMNS:
+        # A spreadsheet's dates may have been saved as their serial numbers.
+        says_date = bool({"date", "дата"} & set(title.words.split()))
+        return title.holds in ("dates", "nothing") or says_date
+    if name in NUMBER_COLUMNS:
+        return title.holds in ("numbers", "nothing")
+    return title.holds != "dates"
+
+
+def _take_cause_for_status(titles: Sequence[Title], matches: Matches) -> None:
+    """A cause that reads "failure" or "planned" is the cause of the removal, and no mode of failure."""
+    for cause in matches.get("failure_mode", [])[:1]:
+        says_state = any(plain(str(cell)) in WORDS["state"] for cell in titles[cause.position].filled)
+        if says_state and cause.certainty is Certainty.USUAL:
+            matches["failed"] = matches.pop("failure_mode")
+
+
+def _drop_foreign_entry(titles: Sequence[Title], matches: Matches, kind: str) -> None:
+    """A start is an entry age only on the clock of the end: `start` beside `stop`, but not beside `duration`."""
+    if kind != "lifetimes" or "age" not in matches or "entry_age" not in matches:
+        return
+    age = max(matches["age"])
+    clock = clock_of(titles[age.position])
+
+    def is_on_that_clock(entry: Match) -> bool:
+        its = clock_of(titles[entry.position])
+        if clock and its:
+            return (its.since, its.in_cycles) == (clock.since, clock.in_cycles)
+        return not clock and not its and WEAK_HEADERS["ends"].get(titles[age.position].spellings[-1][0]) == "age"
+
+    matches["entry_age"] = [entry for entry in matches["entry_age"] if entry.certainty or is_on_that_clock(entry)]
+    if not matches["entry_age"]:
+        del matches["entry_age"]

@@ -1,0 +1,172 @@
+"""Why a header cannot be used, with the settings that would mend it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from fleetlife.data.errors import NoTableError, Remedy, UnreadableError
+from fleetlife.data.reading.vocabulary import WORDS, plain
+from fleetlife.data.settings.reading import Reading
+
+from .clocks import clock_of
+from .lookalikes import could_be, looks_like
+from .matching import Certainty, is_mapped
+from .shapes import REQUIRED, Shape, shapes_of
+from .titles import Title
+
+#: For a column that a table may do without: a value for every row, and what else it might be.
+_FOR_EVERY_ROW = {
+    "failed": ("failed", 'Every row is a failure. If all are still working, write "working".'),
+    "event": (
+        "repair",
+        'Choose the event: "repair" for failures that were mended in place, "failure" for those that a logged '
+        'replacement or install follows, or "replacement" for units that were changed.',
+    ),
+    "asset": ("the asset", "Every row concerns one asset: name it."),
+    "part_type": ("the part", "Every row concerns one part type: name it."),
+}
+
+
+def ask_which_clock(line: int, titles: Sequence[Title], shape: Shape, reading: Reading) -> None:
+    """Refuse a table with several clocks, unless the settings or our own name say which is the age."""
+    name = "entry_age" if shape.kind == "installations" else "age"
+    found = shape.matches.get(name)
+    if not found or max(found).certainty >= Certainty.OURS:
+        return
+    clocks = {title.text: clock_of(title) for title in titles if not is_mapped(title, reading)}
+    at_install = shape.kind != "lifetimes" and shape.kind != "wear"
+    rivals = {text: clock for text, clock in clocks.items() if clock and (at_install or not clock.at_install)}
+    if shape.kind == "installations":
+        rivals = {text: clock for text, clock in rivals.items() if clock.at_install}
+    plain_ages = [titles[match.position].text for match in found if not clocks.get(titles[match.position].text)]
+    if rivals and len({clock.since for clock in rivals.values()}) + bool(plain_ages) > 1:
+        choices = [*sorted(rivals, key=lambda text: (rivals[text].rank, rivals[text].in_cycles)), *plain_ages]
+        described = [f"{text!r} (since {rivals[text].since})" if text in rivals else repr(text) for text in choices]
+        raise UnreadableError(
+            f"line {line}: it has several clocks: {', '.join(described)}. Which is meant as the unit's age? "
+            f'Say so under [columns], as in "{choices[0]}" = "{name}". Take the one that starts again when a unit '
+            "is made as new",
+            Remedy(columns={choices[0]: name}, remarks=(f"Choose the clock: {' or '.join(described)}.",)),
+        )
+
+
+def rivals(line: int, name: str, titles: Sequence[Title], certainty: Certainty) -> UnreadableError:
+    first, second = titles[0].text, titles[1].text
+    both = f"line {line}: both {first!r} and {second!r} could be the column {name}"
+    if plain(first) == plain(second):
+        return UnreadableError(f"{both}. Rename one in the file")
+    if certainty is Certainty.MAPPED:
+        remedy = Remedy(columns={first: name, second: "ignore"}, remarks=("Or the other way round.",))
+        return UnreadableError(f'{both}, as the settings map both to it. Map one to "ignore" for this file', remedy)
+    return UnreadableError(
+        f'{both}. Rename one, or say which under [columns]: "{first}" = "{name}"',
+        Remedy(columns={first: name}, remarks=(f"Choose the {name}: {first!r} or {second!r}.",)),
+    )
+
+
+class _Attempt(NamedTuple):
+    """A header as one kind of table, with a guess at each column that it lacks."""
+
+    shape: Shape
+    lacks: list[str]
+    #: Header to our column.
+    guesses: dict[str, str]
+    merit: float
+
+
+def no_header(candidates: Sequence[tuple[int, list[Title]]], reading: Reading) -> UnreadableError:
+    """`candidates` are the rows that could have been the header, each with its line."""
+    if not candidates:
+        return NoTableError("it is empty")
+    line, titles = max(candidates, key=lambda each: _promise(each[1], reading))
+    known, listed = _known_columns(titles, reading), repr(" | ".join(each.text for each in titles if each.text)[:200])
+    if not known and not _heads_data(titles):
+        has_numbers = any(each.holds == "numbers" for each in titles)
+        advice = ". If it holds records, give it a header row" if has_numbers else ""
+        return NoTableError(f"no known header in its first rows; the first reads {listed}{advice}")
+
+    shapes = shapes_of(titles, reading)
+    ask_which_clock(line, titles, shapes["lifetimes"], reading)
+    if _looks_wide(titles, shapes["wear"]):
+        remedy = Remedy(
+            options={"layout": "wide"}, remarks=("The first column is the age, and each other a unit's wear.",)
+        )
+        advice = 'If it is wear with a column for each unit, set layout = "wide" for this file'
+        return NoTableError(
+            f"line {line}: the header {listed} names an age, and no other column of ours. {advice}", remedy
+        )
+    best = max((_attempt(titles, shapes[kind], reading) for kind in REQUIRED), key=lambda attempt: attempt.merit)
+    kind, lacks = best.shape.kind, ", ".join(best.lacks)
+    if known:
+        opening = f"the header {listed} is nearest to a table of {kind}, but lacks {lacks}"
+    else:
+        opening = f"no known header; it reads {listed}. A table of {kind} needs {lacks}"
+    advice, mending = _advice(best)
+    return (UnreadableError if known > 1 else NoTableError)(f"line {line}: {opening}{advice}", mending)
+
+
+def _promise(titles: Sequence[Title], reading: Reading) -> tuple[int, int]:
+    return _known_columns(titles, reading), _heads_data(titles) * sum(bool(title.text) for title in titles)
+
+
+def _known_columns(titles: Sequence[Title], reading: Reading) -> int:
+    return max(len(shape.matches) for shape in shapes_of(titles, reading).values())
+
+
+def _heads_data(titles: Sequence[Title]) -> bool:
+    """Words, with numbers or dates under some of them and nothing to their right."""
+    named = [title for title in titles if title.text]
+    are_words = all(any(map(str.isalpha, title.text)) or title.text in "#№" for title in named)
+    return are_words and any(title.holds in ("numbers", "dates") for title in named)
+
+
+def _looks_wide(titles: Sequence[Title], wear: Shape) -> bool:
+    others = [title for title in titles[1:] if title.text]
+    return (
+        set(wear.matches) == {"age"}
+        and len(others) > 2
+        and all(title.holds == "numbers" and not looks_like(title, "failed") for title in others)
+    )
+
+
+def _attempt(titles: Sequence[Title], shape: Shape, reading: Reading) -> _Attempt:
+    if "event" in shape.matches:
+        words = titles[max(shape.matches["event"]).position].filled
+        if sum(plain(str(word)) in WORDS["event"] for word in words) < 0.9 * len(words):
+            shape = shape._replace(matches={name: found for name, found in shape.matches.items() if name != "event"})
+    taken = {match.position for found in shape.matches.values() for match in found}
+    spare = [
+        title for at, title in enumerate(titles) if title.text and at not in taken and not is_mapped(title, reading)
+    ]
+    missing = shape.missing()
+    guesses: dict[str, str] = {}
+    only_weak = len(shape.missing(Certainty.USUAL)) - len(missing)
+    merit = 0.1 * len(shape.matches) - len(missing) - 0.25 * only_weak
+    for test, worth in ((looks_like, 0.5), (could_be, -0.5)):
+        for choice in missing:
+            found = (
+                (title, name) for name in choice for title in spare if title.text not in guesses and test(title, name)
+            )
+            if set(choice).isdisjoint(guesses.values()) and (guess := next(found, None)):
+                guesses[guess[0].text] = guess[1]
+                merit += worth
+    for choice in missing:
+        if set(choice).isdisjoint(guesses.values()):
+            merit -= 1.5 if choice[0] in _FOR_EVERY_ROW else 4
+    return _Attempt(shape, [" or ".join(choice) for choice in missing], guesses, merit)
+
+
+def _advice(attempt: _Attempt) -> tuple[str, Remedy | None]:
+    unmet = [choice[0] for choice in attempt.shape.missing() if set(choice).isdisjoint(attempt.guesses.values())]
+    if absent := [name for name in unmet if name not in _FOR_EVERY_ROW]:
+        return f". No column looks like {' or '.join(absent)}, so add it to the file", None
+    constants = {name: _FOR_EVERY_ROW[name][0] for name in unmet}
+    advice, remarks = "", [_FOR_EVERY_ROW[name][1] for name in unmet]
+    if attempt.guesses:
+        mapped = ", ".join(f'"{header}" = "{name}"' for header, name in attempt.guesses.items())
+        advice += f". Map your headers under [columns] in the settings, perhaps {mapped}"
+        remarks.insert(0, "These columns are guesses: check each.")
+    if constants:
+        given = ", ".join(f'{name} = "{value}"' for name, value in constants.items())
+        advice += f". If one value holds for every row, give it for this file, as in set = {{ {given} }}"
+        advice += "".join(f". {_FOR_EVERY_ROW[name][1].rstrip('.')}" for name in unmet if name == "event")
+    return advice, Remedy(columns=attempt.guesses, constants=constants, remarks=tuple(remarks))

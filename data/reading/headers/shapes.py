@@ -1,0 +1,116 @@
+"""The shapes of table that are known, in the order in which a header is tried against them."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from fleetlife.data.reading.cell import Cell
+from fleetlife.data.reading.vocabulary import ROW_NUMBERS
+from fleetlife.data.settings.reading import Reading
+
+from .matching import COLUMNS, Certainty, Matches, is_mapped, matches_of
+from .titles import Title
+
+#: For each kind, one column of each tuple must be there.
+REQUIRED = {
+    "events": (("date",), ("asset",), ("part_type",), ("event",)),
+    "lifetimes": (("age",), ("failed",)),
+    "wear": (("serial",), ("age",), ("value",)),
+    "installations": (("install_date", "install_meter"), ("removal_date", "removal_meter"), ("failed",)),
+    "usage": (("date",), ("asset",), ("hours", "meter", "cycles")),
+}
+
+
+class Shape(NamedTuple):
+    kind: str
+    matches: Matches
+    #: One value for every row, from the settings or because a header implies it.
+    constants: dict[str, Cell]
+
+    def missing(self, least: Certainty = Certainty.WEAK) -> list[tuple[str, ...]]:
+        present = {*self.constants, *(name for name, found in self.matches.items() if max(found).certainty >= least)}
+        return [choice for choice in REQUIRED[self.kind] if present.isdisjoint(choice)]
+
+    def has(self, name: str, least: Certainty = Certainty.USUAL) -> bool:
+        return name in self.constants or (name in self.matches and max(self.matches[name]).certainty >= least)
+
+    def merit(self) -> int:
+        required = {name for choice in REQUIRED[self.kind] for name in choice} | {"part_type"} & set(self.matches)
+        if self.kind == "lifetimes":
+            required -= {"part_type"}
+        return sum(self.has(name) + self.has(name, Certainty.OURS) for name in required)
+
+
+def shapes_of(titles: Sequence[Title], reading: Reading) -> dict[str, Shape]:
+    """The header as each kind of table would see it."""
+    shapes = {}
+    for kind, names in COLUMNS.items():
+        matches = matches_of(titles, kind, reading)
+        constants: dict[str, Cell] = {
+            name: value for name, value in reading.set.items() if name in names and name not in matches
+        }
+        shapes[kind] = Shape(kind, matches, constants)
+    return shapes
+
+
+def sure_shape(titles: Sequence[Title], reading: Reading) -> Shape | None:
+    """A shape for which the header leaves no doubt."""
+    shapes = shapes_of(titles, reading)
+    installations = shapes["installations"]
+    if not installations.missing() and any(installations.has(name, Certainty.MAPPED) for name in _ON_AND_OFF):
+        return installations
+    usual = [shapes[kind] for kind in ("events", "lifetimes", "wear")]
+    usual = [each for each in usual if each.matches and not each.missing(Certainty.USUAL)]
+    if usual := [each for each in usual if each.kind != "wear" or each.has("part_type")]:
+        return max(usual, key=Shape.merit)
+    if not installations.missing() and installations.matches:
+        return installations
+    # A table that says whether units failed is no usage table, whatever else it holds.
+    if shapes["usage"].matches and not shapes["usage"].missing(Certainty.USUAL):
+        return shapes["usage"]
+    return shapes["parts"] if _is_catalogue(shapes) else None
+
+
+def likely_shape(titles: Sequence[Title], reading: Reading) -> Shape | None:
+    """A shape that rests on weak headers, or on what a header implies."""
+    return next((shape for shape in _likely_shapes(titles, reading) if shape.matches), None)
+
+
+_ON_AND_OFF = ("install_date", "removal_date", "install_meter", "removal_meter")
+
+
+def _likely_shapes(titles: Sequence[Title], reading: Reading) -> Iterator[Shape]:
+    shapes = shapes_of(titles, reading)
+    lifetimes, events = shapes["lifetimes"], shapes["events"]
+    yield from (shapes[kind] for kind in ("events", "lifetimes", "wear", "usage") if not shapes[kind].missing())
+    if (stays := shapes["installations"]).missing() in ([], [("failed",)]):
+        if _implied(titles, stays, "removal_date", "event") == "failure":
+            yield stays._replace(constants={**stays.constants, "failed": "failed"})
+        return
+    if events.missing() == [("event",)] and (event := _implied(titles, events, "date", "event")):
+        yield events._replace(constants={**events.constants, "event": event})
+    bounds = lifetimes._replace(matches=matches_of(titles, "lifetimes", reading, weak="bounds"))
+    if bounds.has("age", Certainty.WEAK) and bounds.has("age_upper", Certainty.WEAK):
+        yield bounds
+    if "age" in lifetimes.matches and (_implied(titles, lifetimes, "age", "failed") or _stands_alone(titles, reading)):
+        yield lifetimes
+
+
+def _implied(titles: Sequence[Title], shape: Shape, column: str, implied: str) -> str | None:
+    """What the header of one column says of another, as "date of failure" does of the event."""
+    if column not in shape.matches:
+        return None
+    return titles[max(shape.matches[column]).position].implies(implied)
+
+
+def _stands_alone(titles: Sequence[Title], reading: Reading) -> bool:
+    """One column of numbers, perhaps beside the numbers of its rows."""
+    named = [title for title in titles if title.spellings]
+    others = [title for title in named if title.spellings[0][0] not in ROW_NUMBERS or is_mapped(title, reading)]
+    return len(others) == 1 and others[0].holds == "numbers"
+
+
+def _is_catalogue(shapes: dict[str, Shape]) -> bool:
+    """A part type and a setting, and nothing that marks records with a column misnamed."""
+    parts = shapes["parts"]
+    marks_records = any(shapes[kind].has(name) for kind in REQUIRED for name in ("age", "serial", "asset"))
+    return parts.has("part_type") and bool(set(parts.matches) - {"part_type"}) and not marks_records

@@ -1,0 +1,86 @@
+"""Dates as people and spreadsheets write them. A time with a zone is taken to UTC."""
+
+import datetime
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fleetlife.data.reading.cell import Cell
+from fleetlife.data.reading.vocabulary import MONTHS
+
+from .numbers import AmbiguousError
+
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d.*)?")
+_TIME = r"(?:\s*[гр]\.?)?(?:[T,\s]+(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*([ap]m)?)?"
+_NUMERIC = re.compile(rf"(\d{{1,4}})([./-])\s?(\d{{1,2}})\2\s?(\d{{1,4}}){_TIME}", re.IGNORECASE)
+_DAY_FIRST = re.compile(rf"(\d{{1,2}})[\s./-]*([^\W\d]{{3,}})[\s.,/-]*(\d{{4}}|\d\d){_TIME}", re.IGNORECASE)
+_MONTH_FIRST = re.compile(rf"([^\W\d]{{3,}})[\s.]*(\d{{1,2}}),?\s+(\d{{4}}){_TIME}", re.IGNORECASE)
+_SPREADSHEET_EPOCH = datetime.datetime(1899, 12, 30)
+_EARLIEST, _LATEST = np.datetime64("1930-01-01"), np.datetime64("2200-01-01")
+
+
+def parse_dates(values: Sequence[Cell], order: str | None, beside: Sequence[Cell] = ()) -> NDArray[np.datetime64]:
+    """NaT for a value that is no date. The dates `beside` these help to show the order."""
+    is_iso = np.array([isinstance(value, str) and bool(_ISO.fullmatch(value)) for value in values], dtype=bool)
+    cells = np.fromiter(values, object, len(values))
+    order = order or _order_shown([*cells[~is_iso].tolist(), *beside])
+    dates = np.empty(len(values), "datetime64[us]")
+    dates[is_iso] = pd.to_datetime(cells[is_iso], format="ISO8601", utc=True, errors="coerce").tz_localize(None)
+    rest = ~is_iso | np.isnat(dates)
+    dates[rest] = np.array([_date(value, order) for value in cells[rest]], dtype="datetime64[us]")
+    return np.where((dates >= _EARLIEST) & (dates < _LATEST), dates, np.datetime64("NaT", "us"))
+
+
+def _order_shown(values: Sequence[Cell]) -> str:
+    """Day or month first: by a day above 12, or else by dots, which nobody puts after a month."""
+    written = [match for value in values if isinstance(value, str) and (match := _NUMERIC.fullmatch(value))]
+    written = [match for match in written if len(match[1]) <= 2]
+    if short := next((match for match in written if match[2] == "-" and len(match[4]) <= 2), None):
+        raise AmbiguousError(short.string, "may have its year first or last", "date_order", ("ymd", "dmy", "mdy"))
+    day_first = next((match for match in written if int(match[3]) <= 12 < int(match[1]) <= 31), None)
+    month_first = next((match for match in written if int(match[1]) <= 12 < int(match[3]) <= 31), None)
+    if all(match[2] == "." for match in written) and (day_first or not month_first):
+        return "dmy"
+    if day_first and month_first:
+        raise AmbiguousError(
+            month_first.string, f"has the month first, but {day_first.string!r} the day", "date_order", ("dmy", "mdy")
+        )
+    if day_first or month_first:
+        return "dmy" if day_first else "mdy"
+    if doubtful := next((match for match in written if int(match[1]) != int(match[3])), None):
+        raise AmbiguousError(doubtful.string, "may have the day or the month first", "date_order", ("dmy", "mdy"))
+    return "dmy"
+
+
+def _date(value: Cell, order: str) -> datetime.datetime | None:
+    if isinstance(value, datetime.datetime):
+        return value
+    if isinstance(value, datetime.date):
+        return datetime.datetime(value.year, value.month, value.day)
+    text = str(value)
+    try:
+        if re.fullmatch(r"\d{5}([.,]\d+)?", text):
+            return _SPREADSHEET_EPOCH + datetime.timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
+        if re.fullmatch(r"(19|20)\d{6}(\.0)?", text):
+            return datetime.datetime.strptime(text[:8], "%Y%m%d")
+        if match := _NUMERIC.fullmatch(text):
+            parts = dict(zip("ymd" if len(match[1]) > 2 else order, match.group(1, 3, 4), strict=True))
+            return _assembled(parts["y"], int(parts["m"]), parts["d"], *match.groups()[4:])
+        if match := _DAY_FIRST.fullmatch(text):
+            return _assembled(match[3], MONTHS[match[2][:3].lower()], match[1], *match.groups()[3:])
+        if match := _MONTH_FIRST.fullmatch(text):
+            return _assembled(match[3], MONTHS[match[1][:3].lower()], match[2], *match.groups()[3:])
+    except (ValueError, KeyError):
+        pass  # a 31st of February, or a word that is no month
+    return None
+
+
+def _assembled(year: str, month: int, day: str, *time: str | None) -> datetime.datetime:
+    hour, minute, second = (int(part or 0) for part in time[:3])
+    if time[3]:
+        hour = hour % 12 + 12 * (time[3].lower() == "pm")
+    century = 0 if len(year) != 2 else 2000 if int(year) < 69 else 1900
+    return datetime.datetime(century + int(year), month, int(day), hour, minute, second)

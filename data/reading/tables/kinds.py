@@ -1,0 +1,229 @@
+"""The rows of each kind of table, and what makes one of them impossible."""
+
+import json
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from fleetlife.data.errors import Remedy, UnreadableError
+from fleetlife.data.reading.headers.lookalikes import looks_like
+from fleetlife.data.reading.headers.matching import Certainty
+from fleetlife.data.reading.headers.titles import Title
+from fleetlife.data.settings.parts import WORD_SETTINGS, Part
+from fleetlife.models.impossible_lives import LARGEST, impossible_lives
+from fleetlife.models.numerics.arrays import Floats
+
+from . import words
+from .typed_columns import TypedColumns
+
+_PERCENT = {
+    "gamma_percent": 1.0,
+    "confidence": 0.01,
+    "detection": 0.01,
+    "false_alarm": 0.01,
+    "max_extension": 0.01,
+}
+#: Usage is summed exactly, in whole microseconds, which holds up to here.
+_LARGEST_USAGE = 1e9
+_OF_SURVIVORS = re.compile("susp|cens|surviv|unfailed|приостан|призупин|ценз")
+_EVENT_OUTCOMES: dict[str | None, str] = {
+    **dict.fromkeys(("failure", "found_failed", "repair"), "failed"),
+    **dict.fromkeys(("install", "replacement"), "working"),
+} | {None: "unknown"}
+
+
+class Typed(NamedTuple):
+    """The columns of a raw table, rejected rows included."""
+
+    columns: dict[str, ArrayLike]
+    #: What a fit loses with each row: `failed`, `working`, `unknown`, or None for nothing.
+    outcome: NDArray[np.object_] | None = None
+
+
+def _lifetimes(cells: TypedColumns) -> Typed:
+    names = _names(cells, "serial", "asset", "failure_mode")
+    has_bounds_alone = "failed" not in cells and "age_upper" in cells
+    age = cells.number("age", required=not has_bounds_alone)
+    age_upper, last_seen = cells.number("age_upper", endless=True), cells.number("last_seen_age")
+    if "failed" not in cells.grid.header.columns:
+        _refuse_survivors_apart(cells.grid.header.unexplained(cells.reading))
+    if "failed" in cells:
+        outcome = words.states(cells)
+    else:
+        outcome = _implied_states(cells, age_upper if has_bounds_alone else age)
+        cells.reject(np.isnan(age) & ~np.isfinite(age_upper), "age is empty")
+        age = np.nan_to_num(age)
+    failed = outcome == "failed"
+    cells.reject(failed & np.isinf(age_upper), "it failed, but age_upper has no end")
+    is_between = failed & ~np.isnan(last_seen)
+    cells.reject(is_between & (age_upper > age), "both last_seen_age and age_upper are given")
+    cells.reject(is_between & (last_seen > age), "last_seen_age is after age")
+    age_upper = np.where(is_between, age, np.where(np.isinf(age_upper), np.nan, age_upper))
+    age = np.where(is_between, last_seen, age)
+    entry_age, count = np.nan_to_num(cells.number("entry_age")), np.nan_to_num(cells.number("count"), nan=1)
+    for rows, reason in impossible_lives(age, failed, entry_age, age_upper, count):
+        cells.reject(rows, reason)
+    columns: dict[str, ArrayLike] = {
+        "entry_age": entry_age,
+        "age": age,
+        "age_upper": np.where(age_upper > age, age_upper, np.nan),
+        "failed": failed,
+        "count": count,
+        "in_service": words.answers(cells, "in_service", blank=True) & ~failed,
+    }
+    return Typed(names | columns, outcome)
+
+
+def _implied_states(cells: TypedColumns, end: Floats) -> NDArray[np.object_]:
+    """With no status, an interval that has an end is a failure, and so is every row of a list of times."""
+    header = cells.grid.header
+    for title in header.unexplained(cells.reading):
+        if looks_like(title, "failed"):
+            raise UnreadableError(
+                f"it has no known status, but {title.text!r} may say which units failed. Map it under [columns] to "
+                '"failed", or else to "ignore"',
+                Remedy(columns={title.text: "failed"}, remarks=(f'If {title.text!r} is no status, write "ignore".',)),
+            )
+    if "age_upper" not in cells:
+        return np.full(len(end), "failed", object)
+    if header.certainty["age_upper"] is Certainty.WEAK and np.isfinite(end).all():
+        lower, upper = cells.header_of("age"), cells.header_of("age_upper")
+        raise UnreadableError(
+            f"{lower!r} and {upper!r} may bound failures, or be a meter's readings on and off. Say which under "
+            '[columns]: map them to "age" and "age_upper", or to "install_meter" and "removal_meter"',
+            Remedy(
+                columns={lower: "age", upper: "age_upper"},
+                remarks=("Each row is taken as a failure between two ages.",),
+            ),
+        )
+    is_unread = np.isnan(end) & ~cells.sound_rows()
+    return np.where(is_unread, "unknown", np.where(np.isfinite(end), "failed", "working")).astype(object)
+
+
+def _refuse_survivors_apart(titles: list[Title]) -> None:
+    for title in titles:
+        if title.holds == "numbers" and _OF_SURVIVORS.search(title.words) and not looks_like(title, "failed"):
+            raise UnreadableError(
+                f"{title.text!r} seems to hold the ages of units that have not failed. Put all ages into one column, "
+                'beside a column "failed" with yes or no'
+            )
+
+
+def _installations(cells: TypedColumns) -> Typed:
+    names = _names(cells, "asset", "position", "serial", "failure_mode")
+    on, off = (cells.date(name, required=False) for name in ("install_date", "removal_date"))
+    meter_on, meter_off = (_amount(cells, name, _LARGEST_USAGE) for name in ("install_meter", "removal_meter"))
+    has_ended = ~np.isnat(off) | (~np.isnan(meter_off) & np.isnat(on))
+    outcome = words.states(cells, may_be_blank=~has_ended)
+    if "failed" in cells.grid.header.constants:  # it speaks of the removals
+        outcome[~has_ended & np.isnan(meter_off) & cells.sound_rows()] = "working"
+    failed = outcome == "failed"
+    is_fitted = ~failed & ~has_ended
+    if "in_service" in cells:
+        is_fitted |= ~failed & np.isnat(off) & words.answers(cells, "in_service", blank=False)
+    is_dated = ~np.isnat(on) & (is_fitted | ~np.isnat(off))
+    is_metered = ~np.isnan(meter_on) & (is_fitted | ~np.isnan(meter_off))
+    cells.reject(np.isnat(on) & np.isnan(meter_on), "neither install_date nor install_meter is given")
+    cells.reject(
+        failed & np.isnat(off) & np.isnan(meter_off), "it failed, but neither removal_date nor removal_meter is given"
+    )
+    cells.reject(~is_dated & ~is_metered, "one end is a date and the other a meter's reading")
+    cells.reject(off < on, "removal_date is before install_date")
+    cells.reject(meter_off < meter_on, "removal_meter is below install_meter")
+    columns: dict[str, ArrayLike] = {
+        "install_date": np.where(is_dated, on, np.datetime64("NaT")),
+        "removal_date": np.where(is_dated, off, np.datetime64("NaT")),
+        "install_meter": np.where(is_metered, meter_on, np.nan),
+        "removal_meter": meter_off,
+        "entry_age": _amount(cells, "entry_age", _LARGEST_USAGE),
+        "failed": failed,
+        "in_service": is_fitted,
+    }
+    return Typed(names | columns, outcome)
+
+
+def _events(cells: TypedColumns) -> Typed:
+    date, asset = cells.date("date"), cells.text("asset", required=True)
+    names, event = _names(cells, "position", "serial", "failure_mode"), words.events(cells)
+    columns = {"date": date, "asset": asset, "event": event, "age": _amount(cells, "age", LARGEST)}
+    outcome = np.full(len(event), None, object)
+    rejected = list(cells.faults)
+    outcome[rejected] = [_EVENT_OUTCOMES.get(each) for each in event[rejected]]
+    return Typed(names | columns, outcome)
+
+
+def _usage(cells: TypedColumns) -> Typed:
+    columns = {"date": cells.date("date"), "asset": cells.text("asset", required=True)}
+    hours, meter, cycles = (_amount(cells, name, _LARGEST_USAGE) for name in ("hours", "meter", "cycles"))
+    is_empty = np.isnan(hours) & np.isnan(meter) & np.isnan(cycles)
+    cells.reject(
+        is_empty,
+        "none of hours, meter and cycles is given" if "cycles" in cells else "neither hours nor meter is given",
+    )
+    if "cycles" in cells.grid.header.columns:
+        cycles = _cycles_flown(cells, pd.DataFrame({**columns, "cycles": cycles}))
+    return Typed({**columns, "hours": np.where(np.isnan(meter), hours, np.nan), "meter": meter, "cycles": cycles})
+
+
+def _cycles_flown(cells: TypedColumns, rows: pd.DataFrame) -> Floats:
+    """Cycles are running totals where the header says so, or where they stand beside a meter and only ever rise."""
+    header = cells.grid.header
+    title = header.titles[header.columns["cycles"]]
+    if title.implies("cycles") or ("meter" in cells and "hours" not in cells):
+        known = rows[cells.sound_rows()].dropna().sort_values(["date", "cycles"])
+        steps = known.groupby("asset", observed=True)["cycles"].diff()
+        if title.implies("cycles") or (steps.min() >= 0 and steps.gt(0).sum() > steps.count() / 2):
+            cells.running_totals.append(title.text)
+            so_far = known.groupby("asset", observed=True)["cycles"].cummax()
+            return so_far.groupby(known["asset"], observed=True).diff().fillna(0).reindex(rows.index).to_numpy()
+    return rows["cycles"].to_numpy()
+
+
+def _wear(cells: TypedColumns) -> Typed:
+    columns = {
+        **_names(cells),
+        "serial": cells.text("serial", required=True),
+        "age": _amount(cells, "age", LARGEST, required=True),
+        "value": cells.number("value", required=True),
+    }
+    return Typed(columns)
+
+
+def _parts(cells: TypedColumns) -> Typed:
+    """Types only. Whether the settings make sense depends on the defaults, so each run judges that."""
+
+    def setting(name: str) -> ArrayLike:
+        if name == "records_from":
+            return pd.Series(cells.date(name, required=False)).dt.strftime("%Y-%m-%d %H:%M:%S").to_numpy()
+        return cells.text(name) if name in WORD_SETTINGS else cells.number(name, percent=_PERCENT.get(name))
+
+    names = _names(cells)
+    given = pd.DataFrame({name: setting(name) for name in Part.model_fields if name in cells})
+    filled = ({name: value for name, value in row.items() if pd.notna(value)} for row in given.to_dict("records"))
+    return Typed({**names, "settings": [json.dumps(row, ensure_ascii=False) for row in filled]})
+
+
+def _names(cells: TypedColumns, *optional: str) -> dict[str, ArrayLike]:
+    part_type = cells.text("part_type", required=True)
+    return {"part_type": part_type, **{name: cells.text(name) for name in optional if name in cells}}
+
+
+def _amount(cells: TypedColumns, name: str, largest: float, *, required: bool = False) -> Floats:
+    values = cells.number(name, required=required)
+    cells.reject(values < 0, f"{name} is negative")
+    cells.reject(values >= largest, f"{name} is too large")
+    return values
+
+
+READERS: dict[str, Callable[[TypedColumns], Typed]] = {
+    "lifetimes": _lifetimes,
+    "installations": _installations,
+    "events": _events,
+    "usage": _usage,
+    "wear": _wear,
+    "parts": _parts,
+}

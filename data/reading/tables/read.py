@@ -1,0 +1,154 @@
+"""One file to its tables, with what a person should know of how it was read."""
+
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fleetlife.data.errors import NoTableError, UnreadableError
+from fleetlife.data.findings import files as found
+from fleetlife.data.findings.finding import Finding
+from fleetlife.data.reading.cell import as_text
+from fleetlife.data.reading.formats.detect import sheets_of
+from fleetlife.data.reading.headers.find import Header
+from fleetlife.data.reading.headers.lookalikes import looks_like
+from fleetlife.data.reading.headers.matching import COLUMNS, Certainty
+from fleetlife.data.reading.sheet import Sheet
+from fleetlife.data.settings.reading import Reading
+
+from .grid import Grid, grid_of
+from .kinds import READERS
+from .typed_columns import TypedColumns
+from .wide import stacked
+from .words import ignored_rows
+
+#: Without a part type, tables of these kinds take the file's name.
+_NAMED_BY_FILE = ("lifetimes", "installations", "wear")
+
+
+class Table(NamedTuple):
+    sheet: str | None
+    header: Header
+    rows: pd.DataFrame
+    rejected: pd.DataFrame
+    rows_skipped: int
+    #: Our column to the words in it that mean nothing to us.
+    unknown_words: dict[str, list[str]]
+    running_totals: list[str]
+
+    @property
+    def lists_failures_only(self) -> bool:
+        """It has no way of saying that a unit is working."""
+        columns = self.header.columns
+        return (
+            self.header.kind == "lifetimes"
+            and not {"failed", "age_upper"} & set(columns)
+            and bool(self.rows["failed"].all())
+        )
+
+
+class Contents(NamedTuple):
+    tables: list[Table]
+    notes: list[Finding]
+    #: The sheets that hold something else, each with the reason.
+    other_sheets: list[UnreadableError]
+
+
+def read_file(path: Path, name: str, reading: Reading) -> Contents:
+    """Read the bytes at `path` as the user's file `name`. Whatever goes wrong is an `UnreadableError`."""
+    try:
+        return _contents(path, name, reading)
+    except (UnreadableError, OSError):
+        raise
+    except MemoryError:
+        raise UnreadableError("it does not fit into the memory; split it") from None
+    except Exception as error:  # one odd file must not stop the others
+        cause = f"{type(error).__name__}: {error}".partition("\n")[0]
+        raise UnreadableError(f"fleetlife failed on it ({cause}), which is a fault of fleetlife") from error
+
+
+def _contents(path: Path, name: str, reading: Reading) -> Contents:
+    contents, stem = Contents([], [], []), PurePosixPath(name).stem
+    for sheet in sheets_of(path, reading):
+        its_reading = reading.of_sheet(sheet.name)
+        if its_reading.skip:
+            contents.notes.append(found.SheetSkipped(None, _where(name, sheet)))
+            continue
+        try:
+            grid = grid_of(sheet, its_reading)
+            contents.tables.append(_table(sheet.name, grid, stem, its_reading))
+            contents.notes.extend(_notes(name, sheet, grid, its_reading))
+            contents.notes.extend(
+                found.RunningTotal(None, _where(name, sheet), each) for each in contents.tables[-1].running_totals
+            )
+        except NoTableError as error:
+            if error.cause != "it is empty":
+                contents.other_sheets.append(error.in_sheet(sheet.name))
+                contents.notes.append(found.SheetIgnored(None, name, str(sheet.name), sheet.is_hidden))
+        except UnreadableError as error:
+            raise error.in_sheet(sheet.name) from None
+    if not contents.tables and (contents.other_sheets or not contents.notes):
+        raise next(iter(contents.other_sheets), NoTableError("it is empty"))
+    headers = [table.header for table in contents.tables if table.header.kind in _NAMED_BY_FILE]
+    unnamed = [each.kind for each in headers if each.constants.get("part_type") == stem]
+    if len(unnamed) > len(set(unnamed)):
+        contents.notes.append(found.SheetsPooled(None, name, stem))
+    return contents
+
+
+def _table(sheet: str | None, grid: Grid, stem: str, reading: Reading) -> Table:
+    header, ignored = grid.header, ignored_rows(grid, reading)
+    if header.kind in _NAMED_BY_FILE and "part_type" not in header.columns:
+        header = header._replace(constants={"part_type": stem, **header.constants})
+    grid = grid._replace(header=header).without(ignored, counted=ignored)
+    if reading.layout == "wide":
+        grid = stacked(grid)
+    cells = TypedColumns(grid, reading)
+    if grid.delimiter:
+        beyond = grid.columns[-1]
+        cells.reject(beyond.where([value != "" for value in beyond.values]), _overflow(grid.delimiter))
+    columns, outcome = READERS[header.kind](cells)
+    rows = pd.DataFrame({"line": grid.lines, **columns}, copy=False)
+
+    faulty = sorted(cells.faults)
+    rejected = rows.iloc[faulty].filter(["line", "part_type", "asset", "count"])
+    if "count" in rejected:
+        rejected["count"] = rejected["count"].where(rejected["count"].between(1, 1e15), 1).round()
+    rejected["reason"] = [cells.faults[row] for row in faulty]
+    rejected["content"] = [" | ".join(map(as_text, grid.cells(row))).rstrip(" |") for row in faulty]
+    if outcome is not None:
+        rejected["outcome"] = outcome[faulty]
+    sound = rows.drop(index=faulty) if faulty else rows
+    return Table(sheet, header, sound, rejected, grid.skipped, cells.unknown_words, cells.running_totals)
+
+
+def _overflow(delimiter: str) -> str:
+    if delimiter == " ":
+        return "its cells do not line up with the header"
+    hint = "; does a number have an unquoted decimal comma?" if delimiter == "," else ""
+    return f"more cells than the header has{hint}"
+
+
+def _notes(name: str, sheet: Sheet, grid: Grid, reading: Reading) -> Iterator[Finding]:
+    header, where = grid.header, _where(name, sheet)
+    if sheet.is_hidden:
+        yield found.HiddenSheet(None, name, str(sheet.name))
+    if sheet.hidden_lines and (hidden := grid.lines[np.isin(grid.lines, list(sheet.hidden_lines))]).size:
+        yield found.HiddenRows(None, where, len(hidden), list(map(str, hidden[:5])))
+    unused = [header.titles[position] for position in header.unused()]
+    if unused:
+        yield found.ColumnsIgnored(None, where, header.kind, [title.text for title in unused])
+    # A second status matters only where the table's own may be the wrong one.
+    wanted = [
+        each for each in ("count", "entry_age", "failed") if each in COLUMNS[header.kind] and each not in header.columns
+    ]
+    wanted += ["failed"] if "failed" in header.columns and header.certainty["failed"] < Certainty.MAPPED else []
+    for title in header.unexplained(reading):
+        if column := next((each for each in wanted if looks_like(title, each)), None):
+            yield found.ColumnMayMatter(None, where, title.text, column)
+
+
+def _where(name: str, sheet: Sheet) -> str:
+    return f"{name}, sheet {sheet.name!r}" if sheet.name else name

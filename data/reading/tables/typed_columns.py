@@ -1,0 +1,168 @@
+"""The typed columns of one grid, with the first fault of each row."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fleetlife.data.errors import Remedy, UnreadableError
+from fleetlife.data.reading.cell import NOT_COMPUTED, Cell, Percent, as_text
+from fleetlife.data.reading.column import Column
+from fleetlife.data.reading.vocabulary import BLANKS, DATE_COLUMNS, TEXT_COLUMNS, WORDS, plain
+from fleetlife.data.settings.parts import WORD_SETTINGS
+from fleetlife.data.settings.reading import Reading
+from fleetlife.models.numerics.arrays import Floats, Mask
+
+from .dates import parse_dates
+from .grid import Grid
+from .numbers import AmbiguousError, decimal_mark, decimal_marks, lines_of, parse_numbers
+
+_NOT_NUMBERS = {*TEXT_COLUMNS, *DATE_COLUMNS, *WORD_SETTINGS}
+_ENDLESS = {"inf", "infinity", "∞", "*"}
+_LONGEST_BLANK = max(map(len, BLANKS))
+
+
+class TypedColumns:
+    def __init__(self, grid: Grid, reading: Reading) -> None:
+        self.grid, self.reading = grid, reading
+        self.faults: dict[int, str] = {}
+        #: Our column to the words in it that mean nothing to us.
+        self.unknown_words: dict[str, list[str]] = {}
+        #: The headers of counts that were taken as totals so far.
+        self.running_totals: list[str] = []
+        self._refuse_formulas()
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.grid.header.columns or name in self.grid.header.constants
+
+    def column(self, name: str) -> Column:
+        if name in self.grid.header.columns:
+            return self.grid.columns[self.grid.header.columns[name]]
+        return Column.constant(self.grid.header.constants.get(name, ""), len(self.grid.lines))
+
+    def header_of(self, name: str) -> str:
+        header = self.grid.header
+        return header.cells[header.columns[name]] if name in header.columns else name
+
+    def renamed(self, name: str) -> dict[str, str]:
+        return self.reading.values.get(plain(name), {}) | self.reading.values.get(plain(self.header_of(name)), {})
+
+    def line_of(self, name: str, value: Cell) -> int:
+        column = self.column(name)
+        return int(self.grid.lines[column.where([str(value) in str(each) for each in column.values]).argmax()])
+
+    def sound_rows(self) -> Mask:
+        is_sound = np.ones(len(self.grid.lines), bool)
+        is_sound[list(self.faults)] = False
+        return is_sound
+
+    def reject(self, rows: Mask, reason: str) -> None:
+        for row in np.flatnonzero(rows).tolist():
+            self.faults.setdefault(row, reason)
+
+    def reject_values(self, name: str, wrong: Mask, reason: Callable[[str], str], excused: Mask | None = None) -> None:
+        """`wrong` has an entry for each distinct value, and `excused` one for each row."""
+        column = self.column(name)
+        for row in np.flatnonzero(column.where(wrong) & (True if excused is None else ~excused)).tolist():
+            value = as_text(column.cell(row))[:80]
+            self.faults.setdefault(row, reason(value) if value else f"{name} is empty")
+
+    def text(self, name: str, *, required: bool = False) -> NDArray[np.object_] | pd.Categorical:
+        """Missing where empty. Only an optional cell may say so with a dash or n/a."""
+        column, renamed = self.column(name), self.renamed(name)
+        texts = np.array(
+            [each if type(each) is str and each[:1] != "=" else as_text(each) for each in column.values], object
+        )
+        if renamed:
+            texts = np.array([renamed.get(plain(text), text) for text in texts], object)
+        blanks = {""} if required else BLANKS
+        is_blank = np.array([len(text) <= _LONGEST_BLANK and text.lower() in blanks for text in texts], bool)
+        if required:
+            self.reject(column.where(is_blank), f"{name} is empty")
+        texts[is_blank] = None
+        if not 0 < 100 * len(texts) < len(column.codes) or is_blank.all():
+            return texts[column.codes]
+        codes, distinct = pd.factorize(texts)  # DuckDB takes these in far faster than so many strings
+        return pd.Categorical.from_codes(codes[column.codes], distinct)
+
+    def number(
+        self, name: str, *, required: bool = False, percent: float | None = None, endless: bool = False
+    ) -> Floats:
+        """NaN where empty or wrong. With `percent`, 90% is 90 times that. Only an `endless` column may hold ∞."""
+        column = self.column(name)
+        numbers = self._parsed(name, column, percent, endless) if column.numbers is None else column.numbers
+        if required:
+            self.reject(np.isnan(numbers), f"{name} is empty")
+        return numbers
+
+    def date(self, name: str, *, required: bool = True) -> NDArray[np.datetime64]:
+        column = self.column(name)
+        with self._locating(name):
+            dates = parse_dates(column.values, self.reading.date_order, self._other_dates(name))
+        is_blank = np.array([not required and str(value).lower() in BLANKS for value in column.values], bool)
+        if name == "removal_date":  # a unit that is still fitted may say so, or have the last date there is
+            is_blank |= [
+                bool(WORDS["state"].get(plain(each)) == "working" or "9999" in each) for each in map(str, column.values)
+            ]
+        self.reject_values(name, np.isnat(dates) & ~is_blank, lambda value: f"{name} is {value!r}, which is not a date")
+        return dates[column.codes]
+
+    def _parsed(self, name: str, column: Column, percent: float | None, endless: bool) -> Floats:
+        values, factor = column.values, np.ones(1)
+        if percent:
+            stripped = list(map(_without_percent, values))
+            values = [value for value, _ in stripped]
+            factor = np.where([is_percent for _, is_percent in stripped], percent, 1)
+        text = lines_of(values)
+        mark: str | None = self.reading.decimal
+        if mark is None and ("." in text or "," in text):
+            with self._locating(name):
+                mark = decimal_mark(text, decimal_marks(text) or self._marks, self.grid.delimiter)
+        numbers = parse_numbers(values, mark) * factor
+        is_wrong = np.isinf(numbers)
+        if endless:
+            is_wrong &= np.array([str(value).lower().lstrip("+") not in _ENDLESS for value in values], bool)
+        self.reject_values(name, is_wrong, lambda value: f"{name} is {value!r}, which is not a number")
+        return column.spread(np.where(is_wrong, np.nan, numbers), np.float64)
+
+    def _other_dates(self, name: str) -> list[Cell]:
+        """The table's other columns of dates, which may show the order of day and month."""
+        others = self.grid.header.columns.keys() & DATE_COLUMNS - {name}
+        return [value for other in sorted(others) for value in self.column(other).values]
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        header = self.grid.header
+        positions = [*(at for name, at in header.columns.items() if name not in _NOT_NUMBERS), *header.unit_columns]
+        return {mark for at in positions for mark in decimal_marks(lines_of(self.grid.columns[at].values))}
+
+    def _refuse_formulas(self) -> None:
+        header = self.grid.header
+        for position in (*header.columns.values(), *header.unit_columns) if self.grid.delimiter is None else ():
+            column = self.grid.columns[position]
+            if NOT_COMPUTED in column.values:
+                line = self.grid.lines[(column.codes == column.values.index(NOT_COMPUTED)).argmax()]
+                raise UnreadableError(
+                    f"line {line}: {header.cells[position]!r} holds a formula whose value was never stored. "
+                    "Open the file in a spreadsheet program, and save it"
+                )
+
+    @contextmanager
+    def _locating(self, name: str) -> Iterator[None]:
+        try:
+            yield
+        except AmbiguousError as error:
+            remedy = Remedy(
+                options={error.setting: error.choices[0]}, remarks=(f"{error.question}: check {error.setting}.",)
+            )
+            raise UnreadableError(f"line {self.line_of(name, error.value)}: {name} {error}", remedy) from None
+
+
+def _without_percent(value: Cell) -> tuple[Cell, bool]:
+    """90 for 90%, and whether it was a percentage."""
+    if isinstance(value, Percent):
+        return float(f"{100 * value:.12g}"), True
+    return (value.rstrip("% \u00a0"), True) if isinstance(value, str) and value.endswith("%") else (value, False)

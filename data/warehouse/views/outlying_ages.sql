@@ -1,1 +1,0 @@
-SELECT part_type FROM questioned_rows WHERE code = 'outlying_age'
