@@ -127,12 +127,15 @@ def demo(directory: Path, direct: bool) -> None:
 @fleetlife.command()
 @click.argument("directory", metavar="DIR", type=_FOLDER)
 def init(directory: Path) -> None:
-    """Make an empty workspace with commented settings."""
+    """Make an empty workspace, with commented settings and an example of each kind of table."""
+    from fleetlife.data.demo.example_tables import write_examples
     from fleetlife.data.warehouse.workspace import Workspace
     from fleetlife.flows import terminal
 
     workspace = Workspace.create(directory)
+    examples = write_examples(workspace)
     terminal.show(f"Put your record files into {workspace.records}, then: fleetlife run {directory}")
+    terminal.show(f"{examples} has an example of each kind of table.")
 
 
 @fleetlife.command()
@@ -163,6 +166,16 @@ def fit(file: Path, style: str, settings: Path | None) -> None:
 
     fits = fit_file(file, settings)
     terminal.print_rows(list(fits.columns), fits.itertuples(index=False), style)
+
+
+@fleetlife.command()
+@click.argument("file", type=_FILE)
+@click.option("--settings", type=_FILE, help="A fleetlife.toml. By default, that of the workspace which holds FILE.")
+def inspect(file: Path, settings: Path | None) -> None:
+    """Show how a file would be read, or the settings that it needs."""
+    from .inspect import show_inspection
+
+    show_inspection(file, settings)
 
 
 @fleetlife.command()

@@ -1,0 +1,79 @@
+"""`fleetlife inspect`, and the examples that `init` leaves."""
+
+import re
+import shutil
+
+import pandas as pd
+import pytest
+
+from support import Fleet, cli
+
+
+def suggested(result):
+    return result.stdout[result.stdout.index("# Check these settings") :]
+
+
+def test_it_shows_the_kind_the_columns_the_unknown_words_and_the_rows(fleet):
+    fleet.write("pump.csv", "Зав. №;Наработка;Статус;Цена\n007;310,5;отказ;9\n008;480;утерян;9\n009;500;работает;9")
+    result = cli("inspect", fleet.workspace.records / "pump.csv")
+    assert result.exit_code == 0
+    for shown in ("lifetimes; 2 rows read, 1 rejected", "Наработка +age", "Цена +ignored", "007 +0 +310.5 +true"):
+        assert re.search(shown, result.stdout)
+    assert "Words not known in failed: 'утерян'" in result.stdout
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "lives"),
+    [
+        ("a.csv", "TSN,TSO,Status\n3310,310,1\n4000,480,0", [(310, True), (480, False)]),
+        ("in/a [1].csv", 'Ran,Broke down\n"1,310",1\n"1,480",0', None),
+        ("a.csv", "duration,event\n310,failure\n480,", [(310, True), (480, False)]),
+        ("a.csv", "age,state\n310,failed\n480,installed", [(310, True), (480, False)]),
+        ("swaps.csv", "date,machine,component\n01/02/2024,1,belt\n03/02/2024,1,belt", [(0, False), (2, False)]),
+        ("a.csv", "hours,P1,P2,P3\n0,0,0,0\n100,0.9,1.2,1", []),
+    ],
+)
+def test_what_it_suggests_can_be_pasted(fleet, name, content, lives):
+    fleet.write(name, content).settings('[defaults]\nclock = "calendar"\nunit = "days"')
+    refused = cli("inspect", fleet.workspace.records / name)
+    assert refused.exit_code == 1
+    with fleet.workspace.settings.open("a", encoding="utf-8") as settings:
+        settings.write(suggested(refused))
+    assert cli("inspect", fleet.workspace.records / name).exit_code == 0
+    assert fleet.build().rows("SELECT status, rows_rejected FROM files") == [("loaded", 0)]
+    assert lives is None or fleet.rows("SELECT age, failed FROM lifetimes ORDER BY 1") == lives
+
+
+def test_suggestions_keep_what_is_set_for_the_file_and_name_the_sheet(fleet, tmp_path):
+    pd.DataFrame({"TSN": [9], "TSO": [5], "x": ["y"]}).to_excel(tmp_path / "b.xlsx", sheet_name="Знято", index=False)
+    fleet.settings("", '[reading.files."b.xlsx"]\ncolumns = { x = "failed" }')
+    text = suggested(cli("inspect", tmp_path / "b.xlsx", "--settings", fleet.workspace.settings))
+    assert '[reading.files."b.xlsx".columns]\nx = "failed"' in text
+    assert '[reading.files."b.xlsx".sheets."Знято".columns]\nTSO = "age"' in text
+
+
+def test_a_file_that_no_setting_mends_gets_no_settings(tmp_path):
+    (tmp_path / "a.xlsx").write_bytes(b"PK\x03\x04 cut short")
+    result = cli("inspect", tmp_path / "a.xlsx")
+    assert (result.exit_code, result.stdout) == (1, "")
+    assert "damaged" in result.stderr
+
+
+def test_a_file_cannot_command_the_terminal(fleet):
+    fleet.write("a.csv", "age,failed,serial,\x1b[2J\n1,1,\x1b[31m,\n2,\x1b[0m,,")
+    assert "\x1b" not in cli("inspect", fleet.workspace.records / "a.csv").output
+
+
+def test_the_examples_make_a_fleet_with_every_kind_of_table(tmp_path):
+    cli("init", tmp_path)
+    fleet = Fleet(tmp_path).settings("")
+    assert not list(fleet.workspace.records.iterdir())
+    shutil.copytree(tmp_path / "examples", fleet.workspace.records, dirs_exist_ok=True)
+    fleet.run("--strict")
+    kinds = ["events", "installations", "lifetimes", "parts", "usage", "wear"]
+    assert fleet.rows("SELECT path, kind FROM files ORDER BY 1") == [(f"{kind}.csv", kind) for kind in kinds]
+    assert fleet.rows("SELECT serial, age FROM lifetimes WHERE part_type = 'fan' ORDER BY 1") == [
+        ("F1", 2),
+        ("F2", 1),
+        ("F3", 1),
+    ]
