@@ -57,7 +57,14 @@ def test_the_example_records(tmp_path):
     for number, content in enumerate(blocks("docs/records.md", "csv")):
         fleet.write(f"{number}.csv", content)
     fleet.run("--strict")
-    assert fleet.rows("SELECT kind FROM files") == [("lifetimes",), ("events",), ("usage",), ("wear",), ("parts",)]
+    assert fleet.rows("SELECT kind FROM files") == [
+        ("lifetimes",),
+        ("installations",),
+        ("events",),
+        ("usage",),
+        ("wear",),
+        ("parts",),
+    ]
     assert fleet.rows("SELECT serial, age FROM lifetimes WHERE part_type = 'pump'") == [("0017", 7.5), ("0042", 502)]
 
 
