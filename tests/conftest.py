@@ -33,3 +33,9 @@ def demo_fleet(tmp_path_factory):
     with FileLock(root.with_suffix(".lock")):
         assert (root / "report.html").exists() or cli("demo", root, "--direct").exit_code == 0
     return Fleet(root)
+
+
+@pytest.fixture
+def no_report(monkeypatch):
+    """For tests that run many times and never open the page."""
+    monkeypatch.setattr("fleetlife.flows.steps.write_report", lambda workspace: None)

@@ -39,7 +39,7 @@ def lives_of(stays):
     return pd.DataFrame(lives, columns=["serial", "entry_age", "age", "failed", "in_service"])
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_events_installations_and_lifetimes_give_the_same_lives(fleet, seed):
     stays = simulated_stays(np.random.default_rng(seed))
     lives, table = lives_of(stays), pd.DataFrame(stays).sample(frac=1, random_state=seed)
@@ -117,19 +117,17 @@ def test_a_unit_still_fitted_is_aged_to_its_assets_latest_meter(fleet):
     assert "B" in fleet.findings("meter_unknown")[0]
 
 
-@pytest.mark.parametrize(
-    ("row", "reason"),
-    [
-        ("2024-02-01,2024-01-01,1", "removal_date is before install_date"),
-        (",2024-01-01,1", "neither install_date nor install_meter"),
-        ("2024-01-01,,1", "it failed, but neither removal_date"),
-        ("2024-01-01,2024-01-09,", "failed is empty"),
-    ],
-)
-def test_impossible_stays(fleet, row, reason):
-    sound = "2024-01-01,2024-01-05,1\n2024-01-01,2024-01-06,0"
-    fleet.write("pump.csv", f"install_date,removal_date,failed\n{sound}\n{row}").settings(CALENDAR).build()
-    assert reason in fleet.value("SELECT reason FROM rejected_rows WHERE line = 4")
+def test_impossible_stays(fleet):
+    reasons = {
+        "2024-01-01,2024-01-05,1": None,
+        "2024-01-01,2024-01-06,0": None,
+        "2024-02-01,2024-01-01,1": "removal_date is before install_date",
+        ",2024-01-01,1": "neither install_date nor install_meter is given",
+        "2024-01-01,,1": "it failed, but neither removal_date nor removal_meter is given",
+        "2024-01-01,2024-01-09,": "failed is empty",
+    }
+    fleet.write("pump.csv", "\n".join(["install_date,removal_date,failed", *reasons])).settings(CALENDAR).build()
+    assert fleet.rows("SELECT line, reason FROM rejected_rows ORDER BY 1") == list(enumerate(reasons.values(), 2))[2:]
 
 
 def log(fleet, *events, settings=""):

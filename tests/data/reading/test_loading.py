@@ -7,6 +7,8 @@ import pytest
 
 from support import cli, needs, shared
 
+pytestmark = pytest.mark.usefixtures("no_report")
+
 FIRST, SECOND = "part_type,age,failed\npump,10,1\npump,20,0", "part_type,age,failed\npump,30,1"
 
 

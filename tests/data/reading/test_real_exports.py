@@ -4,6 +4,8 @@ import pytest
 
 from support import shared
 
+pytestmark = pytest.mark.usefixtures("no_report")
+
 
 def load(fleet, *names):
     for name in names:

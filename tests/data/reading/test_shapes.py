@@ -2,34 +2,37 @@
 
 import pytest
 
+from fleetlife.fitting import fit
 from support import case
+
+pytestmark = pytest.mark.usefixtures("no_report")
 
 SEVEN = (2.1564, 1037.9)
 LIVES = [(310, True), (480, True), (620, False), (790, True), (905, True), (1150, True), (1300, False)]
 
 
 def weibull(fleet):
-    [fit] = fleet.rows("SELECT shape, scale FROM fits WHERE law = 'weibull'")
-    return pytest.approx(fit, rel=1e-4)
+    [found] = fit(fleet.table("FROM lifetimes"), "weibull").itertuples()
+    return pytest.approx((found.shape, found.scale), rel=1e-4)
 
 
 @pytest.mark.parametrize(
-    ("name", "options", "fit"),
+    ("name", "as_of", "expected"),
     [
-        ("install_removal_dates", ["--as-of", "2024-01-01"], (3.4898, 672.36)),
-        ("airframe_hours_on_off", [], SEVEN),
-        ("log_without_event_column", ["--as-of", "2024-12-31"], (3.1576, 170.48)),
-        ("interval_bounds_no_status", [], (1.5283, 737.67)),
-        ("last_inspected_end_time", [], (1.7225, 700.78)),
-        ("aligned_tabs", [], SEVEN),
-        ("space_delimited", [], SEVEN),
-        ("count_column_ignored", [], (1.7987, 2254.1)),
+        ("install_removal_dates", "2024-01-01", (3.4898, 672.36)),
+        ("airframe_hours_on_off", None, SEVEN),
+        ("log_without_event_column", "2024-12-31", (3.1576, 170.48)),
+        ("interval_bounds_no_status", None, (1.5283, 737.67)),
+        ("last_inspected_end_time", None, (1.7225, 700.78)),
+        ("aligned_tabs", None, SEVEN),
+        ("space_delimited", None, SEVEN),
+        ("count_column_ignored", None, (1.7987, 2254.1)),
     ],
 )
-def test_the_fit(tmp_path, name, options, fit):
-    fleet = case(f"shapes/{name}", tmp_path)
-    fleet.run("--strict", *options)
-    assert weibull(fleet) == fit
+def test_the_fit(tmp_path, name, as_of, expected):
+    fleet = case(f"shapes/{name}", tmp_path).build(as_of)
+    assert not fleet.rows("FROM rejected_rows")
+    assert weibull(fleet) == expected
 
 
 def test_a_file_that_cannot_be_read_stops_no_other(tmp_path):
@@ -55,10 +58,9 @@ def test_a_list_of_failures_is_fitted_but_extends_nothing(tmp_path, name, reject
 
 def test_blanks_beside_failures_are_asked_about(tmp_path):
     fleet = case("shapes/blank_means_working", tmp_path)
-    fleet.run(status=3)
-    assert not fleet.rows("FROM fits")
+    assert not fleet.build().rows("FROM lifetimes")
     assert '"" = "working"' in fleet.findings("file_set_aside")[0]
-    fleet.settings('[values.event]\nE7 = "failed"\n"" = "working"').run("--strict")
+    fleet.settings('[values.event]\nE7 = "failed"\n"" = "working"').build()
     assert weibull(fleet) == SEVEN
 
 
@@ -66,7 +68,7 @@ def test_blanks_beside_failures_are_asked_about(tmp_path):
 def test_several_clocks_are_asked_about(tmp_path, name, since_overhaul):
     fleet = case(f"shapes/{name}", tmp_path).build()
     assert "several clocks" in fleet.findings("file_set_aside")[0]
-    fleet.settings(f'[columns]\n"{since_overhaul}" = "age"').run("--strict")
+    fleet.settings(f'[columns]\n"{since_overhaul}" = "age"').build()
     assert weibull(fleet) == SEVEN
 
 
@@ -105,39 +107,37 @@ WITHOUT_SETTINGS = {
 }
 
 
-@pytest.mark.parametrize("form", WITHOUT_SETTINGS)
-def test_usual_headers_need_no_setting(fleet, form):
-    fleet.write("pump.txt", WITHOUT_SETTINGS[form].encode()).build()
-    assert fleet.rows("SELECT age, failed FROM lifetimes ORDER BY 1") == LIVES
+def test_usual_headers_need_no_setting(fleet):
+    for form, content in WITHOUT_SETTINGS.items():
+        fleet.write(f"{form}.txt", content.encode())
+    lives = fleet.build().rows("SELECT part_type, list((age, failed) ORDER BY age) FROM lifetimes GROUP BY ALL")
+    assert dict(lives) == dict.fromkeys(WITHOUT_SETTINGS, LIVES)
 
 
-@pytest.mark.parametrize(
-    "header",
-    [
+def test_no_pair_of_clocks_is_guessed_between(fleet):
+    pairs = [
         "TSN,TSI",
         "Time since new,Time since overhaul",
         "СНЭ,ППР",
         "Hours,TSO",
         "CSN,CSO",
         "Напрацювання ЗПЕ,Напрацювання ППР",
-    ],
-)
-def test_no_pair_of_clocks_is_guessed_between(fleet, header):
-    fleet.write("pump.csv", table(f"{header},failed", lambda n, age, failed: f"{age + 3000},{age},{int(failed)}"))
-    assert "several clocks" in fleet.build().findings("file_set_aside")[0]
+    ]
+    for pair in pairs:
+        fleet.write(f"{pair}.csv", table(f"{pair},failed", lambda n, age, failed: f"{age + 3000},{age},{int(failed)}"))
+    refused = fleet.build().rows("SELECT path, contains(remark, 'several clocks') FROM files")
+    assert dict(refused) == {f"{pair}.csv": True for pair in pairs}
 
 
-@pytest.mark.parametrize(
-    ("header", "cell", "ours"),
-    [("Units in group", 12, "count"), ("Hours at start", 100, "entry_age"), ("Censoring flag", 1, "failed")],
-)
-def test_an_ignored_column_that_may_matter_gets_its_own_warning(fleet, header, cell, ours):
-    fleet.write(
-        "pump.csv", table(f"age,failed,Cost,{header}", lambda n, age, failed: f"{age},{int(failed)},7.5,{cell}")
-    )
-    [message] = fleet.build().findings("column_may_matter")
-    assert header in message and f'"{ours}"' in message
-    assert not fleet.settings(f'[columns]\n"{header}" = "ignore"').build().findings("column_may_matter")
+def test_an_ignored_column_that_may_matter_gets_its_own_warning(fleet):
+    columns = {"Censoring flag": (1, "failed"), "Hours at start": (100, "entry_age"), "Units in group": (12, "count")}
+    for header, (cell, _) in columns.items():
+        fleet.write(f"{header}.csv", f"age,failed,Cost,{header}\n310,1,7.5,{cell}\n480,0,7.5,{cell}")
+    for message, (header, (_, ours)) in zip(
+        sorted(fleet.build().findings("column_may_matter")), columns.items(), strict=True
+    ):
+        assert f"{header!r} looks like" in message and f'"{ours}"' in message
+    assert not fleet.settings(f"[columns]\nignore = {list(columns)}").build().findings("column_may_matter")
 
 
 @pytest.mark.parametrize(("lost", "verdict"), [(True, "too long"), (False, "too short")])

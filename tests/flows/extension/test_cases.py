@@ -4,6 +4,8 @@ import pytest
 
 from support import case
 
+pytestmark = pytest.mark.usefixtures("no_report")
+
 
 @pytest.fixture
 def ran(tmp_path):

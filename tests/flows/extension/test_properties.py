@@ -6,6 +6,8 @@ import pytest
 
 from support import Fleet
 
+pytestmark = pytest.mark.usefixtures("no_report")
+
 FLEETS, RESOURCE = 120, 1000
 
 
