@@ -53,13 +53,14 @@ class Fitted(NamedTuple):
     maxima: list[Maxima]
     table: pd.DataFrame
     each_part: list[Lifetimes]
+    sample: Sample
 
 
 def fit_every_law(records: Lifetimes, min_failures: Floats) -> Fitted:
     """`min_failures` has one entry for each group."""
     sample = Sample(records, len(min_failures))
     maxima = [find_maxima(sample, family, min_failures) for family in LAWS.values()]
-    return Fitted(maxima, fits_table(sample, maxima, min_failures), records.by_group(len(min_failures)))
+    return Fitted(maxima, fits_table(sample, maxima, min_failures), records.by_group(len(min_failures)), sample)
 
 
 def find_maxima(sample: Sample, family: type[Law], min_failures: Values) -> Maxima:

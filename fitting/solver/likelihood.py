@@ -1,19 +1,21 @@
 """The lives of many part types, laid out for the likelihood."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fleetlife.fitting.lifetimes import Lifetimes
 from fleetlife.models.laws import Law
-from fleetlife.models.numerics.arrays import Floats, Ints, Mask
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask, Values
 from fleetlife.models.numerics.jets import Jet
 
 from .ragged import Rows
 
 #: An interval this narrow, relative to its age, is density × width to ten digits; S − S has fewer.
 _NARROW = 1e-5
+#: Terms that are worked on at a time, so that they stay in the processor's cache.
+_VALUES = 40_000
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,29 @@ class LikelihoodTerms:
             lower = Rows.of(np.where(seen_working, self.lower.age, self.upper.age), self.lower.count, self.lower.sizes)
             start = family.log_sf_jet(u, v, lower) * seen_working.astype(float)
             total += _totals(lower, start + (family.log_sf_jet(u, v, self.upper) - start).log_complement())
+        return total
+
+    @np.errstate(all="ignore")
+    def log_likelihoods(self, laws: Law) -> Floats:
+        """With no derivatives, of laws with a row for each group."""
+        total: Floats = np.zeros(np.broadcast(*laws.parameters.values()).shape)
+        step = max(_VALUES // total.shape[-1], 1)
+
+        def add(rows: Rows, term: Callable[[Law, slice], Values]) -> None:
+            for piece in (slice(start, start + step) for start in range(0, len(rows.age), step)):
+                group = rows.group[piece]
+                first = np.flatnonzero(np.diff(group, prepend=-1))
+                total[group[first]] += np.add.reduceat(rows.count[piece, None] * term(laws[group], piece), first)
+
+        def between(law: Law, piece: slice) -> Values:
+            before, after = (law.log_sf(rows.age[piece, None]) for rows in (self.lower, self.upper))
+            return before + np.log(-np.expm1(after - before))
+
+        ages = self.failures.age[:, None]
+        add(self.failures, lambda law, piece: np.log(law.hazard(ages[piece])) + law.log_sf(ages[piece]))
+        add(self.survivors, lambda law, piece: law.log_sf(self.survivors.age[piece, None]))
+        add(self.entries, lambda law, piece: -law.log_sf(self.entries.age[piece, None]))
+        add(self.upper, between)
         return total
 
 

@@ -33,6 +33,7 @@ class Maxima:
     is_local: Mask
     #: Rows for further work near each maximum: the sketch where it is faithful, or else the real ones.
     lives: LikelihoodTerms
+    is_sketched: Mask
 
     @property
     def law(self) -> Law:
@@ -45,7 +46,9 @@ class Maxima:
 
     def take(self, chosen: Ints) -> "Maxima":
         point, jet, lives = self.point[:, chosen], self.jet[:, chosen], self.lives.take(chosen)
-        return Maxima(self.family, self.groups[chosen], point, jet, self.is_local[chosen], lives)
+        return Maxima(
+            self.family, self.groups[chosen], point, jet, self.is_local[chosen], lives, self.is_sketched[chosen]
+        )
 
 
 class Sample:
@@ -61,7 +64,7 @@ class Sample:
     def maxima(self, family: type[Law], wanted: Mask) -> Maxima:
         groups = np.flatnonzero(wanted & (self._shows_a_curve() | (family.form is None)))
         sketch, lives = self.sketch.take(groups), self.lives.take(groups)
-        shape, hazard = self._pilot[:, groups]
+        shape, hazard = self.pilot[:, groups]
         rough = _climb(family, sketch, shape, hazard)
         highest = rough.jet[0].copy()
 
@@ -78,7 +81,7 @@ class Sample:
         optimum = _climb_from(family, lives, rough.point)
         faithful = np.abs(optimum.jet[0] - rough.jet[0]) < _FAITHFUL * np.sqrt(self.failures[groups])
         is_local = highest > rough.jet[0] + 2e-3
-        found = Maxima(family, groups, optimum.point, optimum.jet, is_local, sketch.where(faithful, lives))
+        found = Maxima(family, groups, optimum.point, optimum.jet, is_local, sketch.where(faithful, lives), faithful)
         representable = [
             np.isfinite(value) & ((value > 1e-300) | (name in family.signed))
             for name, value in found.law.parameters.items()
@@ -92,7 +95,7 @@ class Sample:
         return np.asarray(others) > 0
 
     @cached_property
-    def _pilot(self) -> Floats:
+    def pilot(self) -> Floats:
         """The shape, and the cumulative hazard at age 1, of a rough Weibull fit that starts every law."""
         sketch, failures = self.sketch, np.maximum(self.failures, 1)
         squares = sketch.failures.total(sketch.failures.log_age**2) + sketch.upper.total(1 + sketch.upper.log_age**2)

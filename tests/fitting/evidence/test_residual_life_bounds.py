@@ -19,7 +19,8 @@ def test_the_bound_on_residual_life_against_a_constrained_search_by_scipy(name, 
     maxima = find_maxima(sample, LAWS[name], 3)
     asked = pd.DataFrame({"group": [0], "age": age, "gamma_percent": 90, "confidence": 0.9})
     ours = likelihood_bound(
-        Fitted([maxima], fits_table(sample, [maxima], 3), [Lifetimes.of(lives, np.zeros(len(lives), int))]), asked
+        Fitted([maxima], fits_table(sample, [maxima], 3), [Lifetimes.of(lives, np.zeros(len(lives), int))], sample),
+        asked,
     )["bound"][0]
 
     def law(change):

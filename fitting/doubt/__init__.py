@@ -1,0 +1,1 @@
+"""Every law that the records allow, each with its weight."""
