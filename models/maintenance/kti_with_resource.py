@@ -1,0 +1,107 @@
+"""Kти of a unit that goes on ageing, and leaves at its designated resource whatever its state.
+
+Checks come at T, 2T, … before the resource. A cycle ends in the repair that a check calls for, or
+else at the resource, in a renewal.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fleetlife.models.laws import Law
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask, runs, sums
+from fleetlife.models.numerics.tails import legendre_rule
+
+from .kti import Checks
+
+#: So many periods are summed one by one. Where there are more, so many nodes stand for the later ones.
+_PERIODS, _FIRST_PERIODS, _NODES = 24, 6, 10
+#: A law that falls within a small part of the resource takes so many times as many.
+_NARROW = 16
+
+
+@dataclass(frozen=True)
+class ResourceModel:
+    """Many problems at once, as in `CheckModel`."""
+
+    law: Law
+    checks: Checks
+    resource: Floats
+    renewal_time: Floats
+
+    @np.errstate(all="ignore")
+    def lost(self, some: Ints, interval: Floats) -> Floats:
+        """1 − Kти."""
+        law, resource = self.law[some], self.resource[some]
+        check, service, repair, detection, alarm = (each[some] for each in self.checks)
+        visits = np.maximum(np.ceil(resource / interval * (1 - 1e-12)) - 1, 0)
+        last = visits * interval
+        passes, unseen, missed = self._periods(some, interval, visits)
+        spared = (1 - alarm) ** visits
+        sound = spared * law.sf(last)
+        reaching = np.minimum(sound + missed, 1)
+        searches = np.maximum(1 - reaching - alarm * passes, 0) / detection
+        # A failed unit waits a period after each check that misses it, or after the last until the resource.
+        unseen += ((1 - detection) * searches - missed) * interval + reaching * (resource - last)
+        unseen -= spared * (law.limited_mean(resource) - law.limited_mean(last))
+        in_check = passes * (check + (1 - alarm) * service) + searches * (check + (1 - detection) * service)
+        stopped = in_check + (1 - reaching) * repair + reaching * self.renewal_time[some]
+        running = (passes + searches) * interval + reaching * (resource - last)
+        return np.asarray((np.maximum(unseen, 0) + stopped) / (running + stopped))
+
+    def _periods(self, some: Ints, interval: Floats, visits: Floats) -> Floats:
+        """Over the periods that end in a check: the checks of a sound unit, the time from a failure to the next
+        check, and the chance of a failure that all of them missed."""
+        periods = np.minimum(visits, np.ceil(self._end[some] / interval))
+        detail = np.where(self._is_narrow[some], _NARROW, 1)
+        singly = np.where(periods > _PERIODS * detail, _FIRST_PERIODS, periods).astype(np.int64)
+        totals = self._summed(some, interval, visits, np.zeros(len(some), np.int64), singly)
+        for times in np.unique(detail).tolist():
+            rows = np.flatnonzero((singly < periods) & (detail == times))
+            totals[:2, rows] += self._integrated(some[rows], interval[rows], periods[rows], _NODES * times)
+        # Only the latest failures can have been missed at every check.
+        rows = np.flatnonzero((singly < periods) & (self.checks.detection[some] < 1))
+        latest = np.ceil(np.minimum(-9 / np.log1p(-self.checks.detection[some[rows]]), 2000))
+        skipped = np.maximum(visits[rows] - latest, singly[rows]).astype(np.int64)
+        counted = np.maximum(periods[rows] - skipped, 0).astype(np.int64)
+        totals[2, rows] += self._summed(some[rows], interval[rows], visits[rows], skipped, counted)[2]
+        return totals
+
+    def _summed(self, some: Ints, interval: Floats, visits: Floats, skipped: Ints, counted: Ints) -> Floats:
+        """So many periods one by one, after those skipped."""
+        row, number = np.repeat(np.arange(len(some)), counted + 1), runs(skipped, counted + 1)
+        law, age = self.law[some[row]], number * interval[row]
+        sound, spent = np.asarray(law.sf(age)), np.asarray(law.limited_mean(age))
+        ends = np.flatnonzero(number > skipped[row])
+        row, number = row[ends], number[ends]
+        spared = (1 - self.checks.false_alarm[some[row]]) ** (number - 1)
+        terms = (
+            sound[ends],
+            interval[row] * sound[ends - 1] - (spent[ends] - spent[ends - 1]),
+            (sound[ends - 1] - sound[ends]) * (1 - self.checks.detection[some[row]]) ** (visits[row] - number + 1),
+        )
+        return np.array([sums(row, spared * term, len(some)) for term in terms])
+
+    def _integrated(self, some: Ints, interval: Floats, periods: Floats, count: int) -> Floats:
+        """The periods after the first few, as an integral over their number, with Simpson's rule inside each."""
+        law, decay = self.law[some], -np.log1p(-self.checks.false_alarm[some])
+        nodes, weights = legendre_rule(count)
+        width = np.log((np.minimum(periods, _FIRST_PERIODS + np.ceil(20 / decay)) + 0.5) / (_FIRST_PERIODS + 0.5))
+        number = (_FIRST_PERIODS + 0.5) * np.exp(width * nodes[:, None])
+        before, middle, after = (law.cdf((number - back) * interval) for back in (1, 0.5, 0))
+        weight = weights[:, None] * width * number * np.exp(-decay * (number - 1))
+        terms = 1 - after, interval * (4 * (middle - before) + after - before) / 6
+        return np.array([(weight * term).sum(axis=0) for term in terms])
+
+    @cached_property
+    def _end(self) -> Floats:
+        """The resource, unless no unit lives so long."""
+        end = self.resource.copy()
+        early = np.flatnonzero(self.law.log_sf(end) < -25)
+        end[early] = self.law[early].quantile(1 - 1e-11)
+        return end
+
+    @cached_property
+    def _is_narrow(self) -> Mask:
+        return np.asarray(self.law.hazard(self._end) * self._end > 12 * np.minimum(-self.law.log_sf(self._end), 1))
