@@ -48,7 +48,14 @@ class RenewalMatters(Finding):
 
 class RunToFailure(Finding):
     code = "run_to_failure"
-    wording = N_("No planned replacement is cheaper than running to failure, at these costs and under this law.")
+
+    has_resource: bool
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        if self.has_resource:
+            yield it.say("At these costs, no earlier replacement is cheaper than running to the resource.")
+        else:
+            yield it.say("At these costs, no planned replacement is cheaper than running to failure.")
 
 
 class MissingSettings(Finding):
@@ -108,11 +115,22 @@ class SystemSkipped(Finding):
 class ExactWearAssumed(Finding):
     code = "exact_wear_assumed"
     wording = N_(
-        "System {system}: the strategies by condition assume that a check measures exactly how much of each "
-        "element's life is used. Real checks see less, so their figures are the best that could be."
+        "System {system}: where a failure is foreseeable, the strategies by condition assume that a check measures "
+        "exactly how much of the life is used. Real checks see less, so their figures are the best that could be."
     )
 
     system: str
+
+
+class NotForeseeable(Finding):
+    code = "not_foreseeable"
+    wording = N_(
+        "System {system}: nothing shows ageing in {elements:and}, so checks are taken to foresee no failure there. "
+        "If they can, set foreseeable for that element."
+    )
+
+    system: str
+    elements: list[str]
 
 
 class MinMtbfNotMet(Finding):

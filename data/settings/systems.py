@@ -13,6 +13,7 @@ class SystemElement(Section):
     needed: Count | None = None
     serviceable: bool = True
     threshold: Annotated[float, Field(gt=0, le=1)] | None = None
+    foreseeable: Annotated[float, Field(ge=0, le=1)] | None = None
 
 
 class SystemSettings(Section):

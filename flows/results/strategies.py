@@ -10,13 +10,14 @@ from fleetlife.data.findings.finding import Finding
 from fleetlife.data.findings.maintenance import (
     ExactWearAssumed,
     MinMtbfNotMet,
+    NotForeseeable,
     SimulationBudget,
     SystemFault,
     SystemSkipped,
 )
 from fleetlife.data.settings.parts import PartType
 from fleetlife.data.settings.systems import SystemElement, SystemSettings
-from fleetlife.models.laws import Law, laws_in
+from fleetlife.models.laws import Exponential, Gamma, Law, Weibull, laws_in
 from fleetlife.models.simulator.best_strategies import best_strategies, winner
 from fleetlife.models.simulator.performance import TARGET_ERROR, Performance, work_per_history
 from fleetlife.models.simulator.systems import Element, Strategy, System
@@ -30,12 +31,14 @@ class _Plan(NamedTuple):
     unit: str
     objective: str
     min_mtbf: float | None
+    #: The elements whose failures are taken as unforeseeable for want of a setting.
+    ageless: list[str]
 
 
 class Strategies(FleetWide):
-    reads = ("laws_in_use",)
+    reads = ("laws_in_use", "parameter_bounds")
     writes = ("strategy_results",)
-    finds = ("system_skipped", "exact_wear_assumed", "min_mtbf_not_met", "simulation_budget")
+    finds = ("system_skipped", "exact_wear_assumed", "not_foreseeable", "min_mtbf_not_met", "simulation_budget")
 
     def compute(self, fleet: Fleet) -> Output:
         planned = [_plan(name, system, fleet) for name, system in fleet.settings.systems.items()]
@@ -59,7 +62,7 @@ def _plan(name: str, settings: SystemSettings, fleet: Fleet) -> _Plan | SystemSk
     }
     faults = [SystemFault("no_setting", {"setting": key}) for key, value in needed.items() if value is None]
     spellings, laws = fleet.spellings([each.part_type for each in settings.elements]), fleet.tables["laws_in_use"]
-    elements, units = [], set()
+    elements, units, ageless = [], set(), []
     for listed in settings.elements:
         if listed.part_type not in spellings:
             faults.append(SystemFault("unknown_part", {"element": listed.part_type}))
@@ -67,6 +70,15 @@ def _plan(name: str, settings: SystemSettings, fleet: Fleet) -> _Plan | SystemSk
         part = fleet.parts[spellings[listed.part_type]]
         units.add(part.unit)
         law = next((law[0] for _, law in laws_in(laws[laws["part_type"] == part.part_type])), None)
+        has_spares = (listed.needed or listed.quantity) < listed.quantity
+        if (
+            law is not None
+            and listed.foreseeable is None
+            and not has_spares
+            and not _shows_ageing(part.part_type, law, fleet)
+        ):
+            ageless.append(part.part_type)
+            listed = listed.model_copy(update={"foreseeable": 0.0})
         if isinstance(element := _element(listed, part, law), Element):
             elements.append(element)
         else:
@@ -85,7 +97,18 @@ def _plan(name: str, settings: SystemSettings, fleet: Fleet) -> _Plan | SystemSk
         work_per_history(system, Strategy("run_to_failure"))
     except ValueError as error:
         return SystemSkipped(None, name, [SystemFault("out_of_reach", {"cause": str(error)})])
-    return _Plan(name, system, units.pop(), settings.objective, settings.min_mtbf)
+    return _Plan(name, system, units.pop(), settings.objective, settings.min_mtbf, ageless)
+
+
+def _shows_ageing(part_type: str, law: Law, fleet: Fleet) -> bool:
+    """Records show it if they put the Weibull's shape surely above 1. A law from elsewhere is taken at its word."""
+    tables = fleet.tables["laws_in_use"], fleet.tables["parameter_bounds"]
+    in_use, bounds = (table[table["part_type"] == part_type] for table in tables)
+    if isinstance(law, Exponential):
+        return False
+    if in_use["law_source"].item() in ("given", "wear"):
+        return not (isinstance(law, Weibull | Gamma) and law.shape <= 1)
+    return bool((bounds.query("law == 'weibull' and parameter == 'shape'")["lower_bound"] > 1).any())
 
 
 def _element(listed: SystemElement, part: PartType, law: Law | None) -> Element | SystemFault:
@@ -107,6 +130,7 @@ def _element(listed: SystemElement, part: PartType, law: Law | None) -> Element 
         needed=listed.needed,
         serviceable=listed.serviceable,
         threshold=listed.threshold,
+        foreseeable=listed.foreseeable,
     )
 
 
@@ -129,6 +153,8 @@ def _row(plan: _Plan, result: Performance, is_best: bool) -> dict[str, object]:
 
 def _findings(plan: _Plan, results: Sequence[Performance], best: Performance | None) -> Iterator[Finding]:
     yield ExactWearAssumed(None, plan.name)
+    if plan.ageless:
+        yield NotForeseeable(None, plan.name, list(dict.fromkeys(plan.ageless)))
     if best is None and plan.min_mtbf:
         nearest = max(results, key=lambda result: result.mtbf)
         yield MinMtbfNotMet(None, plan.name, plan.min_mtbf, plan.unit, nearest.strategy.name, nearest.mtbf)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetlife.models.numerics.arrays import Floats, Ints, Values
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask, Values
 
 from .systems import Element, Strategy, System
 
@@ -29,6 +29,15 @@ class Deck:
         self.system, self.histories = system, histories
         self._random = [np.random.Generator(np.random.SFC64(child)) for child in seed.spawn(len(system.elements))]
         self._stages = [np.empty((0, element.spares + 1)) for element in system.elements]
+        self._chance = [np.random.default_rng(child) for child in seed.spawn(len(system.elements))]
+        self._hidden = [np.empty(0, bool) for _ in system.elements]
+
+    def hidden(self, index: int) -> Mask:
+        """For each life dealt so far, whether no check can see its end coming."""
+        if more := len(self._stages[index]) - len(self._hidden[index]):
+            fresh = self._chance[index].random(more) >= self.system.elements[index].foreseen
+            self._hidden[index] = np.r_[self._hidden[index], fresh]
+        return self._hidden[index]
 
     def stages(self, index: int, depth: int) -> Floats:
         """At least `depth` lives per history. Row k × histories + h is life k of history h."""
@@ -108,6 +117,8 @@ def _visited(deck: Deck, index: int, period: Floats, threshold: Floats | None) -
         stages = deck.stages(index, life + 1)[life * deck.histories : (life + 1) * deck.histories].take(history, axis=0)
         fails = clock + stages[:, -1] * pace
         visit = np.floor(clock if threshold is None else clock + _worn_at(stages, threshold) * pace) + 1
+        if threshold is not None and deck.system.elements[index].foreseen < 1:
+            visit[deck.hidden(index)[life * deck.histories + history]] = np.inf
         clock = np.minimum(fails, visit)
         in_time = clock < end
         events += in_time
@@ -138,7 +149,10 @@ class _Adaptive:
         self.fails, self.due, self.pace, self.born, self.failures = np.zeros((5, *shape))
         #: The row of the deck that holds each cell's next life.
         self.dealt = np.tile(self.lane % deck.histories, (shape[0], 1))
-        self.speed = np.repeat(1 / deck.system.each("mean_life")[:, None], shape[1], axis=1)
+        #: What a check expects of an element before it has seen any wear.
+        self.usual_pace = deck.system.each("foreseen") / deck.system.each("mean_life")
+        self.speed = np.repeat(self.usual_pace[:, None], shape[1], axis=1)
+        self.with_surprises = [index for index, element in enumerate(elements) if element.foreseen < 1]
         # Wear never passes 1, so at 2 an element is never renewed.
         self.threshold = np.array([_threshold_of(each, threshold) + 2.0 * (not each.serviceable) for each in elements])
         self.with_spares = [index for index, element in enumerate(elements) if element.spares]
@@ -196,12 +210,12 @@ class _Adaptive:
             stages, lane = self.deck.stages(index, 1)[row[own]], cells[own] % lanes
             self.stages[index][lane], self.born[index, lane] = stages, time[own]
             worn[own] = np.where(threshold[own] > 1, np.inf, _worn_at(stages, np.minimum(threshold[own], 1)))
-        fails = time + life
-        self.fails.ravel()[cells], self.due.ravel()[cells], self.pace.ravel()[cells] = (
-            fails,
-            time + worn,
-            1 / life,
-        )
+        fails, pace = time + life, 1 / life
+        for index in self.with_surprises:
+            hidden = np.flatnonzero(element == index)
+            hidden = hidden[self.deck.hidden(index)[row[hidden]]]
+            worn[hidden], pace[hidden] = np.inf, self.usual_pace[index]
+        self.fails.ravel()[cells], self.due.ravel()[cells], self.pace.ravel()[cells] = fails, time + worn, pace
         return fails
 
     def _gather(self, depths: Ints) -> None:

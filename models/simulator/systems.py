@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from fleetlife.models.laws import Law
+from fleetlife.models.laws import Exponential, Law
 from fleetlife.models.numerics.arrays import Floats
 from fleetlife.models.numerics.tails import legendre_rule
 
@@ -25,6 +25,8 @@ class Element:
     """A part, or a group of `quantity` parts of which `needed` (all, by default) must work.
 
     A group is renewed whole, at the costs and times given. `threshold` overrides the strategy's.
+    `foreseeable` is the share of its lives in which a check can see the end coming. It is 1 unless the law
+    is exponential and there are no spares, whose loss a check would see.
     """
 
     law: Law
@@ -37,8 +39,10 @@ class Element:
     needed: int | None = None
     serviceable: bool = True
     threshold: float | None = None
+    foreseeable: float | None = None
 
     def __post_init__(self) -> None:
+        _require(0 <= self.foreseen <= 1, "foreseeable lies between 0 and 1")
         _require(np.ndim(self.law.mean()) == 0, "an element has one law, not an array of them")
         _require(0 <= self.spares < self.quantity, "needed lies between 1 and quantity")
         _require(self.threshold is None or 0 < self.threshold <= 1, "threshold lies above 0 and at most at 1")
@@ -47,6 +51,12 @@ class Element:
     @property
     def spares(self) -> int:
         return 0 if self.needed is None else self.quantity - self.needed
+
+    @property
+    def foreseen(self) -> float:
+        if self.foreseeable is not None:
+            return self.foreseeable
+        return float(self.spares > 0 or not isinstance(self.law, Exponential))
 
     @cached_property
     def mean_life(self) -> float:

@@ -170,3 +170,27 @@ def test_rare_failures_get_more_histories_and_the_same_seed_the_same_result():
 def test_nonsense_is_refused(call, complaint):
     with pytest.raises(ValueError, match=complaint):
         call()
+
+
+@pytest.mark.parametrize("share", [0, 0.4, 1])
+@pytest.mark.parametrize(
+    "strategy",
+    [
+        Strategy("condition_fixed", period=2, threshold=0.9),
+        Strategy("condition_adaptive", threshold=0.9, lead_factor=0.01, smoothing=0.99),
+    ],
+    ids=lambda strategy: strategy.name,
+)
+def test_only_the_foreseeable_share_of_failures_is_averted(strategy, share):
+    """With checks this frequent, a foreseeable life ends at 0.9 of its length, and any other in failure."""
+    result = simulate(
+        System([Element(Gamma(30, 10), failure_cost=1, planned_cost=1, foreseeable=share)], horizon=30_000), strategy
+    )
+    lives = 30_000 / (300 * (1 - 0.1 * share)) - 0.5
+    assert result.failures == pytest.approx((1 - share) * lives, abs=0.02 * lives)
+
+
+def test_checks_do_not_foresee_an_exponential_failure():
+    system = System([Element(Exponential(500), failure_cost=9, planned_cost=1)], horizon=10_000)
+    result = simulate(system, Strategy("condition_fixed", period=20, threshold=0.7))
+    assert result.failures == pytest.approx(20, abs=4 * result.failures_error)
