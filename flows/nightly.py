@@ -22,8 +22,8 @@ from .steps import Compute, Job, Step, build, load, publish, report
 STEPS: dict[str, Step] = {
     "Load records": load,
     "Build lives": build,
-    "Fit laws and weigh extensions": Compute(Fits(), Extensions()),
-    "Fit wear": Compute(Wear(), LawsInUse()),
+    "Fit wear": Compute(Wear()),
+    "Fit laws and weigh extensions": Compute(Fits(), LawsInUse(), Extensions()),
     "Model residual life": Compute(ResidualLife(), UnitOutlook()),
     "Optimise checks and replacements": Compute(CheckIntervals(), ReplacementAges()),
     "Simulate systems": Compute(Strategies()),

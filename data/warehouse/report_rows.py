@@ -20,7 +20,7 @@ def urgent_units(database: Connection, each: int) -> pd.DataFrame:
                                  CASE law_source WHEN 'own_wear' THEN gamma_residual END) AS time_left,
                       least(time_left / coalesce(designated_resource, total_resource, 1),
                             calendar_days_left / calendar_limit_days) AS share_left
-               FROM unit_outlook o JOIN parts USING (part_type) WHERE coalesce(serial, asset) IS NOT NULL)
+               FROM unit_outlook o JOIN parts USING (part_type))
            SELECT * EXCLUDE (time_left, share_left) FROM limited WHERE share_left IS NOT NULL
            QUALIFY row_number() OVER (PARTITION BY part_type ORDER BY share_left, serial, age) <= ?
            ORDER BY part_type, share_left, serial""",

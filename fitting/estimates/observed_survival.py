@@ -5,6 +5,7 @@ each part type, and its Turnbull estimator knows no late entry.
 """
 
 import numpy as np
+from scipy import special
 
 from fleetlife.fitting.lifetimes import Lifetimes
 from fleetlife.models.numerics.arrays import Floats, sums
@@ -13,7 +14,26 @@ _MAX_ROUNDS = 500
 
 
 def observed_survival(lives: Lifetimes) -> tuple[Floats, Floats]:
-    """The ages at which the curve of one part type steps down, and its value from each on.
+    """The ages at which the curve of one part type steps down, and its value from each on."""
+    return _curve(lives)[:2]
+
+
+@np.errstate(all="ignore")
+def survival_with_band(lives: Lifetimes, confidence: float) -> Floats:
+    """Those two rows, and bounds at each age: Greenwood's variance, on ln(−ln S).
+
+    Failures found at checks count as if their shares among the steps were known, so the band is then too narrow.
+    """
+    steps, survival, at_risk = _curve(lives)
+    variance = np.cumsum((np.r_[1, survival[:-1]] / survival - 1) / at_risk)
+    widening = np.exp(special.ndtri((1 + confidence) / 2) * np.sqrt(variance) / -np.log(survival))
+    has_survivors = survival > 1e-8
+    upper = np.where(has_survivors, survival ** (1 / widening), np.nan)
+    return np.array([steps, survival, np.where(has_survivors, survival**widening, 0), upper])
+
+
+def _curve(lives: Lifetimes) -> tuple[Floats, Floats, Floats]:
+    """The steps, the survival, and the units at risk.
 
     Turnbull's self-consistent curve is found by sharing out each failure found at a check among the
     steps inside its interval, and recomputing Kaplan–Meier until the shares settle.
@@ -31,7 +51,7 @@ def observed_survival(lives: Lifetimes) -> tuple[Floats, Floats]:
     failing = sums(np.searchsorted(steps, end[exact]), lives.units[exact], size - 1)
     surely_at_risk = at_steps(end[~found], lives.units[~found]) - at_steps(lives.entry_age, lives.units)
     if not found.any():
-        return steps, np.cumprod(1 - failing / surely_at_risk, dtype=float)
+        return steps, np.cumprod(1 - failing / surely_at_risk, dtype=float), surely_at_risk
 
     first = np.searchsorted(steps, lives.last_seen_working[found], "right")
     last = np.searchsorted(steps, end[found], "right")
@@ -46,7 +66,7 @@ def observed_survival(lives: Lifetimes) -> tuple[Floats, Floats]:
         survival, previous = np.r_[1.0, np.cumprod(1 - hazard)], survival
         if np.abs(survival - previous).max() < 1e-6 or survival[-1] < 1e-200:
             break
-    return steps, survival[1:]
+    return steps, survival[1:], at_risk
 
 
 def is_watched_from_new(lives: Lifetimes, age: float) -> bool:

@@ -1,4 +1,4 @@
-"""The best interval between checks, Kти at round intervals, and how the optimum moves with its inputs."""
+"""Intervals between checks, advised and best; Kти at round ones; and how the optimum moves with its inputs."""
 
 from collections.abc import Iterator
 
@@ -10,10 +10,12 @@ from fleetlife.data.findings.maintenance import NoFiniteOptimum, RenewalMatters
 from fleetlife.data.settings.parts import PartType
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.models.laws import Law, laws_in
+from fleetlife.models.maintenance.advice import advise_checks
 from fleetlife.models.maintenance.kti import CheckModel, Checks
 from fleetlife.models.numerics.arrays import Values, rounded
 from fleetlife.models.numerics.global_minimum import Minimum
 
+from .doubt import Doubt
 from .result import Output, PerPartType
 
 _PERFECT_CHECKS = {"service_time": 0.0, "detection": 1.0, "false_alarm": 0.0}
@@ -27,9 +29,10 @@ _DIFFERENT = 0.25
 
 
 class CheckIntervals(PerPartType):
-    reads = ("laws_in_use",)
+    reads = ("laws_in_use", "weighted_laws")
     writes = ("optimal_intervals", "kti_table", "kti_sensitivity")
     finds = ("no_finite_optimum", "renewal_matters")
+    follows_resource = True
     is_heavy = True
 
     def compute(self, batch: Batch) -> Output:
@@ -50,8 +53,32 @@ class CheckIntervals(PerPartType):
         optima, table, sensitivity = (
             pd.concat(pieces).sort_values("group", kind="stable") for pieces in zip(*families, strict=True)
         )
+        optima = pd.concat(_advised(batch, checks, optima)).sort_values("group", kind="stable")
         tables = {"optimal_intervals": optima, "kti_table": table, "kti_sensitivity": sensitivity}
         return Output({name: batch.named(rows) for name, rows in tables.items()}, _findings(batch.parts, optima))
+
+
+def _advised(batch: Batch, checks: Checks, optima: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """The rows of the optima with their advice. Where checks are perfect, the two models share it."""
+    doubt, resource = Doubt.of(batch), batch.each(lambda part: part.designated_resource or np.inf)
+    renewal_time = batch.each(lambda part: part.repair_time if part.replacement_time is None else part.replacement_time)
+    for renews, rows in optima.reset_index(drop=True).groupby("check_renews", sort=False):
+        cases = pd.DataFrame(checks._asdict()).iloc[rows["group"]].reset_index(names="group")
+        cases.loc[rows["model"].to_numpy() == "readiness", list(_PERFECT_CHECKS)] = list(_PERFECT_CHECKS.values())
+        same = cases.groupby(list(cases.columns), sort=False).ngroup().to_numpy()
+        first = np.unique(same, return_index=True)[1]
+        group, guess = cases["group"].to_numpy()[first], rows["check_interval"].to_numpy()[first]
+        own = Checks(*(cases[name].to_numpy()[first] for name in Checks._fields))
+        advice = advise_checks(
+            doubt.laws.take(group),
+            own,
+            bool(renews),
+            resource[group],
+            renewal_time[group],
+            guess,
+            doubt.confidence[group],
+        )
+        yield rows.assign(**{name: values[same] for name, values in advice._asdict().items()})
 
 
 def _family_tables(storage: pd.DataFrame, law: Law) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
@@ -144,7 +171,7 @@ def _findings(parts: list[PartType], optima: pd.DataFrame) -> Iterator[Finding]:
     for group, lacking in optima[optima["status"] != "ok"].groupby("group"):
         cases = list(zip(lacking["model"], lacking["check_renews"], strict=True))
         yield NoFiniteOptimum(parts[group].part_type, cases, checks_take_time=bool(parts[group].check_time))
-    both = optima.pivot(index=["group", "model"], columns="check_renews", values="check_interval")
+    both = optima.pivot(index=["group", "model"], columns="check_renews", values="advised_interval")
     differing = (
         both[both.max(axis=1) > (1 + _DIFFERENT) * both.min(axis=1)].reset_index().drop_duplicates("group", keep="last")
     )

@@ -20,10 +20,11 @@ from fleetlife.data.settings.parts import PartType
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.data.warehouse.store import records_in
 from fleetlife.fitting.estimates.fits import Fitted, fit_every_law
-from fleetlife.fitting.estimates.observed_survival import observed_survival
+from fleetlife.fitting.estimates.observed_survival import survival_with_band
 from fleetlife.fitting.estimates.parameter_bounds import parameter_bounds
 from fleetlife.fitting.lifetimes import Lifetimes
 from fleetlife.models.laws import LAWS, PARAMETERS, laws_in
+from fleetlife.models.numerics.arrays import Floats
 
 from .result import Output, PerPartType
 
@@ -55,7 +56,7 @@ class Fits(PerPartType):
         tables = {
             "fits": fits,
             "parameter_bounds": fits.loc[fits["status"] == "ok", ["group", "law"]].merge(bounds),
-            "observed_survival": _observed(fitted.each_part),
+            "observed_survival": _observed(fitted.each_part, confidence),
         }
         rows, laws = records_in(fits, Fit), len(LAWS)
         findings = [
@@ -111,19 +112,20 @@ def _with_settings(fits: pd.DataFrame, parts: pd.DataFrame) -> pd.DataFrame:
     return fits
 
 
-def _observed(each_part: list[Lifetimes]) -> pd.DataFrame:
-    pieces = [np.empty((3, 0))]
+def _observed(each_part: list[Lifetimes], confidence: Floats) -> pd.DataFrame:
+    pieces = [np.empty((5, 0))]
     for group, lives in enumerate(each_part):
         if lives.failed.any():
-            age, survival = observed_survival(lives)
+            curve = survival_with_band(lives, confidence[group])
+            age = curve[0]
             # Denser among the first failures, which a probability plot spreads out.
             kept = np.arange(len(age))
             if len(age) > _CURVE_POINTS:
                 spare = (len(age) - _CURVE_POINTS) * np.linspace(0, 1, _CURVE_POINTS) ** 2
                 kept = kept[:_CURVE_POINTS] + spare.astype(int)
-            pieces.append(np.array([[group], [lives.entry_age.min()], [1.0]]))
-            pieces.append(np.array([np.full(len(kept), group), age[kept], survival[kept]]))
-    return pd.DataFrame(np.hstack(pieces).T, columns=["group", "age", "survival"])
+            pieces.append(np.array([[group], [lives.entry_age.min()], [1.0], [1.0], [1.0]]))
+            pieces.append(np.vstack([np.full(len(kept), group), curve[:, kept]]))
+    return pd.DataFrame(np.hstack(pieces).T, columns=["group", "age", "survival", "survival_lower", "survival_upper"])
 
 
 def _findings(part: PartType, fits: list[Fit]) -> Iterator[Finding]:

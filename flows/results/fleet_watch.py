@@ -17,16 +17,18 @@ from .result import Fleet, FleetWide, Output
 
 #: A γ-percent life that grows or shrinks by more than this factor in one run has moved sharply.
 _SHARP = 1.25
+#: A law is still plausible with this weight, or with an AIC this near the best.
+_LEAST_WEIGHT, _NEAR_AIC = 0.02, 4
 
 
 class FleetWatch(FleetWide):
-    reads = ("fits", "laws_in_use", "previous_laws_in_use")
+    reads = ("fits", "laws_in_use", "law_weights", "previous_laws_in_use")
     finds = ("poor_fit", "law_changed", "life_changed", "missing_setting")
 
     def compute(self, fleet: Fleet) -> Output:
         findings = [
             *_poor_fits(fleet.tables["fits"]),
-            *_changed_laws(fleet.tables["laws_in_use"], fleet.tables["previous_laws_in_use"]),
+            *_changed_laws(fleet.tables["laws_in_use"], fleet.tables["previous_laws_in_use"], _plausible(fleet)),
             *(finding for part in fleet.parts.values() for finding in _missing_settings(part)),
         ]
         return Output({}, findings)
@@ -45,14 +47,23 @@ class _LawInUse(NamedTuple):
     gamma_life: float
 
 
-def _changed_laws(laws: pd.DataFrame, previous: pd.DataFrame) -> Iterator[Finding]:
+def _plausible(fleet: Fleet) -> set[tuple[str, str]]:
+    """Part types and laws. The exponential has no weight of its own, so its AIC speaks for it."""
+    weights, fits = fleet.tables["law_weights"], fleet.tables["fits"]
+    is_near = fits["aic"] <= fits.groupby("part_type")["aic"].transform("min") + _NEAR_AIC
+    is_free = ~fits["part_type"].isin([name for name, part in fleet.parts.items() if part.law])
+    laws = weights[weights["weight"] >= _LEAST_WEIGHT], fits[is_near & is_free]
+    return {pair for table in laws for pair in zip(table["part_type"], table["law"], strict=True)}
+
+
+def _changed_laws(laws: pd.DataFrame, previous: pd.DataFrame, plausible: set[tuple[str, str]]) -> Iterator[Finding]:
     present = {law.part_type: law for law in records_in(laws, _LawInUse)}
     for before in records_in(previous, _LawInUse):
         now = present.get(before.part_type)
         if now is None:
             yield LawLost(before.part_type, before.law)
             continue
-        if now.law != before.law:
+        if now.law != before.law and (before.part_type, before.law) not in plausible:
             yield LawChanged(now.part_type, before.law, now.law, before.gamma_life, now.gamma_life)
         if max(now.gamma_life, before.gamma_life) > _SHARP * min(now.gamma_life, before.gamma_life):
             yield LifeChanged(now.part_type, before.gamma_life, now.gamma_life)

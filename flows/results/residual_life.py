@@ -7,15 +7,17 @@ from fleetlife.data.warehouse.batches import Batch
 from fleetlife.models.laws import Law, laws_in
 from fleetlife.models.numerics.arrays import Floats, Ints
 
+from .doubt import Doubt
 from .result import Output, PerPartType
 
 _GRID_STEPS = 25
 
 
 class ResidualLife(PerPartType):
-    reads = ("laws_in_use",)
+    reads = ("laws_in_use", "weighted_laws")
     writes = ("residual_life",)
     follows_resource = True
+    is_heavy = True
 
     def compute(self, batch: Batch) -> Output:
         return Output({"residual_life": batch.named(_residual_life(batch))})
@@ -42,7 +44,15 @@ def _residual_life(batch: Batch) -> pd.DataFrame:
             "law_source": chosen["law_source"].to_numpy()[row],
         }
         tables.append(pd.DataFrame(columns))
-    return pd.concat(tables[1:] or tables).sort_values(["group", "age"])
+    table, doubt = pd.concat(tables[1:] or tables).sort_values(["group", "age"]), Doubt.of(batch)
+    at = table["group"].to_numpy(), table["age"].to_numpy()
+    lower, upper = doubt.bounds(lambda law, _, age: law.sf(age), *at)
+    return table.assign(
+        survival_lower=lower,
+        survival_upper=upper,
+        **doubt.of_time("mean_residual", lambda law, _, age: law.mean_residual(age), *at),
+        **doubt.of_time("gamma_residual", lambda law, sets, age: law.gamma_residual(age, percent[sets]), *at),
+    )
 
 
 def _age_grid(laws: Law, oldest: Floats, resource: Floats) -> tuple[Ints, Floats]:

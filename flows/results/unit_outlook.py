@@ -11,13 +11,15 @@ from fleetlife.models.laws import Gamma, Law, laws_in
 from fleetlife.models.laws.competing_risks import EitherRisk, Risk
 from fleetlife.models.numerics.arrays import Ints
 
+from .doubt import Doubt
 from .result import Output, PerPartType
+from .unit_bounds import least_residual, least_residual_beside, most_hazard
 
 _NEAR = 0.1
 
 
 class UnitOutlook(PerPartType):
-    reads = ("laws_in_use", "fits", "units_in_service", "measured_units")
+    reads = ("laws_in_use", "weighted_laws", "fits", "units_in_service", "measured_units")
     writes = ("unit_outlook",)
     finds = (
         *("past_resource", "past_total_resource", "past_calendar_limit", "past_wear_limit"),
@@ -25,6 +27,7 @@ class UnitOutlook(PerPartType):
         *("resource_restarted", "calendar_age_unknown"),
     )
     follows_resource = True
+    is_heavy = True
 
     def compute(self, batch: Batch) -> Output:
         limits = pd.DataFrame(
@@ -91,13 +94,31 @@ def _prospects(batch: Batch, units: pd.DataFrame) -> pd.DataFrame:
         look_ahead(rows[~both], Risk(law[~both], age[rows[~both]]))
         if both.any():
             look_ahead(rows[both], EitherRisk(Risk(law[both], age[rows[both]]), wear_of(rows[both])))
+
+    doubt, of_wear = Doubt.of(batch), source == "wear"
+    least = least_residual(doubt, batch.each(lambda part: part.gamma_percent), group, age)
+    hazard = most_hazard(doubt, batch.each(lambda part: part.designated_resource), group, age)
+    if (rows := np.flatnonzero(by_own_wear & ~of_wear & ~np.isnan(least))).size:
+        beside = least_residual_beside(
+            wear_of(rows), doubt, batch.each(lambda part: part.gamma_percent), group[rows], age[rows]
+        )
+        least[rows] = np.minimum(least[rows], beside)
+        hazard[rows] -= wear_of(rows).log_survival(left[rows])
+    # The set of a wear law knows neither a unit's own speed nor the failures seen.
+    is_unbounded = of_wear & (by_own_wear | has_failure_law)
+    least[is_unbounded] = hazard[is_unbounded] = np.nan
     mean[is_worn_out], gamma[is_worn_out], log_survival[is_worn_out] = 0, 0, -np.inf
+    least[is_worn_out], hazard[is_worn_out] = 0, np.inf
     source[by_own_wear | is_worn_out] = "own_wear"
+    is_given = source == "given"
+    least[is_given], hazard[is_given] = gamma[is_given], -log_survival[is_given]
     return pd.DataFrame(
         {
             "mean_residual": mean,
             "gamma_residual": gamma,
             "failure_probability": np.where(np.isnan(left), np.nan, 0.0 - np.expm1(log_survival)),
+            "gamma_residual_lower": least,
+            "failure_probability_upper": np.where(np.isnan(left), np.nan, 0.0 - np.expm1(-hazard)),
             "law_source": np.where(pd.isna(source), None, source),
         }
     )

@@ -5,7 +5,7 @@ from lifelines import KaplanMeierFitter
 from lifelines.fitters.npmle import npmle
 from scipy import stats
 
-from fleetlife.fitting.estimates.observed_survival import observed_survival
+from fleetlife.fitting.estimates.observed_survival import observed_survival, survival_with_band
 from fleetlife.fitting.lifetimes import Lifetimes
 from support import simulated_lives
 
@@ -36,3 +36,10 @@ def test_common_check_ages_give_the_life_table():
         {"age": [0, 1, 1, 2], "age_upper": [1, 2, None, None], "failed": [1, 1, 0, 0], "count": [2, 1, 4, 3]}
     )
     assert curve(lives)[1] == pytest.approx([8 / 10, 8 / 10 * 3 / 4], abs=1e-5)
+
+
+def test_the_band_is_that_of_lifelines():
+    lives = simulated_lives(stats.weibull_min(2, scale=900), 80, np.random.default_rng(3), late=0.3, watched=1200)
+    age, _, lower, upper = survival_with_band(Lifetimes.of(lives, np.zeros(len(lives), int)), 0.9)
+    judge = KaplanMeierFitter(alpha=0.1).fit(lives["age"], lives["failed"], entry=lives["entry_age"])
+    assert np.column_stack([lower, upper]) == pytest.approx(judge.confidence_interval_.loc[age].to_numpy())

@@ -1,8 +1,11 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
 from support import Fleet, cli, ordinary, simulated_lives
+
+pytestmark = pytest.mark.usefixtures("no_report")
 
 
 @pytest.fixture(scope="module")
@@ -25,7 +28,8 @@ def resource(fleet):
     return fleet.value("SELECT designated_resource FROM parts WHERE lower(part_type) = 'pump'")
 
 
-def test_an_approval_shows_at_once_and_is_used_from_then_on(proposed):
+def test_an_approval_shows_at_once_and_is_used_from_then_on(proposed, monkeypatch):
+    monkeypatch.undo()  # this one reads the report
     assert resource(proposed) == 1000
     assert proposed.approve("pump", 1250).exit_code == 0
     assert proposed.rows(
@@ -141,6 +145,12 @@ def test_a_sharp_move_since_the_previous_run_is_reported(fleet):
         "batch.csv", simulated_lives(stats.expon(scale=300), 300, np.random.default_rng(0), part_type="valve")
     ).run()
     assert fleet.rows("SELECT part_type, code FROM findings WHERE code LIKE '%_changed' ORDER BY ALL") == [
-        ("valve", "law_changed"),
-        ("valve", "life_changed"),
+        ("valve", "life_changed")
     ]
+    assert fleet.value("SELECT count(DISTINCT law) FROM history.laws_in_use WHERE part_type = 'valve'") == 2
+
+
+def test_a_law_that_has_become_implausible_is_reported(fleet):
+    for law in (stats.weibull_min(4, scale=900), stats.lognorm(1, scale=900)):
+        fleet.write("pump.csv", pd.DataFrame({"age": law.rvs(300, random_state=0), "failed": 1})).run()
+    assert "from weibull to" in fleet.findings("law_changed")[0]

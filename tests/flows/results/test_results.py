@@ -39,7 +39,11 @@ def test_both_optima_are_labelled_and_their_difference_reported(given):
         (0.943312940668, 0.991335683347, 0.991335683347), abs=1e-8
     )
     assert round(ageing["current_kti"], 3) == 0.9
-    assert "3,190 hours if a passed check renews the unit, but 886" in given.findings("renewal_matters", "stored")[0]
+    advised = f"{round(ageing['advised_interval'], -1):,.0f}"
+    assert (
+        f"3,190 hours if a passed check renews the unit, but {advised}"
+        in given.findings("renewal_matters", "stored")[0]
+    )
 
 
 def test_the_kti_table_is_round_adds_up_and_slopes_towards_the_optimum(given):
@@ -128,7 +132,7 @@ def test_one_failing_part_type_stops_no_other(fleet, monkeypatch):
 
     monkeypatch.setattr(fits, "_findings", failing)
     assert cli("run", ordinary(fleet).root, "--direct").exit_code == 0
-    assert fleet.rows("SELECT DISTINCT part_type FROM optimal_intervals") == [("pump",)]
+    assert fleet.rows("SELECT DISTINCT part_type FROM fits JOIN optimal_intervals USING (part_type)") == [("pump",)]
     assert "overflow" in fleet.findings("step_failed", "valve")[0]
 
 

@@ -1,0 +1,65 @@
+"""The cautious side of each unit's outlook, under its part type's weighted set of laws."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fleetlife.models.laws import Law
+from fleetlife.models.laws.competing_risks import EitherRisk, Risk
+from fleetlife.models.numerics.arrays import Floats, Ints
+
+from .doubt import Doubt
+
+#: A part type's ages fall into so many bands, and only one unit of each is worked out.
+_BANDS = 20
+
+
+def least_residual(doubt: Doubt, percent: Floats, group: Ints, age: Floats) -> Floats:
+    """`percent` has an entry for each group."""
+
+    def at(group: Ints, age: Floats) -> Floats:
+        return np.asarray(doubt.bounds(lambda law, sets, age: law.gamma_residual(age, percent[sets]), group, age)[0])
+
+    return _interpolated(at, group, age)
+
+
+def most_hazard(doubt: Doubt, resource: Floats, group: Ints, age: Floats) -> Floats:
+    """The cumulative hazard up to the resource, which has an entry for each group. NaN from there on."""
+
+    def mean_hazard(law: Law, sets: Ints, age: Floats) -> Floats:
+        return np.asarray((law.log_sf(age) - law.log_sf(resource[sets])) / (resource[sets] - age))
+
+    hazard, young = np.full(len(age), np.nan), np.flatnonzero(age < resource[group])
+    hazard[young] = _interpolated(lambda *at: doubt.bounds(mean_hazard, *at)[1], group[young], age[young])
+    return hazard * (resource[group] - age)
+
+
+def least_residual_beside(other: Risk, doubt: Doubt, percent: Floats, group: Ints, age: Floats) -> Floats:
+    """Of units that run another risk as well, which is taken as known."""
+
+    def either(law: Law, units: Ints, age: Floats) -> Floats:
+        return EitherRisk(Risk(law, age), Risk(other.law[units], other.age[units])).gamma_residual(
+            percent[group[units]]
+        )
+
+    alone = doubt.laws.take(group)
+    key = alone.quantity(lambda law, _, age: law.hazard(age)).values(np.arange(len(age)), age)
+    bounds = alone.thinned(30, key).quantity(either).bounds(np.arange(len(age)), age, doubt.confidence[group])
+    return np.asarray(bounds[0])
+
+
+@np.errstate(all="ignore")
+def _interpolated(value_at: Callable[[Ints, Floats], Floats], group: Ints, age: Floats) -> Floats:
+    """Exact for the youngest unit of each band and for the oldest of all. The others lie between, in logarithms."""
+    if not group.size:
+        return np.empty(0)
+    oldest, units = np.zeros(group.max() + 1), np.bincount(group)
+    np.maximum.at(oldest, group, age)
+    place = 2 * group + np.sqrt(np.nan_to_num(age / oldest[group]))
+    order = np.argsort(place)
+    band = np.floor(place * _BANDS)[order]
+    knots = order[(np.diff(band, prepend=-1) > 0) | (units[group[order]] <= 2 * _BANDS)]
+    values = value_at(group[knots], age[knots])
+    between = np.exp(np.interp(place, place[knots], np.log(np.clip(values, 1e-300, 1e300))))
+    between[knots] = values
+    return between
