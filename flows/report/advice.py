@@ -29,14 +29,12 @@ class _Part(NamedTuple):
     proposed_resource: float
     approved_resource: float
     extension: float
-    ageing_check_interval: float
-    ageing_near_from: float
-    ageing_near_to: float
-    renewing_check_interval: float
-    replacement_policy: str
-    replacement_age: float
-    replacement_cost_rate: float
-    replacement_run_to_failure_cost_rate: float
+    gamma_life_lower: float
+    ageing_advised_interval: float
+    renewing_advised_interval: float
+    replacement_advised_age: float
+    replacement_saving: float
+    replacement_saving_lower: float
 
 
 def advice(parts: pd.DataFrame, findings: pd.DataFrame) -> list[list[str]]:
@@ -61,35 +59,44 @@ def _resource(part: _Part, it: Speaker) -> Iterator[str]:
 
 
 def _checks(part: _Part, it: Speaker) -> Iterator[str]:
-    if part.ageing_near_from < part.ageing_near_to:
+    if part.ageing_advised_interval >= part.designated_resource:
+        yield it.say("If a check is only a look, none pays before the resource ends.")
+    elif not math.isnan(part.ageing_advised_interval):
+        yield it.say("If a check is only a look, check every {ageing_advised_interval:about} {unit}.")
+    if part.renewing_advised_interval >= part.designated_resource:
+        yield it.say("If a check renews the unit, as an overhaul does, check when the resource ends.")
+    elif not math.isnan(part.renewing_advised_interval):
         yield it.say(
-            "If a check is only a look, check every {ageing_check_interval:about2} {unit} "
-            "({ageing_near_from:about2} to {ageing_near_to:about2} is nearly as good)."
-        )
-    elif not math.isnan(part.ageing_check_interval):
-        yield it.say("If a check is only a look, check every {ageing_check_interval:about2} {unit}.")
-    if not math.isnan(part.renewing_check_interval):
-        yield it.say(
-            "If a check renews the unit, as an overhaul does, check every {renewing_check_interval:about2} {unit}."
+            "If a check renews the unit, as an overhaul does, check every {renewing_advised_interval:about} {unit}."
         )
 
 
 def _replacement(part: _Part, it: Speaker) -> Iterator[str]:
-    if part.replacement_policy == "run_to_failure":
+    has_resource = not math.isnan(part.designated_resource)
+    if part.replacement_saving == 0 and has_resource:
+        yield it.say("On cost alone, replacing before the resource ends does not pay.")
+    elif part.replacement_saving == 0:
         yield it.say("On cost alone, planned replacement does not pay.")
-    elif part.replacement_policy == "replace_at_age":
-        saving = 1 - part.replacement_cost_rate / part.replacement_run_to_failure_cost_rate
-        if part.replacement_age > part.designated_resource:
-            yield it.say(
-                "Replacing at {replacement_age:about2} {unit}, which the resource does not allow, costs "
-                "{saving:percent} less than running to failure.",
-                saving=saving,
+    elif part.replacement_saving > 0:
+        if has_resource:
+            saves = it.say(
+                "Replacing at {replacement_advised_age:about} {unit} should cost {replacement_saving:percent} less "
+                "than running to the resource."
             )
         else:
-            yield it.say(
-                "Replacing at {replacement_age:about2} {unit} costs {saving:percent} less than running to failure.",
-                saving=saving,
+            saves = it.say(
+                "Replacing at {replacement_advised_age:about} {unit} should cost {replacement_saving:percent} less "
+                "than running to failure."
             )
+        yield f"{saves} {_how_sure_a_saving(part, it)}".rstrip()
+
+
+def _how_sure_a_saving(part: _Part, it: Speaker) -> str:
+    if part.law_source == "given":
+        return ""
+    if part.replacement_saving_lower > 0:
+        return it.say("The records put the saving at {replacement_saving_lower:percent} or more.")
+    return it.say("The records do not rule out that it saves nothing.")
 
 
 def _how_sure(part: _Part, it: Speaker, raised: set[tuple[str, str]]) -> str:
@@ -109,16 +116,21 @@ def _how_sure(part: _Part, it: Speaker, raised: set[tuple[str, str]]) -> str:
         )
     if part.law_source == "pinned":
         basis = it.say("This rests on {records} and the {law} law, which is pinned.", records=records)
+    elif math.isnan(part.gamma_life_lower):
+        return it.say(
+            "With {records}, nothing shows whether units age. The records set no bounds, and this advice is a guess.",
+            records=records,
+        )
     else:
-        basis = it.say("This rests on {records} and the {law} law.", records=records)
+        basis = it.say("This rests on {records}, and allows for every law that they leave open.", records=records)
     return f"{basis} {_caution(part, it, raised)}"
 
 
 def _caution(part: _Part, it: Speaker, raised: set[tuple[str, str]]) -> str:
     if (part.part_type, "poor_fit") in raised:
-        return it.say("That law does not fit the records, so treat every estimate as rough.")
+        return it.say("The {law} law does not fit the records, so treat every estimate as rough.")
     if (part.part_type, "extrapolation") in raised:
-        return it.say("Most of a life lies far beyond the records, so the mean life and the intervals are guesses.")
+        return it.say("Most of a life lies far beyond the records, so the mean life is barely known.")
     if part.failures < _FEW_FAILURES:
         return it.say("That is thin evidence: a few more failures may move the estimates a long way.")
     return it.say("Nothing is known beyond the oldest unit, at {oldest_age:about} {unit}.")

@@ -50,6 +50,19 @@ function atLeast(value) {
 /** An estimate, to the digits that the part type's failures support. */
 const estimate = (value, part) => about(value, part.failures >= 100 ? 3 : 2);
 
+/** Two bounds. Where the records set none, it says so. */
+function range(lower, upper, shown = (value) => about(value, upper > 1.5 * lower ? 2 : 3)) {
+  if (lower == null) return "no bounds";
+  return upper == null ? `over ${shown(lower)}` : `${shown(lower)} to ${shown(upper)}`;
+}
+
+/** One number, or a range where it is barely known. */
+function meanLife(part) {
+  if (part.law == null) return NONE;
+  if (part.mean_life_is_known) return estimate(part.mean_life, part);
+  return part.mean_life_lower == null ? "not known" : range(part.mean_life_lower, part.mean_life_upper);
+}
+
 /** A share near 1, with two digits of what it lacks. */
 function nearOne(share) {
   return share == null ? NONE : share.toFixed(Math.min(6, Math.max(2, 1 - Math.floor(Math.log10(1 - share)))));

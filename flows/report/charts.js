@@ -11,6 +11,19 @@ function line(name, x, y, color, style = {}, more = {}) {
   return { name, x, y, mode: "lines", line: { color, width: 2.2, ...style }, ...more };
 }
 
+/** The area between two curves. A side with no bound runs off the chart, at `open`. */
+function band(name, x, lower, upper, color, { open = null, shape = "linear" } = {}) {
+  const kept = x.map((_, index) => index).filter((index) => lower[index] != null && (upper[index] ?? open) != null);
+  const edge = (y, more) => ({ x: kept.map((index) => x[index]), y: kept.map((index) => y[index] ?? open), mode: "lines", line: { width: 0, shape }, hoverinfo: "skip", legendgroup: name, ...more });
+  return kept.length < 2 ? [] : [edge(lower, { name: `${name}, lower`, showlegend: false }), edge(upper, { name, fill: "tonexty", fillcolor: `${color}24` })];
+}
+
+/** The weighted set's bounds on a curve of `lawLines`. */
+function lawBand(part, prefix, transform) {
+  const rows = rowsOf("bands", part), side = (name) => column(rows, `${prefix}_${name}`).map((value) => (value == null ? null : transform(value)));
+  return band(`${about(100 * part.confidence)}% bounds`, column(rows, "age"), side("lower"), side("upper"), BLUE);
+}
+
 /** A vertical line that has its name in the legend, where labels cannot collide. */
 function mark(name, x, color, dash) {
   return x == null ? [] : [line(name, [x, x], [0, 1], color, { width: 1.4, dash }, { yaxis: "y2", hoverinfo: "name+x" })];
@@ -53,19 +66,21 @@ function lawLines(part, prefix, transform) {
 }
 
 function survivalChart(part) {
-  const { lines, end } = lawLines(part, "H", (hazard) => 100 * Math.exp(-hazard));
-  const steps = rowsOf("observed_survival", part);
+  const surviving = (hazard) => 100 * Math.exp(-hazard);
+  const { lines, end } = lawLines(part, "H", surviving);
+  const steps = rowsOf("observed_survival", part), bands = lawBand(part, "H", surviving);
   if (!lines.length && !steps.length) return;
   if (steps.length) {
-    const shown = [...steps, { age: Math.max(part.oldest_age, steps.at(-1).age), survival: steps.at(-1).survival }];
-    const y = shown.map((step) => 100 * step.survival);
-    lines.push(line("observed", column(shown, "age"), y, INK, { shape: steps.length > 60 ? "linear" : "hv", width: 1.4 }, { legendrank: 0 }));
+    const shown = [...steps, { ...steps.at(-1), age: Math.max(part.oldest_age, steps.at(-1).age) }];
+    const y = (name) => shown.map((step) => step[name] && 100 * step[name]), shape = steps.length > 60 ? "linear" : "hv";
+    bands.push(...band("its band", column(shown, "age"), y("survival_lower"), y("survival_upper"), GREY, { shape }).map((edge) => ({ ...edge, legendrank: 0.5 })));
+    lines.push(line("observed", column(shown, "age"), y("survival"), INK, { shape, width: 1.4 }, { legendrank: 0 }));
   }
   const late = steps[0]?.age > 0 ? ` Both are for units that reached ${about(steps[0].age)} ${part.unit}, where observation begins.` : "";
   return {
     title: "Survival",
-    caption: `${steps.length ? "The laws over the Kaplan–Meier or Turnbull curve." : "No failure is recorded."}${late} Grey is beyond the oldest unit.`,
-    traces: lines,
+    caption: `${steps.length ? "The laws over the Kaplan–Meier or Turnbull curve." : "No failure is recorded."}${late} The grey strip is beyond the oldest unit.`,
+    traces: [...bands, ...lines],
     layout: { xaxis: ageAxis(part, { range: [0, end] }), yaxis: { title: { text: "Surviving, %" } }, shapes: beyondRecords(part, end) },
   };
 }
@@ -104,7 +119,7 @@ function hazardChart(part) {
   return {
     title: "Hazard",
     caption: "Where laws that fit equally well part ways, the records cannot say which is right.",
-    traces: lines.map((each) => ({ ...each, y: each.y.map((value) => value && value * per) })),
+    traces: [...lawBand(part, "h", (hazard) => hazard * per), ...lines.map((each) => ({ ...each, y: each.y.map((value) => value && value * per) }))],
     layout: {
       xaxis: ageAxis(part, { range: [0, end] }),
       yaxis: { title: { text: `Failures per ${about(per)} ${inert(part.unit)}` }, range: [0, 1.08 * top * per] },
@@ -113,35 +128,42 @@ function hazardChart(part) {
   };
 }
 
-function residualChart(part) {
+/** Each has a chart of its own: the mean is often so much longer that it would flatten the other. */
+function residualChart(part, name, title, color, more = []) {
   const rows = rowsOf("residual_life", part), oldest = oldestSeen(part);
   if (!rows.length) return;
   const edge = rows.findLastIndex((row) => row.age <= oldest), end = Math.max(rows.at(-1).age, part.proposed_resource ?? 0);
-  const curve = (name, label, color) => [
-    line(label, column(rows.slice(0, edge + 1), "age"), column(rows.slice(0, edge + 1), name), color),
-    line(`${label}, extrapolated`, column(rows.slice(edge), "age"), column(rows.slice(edge), name), color, { dash: "dot" }, { showlegend: false }),
-  ];
-  const values = rows.flatMap((row) => [row.mean_residual, row.gamma_residual]).filter((value) => value > 0);
-  const title = `Residual life, ${inert(part.unit)}`, isWide = rows.every((row) => row.mean_residual > 30 * row.gamma_residual);
-  const bound = { name: "lower bound", x: [part.weighed_resource], y: [part.gamma_residual_lower], mode: "markers", marker: { color: ORANGE, size: 9, symbol: "triangle-up" } };
+  const curve = (some, label, ...style) => line(label, column(some, "age"), column(some, name), color, ...style);
+  const [lower, upper] = ["lower", "upper"].map((side) => column(rows, `${name}_${side}`));
+  const values = [...column(rows, name), ...lower, ...upper, ...more.flatMap((trace) => trace.y)].filter((value) => value > 0);
+  const [least, most] = [Math.min(...values), Math.max(...values)], label = `Residual life, ${inert(part.unit)}`;
+  const isWide = most > 12 * least && values.length > 0;
   return {
-    title: "Residual life",
-    caption: "Dotted on grey is extrapolation, beyond the oldest unit.",
+    title,
+    caption: "Dotted on grey is extrapolation, beyond the oldest unit. A band that runs off the top has no upper bound.",
     traces: [
-      ...curve("mean_residual", "mean", BLUE),
-      ...curve("gamma_residual", `${part.gamma_percent}%`, ORANGE),
-      ...(part.weighed_resource ? [bound] : []),
+      ...(part.law_source === "given" ? [] : band(`${about(100 * part.confidence)}% bounds`, column(rows, "age"), lower, upper, color, { open: 10 * most })),
+      curve(rows.slice(0, edge + 1), "estimate"),
+      curve(rows.slice(edge), "extrapolated", { dash: "dot" }, { showlegend: false }),
+      ...more,
       ...mark("resource", part.designated_resource, RED, "solid"),
       ...mark("proposal", part.extension > 0 ? part.proposed_resource : null, GREEN, "dash"),
       ...mark("oldest unit", oldest || null, GREY, "dot"),
     ],
     layout: {
       xaxis: ageAxis(part, { range: [0, end] }),
-      yaxis: isWide && values.length ? logAxis(title, Math.min(...values) / 2, Math.max(...values) * 2) : { title: { text: title }, rangemode: "tozero" },
+      yaxis: isWide ? logAxis(label, Math.max(least, most / 1e5) / 1.3, most * 1.3) : { title: { text: label }, range: [0, 1.08 * most] },
       shapes: beyondRecords(part, end),
     },
   };
 }
+
+function gammaResidualChart(part) {
+  const bound = { name: "bound for the extension", x: [part.weighed_resource], y: [part.gamma_residual_lower], mode: "markers", marker: { color: INK, size: 9, symbol: "triangle-up" } };
+  return residualChart(part, "gamma_residual", `${part.gamma_percent}% residual life`, ORANGE, part.weighed_resource ? [bound] : []);
+}
+
+const meanResidualChart = (part) => residualChart(part, "mean_residual", "Mean residual life", BLUE);
 
 function ktiChart(part) {
   const rows = rowsOf("kti_table", part);
@@ -154,12 +176,18 @@ function ktiChart(part) {
     return line(label, column(points, "check_interval"), column(points, "kti"), color, { shape: "spline", smoothing: 0.7 });
   });
   const best = { name: "optimum", x: column(optima, "check_interval"), y: column(optima, "kti"), mode: "markers", marker: { color: INK, size: 8 } };
-  const peaks = traces.map((trace) => Math.max(...trace.y)), intervals = column(rows, "check_interval");
-  const floor = Math.max(0, Math.min(1 - 3 * (1 - Math.min(...peaks)), ...[part.ageing_current_kti ?? 1].map((kti) => kti - (1 - kti) / 10)));
+  const each = (name) => kinds.map(([, kind]) => part[`${kind}_${name}`]), kti = each("advised_kti");
+  const reach = (name, sign) => each(name).map((bound, index) => (bound == null ? 0 : Math.max(0, sign * (bound - kti[index]))));
+  const advised = {
+    name: "advised", x: each("advised_interval"), y: kti, mode: "markers", marker: { color: GREEN, size: 9, symbol: "diamond" },
+    error_y: { array: reach("kti_upper", 1), arrayminus: reach("kti_lower", -1), symmetric: false, color: GREEN, thickness: 1.4 },
+  };
+  const peaks = traces.map((trace) => Math.max(...trace.y)), intervals = [...column(rows, "check_interval"), ...advised.x.filter(Boolean).flatMap((x) => [x / 1.2, x * 1.2])];
+  const floor = Math.max(0, Math.min(1 - 3 * (1 - Math.min(...peaks)), ...[part.ageing_current_kti, ...kti, ...each("kti_lower")].map((share) => (share ?? 1) * 1.1 - 0.1)));
   return {
     title: "Kти against the check interval",
-    caption: "Storage model: the share of time in which a unit is sound and free for use.",
-    traces: [...traces, best, ...mark("current", part.current_interval, GREY, "dash")],
+    caption: "Storage model. The curves take the law in use as exact. The advice, with its bounds, allows for doubt and for the resource.",
+    traces: [...traces, best, advised, ...mark("current", part.current_interval, GREY, "dash")],
     layout: {
       xaxis: logAxis(`Check interval, ${inert(part.unit)}`, Math.min(...intervals), Math.max(...intervals)),
       yaxis: { title: { text: "Kти, share of time" }, range: [floor, 1 + (1 - floor) / 30] },
@@ -201,7 +229,7 @@ function wearChart(part) {
   };
 }
 
-const CHARTS = [survivalChart, probabilityPlot, hazardChart, residualChart, ktiChart, sensitivityChart, wearChart];
+const CHARTS = [survivalChart, probabilityPlot, hazardChart, gammaResidualChart, meanResidualChart, ktiChart, sensitivityChart, wearChart];
 
 function draw(container, charts) {
   const plots = charts.map(({ title, caption }) => {

@@ -4,8 +4,11 @@ import numpy as np
 import pandas as pd
 
 from fleetlife.models.laws import laws_in
+from fleetlife.models.laws.weighted import WeightedLaws
 
 _EVEN, _EARLY = 28, 8
+#: Which of those ages the bands are drawn through.
+_IN_BANDS = [1, 5, 9, 12, 16, 20, 24, 28, 32, 35]
 
 
 @np.errstate(all="ignore")
@@ -45,4 +48,18 @@ def law_curves(parts: pd.DataFrame, fits: pd.DataFrame, observed: pd.DataFrame) 
             log_sf = np.asarray(law.log_sf(ages[part]))
             curves[:, part] = log_sf[:, :1] - log_sf, law.hazard(ages[part])
             columns[f"H {label or law.name}"], columns[f"h {label or law.name}"] = curves.reshape(2, -1)
+    return pd.DataFrame(columns)
+
+
+def law_bands(parts: pd.DataFrame, curves: pd.DataFrame, members: pd.DataFrame) -> pd.DataFrame:
+    """Bounds on both of those curves over the weighted set, at some of their ages."""
+    names, ages = pd.Index(parts["part_type"]), curves["age"].to_numpy().reshape(len(parts), _EARLY + _EVEN)
+    laws = WeightedLaws.of(members.assign(group=names.get_indexer(members["part_type"])), len(parts))
+    bounded = np.flatnonzero(parts["gamma_life_lower"].notna() & (parts["law_source"] != "given"))
+    part, age = np.repeat(bounded, len(_IN_BANDS)), ages[bounded][:, _IN_BANDS].ravel()
+    cumulative = laws.quantity(lambda law, sets, age: law.log_sf(ages[sets, 0]) - law.log_sf(age))
+    columns = {"part_type": pd.Categorical.from_codes(part, names), "age": age}
+    for name, quantity in (("H", cumulative), ("h", laws.quantity(lambda law, _, age: law.hazard(age)))):
+        bounds = quantity.bounds(part, age, parts["confidence"].to_numpy())
+        columns[f"{name}_lower"], columns[f"{name}_upper"] = bounds
     return pd.DataFrame(columns)

@@ -56,12 +56,13 @@ function showPartTable() {
     number("Failures", "failures", exactly),
     ["Law", (part) => (part.law ? lawName(part.law) + (part.law_source === "fitted" ? "" : ` (${part.law_source})`) : "none"), "", (part) => part.law],
     ["Times in", (part) => part.unit, "", (part) => part.unit],
-    number("Mean life", "mean_life", estimate),
+    ["Mean life", meanLife, "number", (part) => (part.mean_life_is_known ? part.mean_life : part.mean_life_lower)],
     number("γ% life", "gamma_life", estimate),
     number("Resource", "designated_resource", exactly),
     ["Proposed", (part) => element("span", { className: proposed(part) ? "good" : "" }, exactly(proposed(part))), "number", proposed],
-    number("Check every (ageing)", "ageing_check_interval", estimate),
-    number("Kти", "ageing_kti", nearOne),
+    number("Check every (ageing)", "ageing_advised_interval", estimate),
+    number("Kти", "ageing_advised_kti", nearOne),
+    number("Replace at", "replacement_advised_age", estimate),
     ["Concerns", (part) => concerns.get(part.part_type) ?? NONE, "number", (part) => concerns.get(part.part_type)],
   ];
   // Case, spacing and the choice between a Cyrillic letter and its Latin twin do not matter to a search.

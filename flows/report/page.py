@@ -16,7 +16,7 @@ from fleetlife.data.warehouse.database import Connection
 from fleetlife.data.warehouse.workspace import Workspace, swap_in
 
 from .advice import advice
-from .curves import law_curves
+from .curves import law_bands, law_curves
 from .packing import listed, packed
 from .summary import OVERVIEW, overview, what_was_loaded
 
@@ -26,7 +26,11 @@ _DRAWN = {
     "fits": None,
     "parameter_bounds": ["law", "parameter", "lower_bound", "upper_bound"],
     "observed_survival": None,
-    "residual_life": ["age", "mean_residual", "gamma_residual"],
+    "residual_life": [
+        "age",
+        *(f"{name}_residual{side}" for name in ("mean", "gamma") for side in ("", "_lower", "_upper")),
+    ],
+    "law_weights": None,
     "optimal_intervals": None,
     "kti_table": ["check_renews", "check_interval", "kti"],
     "kti_sensitivity": ["check_renews", "factor", "ratio", "check_interval", "kti"],
@@ -66,11 +70,10 @@ def _page_data(database: Connection) -> dict[str, object]:
     )
     drawn = {name: report_rows.read_for_drawing(database, name, columns) for name, columns in _DRAWN.items()}
     drawn["curves"] = law_curves(parts, drawn["fits"], drawn["observed_survival"])
+    drawn["bands"] = law_bands(parts, drawn["curves"], store.read(database, "weighted_laws"))
     drawn["wear"] = report_rows.wear_paths(database, _WEAR_UNITS, _WEAR_POINTS)
     drawn["units"] = report_rows.urgent_units(database, _UNITS_SHOWN)
     findings = by_urgency(store.read(database, "findings"))
-    replacements = store.read(database, "replacement_ages").set_index("part_type").add_prefix("replacement_")
-    parts = parts.join(replacements, on="part_type")
     parts = parts.assign(advice=advice(parts, findings))
     return {
         "loaded": what_was_loaded(runs.iloc[-1], files, parts),

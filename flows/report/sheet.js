@@ -17,6 +17,8 @@ const LIMITS = {
   outlying_age: "an age in doubt",
 };
 
+const SAID_IN_ADVICE = ["run_to_failure", "renewal_matters", "extrapolation"];
+
 function facts(...pairs) {
   return element("dl", { className: "facts" }, pairs.map(([name, value]) => element("div", {}, element("dt", {}, name), element("dd", {}, value))));
 }
@@ -25,24 +27,30 @@ function block(title, ...content) {
   return element("section", {}, element("h3", {}, title), ...content);
 }
 
-function extensionBlock(part, time) {
+/** The finding says what is proposed and why, with the leaders' record. The facts add what it leaves out. */
+function extensionBlock(part, time, finding) {
   if (part.weighed_resource == null) return;
+  const isSaid = finding?.code === "extension_proposed";
+  const unlessSaid = (...pairs) => (isSaid ? [] : pairs);
   return block(
     "Extension of the designated resource",
+    finding && element("p", {}, finding.message),
     facts(
       ["Resource at this run", time(exactly(part.weighed_resource))],
       [`${part.gamma_percent}% residual life there, estimate`, time(estimate(part.gamma_residual, part))],
-      [`Its lower bound at ${about(100 * part.confidence)}% confidence`, time(atLeast(part.gamma_residual_lower))],
+      ...unlessSaid([`Its lower bound at ${about(100 * part.confidence)}% confidence`, time(atLeast(part.gamma_residual_lower))]),
       ["Method", METHODS[part.method] + (part.bounding_law ? ` (${lawName(part.bounding_law)})` : "")],
       [`Age that ${part.min_leaders} units have reached`, time(atLeast(part.leader_age))],
-      ["Proposed resource", part.extension > 0 ? time(exactly(part.proposed_resource)) : "no extension"],
-      ["Limited by", LIMITS[part.limited_by]],
-      ...(part.survival_shown == null ? [] : [
-        [`Leaders that reached ${exactly(part.proposed_resource)}`, exactly(part.leaders_reached)],
-        ["Leaders that failed on the way", exactly(part.leaders_failed)],
-        ["Survival that they alone prove", `at least ${Math.floor(1000 * part.survival_shown) / 10}%`],
-      ]),
-      [`Survival from new to ${exactly(part.proposed_resource)}`, part.survival_basis ? `${percent(part.survival_to_proposed)} (${lawName(part.survival_basis)})` : "not known"],
+      ...unlessSaid(
+        ["Proposed resource", part.extension > 0 ? time(exactly(part.proposed_resource)) : "no extension"],
+        ["Limited by", LIMITS[part.limited_by]],
+        ...(part.survival_shown == null ? [] : [
+          [`Leaders that reached ${exactly(part.proposed_resource)}`, exactly(part.leaders_reached)],
+          ["Leaders that failed on the way", exactly(part.leaders_failed)],
+          ["Survival that they alone prove", `at least ${Math.floor(1000 * part.survival_shown) / 10}%`],
+        ]),
+        [`Survival from new to ${exactly(part.proposed_resource)}`, part.survival_basis ? `${percent(part.survival_to_proposed)} (${lawName(part.survival_basis)})` : "not known"],
+      ),
     ),
   );
 }
@@ -61,6 +69,7 @@ function ledgerBlock(part) {
 
 function fitsBlock(part) {
   const fits = rowsOf("fits", part), bounds = rowsOf("parameter_bounds", part);
+  const weights = new Map(rowsOf("law_weights", part).map(({ law, weight }) => [law, weight]));
   if (fits.every((fit) => fit.status === "too_few_failures")) return;
   const best = Math.min(...fits.map((fit) => fit.aic ?? Infinity));
   const parameters = (fit) => ["shape", "scale", "mu", "sigma", "nu"].filter((name) => fit[name] != null).map((name) => {
@@ -70,12 +79,13 @@ function fitsBlock(part) {
   });
   const columns = [
     ["Law", (fit) => lawName(fit.law)],
+    ["Weight", (fit) => (!weights.has(fit.law) ? NONE : weights.get(fit.law) < 0.005 ? "< 1%" : `${Math.round(100 * weights.get(fit.law))}%`), "number"],
     [`Parameters, with ${about(100 * part.confidence)}% bounds`, (fit) => [...parameters(fit), ...(fit.status === "ok" ? [] : [spaced(fit.status)])].join("; ")],
     [`Mean life, ${part.unit}`, (fit) => estimate(fit.mean_life, part), "number"],
     ["AIC above best", (fit) => (fit.aic == null ? NONE : (fit.aic - best).toFixed(1)), "number"],
     ["Test of fit, p", (fit) => (fit.fit_p_value == null ? NONE : fit.fit_p_value < 0.001 ? "< 0.001" : about(fit.fit_p_value, 2)), "number"],
   ];
-  fits.sort((a, b) => (a.aic ?? 1e30) - (b.aic ?? 1e30));
+  fits.sort((a, b) => (weights.get(b.law) ?? -1) - (weights.get(a.law) ?? -1) || (a.aic ?? 1e30) - (b.aic ?? 1e30));
   return block("Laws", table(columns, fits, (fit) => fit.selected));
 }
 
@@ -84,9 +94,10 @@ function intervalsBlock(part) {
   const columns = [
     ["Model", (row) => row.model],
     ["A check is", (row) => (row.check_renews ? "an overhaul (renewing)" : "a look (ageing)")],
-    [`Best interval, ${part.unit}`, (row) => (row.check_interval == null ? "none finite" : estimate(row.check_interval, part)), "number"],
-    ["Nearly as good", (row) => `${about(row.near_from, 2)} to ${about(row.near_to, 2)}`, "number"],
-    ["Best Kти", (row) => nearOne(row.kti), "number"],
+    [`Advised, ${part.unit}`, (row) => about(row.advised_interval), "number"],
+    ["Kти there", (row) => nearOne(row.advised_kti), "number"],
+    ["Its bounds", (row) => range(row.kti_lower, row.kti_upper, nearOne), "number"],
+    ["By the law in use alone", (row) => (row.check_interval == null ? "none finite" : `${estimate(row.check_interval, part)} (Kти ${nearOne(row.kti)})`), "number"],
     ...(part.current_interval ? [[`Kти at the current ${exactly(part.current_interval)}`, (row) => nearOne(row.current_kti), "number"]] : []),
   ];
   return rows.length > 0 && block("Check intervals", table(columns, rows));
@@ -98,14 +109,17 @@ function unitsBlock(part) {
   const columns = [
     ["Serial", (unit) => unit.serial ?? NONE],
     ["Asset", (unit) => unit.asset ?? NONE],
+    ...(units.some((unit) => unit.count > 1) ? [["Units", (unit) => exactly(unit.count), "number"]] : []),
     [`Age, ${part.unit}`, (unit) => about(unit.age, 4), "number"],
     ["Resource left", (unit) => left(unit.resource_left), "number"],
     ...(part.total_resource ? [["Total resource left", (unit) => left(unit.total_resource_left), "number"]] : []),
     ...(part.calendar_limit_days ? [["Calendar days left", (unit) => left(unit.calendar_days_left), "number"]] : []),
     [`${part.gamma_percent}% residual life`, (unit) => about(unit.gamma_residual, 2) + (unit.law_source === "own_wear" ? " (own wear)" : ""), "number"],
+    ["At least", (unit) => about(unit.gamma_residual_lower, 2), "number"],
     ["Fails before its resource ends", (unit) => percent(unit.failure_probability), "number"],
+    ["At most", (unit) => percent(unit.failure_probability_upper), "number"],
   ];
-  return units.length > 0 && block("Units nearest their end", table(columns, units));
+  return units.length > 0 && block("Units nearest their limits", table(columns, units));
 }
 
 function showSheet(part) {
@@ -113,7 +127,11 @@ function showSheet(part) {
   const time = (text) => (text === NONE ? text : `${text} ${part.unit}`);
   // What the whole run lacks may be missing from this one's evidence.
   const mayConcern = ({ part_type, code }) => part_type === part.part_type || (part_type == null && ["file_set_aside", "rows_rejected", "later_records_hidden", "as_of_not_applied"].includes(code));
-  const findings = FINDINGS.filter(mayConcern);
+  const findings = FINDINGS.filter((finding) => mayConcern(finding) && !SAID_IN_ADVICE.includes(finding.code));
+  const hasDoubt = part.law != null && part.law_source !== "given";
+  const bounded = (name) => time(estimate(part[name], part)) + (hasDoubt ? ` (${range(part[`${name}_lower`], part[`${name}_upper`])})` : "");
+  const isProposal = (finding) => ["extension_proposed", "no_extension"].includes(finding.code);
+  const others = findings.filter((finding) => !isProposal(finding));
   const blank = "_".repeat(28);
   sheet.querySelectorAll(".plot").forEach((plot) => Plotly.purge(plot));
   sheet.replaceChildren(element(
@@ -127,13 +145,13 @@ function showSheet(part) {
       ["Failures", exactly(part.failures)],
       ["Oldest unit", time(about(part.oldest_age, 4))],
       ["Law in use", part.law ? `${lawName(part.law)} (${part.law_source})` : "none"],
-      ["Mean life", time(estimate(part.mean_life, part))],
-      [`${part.gamma_percent}% life`, time(estimate(part.gamma_life, part))],
-      ["Designated resource", time(exactly(part.designated_resource))],
+      ["Mean life", part.mean_life_is_known ? bounded("mean_life") : part.mean_life_lower == null ? meanLife(part) : time(meanLife(part))],
+      [`${part.gamma_percent}% life`, bounded("gamma_life")],
+      ...(part.designated_resource === part.weighed_resource ? [] : [["Designated resource", time(exactly(part.designated_resource))]]),
     ),
-    extensionBlock(part, time),
+    extensionBlock(part, time, findings.find(isProposal)),
     ledgerBlock(part),
-    findings.length > 0 && block("Findings", element("ul", {}, findings.map((finding) => element("li", { className: finding.severity }, finding.message)))),
+    others.length > 0 && block("Findings", element("ul", {}, others.map((finding) => element("li", { className: finding.severity }, finding.message)))),
     charts,
     fitsBlock(part),
     intervalsBlock(part),

@@ -14,7 +14,17 @@ from fleetlife.data.warehouse import store
 from fleetlife.data.warehouse.workspace import Workspace
 
 _SHOWN = 12
-HEADINGS = ("part type", "units", "failures", "law", "mean life", "check every", "if it renews", "resource")
+HEADINGS = (
+    "part type",
+    "units",
+    "failures",
+    "law",
+    "mean life",
+    "check every",
+    "if it renews",
+    "replace at",
+    "resource",
+)
 
 
 class Summary(NamedTuple):
@@ -68,16 +78,39 @@ def what_was_loaded(run: pd.Series, files: pd.DataFrame, parts: pd.DataFrame) ->
     )
 
 
-OVERVIEW = ("parts", "laws_in_use", "optimal_intervals", "extension_proposals")
+OVERVIEW = ("parts", "laws_in_use", "optimal_intervals", "replacement_ages", "extension_proposals")
+#: A mean life whose bounds are further apart than this factor shows as a range.
+_BARELY_KNOWN = 2
 
 
-def overview(parts: pd.DataFrame, laws: pd.DataFrame, intervals: pd.DataFrame, proposals: pd.DataFrame) -> pd.DataFrame:
-    """One row per part type, with its law, its storage intervals and its proposal."""
+def overview(
+    parts: pd.DataFrame,
+    laws: pd.DataFrame,
+    intervals: pd.DataFrame,
+    replacements: pd.DataFrame,
+    proposals: pd.DataFrame,
+) -> pd.DataFrame:
+    """One row per part type, with its law, its storage intervals, its replacement age and its proposal."""
     table = parts.drop(columns=laws.columns.intersection(parts.columns).drop("part_type")).merge(laws, how="left")
     storage = intervals[intervals["model"] == "storage"].set_index("part_type")
     for prefix, renews in (("ageing_", False), ("renewing_", True)):
-        columns = ["check_interval", "kti", "near_from", "near_to", "current_kti"]
+        columns = [
+            "check_interval",
+            "kti",
+            "near_from",
+            "near_to",
+            "current_kti",
+            "advised_interval",
+            "advised_kti",
+            "kti_lower",
+            "kti_upper",
+        ]
         table = table.join(storage.loc[storage["check_renews"] == renews, columns].add_prefix(prefix), on="part_type")
+    table = table.join(replacements.set_index("part_type").add_prefix("replacement_"), on="part_type")
+    is_known = table["mean_life_upper"] <= _BARELY_KNOWN * table["mean_life_lower"]
+    table["mean_life_is_known"] = is_known & table["mean_life"].between(
+        table["mean_life_lower"] / 1.1, table["mean_life_upper"] * 1.1
+    )
     proposals = proposals.rename(columns={"designated_resource": "weighed_resource"})
     return table.merge(proposals, how="left", on="part_type").sort_values("part_type", ignore_index=True)
 
@@ -92,8 +125,12 @@ class _Shown(NamedTuple):
     law: str
     law_source: str
     mean_life: float
-    ageing_check_interval: float
-    renewing_check_interval: float
+    mean_life_lower: float
+    mean_life_upper: float
+    mean_life_is_known: bool
+    ageing_advised_interval: float
+    renewing_advised_interval: float
+    replacement_advised_age: float
     designated_resource: float
     proposed_resource: float
     extension: float
@@ -106,17 +143,27 @@ def _row(part: _Shown) -> tuple[str, ...]:
     law = "none" if pd.isna(part.law) else part.law + ("" if part.law_source == "fitted" else f" ({part.law_source})")
     resource = "" if math.isnan(part.designated_resource) else exactly(part.designated_resource)
     proposed = f" → {exactly(part.proposed_resource)}?" if part.extension > 0 else ""
-    mean_life = estimate(part.mean_life) and f"{estimate(part.mean_life)} {'h' if part.unit == 'hours' else part.unit}"
-    intervals = estimate(part.ageing_check_interval), estimate(part.renewing_check_interval)
+    advised = part.ageing_advised_interval, part.renewing_advised_interval, part.replacement_advised_age
     return (
         part.part_type,
         f"{part.units:,}",
         f"{part.failures:,}",
         law,
-        mean_life,
-        *intervals,
+        _mean_life(part),
+        *map(estimate, advised),
         resource + proposed,
     )
+
+
+def _mean_life(part: _Shown) -> str:
+    unit = "h" if part.unit == "hours" else part.unit
+    if part.mean_life_is_known:
+        return f"{about(part.mean_life)} {unit}"
+    if math.isnan(part.mean_life_lower):
+        return "" if pd.isna(part.law) else "not known"
+    if math.isnan(part.mean_life_upper):
+        return f"over {about(part.mean_life_lower, 2)} {unit}"
+    return f"{about(part.mean_life_lower, 2)} to {about(part.mean_life_upper, 2)} {unit}"
 
 
 def _attention(findings: pd.DataFrame) -> list[str]:

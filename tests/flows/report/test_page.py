@@ -1,6 +1,7 @@
 """The report in headless Chromium."""
 
 import os
+import re
 import shutil
 
 import numpy as np
@@ -100,9 +101,20 @@ def test_the_charts_show_the_published_numbers(visit, demo_fleet):
     assert curve["y"] == pytest.approx(100 * law.sf(curve["x"]), rel=1e-5)
     hazard = traces(page, "Hazard")["Weibull"]
     assert hazard["y"] == pytest.approx(1000 * law.pdf(hazard["x"]) / law.sf(hazard["x"]), rel=1e-5)
-    residual = traces(page, "Residual life")
+    residual = traces(page, "Mean residual life")
     assert (residual["resource"]["x"][0], residual["proposal"]["x"][0]) == (2000, proposal["proposed_resource"])
-    assert max(residual["mean"]["x"]) <= residual["oldest unit"]["x"][0] < residual["mean, extrapolated"]["x"][1]
+    assert max(residual["estimate"]["x"]) <= residual["oldest unit"]["x"][0] < residual["extrapolated"]["x"][1]
+    published = demo_fleet.table(f"FROM residual_life {of_pump} ORDER BY age")
+    band = traces(page, "90% residual life")["90% bounds, lower"]
+    assert band["y"] == pytest.approx(published["gamma_residual_lower"].tolist(), rel=1e-6)
+    observed = demo_fleet.table(f"FROM observed_survival {of_pump} ORDER BY age")
+    survival = traces(page, "Survival")
+    assert survival["its band"]["y"][:-1] == pytest.approx((100 * observed["survival_upper"]).tolist(), rel=1e-6)
+    upper = survival["90% bounds, lower"]
+    assert upper["y"][5] == pytest.approx(
+        100 * np.interp(upper["x"][5], published["age"], published["survival_upper"]), abs=0.2
+    )
+    expect(page.locator("#sheet .facts").first).to_contain_text(re.compile(r"Mean life[\d,]+ to [\d,]+ hours"))
     optima = demo_fleet.table(f"FROM optimal_intervals {of_pump} AND model = 'storage' ORDER BY check_renews")
     assert traces(page, "Kти against the check interval")["optimum"]["x"] == pytest.approx(
         optima["check_interval"].tolist()
