@@ -21,6 +21,8 @@ _FREEDOM = 6
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 #: No formula can work with a law whose mean is so many times the failures' age.
 _ENDLESS = 1e100
+#: The cumulative hazard before observation that is freely allowed, unless the failure rate seen suggests more.
+_UNSEEN_HAZARD = 3
 
 
 class Spread(NamedTuple):
@@ -58,8 +60,24 @@ def nodes_of(
     point = np.array([u + a * first, v + b * first + c * second])
     laws = with_twin(family, point, share)
     # The last term turns a prior that is flat in ln t_p into these coordinates.
-    log_weight = lives.log_likelihoods(laws) + log_area + np.log(a * c) - point[0]
+    log_weight = lives.log_likelihoods(laws) + log_area + np.log(a * c) - point[0] - _unseen_deaths(laws, lives)
     return weighed(laws, np.where(laws.mean() < _ENDLESS, log_weight, -np.inf))
+
+
+def _unseen_deaths(laws: Law, lives: LikelihoodTerms) -> Floats:
+    """What the prior takes off laws under which hardly any unit lives until observation begins.
+
+    Late entry cannot refute them, and there are so many that they would swamp the rest.
+    """
+    entries, ends = lives.entries, (lives.failures, lives.survivors, lives.upper)
+    late = np.flatnonzero(entries.total() > sum(rows.total() for rows in ends) - 0.5)
+    penalty = np.zeros(np.broadcast(*laws.parameters.values()).shape)
+    if late.size:
+        first = entries.age[entries.starts[late], None]
+        rate = lives.failure_count() / (sum(rows.total(rows.age) for rows in ends) - entries.total(entries.age))
+        allowed = np.maximum(_UNSEEN_HAZARD, 2 * rate[late, None] * first)
+        penalty[late] = 2 * np.maximum(-laws[late].log_sf(first) - allowed, 0)
+    return penalty
 
 
 def weighed(laws: Law, log_weight: Floats) -> Nodes:

@@ -105,3 +105,12 @@ def test_a_huge_sample_gets_the_bounds_of_large_sample_theory():
     error = np.sqrt((sigma**2 + sigma**4 / 2) / len(life))
     assert weights == {"lognormal": 1}
     assert np.log(mean) == pytest.approx(mu + sigma**2 / 2 + np.array([-1.645, 1.645]) * error, abs=0.15 * error)
+
+
+def test_late_entry_does_not_fill_the_set_with_laws_under_which_nobody_lives_to_enter():
+    """An ageless part with a mean of 1000, first seen at about 1500."""
+    random = np.random.default_rng(0)
+    entry, further = random.uniform(1400, 1600, 40), random.exponential(1000, 40)
+    lives = pd.DataFrame({"entry_age": entry, "age": entry + np.minimum(further, 300), "failed": further < 300})
+    lower, upper = ours(lives)[1]
+    assert 50 < lower < 1000 < upper
