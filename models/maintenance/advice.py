@@ -54,7 +54,7 @@ def advise_replacement(
     pays = saving > np.where(laws.sizes > 1, _WORTHWHILE, _ABOVE_ROUNDING)
     savings = laws.quantity(lambda law, sets, age: 1 - cost_rate(law, sets, age) / cost_rate(law, sets, resource[sets]))
     lower, _ = savings.bounds(sets, np.where(pays, best.time, resource), confidence)
-    return ReplacementAdvice(np.where(pays, best.time, np.nan), np.where(pays, saving, 0 * saving), lower)
+    return ReplacementAdvice(np.where(pays, best.time, np.nan), np.where(pays | np.isnan(saving), saving, 0), lower)
 
 
 @np.errstate(all="ignore")
