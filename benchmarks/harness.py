@@ -58,7 +58,7 @@ def workspace(settings: str = "", **records: pd.DataFrame) -> Iterator[Path]:
         (root / "records").mkdir()
         (root / "fleetlife.toml").write_text(f"{settings}\n[reading]\nsettle_seconds = 0\n")
         for name, table in records.items():
-            duckdb.from_df(table).write_csv(str(root / "records" / f"{name}.csv"))
+            duckdb.connect().from_df(table).write_csv(str(root / "records" / f"{name}.csv"))
         yield root
 
 

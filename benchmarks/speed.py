@@ -90,7 +90,7 @@ def main() -> None:
     print(
         f"fleetlife --help: {median_seconds(partial(subprocess.run, [FLEETLIFE, '--help'], capture_output=True)):.2f} s"
     )
-    if whole.seconds > theirs / 2 or whole.gigabytes > 2 or report > 0.25:
+    if whole.seconds > 0.12 * theirs or whole.gigabytes > 2 or report > 0.25:
         misses.append("the whole run")
     if misses:
         sys.exit(f"Missed: {', '.join(misses)}")
