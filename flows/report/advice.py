@@ -116,7 +116,7 @@ def _how_sure(part: _Part, it: Speaker, raised: set[tuple[str, str]]) -> str:
         )
     if part.law_source == "pinned":
         basis = it.say("This rests on {records} and the {law} law, which is pinned.", records=records)
-    elif math.isnan(part.gamma_life_lower):
+    elif part.law == "exponential" and math.isnan(part.gamma_life_lower):
         return it.say(
             "With {records}, nothing shows whether units age. The records set no bounds, and this advice is a guess.",
             records=records,
