@@ -4,15 +4,12 @@ import datetime
 import re
 import zipfile
 
-import duckdb
 import openpyxl
 import pandas as pd
 import pytest
-import xlwt
+from saving import ods, parquet, values, xls, xlsx
 
 from fleetlife.data.errors import UnreadableError
-from fleetlife.data.reading.tables.read import read_file
-from fleetlife.data.settings.file import parse_settings
 
 CLEAN = """part_type,serial,age,failed
 Насос НП-89,00017,1234.5,1
@@ -24,64 +21,12 @@ HEADER = ["part_type", "serial", "age", "failed"]
 CONTINENTAL = CLEAN.replace(",", ";").replace(".", ",")
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, settings="", name="file.csv"):
-        path = tmp_path / name
-        if callable(content):
-            content(path)
-        else:
-            path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_file(path, name, parse_settings(settings).reading_of(name)).tables
-
-    return read
-
-
-def values(tables, *columns):
-    assert not any(len(table.rejected) for table in tables), [table.rejected["reason"].tolist() for table in tables]
-    rows = pd.concat(table.rows for table in tables)
-    return rows[columns[0]].tolist() if len(columns) == 1 else rows[list(columns or HEADER)].to_numpy().tolist()
-
-
 def with_header(header):
     return CLEAN.replace(",".join(HEADER), header)
 
 
 def with_words(yes, no):
     return CLEAN.replace(",1\n", f",{yes}\n").replace(",0\n", f",{no}\n")
-
-
-def xlsx(*sheets):
-    def save(path):
-        book = openpyxl.Workbook()
-        for rows in sheets:
-            sheet = book.create_sheet()
-            for row in rows:
-                sheet.append(row)
-        book.save(path)
-
-    return save
-
-
-def xls(rows):
-    def save(path):
-        book = xlwt.Workbook()
-        sheet = book.add_sheet("Лист1")
-        for line, row in enumerate(rows):
-            for column, cell in enumerate(row):
-                dated = xlwt.easyxf(num_format_str="DD.MM.YYYY" if isinstance(cell, datetime.date) else "General")
-                sheet.write(line, column, cell, dated)
-        book.save(path)
-
-    return save
-
-
-def ods(rows):
-    return lambda path: pd.DataFrame(rows).to_excel(path, engine="odf", header=False, index=False)
-
-
-def parquet(rows):
-    return lambda path: duckdb.from_df(pd.DataFrame(rows[1:], columns=rows[0])).write_parquet(str(path))
 
 
 TEXT_FORMS = {
@@ -372,78 +317,3 @@ def test_an_ods_cell_repeated_a_billion_times_is_refused(read, tmp_path):
 
     with pytest.raises(UnreadableError, match="spans more than"):
         read(bomb, name="file.ods")
-
-
-STAYS = [
-    [
-        "Тип виробу",
-        "Заводський №",
-        "Дата встановлення",
-        "Дата зняття",
-        "Наліт при встановленні",
-        "Наліт при знятті",
-        "Відмова",
-    ],
-    ["Насос НП-89", "00017", datetime.date(2024, 1, 13), datetime.date(2024, 3, 2), 100.5, 1234.5, "так"],
-    ["Насос НП-89", "00018", datetime.date(2024, 2, 1), datetime.date(2024, 5, 4), 980.25, 15000.0, "ні"],
-]
-STAY_COLUMNS = ["part_type", "serial", "install_date", "removal_date", "install_meter", "removal_meter", "failed"]
-NEW_KINDS = {
-    "installations": (
-        STAYS,
-        STAY_COLUMNS,
-        [[*row[:2], *map(pd.Timestamp, row[2:4]), *row[4:6], row[6] == "так"] for row in STAYS[1:]],
-    ),
-    "failure times": (
-        [["Напрацювання до відмови"], [1234.5], [980.25]],
-        ["age", "failed"],
-        [[1234.5, True], [980.25, True]],
-    ),
-    "last inspection": (
-        [["Остання перевірка", "Напрацювання", "Відмова"], [980.25, 1234.5, "так"], [100.5, 200.0, "так"]],
-        ["age", "age_upper"],
-        [[980.25, 1234.5], [100.5, 200]],
-    ),
-    "cycles": (
-        [["Дата", "Борт", "Наліт", "Посадки"], [datetime.date(2024, 1, 13), "Б1", 2.5, 3]],
-        ["hours", "cycles"],
-        [[2.5, 3]],
-    ),
-    "wear": ([["Заводський №", "Напрацювання", "Знос"], ["00017", 100, 0.25]], ["serial", "value"], [["00017", 0.25]]),
-}
-
-
-def as_text(delimiter, encoding="utf-8", decimal=".", dates="%Y-%m-%d", above="", below=""):
-    def spelled(cell):
-        if isinstance(cell, datetime.date):
-            return cell.strftime(dates)
-        return str(cell).replace(".", decimal) if isinstance(cell, float) else str(cell)
-
-    return lambda rows: (above + "".join(delimiter.join(map(spelled, row)) + "\r\n" for row in rows) + below).encode(
-        encoding
-    )
-
-
-SAVERS = {
-    "utf-8": as_text(","),
-    "utf-16 with tabs": as_text("\t", "utf-16"),
-    "continental": as_text(";", "cp1251", ",", "%d.%m.%Y"),
-    "american": as_text("|", "utf-8-sig", dates="%m/%d/%Y"),
-    "dressed": as_text(";", above="Відомість\n\n", below="\n# кінець\n"),
-    **{save.__name__: save for save in (xlsx, xls, ods, parquet)},
-}
-
-
-@pytest.mark.parametrize("form", SAVERS)
-@pytest.mark.parametrize("kind", NEW_KINDS)
-def test_every_shape_in_every_form(read, kind, form):
-    rows, columns, expected = NEW_KINDS[kind]
-    assert values(read(SAVERS[form](rows), name=f"file.{form}"), *columns) == expected
-
-
-@pytest.mark.parametrize("form", SAVERS)
-def test_wide_wear_in_every_form(read, form):
-    rows = [["Напрацювання", "Диск 1", "Диск 2"], [100, 0.25, 0.5], [200, 0.75, 1.5]]
-    tables = read(SAVERS[form](rows), '[reading.files."*"]\nlayout = "wide"', name=f"file.{form}")
-    expected = [["Диск 1", 100, 0.25], ["Диск 2", 100, 0.5], ["Диск 1", 200, 0.75], ["Диск 2", 200, 1.5]]
-    assert values(tables, "serial", "age", "value") == expected
