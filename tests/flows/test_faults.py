@@ -1,6 +1,7 @@
 """Kills, full disks, rivals and analysts, with real processes."""
 
 import os
+import random
 import shutil
 import signal
 import subprocess
@@ -104,11 +105,15 @@ def test_a_file_that_cannot_grow_changes_nothing(nights, waiting):
     import resource
 
     limit = waiting.workspace.warehouse.stat().st_size + 10_000
+    # The warehouse may have free blocks, so it gets more to hold than they could.
+    serials = [random.Random(number).randbytes(1000).hex() for number in range(limit // 2200)]
+    waiting.write("large.csv", pd.DataFrame({"serial": serials, "age": 1, "failed": 0}))
     done = process(
         "run", waiting.root, "--direct", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
     )
     assert (done.returncode, waiting.results()) == (1, nights[1])
     assert "File too large" in done.stderr
+    (waiting.workspace.records / "large.csv").unlink()
     waiting.run()
     assert waiting.results() == nights[2]
 
