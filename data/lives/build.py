@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from fleetlife.data.findings.finding import findings_table
 from fleetlife.data.settings.file import Settings, complaint
 from fleetlife.data.settings.parts import HOURS_IN, Part
-from fleetlife.data.warehouse.database import Connection, append
+from fleetlife.data.warehouse.database import Connection, append, integer
 from fleetlife.data.warehouse.ledger import apply_ledger
 
 from .as_of import settle_as_of
@@ -18,7 +18,7 @@ from .scripts import run_script
 from .snapshots import discount_snapshots
 
 _TICKS_IN_AN_HOUR = 3.6e9
-_SCRIPTS = ("installations", "event_order", "operating_clock", "meters", "logged_lives", "tables", "overlapping_rows")
+_OF_THE_LOG = ("installations", "event_order", "operating_clock", "meters", "logged_lives")
 
 
 def build_lives(database: Connection, settings: Settings) -> None:
@@ -36,7 +36,8 @@ def build_lives(database: Connection, settings: Settings) -> None:
         [_TICKS_IN_AN_HOUR, list(HOURS_IN), list(HOURS_IN.values())],
     )
     about_the_moment = settle_as_of(database)
-    for script in _SCRIPTS:
+    has_log = integer(database, "SELECT count(*) FROM raw.sources WHERE kind IN ('events', 'installations', 'usage')")
+    for script in (*(_OF_THE_LOG if has_log else ["no_log"]), "tables", "overlapping_rows"):
         run_script(database, script)
     discount_snapshots(database)
     run_script(database, "totals")

@@ -1,8 +1,5 @@
 -- From ordered events and clocks to lives.
 
--- A serial as the records give it, which the tag of a stay without one is not.
-CREATE OR REPLACE TEMP MACRO written(serial) AS CASE WHEN NOT starts_with(serial, chr(1)) THEN serial END;
-
 -- Each row closes a stretch of time that began at the row before. Two kinds of row are added:
 -- the displacement of a unit, and as_of for a unit that is still installed.
 CREATE OR REPLACE TEMP TABLE stretches AS

@@ -35,6 +35,9 @@ CREATE OR REPLACE TEMP VIEW asset_names AS SELECT spelling, name FROM names WHER
 CREATE OR REPLACE TEMP VIEW position_names AS SELECT spelling, name FROM names WHERE field = 'position';
 CREATE OR REPLACE TEMP VIEW serial_names AS SELECT spelling, name FROM names WHERE field = 'serial';
 
+-- A serial as the records give it, which the tag of a stay without one is not.
+CREATE OR REPLACE TEMP MACRO written(serial) AS CASE WHEN NOT starts_with(serial, chr(1)) THEN serial END;
+
 -- The later steps account for every row in these three.
 CREATE OR REPLACE TEMP TABLE overruled (source INTEGER, line BIGINT);
 CREATE OR REPLACE TEMP TABLE refused (
