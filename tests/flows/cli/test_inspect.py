@@ -8,6 +8,8 @@ import pytest
 
 from support import Fleet, cli
 
+pytestmark = pytest.mark.usefixtures("no_report")
+
 
 def suggested(result):
     return result.stdout[result.stdout.index("# Check these settings") :]

@@ -7,6 +7,8 @@ from fleetlife.flows.results.result import Output, PerPartType
 from fleetlife.flows.steps import Compute
 from support import ordinary
 
+pytestmark = pytest.mark.usefixtures("no_report")
+
 
 def test_an_approval_gives_the_tables_of_a_new_run_but_for_the_evidence(fleet):
     ordinary(fleet).settings("[defaults]\nextension_step = 10").run()
