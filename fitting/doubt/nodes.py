@@ -74,7 +74,7 @@ def _unseen_deaths(laws: Law, lives: LikelihoodTerms) -> Floats:
     penalty = np.zeros(np.broadcast(*laws.parameters.values()).shape)
     if late.size:
         first = entries.age[entries.starts[late], None]
-        rate = lives.failure_count() / (sum(rows.total(rows.age) for rows in ends) - entries.total(entries.age))
+        rate = lives.failure_count() / lives.exposure(np.ones(len(lives)))
         allowed = np.maximum(_UNSEEN_HAZARD, 2 * rate[late, None] * first)
         penalty[late] = 2 * np.maximum(-laws[late].log_sf(first) - allowed, 0)
     return penalty

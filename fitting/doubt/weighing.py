@@ -10,14 +10,21 @@ from scipy import special
 
 from fleetlife.fitting.solver.likelihood import LikelihoodTerms
 from fleetlife.fitting.solver.maxima import Maxima, Sample
-from fleetlife.models.laws import DM, DN, Exponential, Gamma, Law, Lognormal, TruncatedNormal, Weibull
+from fleetlife.models.laws import DM, DN, Exponential, Gamma, Lognormal, SingleLaw, TruncatedNormal, Weibull
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 
 from .nodes import Nodes, Spread, moved, nodes_of, weighed
 from .twins import log_shapes_of, share_near, twin_of
 
 #: The last three are near twins, and share one weight. The exponential is a case of the first two.
-PRIORS: dict[type[Law], float] = {Weibull: 1, Gamma: 1, TruncatedNormal: 1, DN: 1 / 3, DM: 1 / 3, Lognormal: 1 / 3}
+PRIORS: dict[type[SingleLaw], float] = {
+    Weibull: 1,
+    Gamma: 1,
+    TruncatedNormal: 1,
+    DN: 1 / 3,
+    DM: 1 / 3,
+    Lognormal: 1 / 3,
+}
 _TURNS = dict(zip(PRIORS, (0, 1 / 2, 1 / 4, 1 / 12, 5 / 12, 9 / 12), strict=True))
 #: From so many failures on, the likelihood is nearly normal, and fewer nodes serve.
 _MANY_FAILURES = 30

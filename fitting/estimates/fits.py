@@ -13,7 +13,7 @@ import pandas as pd
 from fleetlife.fitting.lifetimes import Lifetimes
 from fleetlife.fitting.solver.maxima import Maxima, Sample
 from fleetlife.models.impossible_lives import impossible_lives
-from fleetlife.models.laws import LAWS, PARAMETERS, Law
+from fleetlife.models.laws import LAWS, PARAMETERS, SingleLaw
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask, Values
 
 from .goodness_of_fit import fit_p_values
@@ -63,7 +63,7 @@ def fit_every_law(records: Lifetimes, min_failures: Floats) -> Fitted:
     return Fitted(maxima, fits_table(sample, maxima, min_failures), records.by_group(len(min_failures)), sample)
 
 
-def find_maxima(sample: Sample, family: type[Law], min_failures: Values) -> Maxima:
+def find_maxima(sample: Sample, family: type[SingleLaw], min_failures: Values) -> Maxima:
     return sample.maxima(family, sample.failures >= _failures_needed(family, min_failures))
 
 
@@ -100,11 +100,11 @@ def fits_table(sample: Sample, fitted: Sequence[Maxima], min_failures: Values) -
     )
 
 
-def _failures_needed(family: type[Law], min_failures: Values) -> Values:
+def _failures_needed(family: type[SingleLaw], min_failures: Values) -> Values:
     return 1 if family.form is None else np.maximum(min_failures, 1)
 
 
-def _families(laws: Iterable[str] | None) -> list[type[Law]]:
+def _families(laws: Iterable[str] | None) -> list[type[SingleLaw]]:
     names = list(dict.fromkeys(LAWS if laws is None else [laws] if isinstance(laws, str) else laws))
     if not names or not set(names) <= set(LAWS):
         raise ValueError(f"laws must name some of {', '.join(LAWS)}; got {names}")

@@ -11,7 +11,7 @@ from scipy import special
 from fleetlife.fitting.solver.age_bands import MAX_BANDS
 from fleetlife.fitting.solver.likelihood import LikelihoodTerms
 from fleetlife.fitting.solver.ragged import Rows
-from fleetlife.models.laws import Law
+from fleetlife.models.laws import SingleLaw
 from fleetlife.models.numerics.arrays import Floats
 
 #: The significance level of the test, and the false-discovery rate across part types.
@@ -19,7 +19,7 @@ LEVEL = 0.05
 
 
 @np.errstate(all="ignore")
-def fit_p_values(family: type[Law], point: Floats, lives: LikelihoodTerms, edges: Floats) -> Floats:
+def fit_p_values(family: type[SingleLaw], point: Floats, lives: LikelihoodTerms, edges: Floats) -> Floats:
     """NaN where the failures are too few to leave a degree of freedom."""
     groups = len(lives)
     bounded = np.isfinite(edges)
@@ -54,7 +54,7 @@ def fit_p_values(family: type[Law], point: Floats, lives: LikelihoodTerms, edges
     return _p_values(observed, expected, overlap, len(family.parameter_names()))
 
 
-def _cumulative_hazard(family: type[Law], point: Floats, rows: Rows) -> Floats:
+def _cumulative_hazard(family: type[SingleLaw], point: Floats, rows: Rows) -> Floats:
     """Three rows: −ln S, and its derivatives in u and v."""
     jet = family.log_sf_jet(point[0], point[1], rows)
     parts = [np.zeros(len(rows.age)) if part is None else -part for part in (jet.value, jet.du, jet.dv)]
@@ -62,7 +62,7 @@ def _cumulative_hazard(family: type[Law], point: Floats, rows: Rows) -> Floats:
 
 
 def _inside_intervals(
-    family: type[Law], point: Floats, lives: LikelihoodTerms, at_edges: Floats
+    family: type[SingleLaw], point: Floats, lives: LikelihoodTerms, at_edges: Floats
 ) -> tuple[Floats, Floats]:
     """For each failure found at a check: its chance of lying in each band, and the hazard it ran there."""
     low, high = (_cumulative_hazard(family, point, rows)[:, :, None] for rows in (lives.lower, lives.upper))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fleetlife.fitting.lifetimes import Lifetimes
-from fleetlife.models.laws import Law
+from fleetlife.models.laws import Law, SingleLaw
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask, Values
 from fleetlife.models.numerics.jets import Jet
 
@@ -90,7 +90,17 @@ class LikelihoodTerms:
     def oldest(self) -> Floats:
         return np.max([self.failures.oldest(), self.survivors.oldest(), self.upper.oldest()], axis=0)
 
-    def log_likelihood(self, family: type[Law], point: Floats) -> Floats:
+    def exposure(self, shape: Floats) -> Floats:
+        """Σ (age^shape − entry_age^shape)."""
+        blocks = (self.failures, 1), (self.survivors, 1), (self.upper, 1), (self.entries, -1)
+        return np.sum([sign * rows.total(rows.age ** rows.repeat(shape)) for rows, sign in blocks], axis=0)
+
+    def in_units_of(self, unit: Floats) -> "LikelihoodTerms":
+        factor = unit / self.unit
+        scaled = self._with(rows.in_units_of(factor) for rows in self.blocks)
+        return replace(scaled, unit=unit, constant=self.constant - self.failures.total() * np.log(factor))
+
+    def log_likelihood(self, family: type[SingleLaw], point: Floats) -> Floats:
         """At the coordinates `point` = (u, v): six rows, the value and its derivatives in a jet's order."""
         u, v = point
         total = np.zeros((6, len(self)))

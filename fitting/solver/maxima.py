@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fleetlife.fitting.lifetimes import Lifetimes
-from fleetlife.models.laws import Law, Weibull
+from fleetlife.models.laws import Law, SingleLaw, Weibull
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 
 from .age_bands import band_edges
@@ -25,7 +25,7 @@ _OTHER_HAZARDS = (0.1, 0.7, 4.0)
 class Maxima:
     """The groups in which a law has a maximum. Everything is in the groups' own time units."""
 
-    family: type[Law]
+    family: type[SingleLaw]
     groups: Ints
     point: Floats
     jet: Floats
@@ -61,7 +61,7 @@ class Sample:
         self.sketch = sketch_of(self.lives, self.edges)
 
     @np.errstate(all="ignore")
-    def maxima(self, family: type[Law], wanted: Mask) -> Maxima:
+    def maxima(self, family: type[SingleLaw], wanted: Mask) -> Maxima:
         groups = np.flatnonzero(wanted & (self._shows_a_curve() | (family.form is None)))
         sketch, lives = self.sketch.take(groups), self.lives.take(groups)
         shape, hazard = self.pilot[:, groups]
@@ -100,32 +100,26 @@ class Sample:
         sketch, failures = self.sketch, np.maximum(self.failures, 1)
         squares = sketch.failures.total(sketch.failures.log_age**2) + sketch.upper.total(1 + sketch.upper.log_age**2)
         shape = 1 / np.fmax(np.fmax(np.sqrt(squares / failures), np.log(sketch.oldest()) / 3), 1e-3)
-        crude = np.array([shape, failures / _exposure(sketch, shape)])
+        crude = np.array([shape, failures / sketch.exposure(shape)])
         fitted = _climb(Weibull, sketch, crude[0], crude[1], tolerance=0.03)
         sensible = fitted.is_peak & (fitted.point[0] > np.log(0.1))
         return np.where(sensible, np.exp(fitted.point), crude)
-
-
-def _exposure(lives: LikelihoodTerms, shape: Floats) -> Floats:
-    """Σ (age^shape − entry_age^shape)."""
-    blocks = (lives.failures, 1), (lives.survivors, 1), (lives.upper, 1), (lives.entries, -1)
-    return np.sum([sign * rows.total(rows.age ** rows.repeat(shape)) for rows, sign in blocks], axis=0)
 
 
 def _shape_with(lives: LikelihoodTerms, hazard: float) -> Floats:
     """Roughly the Weibull shape that, with this cumulative hazard at age 1, expects the failures seen."""
     shape = np.full(len(lives), 0.5)
     for _ in range(5):
-        shape *= np.clip(lives.failure_count() / (hazard * _exposure(lives, shape)), 0.01, 4) ** 0.7
+        shape *= np.clip(lives.failure_count() / (hazard * lives.exposure(shape)), 0.01, 4) ** 0.7
     return shape
 
 
 def _climb(
-    family: type[Law], lives: LikelihoodTerms, shape: Floats, hazard: Floats, tolerance: float = 1e-4
+    family: type[SingleLaw], lives: LikelihoodTerms, shape: Floats, hazard: Floats, tolerance: float = 1e-4
 ) -> Optimum:
     start = np.array(family.coordinates_like(shape, np.clip(hazard, 1e-30, 20)))
     return _climb_from(family, lives, start, tolerance)
 
 
-def _climb_from(family: type[Law], lives: LikelihoodTerms, start: Floats, tolerance: float = 1e-4) -> Optimum:
+def _climb_from(family: type[SingleLaw], lives: LikelihoodTerms, start: Floats, tolerance: float = 1e-4) -> Optimum:
     return maximise(lambda some, point: lives.take(some).log_likelihood(family, point), start, family.box, tolerance)

@@ -1,4 +1,4 @@
-"""One safeguarded Newton iteration for thousands of two-parameter maximisations at once."""
+"""One safeguarded Newton iteration for thousands of maximisations at once, in any number of coordinates."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -8,7 +8,7 @@ import numpy as np
 from fleetlife.models.laws.base import Box
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 
-#: (problems, their points) → six rows: the value, du, dv, duu, duv, dvv.
+#: (problems, their points) → rows: the value, the gradient, and the Hessian's upper triangle, as in a jet.
 Objective = Callable[[Ints, Floats], Floats]
 
 _MAX_ITERATIONS = 200
@@ -29,33 +29,36 @@ class Optimum(NamedTuple):
             mine[..., problems[better]] = theirs[..., better]
 
 
-def maximise(objective: Objective, start: Floats, box: Box, tolerance: float = 1e-4) -> Optimum:
+def maximise(
+    objective: Objective, start: Floats, box: Box, tolerance: float = 1e-4, iterations: int = _MAX_ITERATIONS
+) -> Optimum:
     """Climb from each column of `start` until Newton's step is under `tolerance`, then take that step.
 
     Where the surface is not concave the step uses the size of the curvature, so it still goes up.
     Each problem has its own trust radius, and leaves the batch when it is done.
+    A coordinate whose range is one value is held there.
     """
-    low, high = _limits(box)
+    low, high = _limits(box, start)
     point = np.clip(start, low, high)
     everyone = np.arange(point.shape[1])
     jet = objective(everyone, point)
     is_peak, gave_up = np.zeros(len(everyone), bool), ~np.isfinite(jet.sum(axis=0))
     radius = np.ones(len(everyone))
     active = everyone[~gave_up]
-    for _ in range(_MAX_ITERATIONS):
-        here, surface = point[:, active], jet[:, active]
-        axes, slopes, curvatures = _principal_axes(surface, _blocked(here, surface, box))
+    for _ in range(iterations):
+        here, surface, limits = point[:, active], jet[:, active], (low[:, active], high[:, active])
+        axes, slopes, curvatures = _principal_axes(surface, _blocked(here, surface, *limits))
         lengths = slopes / np.maximum(np.abs(curvatures), 1e-14)
         gain, length = (lengths * slopes).sum(axis=0) / 2, np.abs(lengths).max(axis=0)
         step = (axes * np.clip(lengths, -radius[active], radius[active])).sum(axis=1)
-        trial = np.clip(here + step, low, high)
+        trial = np.clip(here + step, *limits)
 
         stuck = radius[active] < 1e-9
         arrived = ((length < tolerance) | stuck) & (gain < 100 * tolerance**2)
         point[:, active[arrived]] = trial[:, arrived]
         jet[0, active[arrived]] += gain[arrived]
         sharp = (length < 10 * tolerance) & (curvatures.min(axis=0) > _FLAT)
-        is_peak[active] = arrived & sharp & ~on_edge(trial, box)
+        is_peak[active] = arrived & sharp & ~_on_edge(trial, *limits)
         on_plateau = (gain < tolerance**2 / 10) & (length > 0.01)
         gave_up[active] = stuck & ~arrived & ~on_plateau
         going = ~(arrived | on_plateau | stuck)
@@ -73,22 +76,59 @@ def maximise(objective: Objective, start: Floats, box: Box, tolerance: float = 1
 
 
 def on_edge(point: Floats, box: Box) -> Mask:
-    low, high = _limits(box)
-    return (((point <= low) | (point >= high)) & (low < high)).any(axis=0)
+    return _on_edge(point, *_limits(box, point))
 
 
-def _limits(box: Box) -> Floats:
-    return np.array(box, dtype=float).T[:, :, None]
+def response(point: Floats, jet: Floats, box: Box, push: Floats) -> Floats:
+    """(−Hessian)⁻¹ push: how a maximum moves when its gradient gains `push`."""
+    held = _blocked(point, jet, *_limits(box, point))
+    axes, _, curvatures = _principal_axes(jet, held)
+    along = (axes * np.where(held, 0.0, push)[:, None]).sum(axis=0)
+    return (axes * along / np.maximum(np.abs(curvatures), 1e-14)).sum(axis=1)
 
 
-def _blocked(point: Floats, jet: Floats, box: Box) -> Mask:
+def error_axes(point: Floats, jet: Floats, box: Box, least: float = 1e-14) -> Floats:
+    """Coordinate × axis × problem: one standard error along each axis, if no curvature is under `least`."""
+    held = _blocked(point, jet, *_limits(box, point))
+    axes, _, curvatures = _principal_axes(jet, held)
+    return np.where(held[:, None], 0.0, axes / np.sqrt(np.maximum(np.abs(curvatures), least)))
+
+
+def packed(value: Floats, gradient: Floats, hessian: Floats) -> Floats:
+    """The rows that an objective gives. Only the Hessian's upper triangle is read."""
+    return np.vstack([value[None], gradient, hessian[np.triu_indices(len(gradient))]])
+
+
+def _limits(box: Box, point: Floats) -> tuple[Floats, Floats]:
+    ends = np.asarray(box, dtype=float).reshape(len(point), 2, -1) if point.size else np.empty((len(point), 2, 0))
+    return np.broadcast_to(ends[:, 0], point.shape), np.broadcast_to(ends[:, 1], point.shape)
+
+
+def _on_edge(point: Floats, low: Floats, high: Floats) -> Mask:
+    return np.any(((point <= low) | (point >= high)) & (low < high), axis=0)
+
+
+def _blocked(point: Floats, jet: Floats, low: Floats, high: Floats) -> Mask:
     """The coordinates that lie on the box's edge and whose way up leads out of it."""
-    low, high = _limits(box)
-    return ((point <= low) & (jet[1:3] <= 0)) | ((point >= high) & (jet[1:3] >= 0))
+    slope = jet[1 : 1 + len(point)]
+    return ((point <= low) & (slope <= 0)) | ((point >= high) & (slope >= 0))
 
 
 def _principal_axes(jet: Floats, held: Mask) -> tuple[Floats, Floats, Floats]:
     """The eigenvectors of −Hessian as columns, the slope along each, and the eigenvalues."""
+    size = len(held)
+    if size == 2:
+        return _axes_in_a_plane(jet, held)
+    rows, columns = np.triu_indices(size)
+    bend = np.zeros((jet.shape[1], size, size))
+    bend[:, columns, rows] = np.where(held[rows] | held[columns], (rows == columns)[:, None], -jet[1 + size :]).T
+    curvatures, axes = np.linalg.eigh(np.nan_to_num(bend, posinf=0, neginf=0))
+    axes = axes.transpose(1, 2, 0)
+    return axes, (axes * np.where(held, 0.0, jet[1 : 1 + size])[:, None]).sum(axis=0), curvatures.T
+
+
+def _axes_in_a_plane(jet: Floats, held: Mask) -> tuple[Floats, Floats, Floats]:
+    """In closed form, which is many times faster."""
     _, du, dv, duu, duv, dvv = jet
     du, dv = np.where(held, 0.0, [du, dv])
     a, c = np.where(held, 1.0, [-duu, -dvv])
@@ -101,11 +141,3 @@ def _principal_axes(jet: Floats, held: Mask) -> tuple[Floats, Floats, Floats]:
         np.array([cos * du + sin * dv, cos * dv - sin * du]),
         np.array([a * cos * cos + mixed + c * sin * sin, a * sin * sin - mixed + c * cos * cos]),
     )
-
-
-def response(point: Floats, jet: Floats, box: Box, push: Floats) -> Floats:
-    """(−Hessian)⁻¹ push: how a maximum moves when its gradient gains `push`."""
-    held = _blocked(point, jet, box)
-    axes, _, curvatures = _principal_axes(jet, held)
-    along = (axes * np.where(held, 0.0, push)[:, None]).sum(axis=0)
-    return (axes * along / np.maximum(np.abs(curvatures), 1e-14)).sum(axis=1)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetlife.models.laws import Law
+from fleetlife.models.laws import Law, SingleLaw
 from fleetlife.models.numerics.arrays import Floats, Ints
 
 from .maxima import Maxima
@@ -33,7 +33,7 @@ class Bound(NamedTuple):
     point: Floats
 
 
-def _jet_of(quantity: Quantity, family: type[Law], some: Ints, point: Floats) -> Floats:
+def _jet_of(quantity: Quantity, family: type[SingleLaw], some: Ints, point: Floats) -> Floats:
     step = 1e-4
     laws = family.at_coordinates(*(point[:, None] + step * _STENCIL))
     centre, east, west, north, south, north_east, south_west = quantity(some, laws)

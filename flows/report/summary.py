@@ -97,8 +97,6 @@ def overview(
         columns = [
             "check_interval",
             "kti",
-            "near_from",
-            "near_to",
             "current_kti",
             "advised_interval",
             "advised_kti",

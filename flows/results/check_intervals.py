@@ -149,8 +149,7 @@ def _variations(cases: pd.DataFrame, law: Law) -> Iterator[pd.DataFrame]:
     detection = np.minimum(rounded(today * np.tile(_DETECTION_RATIOS, len(cases)), 12), 1)
     yield varied("detection", "detection", rounded(detection / today, 10), detection=detection)
     yield varied("repair_time", "repair_time", ratio, repair_time=repeated["repair_time"] * ratio)
-    time_parameter = next(name for name in law.parameter_names() if name != law.form)
-    yield varied("scale", time_parameter, ratio, **laws.rescaled(ratio).parameters)
+    yield varied("scale", law.time_parameter(), ratio, **laws.rescaled(ratio).parameters)
     if law.form:
         yield varied("shape", law.form, ratio, **{law.form: repeated[law.form] * ratio})
 

@@ -7,22 +7,26 @@ import pandas as pd
 
 from fleetlife.models.numerics.arrays import Ints
 
-from .base import Law
+from .base import Law, SingleLaw
+from .causes import Competing, Mixture, ThreeCompeting
 from .diffusion import DM, DN
 from .gamma import Gamma
 from .normal import Lognormal, TruncatedNormal
 from .weibull import Exponential, Weibull
 
-LAWS: dict[str, type[Law]] = {
+LAWS: dict[str, type[SingleLaw]] = {
     law.name: law for law in (Weibull, Gamma, TruncatedNormal, DN, DM, Lognormal, Exponential)
 }
 PARAMETERS = tuple(dict.fromkeys(name for law in LAWS.values() for name in law.parameter_names()))
+#: The laws of several causes come only from the records, and no setting names them.
+_FAMILIES: dict[str, type[Law]] = {**LAWS, **{law.name: law for law in (Competing, ThreeCompeting, Mixture)}}
+EVERY_PARAMETER = tuple(dict.fromkeys(name for law in _FAMILIES.values() for name in law.parameter_names()))
 
 
 def laws_in(table: pd.DataFrame) -> Iterator[tuple[Ints, Law]]:
     """Each family named in the `law` column: the positions of its rows, and their laws as arrays."""
-    names = table["law"].to_numpy()
-    for name, family in LAWS.items():
-        rows = np.flatnonzero(names == name)
-        if rows.size:
+    codes, names = pd.factorize(table["law"])
+    for name, family in _FAMILIES.items():
+        if name in names:
+            rows = np.flatnonzero(codes == names.get_loc(name))
             yield rows, family(*(table[each].to_numpy(float)[rows] for each in family.parameter_names()))

@@ -1,7 +1,7 @@
 """What every life law can do, written once over the few formulas that each law supplies."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask, Values, patched
 from fleetlife.models.numerics.jets import GroupedAges, Jet
 
-#: The least and the greatest value of each of two coordinates.
-Box = tuple[tuple[float, float], tuple[float, float]]
+#: The least and the greatest value of each coordinate: for all problems, or as coordinate × end × problem.
+Box = Sequence[tuple[float, float]] | Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +24,6 @@ class Law(ABC):
     signed: ClassVar[tuple[str, ...]] = ()
     #: The parameter that sets the law's form and not its time scale.
     form: ClassVar[str | None]
-    #: The range of the fitting coordinates u and v. At its edge the law has become its own limit.
-    box: ClassVar[Box]
 
     def __post_init__(self) -> None:
         for name, given in self.parameters.items():
@@ -57,6 +55,11 @@ class Law(ABC):
     def parameter_names(cls) -> tuple[str, ...]:
         return cls.__match_args__
 
+    @classmethod
+    def time_parameter(cls) -> str:
+        """The one that stands for the law's time scale."""
+        return next(name for name in cls.parameter_names() if name != cls.form)
+
     @property
     def parameters(self) -> dict[str, Values]:
         return {name: getattr(self, name) for name in self.parameter_names()}
@@ -70,7 +73,7 @@ class Law(ABC):
 
     def log_sf(self, t: ArrayLike) -> Values:
         """ln S(t), right even where S underflows."""
-        return _at_ages(self._log_sf, t, new=0.0, endless=-np.inf)
+        return _at_ages(self._log_sf, t, new=lambda: 0.0, endless=lambda: -np.inf)
 
     def sf(self, t: ArrayLike) -> Values:
         """S(t), the probability of surviving to age t."""
@@ -110,11 +113,11 @@ class Law(ABC):
 
     def limited_mean(self, t: ArrayLike) -> Values:
         """m(t) = E[min(X, t)], the life spent by age t."""
-        return _at_ages(self._limited_mean, t, new=0.0, endless=self.mean())
+        return _at_ages(self._limited_mean, t, new=lambda: 0.0, endless=self.mean)
 
     def mean_residual(self, age: ArrayLike) -> Values:
         """R(τ) = E[X − τ | X > τ]."""
-        return _at_ages(self._mean_residual, _not_negative(age), new=self.mean(), endless=np.nan)
+        return _at_ages(self._mean_residual, _not_negative(age), new=self.mean, endless=lambda: np.nan)
 
     def gamma_residual(self, age: ArrayLike, gamma_percent: ArrayLike = 90) -> Values:
         """R_γ(τ): the further time t at which S(τ + t)/S(τ) = γ/100."""
@@ -166,8 +169,17 @@ class Law(ABC):
     @abstractmethod
     def _mean_residual(self, t: Floats) -> Values: ...
 
-    # Fitting works in coordinates (u, v), on ages scaled so that failures lie about 1. Each law picks
-    # coordinates in which its likelihood's ridges run straight, which is what Newton's method needs.
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SingleLaw(Law):
+    """A law of one cause, with at most two parameters.
+
+    Fitting works in coordinates (u, v), on ages scaled so that failures lie about 1. Each law picks
+    coordinates in which its likelihood's ridges run straight, which is what Newton's method needs.
+    """
+
+    #: The range of u and v. At its edge the law has become its own limit.
+    box: ClassVar[Box]
 
     @classmethod
     @abstractmethod
@@ -180,6 +192,11 @@ class Law(ABC):
 
     @classmethod
     @abstractmethod
+    def stretching(cls, u: Floats, v: Floats) -> tuple[Jet, Jet]:
+        """How fast u and v move with the logarithm of a factor on all lives, with their first derivatives."""
+
+    @classmethod
+    @abstractmethod
     def log_sf_jet(cls, u: Floats, v: Floats, at: GroupedAges) -> Jet: ...
 
     @classmethod
@@ -187,12 +204,16 @@ class Law(ABC):
     def log_pdf_jet(cls, u: Floats, v: Floats, at: GroupedAges) -> Jet: ...
 
 
-def _at_ages(formula: Callable[[Floats], Values], t: ArrayLike, *, new: Values, endless: Values) -> Values:
+def _at_ages(
+    formula: Callable[[Floats], Values], t: ArrayLike, *, new: Callable[[], Values], endless: Callable[[], Values]
+) -> Values:
     age = np.asarray(t, dtype=float)
     with np.errstate(all="ignore"):
         values = np.asarray(formula(age))
     if age.size and not 0 < age.min() <= age.max() < np.inf:
-        values = np.where(age <= 0, new, np.where(age == np.inf, endless, values))
+        for is_limit, limit in ((age <= 0, new), (age == np.inf, endless)):
+            if is_limit.any():
+                values = np.where(is_limit, limit(), values)
     return values[()]
 
 

@@ -15,12 +15,12 @@ from fleetlife.models.numerics.arrays import Floats, Mask, Values, patched
 from fleetlife.models.numerics.jets import GroupedAges, Jet, exp_u, exp_v
 from fleetlife.models.numerics.tails import mills, mills_bend, mills_fall, normal_excess, normal_log_pdf, short_integral
 
-from .base import Law
+from .base import SingleLaw
 from .normal import probit_line
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _Diffusion(Law):
+class _Diffusion(SingleLaw):
     mu: Values
     nu: Values
 
@@ -47,6 +47,10 @@ class _Diffusion(Law):
         level, slope = probit_line(shape, cumulative_hazard)
         smaller = np.maximum(slope - np.abs(level) / 2, slope / 10)
         return np.log(smaller + np.maximum(level, 0)), np.log(smaller + np.maximum(-level, 0))
+
+    @classmethod
+    def stretching(cls, u: Floats, v: Floats) -> tuple[Jet, Jet]:
+        return Jet(-0.5), Jet(0.5)
 
     @staticmethod
     def _terms(u: Floats, v: Floats, at: GroupedAges) -> tuple[Jet, Jet]:

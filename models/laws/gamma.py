@@ -10,7 +10,7 @@ from fleetlife.models.numerics.arrays import Floats, Values, patched
 from fleetlife.models.numerics.jets import GroupedAges, Jet, exp_u
 from fleetlife.models.numerics.tails import gamma_excess, gamma_is_far, gamma_log_kernel, gamma_log_sf, stirling_gap
 
-from .base import Law
+from .base import SingleLaw
 from .normal import probit_line
 
 #: Q has no closed derivative in its shape. This step balances truncation against rounding.
@@ -18,7 +18,7 @@ _SHAPE_STEP = 1e-4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Gamma(Law):
+class Gamma(SingleLaw):
     """S(t) = Q(shape, t/scale). Fitted as shape = eᵘ and mean = e⁻ᵛ."""
 
     shape: Values
@@ -74,6 +74,10 @@ class Gamma(Law):
     def coordinates_like(cls, shape: Floats, cumulative_hazard: Floats) -> tuple[Floats, Floats]:
         k = np.maximum(shape, probit_line(shape, cumulative_hazard)[1] ** 2)
         return np.log(k), np.log(special.gammaincinv(k, -np.expm1(-cumulative_hazard)) / k)
+
+    @classmethod
+    def stretching(cls, u: Floats, v: Floats) -> tuple[Jet, Jet]:
+        return Jet(0.0), Jet(-1.0)
 
     @classmethod
     def log_sf_jet(cls, u: Floats, v: Floats, at: GroupedAges) -> Jet:

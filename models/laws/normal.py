@@ -10,7 +10,7 @@ from fleetlife.models.numerics.arrays import Floats, Values, patched
 from fleetlife.models.numerics.jets import GroupedAges, Jet, exp_u, sinh_v
 from fleetlife.models.numerics.tails import mills, normal_excess, short_integral
 
-from .base import Law
+from .base import SingleLaw
 
 
 def probit_line(shape: Floats, cumulative_hazard: Floats) -> tuple[Floats, Floats]:
@@ -19,8 +19,14 @@ def probit_line(shape: Floats, cumulative_hazard: Floats) -> tuple[Floats, Float
     return level, shape * cumulative_hazard * mills(level)
 
 
+def _level_drift(u: Floats, v: Floats) -> Jet:
+    """How v moves when sinh v falls at the rate eᵘ."""
+    drift = -np.exp(u) / np.cosh(v)
+    return Jet(drift, du=drift, dv=-drift * np.tanh(v))
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class Lognormal(Law):
+class Lognormal(SingleLaw):
     """S(t) = Φ(−z), z = (ln t − mu)/sigma. Fitted as z = eᵘ ln t + sinh v."""
 
     mu: Values
@@ -63,6 +69,10 @@ class Lognormal(Law):
         return cls.unchecked(-np.sinh(v) * np.exp(-u), np.exp(-u))
 
     @classmethod
+    def stretching(cls, u: Floats, v: Floats) -> tuple[Jet, Jet]:
+        return Jet(0.0), _level_drift(u, v)
+
+    @classmethod
     def coordinates_like(cls, shape: Floats, cumulative_hazard: Floats) -> tuple[Floats, Floats]:
         level, slope = probit_line(shape, cumulative_hazard)
         return np.log(slope), np.arcsinh(level)
@@ -78,7 +88,7 @@ class Lognormal(Law):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TruncatedNormal(Law):
+class TruncatedNormal(SingleLaw):
     """S(t) = Φ(−z)/Φ(mu/sigma), z = (t − mu)/sigma, for t ≥ 0. Fitted as z = eᵘ (t − 1) + sinh v."""
 
     mu: Values
@@ -125,6 +135,10 @@ class TruncatedNormal(Law):
     @classmethod
     def at_coordinates(cls, u: Floats, v: Floats) -> Self:
         return cls.unchecked(1 - np.sinh(v) * np.exp(-u), np.exp(-u))
+
+    @classmethod
+    def stretching(cls, u: Floats, v: Floats) -> tuple[Jet, Jet]:
+        return Jet(-1.0), _level_drift(u, v)
 
     @classmethod
     def coordinates_like(cls, shape: Floats, cumulative_hazard: Floats) -> tuple[Floats, Floats]:

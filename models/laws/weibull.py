@@ -10,11 +10,11 @@ from fleetlife.models.numerics.arrays import Floats, Values, patched
 from fleetlife.models.numerics.jets import GroupedAges, Jet, exp_u, exp_v
 from fleetlife.models.numerics.tails import gamma_excess, gamma_is_far, gamma_log_sf
 
-from .base import Law
+from .base import SingleLaw
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Weibull(Law):
+class Weibull(SingleLaw):
     """S(t) = exp(−(t/scale)^shape). Fitted as ln(−ln S) = eᵘ ln t + v."""
 
     shape: Values
@@ -57,6 +57,10 @@ class Weibull(Law):
         return np.log(shape), np.log(cumulative_hazard)
 
     @classmethod
+    def stretching(cls, u: Floats, v: Floats) -> tuple[Jet, Jet]:
+        return Jet(0.0), -exp_u(u)
+
+    @classmethod
     def log_sf_jet(cls, u: Floats, v: Floats, at: GroupedAges) -> Jet:
         power = at.each(Jet(np.exp(u))).value * at.log_age
         value = -np.exp(power + at.each(Jet(v)).value)
@@ -70,7 +74,7 @@ class Weibull(Law):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Exponential(Law):
+class Exponential(SingleLaw):
     """S(t) = exp(−t/scale). Fitted as the rate eᵛ, with u held at 0."""
 
     scale: Values
@@ -107,6 +111,10 @@ class Exponential(Law):
     @classmethod
     def coordinates_like(cls, shape: Floats, cumulative_hazard: Floats) -> tuple[Floats, Floats]:
         return np.zeros_like(shape), np.log(cumulative_hazard)
+
+    @classmethod
+    def stretching(cls, u: Floats, v: Floats) -> tuple[Jet, Jet]:
+        return Jet(0.0), Jet(-1.0)
 
     @classmethod
     def log_sf_jet(cls, u: Floats, v: Floats, at: GroupedAges) -> Jet:

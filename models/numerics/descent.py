@@ -8,6 +8,8 @@ from .arrays import Floats, Ints
 from .global_minimum import Loss, Minimum
 
 _MOST_STEPS = 60
+#: The factor of the first steps.
+_WIDEST = 1.6
 
 
 def best_of(loss: Loss, times: Floats, problems: Ints | None = None) -> Minimum:
@@ -21,11 +23,9 @@ def best_of(loss: Loss, times: Floats, problems: Ints | None = None) -> Minimum:
     return Minimum(np.where(np.isfinite(values[best]), times[best], np.nan), values[best])
 
 
-def descend(
-    loss: Loss, start: Minimum, allowed: Callable[[Ints, Floats], Floats], *, widest: float = 1.6, finest: float = 1.005
-) -> Minimum:
+def descend(loss: Loss, start: Minimum, allowed: Callable[[Ints, Floats], Floats], *, finest: float = 1.005) -> Minimum:
     """Go a factor up or down while that gains, and then take its root. `allowed` gives the nearest time that is."""
-    time, least, factor = start.time.copy(), start.loss.copy(), np.full(len(start.time), widest)
+    time, least, factor = start.time.copy(), start.loss.copy(), np.full(len(start.time), _WIDEST)
     active = np.flatnonzero(~np.isnan(time))
     for _ in range(_MOST_STEPS):
         if not active.size:
@@ -36,6 +36,6 @@ def descend(
         gains = found.loss < least[active] * (1 - 1e-9)
         time[active[gains]], least[active[gains]] = found.time[gains], found.loss[gains]
         # After the widest steps, the minimum is bracketed, and a gain only says on which side.
-        factor[active] **= np.where(gains & (factor[active] == widest), 1, 0.5)
+        factor[active] **= np.where(gains & (factor[active] == _WIDEST), 1, 0.5)
         active = active[factor[active] > finest]
     return Minimum(time, least)
