@@ -1,11 +1,14 @@
 """Rows of a lifetimes table, as fitting takes them."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
+from fleetlife.models.impossible_lives import impossible_lives
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 
 
@@ -36,6 +39,17 @@ class Lifetimes(NamedTuple):
             column("count", 1.0),
         )
 
+    @classmethod
+    def joined(cls, pieces: Sequence["Lifetimes"]) -> Self:
+        """Each piece becomes a group."""
+        lives = cls._make(map(np.concatenate, zip(*pieces, strict=True)))
+        return lives._replace(group=np.repeat(np.arange(len(pieces)), [len(each.age) for each in pieces]))
+
+    def rescaled(self, factor: Floats) -> "Lifetimes":
+        return self._replace(
+            age=self.age * factor, entry_age=self.entry_age * factor, age_upper=self.age_upper * factor
+        )
+
     def take(self, rows: Ints | Mask | slice) -> "Lifetimes":
         return Lifetimes._make(column[rows] for column in self)
 
@@ -47,3 +61,41 @@ class Lifetimes(NamedTuple):
     @property
     def last_seen_working(self) -> Floats:
         return np.maximum(self.age, self.entry_age)
+
+
+def checked(frame: pd.DataFrame) -> tuple[Lifetimes, pd.Index]:
+    """A caller's table, with the names of its groups. An impossible row is a `ValueError`."""
+    for name in ("age", "failed"):
+        if name not in frame:
+            raise ValueError(f"the lifetimes have no column '{name}'; they have {list(frame.columns)}")
+    if frame["failed"].dtype != bool:
+        known = frame["failed"].eq(0) | frame["failed"].eq(1)
+        refuse(frame.index, ~known.to_numpy(bool, na_value=False), "failed is neither 0 nor 1")
+    for name in frame.columns.intersection(["age", "entry_age", "age_upper", "count"]):
+        if frame[name].dtype.kind not in "fiu":
+            wrong = pd.to_numeric(frame[name].astype(str), errors="coerce").isna() & frame[name].notna()
+            refuse(frame.index, wrong.to_numpy(), f"{name} is not a number")
+    if "part_type" in frame:
+        group, part_types = _numbered(frame["part_type"])
+    else:
+        group, part_types = np.zeros(len(frame), np.int64), pd.Index(["part"] if len(frame) else [])
+    records = Lifetimes.of(frame, group)
+    for wrong, reason in [(group < 0, "part_type is missing"), *impossible_lives(*records[1:])]:
+        refuse(frame.index, wrong, reason)
+    return records, part_types
+
+
+def _numbered(part_types: pd.Series) -> tuple[Ints, pd.Index]:
+    """`pd.factorize`, but hashing a run of equal names only once: that is a fifth of a Weibull fit."""
+    names = part_types.to_numpy() if part_types.dtype == object else None
+    with suppress(TypeError):  # pd.NA refuses to be compared
+        if names is not None and len(names):
+            starts = np.flatnonzero(np.r_[True, names[1:] != names[:-1]])
+            group, distinct = pd.factorize(part_types.iloc[starts], sort=True)
+            return np.repeat(group, np.diff(starts, append=len(names))), distinct
+    return pd.factorize(part_types, sort=True)
+
+
+def refuse(labels: pd.Index, wrong: Mask, reason: str) -> None:
+    if wrong.any():
+        raise ValueError(f"row {labels[wrong.argmax()]}: {reason} (rows with this fault: {wrong.sum()})")

@@ -61,8 +61,7 @@ def _late_weibull(each_part: Sequence[Lifetimes], knot: Floats, best_aic: Floats
 
     Early failures flatten a single law's hazard, and can hide the wear-out that an extension runs into.
     """
-    lives = Lifetimes._make(map(np.concatenate, zip(*each_part, strict=True)))
-    lives = lives._replace(group=np.repeat(np.arange(len(knot)), [len(each.age) for each in each_part]))
+    lives = Lifetimes.joined(each_part)
     is_late = np.fmax(lives.age, lives.age_upper) > knot[lives.group]
     # A failure that may lie on either side counts as late, from the age when it was last seen working.
     cut = np.minimum(lives.age, knot[lives.group])

@@ -8,7 +8,6 @@ import numpy as np
 from fleetlife.fitting.lifetimes import Lifetimes
 from fleetlife.models.laws import Law, SingleLaw
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask, Values
-from fleetlife.models.numerics.jets import Jet
 
 from .ragged import Rows
 
@@ -87,6 +86,14 @@ class LikelihoodTerms:
     def failure_count(self) -> Floats:
         return self.failures.total() + self.upper.total()
 
+    def failure_ends(self) -> Rows:
+        """The ages by which failures are known to have come."""
+        if not self.upper.age.size:
+            return self.failures
+        both = (np.r_[getattr(self.failures, name), getattr(self.upper, name)] for name in ("group", "age", "count"))
+        group, age, count = both
+        return Rows.merged(group, age, count, len(self))
+
     def oldest(self) -> Floats:
         return np.max([self.failures.oldest(), self.survivors.oldest(), self.upper.oldest()], axis=0)
 
@@ -110,12 +117,12 @@ class LikelihoodTerms:
             (self.entries, family.log_sf_jet, -1),
         ):
             for groups, piece in rows.pieces():
-                total[:, groups] += sign * _totals(piece, term(u[groups], v[groups], piece))
+                total[:, groups] += sign * piece.totals(term(u[groups], v[groups], piece))
         if self.upper.age.size:
             seen_working = self.lower.age > 0
             lower = Rows.of(np.where(seen_working, self.lower.age, self.upper.age), self.lower.count, self.lower.sizes)
             start = family.log_sf_jet(u, v, lower) * seen_working.astype(float)
-            total += _totals(lower, start + (family.log_sf_jet(u, v, self.upper) - start).log_complement())
+            total += lower.totals(start + (family.log_sf_jet(u, v, self.upper) - start).log_complement())
         return total
 
     @np.errstate(all="ignore")
@@ -140,13 +147,6 @@ class LikelihoodTerms:
         add(self.entries, lambda law, piece: -law.log_sf(self.entries.age[piece, None]))
         add(self.upper, between)
         return total
-
-
-def _totals(rows: Rows, jet: Jet) -> Floats:
-    distinct = {id(part): part for part in jet if part is not None}
-    totals = {key: rows.total(part) for key, part in distinct.items()}
-    zero = np.zeros(len(rows.sizes))
-    return np.array([totals.get(id(part), zero) for part in jet])
 
 
 def _merged_intervals(group: Ints, low: Floats, high: Floats, count: Floats, groups: int) -> tuple[Rows, Rows]:

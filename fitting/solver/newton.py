@@ -75,6 +75,11 @@ def maximise(
     return Optimum(point, jet, is_peak, gave_up)
 
 
+def among(objective: Objective, chosen: Ints, some: Ints, point: Floats) -> Floats:
+    """With its first two arguments given, the objective of the chosen problems alone."""
+    return objective(chosen[some], point)
+
+
 def on_edge(point: Floats, box: Box) -> Mask:
     return _on_edge(point, *_limits(box, point))
 

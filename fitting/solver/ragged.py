@@ -64,12 +64,27 @@ class Rows:
             totals[filled] = np.add.reduceat(self.count * per_row, self.starts[filled])
         return totals
 
+    def totals(self, jet: Jet) -> Floats:
+        """Six rows: the total of the value and of each derivative."""
+        distinct = {id(part): part for part in jet if part is not None}
+        totals = {key: self.total(part) for key, part in distinct.items()}
+        zero = np.zeros(len(self.sizes))
+        return np.array([totals.get(id(part), zero) for part in jet])
+
+    def counted(self, count: Floats) -> "Rows":
+        return Rows(self.age, self.log_age, count, self.sizes)
+
     def oldest(self) -> Floats:
         """The greatest age in each group, 0 in an empty one."""
         oldest = np.zeros(len(self.sizes))
         filled = self.sizes > 0
         oldest[filled] = self.age[(self.starts + self.sizes - 1)[filled]]
         return oldest
+
+    def age_of(self, numbers: Floats) -> Floats:
+        """For a row of numbers per group, from 1, the age of the unit that has each number."""
+        running = np.r_[0.0, np.cumsum(self.count)]
+        return np.r_[self.age, np.inf][np.searchsorted(running, running[self.starts][:, None] + numbers) - 1]
 
     def rank(self, ages: Floats) -> Ints:
         """For a row of ages per group, the position of the group's first row beyond each."""

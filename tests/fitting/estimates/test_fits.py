@@ -99,7 +99,7 @@ def test_a_count_equals_so_many_rows(mixed):
 
 def test_neighbours_and_batches_change_nothing(mixed, monkeypatch):
     together = fit(mixed)
-    monkeypatch.setattr("fleetlife.fitting.estimates.fits._BATCH_ROWS", 1500)
+    monkeypatch.setattr("fleetlife.fitting.batching._BATCH_ROWS", 1500)
     pd.testing.assert_frame_equal(fit(mixed), together, rtol=1e-9)
 
 

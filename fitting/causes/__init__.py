@@ -1,0 +1,1 @@
+"""Laws of several causes: from named modes, or told apart by their ages alone."""
