@@ -1,6 +1,8 @@
 """From lives and wear measurements to laws. The names below are public; the modules behind them are not."""
 
+from .causes.unnamed import fit_two_causes
 from .estimates.fits import fit
 from .estimates.wear import WearFit, fit_wear
+from .factors.effects import fit_factors
 
-__all__ = ["WearFit", "fit", "fit_wear"]
+__all__ = ["WearFit", "fit", "fit_factors", "fit_two_causes", "fit_wear"]

@@ -1,0 +1,1 @@
+"""Factors that scale life: makers, bases, temperatures."""

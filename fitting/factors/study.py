@@ -1,0 +1,180 @@
+"""The regressions of a batch: each law with all factors, and which factors can be done without."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from fleetlife.fitting.lifetimes import Lifetimes
+from fleetlife.fitting.solver.maxima import Sample
+from fleetlife.models.factor_kinds import NOT_RECORDED
+from fleetlife.models.laws import LAWS, SingleLaw, Weibull
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask
+
+from .design import Design, Values, design_of
+from .regression import Fit, Regression
+
+#: The cells of one regression, with all its empty ones.
+_CELLS = 40_000
+#: A factor with a p-value above this is left out before the others are tested again.
+_DISPENSABLE = 0.05
+
+
+class Designs:
+    """Those groups of some lives in which a factor varies."""
+
+    def __init__(self, lives: Lifetimes, values: list[Values], min_failures: Floats) -> None:
+        sample, self.min_failures = Sample(lives, len(min_failures)), min_failures
+        with np.errstate(all="ignore"):
+            self.pilot, self.unit, self.failures = sample.pilot, sample.lives.unit, sample.failures
+            ends = np.array([np.fmax(lives.age, lives.age_upper), lives.entry_age]) / self.unit[lives.group]
+            expected = lives.units * np.nan_to_num(np.subtract(*ends ** self.pilot[0, lives.group]))
+        order = np.argsort(lives.group, kind="stable")
+        self.lives, self.rows = (
+            lives,
+            np.split(order, np.searchsorted(lives.group[order], np.arange(1, len(min_failures)))),
+        )
+        designs = (
+            design_of([each._replace(of_row=each.of_row[rows]) for each in values], lives.take(rows), expected[rows])
+            for rows in self.rows
+        )
+        self.of_group = {group: design for group, design in enumerate(designs) if design.factors}
+
+    @cached_property
+    def studies(self) -> list["Study"]:
+        """Of the groups with failures enough. Those of like size go together, so that few cells are empty."""
+        by_size: dict[int, list[int]] = {}
+        for group, design in self.of_group.items():
+            if design.terms and self.failures[group] >= self.min_failures[group] + sum(
+                not each.open_side for each in design.terms
+            ):
+                by_size.setdefault(max(len(design.cells), 8).bit_length(), []).append(group)
+        return [
+            self._study(groups)
+            for bits, alike in by_size.items()
+            for groups in np.array_split(alike, min(len(alike), (len(alike) << bits) // _CELLS + 1))
+        ]
+
+    def _study(self, groups: Ints) -> "Study":
+        designs = [self.of_group[group] for group in groups]
+        regression = Regression.of(designs, [self.lives.take(self.rows[group]) for group in groups], self.unit[groups])
+        return Study(groups, designs, regression, self.pilot[:, groups], self.failures[groups])
+
+
+@dataclass
+class Study:
+    """One regression. Its parts are these `groups`."""
+
+    groups: Ints
+    designs: list[Design]
+    regression: Regression
+    pilot: Floats
+    failures: Floats
+    _full: dict[type[SingleLaw], Fit] = field(default_factory=dict)
+    _tests: dict[type[SingleLaw], tuple[Floats, Floats]] = field(default_factory=dict)
+
+    def full(self, family: type[SingleLaw]) -> Fit:
+        """With every factor. The Weibull's fit starts the others."""
+        if family not in self._full:
+            has_term = self.regression.factor >= 0
+            start = np.vstack([np.log(self.pilot), np.zeros(has_term.shape)])
+            if family is not Weibull:
+                start = np.where(self.full(Weibull).is_peak, self.full(Weibull).point, start)
+                start[:2] = family.coordinates_like(np.exp(start[0]), np.clip(np.exp(start[1]), 1e-30, 20))
+            self._full[family] = self.regression.fit(family, np.arange(len(self.groups)), has_term, start)
+        return self._full[family]
+
+    def with_only(self, family: type[SingleLaw], parts: Ints, kept: Mask) -> Fit:
+        """`kept` is factor × part."""
+        return self.regression.fit(family, parts, self._terms_of(parts, kept), self.full(family).point[:, parts])
+
+    def fits_in_use(self, wanted: pd.DataFrame) -> Iterator[tuple[type[SingleLaw], Fit, Mask]]:
+        """The peaks with only these factors, each law with its factor × part. `wanted` has `group`, `law`, `factor`."""
+        for law, rows in wanted[wanted["group"].isin(self.groups)].groupby("law"):
+            pairs, kept = set(zip(rows["group"], rows["factor"], strict=True)), np.zeros_like(self.has_factor)
+            parts = np.flatnonzero(np.isin(self.groups, rows["group"]))
+            for part in parts:
+                factors = self.designs[part].factors
+                kept[: len(factors), part] = [(self.groups[part], each.name) in pairs for each in factors]
+            fit = self.with_only(LAWS[law], parts, kept[:, parts])
+            yield LAWS[law], fit.take(fit.is_peak), kept
+
+    def p_values(self, family: type[SingleLaw]) -> Floats:
+        """Factor × part: the likelihood ratio against the same law with all the other factors."""
+        statistic, freedom = self._full_tests(family)
+        return np.where(freedom > 0, special.chdtrc(freedom, statistic), np.nan)
+
+    def best_laws(self, families: Sequence[type[SingleLaw]]) -> Iterator[tuple[type[SingleLaw], Ints]]:
+        """Each law with the parts in which it has a peak and the lowest AIC. Where none has, the first stands in."""
+        fits = list(map(self.full, families))
+        aic = [
+            np.where(fit.is_peak, len(each.parameter_names()) - fit.jet[0], np.inf)
+            for each, fit in zip(families, fits, strict=True)
+        ]
+        for index, family in enumerate(families):
+            if (parts := np.flatnonzero((np.argmin(aic, axis=0) == index) & fits[index].is_top)).size:
+                yield family, parts
+
+    def eliminate(self, family: type[SingleLaw], parts: Ints) -> tuple[Floats, Mask]:
+        """Factor × part: the p-value when it was left out, or else in the end; and whether it needed others to go.
+
+        Factors that move together each look idle beside the other, so the idlest is left out and the rest tested again.
+        """
+        fit, kept = self.full(family).take(parts), self.has_factor[:, parts].copy()
+        first = p_value = self._cautious(fit, *(each[:, parts] for each in self._full_tests(family)))
+        while (again := np.flatnonzero((kept.sum(axis=0) > 1) & (kept & (p_value > _DISPENSABLE)).any(axis=0))).size:
+            idlest = len(kept) - 1 - np.where(kept, p_value, -1)[::-1, again].argmax(axis=0)
+            kept[idlest, again] = False
+            fit, p_value = self.with_only(family, parts[again], kept[:, again]), p_value.copy()
+            retested = self._cautious(fit, *self._ratios(family, fit, kept[:, again]))
+            p_value[:, again] = np.where(kept[:, again], retested, p_value[:, again])
+        return p_value, (first > _DISPENSABLE) & (p_value < first / 10)
+
+    @cached_property
+    def estimable(self) -> Mask:
+        """Term × part."""
+        return self.full(Weibull).is_free
+
+    @cached_property
+    def has_factor(self) -> Mask:
+        factors = np.arange(max(len(design.factors) for design in self.designs))
+        return np.asarray((self.regression.factor == factors[:, None, None]).any(axis=1))
+
+    @cached_property
+    def _is_tested(self) -> Mask:
+        """Term × part. That a value is missing is no effect of the factor, unless only one level is ever recorded."""
+        is_tested = np.zeros(self.regression.factor.shape, bool)
+        for part, design in enumerate(self.designs):
+            is_tested[: len(design.terms), part] = [
+                term.level != NOT_RECORDED or design.factors[term.factor].levels == 1 for term in design.terms
+            ]
+        return is_tested
+
+    def _terms_of(self, parts: Ints, kept: Mask) -> Mask:
+        factor = self.regression.factor[:, parts]
+        return (factor >= 0) & np.take_along_axis(kept, np.maximum(factor, 0), axis=0)
+
+    def _full_tests(self, family: type[SingleLaw]) -> tuple[Floats, Floats]:
+        if family not in self._tests:
+            self._tests[family] = self._ratios(family, self.full(family), self.has_factor)
+        return self._tests[family]
+
+    def _ratios(self, family: type[SingleLaw], fit: Fit, kept: Mask) -> tuple[Floats, Floats]:
+        """Factor × part: twice what the log-likelihood loses without it, and the degrees of freedom."""
+        factor, at = np.nonzero(kept & fit.is_top)
+        parts = fit.parts[at]
+        is_dropped = (self.regression.factor[:, parts] == factor) & self._is_tested[:, parts]
+        without = self.regression.fit(family, parts, self._terms_of(parts, kept[:, at]) & ~is_dropped, fit.point[:, at])
+        statistic, freedom = np.zeros((2, *kept.shape))
+        statistic[factor, at] = 2 * np.maximum(fit.jet[0, at] - without.jet[0], 0)
+        freedom[factor, at] = fit.is_used[:, at].sum(axis=0) - without.is_used.sum(axis=0)
+        return statistic, freedom
+
+    def _cautious(self, fit: Fit, statistic: Floats, freedom: Floats) -> Floats:
+        """With Bartlett's correction for a normal sample of the failures, as χ² is too eager where they are few."""
+        failures = self.failures[fit.parts]
+        share = np.clip((failures - fit.is_used.sum(axis=0) + freedom / 2 - 2) / failures, 0.3, 1)
+        return np.nan_to_num(np.where(freedom > 0, special.chdtrc(freedom, statistic * share), 1), nan=1)
