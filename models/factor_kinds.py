@@ -24,3 +24,7 @@ def transformed(kind: str, values: Floats) -> Floats:
     """NaN where there is no value, or none that this kind can take."""
     numbers = TRANSFORMS[kind](values)
     return np.where(np.isfinite(numbers), numbers, np.nan)
+
+
+def level_name(factor: str, level: str | None) -> str:
+    return f"{factor} = {level or NOT_RECORDED}"

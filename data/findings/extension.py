@@ -10,6 +10,7 @@ from .sentences import N_, Speaker
 
 #: Below this many failures, a proposal from fitted laws says how little it rests on.
 _THIN = 10
+_LEVELS_NAMED = 10
 
 
 class FailedLeader(NamedTuple):
@@ -44,6 +45,11 @@ class SeenBeyond(NamedTuple):
             yield it.say("What was seen past the resource holds the bound below the law's.")
 
 
+def _of_level(it: Speaker, level: str | None) -> Iterator[str]:
+    if level:
+        yield it.say("An extension must hold for every level in service, and the evidence is weakest for {level}.")
+
+
 class ExtensionProposed(Finding):
     code = "extension_proposed"
 
@@ -66,6 +72,8 @@ class ExtensionProposed(Finding):
     undated_failures: float
     assumed_shape: float | None
     no_law_fits: bool
+    level: str | None
+    levels_without_leaders: list[str]
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         yield it.say("The records support extending {resource:exactly} to {proposed:exactly} {unit}.")
@@ -73,6 +81,7 @@ class ExtensionProposed(Finding):
             "With {confidence_percent:exactly}% confidence, {gamma_percent:exactly}% of units at {resource:exactly} "
             "last at least {bound:at_least} more (method: {method}; limited by {limited_by})."
         )
+        yield from _of_level(it, self.level)
         yield it.say_counted(
             "{count} leader reached {proposed:exactly} and {leaders_failed:whole} failed on the way, which alone "
             "proves that at least {survival_shown:percent_at_least} survive it.",
@@ -81,6 +90,13 @@ class ExtensionProposed(Finding):
             self.leaders_reached,
         )
         yield from self.past.sentences(it)
+        if unled := self.levels_without_leaders:
+            yield it.say_counted(
+                "{count} level in service has no leader, and is only assumed to be like the rest: {named:; }.",
+                "{count} levels in service have no leader, and are only assumed to be like the rest: {named:; }.",
+                len(unled),
+                named=unled[:_LEVELS_NAMED] + ["…"] * (len(unled) > _LEVELS_NAMED),
+            )
         if self.survival_basis == "observed":
             yield it.say("Of the units observed from new, {survival:percent} reached {proposed:exactly}.")
         elif self.survival_basis:
@@ -131,9 +147,11 @@ class NoExtension(Finding):
     leaders_needed: float
     past: SeenBeyond
     has_tied_failures: bool
+    level: str | None
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         yield it.say("No extension beyond {resource:exactly} {unit}.")
+        yield from _of_level(it, self.level)
         yield from (it.say(sentence) for limit, sentence in _OBSTACLES.items() if limit in self.obstacles)
         if "min_leaders" in self.obstacles:
             yield self._too_few_leaders(it)
@@ -205,6 +223,7 @@ class ExtensionUnsupported(Finding):
     leaders_reached: float
     leaders_failed: float
     past: SeenBeyond
+    level: str | None
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         if self.forced:
@@ -217,6 +236,7 @@ class ExtensionUnsupported(Finding):
                 "{approved_by} approved {resource:exactly} → {approved:exactly} {unit} on {approved_at:%Y-%m-%d}, "
                 "but today's records support only {supported:at_least} (method: {method})."
             )
+        yield from _of_level(it, self.level)
         yield it.say_counted(
             "{count} unit has served the extension, and {leaders_failed:whole} failed in it.",
             "{count} units have served the extension, and {leaders_failed:whole} failed in it.",

@@ -99,7 +99,7 @@ class PoorFit(Finding):
     def sentences(self, it: Speaker) -> Iterator[str]:
         yield it.say(
             "The selected {law} law does not fit the failures ({test}), so its residual lives and intervals "
-            "may be well off. Look for mixed batches or failure modes.",
+            "may be well off. Record failure_mode, or name batches, makers or conditions under [factors].",
             test=it.say("p < 0.0001") if self.p_value < 1e-4 else it.say("p = {p_value:about1}"),
         )
 

@@ -91,6 +91,10 @@ TREATMENTS = {
         "Units are installed over a month before their asset's usage begins or after it ends. They do not age in that"
         " time, so their ages may be too low."
     ),
+    "asset_redefined": N_(
+        "An asset has two values of one factor. The last row of the file loaded last counts, for all of the asset's "
+        "past too. If it changed on a date, give the factor in the installations or the log instead."
+    ),
     "outlying_age": N_(
         "An age is over ten times all the others. It stays in the fits, but no extension is proposed while it stands."
         " Check it for a slip."

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import pandas as pd
 from pydantic import ValidationError
 
-from fleetlife.data.findings.finding import findings_table
+from fleetlife.data.findings.factors import FactorAbsent
+from fleetlife.data.findings.finding import Finding, findings_table
 from fleetlife.data.settings.file import Settings, complaint
 from fleetlife.data.settings.parts import HOURS_IN, Part
 from fleetlife.data.warehouse.database import Connection, append, integer
@@ -41,7 +42,19 @@ def build_lives(database: Connection, settings: Settings) -> None:
         run_script(database, script)
     discount_snapshots(database)
     run_script(database, "totals")
-    append(database, "findings", findings_table([*about_the_moment, *record_findings(database)]))
+    about_factors = _build_factors(database, settings.factors) if settings.factors else []
+    append(database, "findings", findings_table([*about_the_moment, *record_findings(database), *about_factors]))
+
+
+def _build_factors(database: Connection, kinds: dict[str, str]) -> list[Finding]:
+    database.execute(
+        "CREATE OR REPLACE TEMP TABLE factor_kinds AS SELECT unnest(?) AS factor, unnest(?) AS kind, "
+        "unnest(range(?)) AS rank",
+        [list(kinds), list(kinds.values()), len(kinds)],
+    )
+    run_script(database, "factors")
+    absent = database.execute("SELECT factor FROM factor_kinds ANTI JOIN life_factors USING (factor) ORDER BY rank")
+    return [FactorAbsent(None, factor) for (factor,) in absent.fetchall()]
 
 
 def _parts(database: Connection, defaults: Part) -> Iterator[dict[str, object]]:

@@ -22,7 +22,7 @@ from .tables.read import Contents, read_file
 
 #: Raise this when the readers come to read some file differently, so that loaded files are read again.
 READER_VERSION = 2
-_ROW_TABLES = ("lifetimes", "installations", "events", "usage", "wear", "parts", "rejected")
+_ROW_TABLES = ("lifetimes", "installations", "events", "usage", "wear", "parts", "assets", "factors", "rejected")
 _STILL_WRITTEN = "it is still being written, or open in an editor; a later run will take it"
 
 
@@ -183,6 +183,7 @@ def _store(database: Connection, name: str, contents: Contents) -> None:
         table.rows["source"] = table.rejected["source"] = source
         with in_any_order(database):
             append(database, f"raw.{kind}", table.rows)
+            append(database, "raw.factors", table.factors.rows.assign(source=source))
         append(database, "raw.rejected", table.rejected)
     append(database, "raw.notes", findings_table(contents.notes)[["code", "message"]].assign(path=name))
 

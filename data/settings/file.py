@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from fleetlife.data.errors import UserError
 
 from .parts import Part
-from .reading import Columns, Conventions, FileSettings, Reading, ReadingSettings, Words
+from .reading import Columns, Conventions, Factors, FileSettings, Reading, ReadingSettings, Words
 from .section import Section, did_you_mean
 from .systems import SystemElement, SystemSettings
 
@@ -18,6 +18,7 @@ from .systems import SystemElement, SystemSettings
 class Settings(Section):
     title: str | None = None
     defaults: Part = Part()
+    factors: Factors = {}
     columns: Columns = {}
     values: Words = {}
     reading: ReadingSettings = ReadingSettings()
@@ -25,7 +26,9 @@ class Settings(Section):
 
     def reading_of(self, path: str) -> Reading:
         conventions = self.reading.model_dump(include=set(Conventions.model_fields))
-        reading = Reading(**conventions).model_copy(update={"columns": self.columns, "values": self.values})
+        reading = Reading(**conventions).model_copy(
+            update={"columns": self.columns, "values": self.values, "factors": self.factors}
+        )
         for pattern, special in self.reading.files.items():
             if pattern == path or fnmatchcase(path, pattern):
                 reading = reading.under(special)
@@ -43,7 +46,8 @@ def settings_text(path: Path) -> str:
 
 def parse_settings(text: str, name: str = "fleetlife.toml") -> Settings:
     try:
-        return Settings.model_validate(tomllib.loads(text))
+        given = tomllib.loads(text)
+        return Settings.model_validate(given, context=given.get("factors"))
     except tomllib.TOMLDecodeError as error:
         hint = "; put a name with spaces or Cyrillic letters in quotes" if "Invalid statement" in str(error) else ""
         raise UserError(f"{name}: {error}{hint}") from None

@@ -5,9 +5,10 @@ import datetime
 from fnmatch import fnmatchcase
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator
 
 from fleetlife.data.reading.vocabulary import COLUMNS, WORDS, plain
+from fleetlife.models.factor_kinds import KINDS, TRANSFORMS
 
 from .parts import Part
 from .section import Section, did_you_mean
@@ -20,11 +21,29 @@ _LATER_NAMES = {
 }
 
 
-def _headers_to_columns(given: object) -> object:
+def _named_factors(info: ValidationInfo) -> set[str]:
+    """The context of a validation is the section [factors]."""
+    return set(info.context) if isinstance(info.context, dict) else set()
+
+
+def _distinct_factors(factors: dict[str, str]) -> dict[str, str]:
+    for name, kind in factors.items():
+        if kind not in KINDS:
+            raise ValueError(f"{name} is {kind!r}, not one of {', '.join(KINDS)}")
+        if name in ("asset", "position") and kind in TRANSFORMS:
+            raise ValueError(f"{name} is a name, so it can only be a category or a population")
+        if plain(name) in map(plain, COLUMNS - {"asset", "position", "hours", "cycles", "value"}):
+            raise ValueError(f"{name} is a column of ours, and cannot be a factor")
+    if len(set(map(plain, factors))) < len(factors):
+        raise ValueError("two factors have the same name but for case or spacing")
+    return factors
+
+
+def _headers_to_columns(given: object, info: ValidationInfo) -> object:
     """`"Борт" = "asset"`, or the other way round: `asset = ["Борт", "Tail"]`."""
     if not isinstance(given, dict):
         return given
-    ours, mapping = {*COLUMNS, *Part.model_fields, "ignore"}, {}
+    ours, mapping = {*COLUMNS, *Part.model_fields, *_named_factors(info), "ignore"}, {}
     for key, value in given.items():
         if isinstance(value, str) and value in ours and not (value in _LATER_NAMES and key in ours - _LATER_NAMES):
             mapping[plain(key)] = value
@@ -63,6 +82,8 @@ def _is_known(word: str) -> bool:
     return word == "ignore" or any(plain(word) in known for known in WORDS.values())
 
 
+#: A header to its kind.
+Factors = Annotated[dict[str, str], AfterValidator(_distinct_factors)]
 #: A header in its plain spelling to our column.
 Columns = Annotated[dict[str, str], BeforeValidator(_headers_to_columns)]
 #: A header or a column, or "" for any, to the user's words and ours.
@@ -96,9 +117,9 @@ class SheetSettings(Conventions):
 
     @field_validator("set", mode="before")
     @classmethod
-    def _our_columns(cls, given: object) -> object:
+    def _our_columns(cls, given: object, info: ValidationInfo) -> object:
         for name in given if isinstance(given, dict) else ():
-            if name not in (ours := {*COLUMNS, *Part.model_fields}):
+            if name not in (ours := {*COLUMNS, *Part.model_fields, *_named_factors(info)}):
                 raise ValueError(f"{name!r} is no column of ours{did_you_mean(name, ours)}")
         return given
 
@@ -115,6 +136,8 @@ class ReadingSettings(Conventions):
 
 class Reading(FileSettings):
     """Everything that decides how one file is read."""
+
+    factors: dict[str, str] = {}
 
     def under(self, special: SheetSettings) -> "Reading":
         """With settings that are more particular. A header that they map displaces others for that column."""

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, wraps
+from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -11,8 +13,10 @@ from fleetlife.data.settings.parts import PartType
 from fleetlife.models.numerics.arrays import Floats
 
 from .database import Connection
-from .relations import relation
+from .relations import filled
 from .store import Tables, part_types_in, read
+
+Shared = TypeVar("Shared")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,10 +48,26 @@ class Batch:
         }
         return Batch(self.part_rows[first:last].reset_index(drop=True), renumbered)
 
+    def all_named(self, tables: Tables) -> Tables:
+        return {name: self.named(table.sort_values("group", kind="stable")) for name, table in tables.items()}
+
     def named(self, table: pd.DataFrame) -> pd.DataFrame:
         """With `part_type` in place of `group`."""
         names = pd.Categorical.from_codes(table["group"].to_numpy(int), self.part_rows["part_type"])
         return table.drop(columns="group").assign(part_type=names)
+
+
+def once_a_batch(work: Callable[[Batch], Shared]) -> Callable[[Batch], Shared]:
+    """For work that several results of one step need."""
+    done: WeakKeyDictionary[Batch, Shared] = WeakKeyDictionary()
+
+    @wraps(work)
+    def shared(batch: Batch) -> Shared:
+        if batch not in done:
+            done[batch] = work(batch)
+        return done[batch]
+
+    return shared
 
 
 def batches(
@@ -70,4 +90,4 @@ def _rows_of(database: Connection, reads: Iterable[str], names: list[str]) -> Ta
     # The range lets DuckDB skip most of a sorted table. A projection, unlike a join, keeps the rows in order.
     query = """SELECT enum_code(part_type::batch)::BIGINT AS "group", * EXCLUDE (part_type)
                FROM {} WHERE part_type BETWEEN ? AND ?"""
-    return {name: database.execute(query.format(relation(name)), [names[0], names[-1]]).df() for name in reads}
+    return {name: database.execute(query.format(filled(database, name)), [names[0], names[-1]]).df() for name in reads}

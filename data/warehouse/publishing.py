@@ -22,7 +22,8 @@ def export(source: Path, target: Path) -> None:
             f"INSERT INTO target.{table} FROM source.{table};" for table, *_ in described_tables(database, "source")
         ]
         database.execute(
-            f"""BEGIN; COPY FROM DATABASE source TO target (SCHEMA); DROP SCHEMA target.raw CASCADE;
+            f"""BEGIN; COPY FROM DATABASE source TO target (SCHEMA);
+                DROP SCHEMA target.raw CASCADE; DROP SCHEMA IF EXISTS target.work CASCADE;
                 {" ".join(copies)} COMMIT; CHECKPOINT target"""
         )
 
@@ -33,7 +34,7 @@ def described_tables(database: Connection, catalog: str) -> list[tuple[str, str,
         """SELECT t.schema_name || '.' || t.table_name, t.comment,
                   list([column_name, data_type, c.comment] ORDER BY column_index)
            FROM duckdb_tables() t JOIN duckdb_columns() c USING (database_name, table_oid)
-           WHERE database_name = ? AND t.schema_name <> 'raw'
+           WHERE database_name = ? AND t.schema_name NOT IN ('raw', 'work')
            GROUP BY ALL ORDER BY t.schema_name || '.' || t.table_name""",
         [catalog],
     ).fetchall()

@@ -4,6 +4,8 @@ import re
 from functools import cache
 from importlib import resources
 
+from .database import Connection
+
 
 @cache
 def relation(name: str) -> str:
@@ -12,6 +14,14 @@ def relation(name: str) -> str:
     return f"({view.read_text('utf-8')})" if view.is_file() else name
 
 
+def filled(database: Connection, name: str) -> str:
+    """As `relation`. The members of weighted sets are many, so they come without the parameters that none has."""
+    if name != "weighted_laws":
+        return relation(name)
+    counts = database.execute(f"SELECT count(COLUMNS(* EXCLUDE (part_type, law, weight))) FROM {name}").df().iloc[0]
+    return f"(SELECT {', '.join(['part_type', 'law', 'weight', *counts.index[counts > 0]])} FROM {name})"
+
+
 def tables_behind(name: str) -> set[str]:
     """Every word of a view may name a table, so this errs on the side of too many."""
-    return set(re.findall(r"\w+", re.sub("--.*", "", relation(name))))
+    return set(re.findall(r"(?:work\.)?\w+", re.sub("--.*", "", relation(name))))

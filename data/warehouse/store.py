@@ -11,7 +11,7 @@ from fleetlife.data.settings.file import Settings, parse_settings
 from fleetlife.data.settings.parts import PartType
 
 from .database import Connection, append, integer, scalar
-from .relations import relation
+from .relations import filled, relation
 
 Tables = dict[str, pd.DataFrame]
 Record = TypeVar("Record", bound=NamedTuple)
@@ -22,8 +22,12 @@ _LASTING = ("runs", "resource_changes")
 def read(database: Connection, name: str, part_type: str | None = None) -> pd.DataFrame:
     """A table or a view."""
     if part_type is None:
-        return database.execute(f"FROM {relation(name)}").df()
+        return database.execute(f"FROM {filled(database, name)}").df()
     return database.execute(f"FROM {relation(name)} WHERE part_type = ?", [part_type]).df()
+
+
+def has_rows(database: Connection, name: str) -> bool:
+    return bool(database.execute(f"SELECT 1 FROM {relation(name)} LIMIT 1").fetchall())
 
 
 def records_in(table: pd.DataFrame, kind: type[Record]) -> list[Record]:
@@ -54,6 +58,8 @@ def start_run(database: Connection, settings_text: str, command: str, as_of: str
     for table in _tables_of(database, "main"):
         if table not in _LASTING:
             database.execute(f"DELETE FROM {table}")
+    for table in _tables_of(database, "work"):
+        database.execute(f"DELETE FROM work.{table}")
     run_id = integer(database, "SELECT max(run_id) FROM runs") + 1
     now = datetime.datetime.now(datetime.UTC).replace(tzinfo=None, microsecond=0)
     row = [run_id, now, as_of, command, version("fleetlife"), settings_text]

@@ -63,6 +63,7 @@ def _show_contents(contents: Contents) -> None:
 def _meanings(table: Table) -> list[tuple[str, str]]:
     header = table.header
     names = {position: name for name, position in header.columns.items()}
+    names |= {position: f"the factor {name}" for name, position in header.factors.items() if position not in names}
     names |= dict.fromkeys(header.unit_columns, "the wear of this unit")
     meanings = [(cell, names.get(position, "ignored")) for position, cell in enumerate(header.cells) if cell]
     return meanings + [("(every row)", f"{name} = {as_text(value)}") for name, value in header.constants.items()]

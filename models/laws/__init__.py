@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from fleetlife.models.numerics.arrays import Ints
+from fleetlife.models.numerics.arrays import Floats, Ints
 
 from .base import Law, SingleLaw
 from .causes import Competing, Mixture, ThreeCompeting
@@ -30,3 +30,12 @@ def laws_in(table: pd.DataFrame) -> Iterator[tuple[Ints, Law]]:
         if name in names:
             rows = np.flatnonzero(codes == names.get_loc(name))
             yield rows, family(*(table[each].to_numpy(float)[rows] for each in family.parameter_names()))
+
+
+def rescaled(table: pd.DataFrame, factor: Floats) -> pd.DataFrame:
+    """Each row's law, with its lives multiplied by that row's factor."""
+    columns = {name: table[name].to_numpy(float, copy=True) for name in EVERY_PARAMETER if name in table}
+    for rows, laws in laws_in(table):
+        for name, values in laws.rescaled(factor[rows]).parameters.items():
+            columns[name][rows] = values
+    return table.assign(**columns)

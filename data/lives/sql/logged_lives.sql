@@ -23,7 +23,7 @@ WITH ends AS (
 ), linked AS (
     SELECT *, coalesce(lag(installed) OVER so_far, false) AS was_installed,
            lag(event) OVER so_far AS previous, lag(date) OVER so_far AS since, lag(host) OVER so_far AS previous_host,
-           lag(meter_on) OVER so_far AS previous_meter_on,
+           lag(meter_on) OVER so_far AS previous_meter_on, lag(stay) OVER so_far AS previous_stay,
            lag(source) OVER so_far AS previous_source, lag(line) OVER so_far AS previous_line,
            count(*) FILTER (event IN ('failure', 'found_failed', 'overhaul')) OVER so_far
                - (event IN ('failure', 'found_failed', 'overhaul'))::INTEGER AS life
@@ -91,12 +91,14 @@ WITH gains AS (
     SELECT *, greatest(0, max(stated_age - spent) FILTER (event = 'install') OVER so_far) AS brought
     FROM spent WINDOW so_far AS (PARTITION BY unit, life ORDER BY step ROWS UNBOUNDED PRECEDING)
 ), compared AS (
-    SELECT *, spent + brought AS age, brought - lag(brought, 1, 0) OVER so_far > 0.01 * (spent + brought) AS enters,
+    SELECT *, spent + brought AS age, brought - lag(brought, 1, 0) OVER so_far AS brought_in, brought_in > 0.01 * (spent + brought) AS enters,
            lag(spent + brought, 1, 0) OVER so_far AS age_before
     FROM raised WINDOW so_far AS (PARTITION BY unit, life ORDER BY step)
 )
 SELECT *, event IN ('failure', 'found_failed') AS is_failure,
        count(*) FILTER (enters) OVER so_far AS spell,
+       -- One number for a row of lifetimes, in the order of a unit's own.
+       (unit << 34) + (life << 14) + spell AS spell_id,
        coalesce(max(age) FILTER (enters) OVER so_far, 0) AS entry_age,
        coalesce(max(age) FILTER (enters OR event = 'check') OVER so_far, 0) AS checked_age,
        coalesce(max(age) FILTER (event IN ('install', 'check')) OVER so_far, 0) AS fitted_or_checked_age
@@ -177,12 +179,22 @@ SELECT unit, part_type, written(serial) AS serial, host AS asset, position, watc
                 greatest(age_before, bounded.age - greatest(epoch_us(date) - epoch_us(getvariable('tomorrow')), 0) / ticks_per_unit)
             ELSE working_until END) AS seen_working_age,
        is_failure AS failed, CASE WHEN is_failure THEN failure_mode END AS failure_mode,
-       event = 'as_of' AS in_service, is_continued, source, line, start_source, start_line
+       event = 'as_of' AS in_service, is_continued, source, line, start_source, start_line, spell_id
 FROM bounded JOIN hiding USING (part_type)
 UNION ALL BY NAME
 -- A failure with no install, but with an age, counts as a life of that length.
 SELECT unit, part_type, serial, asset, named_position AS position, 0 AS entry_age,
        CASE WHEN event = 'failure' THEN stated_age ELSE 0 END AS age,
        CASE WHEN event = 'found_failed' THEN stated_age END AS age_upper,
-       true AS failed, failure_mode, false AS in_service, false AS is_continued, source, line
+       true AS failed, failure_mode, false AS in_service, false AS is_continued, source, line, spell_id
 FROM aged WHERE is_failure AND NOT is_begun AND stated_age > 0;
+
+-- The part of a life that was spent in one place, with the install that put it there.
+CREATE OR REPLACE TEMP VIEW logged_stays AS
+SELECT spell_id, unit, stay, asset, position, source, line, from_age, to_age, since, until
+FROM (
+    SELECT CASE WHEN enters THEN spell_id - 1 ELSE spell_id END AS spell_id, unit, previous_stay AS stay,
+           min(age_before) AS from_age, max(age - CASE WHEN enters THEN brought_in ELSE 0 END) AS to_age,
+           min(since) AS since, max(date) AS until
+    FROM aged WHERE was_installed GROUP BY ALL
+) JOIN (SELECT unit, stay, asset, position, source, line FROM steps WHERE event = 'install') USING (unit, stay);

@@ -1,4 +1,4 @@
--- Which tables count, and one name for each part type, asset, position and serial.
+-- Which tables count, and one name for each part type, asset, position, serial and mode of failure.
 
 -- Of files with the same bytes, the first loaded counts. Elsewhere, the higher precedence overrules.
 CREATE OR REPLACE TEMP TABLE sources AS
@@ -11,19 +11,21 @@ CREATE OR REPLACE TEMP VIEW distinct_sources AS SELECT source, precedence, loade
 
 CREATE OR REPLACE TEMP TABLE names AS
 WITH mentions AS (
-    SELECT source, part_type, asset, NULL AS position, serial, false AS catalogued FROM raw.lifetimes
-    UNION ALL SELECT source, part_type, asset, position, serial, false FROM raw.events
-    UNION ALL SELECT source, part_type, asset, position, serial, false FROM raw.installations
-    UNION ALL SELECT source, part_type, NULL, NULL, serial, false FROM raw.wear
-    UNION ALL SELECT source, part_type, NULL, NULL, NULL, true FROM raw.parts
-    UNION ALL SELECT DISTINCT source, NULL, asset, NULL, NULL, false FROM raw.usage
+    SELECT source, part_type, asset, NULL AS position, serial, failure_mode, false AS catalogued FROM raw.lifetimes
+    UNION ALL SELECT source, part_type, asset, position, serial, failure_mode, false FROM raw.events
+    UNION ALL SELECT source, part_type, asset, position, serial, failure_mode, false FROM raw.installations
+    UNION ALL SELECT source, part_type, NULL, NULL, serial, NULL, false FROM raw.wear
+    UNION ALL SELECT source, part_type, NULL, NULL, NULL, NULL, true FROM raw.parts
+    UNION ALL SELECT DISTINCT source, NULL, asset, NULL, NULL, NULL, false FROM raw.usage
+    UNION ALL SELECT source, NULL, asset, NULL, NULL, NULL, false FROM raw.assets
 ), spellings AS (
     SELECT CASE WHEN part_type IS NOT NULL THEN 'part_type' WHEN asset IS NOT NULL THEN 'asset'
-                WHEN position IS NOT NULL THEN 'position' ELSE 'serial' END AS field,
-           coalesce(part_type, asset, position, serial) AS spelling,
+                WHEN position IS NOT NULL THEN 'position' WHEN serial IS NOT NULL THEN 'serial'
+                ELSE 'failure_mode' END AS field,
+           coalesce(part_type, asset, position, serial, failure_mode) AS spelling,
            bool_or(catalogued) AS catalogued, count(*) AS uses
     FROM mentions SEMI JOIN distinct_sources USING (source)
-    GROUP BY GROUPING SETS (part_type, asset, position, serial)
+    GROUP BY GROUPING SETS (part_type, asset, position, serial, failure_mode)
     HAVING spelling IS NOT NULL
 )
 SELECT field, spelling,
@@ -34,6 +36,7 @@ CREATE OR REPLACE TEMP VIEW part_names AS SELECT spelling, name FROM names WHERE
 CREATE OR REPLACE TEMP VIEW asset_names AS SELECT spelling, name FROM names WHERE field = 'asset';
 CREATE OR REPLACE TEMP VIEW position_names AS SELECT spelling, name FROM names WHERE field = 'position';
 CREATE OR REPLACE TEMP VIEW serial_names AS SELECT spelling, name FROM names WHERE field = 'serial';
+CREATE OR REPLACE TEMP VIEW mode_names AS SELECT spelling, name FROM names WHERE field = 'failure_mode';
 
 -- A serial as the records give it, which the tag of a stay without one is not.
 CREATE OR REPLACE TEMP MACRO written(serial) AS CASE WHEN NOT starts_with(serial, chr(1)) THEN serial END;

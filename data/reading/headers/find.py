@@ -1,16 +1,18 @@
 """Find the header among the first rows of a sheet."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
+from types import MappingProxyType
 from typing import NamedTuple
 
 from fleetlife.data.errors import NoTableError, UnreadableError
 from fleetlife.data.reading.cell import Cell
+from fleetlife.data.reading.vocabulary import plain
 from fleetlife.data.settings.parts import Part
 from fleetlife.data.settings.reading import Reading
 
 from . import refusals
-from .matching import Certainty, Match, is_mapped, matches_of, recognised
+from .matching import Certainty, Match, factor_of, is_mapped, matches_of, recognised
 from .shapes import Shape, likely_shape, sure_shape
 from .titles import Title, content_of, is_under_title, one_row, two_rows
 
@@ -38,13 +40,15 @@ class Header(NamedTuple):
     #: Its place among the sheet's rows, from 0, and how many it takes.
     first_row: int
     rows: int
+    #: Each factor to its position.
+    factors: Mapping[str, int] = MappingProxyType({})
 
     @property
     def cells(self) -> list[str]:
         return [title.text for title in self.titles]
 
     def unused(self) -> list[int]:
-        used = {*self.columns.values(), *self.unit_columns}
+        used = {*self.columns.values(), *self.unit_columns, *self.factors.values()}
         return [position for position, title in enumerate(self.titles) if title.text and position not in used]
 
     def unexplained(self, reading: Reading) -> list[Title]:
@@ -69,7 +73,8 @@ def find_header(rows: Sequence[Sequence[Cell]], lines: Sequence[int], reading: R
         seen.append(candidate)
     for candidate in seen:
         has_data = any(title.holds in ("numbers", "dates") for title in candidate.titles)
-        if has_data and (shape := likely_shape(candidate.titles, reading)) and _is_on_its_data(candidate, rows):
+        shape = likely_shape(candidate.titles, reading)
+        if shape and (shape.kind == "assets" or (has_data and _is_on_its_data(candidate, rows))):
             return _header(candidate, shape, lines, reading)
     raise refusals.no_header([(lines[each.first_row], each.titles) for each in seen], reading)
 
@@ -92,7 +97,7 @@ def _needs_both(
     """Not where the upper row is only a title, or the lower one is the first row of a catalogue."""
     titles = one_row(upper, below)
     alone = sure_shape(titles, reading) or likely_shape(titles, reading)
-    if alone and alone.kind == "parts":
+    if alone and alone.kind in ("parts", "assets"):
         return recognised(lower, reading) > 1
     if alone and not is_under_title(upper, lower):
         return False  # a first row of data with words where numbers belong, which is rejected as such
@@ -125,7 +130,17 @@ def _header(candidate: _Candidate, shape: Shape, lines: Sequence[int], reading: 
         stated_unit=" ".join(units) or None,
         first_row=candidate.first_row,
         rows=candidate.rows,
+        factors=_factors(line, titles, shape.kind, reading),
     )
+
+
+def _factors(line: int, titles: Sequence[Title], kind: str, reading: Reading) -> dict[str, int]:
+    found: dict[str, list[Match]] = {}
+    for position, title in enumerate(titles):
+        if name := factor_of(title, kind, reading):
+            is_exact = is_mapped(title, reading) or title.spellings[0][0] == plain(name)
+            found.setdefault(name, []).append(Match(Certainty.OURS if is_exact else Certainty.USUAL, position, None))
+    return {name: _only(line, titles, name, matches).position for name, matches in found.items()}
 
 
 def _only(line: int, titles: Sequence[Title], name: str, found: list[Match]) -> Match:

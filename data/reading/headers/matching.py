@@ -13,7 +13,8 @@ from .clocks import clock_of
 from .titles import Title, one_row
 
 #: The columns of each kind of table.
-COLUMNS = {**KINDS, "parts": ("part_type", *Part.model_fields)}
+COLUMNS = {**KINDS, "parts": ("part_type", *Part.model_fields), "assets": ("asset",)}
+WITH_FACTORS = ("lifetimes", "installations", "events", "assets")
 _OURS = {kind: {plain(name): name for name in names} for kind, names in COLUMNS.items()}
 
 
@@ -45,7 +46,11 @@ def matches_of(titles: Sequence[Title], kind: str, reading: Reading, weak: str |
     for position, title in enumerate(titles):
         hits = ((names[key], sure, unit) for key, unit in title.spellings for names, sure in known if key in names)
         name, certainty, unit = next(hits, None) or _weak_match(title, kind, WEAK_HEADERS[weak or kind])
-        if name in COLUMNS[kind] and (certainty or name not in reading.set):
+        # A factor's header is no synonym of ours, but it may still name the asset or the position.
+        is_claimed = (
+            certainty < Certainty.OURS and name not in ("asset", "position") and factor_of(title, kind, reading)
+        )
+        if name in COLUMNS[kind] and not is_claimed and (certainty or name not in reading.set):
             matches.setdefault(name, []).append(Match(certainty, position, unit))
     _drop_foreign_entry(titles, matches, kind)
     if kind == "installations" and "failed" not in {*matches, *reading.set}:
@@ -57,6 +62,15 @@ def recognised(row: Sequence[Cell], reading: Reading) -> int:
     """How many of our columns a row names, as the kind of table that it suits best."""
     titles = one_row(row)
     return max(len(matches_of(titles, kind, reading)) for kind in COLUMNS)
+
+
+def factor_of(title: Title, kind: str, reading: Reading) -> str | None:
+    """The factor that a column holds, by its own header or by [columns]."""
+    if kind not in WITH_FACTORS or not reading.factors:
+        return None
+    names = {plain(name): name for name in reading.factors if name not in KINDS.get(kind, ("asset",))}
+    keys = [plain(reading.columns[key]) for key, _ in title.spellings if key in reading.columns]
+    return next((names[key] for key in keys or [key for key, _ in title.spellings] if key in names), None)
 
 
 def is_mapped(title: Title, reading: Reading) -> bool:

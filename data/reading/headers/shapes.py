@@ -7,7 +7,7 @@ from fleetlife.data.reading.cell import Cell
 from fleetlife.data.reading.vocabulary import ROW_NUMBERS
 from fleetlife.data.settings.reading import Reading
 
-from .matching import COLUMNS, Certainty, Matches, is_mapped, matches_of
+from .matching import COLUMNS, Certainty, Matches, factor_of, is_mapped, matches_of
 from .titles import Title
 
 #: For each kind, one column of each tuple must be there.
@@ -93,6 +93,11 @@ def _likely_shapes(titles: Sequence[Title], reading: Reading) -> Iterator[Shape]
         yield bounds
     if "age" in lifetimes.matches and (_implied(titles, lifetimes, "age", "failed") or _stands_alone(titles, reading)):
         yield lifetimes
+    if shapes["assets"].has("asset") and any(factor_of(title, "assets", reading) for title in titles):
+        # Records with one column misnamed must not pass for a list of assets.
+        marks = {"age", "failed", "event", "removal_date", "removal_meter"}
+        if not any(marks & set(shapes[kind].matches) for kind in ("lifetimes", "events", "installations")):
+            yield shapes["assets"]
 
 
 def _implied(titles: Sequence[Title], shape: Shape, column: str, implied: str) -> str | None:

@@ -207,6 +207,10 @@ def _parts(cells: TypedColumns) -> Typed:
     return Typed({**names, "settings": [json.dumps(row, ensure_ascii=False) for row in filled]})
 
 
+def _assets(cells: TypedColumns) -> Typed:
+    return Typed({"asset": cells.text("asset", required=True)})
+
+
 def _names(cells: TypedColumns, *optional: str) -> dict[str, ArrayLike]:
     part_type = cells.text("part_type", required=True)
     return {"part_type": part_type, **{name: cells.text(name) for name in optional if name in cells}}
@@ -226,4 +230,5 @@ READERS: dict[str, Callable[[TypedColumns], Typed]] = {
     "usage": _usage,
     "wear": _wear,
     "parts": _parts,
+    "assets": _assets,
 }

@@ -9,6 +9,7 @@ import pandas as pd
 
 from fleetlife.data.errors import NoTableError, UnreadableError
 from fleetlife.data.findings import files as found
+from fleetlife.data.findings.factors import FactorUnreadable
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.reading.cell import as_text
 from fleetlife.data.reading.formats.detect import sheets_of
@@ -18,6 +19,7 @@ from fleetlife.data.reading.headers.matching import COLUMNS, Certainty
 from fleetlife.data.reading.sheet import Sheet
 from fleetlife.data.settings.reading import Reading
 
+from .factors import Factors, read_factors
 from .grid import Grid, grid_of
 from .kinds import READERS
 from .typed_columns import TypedColumns
@@ -37,6 +39,7 @@ class Table(NamedTuple):
     #: Our column to the words in it that mean nothing to us.
     unknown_words: dict[str, list[str]]
     running_totals: list[str]
+    factors: Factors
 
     @property
     def lists_failures_only(self) -> bool:
@@ -78,11 +81,12 @@ def _contents(path: Path, name: str, reading: Reading) -> Contents:
             continue
         try:
             grid = grid_of(sheet, its_reading)
-            contents.tables.append(_table(sheet.name, grid, stem, its_reading))
+            table, where = _table(sheet.name, grid, stem, its_reading), _where(name, sheet)
+            contents.tables.append(table)
             contents.notes.extend(_notes(name, sheet, grid, its_reading))
-            contents.notes.extend(
-                found.RunningTotal(None, _where(name, sheet), each) for each in contents.tables[-1].running_totals
-            )
+            contents.notes.extend(found.RunningTotal(None, where, each) for each in table.running_totals)
+            for factor, lines in table.factors.unreadable.items():
+                contents.notes.append(FactorUnreadable(None, where, factor, len(lines), lines[0]))
         except NoTableError as error:
             if error.cause != "it is empty":
                 contents.other_sheets.append(error.in_sheet(sheet.name))
@@ -121,7 +125,16 @@ def _table(sheet: str | None, grid: Grid, stem: str, reading: Reading) -> Table:
     if outcome is not None:
         rejected["outcome"] = outcome[faulty]
     sound = rows.drop(index=faulty) if faulty else rows
-    return Table(sheet, header, sound, rejected, grid.skipped, cells.unknown_words, cells.running_totals)
+    return Table(
+        sheet,
+        header,
+        sound,
+        rejected,
+        grid.skipped,
+        cells.unknown_words,
+        cells.running_totals,
+        read_factors(grid, reading),
+    )
 
 
 def _overflow(delimiter: str) -> str:

@@ -14,7 +14,8 @@ WITH readings AS (
     FROM lifetimes l JOIN parts USING (part_type) LEFT JOIN worn USING (part_type, serial)
     WHERE designated_resource IS NOT NULL
 )
-SELECT part_type, entry_age, seen_age AS age, failed OR is_worn AS failed, count,
+SELECT part_type, life, in_service, entry_age, seen_age AS age, failed OR is_worn AS failed, count,
+       CASE WHEN failed THEN failure_mode END AS failure_mode,
        coalesce(CASE WHEN is_worn THEN worn_at ELSE age_upper END, 'NaN') AS age_upper,
        -- A number for each unit, 0 without a serial. A spreadsheet may have dropped a serial's zeros.
        CASE WHEN serial IS NULL THEN 0 ELSE (hash(ltrim(serial, '0')) >> 1)::BIGINT | 1 END AS unit,
