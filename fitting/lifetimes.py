@@ -23,7 +23,9 @@ class Lifetimes(NamedTuple):
     units: Floats
 
     @classmethod
-    def of(cls, lifetimes: pd.DataFrame, group: Ints) -> Self:
+    def of(cls, lifetimes: pd.DataFrame, group: Ints | None = None) -> Self:
+        """Without `group`, the table has such a column."""
+
         def column(name: str, default: float) -> Floats:
             if name not in lifetimes:
                 return np.broadcast_to(default, len(lifetimes))
@@ -31,7 +33,7 @@ class Lifetimes(NamedTuple):
             return values if np.isnan(default) else np.where(np.isnan(values), default, values)
 
         return cls(
-            group.astype(np.int64, copy=False),
+            np.asarray(lifetimes["group"] if group is None else group, np.int64),
             column("age", np.nan),
             lifetimes["failed"].to_numpy(bool),
             column("entry_age", 0.0),

@@ -8,9 +8,11 @@ from .extension.watch import LedgerWatch
 from .orchestration.workers import local_cores
 from .report.summary import Summary, summarise
 from .results.check_intervals import CheckIntervals
+from .results.factors import FactorTrials, FactorVerdicts
 from .results.fits import Fits
 from .results.fleet_watch import FleetWatch
 from .results.laws_in_use import LawsInUse
+from .results.refinement import Refinements
 from .results.replacement_ages import ReplacementAges
 from .results.residual_life import ResidualLife
 from .results.result import Result
@@ -23,7 +25,8 @@ STEPS: dict[str, Step] = {
     "Load records": load,
     "Build lives": build,
     "Fit wear": Compute(Wear()),
-    "Fit laws and weigh extensions": Compute(Fits(), LawsInUse(), Extensions()),
+    "Test factors": Compute(FactorTrials(), FactorVerdicts()),
+    "Fit laws and weigh extensions": Compute(Fits(), Refinements(), LawsInUse(), Extensions()),
     "Model residual life": Compute(ResidualLife(), UnitOutlook()),
     "Optimise checks and replacements": Compute(CheckIntervals(), ReplacementAges()),
     "Simulate systems": Compute(Strategies()),

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from fleetlife.fitting.estimates.fits import Fitted
+from fleetlife.fitting.estimates.fits import Fitted, find_maxima, fits_table
 from fleetlife.fitting.lifetimes import Lifetimes
-from fleetlife.models.laws import laws_in
+from fleetlife.fitting.solver.maxima import Sample
+from fleetlife.models.laws import Exponential, laws_in
 from fleetlife.models.numerics.arrays import Floats
 from fleetlife.models.numerics.tables import stacked
 
@@ -22,8 +23,8 @@ _SLACK = 2
 class Causes(NamedTuple):
     two_cause_fits: pd.DataFrame
     mode_fits: pd.DataFrame
-    #: Each law that is clearly better, the best of a group first. It has parameters, `is_named` and `late_is_unseen`,
-    #: and a `weight` beside the single laws together.
+    #: Each law that is clearly better, the best of a group first. It has parameters, `is_named`, `late_is_unseen`,
+    #: `fit_p_value`, and a `weight` beside the single laws together.
     laws: pd.DataFrame
     #: The weights of each of those laws add up to 1.
     members: pd.DataFrame
@@ -45,6 +46,7 @@ def causes_of(fitted: Fitted, lives: Lifetimes, mode_names: pd.Series, min_failu
     best = table.groupby("group")["lead"].transform("max")
     odds, singles = np.exp((table["lead"] - best) / 2), np.exp(-(best + CLEAR_LEAD["competing"]) / 2)
     table["weight"] = odds / (odds.groupby(table["group"]).transform("sum") + singles)
+    table["fit_p_value"] = _p_values(table, fitted.each_part)
     fits = unnamed.table.assign(in_use=unnamed.table["in_use"] & ~unnamed.table["group"].isin(named["group"]))
     return Causes(
         fits.drop(columns="lead"), modes.table, table.drop(columns=["lead", "aic"], errors="ignore"), stacked(members)
@@ -62,3 +64,23 @@ def _clear_products(products: pd.DataFrame, fitted: Fitted, unnamed: pd.DataFram
     by_two = unnamed.groupby("group")["log_likelihood"].max().reindex(group).to_numpy() - _SLACK
     needed = np.fmax(singles["log_likelihood"].max().to_numpy()[group], by_two) - _SLACK
     return products.assign(lead=lead, is_named=True, late_is_unseen=False)[(lead > 0) & (unlabelled > needed)]
+
+
+@np.errstate(all="ignore")
+def _p_values(laws: pd.DataFrame, each_part: list[Lifetimes]) -> Floats:
+    """On the clock of its own cumulative hazard, any true law is exponential.
+
+    The test is lenient, as the law was fitted.
+    """
+    on_clock = {}
+    for rows, family in laws_in(laws):
+        for position, row in enumerate(rows):
+            lives = each_part[laws["group"].iloc[row]]
+            age, entry_age, upper = 0.0 - np.asarray(
+                family[position].log_sf([lives.age, lives.entry_age, lives.age_upper])
+            )
+            on_clock[row] = lives._replace(age=age + 1e-300 * lives.failed, entry_age=entry_age, age_upper=upper)
+    if not on_clock:
+        return np.empty(0)
+    sample = Sample(Lifetimes.joined([on_clock[row] for row in range(len(laws))]), len(laws))
+    return np.asarray(fits_table(sample, [find_maxima(sample, Exponential, 1)], 1)["fit_p_value"])

@@ -19,6 +19,7 @@ from .members import MEMBERS
 #: Modes with too few failures, and failures with no mode, go together under this name.
 OTHER = "(other)"
 _MOST_MODES = 12
+_NO_LAWS = pd.DataFrame({"group": np.empty(0, np.int64), "law": ""})
 _STAGES = {2: (Competing.name, ("early", "late")), 3: (ThreeCompeting.name, ("early", "middle", "late"))}
 
 
@@ -44,7 +45,7 @@ class Product(NamedTuple):
     members: pd.DataFrame
 
 
-_NO_PRODUCT = Product(*[pd.DataFrame({"group": np.empty(0, int), "law": "", "aic": np.empty(0)})] * 2)
+_NO_PRODUCT = Product(_NO_LAWS.assign(aic=0.0), _NO_LAWS.assign(weight=0.0))
 
 
 def fit_modes(lives: Lifetimes, names: pd.Series, min_failures: Floats) -> Modes:

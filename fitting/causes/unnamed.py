@@ -17,7 +17,7 @@ from .search import MODELS, Peaks, best_peaks, fine_sketch
 
 FAILURES_NEEDED = 10
 #: The lead in AIC over every single law that counts as clear. The search for a mixture has more ways to be lucky.
-CLEAR_LEAD = {"competing": 5.0, "mixture": 7.0}
+CLEAR_LEAD = {"competing": 6.0, "mixture": 9.0}
 _PARAMETERS = {"competing": 4, "mixture": 5}
 
 

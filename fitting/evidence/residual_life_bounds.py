@@ -7,18 +7,23 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from fleetlife.fitting.causes.choice import Causes
 from fleetlife.fitting.estimates.fits import Fitted, find_maxima
 from fleetlife.fitting.estimates.goodness_of_fit import LEVEL
 from fleetlife.fitting.lifetimes import Lifetimes
 from fleetlife.fitting.solver.maxima import Maxima, Sample
 from fleetlife.fitting.solver.profile import profile_bound
 from fleetlife.models.laws import Law, Weibull
+from fleetlife.models.laws.weighted import WeightedLaws
 from fleetlife.models.numerics.arrays import Floats, Ints
+from fleetlife.models.numerics.tables import stacked
 
 #: Choosing among laws spends confidence, so each is held to this share of the tail probability.
 _TAIL_SHARE = 0.6
 #: A law that fits worse than the best gives up so much of its χ² allowance per unit of AIC.
 _AIC_DISCOUNT = 0.5
+#: A law of several causes with less weight than this has no say.
+_LEAST_WEIGHT = 0.02
 
 
 @np.errstate(all="ignore")
@@ -54,6 +59,32 @@ def likelihood_bound(fitted: Fitted, asked: pd.DataFrame) -> pd.DataFrame:
         bounds[-1, rows] = _residual_bound(late, asked.iloc[rows], np.sqrt(allowance[rows]))
     law = np.array([*names, "late_weibull"], dtype=object)[bounds.argmin(axis=0)]
     return pd.DataFrame({"bound": bounds.min(axis=0), "law": law}, asked.index).where(pd.Series(is_usable, asked.index))
+
+
+def with_causes(bounds: pd.DataFrame, causes: Causes, asked: pd.DataFrame) -> pd.DataFrame:
+    """Each law of several causes that clearly beats the single laws has a say too, by a quantile of its members.
+
+    Where no single law fits, it speaks alone, unless it fails the test of fit as well.
+    """
+    cases = (
+        asked.reset_index(names="row")
+        .merge(causes.laws.loc[causes.laws["weight"] >= _LEAST_WEIGHT, ["group", "law", "fit_p_value"]])
+        .reset_index(names="case")
+    )
+    cases = cases[cases["row"].map(bounds["bound"].notna()).astype(bool) | ~(cases["fit_p_value"] < LEVEL)]
+    if cases.empty:
+        return bounds
+    members = cases[["case", "group", "law"]].merge(causes.members)
+    laws, each = (
+        WeightedLaws.of(members.assign(group=members["case"]), cases["case"].max() + 1),
+        cases.set_index("case"),
+    )
+    each = each.reindex(range(len(laws.weights)))
+    residual = laws.quantity(lambda law, sets, age: law.gamma_residual(age, each["gamma_percent"].to_numpy()[sets]))
+    between = 1 - 2 * _TAIL_SHARE * (1 - each["confidence"].to_numpy())
+    lower, _ = residual.bounds(cases["case"].to_numpy(), cases["age"].to_numpy(), between)
+    both = stacked([bounds.reset_index(names="row"), cases[["row", "law"]].assign(bound=lower)])
+    return both.sort_values("bound", kind="stable").drop_duplicates("row").set_index("row").reindex(bounds.index)
 
 
 def _late_weibull(each_part: Sequence[Lifetimes], knot: Floats, best_aic: Floats) -> Maxima:

@@ -20,7 +20,7 @@ from .regression import Fit
 from .study import Designs, Study
 
 #: The false-discovery rate across the fleet. It is under 5% so that the choice of law cannot push it over.
-DISCOVERY_RATE = 0.04
+DISCOVERY_RATE = 0.03
 #: Pairs of a group and the name of a factor.
 Pairs = Collection[tuple[int, str]]
 
@@ -95,7 +95,10 @@ def tests_table(designs: Designs, families: Sequence[type[SingleLaw]]) -> pd.Dat
             for index, at in zip(*np.nonzero(study.has_factor[:, parts]), strict=True):
                 key = study.groups[parts[at]], index
                 tests[key] = tests[key]._replace(
-                    status="ok", law=family.name, p_value=p_value[index, at], moves_with_others=is_tied[index, at]
+                    status="no_maximum" if np.isnan(p_value[index, at]) else "ok",
+                    law=family.name,
+                    p_value=p_value[index, at],
+                    moves_with_others=is_tied[index, at],
                 )
     return pd.DataFrame(tests.values(), columns=_Test._fields)
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from fleetlife.fitting.lifetimes import Lifetimes
 from fleetlife.models.factor_kinds import NOT_RECORDED
 from fleetlife.models.numerics.arrays import Floats
 
@@ -34,7 +35,8 @@ class Scales(NamedTuple):
 
 def scales_of(designs: Designs, wanted: pd.DataFrame, confidence: Floats) -> Scales:
     """`wanted` has `group`, `law` and `factor`. A group whose law has no peak with those factors gets no effects."""
-    size, effects = len(designs.lives.age), []
+    size = len(designs.lives.age)
+    effects: list[Effect] = []
     scales = Scales(
         np.zeros(size), np.zeros(size), np.zeros(size), {name: np.zeros(size) for name in wanted["factor"]}, wanted
     )
@@ -51,7 +53,7 @@ def scales_of(designs: Designs, wanted: pd.DataFrame, confidence: Floats) -> Sca
                 variance = ((design.cells @ errors[:terms, :, at]) ** 2).sum(axis=1)[design.cell_of_row]
                 for index in np.flatnonzero(kept[:, part]).tolist():
                     fitted, cautious, doubt = _of_factor(
-                        design, index, columns, coefficients[:terms, at], least[:terms, at], designs.lives.units[rows]
+                        design, index, columns, coefficients[:terms, at], least[:terms, at], designs.lives.take(rows)
                     )
                     scales.fitted[rows] += fitted
                     scales.cautious[rows] += cautious
@@ -62,7 +64,7 @@ def scales_of(designs: Designs, wanted: pd.DataFrame, confidence: Floats) -> Sca
 
 
 def _of_factor(
-    design: Design, index: int, columns: Floats, coefficients: Floats, bounds: Floats, units: Floats
+    design: Design, index: int, columns: Floats, coefficients: Floats, bounds: Floats, lives: Lifetimes
 ) -> tuple[Floats, Floats, Floats]:
     """Its share of `fitted` and of `cautious`, and how far below that a level with no failures may lie."""
     is_own = np.array([term.factor == index for term in design.terms])
@@ -75,7 +77,12 @@ def _of_factor(
     cautious = np.where(has_failures, fitted, np.fmax(at_least, weakest))
     doubt = np.where(is_missing, 0, np.fmin(cautious - at_least, _MOST_DOUBT))
     cautious = np.where(is_missing, np.minimum(cautious, weakest), cautious)
-    if is_known.any():
-        # Failures whose value is missing belong to some level, so they may not be put down to its being missing.
-        fitted = np.where(is_missing, np.maximum(fitted, np.average(fitted[is_known], weights=units[is_known])), fitted)
+    # A failure with no value belongs to some level, so it may not be put down to the value's being missing.
+    # Each such life takes that of a known one of like age and outcome, unless they do better than that.
+    for outcome in (lives.failed, ~lives.failed):
+        known, unknown = np.flatnonzero(is_known & outcome), np.flatnonzero(is_missing & outcome)
+        if known.size:
+            known = known[np.argsort(lives.age[known], kind="stable")]
+            alike = known[np.searchsorted(lives.age[known], lives.age[unknown]).clip(max=len(known) - 1)]
+            fitted[unknown] = np.maximum(fitted[unknown], fitted[alike])
     return np.where(has_failures, fitted, np.nan), cautious, doubt

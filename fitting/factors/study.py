@@ -119,19 +119,24 @@ class Study:
                 yield family, parts
 
     def eliminate(self, family: type[SingleLaw], parts: Ints) -> tuple[Floats, Mask]:
-        """Factor × part: the p-value when it was left out, or else in the end; and whether it needed others to go.
+        """Factor × part: the p-value when it was left out, or else in the end; and whether it moves with others.
 
-        Factors that move together each look idle beside the other, so the idlest is left out and the rest tested again.
+        Such factors each look idle beside the other, so the idlest is left out and the rest are tested again.
+        One that is not idle, but leaves the likelihood with no peak, is left out with no p-value.
         """
         fit, kept = self.full(family).take(parts), self.has_factor[:, parts].copy()
         first = p_value = self._cautious(fit, *(each[:, parts] for each in self._full_tests(family)))
-        while (again := np.flatnonzero((kept.sum(axis=0) > 1) & (kept & (p_value > _DISPENSABLE)).any(axis=0))).size:
+        is_peak = fit.is_peak.copy()
+        while True:
+            has_idle = np.any(kept & (p_value > _DISPENSABLE), axis=0)
+            if not (again := np.flatnonzero((kept.sum(axis=0) > 1) & (has_idle | ~is_peak))).size:
+                return p_value, np.isnan(p_value) | ((first > _DISPENSABLE) & (p_value < first / 10))
             idlest = len(kept) - 1 - np.where(kept, p_value, -1)[::-1, again].argmax(axis=0)
-            kept[idlest, again] = False
-            fit, p_value = self.with_only(family, parts[again], kept[:, again]), p_value.copy()
+            kept[idlest, again], p_value = False, p_value.copy()
+            p_value[idlest, again] = np.where(has_idle[again], p_value[idlest, again], np.nan)
+            fit = self.with_only(family, parts[again], kept[:, again])
             retested = self._cautious(fit, *self._ratios(family, fit, kept[:, again]))
-            p_value[:, again] = np.where(kept[:, again], retested, p_value[:, again])
-        return p_value, (first > _DISPENSABLE) & (p_value < first / 10)
+            p_value[:, again], is_peak[again] = np.where(kept[:, again], retested, p_value[:, again]), fit.is_peak
 
     @cached_property
     def estimable(self) -> Mask:

@@ -15,7 +15,7 @@ from fleetlife.models.maintenance.kti import CheckModel, Checks
 from fleetlife.models.numerics.arrays import Values, rounded
 from fleetlife.models.numerics.global_minimum import Minimum
 
-from .doubt import Doubt
+from .doubt import doubt_of
 from .result import Output, PerPartType
 
 _PERFECT_CHECKS = {"service_time": 0.0, "detection": 1.0, "false_alarm": 0.0}
@@ -60,7 +60,7 @@ class CheckIntervals(PerPartType):
 
 def _advised(batch: Batch, checks: Checks, optima: pd.DataFrame) -> Iterator[pd.DataFrame]:
     """The rows of the optima with their advice. Where checks are perfect, the two models share it."""
-    doubt, resource = Doubt.of(batch), batch.each(lambda part: part.designated_resource or np.inf)
+    doubt, resource = doubt_of(batch), batch.each(lambda part: part.designated_resource or np.inf)
     renewal_time = batch.each(lambda part: part.repair_time if part.replacement_time is None else part.replacement_time)
     for renews, rows in optima.reset_index(drop=True).groupby("check_renews", sort=False):
         cases = pd.DataFrame(checks._asdict()).iloc[rows["group"]].reset_index(names="group")

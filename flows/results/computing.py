@@ -27,6 +27,8 @@ def compute(database: Connection, results: Sequence[Result], dask: str | None = 
             store.write(database, _stored(first, first.compute(_fleet(database, first, dask))))
             continue
         sharing = [result for result in together if isinstance(result, PerPartType)]
+        if not (sharing := [each for each in sharing if not each.needs or store.has_rows(database, each.needs)]):
+            continue
         reads = list(dict.fromkeys(name for result in sharing for name in result.reads))
         fleet = batches(database, reads, most_parts=BATCH_PARTS, most_rows=BATCH_ROWS, only=only)
         spread = spread_over(dask if any(result.is_heavy for result in sharing) else None)
@@ -79,6 +81,8 @@ def _each_guarded(results: Sequence[PerPartType], batch: Batch) -> list[Tables]:
 
 def _guarded(result: PerPartType, batch: Batch) -> Tables:
     """Should a batch fail, halve it until the part type at fault stands alone, and report that one."""
+    if result.needs and batch[result.needs].empty:
+        return {}
     try:
         return _stored(result, result.compute(batch))
     except (ArithmeticError, LookupError, TypeError, ValueError) as error:

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from fleetlife.data.warehouse.batches import Batch
+from fleetlife.data.warehouse.batches import Batch, once_a_batch
 from fleetlife.models.laws import Law
 from fleetlife.models.laws.weighted import WeightedLaws
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask, Values
@@ -26,15 +26,8 @@ class Doubt(NamedTuple):
     longest: Floats
 
     @classmethod
-    def of(cls, batch: Batch) -> Self:
-        """Of a batch that has `laws_in_use` and `weighted_laws`."""
-        in_use = batch["laws_in_use"].set_index("group")
-        has_bounds = np.isin(np.arange(len(batch)), in_use.index[in_use["gamma_life_lower"].notna()])
-        return cls.given(batch, WeightedLaws.of(batch["weighted_laws"], len(batch)), has_bounds, in_use)
-
-    @classmethod
     def given(cls, batch: Batch, laws: WeightedLaws, has_bounds: Mask, in_use: pd.DataFrame) -> Self:
-        from_lives = in_use["law_source"].isin(["fitted", "pinned"]).reindex(range(len(batch)), fill_value=False)
+        from_lives = (~in_use["law_source"].isin(["given", "wear"])).reindex(range(len(batch)), fill_value=False)
         oldest = batch.each(lambda part: part.oldest_age or None)
         longest = np.where(from_lives & ~np.isnan(oldest), _OPEN * oldest, np.inf)
         return cls(laws, np.where(has_bounds, batch.each(lambda part: part.confidence), np.nan), longest)
@@ -49,3 +42,11 @@ class Doubt(NamedTuple):
         """The two columns that bound a length of life."""
         lower, upper = self.bounds(formula, group, age)
         return {f"{name}_lower": lower, f"{name}_upper": np.where(upper < self.longest[group], upper, np.nan)}
+
+
+@once_a_batch
+def doubt_of(batch: Batch) -> Doubt:
+    """Of a batch that has `laws_in_use` and `weighted_laws`."""
+    in_use = batch["laws_in_use"].set_index("group")
+    has_bounds = np.isin(np.arange(len(batch)), in_use.index[in_use["gamma_life_lower"].notna()])
+    return Doubt.given(batch, WeightedLaws.of(batch["weighted_laws"], len(batch)), has_bounds, in_use)

@@ -2,14 +2,12 @@
 
 from collections.abc import Iterator
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.findings.laws import (
-    Extrapolation,
     LocalMaximum,
     NoAgeingLaw,
     NoMaximum,
@@ -17,7 +15,7 @@ from fleetlife.data.findings.laws import (
     TooFewFailures,
 )
 from fleetlife.data.settings.parts import PartType
-from fleetlife.data.warehouse.batches import Batch
+from fleetlife.data.warehouse.batches import Batch, once_a_batch
 from fleetlife.data.warehouse.store import records_in
 from fleetlife.fitting.estimates.fits import Fitted, fit_every_law
 from fleetlife.fitting.estimates.observed_survival import survival_with_band
@@ -29,8 +27,6 @@ from fleetlife.models.numerics.arrays import Floats
 from .result import Output, PerPartType
 
 _CURVE_POINTS = 60
-#: A mean life this many times the oldest age is mostly the law's guess.
-_FAR = 5
 
 
 class Fit(NamedTuple):
@@ -39,14 +35,13 @@ class Fit(NamedTuple):
     law: str
     status: str
     selected: bool
-    mean_life: float
     local_maximum: bool
 
 
 class Fits(PerPartType):
     reads = ("fitted_lives",)
     writes = ("fits", "parameter_bounds", "observed_survival")
-    finds = ("too_few_failures", "pinned_law_failed", "no_ageing_law", "no_maximum", "local_maximum", "extrapolation")
+    finds = ("too_few_failures", "pinned_law_failed", "no_ageing_law", "no_maximum", "local_maximum")
     is_heavy = True
 
     def compute(self, batch: Batch) -> Output:
@@ -84,16 +79,11 @@ class BatchFits(NamedTuple):
     table: pd.DataFrame
 
 
-_OF_BATCH: WeakKeyDictionary[Batch, BatchFits] = WeakKeyDictionary()
-
-
+@once_a_batch
 def fits_of(batch: Batch) -> BatchFits:
-    """Of a batch that has `fitted_lives`. Results that share the batch share this work."""
-    if batch not in _OF_BATCH:
-        lives = Lifetimes.of(batch["fitted_lives"], batch["fitted_lives"]["group"].to_numpy())
-        free = fit_every_law(lives, batch.each(lambda part: part.min_failures))
-        _OF_BATCH[batch] = BatchFits(free, _with_settings(free.table, batch.part_rows))
-    return _OF_BATCH[batch]
+    """Of a batch that has `fitted_lives`."""
+    free = fit_every_law(Lifetimes.of(batch["fitted_lives"]), batch.each(lambda part: part.min_failures))
+    return BatchFits(free, _with_settings(free.table, batch.part_rows))
 
 
 def _with_settings(fits: pd.DataFrame, parts: pd.DataFrame) -> pd.DataFrame:
@@ -140,5 +130,3 @@ def _findings(part: PartType, fits: list[Fit]) -> Iterator[Finding]:
         yield NoMaximum(name, unbounded) if has_ageing_law else NoAgeingLaw(name, unbounded, is_ageless)
     if chosen and chosen.local_maximum:
         yield LocalMaximum(name, chosen.law)
-    if chosen and chosen.status == "ok" and not chosen.mean_life < _FAR * (oldest := part.oldest_age or 0):
-        yield Extrapolation(name, chosen.mean_life, oldest, part.unit)

@@ -10,8 +10,9 @@ from fleetlife.data.findings.finding import Finding
 from fleetlife.data.findings.laws import LawChanged, LawLost, LifeChanged, PoorFit
 from fleetlife.data.findings.maintenance import MissingSettings
 from fleetlife.data.settings.parts import PartType
-from fleetlife.data.warehouse.store import records_in
+from fleetlife.data.warehouse.store import Tables, records_in
 from fleetlife.fitting.estimates.goodness_of_fit import LEVEL
+from fleetlife.models.numerics.tables import stacked
 
 from .result import Fleet, FleetWide, Output
 
@@ -22,21 +23,23 @@ _LEAST_WEIGHT, _NEAR_AIC = 0.02, 4
 
 
 class FleetWatch(FleetWide):
-    reads = ("fits", "laws_in_use", "law_weights", "previous_laws_in_use")
+    reads = ("fits", "laws_in_use", "law_weights", "work.law_facts", "previous_laws_in_use")
     finds = ("poor_fit", "law_changed", "life_changed", "missing_setting")
 
     def compute(self, fleet: Fleet) -> Output:
         findings = [
-            *_poor_fits(fleet.tables["fits"]),
+            *_poor_fits(fleet.tables),
             *_changed_laws(fleet.tables["laws_in_use"], fleet.tables["previous_laws_in_use"], _plausible(fleet)),
             *(finding for part in fleet.parts.values() for finding in _missing_settings(part)),
         ]
         return Output({}, findings)
 
 
-def _poor_fits(fits: pd.DataFrame) -> Iterator[Finding]:
+def _poor_fits(tables: Tables) -> Iterator[Finding]:
     """Benjamini–Hochberg across part types, so that a large fleet does not drown in false alarms."""
-    tested = fits.loc[fits["selected"] & fits["fit_p_value"].notna(), ["part_type", "law", "fit_p_value"]]
+    refined = tables["work.law_facts"].merge(tables["laws_in_use"], on="part_type")
+    fits = tables["fits"][tables["fits"]["selected"] & ~tables["fits"]["part_type"].isin(refined["part_type"])]
+    tested = stacked(each[["part_type", "law", "fit_p_value"]] for each in (fits, refined)).dropna()
     for part_type, law, p_value in tested[fdrcorrection(tested["fit_p_value"].to_numpy(), LEVEL)[0]].to_numpy():
         yield PoorFit(part_type, law, p_value)
 

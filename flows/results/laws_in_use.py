@@ -1,25 +1,35 @@
 """The one law of each part type that gives the estimates, and the weighted set that gives bounds and advice."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
-from fleetlife.data.findings.laws import WearLawUsed
+from fleetlife.data.findings.finding import Finding
+from fleetlife.data.findings.laws import Extrapolation, WearLawUsed
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.fitting.doubt.wear import weigh_wear
 from fleetlife.fitting.doubt.weighing import Weighing, weigh
-from fleetlife.models.laws import PARAMETERS, Exponential, Gamma, laws_in
+from fleetlife.models.laws import EVERY_PARAMETER, PARAMETERS, Exponential, Gamma, laws_in
 from fleetlife.models.laws.weighted import WeightedLaws
-from fleetlife.models.numerics.arrays import Mask
+from fleetlife.models.numerics.arrays import Mask, sums
+from fleetlife.models.numerics.tables import stacked
 
 from .doubt import Doubt
 from .fits import fits_of
+from .refinement import READS, refined_in
 from .result import Output, PerPartType
+
+#: A mean life this many times the oldest age is mostly the law's guess.
+_FAR = 5
+#: A member with less weight is left out.
+_SLIGHT = 1e-5
 
 
 class LawsInUse(PerPartType):
-    reads = ("fitted_lives", "wear_fits", "wear")
+    reads = (*READS, "wear_fits", "wear")
     writes = ("laws_in_use", "law_weights", "weighted_laws")
-    finds = ("wear_law_used",)
+    finds = ("wear_law_used", "extrapolation")
     is_heavy = True
 
     def compute(self, batch: Batch) -> Output:
@@ -40,25 +50,36 @@ class LawsInUse(PerPartType):
             "law_weights": weighing.families,
             "weighted_laws": weighing.members,
         }
-        return Output(
-            {name: batch.named(table.sort_values("group", kind="stable")) for name, table in tables.items()},
-            [WearLawUsed(batch.parts[each].part_type) for each in group[laws["law_source"] == "wear"]],
-        )
+        return Output(batch.all_named(tables), list(_findings(batch, laws)))
+
+
+def failure_laws(batch: Batch) -> pd.DataFrame:
+    """By group: the law that the failures or the settings give. Of a batch that has `READS`."""
+    laws, refined = fits_of(batch).table.query("selected"), refined_in(batch).laws
+    is_pinned = batch.part_rows["law"].notna().to_numpy()[laws["group"]]
+    laws = laws.assign(law_source=np.select([laws["status"] == "given", is_pinned], ["given", "pinned"], "fitted"))
+    laws = stacked([laws[~laws["group"].isin(refined["group"])], refined]).set_index("group").sort_index()
+    return laws.reindex(columns=["law", "law_source", *EVERY_PARAMETER, "mean_life"])
 
 
 def _laws(batch: Batch) -> pd.DataFrame:
-    """By group. The selected law; but with too few failures and no law in the settings to use, the wear law."""
-    laws = fits_of(batch).table.query("selected").set_index("group")
-    is_pinned = np.array([batch.parts[group].law is not None for group in laws.index], bool)
-    laws["law_source"] = np.select([laws["status"] == "given", is_pinned], ["given", "pinned"], "fitted")
+    """By group. With too few failures, and no law in the settings to use, the wear law stands in."""
+    laws, worn = failure_laws(batch), batch["wear_fits"].query("trend != 'accelerating'")
+    worn = worn[_has_too_few(batch)[worn["group"]] & ~worn["group"].isin(laws.index[laws["law_source"] != "fitted"])]
+    worn = worn.assign(law=Gamma.name, law_source="wear", scale=1 / worn["rate"]).reindex(
+        columns=["group", *laws.columns]
+    )
+    return (
+        stacked([laws.drop(index=worn["group"], errors="ignore").reset_index(), worn]).set_index("group").sort_index()
+    )
 
-    worn = batch["wear_fits"].query("trend != 'accelerating'").set_index("group")
-    worn = worn[_has_too_few(batch)[worn.index] & ~worn.index.isin(laws.index[is_pinned])]
-    worn = worn.assign(law=Gamma.name, law_source="wear", scale=1 / worn["rate"])
 
-    columns = ["law", "law_source", *PARAMETERS, "mean_life"]
-    pieces = [laws.drop(index=worn.index, errors="ignore")[columns], worn.reindex(columns=columns)]
-    return pd.concat([piece for piece in pieces if len(piece)] or pieces[:1]).sort_index()
+def _findings(batch: Batch, laws: pd.DataFrame) -> Iterator[Finding]:
+    yield from (WearLawUsed(batch.parts[group].part_type) for group in laws.index[laws["law_source"] == "wear"])
+    for group, mean_life in failure_laws(batch).query("law_source != 'given'")["mean_life"].items():
+        part = batch.parts[group]
+        if not mean_life < _FAR * (oldest := part.oldest_age or 0):
+            yield Extrapolation(part.part_type, mean_life, oldest, part.unit)
 
 
 def _weighing(batch: Batch, laws: pd.DataFrame) -> Weighing:
@@ -67,17 +88,24 @@ def _weighing(batch: Batch, laws: pd.DataFrame) -> Weighing:
     source = each["law_source"].to_numpy()
     only = each["law"].where(source == "pinned").to_numpy(object)
     only[(source != "pinned") & _has_too_few(batch)] = Exponential.name
-    families, members = weigh(fitted.sample, fitted.maxima, only, (source == "pinned") | (source == "fitted"))
-    others = laws[laws["law_source"].isin(["given", "wear"])].reset_index(names="group").assign(weight=1.0)
-    if others.empty:
-        return Weighing(families, members)
-    wear_fits = batch["wear_fits"][source[batch["wear_fits"]["group"]] == "wear"]
-    given = others.loc[others["law_source"] == "given", ["group", "law", "weight", *PARAMETERS]]
-    pieces = [members, given, weigh_wear(wear_fits, batch["wear"])]
-    return Weighing(
-        pd.concat([piece for piece in (families, others[families.columns]) if len(piece)]),
-        pd.concat([piece.dropna(axis="columns", how="all") for piece in pieces if len(piece)]),
+    refined = refined_in(batch).weighing
+    left = 1 - sums(
+        refined.families["group"].to_numpy(np.int64), refined.families["weight"].to_numpy(float), len(batch)
     )
+    singles = weigh(fitted.sample, fitted.maxima, only, np.isin(source, ["pinned", "fitted", "causes"]))
+    families, members = (table.assign(weight=table["weight"] * left[table["group"]]) for table in singles)
+    others = laws[laws["law_source"].isin(["given", "wear"])].reset_index(names="group").assign(weight=1.0)
+    pieces = [
+        members,
+        refined.members,
+        others.loc[others["law_source"] == "given", ["group", "law", "weight", *PARAMETERS]],
+    ]
+    if len(wear_fits := batch["wear_fits"][source[batch["wear_fits"]["group"]] == "wear"]):
+        pieces.append(weigh_wear(wear_fits, batch["wear"]))
+    members = stacked(pieces)
+    members = members[(members["weight"] > _SLIGHT) | (source[members["group"]] != "causes")]
+    members = members.assign(weight=members["weight"] / members.groupby("group")["weight"].transform("sum"))
+    return Weighing(stacked([families, refined.families, others[families.columns]]), members)
 
 
 def _has_bounds(batch: Batch, laws: pd.DataFrame) -> Mask:

@@ -8,7 +8,7 @@ from fleetlife.models.laws import laws_in
 from fleetlife.models.maintenance.advice import advise_replacement
 from fleetlife.models.maintenance.age_replacement import Replacement, age_replacement
 
-from .doubt import Doubt
+from .doubt import doubt_of
 from .result import Output, PerPartType
 
 
@@ -27,7 +27,7 @@ class ReplacementAges(PerPartType):
         group, best = laws["group"].to_numpy(), np.empty((3, len(laws)))
         for rows, law in laws_in(laws):
             best[:, rows] = age_replacement(law, planned[group[rows]], failure[group[rows]])
-        never, doubt = np.isinf(best[0]), Doubt.of(batch)
+        never, doubt = np.isinf(best[0]), doubt_of(batch)
         resource = batch.each(lambda part: part.designated_resource or np.inf)[group]
         advice = advise_replacement(
             doubt.laws.take(group),

@@ -7,7 +7,7 @@ from fleetlife.data.warehouse.batches import Batch
 from fleetlife.models.laws import Law, laws_in
 from fleetlife.models.numerics.arrays import Floats, Ints
 
-from .doubt import Doubt
+from .doubt import doubt_of
 from .result import Output, PerPartType
 
 _GRID_STEPS = 25
@@ -44,7 +44,7 @@ def _residual_life(batch: Batch) -> pd.DataFrame:
             "law_source": chosen["law_source"].to_numpy()[row],
         }
         tables.append(pd.DataFrame(columns))
-    table, doubt = pd.concat(tables[1:] or tables).sort_values(["group", "age"]), Doubt.of(batch)
+    table, doubt = pd.concat(tables[1:] or tables).sort_values(["group", "age"]), doubt_of(batch)
     at = table["group"].to_numpy(), table["age"].to_numpy()
     lower, upper = doubt.bounds(lambda law, _, age: law.sf(age), *at)
     return table.assign(

@@ -32,6 +32,8 @@ class PerPartType(Result, ABC):
     follows_resource: ClassVar[bool] = False
     #: It takes long enough to be worth sending to a cluster.
     is_heavy: ClassVar[bool] = False
+    #: One of the tables that it reads. A batch with no rows there is passed over.
+    needs: ClassVar[str | None] = None
 
     @abstractmethod
     def compute(self, batch: Batch) -> Output: ...

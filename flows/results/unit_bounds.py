@@ -17,39 +17,46 @@ _BANDS = 20
 def least_residual(doubt: Doubt, percent: Floats, group: Ints, age: Floats) -> Floats:
     """`percent` has an entry for each group."""
 
-    def at(group: Ints, age: Floats) -> Floats:
-        return np.asarray(doubt.bounds(lambda law, sets, age: law.gamma_residual(age, percent[sets]), group, age)[0])
+    def at(rows: Ints) -> Floats:
+        bounds = doubt.bounds(lambda law, sets, age: law.gamma_residual(age, percent[sets]), group[rows], age[rows])
+        return np.asarray(bounds[0])
 
     return _interpolated(at, group, age)
 
 
-def most_hazard(doubt: Doubt, resource: Floats, group: Ints, age: Floats) -> Floats:
-    """The cumulative hazard up to the resource, which has an entry for each group. NaN from there on."""
+def most_hazard(doubt: Doubt, group: Ints, age: Floats, further: Floats, measure: Floats) -> Floats:
+    """The cumulative hazard over a further time, which may be NaN. Its ratio to `measure` must follow the age alone."""
+    hazard, some = np.full(len(age), np.nan), np.flatnonzero(~np.isnan(further))
+    spans, measure = np.column_stack([age, age + further])[some], np.maximum(measure[some], 1e-200)
 
-    def mean_hazard(law: Law, sets: Ints, age: Floats) -> Floats:
-        return np.asarray((law.log_sf(age) - law.log_sf(resource[sets])) / (resource[sets] - age))
+    def at(rows: Ints) -> Floats:
+        bounds = doubt.bounds(
+            lambda law, _, span: law.log_sf(span[:, 0]) - law.log_sf(span[:, 1]), group[some[rows]], spans[rows]
+        )
+        return np.asarray(bounds[1] / measure[rows])
 
-    hazard, young = np.full(len(age), np.nan), np.flatnonzero(age < resource[group])
-    hazard[young] = _interpolated(lambda *at: doubt.bounds(mean_hazard, *at)[1], group[young], age[young])
-    return hazard * (resource[group] - age)
+    hazard[some] = _interpolated(at, group[some], age[some]) * measure
+    return hazard
 
 
-def least_residual_beside(other: Risk, doubt: Doubt, percent: Floats, group: Ints, age: Floats) -> Floats:
+def least_residual_beside(
+    other: Risk, doubt: Doubt, percent: Floats, group: Ints, age: Floats, ratio: Floats
+) -> Floats:
     """Of units that run another risk as well, which is taken as known."""
 
     def either(law: Law, units: Ints, age: Floats) -> Floats:
-        return EitherRisk(Risk(law, age), Risk(other.law[units], other.age[units])).gamma_residual(
-            percent[group[units]]
-        )
+        return EitherRisk(
+            Risk(law.rescaled(ratio[units]), age), Risk(other.law[units], other.age[units])
+        ).gamma_residual(percent[group[units]])
 
     alone = doubt.laws.take(group)
-    key = alone.quantity(lambda law, _, age: law.hazard(age)).values(np.arange(len(age)), age)
+    key = alone.quantity(lambda law, _, age: law.hazard(age)).values(np.arange(len(age)), age / ratio)
     bounds = alone.thinned(30, key).quantity(either).bounds(np.arange(len(age)), age, doubt.confidence[group])
     return np.asarray(bounds[0])
 
 
 @np.errstate(all="ignore")
-def _interpolated(value_at: Callable[[Ints, Floats], Floats], group: Ints, age: Floats) -> Floats:
+def _interpolated(value_at: Callable[[Ints], Floats], group: Ints, age: Floats) -> Floats:
     """Exact for the youngest unit of each band and for the oldest of all. The others lie between, in logarithms."""
     if not group.size:
         return np.empty(0)
@@ -59,7 +66,7 @@ def _interpolated(value_at: Callable[[Ints, Floats], Floats], group: Ints, age: 
     order = np.argsort(place)
     band = np.floor(place * _BANDS)[order]
     knots = order[(np.diff(band, prepend=-1) > 0) | (units[group[order]] <= 2 * _BANDS)]
-    values = value_at(group[knots], age[knots])
+    values = value_at(knots)
     between = np.exp(np.interp(place, place[knots], np.log(np.clip(values, 1e-300, 1e300))))
     between[knots] = values
     return between

@@ -7,19 +7,20 @@ import pandas as pd
 
 from fleetlife.data.findings import units as found
 from fleetlife.data.warehouse.batches import Batch
-from fleetlife.models.laws import Gamma, Law, laws_in
+from fleetlife.models.laws import Gamma
 from fleetlife.models.laws.competing_risks import EitherRisk, Risk
 from fleetlife.models.numerics.arrays import Ints
+from fleetlife.models.numerics.tables import stacked
 
-from .doubt import Doubt
 from .result import Output, PerPartType
 from .unit_bounds import least_residual, least_residual_beside, most_hazard
+from .unit_risks import laws_of_units, unit_sets
 
 _NEAR = 0.1
 
 
 class UnitOutlook(PerPartType):
-    reads = ("laws_in_use", "weighted_laws", "fits", "units_in_service", "measured_units")
+    reads = ("laws_in_use", "weighted_laws", "work.law_facts", "fits", "units_in_service", "measured_units")
     writes = ("unit_outlook",)
     finds = (
         *("past_resource", "past_total_resource", "past_calendar_limit", "past_wear_limit"),
@@ -44,7 +45,7 @@ class UnitOutlook(PerPartType):
             calendar_days_left=units["calendar_limit_days"] - units["calendar_days"],
         )
         units = units.join(_prospects(batch, units))
-        helpers = [*limits.columns, "calendar_days", "measured_at", "shape", "scale", "trend"]
+        helpers = [*limits.columns, "calendar_days", "measured_at", "shape", "scale", "trend", "ratio_error"]
         return Output({"unit_outlook": batch.named(units.drop(columns=helpers))}, _findings(batch, units))
 
 
@@ -53,8 +54,9 @@ def _with_measurements(units: pd.DataFrame, measured: pd.DataFrame) -> pd.DataFr
     if measured.empty:
         return units.assign(measured_at=np.nan, shape=np.nan, scale=np.nan, trend=None)
     unknown = measured.loc[~measured["has_lives"], ["group", "serial", "age"]]
-    unknown = unknown.assign(count=1, asset=None, position=None, total_age=unknown["age"], calendar_days=np.nan)
-    units = pd.concat([part for part in (units, unknown) if len(part)] or [units], ignore_index=True)
+    unknown = unknown.assign(count=1, total_age=unknown["age"])
+    units = stacked([units, unknown]).astype(dict.fromkeys(("serial", "asset", "position"), object))
+    units[["serial", "asset"]] = units[["serial", "asset"]].replace({np.nan: None})
     last = measured.rename(columns={"age": "measured_at"}).set_index(["group", "serial"])
     units = units.join(last[["measured_at", "shape", "scale", "trend"]], on=["group", "serial"])
     # A measurement at a greater age than the unit's belongs to an earlier life, unless the usage just lags.
@@ -65,7 +67,9 @@ def _with_measurements(units: pd.DataFrame, measured: pd.DataFrame) -> pd.DataFr
 def _prospects(batch: Batch, units: pd.DataFrame) -> pd.DataFrame:
     """A unit fails by wear or by anything else, so its survival is the product of the two."""
     group, age, left = (units[name].to_numpy() for name in ("group", "age", "resource_left"))
-    percent, failure_laws = batch.each(lambda part: part.gamma_percent)[group], batch["fits"].query("selected")
+    percent, ratio = batch.each(lambda part: part.gamma_percent), units["life_ratio"].fillna(1).to_numpy()
+    by_failures, selected = batch["laws_in_use"].query("law_source != 'wear'"), batch["fits"].query("selected")
+    failure_laws = stacked([by_failures, selected[~selected["group"].isin(by_failures["group"])]])
     mean, gamma, log_survival = np.full((3, len(units)), np.nan)
     left = np.where(left > 0, left, np.nan)
 
@@ -84,24 +88,24 @@ def _prospects(batch: Batch, units: pd.DataFrame) -> pd.DataFrame:
         return Risk(Gamma(shape[rows], scale[rows]), wear_age[rows])
 
     def look_ahead(rows: Ints, risk: Risk | EitherRisk) -> None:
-        mean[rows], gamma[rows] = risk.mean_residual(), risk.gamma_residual(percent[rows])
+        mean[rows], gamma[rows] = risk.mean_residual(), risk.gamma_residual(percent[group[rows]])
         log_survival[rows] = risk.log_survival(left[rows])
 
     only_wear = np.flatnonzero(wears & ~has_failure_law)
     look_ahead(only_wear, wear_of(only_wear))
-    for rows, law in _laws_of_units(failure_laws, group, len(batch)):
+    expected = np.full(len(units), np.nan)
+    for rows, law in laws_of_units(failure_laws, group, ratio):
+        expected[rows] = -Risk(law, age[rows]).log_survival(left[rows])
         both = wears[rows]
         look_ahead(rows[~both], Risk(law[~both], age[rows[~both]]))
         if both.any():
             look_ahead(rows[both], EitherRisk(Risk(law[both], age[rows[both]]), wear_of(rows[both])))
 
-    doubt, of_wear = Doubt.of(batch), source == "wear"
-    least = least_residual(doubt, batch.each(lambda part: part.gamma_percent), group, age)
-    hazard = most_hazard(doubt, batch.each(lambda part: part.designated_resource), group, age)
+    (doubt, owner, sets), of_wear = unit_sets(batch, group, units["ratio_error"].to_numpy(float)), source == "wear"
+    least = ratio * least_residual(doubt, percent[owner], sets, age / ratio)
+    hazard = most_hazard(doubt, sets, age / ratio, left / ratio, np.where(source == "factors", expected, left))
     if (rows := np.flatnonzero(by_own_wear & ~of_wear & ~np.isnan(least))).size:
-        beside = least_residual_beside(
-            wear_of(rows), doubt, batch.each(lambda part: part.gamma_percent), group[rows], age[rows]
-        )
+        beside = least_residual_beside(wear_of(rows), doubt, percent[owner], sets[rows], age[rows], ratio[rows])
         least[rows] = np.minimum(least[rows], beside)
         hazard[rows] -= wear_of(rows).log_survival(left[rows])
     # The set of a wear law knows neither a unit's own speed nor the failures seen.
@@ -122,15 +126,6 @@ def _prospects(batch: Batch, units: pd.DataFrame) -> pd.DataFrame:
             "law_source": np.where(pd.isna(source), None, source),
         }
     )
-
-
-def _laws_of_units(failure_laws: pd.DataFrame, group: Ints, groups: int) -> Iterator[tuple[Ints, Law]]:
-    """Family by family: the units whose part type has such a law, and that law for each."""
-    for chosen, laws in laws_in(failure_laws):
-        position = np.full(groups, -1)
-        position[failure_laws["group"].to_numpy()[chosen]] = np.arange(len(chosen))
-        rows = np.flatnonzero(position[group] >= 0)
-        yield rows, laws[position[group[rows]]]
 
 
 def _findings(batch: Batch, units: pd.DataFrame) -> Iterator[found.AtLimit]:

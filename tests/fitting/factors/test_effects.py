@@ -62,7 +62,14 @@ def test_every_law_with_every_kind_of_censoring_against_a_simplex_search(law):
 
     def profile(ratio):
         start = np.zeros(len(TYPICAL[law]))
-        return -optimize.minimize(loss, start, (np.log(ratio),), method="BFGS", options={"gtol": 1e-2}).fun
+        simplex = np.vstack([start, 0.1 * np.eye(len(start))])
+        return -optimize.minimize(
+            loss,
+            start,
+            (np.log(ratio),),
+            method="Nelder-Mead",
+            options={"initial_simplex": simplex, "xatol": 1e-3, "fatol": 2e-5},
+        ).fun
 
     assert profile(ours.life_ratio) == pytest.approx(ours.log_likelihood, abs=1e-4)
     drops = [2 * (ours.log_likelihood - profile(ratio)) for ratio in (ours.lower_bound, ours.upper_bound, 1)]
@@ -95,7 +102,7 @@ def test_a_number_with_failures_at_one_end_only_has_one_bound():
     assert row.in_use
 
 
-@pytest.mark.parametrize("strays", [0, 2])
+@pytest.mark.parametrize("strays", [0, 1, 2])
 def test_factors_that_move_together_do_not_hide_each_other(strays):
     lives = makers([1, 0.6], 60, np.random.default_rng(4))
     lives["base"] = lives["maker"].mask(lives.index.isin(lives.index[lives["failed"] == 0][:strays]), "B")

@@ -1,0 +1,169 @@
+"""Laws that go beyond one population with one cause. They cannot be combined: factors go first, then causes."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy import special
+
+from fleetlife.data.findings.causes import CausesInUse, LateCauseUnseen, RefinementLeftOut
+from fleetlife.data.findings.factors import WeakestLevels
+from fleetlife.data.findings.finding import Finding
+from fleetlife.data.findings.numbers import about
+from fleetlife.data.warehouse.batches import Batch, once_a_batch
+from fleetlife.fitting.doubt.weighing import Weighing, weigh
+from fleetlife.fitting.estimates.fits import fit_every_law
+from fleetlife.fitting.factors.spells import Spells
+from fleetlife.fitting.lifetimes import Lifetimes
+from fleetlife.models.factor_kinds import level_name
+from fleetlife.models.laws import PARAMETERS, laws_in, rescaled
+from fleetlife.models.laws.causes import Mixture
+from fleetlife.models.numerics.tables import stacked
+
+from .causes import cause_fits, causes_in
+from .factors import factor_effects, factors_of
+from .result import Output, PerPartType
+
+READS = ("fitted_lives", "life_factors", "factor_tests")
+FACTS = ("fit_p_value", "ratio_error", "late_is_unseen")
+_GOLDEN = (np.sqrt(5) - 1) / 2
+_NO_GROUPS = pd.DataFrame({"group": np.empty(0, np.int64), "law": ""})
+
+
+class Refined(NamedTuple):
+    #: `group`, `law`, `law_source`, parameters and `FACTS`.
+    laws: pd.DataFrame = _NO_GROUPS
+    #: Where a group's weights add up to less than 1, the rest is left to its single laws.
+    weighing: Weighing = Weighing(_NO_GROUPS.assign(weight=1.0), _NO_GROUPS.assign(weight=1.0))
+    #: Rows of work.unit_scales.
+    units: pd.DataFrame = _NO_GROUPS[["group"]]
+    findings: tuple[Finding, ...] = ()
+
+
+class Refinements(PerPartType):
+    reads = READS
+    writes = ("two_cause_fits", "mode_fits", "mode_gains", "factor_effects", "work.unit_scales", "work.law_facts")
+    finds = (
+        "several_causes",
+        "late_cause_unseen",
+        "leading_modes",
+        "factor_matters",
+        "factor_in_doubt",
+        "refinement_left_out",
+    )
+    is_heavy = True
+
+    def compute(self, batch: Batch) -> Output:
+        refined = refined_in(batch)
+        causes = cause_fits(batch, refined.laws.query("law_source == 'causes'"))
+        factors = factor_effects(batch, refined.laws.query("law_source == 'factors'"))
+        own = batch.all_named({"work.unit_scales": refined.units, "work.law_facts": refined.laws[["group", *FACTS]]})
+        return Output(causes.tables | factors.tables | own, [*causes.findings, *factors.findings, *refined.findings])
+
+
+@once_a_batch
+def refined_in(batch: Batch) -> Refined:
+    """Of a batch that has `READS`."""
+    by_factors = _by_factors(batch)
+    each = [by_factors, _by_causes(batch, taken=by_factors.laws["group"].to_numpy())]
+    laws = stacked([*(refined.laws for refined in each), pd.DataFrame(columns=["law_source", *FACTS])])
+    laws["law_source"], mean_life = laws["law_source"].astype(object), np.empty(len(laws))
+    for rows, law in laws_in(laws):
+        mean_life[rows] = law.mean()
+    return Refined(
+        laws.assign(mean_life=np.where(np.isfinite(mean_life), mean_life, np.nan)),
+        Weighing(*map(stacked, zip(*(refined.weighing for refined in each), strict=True))),
+        by_factors.units,
+        (*(finding for refined in each for finding in refined.findings), *_left_out(batch, laws)),
+    )
+
+
+def _by_factors(batch: Batch) -> Refined:
+    """The base law is that of all lives, each divided by its scale. It is then stretched to the weakest in service."""
+    factors = factors_of(batch)
+    if factors is None or factors.scales.effects.empty:
+        return Refined()
+    spells, scales, lives = factors.spells, factors.scales, factors.designs.lives
+    laws, weighing = _fitted_anew(
+        batch, lives.rescaled(np.exp(-scales.fitted)).take(~np.isnan(scales.fitted)), scales.effects
+    )
+    units = pd.DataFrame(
+        {"group": lives.group, "life": spells.life, "log_ratio": scales.cautious, "ratio_error": scales.error}
+    )
+    units["in_service"] = batch["fitted_lives"]["in_service"].to_numpy()[spells.rows_in(batch["fitted_lives"])]
+    units = (
+        units[units["group"].isin(laws["group"])]
+        .sort_values(["log_ratio", "ratio_error"], kind="stable")
+        .drop_duplicates("life")
+    )
+    weakest = units.sort_values("in_service", ascending=False, kind="stable").drop_duplicates("group")
+    log_ratio, error = (weakest.set_index("group")[name] for name in ("log_ratio", "ratio_error"))
+
+    members = weighing.members
+    deviate = special.ndtri((members.groupby("group").cumcount().to_numpy() * _GOLDEN + 0.5) % 1)
+    stretch = np.exp(members["group"].map(log_ratio) + deviate * members["group"].map(error)).to_numpy()
+    laws = rescaled(laws, np.exp(laws["group"].map(log_ratio)).to_numpy())
+    units = units.assign(life_ratio=np.exp(units["log_ratio"] - units["group"].map(log_ratio))).query("in_service")
+    findings = (
+        WeakestLevels(
+            batch.parts[group].part_type,
+            list(_levels_of(batch["life_factors"], spells, spell, scales.effects[scales.effects["group"] == group])),
+        )
+        for spell, group in weakest["group"].items()
+    )
+    return Refined(
+        laws.assign(law_source="factors", ratio_error=laws["group"].map(error)),
+        Weighing(weighing.families, rescaled(members, stretch).assign(deviate=deviate)),
+        units.sort_values("life")[["group", "life", "life_ratio", "ratio_error"]],
+        tuple(findings),
+    )
+
+
+def _fitted_anew(batch: Batch, lives: Lifetimes, wanted: pd.DataFrame) -> tuple[pd.DataFrame, Weighing]:
+    """The `law` of each `group` that is wanted, where it has a maximum and none is given; and the weighted set."""
+    wanted = wanted[["group", "law"]].drop_duplicates()
+    wanted = wanted[batch.part_rows[list(PARAMETERS)].isna().all(axis=1).to_numpy()[wanted["group"]]]
+    fitted = fit_every_law(
+        lives.take(np.isin(lives.group, wanted["group"])), batch.each(lambda part: part.min_failures)
+    )
+    laws = fitted.table.query("status == 'ok'").merge(wanted)[["group", "law", *PARAMETERS, "fit_p_value"]]
+    only: NDArray[np.object_] = batch.part_rows["law"].to_numpy(object, na_value=None)
+    return laws, weigh(fitted.sample, fitted.maxima, only, np.isin(np.arange(len(batch)), laws["group"]))
+
+
+def _levels_of(given: pd.DataFrame, spells: Spells, spell: int, effects: pd.DataFrame) -> Iterator[str]:
+    given = given[(given["life"] == spells.life[spell]) & (given["from_age"] <= spells.from_age[spell])]
+    for row in given[given["factor"].isin(effects["factor"])].drop_duplicates("factor", keep="last").itertuples():
+        yield level_name(row.factor, row.level if pd.isna(row.value) else about(row.value, 4))
+
+
+def _by_causes(batch: Batch, taken: NDArray[np.int64]) -> Refined:
+    causes = causes_in(batch)
+    is_free = batch.part_rows["law"].isna().to_numpy() & ~np.isin(np.arange(len(batch)), taken)
+    clear = causes.laws[is_free[causes.laws["group"].to_numpy(np.int64)]]
+    families, laws = clear[["group", "law", "weight"]], clear.drop_duplicates("group").drop(columns="weight")
+    members = causes.members.merge(families.rename(columns={"weight": "share"}))
+    members["weight"] *= members.pop("share")
+    findings: list[Finding] = []
+    for law in laws.reindex(columns=laws.columns.union(Mixture.parameter_names())).itertuples():
+        part = batch.parts[law.group]
+        shapes = law.early_shape, law.late_shape
+        findings.append(
+            CausesInUse(part.part_type, law.law, law.is_named, *shapes, law.early_scale, law.early_share, part.unit)
+        )
+        if law.late_is_unseen:
+            findings.append(LateCauseUnseen(part.part_type, part.oldest_age or 0, part.unit))
+    return Refined(
+        laws.drop(columns="is_named").assign(law_source="causes"), Weighing(families, members), findings=tuple(findings)
+    )
+
+
+def _left_out(batch: Batch, laws: pd.DataFrame) -> Iterator[Finding]:
+    factors, sources = factors_of(batch), dict(zip(laws["group"], laws["law_source"], strict=True))
+    shown = {"factors": factors.scales.effects["group"] if factors else [], "causes": causes_in(batch).laws["group"]}
+    for kind, groups in shown.items():
+        for group in sorted(set(groups)):
+            if (used := sources.get(group, "settings")) != kind:
+                yield RefinementLeftOut(batch.parts[group].part_type, used, kind)
