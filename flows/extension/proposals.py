@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,34 +11,20 @@ import pandas as pd
 from fleetlife.data.findings.extension import (
     ExtensionProposed,
     ExtensionUnsupported,
-    FailedLeader,
     NoExtension,
-    SeenBeyond,
 )
 from fleetlife.data.findings.finding import Finding
-from fleetlife.data.settings.parts import PartType
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.data.warehouse.store import records_in
-from fleetlife.fitting.estimates.fits import fit_every_law
 from fleetlife.fitting.estimates.observed_survival import is_watched_from_new, observed_survival
-from fleetlife.fitting.evidence.leaders import Leaders, survivors_needed
-from fleetlife.fitting.evidence.residual_life_bounds import likelihood_bound
-from fleetlife.fitting.lifetimes import Lifetimes
-from fleetlife.flows.results.fits import fits_of
+from fleetlife.fitting.evidence.leaders import survivors_needed
+from fleetlife.flows.results.laws_in_use import failure_laws
+from fleetlife.flows.results.refinement import READS
 from fleetlife.flows.results.result import Output, PerPartType
 from fleetlife.models.laws import Law, laws_in
 
 from . import rule
-from .rule import Evidence, LawBound
-
-_FAILURES_NAMED = 10
-
-
-class _Weighed(NamedTuple):
-    part: PartType
-    lives: Lifetimes
-    evidence: Evidence
-    seen_beyond: SeenBeyond
+from .evidence import Weighed, weigh_all
 
 
 class _Approved(NamedTuple):
@@ -67,12 +53,13 @@ class _Row(NamedTuple):
     leaders_reached: float
     leaders_failed: float
     survival_shown: float
+    weakest_level: str | None
 
 
 class Extensions(PerPartType):
     """It is the evidence that an approval rests on, so it does not follow the resource until the next run."""
 
-    reads = ("fitted_lives", "seen_lives", "approvals", "extension_bars")
+    reads = (*READS, "seen_lives", "approvals", "extension_bars")
     writes = ("extension_proposals",)
     finds = ("extension_proposed", "no_extension", "extension_unsupported")
     is_heavy = True
@@ -83,8 +70,8 @@ class Extensions(PerPartType):
         asked = pd.DataFrame(
             {"group": np.r_[resources.index, approved["group"]], "age": np.r_[resources, approved["old_resource"]]}
         )
-        weighed = list(_weigh(batch, asked))
-        selected = fits_of(batch).table.query("selected")
+        weighed = list(weigh_all(batch, asked))
+        selected = failure_laws(batch).reset_index()
         laws = {
             group: family[position]
             for rows, family in laws_in(selected)
@@ -108,45 +95,7 @@ def _in_force(approvals: pd.DataFrame) -> pd.DataFrame:
     return changes[changes["old_resource"] < changes["until"]]
 
 
-def _weigh(batch: Batch, asked: pd.DataFrame) -> Iterator[_Weighed]:
-    """The evidence for service beyond each `age` of each `group`."""
-    table = batch["seen_lives"]
-    seen = Lifetimes.of(table, table["group"].to_numpy())
-    units, serials = table["unit"].to_numpy(), table["failed_serial"].to_numpy()
-    starts, by_laws = np.searchsorted(seen.group, np.arange(len(batch) + 1)), _law_bounds(batch, seen, asked)
-    for group, age, bound, law in zip(asked["group"], asked["age"], by_laws["bound"], by_laws["law"], strict=True):
-        own = slice(starts[group], starts[group + 1])
-        part, lives = batch.parts[group], seen.take(own)
-        leaders = Leaders.past(age, lives, units[own])
-        evidence = rule.weigh(part, lives, leaders, None if math.isnan(bound) else LawBound(bound, law))
-        first_failed = _first_failed(age, lives, serials[own])
-        seen_beyond = SeenBeyond(leaders.failures(), leaders.service(), first_failed, evidence.is_capped)
-        yield _Weighed(part, lives, evidence, seen_beyond)
-
-
-def _first_failed(resource: float, lives: Lifetimes, serials: Sequence[str | None]) -> list[FailedLeader]:
-    found_at = np.fmax(lives.age, lives.age_upper)
-    past = np.flatnonzero(lives.failed & (found_at > resource))
-    first = past[np.argsort(found_at[past], kind="stable")[:_FAILURES_NAMED]]
-    return [FailedLeader(serials[row], found_at[row]) for row in first]
-
-
-def _law_bounds(batch: Batch, seen: Lifetimes, asked: pd.DataFrame) -> pd.DataFrame:
-    """From fits that no pinned or given law has touched, made anew where those count time that nobody saw."""
-    asked = asked.assign(
-        gamma_percent=batch.each(lambda part: part.gamma_percent)[asked["group"]],
-        confidence=batch.each(lambda part: part.confidence)[asked["group"]],
-    )
-    unseen = np.unique(seen.group[batch["seen_lives"]["differs_from_fits"].to_numpy(bool)])
-    again = asked["group"].isin(unseen)
-    if not again.any():
-        return likelihood_bound(fits_of(batch).free, asked)
-    refitted = fit_every_law(seen.take(np.isin(seen.group, unseen)), batch.each(lambda part: part.min_failures))
-    bounds = likelihood_bound(fits_of(batch).free, asked[~again]), likelihood_bound(refitted, asked[again])
-    return pd.concat([each for each in bounds if len(each)]).sort_index()
-
-
-def _proposal(case: _Weighed, law: Law | None, bars: list[str]) -> tuple[_Row, Finding]:
+def _proposal(case: Weighed, law: Law | None, bars: list[str]) -> tuple[_Row, Finding]:
     part, evidence, leaders = case.part, case.evidence, case.evidence.leaders
     resource = leaders.resource
     estimate = float(law.gamma_residual(resource, part.gamma_percent)) if law else math.nan
@@ -166,11 +115,12 @@ def _proposal(case: _Weighed, law: Law | None, bars: list[str]) -> tuple[_Row, F
         leaders.reached(proposed),
         leaders.failed_by(proposed),
         leaders.survival_shown(proposed, part.confidence) if proposed > resource else math.nan,
+        case.level,
     )
     return row, _proposed(case, row) if row.extension else _refused(case, row, obstacles)
 
 
-def _survival_to(age: float, case: _Weighed, law: Law | None) -> tuple[float, str | None]:
+def _survival_to(age: float, case: Weighed, law: Law | None) -> tuple[float, str | None]:
     """From the same kind of evidence as the bound, where that reaches from new to this age."""
     method = case.evidence.method
     if method == "assumed_shape" and (assumed := rule.assumed_law(case.part, case.lives)):
@@ -183,7 +133,7 @@ def _survival_to(age: float, case: _Weighed, law: Law | None) -> tuple[float, st
     return math.nan, None
 
 
-def _proposed(case: _Weighed, row: _Row) -> Finding:
+def _proposed(case: Weighed, row: _Row) -> Finding:
     part, lives = case.part, case.lives
     failures = int(lives.units @ lives.failed)
     return ExtensionProposed(
@@ -206,10 +156,12 @@ def _proposed(case: _Weighed, row: _Row) -> Finding:
         undated_failures=float(lives.units @ (lives.age_upper > lives.age)),
         assumed_shape=part.assumed_shape,
         no_law_fits=row.method == "leaders" and part.evidence == "best" and failures >= part.min_failures,
+        level=case.level,
+        levels_without_leaders=[name for name, age in case.other_levels.items() if age < row.proposed_resource],
     )
 
 
-def _refused(case: _Weighed, row: _Row, obstacles: frozenset[str]) -> Finding:
+def _refused(case: Weighed, row: _Row, obstacles: frozenset[str]) -> Finding:
     part, leaders, step = case.part, case.evidence.leaders, rule.step_of(case.part)
     goal = rule.tidy(leaders.resource + step)
     followed, failed = leaders.followed_to(goal), leaders.failed_by(goal)
@@ -231,10 +183,11 @@ def _refused(case: _Weighed, row: _Row, obstacles: frozenset[str]) -> Finding:
         leaders_needed=survivors_needed(failed, part.gamma_percent, part.confidence) - followed,
         past=case.seen_beyond,
         has_tied_failures=leaders.has_tied_failures,
+        level=case.level,
     )
 
 
-def _unsupported(case: _Weighed, extension: _Approved) -> Iterator[Finding]:
+def _unsupported(case: Weighed, extension: _Approved) -> Iterator[Finding]:
     supported, leaders = rule.supported_age(case.part, case.evidence), case.evidence.leaders
     if supported < extension.until:
         yield ExtensionUnsupported(
@@ -250,4 +203,5 @@ def _unsupported(case: _Weighed, extension: _Approved) -> Iterator[Finding]:
             leaders_reached=leaders.reached(extension.until),
             leaders_failed=leaders.failed_by(extension.until),
             past=case.seen_beyond,
+            level=case.level,
         )

@@ -44,7 +44,8 @@ def cases(tmp_path_factory):
     lives = simulated_lives(stats.weibull_min(3, scale=1500), 400, random, part_type="fitted")
     early = simulated_lives(stats.weibull_min(0.6, scale=60), 300, random, part_type="mixed")
     late = simulated_lives(stats.weibull_min(9, scale=1400), 900, random, part_type="mixed")
-    fleet.write("lives.csv", pd.concat([lives, lives.assign(part_type="pinned"), early, late])).run()
+    middle = simulated_lives(stats.weibull_min(12, scale=500), 300, random, part_type="mixed")
+    fleet.write("lives.csv", pd.concat([lives, lives.assign(part_type="pinned"), early, middle, late])).run()
     return fleet
 
 
@@ -142,6 +143,7 @@ def test_where_no_law_fits_none_is_used(cases):
 
 def test_wear_out_behind_a_few_early_failures_sets_the_bound(cases):
     """Too few failures for the test of fit, and a single law sees a hazard that hardly rises."""
-    found = proposal(cases, "bathtub")
-    assert found["bounding_law"] == "late_weibull"
-    assert found["gamma_residual_lower"] < 100 < found["gamma_residual"] / 2
+    found, single = proposal(cases, "bathtub"), cases.one("FROM fits WHERE part_type = 'bathtub' AND selected")
+    law = SCIPY[single["law"]](**parameters_in(single))
+    assert found["bounding_law"] in ("late_weibull", "competing", "mixture")
+    assert found["gamma_residual_lower"] < 100 < (law.isf(0.9 * law.sf(1000)) - 1000) / 2

@@ -1,0 +1,91 @@
+"""The evidence for service beyond an age: of all a part type's lives, or of its weakest level."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fleetlife.data.findings.extension import FailedLeader, SeenBeyond
+from fleetlife.data.settings.parts import PartType
+from fleetlife.data.warehouse.batches import Batch
+from fleetlife.fitting.evidence.leaders import Leaders
+from fleetlife.fitting.lifetimes import Lifetimes
+from fleetlife.flows.results.factors import factors_of
+from fleetlife.models.numerics.arrays import Ints
+
+from . import rule
+from .law_bounds import law_bounds
+from .levels import Level, Levels, levels_in
+from .rule import Evidence, LawBound
+
+_FAILURES_NAMED = 10
+
+
+class Weighed(NamedTuple):
+    part: PartType
+    lives: Lifetimes
+    evidence: Evidence
+    seen_beyond: SeenBeyond
+    #: The level whose evidence this is, if levels are weighed apart.
+    level: str | None
+    #: The levels that are not, each with the greatest age that one of its units has reached.
+    other_levels: dict[str, float]
+
+    @property
+    def reach(self) -> tuple[float, float]:
+        return rule.supported_age(self.part, self.evidence), self.evidence.leaders.age_reached_by(self.part.min_leaders)
+
+
+def weigh_all(batch: Batch, asked: pd.DataFrame) -> Iterator[Weighed]:
+    """For each `age` of each `group`."""
+    table, factors = batch["seen_lives"], factors_of(batch)
+    seen, units, serials = Lifetimes.of(table), table["unit"].to_numpy(), table["failed_serial"].to_numpy()
+    starts = np.searchsorted(seen.group, np.arange(len(batch) + 1))
+    levels, scaled = (
+        dict(levels_in(batch, factors) if factors else ()),
+        set(factors.scales.effects["group"] if factors else ()),
+    )
+
+    def to_weigh(group: int) -> list[Level]:
+        """Where a factor matters, the pooled lives describe no unit."""
+        pooled = [] if group in scaled else [Level("", [np.arange(starts[group + 1] - starts[group])], 1.0)]
+        return [*pooled, *levels.get(group, Levels([], {})).binding]
+
+    def weighed(group: int, age: float, name: str, witnesses: Ints, by_laws: LawBound | None) -> Weighed:
+        part, rows = batch.parts[group], starts[group] + witnesses
+        lives = seen.take(rows)
+        leaders = Leaders.past(age, lives, units[rows])
+        evidence = rule.weigh(part, lives, leaders, by_laws)
+        beyond = SeenBeyond(
+            leaders.failures(), leaders.service(), _first_failed(age, lives, serials[rows]), evidence.is_capped
+        )
+        return Weighed(part, lives, evidence, beyond, name or None, levels[group].oldest if group in levels else {})
+
+    cases = [(group, age, to_weigh(group)) for group, age in zip(asked["group"], asked["age"], strict=True)]
+    each = pd.DataFrame(
+        [(group, age, level.scale) for group, age, own in cases for level in own], columns=["group", "age", "scale"]
+    )
+    bounds = iter(
+        law_bounds(batch, each.astype({"group": int, "age": float, "scale": float}))[["bound", "law"]].to_numpy(object)
+    )
+    for group, age, own in cases:
+        found = []
+        for level, (bound, law) in zip(own, bounds, strict=False):
+            by_laws = None if math.isnan(bound) else LawBound(bound, law)
+            found.append(
+                max(
+                    (weighed(group, age, level.name, rows, by_laws) for rows in level.witnesses),
+                    key=lambda case: case.reach,
+                )
+            )
+        weakest, safe_age = min(found, key=lambda case: case.reach), min(case.evidence.safe_age for case in found)
+        yield weakest._replace(evidence=weakest.evidence._replace(safe_age=safe_age))
+
+
+def _first_failed(resource: float, lives: Lifetimes, serials: Sequence[str | None]) -> list[FailedLeader]:
+    found_at = np.fmax(lives.age, lives.age_upper)
+    past = np.flatnonzero(lives.failed & (found_at > resource))
+    first = past[np.argsort(found_at[past], kind="stable")[:_FAILURES_NAMED]]
+    return [FailedLeader(serials[row], found_at[row]) for row in first]

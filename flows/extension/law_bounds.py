@@ -1,0 +1,52 @@
+"""What fitted laws say of service beyond an age. No pinned or given law touches these fits."""
+
+import numpy as np
+import pandas as pd
+
+from fleetlife.data.warehouse.batches import Batch
+from fleetlife.fitting.causes.choice import causes_of
+from fleetlife.fitting.estimates.fits import fit_every_law
+from fleetlife.fitting.evidence.residual_life_bounds import likelihood_bound, with_causes
+from fleetlife.fitting.lifetimes import Lifetimes
+from fleetlife.flows.results.causes import causes_in
+from fleetlife.flows.results.factors import Factors, factors_of
+from fleetlife.flows.results.fits import fits_of
+from fleetlife.models.numerics.tables import stacked
+
+
+def law_bounds(batch: Batch, asked: pd.DataFrame) -> pd.DataFrame:
+    """For each `group`, `age` and `scale`: the `bound` and the `law` that set it, or NaN where no law may speak."""
+    asked = asked.assign(
+        gamma_percent=batch.each(lambda part: part.gamma_percent)[asked["group"]],
+        confidence=batch.each(lambda part: part.confidence)[asked["group"]],
+        age=asked["age"] / asked["scale"],
+    )
+    seen, factors = batch["seen_lives"], factors_of(batch)
+    is_scaled = asked["group"].isin(factors.scales.effects["group"] if factors else [])
+    is_unseen = asked["group"].isin(seen.loc[seen["differs_from_fits"], "group"]) & ~is_scaled
+    plain = asked[~is_scaled & ~is_unseen]
+    bounds = [with_causes(likelihood_bound(fits_of(batch).free, plain), causes_in(batch), plain)]
+    if is_unseen.any():
+        bounds.append(_as_seen(batch, asked[is_unseen]))
+    if factors and is_scaled.any():
+        bounds.append(_scaled(batch, factors, asked[is_scaled]))
+    found = stacked(each.reset_index() for each in bounds).set_index("index").sort_index()
+    return found.assign(bound=found["bound"] * asked["scale"])
+
+
+def _as_seen(batch: Batch, asked: pd.DataFrame) -> pd.DataFrame:
+    """Fitted anew, where the published fits count time that nobody saw."""
+    table, least = (
+        batch["seen_lives"][batch["seen_lives"]["group"].isin(asked["group"])],
+        batch.each(lambda part: part.min_failures),
+    )
+    fitted = fit_every_law(lives := Lifetimes.of(table), least)
+    return with_causes(likelihood_bound(fitted, asked), causes_of(fitted, lives, table["failure_mode"], least), asked)
+
+
+def _scaled(batch: Batch, factors: Factors, asked: pd.DataFrame) -> pd.DataFrame:
+    """From all lives, each divided by its own scale."""
+    rows, log_scale = factors.spells.rows_in(batch["seen_lives"]), factors.scales.fitted
+    lives = factors.spells.of_lives(Lifetimes.of(batch["seen_lives"]).take(rows)).rescaled(np.exp(-log_scale))
+    lives = lives.take((rows >= 0) & ~np.isnan(log_scale) & np.isin(lives.group, asked["group"]))
+    return likelihood_bound(fit_every_law(lives, batch.each(lambda part: part.min_failures)), asked)
