@@ -14,6 +14,8 @@ from fleetlife.data.warehouse.workspace import Workspace
 from fleetlife.models.laws import DN, Gamma, Law, TruncatedNormal, Weibull
 from fleetlife.models.numerics.arrays import Floats
 
+from .mixed_parts import mixed_stays
+
 _DAYS = pd.date_range("2018-01-01", "2025-12-31")
 _AIRCRAFT = 30
 #: The first few aircraft lead the fleet: their units stay on for this share of the resource.
@@ -48,6 +50,8 @@ magnetron,,,,0.5,,8,,100,,60,500,1
 receiver,,,,1,,12,0.9,100,,150,900,2
 cooling_fan,,,,0.5,,4,,300,,90,400,1
 brake_disc,,,,1,,6,,250,26,200,1500,2
+fuel_valve,,,,1,,10,,200,,120,1100,2
+igniter,,,1200,,,,,,,40,600,1
 rescue_beacon,days,calendar,,0.25,0.5,20,0.9,365,,,,
 """
 
@@ -71,12 +75,12 @@ def make_demo(directory: Path) -> None:
 
 def _records(random: np.random.Generator) -> dict[str, pd.DataFrame]:
     serials = (f"{number:06}" for number in count(1))
-    usage, events, wear = [], [], []
+    usage, events, wear, clocks = [], [], [], {}
     for number in range(_AIRCRAFT):
         asset = f"SYN-{number + 1:02}"
         hours = np.round(random.uniform(1, 6, len(_DAYS)) * (random.random(len(_DAYS)) < random.uniform(0.4, 0.7)), 1)
         usage.append(pd.DataFrame({"date": _DAYS, "asset": asset, "hours": hours})[hours > 0])
-        clock = np.cumsum(hours)
+        clock = clocks[asset] = np.cumsum(hours)
         for part_type, fitting in FITTINGS.items():
             limit = fitting.resource * (_LEAD if number < _LEADERS else 1)
             for position in fitting.positions:
@@ -93,6 +97,7 @@ def _records(random: np.random.Generator) -> dict[str, pd.DataFrame]:
     log = pd.DataFrame(events, columns=["date", "asset", "part_type", "position", "serial", "event"])
     return {
         "events": log.assign(date=_DAYS[log["date"]]).sort_values("date", kind="stable"),
+        "installations": mixed_stays(clocks, _DAYS, serials, random),
         "usage": pd.concat(usage),
         "wear": pd.DataFrame(wear, columns=["part_type", "serial", "age", "value"]),
     }

@@ -116,6 +116,12 @@ def _how_sure(part: _Part, it: Speaker, raised: set[tuple[str, str]]) -> str:
         )
     if part.law_source == "pinned":
         basis = it.say("This rests on {records} and the {law} law, which is pinned.", records=records)
+    elif part.law_source == "factors":
+        basis = it.say(
+            "This rests on {records}. It is for the weakest units in service, as a factor matters.", records=records
+        )
+    elif part.law_source == "causes":
+        basis = it.say("This rests on {records}, which show more than one cause.", records=records)
     elif part.law == "exponential" and math.isnan(part.gamma_life_lower):
         return it.say(
             "With {records}, nothing shows whether units age. The records set no bounds, and this advice is a guess.",

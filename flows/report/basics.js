@@ -39,7 +39,8 @@ function about(value, digits = 3) {
 
 const exactly = (value) => about(value, 10);
 const spaced = (name) => name?.replaceAll("_", " ");
-const lawName = (law) => ({ dn: "DN", dm: "DM", weibull: "Weibull", wear: "gamma, from wear", late_weibull: "Weibull of late ages" })[law] ?? spaced(law);
+const lawName = (law) => ({ dn: "DN", dm: "DM", weibull: "Weibull", late_weibull: "Weibull of late ages", competing: "two competing Weibulls", competing_3: "three competing Weibulls", mixture: "mixture of two Weibulls" })[law] ?? spaced(law);
+const lawInUse = (part) => lawName(part.law) + (["fitted", "causes"].includes(part.law_source) ? "" : ` (${part.law_source})`);
 
 /** A lower bound, which rounding must not raise. */
 function atLeast(value) {

@@ -53,17 +53,19 @@ function beyondRecords(part, end) {
 function lawLines(part, prefix, transform) {
   const curves = rowsOf("curves", part), fits = rowsOf("fits", part);
   const best = Math.min(...fits.map((fit) => fit.aic ?? Infinity));
-  const inUse = part.law_source === "wear" ? "wear" : part.law;
-  const lines = [...fits, { law: "wear" }].flatMap(({ law, aic }, index) => {
+  const inUse = ["fitted", "pinned", "given"].includes(part.law_source) ? part.law : "in use";
+  const lines = [...fits, { law: "in use" }].flatMap(({ law, aic }, index) => {
     const values = column(curves, `${prefix} ${law}`);
     if (values.every((value) => value == null)) return [];
     const y = values.map((value) => (value == null ? null : transform(value)));
-    const shown = law === inUse || aic <= best + 4 || "legendonly";
+    const shown = law === inUse || aic <= best + (inUse === "in use" && part.law_source !== "wear" ? 0 : 4) || "legendonly";
     const style = law === inUse ? [BLUE, { width: 2.6 }] : [PALETTE[index], { width: 1.1 }];
-    return [line(lawName(law).replace("truncated", "tr."), column(curves, "age"), y, ...style, { visible: shown, legendrank: law === inUse ? 1 : 1000 })];
+    return [line((law === "in use" ? lawInUse(part) : lawName(law)).replace("truncated", "tr."), column(curves, "age"), y, ...style, { visible: shown, legendrank: law === inUse ? 1 : 1000 })];
   });
   return { lines, end: curves.at(-1)?.age };
 }
+
+const ABOUT_THE_LAW = { factors: " The bold law is of the weakest units in service; the others are of all units." };
 
 function survivalChart(part) {
   const surviving = (hazard) => 100 * Math.exp(-hazard);
@@ -79,7 +81,7 @@ function survivalChart(part) {
   const late = steps[0]?.age > 0 ? ` Both are for units that reached ${about(steps[0].age)} ${part.unit}, where observation begins.` : "";
   return {
     title: "Survival",
-    caption: `${steps.length ? "The laws over the Kaplan–Meier or Turnbull curve." : "No failure is recorded."}${late} The grey strip is beyond the oldest unit.`,
+    caption: `${steps.length ? "The laws over the Kaplan–Meier or Turnbull curve." : "No failure is recorded."}${late}${ABOUT_THE_LAW[part.law_source] ?? ""} The grey strip is beyond the oldest unit.`,
     traces: [...bands, ...lines],
     layout: { xaxis: ageAxis(part, { range: [0, end] }), yaxis: { title: { text: "Surviving, %" } }, shapes: beyondRecords(part, end) },
   };
@@ -110,12 +112,15 @@ function probabilityPlot(part) {
   };
 }
 
+/** A round span of time in which this hazard gives a readable number of failures. */
+const timeFor = (hazard) => (hazard > 0 ? 1000 ** Math.max(0, Math.ceil(-Math.log10(hazard) / 3 - 0.5)) : 1);
+
 function hazardChart(part) {
   const { lines, end } = lawLines(part, "h", (hazard) => hazard);
   if (!lines.length) return;
   // A hazard that is endless at age 0 must not flatten the rest.
   const top = Math.max(...lines.filter((each) => each.visible === true).flatMap((each) => each.y.filter((_, index) => each.x[index] > end / 30)));
-  const per = top > 0 ? 1000 ** Math.max(0, Math.ceil(-Math.log10(top) / 3 - 0.5)) : 1;
+  const per = timeFor(top);
   return {
     title: "Hazard",
     caption: "Where laws that fit equally well part ways, the records cannot say which is right.",
@@ -228,8 +233,6 @@ function wearChart(part) {
     layout: { xaxis: ageAxis(part), yaxis: { title: { text: "Measured value, as recorded" } } },
   };
 }
-
-const CHARTS = [survivalChart, probabilityPlot, hazardChart, gammaResidualChart, meanResidualChart, ktiChart, sensitivityChart, wearChart];
 
 function draw(container, charts) {
   const plots = charts.map(({ title, caption }) => {

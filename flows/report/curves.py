@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from fleetlife.models.laws import laws_in
+from fleetlife.fitting.causes.gains import weibulls_of
+from fleetlife.models.laws import Weibull, laws_in
 from fleetlife.models.laws.weighted import WeightedLaws
 
 _EVEN, _EARLY = 28, 8
@@ -15,6 +16,7 @@ _IN_BANDS = [1, 5, 9, 12, 16, 20, 24, 28, 32, 35]
 def law_curves(parts: pd.DataFrame, fits: pd.DataFrame, observed: pd.DataFrame) -> pd.DataFrame:
     """Per part type and age: each law's cumulative hazard as `H law`, and its hazard as `h law`.
 
+    A law in use that is no row of `fits` goes by the name `in use`.
     Like the observed curve, the cumulative hazard counts from the earliest age under observation.
     """
     names = pd.Index(parts["part_type"])
@@ -40,14 +42,14 @@ def law_curves(parts: pd.DataFrame, fits: pd.DataFrame, observed: pd.DataFrame) 
         "part_type": pd.Categorical.from_codes(np.repeat(np.arange(len(names)), ages.shape[1]), names),
         "age": ages.ravel(),
     }
-    worn = parts[parts["law_source"] == "wear"]
-    for table, label in ((fits[fits["status"].isin(["ok", "given"])], None), (worn, "wear")):
+    unlisted = parts[~parts["law_source"].isin(["fitted", "pinned", "given"])]
+    for table, label in ((fits[fits["status"].isin(["ok", "given"])], None), (unlisted, "in use")):
         for rows, laws in laws_in(table):
             part, law = names.get_indexer(table["part_type"].iloc[rows]), laws[:, None]
-            curves = np.full((2, *ages.shape), np.nan)
             log_sf = np.asarray(law.log_sf(ages[part]))
-            curves[:, part] = log_sf[:, :1] - log_sf, law.hazard(ages[part])
-            columns[f"H {label or law.name}"], columns[f"h {label or law.name}"] = curves.reshape(2, -1)
+            for name, values in (("H", log_sf[:, :1] - log_sf), ("h", law.hazard(ages[part]))):
+                column = columns.setdefault(f"{name} {label or law.name}", np.full(ages.size, np.nan))
+                column.reshape(ages.shape)[part] = values
     return pd.DataFrame(columns)
 
 
@@ -63,3 +65,13 @@ def law_bands(parts: pd.DataFrame, curves: pd.DataFrame, members: pd.DataFrame) 
         bounds = quantity.bounds(part, age, parts["confidence"].to_numpy())
         columns[f"{name}_lower"], columns[f"{name}_upper"] = bounds
     return pd.DataFrame(columns)
+
+
+def mode_curves(parts: pd.DataFrame, mode_fits: pd.DataFrame) -> pd.DataFrame:
+    """The hazard of each mode, up to the oldest age."""
+    modes = weibulls_of(mode_fits.assign(group=mode_fits["part_type"])).merge(parts[["part_type", "oldest_age"]])
+    modes = modes.merge(pd.DataFrame({"share": np.linspace(0.01, 1, _EVEN)}), how="cross")
+    age = (modes["share"] * modes["oldest_age"]).to_numpy(float)
+    return modes[["part_type", "failure_mode"]].assign(
+        age=age, hazard=Weibull(modes["shape"], modes["scale"]).hazard(age)
+    )

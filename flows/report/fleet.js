@@ -54,7 +54,7 @@ function showPartTable() {
     ["Part type", (part) => partLink(part.part_type), "", (part) => part.part_type],
     number("Units", "units", exactly),
     number("Failures", "failures", exactly),
-    ["Law", (part) => (part.law ? lawName(part.law) + (part.law_source === "fitted" ? "" : ` (${part.law_source})`) : "none"), "", (part) => part.law],
+    ["Law", (part) => (part.law ? lawInUse(part) : "none"), "", (part) => part.law],
     ["Times in", (part) => part.unit, "", (part) => part.unit],
     ["Mean life", meanLife, "number", (part) => (part.mean_life_is_known ? part.mean_life : part.mean_life_lower)],
     number("γ% life", "gamma_life", estimate),

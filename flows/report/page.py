@@ -16,7 +16,7 @@ from fleetlife.data.warehouse.database import Connection
 from fleetlife.data.warehouse.workspace import Workspace, swap_in
 
 from .advice import advice
-from .curves import law_bands, law_curves
+from .curves import law_bands, law_curves, mode_curves
 from .packing import listed, packed
 from .summary import OVERVIEW, overview, what_was_loaded
 
@@ -31,6 +31,9 @@ _DRAWN = {
         *(f"{name}_residual{side}" for name in ("mean", "gamma") for side in ("", "_lower", "_upper")),
     ],
     "law_weights": None,
+    "mode_gains": None,
+    "factor_tests": ["factor", "law", "matters"],
+    "factor_effects": None,
     "optimal_intervals": None,
     "kti_table": ["check_renews", "check_interval", "kti"],
     "kti_sensitivity": ["check_renews", "factor", "ratio", "check_interval", "kti"],
@@ -53,7 +56,7 @@ def write_report(workspace: Workspace) -> None:
         data=json.dumps(data, ensure_ascii=False, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c"),
         plotly=plotly.read_text("utf-8"),
         script="\n".join(
-            own.joinpath(f"{name}.js").read_text("utf-8") for name in ("basics", "charts", "sheet", "fleet")
+            own.joinpath(f"{name}.js").read_text("utf-8") for name in ("basics", "charts", "causes", "sheet", "fleet")
         ),
     )
     draft = workspace.scratch / "report.html"
@@ -71,6 +74,10 @@ def _page_data(database: Connection) -> dict[str, object]:
     drawn = {name: report_rows.read_for_drawing(database, name, columns) for name, columns in _DRAWN.items()}
     drawn["curves"] = law_curves(parts, drawn["fits"], drawn["observed_survival"])
     drawn["bands"] = law_bands(parts, drawn["curves"], store.read(database, "weighted_laws"))
+    drawn["modes"] = mode_curves(parts, store.read(database, "mode_fits"))
+    drawn["factor_effects"] = drawn["factor_effects"].merge(
+        drawn["factor_tests"][["part_type", "law"]].drop_duplicates()
+    )
     drawn["wear"] = report_rows.wear_paths(database, _WEAR_UNITS, _WEAR_POINTS)
     drawn["units"] = report_rows.urgent_units(database, _UNITS_SHOWN)
     findings = by_urgency(store.read(database, "findings"))

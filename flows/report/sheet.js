@@ -17,7 +17,9 @@ const LIMITS = {
   outlying_age: "an age in doubt",
 };
 
-const SAID_IN_ADVICE = ["run_to_failure", "renewal_matters", "extrapolation"];
+const PARAMETERS = ["shape", "scale", "mu", "sigma", "nu", "early_share", "early_shape", "early_scale", "middle_shape", "middle_scale", "late_shape", "late_scale"];
+const SAID_ELSEWHERE = ["run_to_failure", "renewal_matters", "extrapolation", "leading_modes"];
+const CHARTS = [survivalChart, probabilityPlot, hazardChart, modesChart, factorsChart, gammaResidualChart, meanResidualChart, ktiChart, sensitivityChart, wearChart];
 
 function facts(...pairs) {
   return element("dl", { className: "facts" }, pairs.map(([name, value]) => element("div", {}, element("dt", {}, name), element("dd", {}, value))));
@@ -69,10 +71,10 @@ function ledgerBlock(part) {
 
 function fitsBlock(part) {
   const fits = rowsOf("fits", part), bounds = rowsOf("parameter_bounds", part);
-  const weights = new Map(rowsOf("law_weights", part).map(({ law, weight }) => [law, weight]));
+  const weights = new Map((["factors", "repairs"].includes(part.law_source) ? [] : rowsOf("law_weights", part)).map(({ law, weight }) => [law, weight]));
   if (fits.every((fit) => fit.status === "too_few_failures")) return;
   const best = Math.min(...fits.map((fit) => fit.aic ?? Infinity));
-  const parameters = (fit) => ["shape", "scale", "mu", "sigma", "nu"].filter((name) => fit[name] != null).map((name) => {
+  const parameters = (fit) => PARAMETERS.filter((name) => fit[name] != null).map((name) => {
     const bound = bounds.find((each) => each.law === fit.law && each.parameter === name);
     const side = (value) => (value == null ? "open" : about(value));
     return `${name} ${about(fit[name])}${bound ? ` (${side(bound.lower_bound)} to ${side(bound.upper_bound)})` : ""}`;
@@ -86,7 +88,9 @@ function fitsBlock(part) {
     ["Test of fit, p", (fit) => (fit.fit_p_value == null ? NONE : fit.fit_p_value < 0.001 ? "< 0.001" : about(fit.fit_p_value, 2)), "number"],
   ];
   fits.sort((a, b) => (weights.get(b.law) ?? -1) - (weights.get(a.law) ?? -1) || (a.aic ?? 1e30) - (b.aic ?? 1e30));
-  return block("Laws", table(columns, fits, (fit) => fit.selected));
+  const isInUse = ["fitted", "pinned", "given"].includes(part.law_source);
+  const parametersInUse = PARAMETERS.filter((name) => part[name] != null).map((name) => `${spaced(name)} ${about(part[name])}`);
+  return block("Laws", !isInUse && element("p", {}, `In use: ${lawInUse(part)}; ${parametersInUse.join("; ")}. Below are the single laws of all lives together.`), table(columns, fits, (fit) => isInUse && fit.selected));
 }
 
 function intervalsBlock(part) {
@@ -127,7 +131,7 @@ function showSheet(part) {
   const time = (text) => (text === NONE ? text : `${text} ${part.unit}`);
   // What the whole run lacks may be missing from this one's evidence.
   const mayConcern = ({ part_type, code }) => part_type === part.part_type || (part_type == null && ["file_set_aside", "rows_rejected", "later_records_hidden", "as_of_not_applied"].includes(code));
-  const findings = FINDINGS.filter((finding) => mayConcern(finding) && !SAID_IN_ADVICE.includes(finding.code));
+  const findings = FINDINGS.filter((finding) => mayConcern(finding) && !SAID_ELSEWHERE.includes(finding.code));
   const hasDoubt = part.law != null && part.law_source !== "given";
   const bounded = (name) => time(estimate(part[name], part)) + (hasDoubt ? ` (${range(part[`${name}_lower`], part[`${name}_upper`])})` : "");
   const isProposal = (finding) => ["extension_proposed", "no_extension"].includes(finding.code);
@@ -144,7 +148,7 @@ function showSheet(part) {
       ["In service", exactly(part.in_service)],
       ["Failures", exactly(part.failures)],
       ["Oldest unit", time(about(part.oldest_age, 4))],
-      ["Law in use", part.law ? `${lawName(part.law)} (${part.law_source})` : "none"],
+      ["Law in use", part.law ? lawInUse(part) : "none"],
       ["Mean life", part.mean_life_is_known ? bounded("mean_life") : part.mean_life_lower == null ? meanLife(part) : time(meanLife(part))],
       [`${part.gamma_percent}% life`, bounded("gamma_life")],
       ...(part.designated_resource === part.weighed_resource ? [] : [["Designated resource", time(exactly(part.designated_resource))]]),
@@ -153,6 +157,7 @@ function showSheet(part) {
     ledgerBlock(part),
     others.length > 0 && block("Findings", element("ul", {}, others.map((finding) => element("li", { className: finding.severity }, finding.message)))),
     charts,
+    modesBlock(part),
     fitsBlock(part),
     intervalsBlock(part),
     unitsBlock(part),

@@ -138,7 +138,11 @@ def _row(part: _Shown) -> tuple[str, ...]:
     def estimate(value: float) -> str:
         return "" if math.isnan(value) else about(value)
 
-    law = "none" if pd.isna(part.law) else part.law + ("" if part.law_source == "fitted" else f" ({part.law_source})")
+    law = (
+        "none"
+        if pd.isna(part.law)
+        else part.law + ("" if part.law_source in ("fitted", "causes") else f" ({part.law_source})")
+    )
     resource = "" if math.isnan(part.designated_resource) else exactly(part.designated_resource)
     proposed = f" → {exactly(part.proposed_resource)}?" if part.extension > 0 else ""
     advised = part.ageing_advised_interval, part.renewing_advised_interval, part.replacement_advised_age

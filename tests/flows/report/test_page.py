@@ -147,3 +147,21 @@ def test_users_text_stays_text_and_odd_part_types_open(visit, awkward):
         page.get_by_role("link", name="All part types").click()
     page.fill("#search", "hacoc")
     assert names(page) == ["Насос НП-89"]
+
+
+def test_modes_and_makers_each_have_their_plot(visit, demo_fleet):
+    page = visit(demo_fleet)
+    open_part(page, "fuel_valve")
+    fit = demo_fleet.one("FROM mode_fits WHERE failure_mode = 'worn seat' AND law = 'weibull'")
+    curve, law = (
+        traces(page, "Hazard by failure mode")["worn seat"],
+        stats.weibull_min(fit["shape"], scale=fit["scale"]),
+    )
+    assert curve["y"] == pytest.approx(1000 * law.pdf(curve["x"]) / law.sf(curve["x"]), rel=1e-5)
+    assert "two competing Weibulls" in traces(page, "Survival")
+    page.go_back()
+    open_part(page, "igniter")
+    effect = demo_fleet.one("FROM factor_effects WHERE in_use AND level = 'B'")
+    assert traces(page, "Life by factor")["bounds"]["x"] == pytest.approx(
+        [effect["lower_bound"], effect["upper_bound"]]
+    )
