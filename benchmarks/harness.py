@@ -1,11 +1,12 @@
 """What the benchmarks share: the fleet, a measured run of the command line, and the peers' interpreter."""
 
 import json
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -86,6 +87,15 @@ def query(root: Path, statement: str) -> pd.DataFrame:
         return published.execute(statement).df()
 
 
+def median_seconds(work: Callable[[], object], times: int = 7) -> float:
+    def once() -> float:
+        start = time.perf_counter()
+        work()
+        return time.perf_counter() - start
+
+    return statistics.median(once() for _ in range(times))
+
+
 def ask_peer(script: str, question: object) -> dict:
     """Run a script in the peers' own environment, which has no fleetlife."""
     command = [ROOT / "build/peers/bin/python", "-P", ROOT / "benchmarks" / script]
@@ -97,3 +107,46 @@ def ask_peer(script: str, question: object) -> dict:
 def print_table(title: str, rows: list[dict[str, str]]) -> None:
     lines = [list(rows[0]), ["---"] * len(rows[0]), *(row.values() for row in rows)]
     print(f"\n{title}\n", *(f"| {' | '.join(line)} |" for line in lines), sep="\n", flush=True)
+
+
+def race(
+    what: str, ours: Callable[[], pd.Series], peers: dict[str, pd.DataFrame], limit: float, sample: int = 40
+) -> dict[str, str]:
+    """`ours` gives log-likelihoods by peer and part type. Each peer fits the first few part types of its table."""
+    seconds, found = median_seconds(ours, 5) / next(iter(peers.values()))["part_type"].nunique(), ours()
+    asked = {
+        name: [rows.drop(columns="part_type").to_dict("list") for _, rows in table.groupby("part_type")][:sample]
+        for name, table in peers.items()
+    }
+    theirs = ask_peer("peer_refinements.py", asked)
+    gain = np.concatenate(
+        [found[name].fillna(-np.inf)[:sample] - np.array(each["log_likelihoods"]) for name, each in theirs.items()]
+    )
+    outcomes = gain < -1e-3, gain > 1e-3, np.isnan(gain)
+    ratio = sum(each["seconds"] for each in theirs.values()) / seconds
+    return {
+        "fits": what,
+        "ours, ms": f"{1e3 * seconds:.2f}",
+        "peer, ms": f"{1e3 * seconds * ratio:.0f}",
+        "times faster": f"{ratio:.0f}",
+        "limit": f"{limit}",
+        "ours lower / higher by 1e-3 / peer failed": " / ".join(str(each.sum()) for each in outcomes),
+        "met": "yes" if ratio >= limit and not (gain < -1e-3).any() else "no",
+    }
+
+
+def finish(*tables: list[dict[str, str]]) -> None:
+    """Fail if any row was not `met`."""
+    if missed := [next(iter(row.values())) for rows in tables for row in rows if row["met"] != "yes"]:
+        sys.exit(f"Missed: {'; '.join(missed)}")
+
+
+def share_row(what: str, outcomes: pd.Series, *, least: float = 0, most: float = 1) -> dict[str, str]:
+    limit, share = f"at least {least:.0%}" if least else f"at most {most:.0%}", outcomes.mean()
+    return {
+        "case": what,
+        "of": f"{len(outcomes):,}",
+        "share": f"{share:.1%}",
+        "limit": limit,
+        "met": "yes" if least <= share <= most else "no",
+    }
