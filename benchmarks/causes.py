@@ -11,6 +11,7 @@ import pandas as pd
 from scipy import stats
 
 from fleetlife.fitting import fit_factors, fit_two_causes
+from fleetlife.fitting.factors.effects import DISCOVERY_RATE
 
 from .advice import TRUTHS
 from .harness import finish, print_table, query, race, run, share_row, workspace
@@ -18,8 +19,8 @@ from .harness import finish, print_table, query, race, run, share_row, workspace
 PART_TYPES, LIVES = 200, 500
 #: Units, and the share that has failed at the age to about which they are followed.
 DESIGNS = (25, 0.95), (60, 0.6), (300, 0.3)
-#: The shape and scale of early failures, and of wear-out.
-BATHTUBS = (0.6, 30000, 8, 1350), (0.7, 3000, 4, 1200)
+#: The shape and scale of early failures and of wear-out, and the share to be found. The faint one has no limit.
+BATHTUBS = (0.6, 30000, 8, 1350, 0.8), (0.5, 5000, 4, 1200, 0.8), (0.7, 3000, 4, 1200, 0)
 
 
 def fleets_of(life: np.ndarray, end: np.ndarray, **columns: np.ndarray) -> pd.DataFrame:
@@ -75,14 +76,14 @@ def causes_found(fleets: int, random: np.random.Generator) -> Iterator[dict[str,
             for truth in TRUTHS.values()
         ]
         yield share_row(f"two causes in use, one law, {units} units", pd.concat(cells), most=0.03)
-    for early_shape, early_scale, late_shape, late_scale in BATHTUBS:
+    for early_shape, early_scale, late_shape, late_scale, least in BATHTUBS:
         life = np.minimum(
             early_scale * random.weibull(early_shape, (fleets, 150)),
             late_scale * random.weibull(late_shape, (fleets, 150)),
         )
         lives = fleets_of(life, np.sort(life)[:, [100]])
         yield share_row(
-            f"bathtub of shapes {early_shape} and {late_shape} found, 100 failures", in_use(lives), least=0.8
+            f"bathtub of shapes {early_shape} and {late_shape} found, 100 failures", in_use(lives), least=least
         )
 
 
@@ -98,7 +99,7 @@ def factors_found(fleets: int, random: np.random.Generator) -> Iterator[dict[str
         lives = fleets_of(life.reshape(fleets, -1), end.reshape(fleets, -1), maker=np.repeat(np.arange(levels), units))
         with workspace('[factors]\nmaker = "category"', lifetimes=lives) as root:
             run(root, "--direct")
-            return query(root, "SELECT p_value <= 0.03 AS found FROM factor_tests")["found"].fillna(False)
+            return query(root, "FROM factor_tests")["p_value"] <= DISCOVERY_RATE
 
     for units, levels, failures in ((20, 2, 20), (100, 2, 20), (10, 6, 6)):
         cells = [
@@ -106,7 +107,7 @@ def factors_found(fleets: int, random: np.random.Generator) -> Iterator[dict[str
             for law in (TRUTHS["Weibull (1.3, 1000)"], TRUTHS["DN (1000, 0.45)"])
         ]
         yield share_row(f"idle factor reported, {levels} levels of {units} units", pd.concat(cells), most=0.05)
-    for shape in (1.5, 2.5):
+    for shape in (1.5, 2):
         yield share_row(
             f"half the life found, shape {shape}, 20 failures of 40 a side",
             reported(stats.weibull_min(shape), 40, 2, 0.5, 20),

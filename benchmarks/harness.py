@@ -142,7 +142,7 @@ def finish(*tables: list[dict[str, str]]) -> None:
 
 
 def share_row(what: str, outcomes: pd.Series, *, least: float = 0, most: float = 1) -> dict[str, str]:
-    limit, share = f"at least {least:.0%}" if least else f"at most {most:.0%}", outcomes.mean()
+    limit, share = f"at least {least:.0%}" if least else f"at most {most:.0%}" * (most < 1), outcomes.mean()
     return {
         "case": what,
         "of": f"{len(outcomes):,}",

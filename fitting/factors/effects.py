@@ -19,8 +19,8 @@ from .design import Design, values_of
 from .regression import Fit
 from .study import Designs, Study
 
-#: The false-discovery rate across the fleet. It is under 5% so that the choice of law cannot push it over.
-DISCOVERY_RATE = 0.03
+#: The false-discovery rate across the fleet. It is under 5% so that small samples cannot push it over.
+DISCOVERY_RATE = 0.035
 #: Pairs of a group and the name of a factor.
 Pairs = Collection[tuple[int, str]]
 
@@ -90,16 +90,15 @@ def tests_table(designs: Designs, families: Sequence[type[SingleLaw]]) -> pd.Dat
             status = "lopsided" if each.is_lopsided else "no_maximum" if group in studied else "too_few_failures"
             tests[group, index] = _Test(group, each.name, each.kind, each.levels, each.is_lumped, status)
     for study in designs.studies:
-        for family, parts in study.best_laws(families):
-            p_value, is_tied = study.eliminate(family, parts)
-            for index, at in zip(*np.nonzero(study.has_factor[:, parts]), strict=True):
-                key = study.groups[parts[at]], index
-                tests[key] = tests[key]._replace(
-                    status="no_maximum" if np.isnan(p_value[index, at]) else "ok",
-                    law=family.name,
-                    p_value=p_value[index, at],
-                    moves_with_others=is_tied[index, at],
-                )
+        law, p_value, is_tied = study.eliminate(families)
+        for index, part in zip(*np.nonzero(study.has_factor), strict=True):
+            key, is_fitted = (study.groups[part], index), law[part] >= 0
+            tests[key] = tests[key]._replace(
+                status="ok" if is_fitted and not np.isnan(p_value[index, part]) else "no_maximum",
+                law=families[law[part]].name if is_fitted else None,
+                p_value=p_value[index, part],
+                moves_with_others=is_tied[index, part],
+            )
     return pd.DataFrame(tests.values(), columns=_Test._fields)
 
 

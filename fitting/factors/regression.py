@@ -79,7 +79,7 @@ class Regression:
         return cls(LikelihoodTerms.of(rows, has_rows.size), cells, has_rows, factor, open_side, unit)
 
     @np.errstate(all="ignore")
-    def fit(self, family: type[SingleLaw], parts: Ints, allowed: Mask, start: Floats) -> Fit:
+    def fit(self, family: type[SingleLaw], parts: Ints, allowed: Mask, start: Floats, tolerance: float = 1e-4) -> Fit:
         """`allowed` is term × part."""
         side = self.open_side[:, parts] * allowed
         is_free = self._independent(parts, allowed & (side == 0), side != 0)
@@ -87,7 +87,9 @@ class Regression:
         box[:2] = np.array(family.box, float)[:, :, None]
         box[2:] = np.where(is_free[:, None], np.array([-ENDLESS, ENDLESS])[:, None], ENDLESS * side[:, None])
         start = np.where(np.abs(start) < ENDLESS, start, 0)
-        optimum = maximise(partial(among, partial(self._log_likelihood, family), parts), start, box, iterations=60)
+        optimum = maximise(
+            partial(among, partial(self._log_likelihood, family), parts), start, box, tolerance, iterations=60
+        )
         return Fit(parts, optimum.point, optimum.jet, box, optimum.is_peak, ~optimum.gave_up, is_free | (side != 0))
 
     def bounds(self, family: type[SingleLaw], fit: Fit, deviate: Floats) -> Floats:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,14 @@ from .regression import Fit, Regression
 _CELLS = 40_000
 #: A factor with a p-value above this is left out before the others are tested again.
 _DISPENSABLE = 0.05
+
+
+class Verdict(NamedTuple):
+    #: Of each part: a position among the laws, or −1 where none has a peak.
+    law: Ints
+    #: Factor × part: when it was left out, or else in the end.
+    p_value: Floats
+    moves_with_others: Mask
 
 
 class Designs:
@@ -107,36 +116,25 @@ class Study:
         statistic, freedom = self._full_tests(family)
         return np.where(freedom > 0, special.chdtrc(freedom, statistic), np.nan)
 
-    def best_laws(self, families: Sequence[type[SingleLaw]]) -> Iterator[tuple[type[SingleLaw], Ints]]:
-        """Each law with the parts in which it has a peak and the lowest AIC. Where none has, the first stands in."""
-        fits = list(map(self.full, families))
-        aic = [
-            np.where(fit.is_peak, len(each.parameter_names()) - fit.jet[0], np.inf)
-            for each, fit in zip(families, fits, strict=True)
-        ]
-        for index, family in enumerate(families):
-            if (parts := np.flatnonzero((np.argmin(aic, axis=0) == index) & fits[index].is_top)).size:
-                yield family, parts
+    def eliminate(self, families: Sequence[type[SingleLaw]]) -> Verdict:
+        """Factors that move together look idle beside each other, so the idlest goes and the rest are tested again.
 
-    def eliminate(self, family: type[SingleLaw], parts: Ints) -> tuple[Floats, Mask]:
-        """Factor × part: the p-value when it was left out, or else in the end; and whether it moves with others.
-
-        Such factors each look idle beside the other, so the idlest is left out and the rest are tested again.
         One that is not idle, but leaves the likelihood with no peak, is left out with no p-value.
         """
-        fit, kept = self.full(family).take(parts), self.has_factor[:, parts].copy()
-        first = p_value = self._cautious(fit, *(each[:, parts] for each in self._full_tests(family)))
-        is_peak = fit.is_peak.copy()
+        kept = self.has_factor.copy()
+        first, law = self._judged(families, list(map(self.full, families)), list(map(self._full_tests, families)))
+        p_value = first.copy()
         while True:
             has_idle = np.any(kept & (p_value > _DISPENSABLE), axis=0)
-            if not (again := np.flatnonzero((kept.sum(axis=0) > 1) & (has_idle | ~is_peak))).size:
-                return p_value, np.isnan(p_value) | ((first > _DISPENSABLE) & (p_value < first / 10))
+            if not (again := np.flatnonzero((kept.sum(axis=0) > 1) & (has_idle | (law < 0)))).size:
+                return Verdict(law, p_value, np.isnan(p_value) | ((first > _DISPENSABLE) & (p_value < first / 10)))
             idlest = len(kept) - 1 - np.where(kept, p_value, -1)[::-1, again].argmax(axis=0)
-            kept[idlest, again], p_value = False, p_value.copy()
+            kept[idlest, again] = False
             p_value[idlest, again] = np.where(has_idle[again], p_value[idlest, again], np.nan)
-            fit = self.with_only(family, parts[again], kept[:, again])
-            retested = self._cautious(fit, *self._ratios(family, fit, kept[:, again]))
-            p_value[:, again], is_peak[again] = np.where(kept[:, again], retested, p_value[:, again]), fit.is_peak
+            fits = [self.with_only(family, again, kept[:, again]) for family in families]
+            tests = [self._ratios(family, fit, kept[:, again]) for family, fit in zip(families, fits, strict=True)]
+            retested, law[again] = self._judged(families, fits, tests)
+            p_value[:, again] = np.where(kept[:, again], retested, p_value[:, again])
 
     @cached_property
     def estimable(self) -> Mask:
@@ -172,14 +170,31 @@ class Study:
         factor, at = np.nonzero(kept & fit.is_top)
         parts = fit.parts[at]
         is_dropped = (self.regression.factor[:, parts] == factor) & self._is_tested[:, parts]
-        without = self.regression.fit(family, parts, self._terms_of(parts, kept[:, at]) & ~is_dropped, fit.point[:, at])
+        without = self.regression.fit(
+            family, parts, self._terms_of(parts, kept[:, at]) & ~is_dropped, fit.point[:, at], tolerance=0.02
+        )
         statistic, freedom = np.zeros((2, *kept.shape))
         statistic[factor, at] = 2 * np.maximum(fit.jet[0, at] - without.jet[0], 0)
         freedom[factor, at] = fit.is_used[:, at].sum(axis=0) - without.is_used.sum(axis=0)
         return statistic, freedom
 
-    def _cautious(self, fit: Fit, statistic: Floats, freedom: Floats) -> Floats:
-        """With Bartlett's correction for a normal sample of the failures, as χ² is too eager where they are few."""
-        failures = self.failures[fit.parts]
-        share = np.clip((failures - fit.is_used.sum(axis=0) + freedom / 2 - 2) / failures, 0.3, 1)
-        return np.nan_to_num(np.where(freedom > 0, special.chdtrc(freedom, statistic * share), 1), nan=1)
+    @np.errstate(all="ignore")
+    def _judged(
+        self, families: Sequence[type[SingleLaw]], fits: list[Fit], tests: list[tuple[Floats, Floats]]
+    ) -> tuple[Floats, Ints]:
+        """Factor × part, the p-value; and for each part the position of the peak with the lowest AIC, or −1.
+
+        The best law with a factor is held against the best without it, or the choice of law would flatter it.
+        χ² is too eager where failures are few, so the ratio is discounted as Bartlett's correction does.
+        """
+        sizes = np.array([[len(family.parameter_names())] for family in families])
+        scores = np.array([np.where(fit.is_top, fit.jet[0], -np.inf) for fit in fits]) - sizes
+        statistics, freedoms = np.transpose(tests, (1, 0, 2, 3))
+        statistic, freedom = (
+            2 * scores.max(axis=0) - (2 * scores[:, None] - statistics).max(axis=0),
+            freedoms.max(axis=0),
+        )
+        failures, peaks = self.failures[fits[0].parts], np.where([fit.is_peak for fit in fits], scores, -np.inf)
+        share = np.clip((failures - fits[0].is_used.sum(axis=0) - 2) / failures, 0.3, 1)
+        p_value = np.nan_to_num(np.where(freedom > 0, special.chdtrc(freedom, statistic * share), 1), nan=1)
+        return p_value, np.where(np.isfinite(peaks.max(axis=0)), peaks.argmax(axis=0), -1)

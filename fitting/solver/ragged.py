@@ -60,9 +60,15 @@ class Rows:
         """Σ count × value in each group."""
         totals = np.zeros(len(self.sizes))
         if self.age.size:
-            filled = self.sizes > 0
-            totals[filled] = np.add.reduceat(self.count * per_row, self.starts[filled])
+            groups, starts = self._filled
+            weighted = self.count * per_row
+            totals[groups] = weighted if len(groups) == len(self.age) else np.add.reduceat(weighted, starts)
         return totals
+
+    @cached_property
+    def _filled(self) -> tuple[Ints, Ints]:
+        groups = np.flatnonzero(self.sizes)
+        return groups, self.starts[groups]
 
     def totals(self, jet: Jet) -> Floats:
         """Six rows: the total of the value and of each derivative."""
@@ -105,6 +111,8 @@ class Rows:
         return Rows(*(np.concatenate([getattr(self, name), getattr(other, name)]) for name in fields))
 
     def in_units_of(self, unit: Floats) -> "Rows":
+        if not self.age.size:
+            return self
         return Rows(self.age / self.repeat(unit), self.log_age - self.repeat(np.log(unit)), self.count, self.sizes)
 
     def pieces(self) -> Iterator[tuple[slice, "Rows"]]:
