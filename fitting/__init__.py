@@ -4,5 +4,6 @@ from .causes.unnamed import fit_two_causes
 from .estimates.fits import fit
 from .estimates.wear import WearFit, fit_wear
 from .factors.effects import fit_factors
+from .repairs.fits import fit_repairs
 
-__all__ = ["WearFit", "fit", "fit_factors", "fit_two_causes", "fit_wear"]
+__all__ = ["WearFit", "fit", "fit_factors", "fit_repairs", "fit_two_causes", "fit_wear"]

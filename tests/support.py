@@ -100,6 +100,23 @@ def simulated_lives(law, units, random, *, late=0.0, found=0.0, part_type="part"
     return pd.DataFrame({"part_type": part_type, **columns})[life > entry]
 
 
+def repaired_runs(model, q, random, shape=2.5, scale=1000, start=0, virtual=0):
+    """The lengths of one unit's runs under a Weibull, by a plain loop."""
+    while True:
+        end = scale * ((virtual / scale) ** shape + random.exponential()) ** (1 / shape)
+        yield end - virtual
+        start = virtual = start + q * (end - start) if model == "kijima_1" else q * end
+
+
+def simulated_histories(model, q, random, units=12, until=(2500, 5000), **law):
+    rows = []
+    for serial in range(units):
+        end, ages = random.uniform(*until), itertools.accumulate(repaired_runs(model, q, random, **law))
+        rows += [(serial, age, 1) for age in itertools.takewhile(lambda age, end=end: age < end, ages)]
+        rows.append((serial, end, 0))
+    return pd.DataFrame(rows, columns=["serial", "age", "failed"])
+
+
 def plain_log_likelihood(law, lives):
     """The textbook sum, for a SciPy law."""
     age, failed = lives["age"].to_numpy(float), lives["failed"].to_numpy(bool)

@@ -142,6 +142,11 @@ class Law(ABC):
         with np.errstate(invalid="ignore"):
             return 0.0 - np.expm1(self.log_sf(np.maximum(age, until)) - self.log_sf(age))
 
+    def failure_age(self, age: Values, hazard: Values) -> Floats:
+        """The age by which a unit working at `age` has met so much further cumulative hazard."""
+        with np.errstate(all="ignore"):
+            return np.asarray(np.maximum(self._age_at(np.asarray(self.log_sf(age) - hazard)), age))
+
     def sample(self, random: np.random.Generator, size: tuple[int, ...]) -> Floats:
         """Random lives."""
         with np.errstate(all="ignore"):

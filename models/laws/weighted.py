@@ -92,6 +92,23 @@ class WeightedLaws:
             families.append(_Family(family.laws[kept], at[0], places[at], np.bincount(at[0], minlength=len(weights))))
         return WeightedLaws(packed, families)
 
+    @np.errstate(all="ignore")
+    def bounds_of(self, values: Floats, sets: Ints, confidence: Floats) -> Floats:
+        """As `Quantity.bounds`, given a row of members' values for each of `sets`."""
+        order, bounds = np.argsort(values, axis=1), np.empty((2, len(sets)))
+        values = np.take_along_axis(values, order, axis=1)
+        weights = np.where(np.isnan(values), 0, self.weights[sets[:, None], order])
+        middles = (np.cumsum(weights, axis=1) - weights / 2) / weights.sum(axis=1, keepdims=True)
+        row, last = np.arange(len(values)), np.count_nonzero(weights, axis=1) - 1
+        for side, sign in enumerate((-1, 1)):
+            share = (1 + sign * confidence[sets]) / 2
+            passed = np.count_nonzero(middles < share[:, None], axis=1)
+            below, above = ((row, np.clip(at, 0, last)) for at in (passed - 1, passed))
+            between = (share - middles[below]) / (middles[above] - middles[below])
+            rise = np.where(values[above] > values[below], between * (values[above] - values[below]), 0)
+            bounds[side] = np.where(np.isnan(share), np.nan, values[below] + rise)
+        return bounds
+
 
 class Quantity(NamedTuple):
     """Something that every member has a value of. Each method takes sets, and a time for each."""
@@ -113,7 +130,8 @@ class Quantity(NamedTuple):
     def mean(self, sets: Ints, time: Floats, power: int = 1) -> Floats:
         """With a power of 2, the root mean square."""
         means = np.empty(len(sets))
-        for rows, values, weights in self._pieces(sets, time):
+        for rows, values in self._pieces(sets, time):
+            weights = np.where(np.isnan(values), 0, self.laws.weights[sets[rows], : values.shape[1]])
             means[rows] = np.nansum(values**power * weights, axis=1) / weights.sum(axis=1)
         return means ** (1 / power)
 
@@ -121,22 +139,11 @@ class Quantity(NamedTuple):
     def bounds(self, sets: Ints, time: Floats, confidence: Floats) -> Floats:
         """Two rows: the weighted quantiles with that share between them. `confidence` has one entry for each set."""
         bounds = np.empty((2, len(sets)))
-        for rows, values, weights in self._pieces(sets, time):
-            order = np.argsort(values, axis=1)
-            values, weights = (np.take_along_axis(each, order, axis=1) for each in (values, weights))
-            middles = (np.cumsum(weights, axis=1) - weights / 2) / weights.sum(axis=1, keepdims=True)
-            row, last = np.arange(len(values)), np.count_nonzero(weights, axis=1) - 1
-            for side, sign in enumerate((-1, 1)):
-                share = (1 + sign * confidence[sets[rows]]) / 2
-                passed = np.count_nonzero(middles < share[:, None], axis=1)
-                below, above = ((row, np.clip(at, 0, last)) for at in (passed - 1, passed))
-                between = (share - middles[below]) / (middles[above] - middles[below])
-                rise = np.where(values[above] > values[below], between * (values[above] - values[below]), 0)
-                bounds[side, rows] = np.where(np.isnan(share), np.nan, values[below] + rise)
+        for rows, values in self._pieces(sets, time):
+            bounds[:, rows] = self.laws.bounds_of(values, sets[rows], confidence)
         return bounds
 
-    def _pieces(self, sets: Ints, time: Floats) -> Iterator[tuple[slice, Floats, Floats]]:
+    def _pieces(self, sets: Ints, time: Floats) -> Iterator[tuple[slice, Floats]]:
         step = max(_PIECE // self.laws.weights.shape[1], 1)
         for rows in (slice(start, start + step) for start in range(0, len(sets), step)):
-            values = self.values(sets[rows], time[rows])
-            yield rows, values, np.where(np.isnan(values), 0, self.laws.weights[sets[rows], : values.shape[1]])
+            yield rows, self.values(sets[rows], time[rows])

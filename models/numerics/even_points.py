@@ -9,7 +9,10 @@ from .arrays import Floats
 
 @cache
 def even_points(count: int, size: int) -> Floats:
-    """Point × coordinate. Each coordinate takes the middles of `count` equal steps once, in an order of its own."""
-    shares = np.random.default_rng(size).permuted(np.tile((np.arange(count) + 0.5) / count, (size, 1)), axis=1).T
+    """Point × coordinate: Sobol's, moved so that each coordinate takes the middles of `count` equal steps once."""
+    from scipy.stats import qmc  # slow to import, and most users of the laws never need it
+
+    points = qmc.Sobol(size, rng=0).random_base2((count - 1).bit_length())[:count]
+    shares = (points.argsort(axis=0).argsort(axis=0) + 0.5) / count
     shares.flags.writeable = False
-    return shares
+    return np.asarray(shares)

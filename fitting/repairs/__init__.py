@@ -1,0 +1,1 @@
+"""Units followed through their failures and repairs."""

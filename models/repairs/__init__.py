@@ -1,0 +1,1 @@
+"""Units that are repaired and go on, younger by some share of their age."""
