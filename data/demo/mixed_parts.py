@@ -1,4 +1,4 @@
-"""The demo's part types that no single law describes: one with two modes, and one with two makers."""
+"""The demo's part types that no single law describes: with two modes, with two makers, and repairable."""
 
 from collections.abc import Iterator
 
@@ -7,9 +7,11 @@ import pandas as pd
 
 from fleetlife.models.laws import Weibull
 from fleetlife.models.numerics.arrays import Floats
+from fleetlife.models.repairs.virtual_age import Repair
 
 VALVE_MODES = {"seal leak": Weibull(0.7, 12000), "worn seat": Weibull(6, 2800)}
 IGNITER_MAKERS = {"A": Weibull(3, 3000), "B": Weibull(3, 1300)}
+AIR_CONDITIONER, ITS_REPAIR = Weibull(2.5, 2200), Repair("kijima_1", 0.4)
 #: Most igniters leave at their resource. Those of the first maker on the first few aircraft are leaders.
 _RESOURCE, _LEADERS, _LEAD = 1200, 10, 2.0
 
@@ -57,3 +59,18 @@ def mixed_stays(
         "failure_mode",
     ]
     return pd.DataFrame(rows, columns=columns)
+
+
+def repair_log(
+    clocks: dict[str, Floats], days: pd.DatetimeIndex, serials: Iterator[str], random: np.random.Generator
+) -> pd.DataFrame:
+    """One air conditioner on each aircraft, which is mended in place."""
+    rows = []
+    for asset, clock in clocks.items():
+        ages = np.cumsum(list(ITS_REPAIR.runs(AIR_CONDITIONER, 0.0, 0.0, random.standard_exponential(40))))
+        serial, failures = next(serials), np.unique(np.searchsorted(clock, clock[0] + ages))
+        rows += [
+            (days[day], asset, "air_conditioner", serial, "repair" if day else "install")
+            for day in (0, *failures[failures < len(days)])
+        ]
+    return pd.DataFrame(rows, columns=["date", "asset", "part_type", "serial", "event"])

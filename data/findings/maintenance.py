@@ -58,6 +58,11 @@ class RunToFailure(Finding):
             yield it.say("At these costs, no planned replacement is cheaper than running to failure.")
 
 
+class NoOverhaul(Finding):
+    code = "run_to_failure"
+    wording = N_("On cost alone no overhaul pays: the failures that it would save cost less than it does.")
+
+
 class MissingSettings(Finding):
     code = "missing_setting"
 
@@ -97,6 +102,7 @@ _SYSTEM_FAULTS = {
     "lacks_both": N_("{element} lacks {settings}, a law (failures, wear or given parameters)"),
     "too_many_needed": N_("{element} has needed = {needed}, but quantity = {quantity}"),
     "mixed_units": N_("its elements have mixed units ({units})"),
+    "spare_systems": N_("the simulation cannot hold spares of the system {element}"),
     "out_of_reach": N_("{cause}"),
 }
 

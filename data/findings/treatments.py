@@ -95,6 +95,19 @@ TREATMENTS = {
         "An asset has two values of one factor. The last row of the file loaded last counts, for all of the asset's "
         "past too. If it changed on a date, give the factor in the installations or the log instead."
     ),
+    "history_without_end": N_(
+        "A history ends with a failure. The unit counts as back in service at that age, so it may be older, and the "
+        "fits are too gloomy. Add a row with the age at which it was last seen working."
+    ),
+    "tied_failures": N_(
+        "A unit failed twice at one recorded age. Both count, the second within the shortest run in the records. "
+        "If one is a repeated row, remove it."
+    ),
+    "looks_like_history": N_(
+        "Each serial's ages only ever rise, as ages since new do. They are read as separate lives, which makes the "
+        "part look far too durable, so no extension is proposed. If they are ages since new, set layout = 'history' "
+        "for this file. If not, put its rows in another order."
+    ),
     "outlying_age": N_(
         "An age is over ten times all the others. It stays in the fits, but no extension is proposed while it stands."
         " Check it for a slip."

@@ -127,6 +127,17 @@ class CalendarAgeUnknown(AtLimit):
         )
 
 
+class PastMaxRepairs(AtLimit):
+    code = "past_max_repairs"
+
+    def state(self, it: Speaker) -> str:
+        return it.say_counted(
+            "{count} unit in service has had more repairs than the {limit:exactly} allowed.",
+            "{count} units in service have had more repairs than the {limit:exactly} allowed.",
+            self.units,
+        )
+
+
 class PastWearLimit(AtLimit):
     code = "past_wear_limit"
 

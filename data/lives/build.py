@@ -19,6 +19,8 @@ from .scripts import run_script
 from .snapshots import discount_snapshots
 
 _TICKS_IN_AN_HOUR = 3.6e9
+_MAY_HAVE_HISTORIES = """SELECT EXISTS (FROM parts WHERE repair <> 'full')
+                                OR EXISTS (FROM earlier_service WHERE failures > 0)"""
 _OF_THE_LOG = ("installations", "event_order", "operating_clock", "meters", "logged_lives")
 
 
@@ -38,10 +40,16 @@ def build_lives(database: Connection, settings: Settings) -> None:
     )
     about_the_moment = settle_as_of(database)
     has_log = integer(database, "SELECT count(*) FROM raw.sources WHERE kind IN ('events', 'installations', 'usage')")
-    for script in (*(_OF_THE_LOG if has_log else ["no_log"]), "tables", "overlapping_rows"):
+    has_histories = integer(database, "SELECT count(*) FROM raw.sources WHERE is_history")
+    for script in (*(_OF_THE_LOG if has_log else ["no_log"]), "tables"):
         run_script(database, script)
+    if has_histories:
+        run_script(database, "history_tables")
+    run_script(database, "overlapping_rows")
     discount_snapshots(database)
     run_script(database, "totals")
+    if integer(database, _MAY_HAVE_HISTORIES):
+        run_script(database, "histories")
     about_factors = _build_factors(database, settings.factors) if settings.factors else []
     append(database, "findings", findings_table([*about_the_moment, *record_findings(database), *about_factors]))
 

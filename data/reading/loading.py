@@ -178,7 +178,8 @@ def _store(database: Connection, name: str, contents: Contents) -> None:
         kind, read = table.header.kind, len(table.rows) + len(table.rejected)
         described = [source, name, table.sheet, kind, read, table.rows_skipped, table.header.stated_unit]
         database.execute(
-            "INSERT INTO raw.sources VALUES (?, ?, ?, ?, ?, ?, ?, ?)", [*described, table.lists_failures_only]
+            "INSERT INTO raw.sources VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            [*described, table.lists_failures_only, table.is_history],
         )
         table.rows["source"] = table.rejected["source"] = source
         with in_any_order(database):

@@ -4,15 +4,16 @@ import codecs
 import tomllib
 from fnmatch import fnmatchcase
 from pathlib import Path
+from typing import Annotated
 
-from pydantic import ValidationError
+from pydantic import AfterValidator, ValidationError
 
 from fleetlife.data.errors import UserError
 
 from .parts import Part
 from .reading import Columns, Conventions, Factors, FileSettings, Reading, ReadingSettings, Words
 from .section import Section, did_you_mean
-from .systems import SystemElement, SystemSettings
+from .systems import SystemElement, SystemSettings, nested_soundly
 
 
 class Settings(Section):
@@ -22,7 +23,7 @@ class Settings(Section):
     columns: Columns = {}
     values: Words = {}
     reading: ReadingSettings = ReadingSettings()
-    systems: dict[str, SystemSettings] = {}
+    systems: Annotated[dict[str, SystemSettings], AfterValidator(nested_soundly)] = {}
 
     def reading_of(self, path: str) -> Reading:
         conventions = self.reading.model_dump(include=set(Conventions.model_fields))

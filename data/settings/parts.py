@@ -14,7 +14,7 @@ from .section import Amount, Count, Positive, Section
 #: Hours in each time unit. Any other unit, such as cycles, is whatever the usage records count.
 HOURS_IN = {"minutes": 1 / 60, "hours": 1.0, "days": 24.0, "weeks": 168.0, "months": 730.5, "years": 8766.0}
 #: The part settings that are no numbers.
-WORD_SETTINGS = ("unit", "clock", "law", "evidence", "hidden_failures")
+WORD_SETTINGS = ("unit", "clock", "law", "evidence", "hidden_failures", "repair")
 
 
 class Part(Section):
@@ -51,8 +51,11 @@ class Part(Section):
     total_resource: Positive | None = None
     calendar_limit_days: Positive | None = None
     records_from: NaiveDatetime | None = None
+    repair: Literal["full", "minimal", "kijima_1", "kijima_2", "fit"] = "full"
+    repair_q: Annotated[float, Field(ge=0, le=1)] | None = None
+    max_repairs: Annotated[int, Field(ge=0, le=1000)] | None = None
 
-    @field_validator("unit", "clock", "law", "evidence", mode="before")
+    @field_validator("unit", "clock", "law", "evidence", "repair", mode="before")
     @classmethod
     def _our_word(cls, value: object, info: ValidationInfo) -> object:
         return WORDS[str(info.field_name)].get(plain(value), value) if isinstance(value, str) else value
@@ -85,11 +88,17 @@ class Part(Section):
             LAWS[self.law](**given)
         if self.clock == "calendar" and self.unit not in HOURS_IN:
             raise ValueError(f"the calendar clock needs a unit among {', '.join(HOURS_IN)}, not {self.unit!r}")
+        if self.repair_q is not None and self.repair in ("full", "minimal"):
+            raise ValueError(f"repair_q needs repair to be kijima_1, kijima_2 or fit, not {self.repair}")
         return self
 
     def overridden(self, settings: Mapping[str, object]) -> "Part":
-        """With a catalogue row's settings. A row that names a law inherits no parameters."""
-        inherited = self.model_dump(exclude=set(PARAMETERS) if "law" in settings else None)
+        """With a catalogue row's settings.
+
+        A row that names a law inherits no parameters, and one that names a repair no q.
+        """
+        tied = {"law": PARAMETERS, "repair": ("repair_q",)}
+        inherited = self.model_dump(exclude={name for key in tied.keys() & settings.keys() for name in tied[key]})
         return Part.model_validate({**inherited, **settings})
 
 

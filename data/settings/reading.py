@@ -17,7 +17,7 @@ from .section import Section, did_you_mean
 _LATER_NAMES = {
     *("install_date", "removal_date", "install_meter", "removal_meter", "last_seen_age", "cycles"),
     *("evidence", "hidden_failures", "total_resource", "calendar_limit_days", "records_from"),
-    *("replacement", "repair"),
+    *("replacement", "repair", "repair_q", "max_repairs"),
 }
 
 
@@ -112,7 +112,7 @@ class SheetSettings(Conventions):
     values: Words = {}
     #: Our columns that the table lacks, each with one value for every row.
     set: dict[str, bool | float | datetime.datetime | datetime.date | str] = {}
-    layout: Literal["wide"] | None = None
+    layout: Literal["wide", "history"] | None = None
     skip: bool | None = None
 
     @field_validator("set", mode="before")

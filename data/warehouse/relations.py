@@ -16,10 +16,14 @@ def relation(name: str) -> str:
 
 def filled(database: Connection, name: str) -> str:
     """As `relation`. The members of weighted sets are many, so they come without the parameters that none has."""
-    if name != "weighted_laws":
+    if name not in ("weighted_laws", "carried_laws"):
         return relation(name)
-    counts = database.execute(f"SELECT count(COLUMNS(* EXCLUDE (part_type, law, weight))) FROM {name}").df().iloc[0]
-    return f"(SELECT {', '.join(['part_type', 'law', 'weight', *counts.index[counts > 0]])} FROM {name})"
+    counts = (
+        database.execute(f"SELECT count(COLUMNS(* EXCLUDE (part_type, law, weight))) FROM {relation(name)}")
+        .df()
+        .iloc[0]
+    )
+    return f"(SELECT {', '.join(['part_type', 'law', 'weight', *counts.index[counts > 0]])} FROM {relation(name)})"
 
 
 def tables_behind(name: str) -> set[str]:

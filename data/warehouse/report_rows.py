@@ -19,11 +19,26 @@ def urgent_units(database: Connection, each: int) -> pd.DataFrame:
                SELECT o.*, least(resource_left, total_resource_left,
                                  CASE law_source WHEN 'own_wear' THEN gamma_residual END) AS time_left,
                       least(time_left / coalesce(designated_resource, total_resource, 1),
-                            calendar_days_left / calendar_limit_days) AS share_left
+                            calendar_days_left / calendar_limit_days,
+                            (max_repairs - repairs + 1) / (max_repairs + 1)) AS share_left
                FROM unit_outlook o JOIN parts USING (part_type))
            SELECT * EXCLUDE (time_left, share_left) FROM limited WHERE share_left IS NOT NULL
            QUALIFY row_number() OVER (PARTITION BY part_type ORDER BY share_left, serial, age) <= ?
            ORDER BY part_type, share_left, serial""",
+        [each],
+    ).df()
+
+
+def weakest_units(database: Connection, each: int) -> pd.DataFrame:
+    """The units of each asset with the shortest residual lives, and the three with the least resource left."""
+    return database.execute(
+        """SELECT asset, part_type, position, serial, count, age, gamma_residual, gamma_residual_lower,
+                  least(resource_left, total_resource_left) AS time_left
+           FROM unit_outlook JOIN parts USING (part_type) WHERE asset IS NOT NULL
+           WINDOW own AS (PARTITION BY asset, unit, clock)
+           QUALIFY row_number() OVER (own ORDER BY gamma_residual, part_type, serial) <= ?
+                   OR time_left IS NOT NULL AND row_number() OVER (own ORDER BY time_left, part_type, serial) <= 3
+           ORDER BY asset, unit, clock, gamma_residual, part_type, serial""",
         [each],
     ).df()
 

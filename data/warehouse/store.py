@@ -46,11 +46,12 @@ def write(database: Connection, tables: Mapping[str, pd.DataFrame]) -> None:
         append(database, name, rows)
 
 
-def erase(database: Connection, part_type: str, tables: tuple[str, ...], codes: tuple[str, ...]) -> None:
-    """Remove one part type's rows from these tables, and its findings with these codes."""
+def erase(database: Connection, part_type: str | None, tables: tuple[str, ...], codes: tuple[str, ...]) -> None:
+    """Remove one part type's rows from these tables, and its findings with these codes. With None, everyone's."""
+    own, named = ("true", []) if part_type is None else ("part_type = ?", [part_type])
     for table in tables:
-        database.execute(f"DELETE FROM {table} WHERE part_type = ?", [part_type])
-    database.execute("DELETE FROM findings WHERE part_type = ? AND list_contains(?, code)", [part_type, list(codes)])
+        database.execute(f"DELETE FROM {table} WHERE {own}", named)
+    database.execute(f"DELETE FROM findings WHERE {own} AND list_contains(?, code)", [*named, list(codes)])
 
 
 def start_run(database: Connection, settings_text: str, command: str, as_of: str | None) -> int:

@@ -7,7 +7,7 @@ WITH ends AS (
     SELECT unit, max(step) AS step FROM steps GROUP BY unit HAVING arg_max(installed, step)
 ), timeline AS (
     SELECT unit, step::DOUBLE AS step, date, event, installed, stay, slot, home, part_type, serial, asset, position,
-           stated_age, failure_mode, source, line, meter
+           stated_age, failure_mode, source, line, meter, logged_as
     FROM steps
     UNION ALL BY NAME
     SELECT unit, step + 0.5 AS step, coalesce(d.date, getvariable('as_of')) AS date,
@@ -26,7 +26,8 @@ WITH ends AS (
            lag(meter_on) OVER so_far AS previous_meter_on, lag(stay) OVER so_far AS previous_stay,
            lag(source) OVER so_far AS previous_source, lag(line) OVER so_far AS previous_line,
            count(*) FILTER (event IN ('failure', 'found_failed', 'overhaul')) OVER so_far
-               - (event IN ('failure', 'found_failed', 'overhaul'))::INTEGER AS life
+               - (event IN ('failure', 'found_failed', 'overhaul'))::INTEGER AS life,
+           count(*) FILTER (logged_as = 'overhaul') OVER so_far - (logged_as IS NOT DISTINCT FROM 'overhaul')::INTEGER AS overhauls
     FROM located WINDOW so_far AS (PARTITION BY unit ORDER BY step ROWS UNBOUNDED PRECEDING)
 )
 SELECT linked.*, by_calendar, ticks_per_unit, records_from,
@@ -179,14 +180,15 @@ SELECT unit, part_type, written(serial) AS serial, host AS asset, position, watc
                 greatest(age_before, bounded.age - greatest(epoch_us(date) - epoch_us(getvariable('tomorrow')), 0) / ticks_per_unit)
             ELSE working_until END) AS seen_working_age,
        is_failure AS failed, CASE WHEN is_failure THEN failure_mode END AS failure_mode,
-       event = 'as_of' AS in_service, is_continued, source, line, start_source, start_line, spell_id
+       event = 'as_of' AS in_service, is_continued, source, line, start_source, start_line, spell_id,
+       overhauls, false AS is_tied
 FROM bounded JOIN hiding USING (part_type)
 UNION ALL BY NAME
 -- A failure with no install, but with an age, counts as a life of that length.
 SELECT unit, part_type, serial, asset, named_position AS position, 0 AS entry_age,
        CASE WHEN event = 'failure' THEN stated_age ELSE 0 END AS age,
        CASE WHEN event = 'found_failed' THEN stated_age END AS age_upper,
-       true AS failed, failure_mode, false AS in_service, false AS is_continued, source, line, spell_id
+       true AS failed, failure_mode, false AS in_service, false AS is_continued, source, line, spell_id, overhauls
 FROM aged WHERE is_failure AND NOT is_begun AND stated_age > 0;
 
 -- The part of a life that was spent in one place, with the install that put it there.

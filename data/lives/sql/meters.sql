@@ -50,5 +50,5 @@ SELECT arg_max(source, turn) AS source, arg_max(precedence, turn) AS precedence,
        part_type, serial, arg_max(line, turn) AS line, arg_max_null(asset, turn) AS asset,
        arg_max_null(position, turn) AS position, coalesce(max(entry_age), 0) AS entry_age,
        coalesce(max(numbered.entry_age), 0) + fsum(spent ORDER BY turn) AS age, bool_or(failed) AS failed, 1 AS count,
-       arg_max_null(failure_mode, turn) AS failure_mode, bool_or(in_service) AS in_service
+       arg_max_null(failure_mode, turn) AS failure_mode, bool_or(in_service) AS in_service, life AS turn
 FROM numbered GROUP BY part_type, tag, serial, life;

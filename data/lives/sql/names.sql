@@ -7,7 +7,8 @@ SELECT s.*, loaded_in,
        row_number() OVER (ORDER BY loaded_in, path, source)::INTEGER AS precedence
 FROM raw.sources s JOIN raw.files USING (path);
 
-CREATE OR REPLACE TEMP VIEW distinct_sources AS SELECT source, precedence, loaded_in FROM sources WHERE NOT is_copy;
+CREATE OR REPLACE TEMP VIEW distinct_sources AS
+SELECT source, precedence, loaded_in, is_history IS true AS is_history FROM sources WHERE NOT is_copy;
 
 CREATE OR REPLACE TEMP TABLE names AS
 WITH mentions AS (

@@ -1,13 +1,15 @@
 -- Lives and wear measurements that come ready in tables. For a measurement, the last file counts.
 
-CREATE OR REPLACE TEMP VIEW tabled_lives AS
-SELECT l.* REPLACE (p.name AS part_type, s.name AS serial, a.name AS asset), precedence, loaded_in
+CREATE OR REPLACE TEMP VIEW named_lives AS
+SELECT l.* REPLACE (p.name AS part_type, s.name AS serial, a.name AS asset), precedence, loaded_in, is_history
 FROM raw.lifetimes l
 JOIN distinct_sources USING (source)
 JOIN part_names p ON p.spelling = l.part_type
 LEFT JOIN serial_names s ON s.spelling = l.serial
-LEFT JOIN asset_names a ON a.spelling = l.asset
-UNION ALL BY NAME FROM metered_lives;
+LEFT JOIN asset_names a ON a.spelling = l.asset;
+
+CREATE OR REPLACE TEMP VIEW tabled_lives AS
+SELECT * EXCLUDE (is_history) FROM named_lives WHERE NOT is_history UNION ALL BY NAME FROM metered_lives;
 
 CREATE OR REPLACE TEMP VIEW kept_lives AS FROM tabled_lives ANTI JOIN overruled USING (source, line);
 

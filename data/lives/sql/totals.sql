@@ -13,10 +13,13 @@ SELECT * REPLACE (CASE WHEN serial IS NULL THEN unit END AS unit), 1 AS count FR
 -- What each unit did before its present life. A row that another enters from is part of that one's age.
 CREATE OR REPLACE TEMP TABLE earlier_service AS
 WITH known AS (FROM all_lives WHERE count = 1 AND (serial IS NOT NULL OR unit IS NOT NULL))
-SELECT part_type, serial, unit, fsum(coalesce(age_upper, age) ORDER BY age) AS earlier
-FROM known e WHERE NOT in_service AND NOT is_continued AND NOT EXISTS (
-    FROM known l WHERE (l.part_type, l.serial, l.entry_age) = (e.part_type, e.serial, coalesce(e.age_upper, e.age))
-                   AND l.age > l.entry_age AND l.serial IS NOT NULL)
+SELECT part_type, serial, unit, count(*) FILTER (failed) AS failures,
+       fsum(coalesce(age_upper, age) ORDER BY age) FILTER (is_apart) AS earlier
+FROM (
+    SELECT *, NOT is_continued AND is_tied IS NOT true AND NOT EXISTS (
+        FROM known l WHERE (l.part_type, l.serial, l.entry_age) = (e.part_type, e.serial, coalesce(e.age_upper, e.age))
+                       AND l.age > l.entry_age AND l.serial IS NOT NULL) AS is_apart
+    FROM known e WHERE NOT in_service)
 GROUP BY ALL;
 
 CREATE OR REPLACE TEMP TABLE first_installs AS
@@ -30,9 +33,9 @@ SELECT *, row_number() OVER () AS life FROM (
     ORDER BY l.part_type, s.precedence, line, age, spell_id);
 
 INSERT INTO lifetimes BY NAME
-SELECT l.* EXCLUDE (source, start_source, unit, is_continued, spell_id)
+SELECT l.* EXCLUDE (source, start_source, unit, is_continued, spell_id, turn, overhauls, is_tied)
            REPLACE (coalesce(seen_working_age, age) AS seen_working_age, m.name AS failure_mode),
-       start.path AS start_path,
+       start.path AS start_path, CASE WHEN in_service THEN coalesce(e.failures, 0) END AS repairs,
        CASE WHEN in_service THEN age + coalesce(earlier, 0) END AS total_age,
        CASE WHEN in_service THEN greatest(days, CASE WHEN by_calendar THEN total_age * (ticks_per_unit / 864e8) END)
        END AS calendar_days

@@ -40,6 +40,7 @@ class Table(NamedTuple):
     unknown_words: dict[str, list[str]]
     running_totals: list[str]
     factors: Factors
+    is_history: bool
 
     @property
     def lists_failures_only(self) -> bool:
@@ -113,6 +114,8 @@ def _table(sheet: str | None, grid: Grid, stem: str, reading: Reading) -> Table:
     if grid.delimiter:
         beyond = grid.columns[-1]
         cells.reject(beyond.where([value != "" for value in beyond.values]), _overflow(grid.delimiter))
+    if is_history := reading.layout == "history":
+        _check_history(cells)
     columns, outcome = READERS[header.kind](cells)
     rows = pd.DataFrame({"line": grid.lines, **columns}, copy=False)
 
@@ -134,7 +137,17 @@ def _table(sheet: str | None, grid: Grid, stem: str, reading: Reading) -> Table:
         cells.unknown_words,
         cells.running_totals,
         read_factors(grid, reading),
+        is_history,
     )
+
+
+def _check_history(cells: TypedColumns) -> None:
+    if cells.grid.header.kind != "lifetimes" or "serial" not in cells:
+        raise UnreadableError(
+            'layout = "history" needs the columns serial, age and failed. For a single unit, add set = { serial = "1" }'
+        )
+    cells.reject(np.asarray(pd.isna(cells.text("serial"))), "serial is empty")
+    cells.reject(cells.number("count") > 1, "count is above 1, but a row of a history is one event of one unit")
 
 
 def _overflow(delimiter: str) -> str:

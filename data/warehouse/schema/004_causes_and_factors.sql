@@ -143,5 +143,5 @@ ALTER TABLE weighted_laws ADD COLUMN deviate DOUBLE; -- With factors in use, by 
 COMMENT ON COLUMN laws_in_use.law IS 'Its family, as in fits; or competing, competing_3 or mixture.';
 COMMENT ON COLUMN laws_in_use.law_source IS 'fitted, pinned, given, wear (from measurements, for want of failures), causes, factors (for the weakest levels in service) or repairs.';
 COMMENT ON COLUMN lifetimes.failure_mode IS 'Under its one spelling.';
-COMMENT ON COLUMN files.kind IS 'lifetimes, histories, installations, events, usage, wear, assets or parts. NULL if the file gives no rows.';
+COMMENT ON COLUMN files.kind IS 'lifetimes, installations, events, usage, wear, assets or parts. NULL if the file gives no rows.';
 COMMENT ON COLUMN extension_proposals.gamma_residual IS 'Estimate of the γ-percent residual life there, by the law that the failures give.';

@@ -1,0 +1,38 @@
+-- Each unit's lives end to end. Rows of a lifetimes table are in no known order, so they count only where a setting asks.
+
+INSERT INTO work.histories BY NAME
+WITH repaired AS (
+    SELECT part_type FROM parts WHERE repair <> 'full'
+    UNION
+    SELECT part_type FROM all_lives WHERE spell_id IS NOT NULL OR turn IS NOT NULL AND serial IS NOT NULL
+    GROUP BY part_type, serial, unit, overhauls HAVING min(coalesce(spell_id, turn)) FILTER (failed) < max(coalesce(spell_id, turn))
+), ordered AS (
+    SELECT part_type, life, entry_age, failed, overhauls, coalesce(is_tied, false) AS is_tied,
+           CASE WHEN is_tied THEN 0 ELSE coalesce(age_upper, age) END AS end_age,
+           dense_rank() OVER (ORDER BY part_type, serial, unit, CASE WHEN count > 1 OR serial IS NULL AND unit IS NULL THEN life END) AS device,
+           row_number() OVER (ORDER BY in_service, spell_id NULLS FIRST, turn, life) AS place
+    FROM numbered_lives SEMI JOIN repaired USING (part_type)
+), linked AS (
+    -- A life that enters at about the age at which the last one ended is on that one's clock.
+    SELECT *, lag(end_age, 1, 0) OVER so_far AS before, entry_age > 0 AND entry_age >= 0.99 * before AS keeps_clock,
+           lag(life) OVER so_far IS NULL OR coalesce(overhauls > lag(overhauls) OVER so_far, false)
+           OR NOT (lag(failed) OVER so_far OR keeps_clock) AS is_first
+    FROM ordered WINDOW so_far AS (PARTITION BY device ORDER BY place)
+), numbered AS (
+    SELECT *, count(*) FILTER (is_first) OVER (ORDER BY device, place) AS history FROM linked
+)
+SELECT part_type, life, history, is_tied,
+       -- Decimals add up alike in any order.
+       (sum((CASE WHEN is_first OR keeps_clock THEN 0 ELSE before END)::DECIMAL(38, 15)) OVER (PARTITION BY history ORDER BY place))::DOUBLE AS earlier
+FROM numbered ORDER BY history, place;
+
+-- Ages since new that are read as lives make a part look many times as durable as it is.
+INSERT INTO questioned_rows BY NAME
+WITH serials AS (
+    SELECT source, part_type, min(line) AS line, count(*) AS lives, bool_or(NOT failed) AS has_end,
+           list(age ORDER BY line) = list(age ORDER BY age) AND coalesce(min(line) FILTER (NOT failed) = max(line), true) AS only_rises
+    FROM kept_lives WHERE serial IS NOT NULL AND turn IS NULL GROUP BY source, part_type, serial
+    HAVING lives > 1 AND bool_or(failed) AND max(entry_age) < min(age)
+)
+SELECT path, min(line) AS line, sheet, part_type, 'looks_like_history' AS code FROM serials JOIN sources USING (source)
+GROUP BY ALL HAVING bool_and(only_rises) AND bool_or(has_end) AND sum(lgamma(lives + 1)) > ln(10000) ORDER BY ALL;
