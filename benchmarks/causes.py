@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import stats
 
 from fleetlife.fitting import fit_factors, fit_two_causes
-from fleetlife.fitting.factors.effects import DISCOVERY_RATE
+from fleetlife.fitting.discoveries import DISCOVERY_RATE
 
 from .advice import TRUTHS
 from .harness import finish, print_table, query, race, run, share_row, workspace

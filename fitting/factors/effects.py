@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import special, stats
+from scipy import special
 
 from fleetlife.fitting.batching import named
+from fleetlife.fitting.discoveries import discoveries
 from fleetlife.fitting.estimates.fits import families_named
 from fleetlife.fitting.lifetimes import checked, refuse
 from fleetlife.models.factor_kinds import KINDS, TRANSFORMS, transformed
@@ -19,8 +20,6 @@ from .design import Design, values_of
 from .regression import Fit
 from .study import Designs, Study
 
-#: The false-discovery rate across the fleet. It is under 5% so that small samples cannot push it over.
-DISCOVERY_RATE = 0.035
 #: Pairs of a group and the name of a factor.
 Pairs = Collection[tuple[int, str]]
 
@@ -67,19 +66,12 @@ def fit_factors(
         _check(frame, name, kind)
     designs = Designs(lives, values_of(frame, factors), np.full(len(part_types), 3))
     tests = tests_table(designs, families)
-    mattering = tests[matters(tests["p_value"].to_numpy(float))]
+    mattering = tests[discoveries(tests["p_value"])]
     pairs = set(zip(mattering["group"], mattering["factor"], strict=True))
     table = effects_table(designs, families, np.full(len(part_types), confidence), mattering)
     return named(
         with_hazard_ratios(table, designs, pairs if (laws is None if cox is None else cox) else ()), part_types
     )
-
-
-def matters(p_values: Floats) -> Mask:
-    """Benjamini–Hochberg, over every factor of every part type that could be tested."""
-    is_tested, found = ~np.isnan(p_values), np.zeros(len(p_values), bool)
-    found[is_tested] = stats.false_discovery_control(p_values[is_tested]) <= DISCOVERY_RATE
-    return found
 
 
 def tests_table(designs: Designs, families: Sequence[type[SingleLaw]]) -> pd.DataFrame:

@@ -16,8 +16,9 @@ from fleetlife.flows.results.factors import factors_of
 from fleetlife.models.numerics.arrays import Ints
 
 from . import rule
-from .law_bounds import law_bounds
+from .law_bounds import law_bounds, scaled_groups
 from .levels import Level, Levels, levels_in
+from .repaired import seen_since_new
 from .rule import Evidence, LawBound
 
 _FAILURES_NAMED = 10
@@ -40,12 +41,12 @@ class Weighed(NamedTuple):
 
 def weigh_all(batch: Batch, asked: pd.DataFrame) -> Iterator[Weighed]:
     """For each `age` of each `group`."""
-    table, factors = batch["seen_lives"], factors_of(batch)
+    table, factors = seen_since_new(batch), factors_of(batch)
     seen, units, serials = Lifetimes.of(table), table["unit"].to_numpy(), table["failed_serial"].to_numpy()
     starts = np.searchsorted(seen.group, np.arange(len(batch) + 1))
     levels, scaled = (
-        dict(levels_in(batch, factors) if factors else ()),
-        set(factors.scales.effects["group"] if factors else ()),
+        dict(levels_in(batch, table, factors) if factors else ()),
+        scaled_groups(batch),
     )
 
     def to_weigh(group: int) -> list[Level]:
@@ -65,7 +66,8 @@ def weigh_all(batch: Batch, asked: pd.DataFrame) -> Iterator[Weighed]:
 
     cases = [(group, age, to_weigh(group)) for group, age in zip(asked["group"], asked["age"], strict=True)]
     each = pd.DataFrame(
-        [(group, age, level.scale) for group, age, own in cases for level in own], columns=["group", "age", "scale"]
+        [(group, age, level.scale if group in scaled else 1) for group, age, own in cases for level in own],
+        columns=["group", "age", "scale"],
     )
     bounds = iter(
         law_bounds(batch, each.astype({"group": int, "age": float, "scale": float}))[["bound", "law"]].to_numpy(object)

@@ -11,7 +11,10 @@ from fleetlife.fitting.lifetimes import Lifetimes
 from fleetlife.flows.results.causes import causes_in
 from fleetlife.flows.results.factors import Factors, factors_of
 from fleetlife.flows.results.fits import fits_of
+from fleetlife.flows.results.repairs import repairs_in_use
 from fleetlife.models.numerics.tables import stacked
+
+from .repaired import repaired_bounds
 
 
 def law_bounds(batch: Batch, asked: pd.DataFrame) -> pd.DataFrame:
@@ -22,16 +25,25 @@ def law_bounds(batch: Batch, asked: pd.DataFrame) -> pd.DataFrame:
         age=asked["age"] / asked["scale"],
     )
     seen, factors = batch["seen_lives"], factors_of(batch)
-    is_scaled = asked["group"].isin(factors.scales.effects["group"] if factors else [])
-    is_unseen = asked["group"].isin(seen.loc[seen["differs_from_fits"], "group"]) & ~is_scaled
-    plain = asked[~is_scaled & ~is_unseen]
+    repairs, is_scaled = repairs_in_use(batch), asked["group"].isin(scaled_groups(batch))
+    is_repaired = asked["group"].isin(repairs.in_use["group"] if repairs else [])
+    is_unseen = asked["group"].isin(seen.loc[seen["differs_from_fits"], "group"]) & ~is_scaled & ~is_repaired
+    plain = asked[~(is_scaled | is_repaired | is_unseen)]
     bounds = [with_causes(likelihood_bound(fits_of(batch).free, plain), causes_in(batch), plain)]
     if is_unseen.any():
         bounds.append(_as_seen(batch, asked[is_unseen]))
     if factors and is_scaled.any():
         bounds.append(_scaled(batch, factors, asked[is_scaled]))
+    if repairs and is_repaired.any():
+        bounds.append(repaired_bounds(batch, repairs, asked[is_repaired]))
     found = stacked(each.reset_index() for each in bounds).set_index("index").sort_index()
     return found.assign(bound=found["bound"] * asked["scale"])
+
+
+def scaled_groups(batch: Batch) -> set[int]:
+    """Those in which a factor matters, and no model of repair goes first."""
+    factors, repairs = factors_of(batch), repairs_in_use(batch)
+    return set(factors.scales.effects["group"] if factors else ()) - set(repairs.in_use["group"] if repairs else ())
 
 
 def _as_seen(batch: Batch, asked: pd.DataFrame) -> pd.DataFrame:

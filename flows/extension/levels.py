@@ -64,9 +64,9 @@ class _Service(NamedTuple):
         return float(np.exp(self.log_scale[is_in & self.is_present].min()))
 
 
-def levels_in(batch: Batch, factors: Factors) -> Iterator[tuple[int, Levels]]:
-    """For each group that has `seen_lives` and a factor that varies."""
-    seen, scales = batch["seen_lives"], factors.scales
+def levels_in(batch: Batch, seen: pd.DataFrame, factors: Factors) -> Iterator[tuple[int, Levels]]:
+    """For each group that has `seen` lives and a factor that varies."""
+    scales = factors.scales
     rows, is_last, values = (
         factors.spells.rows_in(seen),
         factors.spells.is_last,

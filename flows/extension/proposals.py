@@ -20,11 +20,13 @@ from fleetlife.fitting.estimates.observed_survival import is_watched_from_new, o
 from fleetlife.fitting.evidence.leaders import survivors_needed
 from fleetlife.flows.results.laws_in_use import failure_laws
 from fleetlife.flows.results.refinement import READS
+from fleetlife.flows.results.repairs import repairs_in_use
 from fleetlife.flows.results.result import Output, PerPartType
 from fleetlife.models.laws import Law, laws_in
 
 from . import rule
 from .evidence import Weighed, weigh_all
+from .repaired import virtual_ages_at
 
 
 class _Approved(NamedTuple):
@@ -79,8 +81,11 @@ class Extensions(PerPartType):
         }
         bars = batch["extension_bars"].groupby("group")["code"].agg(list)
         rows, findings = [], []
-        for group, case in zip(resources.index, weighed, strict=False):
-            row, finding = _proposal(case, laws.get(group), bars.get(group, []))
+        repairs = repairs_in_use(batch)
+        repaired = set(repairs.in_use["group"] if repairs else ())
+        virtual_ages = virtual_ages_at(repairs, asked)[1] if repairs else asked["age"]
+        for group, case, age in zip(resources.index, weighed, virtual_ages, strict=False):
+            row, finding = _proposal(case, laws.get(group), age if group in repaired else None, bars.get(group, []))
             rows.append(row)
             findings.append(finding)
         for extension, case in zip(records_in(approved, _Approved), weighed[len(resources) :], strict=True):
@@ -95,10 +100,15 @@ def _in_force(approvals: pd.DataFrame) -> pd.DataFrame:
     return changes[changes["old_resource"] < changes["until"]]
 
 
-def _proposal(case: Weighed, law: Law | None, bars: list[str]) -> tuple[_Row, Finding]:
+def _proposal(case: Weighed, law: Law | None, virtual_age: float | None, bars: list[str]) -> tuple[_Row, Finding]:
+    """`virtual_age` is that of the oldest units at the resource, where repairs are not full."""
     part, evidence, leaders = case.part, case.evidence, case.evidence.leaders
     resource = leaders.resource
-    estimate = float(law.gamma_residual(resource, part.gamma_percent)) if law else math.nan
+    estimate = (
+        float(law.gamma_residual(resource if virtual_age is None else virtual_age, part.gamma_percent))
+        if law
+        else math.nan
+    )
     proposed, limited_by, obstacles = rule.propose(part, evidence, estimate, bars)
     row = _Row(
         part.part_type,

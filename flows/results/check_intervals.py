@@ -9,11 +9,14 @@ from fleetlife.data.findings.finding import Finding
 from fleetlife.data.findings.maintenance import NoFiniteOptimum, RenewalMatters
 from fleetlife.data.settings.parts import PartType
 from fleetlife.data.warehouse.batches import Batch
+from fleetlife.data.warehouse.store import Tables
 from fleetlife.models.laws import Law, laws_in
 from fleetlife.models.maintenance.advice import advise_checks
 from fleetlife.models.maintenance.kti import CheckModel, Checks
 from fleetlife.models.numerics.arrays import Values, rounded
 from fleetlife.models.numerics.global_minimum import Minimum
+from fleetlife.models.numerics.tables import stacked
+from fleetlife.models.repairs.virtual_age import once_repaired
 
 from .doubt import doubt_of
 from .result import Output, PerPartType
@@ -36,26 +39,46 @@ class CheckIntervals(PerPartType):
     is_heavy = True
 
     def compute(self, batch: Batch) -> Output:
-        checks = Checks(
-            check_time=batch.each(lambda part: part.check_time),
-            service_time=batch.each(lambda part: part.service_time),
-            repair_time=batch.each(lambda part: part.repair_time),
-            detection=batch.each(lambda part: part.detection),
-            false_alarm=batch.each(lambda part: part.false_alarm),
-        )
-        settings = pd.DataFrame(checks._asdict()).assign(
-            current_interval=batch.each(lambda part: part.current_interval)
-        )
-        cases = batch["laws_in_use"].join(settings, on="group").dropna(subset=[*Checks._fields, "mean_life"])
-        if cases.empty:
-            return Output({})
-        families = [_family_tables(cases.iloc[rows], law) for rows, law in laws_in(cases)]
-        optima, table, sensitivity = (
-            pd.concat(pieces).sort_values("group", kind="stable") for pieces in zip(*families, strict=True)
-        )
-        optima = pd.concat(_advised(batch, checks, optima)).sort_values("group", kind="stable")
-        tables = {"optimal_intervals": optima, "kti_table": table, "kti_sensitivity": sensitivity}
-        return Output({name: batch.named(rows) for name, rows in tables.items()}, _findings(batch.parts, optima))
+        tables = _tables(batch)
+        if (
+            tables
+            and (repaired := batch["laws_in_use"].query("repaired_age > 0").set_index("group")["repaired_age"]).size
+        ):
+            # A check that renews the unit is an overhaul. Otherwise each cycle begins where a repair leaves the unit.
+            laws = {name: batch[name][batch[name]["group"].isin(repaired.index)] for name in self.reads}
+            aged = _tables(
+                Batch(
+                    batch.part_rows,
+                    {name: once_repaired(each, each["group"].map(repaired).to_numpy()) for name, each in laws.items()},
+                )
+            )
+            for name, rows in aged.items():
+                is_kept = tables[name]["check_renews"] | ~tables[name]["group"].isin(repaired.index)
+                tables[name] = stacked([tables[name][is_kept], rows[~rows["check_renews"]]])
+        return Output(batch.all_named(tables), _findings(batch.parts, tables["optimal_intervals"]) if tables else ())
+
+
+def _tables(batch: Batch) -> Tables:
+    checks = Checks(
+        check_time=batch.each(lambda part: part.check_time),
+        service_time=batch.each(lambda part: part.service_time),
+        repair_time=batch.each(lambda part: part.repair_time),
+        detection=batch.each(lambda part: part.detection),
+        false_alarm=batch.each(lambda part: part.false_alarm),
+    )
+    settings = pd.DataFrame(checks._asdict()).assign(current_interval=batch.each(lambda part: part.current_interval))
+    cases = batch["laws_in_use"].join(settings, on="group").dropna(subset=[*Checks._fields, "mean_life"])
+    if cases.empty:
+        return {}
+    families = [_family_tables(cases.iloc[rows], law) for rows, law in laws_in(cases)]
+    optima, table, sensitivity = (
+        pd.concat(pieces).sort_values("group", kind="stable") for pieces in zip(*families, strict=True)
+    )
+    return {
+        "optimal_intervals": pd.concat(_advised(batch, checks, optima)),
+        "kti_table": table,
+        "kti_sensitivity": sensitivity,
+    }
 
 
 def _advised(batch: Batch, checks: Checks, optima: pd.DataFrame) -> Iterator[pd.DataFrame]:

@@ -22,13 +22,13 @@ BATCH_ROWS, BATCH_PARTS = 250_000, 2500
 
 def compute(database: Connection, results: Sequence[Result], dask: str | None = None, only: str | None = None) -> None:
     """Compute and store these results, in this order, for the whole fleet or `only` one part type."""
-    for together in _passes(results):
+    for planned in _passes(results):
+        if not (together := [each for each in planned if not each.needs or store.has_rows(database, each.needs)]):
+            continue
         if isinstance(first := together[0], FleetWide):
             store.write(database, _stored(first, first.compute(_fleet(database, first, dask))))
             continue
         sharing = [result for result in together if isinstance(result, PerPartType)]
-        if not (sharing := [each for each in sharing if not each.needs or store.has_rows(database, each.needs)]):
-            continue
         reads = list(dict.fromkeys(name for result in sharing for name in result.reads))
         fleet = batches(database, reads, most_parts=BATCH_PARTS, most_rows=BATCH_ROWS, only=only)
         spread = spread_over(dask if any(result.is_heavy for result in sharing) else None)
@@ -38,12 +38,12 @@ def compute(database: Connection, results: Sequence[Result], dask: str | None = 
 
 
 def refresh(database: Connection, results: Sequence[Result], part_type: str) -> None:
-    """After an approval: those of these results that follow the resource, and those that read from them."""
+    """After an approval: those of these results that follow the resource, and a part type's that read from them."""
     stale: list[Result] = []
     for result in results:
-        if isinstance(result, PerPartType) and (result.follows_resource or _reads_from(result, stale)):
+        if result.follows_resource or (isinstance(result, PerPartType) and _reads_from(result, stale)):
             stale.append(result)
-            store.erase(database, part_type, result.writes, result.finds)
+            store.erase(database, part_type if isinstance(result, PerPartType) else None, result.writes, result.finds)
     compute(database, stale, only=part_type)
 
 

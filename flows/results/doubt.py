@@ -28,8 +28,8 @@ class Doubt(NamedTuple):
     @classmethod
     def given(cls, batch: Batch, laws: WeightedLaws, has_bounds: Mask, in_use: pd.DataFrame) -> Self:
         from_lives = (~in_use["law_source"].isin(["given", "wear"])).reindex(range(len(batch)), fill_value=False)
-        oldest = batch.each(lambda part: part.oldest_age or None)
-        longest = np.where(from_lives & ~np.isnan(oldest), _OPEN * oldest, np.inf)
+        oldest = oldest_ages(batch, in_use)
+        longest = np.where(from_lives & (oldest > 0), _OPEN * oldest, np.inf)
         return cls(laws, np.where(has_bounds, batch.each(lambda part: part.confidence), np.nan), longest)
 
     def bounds(self, formula: Formula, group: Ints, age: Floats) -> Floats:
@@ -42,6 +42,12 @@ class Doubt(NamedTuple):
         """The two columns that bound a length of life."""
         lower, upper = self.bounds(formula, group, age)
         return {f"{name}_lower": lower, f"{name}_upper": np.where(upper < self.longest[group], upper, np.nan)}
+
+
+def oldest_ages(batch: Batch, in_use: pd.DataFrame) -> Floats:
+    """How far the records reach on the clock of each group's law. `in_use` has the laws by group."""
+    virtual = in_use["oldest_virtual_age"].reindex(range(len(batch))).to_numpy(float)
+    return np.where(np.isnan(virtual), batch.each(lambda part: part.oldest_age), virtual)
 
 
 @once_a_batch

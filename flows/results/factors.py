@@ -10,7 +10,8 @@ from fleetlife.data.findings.factors import Contrast, FactorInDoubt, FactorMatte
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.findings.numbers import about
 from fleetlife.data.warehouse.batches import Batch, once_a_batch
-from fleetlife.fitting.factors.effects import effects_table, matters, tests_table, with_hazard_ratios
+from fleetlife.fitting.discoveries import discoveries
+from fleetlife.fitting.factors.effects import effects_table, tests_table, with_hazard_ratios
 from fleetlife.fitting.factors.scales import Scales, scales_of
 from fleetlife.fitting.factors.spells import Spells
 from fleetlife.fitting.factors.study import Designs
@@ -37,10 +38,11 @@ class FactorTrials(PerPartType):
 class FactorVerdicts(FleetWide):
     reads = ("work.factor_trials",)
     writes = ("factor_tests",)
+    needs = "work.factor_trials"
 
     def compute(self, fleet: Fleet) -> Output:
         trials = fleet.tables["work.factor_trials"]
-        return Output({"factor_tests": trials.assign(matters=matters(trials["p_value"].to_numpy(float)))})
+        return Output({"factor_tests": trials.assign(matters=discoveries(trials["p_value"]))})
 
 
 class Factors(NamedTuple):

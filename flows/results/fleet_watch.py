@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import pandas as pd
-from statsmodels.stats.multitest import fdrcorrection
 
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.findings.laws import LawChanged, LawLost, LifeChanged, PoorFit
 from fleetlife.data.findings.maintenance import MissingSettings
 from fleetlife.data.settings.parts import PartType
 from fleetlife.data.warehouse.store import Tables, records_in
+from fleetlife.fitting.discoveries import discoveries
 from fleetlife.fitting.estimates.goodness_of_fit import LEVEL
 from fleetlife.models.numerics.tables import stacked
 
@@ -40,7 +40,7 @@ def _poor_fits(tables: Tables) -> Iterator[Finding]:
     refined = tables["work.law_facts"].merge(tables["laws_in_use"], on="part_type")
     fits = tables["fits"][tables["fits"]["selected"] & ~tables["fits"]["part_type"].isin(refined["part_type"])]
     tested = stacked(each[["part_type", "law", "fit_p_value"]] for each in (fits, refined)).dropna()
-    for part_type, law, p_value in tested[fdrcorrection(tested["fit_p_value"].to_numpy(), LEVEL)[0]].to_numpy():
+    for part_type, law, p_value in tested[discoveries(tested["fit_p_value"], LEVEL)].to_numpy():
         yield PoorFit(part_type, law, p_value)
 
 

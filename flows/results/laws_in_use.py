@@ -15,9 +15,9 @@ from fleetlife.models.laws.weighted import WeightedLaws
 from fleetlife.models.numerics.arrays import Mask, sums
 from fleetlife.models.numerics.tables import stacked
 
-from .doubt import Doubt
+from .doubt import Doubt, oldest_ages
 from .fits import fits_of
-from .refinement import READS, refined_in
+from .refinement import READS, refined_in, repair_columns
 from .result import Output, PerPartType
 
 #: A mean life this many times the oldest age is mostly the law's guess.
@@ -33,7 +33,7 @@ class LawsInUse(PerPartType):
     is_heavy = True
 
     def compute(self, batch: Batch) -> Output:
-        laws = _laws(batch)
+        laws = _laws(batch).join(repair_columns(batch))
         weighing, group = _weighing(batch, laws), laws.index.to_numpy(np.int64)
         gamma_life, percent = np.empty(len(laws)), batch.each(lambda part: part.gamma_percent)
         for rows, law in laws_in(laws):
@@ -76,10 +76,10 @@ def _laws(batch: Batch) -> pd.DataFrame:
 
 def _findings(batch: Batch, laws: pd.DataFrame) -> Iterator[Finding]:
     yield from (WearLawUsed(batch.parts[group].part_type) for group in laws.index[laws["law_source"] == "wear"])
+    oldest = np.nan_to_num(oldest_ages(batch, laws))
     for group, mean_life in failure_laws(batch).query("law_source != 'given'")["mean_life"].items():
-        part = batch.parts[group]
-        if not mean_life < _FAR * (oldest := part.oldest_age or 0):
-            yield Extrapolation(part.part_type, mean_life, oldest, part.unit)
+        if not mean_life < _FAR * oldest[group]:
+            yield Extrapolation(batch.parts[group].part_type, mean_life, oldest[group], batch.parts[group].unit)
 
 
 def _weighing(batch: Batch, laws: pd.DataFrame) -> Weighing:

@@ -1,6 +1,7 @@
-"""Laws that go beyond one population with one cause. They cannot be combined: factors go first, then causes."""
+"""Laws that go beyond one population with one cause. They cannot be combined: repairs go first, then factors."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -12,21 +13,24 @@ from fleetlife.data.findings.causes import CausesInUse, LateCauseUnseen, Refinem
 from fleetlife.data.findings.factors import WeakestLevels
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.findings.numbers import about
+from fleetlife.data.findings.repairs import RepairNotFitted
 from fleetlife.data.warehouse.batches import Batch, once_a_batch
 from fleetlife.fitting.doubt.weighing import Weighing, weigh
 from fleetlife.fitting.estimates.fits import fit_every_law
 from fleetlife.fitting.factors.spells import Spells
 from fleetlife.fitting.lifetimes import Lifetimes
 from fleetlife.models.factor_kinds import level_name
-from fleetlife.models.laws import PARAMETERS, laws_in, rescaled
+from fleetlife.models.laws import PARAMETERS, Weibull, laws_in, rescaled
 from fleetlife.models.laws.causes import Mixture
+from fleetlife.models.numerics.arrays import Ints
 from fleetlife.models.numerics.tables import stacked
 
 from .causes import cause_fits, causes_in
 from .factors import factor_effects, factors_of
+from .repairs import Repairs, repairs_in_use
 from .result import Output, PerPartType
 
-READS = ("fitted_lives", "life_factors", "factor_tests")
+READS = ("fitted_lives", "history_lives", "life_factors", "factor_tests")
 FACTS = ("fit_p_value", "ratio_error", "late_is_unseen")
 _GOLDEN = (np.sqrt(5) - 1) / 2
 _NO_GROUPS = pd.DataFrame({"group": np.empty(0, np.int64), "law": ""})
@@ -37,14 +41,22 @@ class Refined(NamedTuple):
     laws: pd.DataFrame = _NO_GROUPS
     #: Where a group's weights add up to less than 1, the rest is left to its single laws.
     weighing: Weighing = Weighing(_NO_GROUPS.assign(weight=1.0), _NO_GROUPS.assign(weight=1.0))
-    #: Rows of work.unit_scales.
-    units: pd.DataFrame = _NO_GROUPS[["group"]]
+    #: The units in service, with their scales or their ages.
+    tables: Mapping[str, pd.DataFrame] = MappingProxyType({})
     findings: tuple[Finding, ...] = ()
 
 
 class Refinements(PerPartType):
     reads = READS
-    writes = ("two_cause_fits", "mode_fits", "mode_gains", "factor_effects", "work.unit_scales", "work.law_facts")
+    writes = (
+        "two_cause_fits",
+        "mode_fits",
+        "mode_gains",
+        "factor_effects",
+        "work.unit_scales",
+        "work.unit_ages",
+        "work.law_facts",
+    )
     finds = (
         "several_causes",
         "late_cause_unseen",
@@ -52,6 +64,7 @@ class Refinements(PerPartType):
         "factor_matters",
         "factor_in_doubt",
         "refinement_left_out",
+        "repair_not_fitted",
     )
     is_heavy = True
 
@@ -59,15 +72,16 @@ class Refinements(PerPartType):
         refined = refined_in(batch)
         causes = cause_fits(batch, refined.laws.query("law_source == 'causes'"))
         factors = factor_effects(batch, refined.laws.query("law_source == 'factors'"))
-        own = batch.all_named({"work.unit_scales": refined.units, "work.law_facts": refined.laws[["group", *FACTS]]})
+        own = batch.all_named({**refined.tables, "work.law_facts": refined.laws[["group", *FACTS]]})
         return Output(causes.tables | factors.tables | own, [*causes.findings, *factors.findings, *refined.findings])
 
 
 @once_a_batch
 def refined_in(batch: Batch) -> Refined:
     """Of a batch that has `READS`."""
-    by_factors = _by_factors(batch)
-    each = [by_factors, _by_causes(batch, taken=by_factors.laws["group"].to_numpy())]
+    repaired = repair_columns(batch).index.to_numpy(np.int64)
+    by_factors = _by_factors(batch, taken=repaired)
+    each = [_by_repairs(batch), by_factors, _by_causes(batch, taken=np.r_[repaired, by_factors.laws["group"]])]
     laws = stacked([*(refined.laws for refined in each), pd.DataFrame(columns=["law_source", *FACTS])])
     laws["law_source"], mean_life = laws["law_source"].astype(object), np.empty(len(laws))
     for rows, law in laws_in(laws):
@@ -75,19 +89,60 @@ def refined_in(batch: Batch) -> Refined:
     return Refined(
         laws.assign(mean_life=np.where(np.isfinite(mean_life), mean_life, np.nan)),
         Weighing(*map(stacked, zip(*(refined.weighing for refined in each), strict=True))),
-        by_factors.units,
+        {name: table for refined in each for name, table in refined.tables.items()},
         (*(finding for refined in each for finding in refined.findings), *_left_out(batch, laws)),
     )
 
 
-def _by_factors(batch: Batch) -> Refined:
+@once_a_batch
+def repair_columns(batch: Batch) -> pd.DataFrame:
+    """By group, where repairs are not full: what `laws_in_use` says of them, whichever law is in use."""
+    columns = ["repair", "q", "repaired_age", "oldest_virtual_age"]
+    if (repairs := repairs_in_use(batch)) is None:
+        return pd.DataFrame(columns=columns)
+    runs = _virtual_runs(batch, repairs)
+    latest = (
+        runs[runs["virtual_start"] > 0].drop_duplicates("history", keep="last").groupby("group")["virtual_start"].mean()
+    )
+    table = repairs.in_use.set_index("group").rename(columns={"model": "repair"})
+    return table.assign(repaired_age=latest, oldest_virtual_age=runs.groupby("group")["virtual_age"].max())[columns]
+
+
+def _virtual_runs(batch: Batch, repairs: Repairs) -> pd.DataFrame:
+    runs = batch["history_lives"][["group", "life", "history", "in_service"]].assign(
+        age=batch["history_lives"]["present_age"], virtual_start=np.nan
+    )
+    for rows, model, q in repairs.each_model():
+        runs.loc[rows, "virtual_start"] = repairs.histories.take(rows).virtual_start(model, q)
+    return runs.assign(
+        virtual_age=runs["virtual_start"] + (runs["age"] - repairs.histories.repaired_at).clip(lower=0)
+    ).dropna()
+
+
+def _by_repairs(batch: Batch) -> Refined:
+    """The law is that of the runs, each entering at its virtual age."""
+    if (repairs := repairs_in_use(batch)) is None:
+        return Refined()
+    in_use, pinned = repairs.in_use, batch.part_rows["law"].fillna(Weibull.name).to_numpy(object)
+    lives, wanted = repairs.virtual_lives(repairs.histories), in_use.assign(law=pinned[in_use["group"]])
+    laws, weighing = _fitted_anew(batch, lives, wanted, only=pinned)
+    units = _virtual_runs(batch, repairs).query("in_service").drop(columns=["history", "in_service"])
+    unfitted = (batch.parts[group] for group in in_use.loc[~in_use["is_fitted"], "group"])
+    findings = tuple(RepairNotFitted(part.part_type, part.repair) for part in unfitted if part.failures)
+    return Refined(laws.assign(law_source="repairs"), weighing, {"work.unit_ages": units}, findings)
+
+
+def _by_factors(batch: Batch, taken: Ints) -> Refined:
     """The base law is that of all lives, each divided by its scale. It is then stretched to the weakest in service."""
     factors = factors_of(batch)
-    if factors is None or factors.scales.effects.empty:
+    if factors is None or factors.scales.effects["group"].isin(taken).all():
         return Refined()
     spells, scales, lives = factors.spells, factors.scales, factors.designs.lives
     laws, weighing = _fitted_anew(
-        batch, lives.rescaled(np.exp(-scales.fitted)).take(~np.isnan(scales.fitted)), scales.effects
+        batch,
+        lives.rescaled(np.exp(-scales.fitted)).take(~np.isnan(scales.fitted)),
+        scales.effects[~scales.effects["group"].isin(taken)],
+        only=batch.part_rows["law"].to_numpy(object, na_value=None),
     )
     units = pd.DataFrame(
         {"group": lives.group, "life": spells.life, "log_ratio": scales.cautious, "ratio_error": scales.error}
@@ -116,12 +171,14 @@ def _by_factors(batch: Batch) -> Refined:
     return Refined(
         laws.assign(law_source="factors", ratio_error=laws["group"].map(error)),
         Weighing(weighing.families, rescaled(members, stretch).assign(deviate=deviate)),
-        units.sort_values("life")[["group", "life", "life_ratio", "ratio_error"]],
+        {"work.unit_scales": units.sort_values("life")[["group", "life", "life_ratio", "ratio_error"]]},
         tuple(findings),
     )
 
 
-def _fitted_anew(batch: Batch, lives: Lifetimes, wanted: pd.DataFrame) -> tuple[pd.DataFrame, Weighing]:
+def _fitted_anew(
+    batch: Batch, lives: Lifetimes, wanted: pd.DataFrame, only: NDArray[np.object_]
+) -> tuple[pd.DataFrame, Weighing]:
     """The `law` of each `group` that is wanted, where it has a maximum and none is given; and the weighted set."""
     wanted = wanted[["group", "law"]].drop_duplicates()
     wanted = wanted[batch.part_rows[list(PARAMETERS)].isna().all(axis=1).to_numpy()[wanted["group"]]]
@@ -129,7 +186,6 @@ def _fitted_anew(batch: Batch, lives: Lifetimes, wanted: pd.DataFrame) -> tuple[
         lives.take(np.isin(lives.group, wanted["group"])), batch.each(lambda part: part.min_failures)
     )
     laws = fitted.table.query("status == 'ok'").merge(wanted)[["group", "law", *PARAMETERS, "fit_p_value"]]
-    only: NDArray[np.object_] = batch.part_rows["law"].to_numpy(object, na_value=None)
     return laws, weigh(fitted.sample, fitted.maxima, only, np.isin(np.arange(len(batch)), laws["group"]))
 
 
@@ -139,7 +195,7 @@ def _levels_of(given: pd.DataFrame, spells: Spells, spell: int, effects: pd.Data
         yield level_name(row.factor, row.level if pd.isna(row.value) else about(row.value, 4))
 
 
-def _by_causes(batch: Batch, taken: NDArray[np.int64]) -> Refined:
+def _by_causes(batch: Batch, taken: Ints) -> Refined:
     causes = causes_in(batch)
     is_free = batch.part_rows["law"].isna().to_numpy() & ~np.isin(np.arange(len(batch)), taken)
     clear = causes.laws[is_free[causes.laws["group"].to_numpy(np.int64)]]
@@ -162,6 +218,7 @@ def _by_causes(batch: Batch, taken: NDArray[np.int64]) -> Refined:
 
 def _left_out(batch: Batch, laws: pd.DataFrame) -> Iterator[Finding]:
     factors, sources = factors_of(batch), dict(zip(laws["group"], laws["law_source"], strict=True))
+    sources |= dict.fromkeys(repair_columns(batch).index, "repairs")
     shown = {"factors": factors.scales.effects["group"] if factors else [], "causes": causes_in(batch).laws["group"]}
     for kind, groups in shown.items():
         for group in sorted(set(groups)):

@@ -1,14 +1,19 @@
-"""The age at which to replace a part: as advised under doubt, and as the law in use has it."""
+"""The age at which to replace a part, or to overhaul one that repairs do not renew."""
 
 import numpy as np
+import pandas as pd
 
-from fleetlife.data.findings.maintenance import RunToFailure
+from fleetlife.data.findings.maintenance import NoOverhaul, RunToFailure
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.models.laws import laws_in
+from fleetlife.models.laws.weighted import WeightedLaws
 from fleetlife.models.maintenance.advice import advise_replacement
 from fleetlife.models.maintenance.age_replacement import Replacement, age_replacement
+from fleetlife.models.numerics.tables import stacked
+from fleetlife.models.repairs.overhaul import advise_overhaul
+from fleetlife.models.repairs.virtual_age import Repair
 
-from .doubt import doubt_of
+from .doubt import Doubt, doubt_of
 from .result import Output, PerPartType
 
 
@@ -19,31 +24,55 @@ class ReplacementAges(PerPartType):
     follows_resource = True
 
     def compute(self, batch: Batch) -> Output:
-        planned, failure = batch.each(lambda part: part.planned_cost), batch.each(lambda part: part.failure_cost)
-        laws = batch["laws_in_use"].dropna(subset="mean_life")
-        laws = laws[np.isfinite(planned + failure)[laws["group"]]]
-        if laws.empty:
+        costs = pd.DataFrame(
+            {
+                "planned": batch.each(lambda part: part.planned_cost),
+                "failure": batch.each(lambda part: part.failure_cost),
+            }
+        )
+        costs["resource"] = batch.each(lambda part: part.designated_resource or np.inf)
+        laws = batch["laws_in_use"].join(costs, on="group").dropna(subset=["mean_life", "planned", "failure"])
+        renewed, repaired = laws[laws["repair"].isna()], laws[laws["repair"].notna()]
+        tables = [
+            advise(doubt_of(batch), some)
+            for advise, some in ((_replacements, renewed), (_overhauls, repaired))
+            if len(some)
+        ]
+        if not tables:
             return Output({})
-        group, best = laws["group"].to_numpy(), np.empty((3, len(laws)))
-        for rows, law in laws_in(laws):
-            best[:, rows] = age_replacement(law, planned[group[rows]], failure[group[rows]])
-        never, doubt = np.isinf(best[0]), doubt_of(batch)
-        resource = batch.each(lambda part: part.designated_resource or np.inf)[group]
-        advice = advise_replacement(
-            doubt.laws.take(group),
-            planned[group],
-            failure[group],
-            resource,
-            np.where(never, np.nan, best[0]),
-            doubt.confidence[group],
+        table = stacked(tables)
+        table["policy"] = np.where(np.isfinite(table["age"].astype(float)), "replace_at_age", "run_to_failure")
+        unplanned, overhauled = (
+            {group: batch.parts[group] for group in table.loc[table["saving"] == 0, "group"]},
+            set(repaired["group"]),
         )
-        table = laws[["group", "law_source"]].assign(
-            **Replacement(*best)._asdict(),
-            policy=np.where(never, "run_to_failure", "replace_at_age"),
-            **advice._asdict(),
-        )
-        unplanned = (batch.parts[each] for each in group[advice.saving == 0])
-        return Output(
-            {"replacement_ages": batch.named(table)},
-            [RunToFailure(part.part_type, part.designated_resource is not None) for part in unplanned],
-        )
+        findings = [
+            NoOverhaul(part.part_type)
+            if group in overhauled
+            else RunToFailure(part.part_type, part.designated_resource is not None)
+            for group, part in unplanned.items()
+        ]
+        return Output(batch.all_named({"replacement_ages": table}), findings)
+
+
+def _replacements(doubt: Doubt, laws: pd.DataFrame) -> pd.DataFrame:
+    group, best = laws["group"].to_numpy(), np.empty((3, len(laws)))
+    planned, failure, resource = laws[["planned", "failure", "resource"]].to_numpy().T
+    for rows, law in laws_in(laws):
+        best[:, rows] = age_replacement(law, planned[rows], failure[rows])
+    guess = np.where(np.isinf(best[0]), np.nan, best[0])
+    advice = advise_replacement(doubt.laws.take(group), planned, failure, resource, guess, doubt.confidence[group])
+    return laws[["group", "law_source"]].assign(**Replacement(*best)._asdict(), **advice._asdict())
+
+
+def _overhauls(doubt: Doubt, laws: pd.DataFrame) -> pd.DataFrame:
+    group, in_use = (
+        laws["group"].to_numpy(),
+        WeightedLaws.of(laws.assign(group=range(len(laws)), weight=1.0), len(laws)),
+    )
+    planned, failure, resource = laws[["planned", "failure", "resource"]].to_numpy().T
+    repairs = list(map(Repair, laws["repair"], laws["q"]))
+    advice = advise_overhaul(
+        in_use, doubt.laws.take(group), repairs, planned, failure, resource, doubt.confidence[group]
+    )
+    return laws[["group", "law_source"]].assign(**advice._asdict())

@@ -7,7 +7,7 @@ from fleetlife.data.warehouse.batches import Batch
 from fleetlife.models.laws import Law, laws_in
 from fleetlife.models.numerics.arrays import Floats, Ints
 
-from .doubt import doubt_of
+from .doubt import doubt_of, oldest_ages
 from .result import Output, PerPartType
 
 _GRID_STEPS = 25
@@ -24,7 +24,8 @@ class ResidualLife(PerPartType):
 
 
 def _residual_life(batch: Batch) -> pd.DataFrame:
-    oldest, resource = batch.each(lambda part: part.oldest_age), batch.each(lambda part: part.designated_resource)
+    oldest = oldest_ages(batch, batch["laws_in_use"].set_index("group"))
+    resource = batch.each(lambda part: part.designated_resource)
     percent = batch.each(lambda part: part.gamma_percent)
     tables = [pd.DataFrame({"group": np.empty(0, int), "age": np.empty(0)})]
     for rows, laws in laws_in(batch["laws_in_use"]):

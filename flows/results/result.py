@@ -23,17 +23,17 @@ class Result:
     writes: ClassVar[tuple[str, ...]] = ()
     #: The codes of its findings.
     finds: ClassVar[tuple[str, ...]] = ()
+    #: One of the tables that it reads. With no rows there, it is passed over.
+    needs: ClassVar[str | None] = None
+    #: It depends on the designated resource, and an approval must bring it up to date.
+    follows_resource: ClassVar[bool] = False
 
 
 class PerPartType(Result, ABC):
     """Computed a batch at a time, with no disk, so that any machine can do it."""
 
-    #: It depends on the designated resource, and an approval must bring it up to date.
-    follows_resource: ClassVar[bool] = False
     #: It takes long enough to be worth sending to a cluster.
     is_heavy: ClassVar[bool] = False
-    #: One of the tables that it reads. A batch with no rows there is passed over.
-    needs: ClassVar[str | None] = None
 
     @abstractmethod
     def compute(self, batch: Batch) -> Output: ...

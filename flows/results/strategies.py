@@ -18,6 +18,7 @@ from fleetlife.data.findings.maintenance import (
 from fleetlife.data.settings.parts import PartType
 from fleetlife.data.settings.systems import SystemElement, SystemSettings
 from fleetlife.models.laws import Exponential, Gamma, Law, Weibull, laws_in
+from fleetlife.models.repairs.virtual_age import once_repaired
 from fleetlife.models.simulator.best_strategies import best_strategies, winner
 from fleetlife.models.simulator.performance import TARGET_ERROR, Performance, work_per_history
 from fleetlife.models.simulator.systems import Element, Strategy, System
@@ -41,7 +42,11 @@ class Strategies(FleetWide):
     finds = ("system_skipped", "exact_wear_assumed", "not_foreseeable", "min_mtbf_not_met", "simulation_budget")
 
     def compute(self, fleet: Fleet) -> Output:
-        planned = [_plan(name, system, fleet) for name, system in fleet.settings.systems.items()]
+        systems = fleet.settings.systems
+        inner = {element.system for system in systems.values() for element in system.elements}
+        planned = [
+            _plan(name, system, fleet) for name, system in systems.items() if system.horizon or name not in inner
+        ]
         findings: list[Finding] = [each for each in planned if isinstance(each, SystemSkipped)]
         plans = [each for each in planned if isinstance(each, _Plan)]
         rows = []
@@ -61,20 +66,24 @@ def _plan(name: str, settings: SystemSettings, fleet: Fleet) -> _Plan | SystemSk
         "elements": settings.elements or None,
     }
     faults = [SystemFault("no_setting", {"setting": key}) for key, value in needed.items() if value is None]
-    spellings, laws = fleet.spellings([each.part_type for each in settings.elements]), fleet.tables["laws_in_use"]
+    unpacked, laws = list(_unpacked(settings, fleet.settings.systems)), fleet.tables["laws_in_use"]
+    spellings = fleet.spellings([each.part_type for each in unpacked])
     elements, units, ageless = [], set(), []
-    for listed in settings.elements:
+    for listed in unpacked:
+        if listed.system:
+            faults.append(SystemFault("spare_systems", {"element": listed.system}))
+            continue
         if listed.part_type not in spellings:
             faults.append(SystemFault("unknown_part", {"element": listed.part_type}))
             continue
         part = fleet.parts[spellings[listed.part_type]]
         units.add(part.unit)
-        law = next((law[0] for _, law in laws_in(laws[laws["part_type"] == part.part_type])), None)
-        has_spares = (listed.needed or listed.quantity) < listed.quantity
+        own = laws[laws["part_type"] == part.part_type]
+        law = next((law[0] for _, law in laws_in(once_repaired(own, own["repaired_age"].to_numpy(float)))), None)
         if (
             law is not None
             and listed.foreseeable is None
-            and not has_spares
+            and listed.spares <= 0
             and not _shows_ageing(part.part_type, law, fleet)
         ):
             ageless.append(part.part_type)
@@ -98,6 +107,18 @@ def _plan(name: str, settings: SystemSettings, fleet: Fleet) -> _Plan | SystemSk
     except ValueError as error:
         return SystemSkipped(None, name, [SystemFault("out_of_reach", {"cause": str(error)})])
     return _Plan(name, system, units.pop(), settings.objective, settings.min_mtbf, ageless)
+
+
+def _unpacked(settings: SystemSettings, systems: dict[str, SystemSettings]) -> Iterator[SystemElement]:
+    """A system within gives its own elements, unless there are spares of it."""
+    for element in settings.elements:
+        if element.system and not element.spares:
+            inner = list(_unpacked(systems[element.system], systems)) * element.quantity
+            yield from (
+                each.model_copy(update={"serviceable": each.serviceable and element.serviceable}) for each in inner
+            )
+        else:
+            yield element
 
 
 def _shows_ageing(part_type: str, law: Law, fleet: Fleet) -> bool:

@@ -7,23 +7,28 @@ import pandas as pd
 
 from fleetlife.data.findings import units as found
 from fleetlife.data.warehouse.batches import Batch
-from fleetlife.models.laws import Gamma
+from fleetlife.models.laws import Exponential, Law, laws_in
 from fleetlife.models.laws.competing_risks import EitherRisk, Risk
-from fleetlife.models.numerics.arrays import Ints
-from fleetlife.models.numerics.tables import stacked
+from fleetlife.models.numerics.arrays import Floats, Ints
+from fleetlife.models.repairs.residual_resource import residual_resource
+from fleetlife.models.repairs.virtual_age import Repair
 
 from .result import Output, PerPartType
 from .unit_bounds import least_residual, least_residual_beside, most_hazard
-from .unit_risks import laws_of_units, unit_sets
+from .unit_risks import READS, RISKS, laws_of_units, own_wear, unit_sets, units_of
 
 _NEAR = 0.1
+_PUBLISHED = [
+    *("group", "serial", "asset", "position", "count", "age", "total_age", "virtual_age", "repairs", "life_ratio"),
+    *("resource_left", "total_resource_left", "calendar_days_left", "law_source"),
+]
 
 
 class UnitOutlook(PerPartType):
-    reads = ("laws_in_use", "weighted_laws", "work.law_facts", "fits", "units_in_service", "measured_units")
-    writes = ("unit_outlook",)
+    reads = READS
+    writes = ("unit_outlook", "work.unit_risks")
     finds = (
-        *("past_resource", "past_total_resource", "past_calendar_limit", "past_wear_limit"),
+        *("past_resource", "past_total_resource", "past_calendar_limit", "past_wear_limit", "past_max_repairs"),
         *("near_resource", "near_total_resource", "near_calendar_limit"),
         *("resource_restarted", "calendar_age_unknown"),
     )
@@ -31,90 +36,58 @@ class UnitOutlook(PerPartType):
     is_heavy = True
 
     def compute(self, batch: Batch) -> Output:
-        limits = pd.DataFrame(
-            {
-                "designated_resource": batch.each(lambda part: part.designated_resource),
-                "total_resource": batch.each(lambda part: part.total_resource),
-                "calendar_limit_days": batch.each(lambda part: part.calendar_limit_days),
-            }
+        units = units_of(batch)
+        prospects = _prospects(batch, units)
+        outlook = units[_PUBLISHED].join(prospects).join(_resources(batch, units, prospects))
+        risks = units[["group", "asset", "position", "serial", "count", *RISKS]].assign(
+            time_left=np.fmin(units["resource_left"], units["total_resource_left"]),
+            gamma_residual=prospects["gamma_residual"],
         )
-        units = _with_measurements(batch["units_in_service"], batch["measured_units"]).join(limits, on="group")
-        units = units.assign(
-            resource_left=units["designated_resource"] - units["age"],
-            total_resource_left=units["total_resource"] - units["total_age"],
-            calendar_days_left=units["calendar_limit_days"] - units["calendar_days"],
-        )
-        units = units.join(_prospects(batch, units))
-        helpers = [*limits.columns, "calendar_days", "measured_at", "shape", "scale", "trend", "ratio_error"]
-        return Output({"unit_outlook": batch.named(units.drop(columns=helpers))}, _findings(batch, units))
-
-
-def _with_measurements(units: pd.DataFrame, measured: pd.DataFrame) -> pd.DataFrame:
-    """The units in service, with those that only wear records know, and the last measurement of each."""
-    if measured.empty:
-        return units.assign(measured_at=np.nan, shape=np.nan, scale=np.nan, trend=None)
-    unknown = measured.loc[~measured["has_lives"], ["group", "serial", "age"]]
-    unknown = unknown.assign(count=1, total_age=unknown["age"])
-    units = stacked([units, unknown]).astype(dict.fromkeys(("serial", "asset", "position"), object))
-    units[["serial", "asset"]] = units[["serial", "asset"]].replace({np.nan: None})
-    last = measured.rename(columns={"age": "measured_at"}).set_index(["group", "serial"])
-    units = units.join(last[["measured_at", "shape", "scale", "trend"]], on=["group", "serial"])
-    # A measurement at a greater age than the unit's belongs to an earlier life, unless the usage just lags.
-    is_of_this_life = units["measured_at"] <= 1.1 * units["age"]
-    return units.assign(measured_at=np.minimum(units["measured_at"], units["age"]).where(is_of_this_life))
+        tables = {"unit_outlook": outlook, "work.unit_risks": risks[units["asset"].notna()]}
+        return Output({name: batch.named(table) for name, table in tables.items()}, _findings(batch, units))
 
 
 def _prospects(batch: Batch, units: pd.DataFrame) -> pd.DataFrame:
     """A unit fails by wear or by anything else, so its survival is the product of the two."""
-    group, age, left = (units[name].to_numpy() for name in ("group", "age", "resource_left"))
+    group, age, left, rate = (units[name].to_numpy() for name in ("group", "virtual_age", "resource_left", "rate"))
     percent, ratio = batch.each(lambda part: part.gamma_percent), units["life_ratio"].fillna(1).to_numpy()
-    by_failures, selected = batch["laws_in_use"].query("law_source != 'wear'"), batch["fits"].query("selected")
-    failure_laws = stacked([by_failures, selected[~selected["group"].isin(by_failures["group"])]])
-    mean, gamma, log_survival = np.full((3, len(units)), np.nan)
+    wears, follows_law = units["wear_shape"].notna().to_numpy(), units["follows_law"].to_numpy()
+    mean, gamma, log_survival, expected = np.full((4, len(units)), np.nan)
     left = np.where(left > 0, left, np.nan)
 
-    laws = batch["laws_in_use"].set_index("group").reindex(range(len(batch)))
-    source = laws["law_source"].to_numpy(object)[group]
-    has_failure_law = np.isin(group, failure_laws["group"])
-    # Where wear speeds up, a measurement can add to a unit's risk, but is too hopeful to stand alone.
-    is_measured = units["measured_at"].notna().to_numpy()
-    is_worn_out = is_measured & units["shape"].isna().to_numpy()
-    by_own_wear = is_measured & ~is_worn_out & (has_failure_law | (units["trend"] != "accelerating").to_numpy())
-    wears = by_own_wear | (source == "wear")
-    shape, scale = (np.where(by_own_wear, units[name], laws[name].to_numpy()[group]) for name in ("shape", "scale"))
-    wear_age = np.where(by_own_wear, age - units["measured_at"].to_numpy(), age)
-
-    def wear_of(rows: Ints) -> Risk:
-        return Risk(Gamma(shape[rows], scale[rows]), wear_age[rows])
-
     def look_ahead(rows: Ints, risk: Risk | EitherRisk) -> None:
-        mean[rows], gamma[rows] = risk.mean_residual(), risk.gamma_residual(percent[group[rows]])
-        log_survival[rows] = risk.log_survival(left[rows])
+        if rows.size:
+            mean[rows], gamma[rows] = risk.mean_residual(), risk.gamma_residual(percent[group[rows]])
+            log_survival[rows] = risk.log_survival(left[rows])
 
-    only_wear = np.flatnonzero(wears & ~has_failure_law)
-    look_ahead(only_wear, wear_of(only_wear))
-    expected = np.full(len(units), np.nan)
-    for rows, law in laws_of_units(failure_laws, group, ratio):
-        expected[rows] = -Risk(law, age[rows]).log_survival(left[rows])
-        both = wears[rows]
-        look_ahead(rows[~both], Risk(law[~both], age[rows[~both]]))
-        if both.any():
-            look_ahead(rows[both], EitherRisk(Risk(law[both], age[rows[both]]), wear_of(rows[both])))
+    def beside_the_rate(rows: Ints, risk: Risk) -> None:
+        both = rate[rows] > 0
+        look_ahead(rows[~both], Risk(risk.law[~both], risk.age[~both]))
+        others = Risk(Exponential(1 / rate[rows[both]]), age[rows[both]])
+        look_ahead(rows[both], EitherRisk(others, Risk(risk.law[both], risk.age[both])))
 
-    (doubt, owner, sets), of_wear = unit_sets(batch, group, units["ratio_error"].to_numpy(float)), source == "wear"
+    only_wear = np.flatnonzero(wears & ~follows_law)
+    beside_the_rate(only_wear, own_wear(units, only_wear))
+    for rows, law in laws_of_units(batch["laws_in_use"], np.where(follows_law, group, -1), ratio):
+        both, expected[rows] = wears[rows], -Risk(law, age[rows]).log_survival(left[rows])
+        beside_the_rate(rows[~both], Risk(law[~both], age[rows[~both]]))
+        look_ahead(rows[both], EitherRisk(Risk(law[both], age[rows[both]]), own_wear(units, rows[both])))
+
+    doubt, owner, sets = unit_sets(batch, group, units["ratio_error"].to_numpy(float))
     least = ratio * least_residual(doubt, percent[owner], sets, age / ratio)
-    hazard = most_hazard(doubt, sets, age / ratio, left / ratio, np.where(source == "factors", expected, left))
-    if (rows := np.flatnonzero(by_own_wear & ~of_wear & ~np.isnan(least))).size:
-        beside = least_residual_beside(wear_of(rows), doubt, percent[owner], sets[rows], age[rows], ratio[rows])
+    is_plain = units["life_ratio"].isna() & (age == units["age"])
+    is_plain = is_plain.groupby(group).transform("all").to_numpy(bool)
+    hazard = most_hazard(doubt, sets, age / ratio, left / ratio, np.where(is_plain, left, expected))
+    if (rows := np.flatnonzero(wears & follows_law & ~np.isnan(least))).size:
+        beside = least_residual_beside(own_wear(units, rows), doubt, percent[owner], sets[rows], age[rows], ratio[rows])
         least[rows] = np.minimum(least[rows], beside)
-        hazard[rows] -= wear_of(rows).log_survival(left[rows])
+        hazard[rows] -= own_wear(units, rows).log_survival(left[rows])
     # The set of a wear law knows neither a unit's own speed nor the failures seen.
-    is_unbounded = of_wear & (by_own_wear | has_failure_law)
+    is_unbounded, is_worn_out = ~follows_law | (rate > 0), units["is_worn_out"].to_numpy()
     least[is_unbounded] = hazard[is_unbounded] = np.nan
     mean[is_worn_out], gamma[is_worn_out], log_survival[is_worn_out] = 0, 0, -np.inf
     least[is_worn_out], hazard[is_worn_out] = 0, np.inf
-    source[by_own_wear | is_worn_out] = "own_wear"
-    is_given = source == "given"
+    is_given = (units["law_source"] == "given").to_numpy()
     least[is_given], hazard[is_given] = gamma[is_given], -log_survival[is_given]
     return pd.DataFrame(
         {
@@ -123,9 +96,34 @@ def _prospects(batch: Batch, units: pd.DataFrame) -> pd.DataFrame:
             "failure_probability": np.where(np.isnan(left), np.nan, 0.0 - np.expm1(log_survival)),
             "gamma_residual_lower": least,
             "failure_probability_upper": np.where(np.isnan(left), np.nan, 0.0 - np.expm1(-hazard)),
-            "law_source": np.where(pd.isna(source), None, source),
         }
     )
+
+
+def _resources(batch: Batch, units: pd.DataFrame, prospects: pd.DataFrame) -> pd.DataFrame:
+    """Where repairs are limited. What its own wear takes off a unit's present run, it takes off the whole."""
+    resources, limited = np.full((2, len(units)), np.nan), units[units["max_repairs"].notna()].groupby("group").groups
+    laws = batch["laws_in_use"][batch["laws_in_use"]["group"].isin(limited)]
+    for rows, family in laws_in(laws):
+        for position, in_use in enumerate(laws.iloc[rows].itertuples()):
+            own, repair = (
+                units.loc[limited[in_use.group]],
+                Repair() if pd.isna(in_use.repair) else Repair(in_use.repair, in_use.q),
+            )
+            further = _further_runs(family[position], repair, own, batch.parts[in_use.group].gamma_percent)
+            whole = prospects.loc[own.index, ["mean_residual", "gamma_residual"]].to_numpy().T + further
+            resources[:, own.index] = np.where(own["repairs"] > own["max_repairs"], 0, whole)
+    return pd.DataFrame({"resource_mean_residual": resources[0], "resource_gamma_residual": resources[1]})
+
+
+def _further_runs(law: Law, repair: Repair, units: pd.DataFrame, percent: float) -> Floats:
+    ratio, left = (
+        units["life_ratio"].fillna(1).to_numpy(),
+        (units["max_repairs"] - units["repairs"].fillna(0)).clip(lower=0),
+    )
+    start, age = (units[name].to_numpy() / ratio for name in ("virtual_start", "virtual_age"))
+    whole = residual_resource(law, repair, start, age, left.to_numpy(np.int64), percent)
+    return np.asarray(ratio * (np.array(whole) - [law.mean_residual(age), law.gamma_residual(age, percent)]))
 
 
 def _findings(batch: Batch, units: pd.DataFrame) -> Iterator[found.AtLimit]:
@@ -146,9 +144,9 @@ def _findings(batch: Batch, units: pd.DataFrame) -> Iterator[found.AtLimit]:
         yield from concerning(near, left.between(0, _NEAR * units[limit]), age, limit)
     is_restarted = units["designated_resource"].between(units["age"], units["total_age"], inclusive="left")
     is_undated = units["calendar_limit_days"].notna() & units["calendar_days"].isna()
-    is_worn_out = (units["mean_residual"] == 0) & units["law_source"].notna()
     yield from concerning(
         found.ResourceRestarted, is_restarted & units["total_resource"].isna(), "total_age", "designated_resource"
     )
+    yield from concerning(found.PastMaxRepairs, units["repairs"] > units["max_repairs"], "total_age", "max_repairs")
     yield from concerning(found.CalendarAgeUnknown, is_undated, "age", "calendar_limit_days")
-    yield from concerning(found.PastWearLimit, is_worn_out, "age", "designated_resource")
+    yield from concerning(found.PastWearLimit, units["is_worn_out"], "age", "designated_resource")

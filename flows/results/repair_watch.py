@@ -1,0 +1,46 @@
+"""Findings about repairs. Each kind is held to its false-discovery rate across the fleet."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from fleetlife.data.findings.finding import Finding
+from fleetlife.data.findings.repairs import FailuresQuicken, FailuresSlow, RepairNotFull, RepeatedFailures, Repeater
+from fleetlife.data.warehouse.store import records_in
+from fleetlife.fitting.discoveries import discoveries
+
+from .result import Fleet, FleetWide, Output
+
+
+class RepairWatch(FleetWide):
+    reads = ("repair_fits", "repair_trends", "work.repeaters")
+    finds = ("repair_not_full", "failures_quicken", "failures_slow", "repeated_failures")
+    needs = "repair_trends"
+
+    def compute(self, fleet: Fleet) -> Output:
+        trends = fleet.tables["repair_trends"]
+        return Output(
+            {}, [*_not_full(fleet, trends), *_trends(trends), *_repeaters(fleet.tables["work.repeaters"], trends)]
+        )
+
+
+def _not_full(fleet: Fleet, trends: pd.DataFrame) -> Iterator[Finding]:
+    trends = trends[np.array([fleet.parts[name].repair == "full" for name in trends["part_type"]], bool)]
+    rejected, fits = trends[discoveries(trends["full_p_value"])], fleet.tables["repair_fits"]
+    fits = fits[fits["part_type"].isin(rejected["part_type"]) & (fits["model"] != "full")].dropna(subset="aic")
+    for fit in fits.sort_values("aic", kind="stable").drop_duplicates("part_type").itertuples():
+        yield RepairNotFull(fit.part_type, fit.model, fit.q, fit.q_lower, fit.q_upper)
+
+
+def _trends(trends: pd.DataFrame) -> Iterator[Finding]:
+    """Only where units have failed repeatedly. Otherwise a trend is just the ageing that the law describes."""
+    trends = trends[trends["full_p_value"].notna()]
+    for row in trends[discoveries(trends["trend_p_value"])].itertuples():
+        yield (FailuresQuicken if row.laplace_z > 0 else FailuresSlow)(row.part_type, row.laplace_z)
+
+
+def _repeaters(suspects: pd.DataFrame, trends: pd.DataFrame) -> Iterator[Finding]:
+    found = suspects[discoveries(suspects["p_value"], tests=trends["units"].sum())].sort_values(["p_value", "name"])
+    for part_type, rows in found.groupby("part_type"):
+        yield RepeatedFailures(part_type, records_in(rows, Repeater))

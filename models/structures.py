@@ -1,0 +1,112 @@
+"""The residual life of wholes whose parts stand in series and in redundant groups, each at its own age."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .numerics.arrays import Floats, Ints
+from .numerics.tails import legendre_rule
+
+#: A row of times for each whole → the cumulative hazard by each, from now.
+Hazard = Callable[[Floats], Floats]
+
+#: The integral of the survival has panels between the times by which so much hazard has been met.
+_PANELS = np.array([0.002, 0.08, 0.6, 2.5, 8, 25])
+_NODES = 4
+
+
+class Group(NamedTuple):
+    """It works while `needed` of its members do. A member is a group, or the number of a place for one unit."""
+
+    members: Sequence["Group | int"]
+    needed: int
+
+    def hazard(self, of_place: Floats) -> Floats:
+        """From the cumulative hazard of each place, along the first axis. An empty place has ∞."""
+        members = [each.hazard(of_place) if isinstance(each, Group) else of_place[each] for each in self.members]
+        if self.needed == len(members):
+            return np.asarray(np.sum(members, axis=0))
+        # A sum of unequal Bernoulli trials: the chance of each number of failures that the spares can cover.
+        covered, lost = np.zeros((len(members) - self.needed + 1, *of_place.shape[1:])), np.zeros(of_place.shape[1:])
+        covered[0] = 1
+        for hazard in members:
+            failing = covered * -np.expm1(-hazard)
+            lost += failing[-1]
+            covered *= np.exp(-hazard)
+            covered[1:] += failing[:-1]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(lost < 0.5, -np.log1p(-lost), -np.log(covered.sum(axis=0)))
+
+    def weakest(self, of_place: Floats, weights: Floats) -> Ints:
+        """For each whole, a place in the member that is likeliest to fail first. `weights` is as `Residual` has it."""
+        risks, places = [], []
+        for each in self.members:
+            if isinstance(each, Group):
+                hazard, place = each.hazard(of_place), each.weakest(of_place, weights)
+            else:
+                hazard, place = of_place[each], np.full(len(weights), each)
+            risks.append((np.minimum(hazard, 1e6) * weights).sum(axis=1))
+            places.append(place)
+        return np.asarray(np.take_along_axis(np.array(places), np.argmax(risks, axis=0)[None], axis=0)[0])
+
+
+class Residual(NamedTuple):
+    """NaN for a whole that never fails."""
+
+    mean: Floats
+    gamma: Floats
+    #: Whole × point. A part's chance of being the first to fail is its cumulative hazard at `times`, so weighted.
+    times: Floats
+    weights: Floats
+
+
+@np.errstate(all="ignore")
+def residual_life(hazard: Hazard, guess: Floats, gamma_percent: Floats) -> Residual:
+    """`guess` is about the γ-percent life, to within some powers of ten."""
+    curve = Curve(hazard, guess[:, None] * 6.0 ** np.arange(-3, 9))
+    wanted = np.column_stack([np.tile(_PANELS, (len(guess), 1)), -np.log(gamma_percent / 100)])
+    for _ in range(2):
+        curve.add(curve.time_of(wanted))
+    edges = np.log(curve.time_of(wanted[:, :-1]))
+    edges = np.sort(
+        np.column_stack([edges, edges[:, :1] + np.diff(edges[:, :2]) / 2, np.minimum(edges[:, 0], edges[:, 2] - 7)])
+    )
+    nodes, weights = legendre_rule(_NODES)
+    widths = np.diff(edges)[:, :, None]
+    times = np.exp(edges[:, :-1, None] + widths * nodes).reshape(len(guess), -1)
+    survival = np.exp(-curve.add(times))
+    mean = np.exp(edges[:, 0]) + ((widths * weights).reshape(times.shape) * times * survival).sum(axis=1)
+    for _ in range(2):
+        curve.add(curve.time_of(wanted[:, -1:]))
+    ends = curve.hazards.max(axis=1) >= _PANELS[-2]
+    # ∫ h S is ∫ H over the whole's own law of failure, which a few of its quantiles stand for.
+    shares, weights = legendre_rule(3)
+    quantiles = curve.time_of(np.tile(-np.log(shares), (len(guess), 1)))
+    gamma = np.where(curve.hazards.max(axis=1) >= wanted[:, -1], curve.time_of(wanted[:, -1:])[:, 0], np.nan)
+    return Residual(np.where(ends, mean, np.nan), gamma, quantiles, np.tile(weights, (len(guess), 1)))
+
+
+class Curve:
+    """The cumulative hazards of many wholes at the times tried so far. Between those, each is taken as a power law."""
+
+    def __init__(self, hazard: Hazard, times: Floats) -> None:
+        self._hazard, self.times, self.hazards = hazard, times[:, :0], times[:, :0]
+        self.add(times)
+
+    def add(self, times: Floats) -> Floats:
+        hazards = np.nan_to_num(self._hazard(times), nan=np.inf)
+        both = np.hstack([self.times, times]), np.clip(np.hstack([self.hazards, hazards]), 1e-100, 1e4)
+        self.times, self.hazards = (np.take_along_axis(each, np.argsort(both[0], axis=1), axis=1) for each in both)
+        return hazards
+
+    @np.errstate(all="ignore")
+    def time_of(self, hazards: Floats) -> Floats:
+        after = (self.hazards[:, None] < hazards[:, :, None]).sum(axis=2).clip(1, self.times.shape[1] - 1)
+        early, late, low, high = (
+            np.log(np.take_along_axis(each, at, axis=1))
+            for each in (self.times, self.hazards)
+            for at in (after - 1, after)
+        )
+        share = np.clip(np.nan_to_num((np.log(hazards) - low) / (high - low)), -30, 30)
+        return np.exp(np.clip(early + share * (late - early), -600, 600))
