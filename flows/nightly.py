@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from . import terminal
+from .assets.outlook import AssetOutlook
 from .extension.proposals import Extensions
 from .extension.watch import LedgerWatch
 from .orchestration.workers import local_cores
@@ -13,6 +14,8 @@ from .results.fits import Fits
 from .results.fleet_watch import FleetWatch
 from .results.laws_in_use import LawsInUse
 from .results.refinement import Refinements
+from .results.repair_watch import RepairWatch
+from .results.repairs import RepairFits
 from .results.replacement_ages import ReplacementAges
 from .results.residual_life import ResidualLife
 from .results.result import Result
@@ -26,11 +29,12 @@ STEPS: dict[str, Step] = {
     "Build lives": build,
     "Fit wear": Compute(Wear()),
     "Test factors": Compute(FactorTrials(), FactorVerdicts()),
-    "Fit laws and weigh extensions": Compute(Fits(), Refinements(), LawsInUse(), Extensions()),
+    "Fit laws and weigh extensions": Compute(Fits(), RepairFits(), Refinements(), LawsInUse(), Extensions()),
     "Model residual life": Compute(ResidualLife(), UnitOutlook()),
+    "Look ahead for assets": Compute(AssetOutlook()),
     "Optimise checks and replacements": Compute(CheckIntervals(), ReplacementAges()),
     "Simulate systems": Compute(Strategies()),
-    "Keep watch": Compute(FleetWatch(), LedgerWatch()),
+    "Keep watch": Compute(FleetWatch(), RepairWatch(), LedgerWatch()),
     "Commit and publish": publish,
     "Write the report": report,
 }

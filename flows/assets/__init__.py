@@ -1,0 +1,1 @@
+"""The outlook of whole assets, and of the systems that they carry."""

@@ -1,0 +1,175 @@
+"""How long each asset, and each system on it, will run on the units now installed."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from fleetlife.data.findings.finding import Finding
+from fleetlife.data.findings.repairs import AssetClocks, AssetTooHopeful, SystemWithoutOutlook
+from fleetlife.flows.results.result import Fleet, FleetWide, Output
+from fleetlife.models.numerics.arrays import Floats
+from fleetlife.models.numerics.tables import stacked
+from fleetlife.models.structures import Curve, residual_life
+
+from .hazards import DRAWS, Hazards, drawn
+from .wholes import Layout, Series, Systems, Wholes
+
+#: Units that are worked on at a time.
+_UNITS = 20_000
+
+
+class _Laws(NamedTuple):
+    in_use: pd.DataFrame
+    drawn: pd.DataFrame
+
+
+class AssetOutlook(FleetWide):
+    reads = ("work.unit_risks", "laws_in_use", "carried_laws", "work.law_facts", "carried_parts")
+    writes = ("asset_outlook",)
+    finds = ("asset_too_hopeful", "asset_clocks", "system_without_outlook")
+    needs = "work.unit_risks"
+    follows_resource = True
+
+    def compute(self, fleet: Fleet) -> Output:
+        units = _with_settings(fleet)
+        members = drawn(fleet.tables["carried_laws"], units).merge(fleet.tables["work.law_facts"], how="left")
+        findings, wholes = (
+            list(_findings(units)),
+            [Series(_numbered(some, ["asset", "unit"])) for some in _pieces(units)],
+        )
+        labelled: list[tuple[str | None, Wholes]] = [(None, each) for each in wholes]
+        for name in fleet.settings.systems:
+            found = _carried(name, fleet, units)
+            findings += [each for each in found if isinstance(each, Finding)]
+            labelled += [(name, each) for each in found if isinstance(each, Systems)]
+        spread = fleet.spread if len(units) > _UNITS else map
+        tables = spread(partial(_outlook, _Laws(fleet.tables["laws_in_use"], members)), labelled)
+        return Output({"asset_outlook": stacked(tables).sort_values("asset", kind="stable")}, findings)
+
+
+def _with_settings(fleet: Fleet) -> pd.DataFrame:
+    """Hours on the calendar are not hours in the air, so where an asset has both, they get different names."""
+    parts = [
+        (name, part.unit, part.clock == "calendar", part.gamma_percent, part.confidence)
+        for name, part in fleet.parts.items()
+    ]
+    units = fleet.tables["work.unit_risks"].merge(
+        pd.DataFrame(parts, columns=["part_type", "unit", "by_calendar", "gamma_percent", "confidence"])
+    )
+    is_mixed = units["by_calendar"] & ~units.groupby(["asset", "unit"])["by_calendar"].transform("all")
+    units["unit"] = units["unit"].mask(is_mixed, "calendar " + units["unit"])
+    return units.sort_values(["asset", "unit"], kind="stable", ignore_index=True)
+
+
+def _pieces(units: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    first_row = pd.Series(range(len(units)), units.index).groupby(units["asset"]).transform("min")
+    return (piece for _, piece in units.groupby(first_row // _UNITS))
+
+
+def _numbered(units: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    return units.assign(whole=units.groupby(keys).ngroup()).reset_index(drop=True)
+
+
+def _carried(name: str, fleet: Fleet, units: pd.DataFrame) -> list[Systems | Finding]:
+    """An asset carries a system if it has had each of its part types that any asset has."""
+    systems, carried = fleet.settings.systems, fleet.tables["carried_parts"]
+    layout = Layout.of(
+        name, systems, fleet.spellings([each.part_type for system in systems.values() for each in system.elements])
+    )
+    carried = carried[carried["part_type"].isin(layout.places)]
+    tracked, counts = set(carried["part_type"]), carried["asset"].value_counts()
+    units = units[units["asset"].isin(counts.index[counts == len(tracked)]) & units["part_type"].isin(tracked)]
+    if units.empty:
+        return []
+    parts = [fleet.parts[each] for each in sorted(tracked)]
+    clocks = sorted({f"{part.unit}, {part.clock}" for part in parts})
+    if len(clocks) > 1 or not layout.is_sound:
+        return [SystemWithoutOutlook(None, name, clocks if len(clocks) > 1 else [])]
+    return [Systems.of(layout, some, tracked) for some in _pieces(units)]
+
+
+@np.errstate(all="ignore")
+def _outlook(laws: _Laws, labelled: tuple[str | None, Wholes]) -> pd.DataFrame:
+    system, wholes = labelled
+    units, table = wholes.units, _described(wholes)
+    whole, by_laws = units["whole"].to_numpy(), Hazards.of(units, laws.in_use, 1)
+
+    def hazard(times: Floats) -> Floats:
+        return wholes.hazard(by_laws.within(times[whole])[:, 0])
+
+    rates = (
+        (units["count"] / units["gamma_residual"].where(units["gamma_residual"] > 0)).groupby(whole).sum().to_numpy()
+    )
+    guess = 1 / np.where(rates > 0, rates, 1)
+    life = residual_life(hazard, guess, table["gamma_percent"].to_numpy())
+    is_down = np.isinf(hazard(np.zeros((len(table), 1)))[:, 0])
+    gamma = np.where(is_down, 0, life.gamma)
+    times = np.where((gamma > 0)[:, None], life.times, guess[:, None] * 1e-9)
+    weakest = wholes.weakest(np.minimum(by_laws.within(times[whole])[:, 0], 1e300), life.weights)
+    lower = _lower_bound(wholes, Hazards.of(units, laws.drawn, DRAWS), table, np.where(gamma > 0, gamma, guess))
+    return table.drop(columns="confidence").assign(
+        system=system,
+        mean_residual=np.where(is_down, 0, life.mean),
+        gamma_residual=gamma,
+        gamma_residual_lower=np.minimum(lower, gamma),
+        weakest_part_type=np.where(np.isnan(gamma), np.array(None), weakest),
+    )
+
+
+def _lower_bound(wholes: Wholes, doubt: Hazards, table: pd.DataFrame, gamma: Floats) -> Floats:
+    """Where the upper bound on the hazard reaches γ. Over the draws, the hazard's cube root is taken as normal."""
+    deviate, wanted = (
+        special.ndtri((1 + table[["confidence"]].to_numpy()) / 2),
+        -np.log(table[["gamma_percent"]].to_numpy() / 100),
+    )
+
+    def upper(times: Floats) -> Floats:
+        roots = np.cbrt(np.minimum(wholes.hazard(doubt.within(times[wholes.units["whole"]])), 1e3))
+        return np.asarray((roots.mean(axis=1) + deviate * roots.std(axis=1)) ** 3)
+
+    curve = Curve(upper, gamma[:, None])
+    curve.add(np.minimum(gamma[:, None] * np.clip(wanted / curve.hazards, 1e-3, 1) ** 0.8, 0.9 * gamma[:, None]))
+    curve.add(curve.time_of(wanted))
+    return np.asarray(curve.time_of(wanted)[:, 0])
+
+
+def _described(wholes: Wholes) -> pd.DataFrame:
+    units = wholes.units
+    by_whole, lawless = units.groupby("whole"), units[units["gamma_residual"].isna()]
+    table = by_whole.agg(
+        asset=("asset", "first"),
+        unit=("unit", "first"),
+        parts=("count", "sum"),
+        gamma_percent=("gamma_percent", "max"),
+        confidence=("confidence", "max"),
+    )
+    first_out = (
+        units.dropna(subset="time_left")
+        .sort_values("time_left", kind="stable")
+        .drop_duplicates("whole")
+        .set_index("whole")
+    )
+    untracked = [wholes.layout.places[place] for place in wholes.untracked] if isinstance(wholes, Systems) else []
+    names = lawless.groupby("whole")["part_type"].agg(set).reindex(table.index)
+    return table.assign(
+        resource_left=first_out["time_left"],
+        resource_part_type=first_out["part_type"],
+        parts_without_law=lawless.groupby("whole")["count"].sum().reindex(table.index, fill_value=0) + len(untracked),
+        part_types_without_law=[
+            ", ".join(sorted({*(own if isinstance(own, set) else ()), *untracked})) or None for own in names
+        ],
+    )
+
+
+def _findings(units: pd.DataFrame) -> Iterator[Finding]:
+    is_lawless = units["gamma_residual"].isna()
+    # An asset with no law at all has no outlook that could mislead.
+    misleads = is_lawless & ~is_lawless.groupby(units["asset"]).transform("all")
+    for part_type, assets in units[misleads].groupby("part_type")["asset"].nunique().items():
+        yield AssetTooHopeful(part_type, assets)
+    if len(mixed := units[units.groupby("asset")["unit"].transform("nunique") > 1]):
+        yield AssetClocks(None, mixed["asset"].nunique(), sorted(set(mixed["unit"])))
