@@ -52,6 +52,13 @@ def test_the_worked_extension(fleet):
     assert fleet.value("SELECT designated_resource FROM parts") == 3390
 
 
+def test_the_worked_repairs(fleet):
+    for name, content in zip(("k7.csv", "parts.csv"), blocks("docs/repairs.md", "csv"), strict=True):
+        fleet.write(name, content)
+    fleet.settings("", *blocks("docs/repairs.md", "toml"))
+    replay("docs/repairs.md", "plant", fleet.root)
+
+
 def test_the_example_records(tmp_path):
     fleet = Fleet(tmp_path)
     for number, content in enumerate(blocks("docs/records.md", "csv")):

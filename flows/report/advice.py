@@ -24,6 +24,8 @@ class _Part(NamedTuple):
     oldest_age: float
     law: str
     law_source: str
+    repair: str
+    q: float
     designated_resource: float
     weighed_resource: float
     proposed_resource: float
@@ -73,7 +75,9 @@ def _checks(part: _Part, it: Speaker) -> Iterator[str]:
 
 def _replacement(part: _Part, it: Speaker) -> Iterator[str]:
     has_resource = not math.isnan(part.designated_resource)
-    if part.replacement_saving == 0 and has_resource:
+    if pd.notna(part.repair):
+        yield from _overhaul(part, it)
+    elif part.replacement_saving == 0 and has_resource:
         yield it.say("On cost alone, replacing before the resource ends does not pay.")
     elif part.replacement_saving == 0:
         yield it.say("On cost alone, planned replacement does not pay.")
@@ -89,6 +93,14 @@ def _replacement(part: _Part, it: Speaker) -> Iterator[str]:
                 "than running to failure."
             )
         yield f"{saves} {_how_sure_a_saving(part, it)}".rstrip()
+
+
+def _overhaul(part: _Part, it: Speaker) -> Iterator[str]:
+    yield it.say("A repair leaves a unit a share {q:about2} of its age, and does not restart its resource.")
+    if part.replacement_saving == 0:
+        yield it.say("On cost alone, no overhaul pays.")
+    elif not math.isnan(part.replacement_advised_age):
+        yield it.say("The cheapest age for an overhaul is {replacement_advised_age:about} {unit}.")
 
 
 def _how_sure_a_saving(part: _Part, it: Speaker) -> str:
@@ -119,6 +131,10 @@ def _how_sure(part: _Part, it: Speaker, raised: set[tuple[str, str]]) -> str:
     elif part.law_source == "factors":
         basis = it.say(
             "This rests on {records}. It is for the weakest units in service, as a factor matters.", records=records
+        )
+    elif part.law_source == "repairs":
+        return it.say(
+            "This rests on {records}. Its bounds take that share, and the kind of law, as known.", records=records
         )
     elif part.law_source == "causes":
         basis = it.say("This rests on {records}, which show more than one cause.", records=records)

@@ -94,3 +94,43 @@ function table(columns, rows, isChosen = () => false) {
   const head = element("thead", {}, element("tr", {}, cells("th", (column) => column[0])));
   return element("div", { className: "scroll" }, element("table", {}, head, element("tbody", {}, body)));
 }
+
+const numberColumn = (heading, name, format) => [heading, (row) => format(row[name], row), "number", (row) => row[name]];
+
+/** Case, spacing and the choice between a Cyrillic letter and its Latin twin do not matter to a search. */
+function folded(text) {
+  const [cyrillic, latin] = DATA.look_alikes;
+  return [...text.toUpperCase().replace(/[\s_]/g, "")].map((letter) => latin[cyrillic.indexOf(letter)] ?? letter).join("");
+}
+
+/** A table that can be searched and sorted. Each column ends with the value of a row to sort by. */
+function sortableTable(id, searchId, columns, rows, searchedText, firstRows) {
+  const container = document.getElementById(id), search = document.getElementById(searchId);
+  const haystacks = rows.map((row) => folded(searchedText(row))), collator = new Intl.Collator(undefined, { numeric: true });
+  let sorted = 0, direction = 1, limit = firstRows;
+
+  function compare(first, second) {
+    const [a, b] = [first, second].map(columns[sorted][3]);
+    if (a == null || b == null) return (a == null) - (b == null);
+    return direction * (typeof a === "string" ? collator.compare(a, b) : a - b);
+  }
+
+  function render() {
+    const needle = folded(search.value), found = rows.filter((_, index) => haystacks[index].includes(needle)).sort(compare);
+    const sortable = columns.map(([heading, ...rest], index) => {
+      const onclick = () => {
+        [sorted, direction] = [index, index === sorted ? -direction : rest[1] ? -1 : 1];
+        render();
+        container.querySelectorAll("th button")[index].focus();
+      };
+      return [element("button", { onclick }, heading), ...rest];
+    });
+    const shown = table(sortable, found.slice(0, limit));
+    shown.querySelectorAll("th")[sorted].setAttribute("aria-sort", direction > 0 ? "ascending" : "descending");
+    const more = element("button", { onclick: () => { limit += 2000; render(); } }, `Show more of ${exactly(found.length)}`);
+    container.replaceChildren(shown, element("p", {}, found.length ? found.length > limit && more : "Nothing matches."));
+  }
+
+  search.oninput = render;
+  render();
+}

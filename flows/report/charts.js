@@ -40,7 +40,7 @@ function logAxis(title, low, high) {
 
 /** The greatest age of which the law in use has any evidence. */
 function oldestSeen(part) {
-  return Math.max(part.oldest_age ?? 0, ...(part.law_source === "wear" ? column(rowsOf("wear", part), "age") : []));
+  return Math.max(part.law_reach ?? 0, ...(part.law_source === "wear" ? column(rowsOf("wear", part), "age") : []));
 }
 
 function beyondRecords(part, end) {
@@ -65,7 +65,7 @@ function lawLines(part, prefix, transform) {
   return { lines, end: curves.at(-1)?.age };
 }
 
-const ABOUT_THE_LAW = { factors: " The bold law is of the weakest units in service; the others are of all units." };
+const ABOUT_THE_LAW = { factors: " The bold law is of the weakest units in service; the others are of all units.", repairs: " The bold law is of a new unit's first failure; the others are of all runs between failures." };
 
 function survivalChart(part) {
   const surviving = (hazard) => 100 * Math.exp(-hazard);
@@ -137,6 +137,8 @@ function hazardChart(part) {
 function residualChart(part, name, title, color, more = []) {
   const rows = rowsOf("residual_life", part), oldest = oldestSeen(part);
   if (!rows.length) return;
+  // The resource counts real age, so it has no place on an axis of virtual age.
+  const isVirtual = part.repair != null && part.q < 1, limits = isVirtual ? [] : [...more, ...mark("resource", part.designated_resource, RED, "solid"), ...mark("proposal", part.extension > 0 ? part.proposed_resource : null, GREEN, "dash")];
   const edge = rows.findLastIndex((row) => row.age <= oldest), end = Math.max(rows.at(-1).age, part.proposed_resource ?? 0);
   const curve = (some, label, ...style) => line(label, column(some, "age"), column(some, name), color, ...style);
   const [lower, upper] = ["lower", "upper"].map((side) => column(rows, `${name}_${side}`));
@@ -150,13 +152,11 @@ function residualChart(part, name, title, color, more = []) {
       ...(part.law_source === "given" ? [] : band(`${about(100 * part.confidence)}% bounds`, column(rows, "age"), lower, upper, color, { open: 10 * most })),
       curve(rows.slice(0, edge + 1), "estimate"),
       curve(rows.slice(edge), "extrapolated", { dash: "dot" }, { showlegend: false }),
-      ...more,
-      ...mark("resource", part.designated_resource, RED, "solid"),
-      ...mark("proposal", part.extension > 0 ? part.proposed_resource : null, GREEN, "dash"),
+      ...limits,
       ...mark("oldest unit", oldest || null, GREY, "dot"),
     ],
     layout: {
-      xaxis: ageAxis(part, { range: [0, end] }),
+      xaxis: ageAxis(part, { range: [0, end], ...(isVirtual && { title: { text: `Virtual age, ${inert(part.unit)}` } }) }),
       yaxis: isWide ? logAxis(label, Math.max(least, most / 1e5) / 1.3, most * 1.3) : { title: { text: label }, range: [0, 1.08 * most] },
       shapes: beyondRecords(part, end),
     },

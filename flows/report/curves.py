@@ -22,7 +22,7 @@ def law_curves(parts: pd.DataFrame, fits: pd.DataFrame, observed: pd.DataFrame) 
     names = pd.Index(parts["part_type"])
     steps = observed.groupby("part_type", observed=True)["age"]
     start = steps.min().reindex(names).fillna(0).to_numpy()
-    reach = np.fmax(parts["oldest_age"].where(parts["oldest_age"] > 0), parts["proposed_resource"]).to_numpy()
+    reach = np.fmax(parts["law_reach"].where(parts["law_reach"] > 0), parts["proposed_resource"]).to_numpy()
     unproven = parts["law_source"].isin(["given", "wear"]).to_numpy()
     top = np.where(unproven, np.fmax(1.1 * reach, 1.6 * parts["mean_life"].to_numpy()), 1.1 * reach)
     first = (

@@ -48,54 +48,23 @@ function showPartTable() {
   for (const { part_type, severity } of FINDINGS) {
     if (severity !== "note") concerns.set(part_type, (concerns.get(part_type) ?? 0) + 1);
   }
-  const number = (heading, name, format) => [heading, (part) => format(part[name], part), "number", (part) => part[name]];
   const proposed = (part) => (part.extension > 0 && part.approved_resource == null ? part.proposed_resource : null);
   const columns = [
     ["Part type", (part) => partLink(part.part_type), "", (part) => part.part_type],
-    number("Units", "units", exactly),
-    number("Failures", "failures", exactly),
+    numberColumn("Units", "units", exactly),
+    numberColumn("Failures", "failures", exactly),
     ["Law", (part) => (part.law ? lawInUse(part) : "none"), "", (part) => part.law],
     ["Times in", (part) => part.unit, "", (part) => part.unit],
     ["Mean life", meanLife, "number", (part) => (part.mean_life_is_known ? part.mean_life : part.mean_life_lower)],
-    number("γ% life", "gamma_life", estimate),
-    number("Resource", "designated_resource", exactly),
+    numberColumn("γ% life", "gamma_life", estimate),
+    numberColumn("Resource", "designated_resource", exactly),
     ["Proposed", (part) => element("span", { className: proposed(part) ? "good" : "" }, exactly(proposed(part))), "number", proposed],
-    number("Check every (ageing)", "ageing_advised_interval", estimate),
-    number("Kти", "ageing_advised_kti", nearOne),
-    number("Replace at", "replacement_advised_age", estimate),
+    numberColumn("Check every (ageing)", "ageing_advised_interval", estimate),
+    numberColumn("Kти", "ageing_advised_kti", nearOne),
+    numberColumn("Replace at", "replacement_advised_age", estimate),
     ["Concerns", (part) => concerns.get(part.part_type) ?? NONE, "number", (part) => concerns.get(part.part_type)],
   ];
-  // Case, spacing and the choice between a Cyrillic letter and its Latin twin do not matter to a search.
-  const [cyrillic, latin] = DATA.look_alikes;
-  const folded = (text) => [...text.toUpperCase().replace(/[\s_]/g, "")].map((letter) => latin[cyrillic.indexOf(letter)] ?? letter).join("");
-  const haystacks = PARTS.map((part) => folded(`${part.part_type}|${part.law ?? ""}`));
-  const search = document.getElementById("search"), collator = new Intl.Collator(undefined, { numeric: true });
-  let sorted = 0, direction = 1, limit = FIRST_ROWS;
-
-  function compare(first, second) {
-    const [a, b] = [first, second].map(columns[sorted][3]);
-    if (a == null || b == null) return (a == null) - (b == null);
-    return direction * (typeof a === "string" ? collator.compare(a, b) : a - b);
-  }
-
-  function render() {
-    const needle = folded(search.value), found = PARTS.filter((part) => haystacks[part.index].includes(needle)).sort(compare);
-    const sortable = columns.map(([heading, ...rest], index) => {
-      const onclick = () => {
-        [sorted, direction] = [index, index === sorted ? -direction : rest[1] ? -1 : 1];
-        render();
-        document.querySelectorAll("#part-table th button")[index].focus();
-      };
-      return [element("button", { onclick }, heading), ...rest];
-    });
-    const shown = table(sortable, found.slice(0, limit));
-    shown.querySelectorAll("th")[sorted].setAttribute("aria-sort", direction > 0 ? "ascending" : "descending");
-    const more = element("button", { onclick: () => { limit += 20 * FIRST_ROWS; render(); } }, `Show more of ${exactly(found.length)}`);
-    document.getElementById("part-table").replaceChildren(shown, element("p", {}, found.length ? found.length > limit && more : "No part type matches."));
-  }
-
-  search.oninput = render;
-  render();
+  sortableTable("part-table", "search", columns, PARTS, (part) => `${part.part_type}|${part.law ?? ""}`, FIRST_ROWS);
 }
 
 function showSystems() {
@@ -144,17 +113,24 @@ function showRecords() {
 let fleetScroll = 0;
 
 function route() {
-  const part = PART_NAMED.get(new URLSearchParams(location.hash.slice(1)).get("part"));
-  const fleet = document.getElementById("fleet");
+  const wanted = new URLSearchParams(location.hash.slice(1));
+  const part = PART_NAMED.get(wanted.get("part")), asset = ASSETS.get(wanted.get("asset"));
+  const fleet = document.getElementById("fleet"), sheet = document.getElementById("sheet");
   if (!fleet.hidden) fleetScroll = scrollY;
-  fleet.hidden = Boolean(part);
-  document.getElementById("sheet").hidden = !part;
-  if (part) showSheet(part);
-  scrollTo(0, part ? 0 : fleetScroll);
+  fleet.hidden = Boolean(part ?? asset);
+  sheet.hidden = !fleet.hidden;
+  sheet.querySelectorAll(".plot").forEach((plot) => Plotly.purge(plot));
+  if (fleet.hidden) {
+    const toolbar = element("div", { className: "toolbar" }, element("a", { href: "#" }, "← The whole fleet"), element("button", { onclick: () => print() }, "Print this sheet"));
+    sheet.replaceChildren(element("article", {}, toolbar, part ? partSheet(part) : assetSheet(asset)));
+  }
+  if (part) draw(sheet.querySelector(".charts"), CHARTS.map((chart) => chart(part)).filter(Boolean));
+  scrollTo(0, fleet.hidden ? 0 : fleetScroll);
 }
 
 showAttention();
 showPartTable();
+showAssetTable();
 showSystems();
 showRecords();
 addEventListener("hashchange", route);

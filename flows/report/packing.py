@@ -15,17 +15,20 @@ def listed(table: pd.DataFrame) -> dict[str, object]:
     }
 
 
-def packed(table: pd.DataFrame, part_types: pd.Index) -> dict[str, object]:
-    """A large table, as 32-bit columns in order of part type. Text becomes an index into its `words`."""
-    part = part_types.get_indexer(table["part_type"])
-    order = np.argsort(part, kind="stable")
+def packed(table: pd.DataFrame, owners: pd.Index) -> dict[str, object]:
+    """A large table, as 32-bit columns in order of the column that `owners` is named for.
+
+    Text becomes an index into its `words`.
+    """
+    owner = owners.get_indexer(table[owners.name])
+    order = np.argsort(owner, kind="stable")
     columns, words = {}, {}
-    for name, column in table.drop(columns="part_type").items():
+    for name, column in table.drop(columns=owners.name).items():
         values = column.to_numpy()
         if column.dtype.kind not in "fiub":
             values, distinct = pd.factorize(column)
             words[name] = distinct.tolist()
         with np.errstate(over="ignore"):
             columns[name] = base64.b64encode(values[order].astype("<f4").tobytes()).decode()
-    starts = np.searchsorted(part[order], np.arange(len(part_types) + 1))
+    starts = np.searchsorted(owner[order], np.arange(len(owners) + 1))
     return {"starts": starts.tolist(), "columns": columns, "words": words}

@@ -20,7 +20,7 @@ from .curves import law_bands, law_curves, mode_curves
 from .packing import listed, packed
 from .summary import OVERVIEW, overview, what_was_loaded
 
-_REJECTED_SHOWN, _UNITS_SHOWN = 200, 8
+_REJECTED_SHOWN, _UNITS_SHOWN, _ASSET_UNITS = 200, 8, 15
 _WEAR_UNITS, _WEAR_POINTS = 40, 30
 _DRAWN = {
     "fits": None,
@@ -32,6 +32,8 @@ _DRAWN = {
     ],
     "law_weights": None,
     "mode_gains": None,
+    "repair_fits": None,
+    "mean_failures": None,
     "factor_tests": ["factor", "law", "matters"],
     "factor_effects": None,
     "optimal_intervals": None,
@@ -56,7 +58,8 @@ def write_report(workspace: Workspace) -> None:
         data=json.dumps(data, ensure_ascii=False, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c"),
         plotly=plotly.read_text("utf-8"),
         script="\n".join(
-            own.joinpath(f"{name}.js").read_text("utf-8") for name in ("basics", "charts", "causes", "sheet", "fleet")
+            own.joinpath(f"{name}.js").read_text("utf-8")
+            for name in ("basics", "charts", "causes", "repairs", "sheet", "assets", "fleet")
         ),
     )
     draft = workspace.scratch / "report.html"
@@ -82,6 +85,8 @@ def _page_data(database: Connection) -> dict[str, object]:
     drawn["units"] = report_rows.urgent_units(database, _UNITS_SHOWN)
     findings = by_urgency(store.read(database, "findings"))
     parts = parts.assign(advice=advice(parts, findings))
+    assets = store.read(database, "asset_outlook")
+    asset_units = packed(report_rows.weakest_units(database, _ASSET_UNITS), pd.Index(assets["asset"].drop_duplicates()))
     return {
         "loaded": what_was_loaded(runs.iloc[-1], files, parts),
         "run": json.loads(runs.drop(columns="settings").iloc[-1].to_json(date_format="iso")),
@@ -94,7 +99,8 @@ def _page_data(database: Connection) -> dict[str, object]:
         "systems": listed(store.read(database, "strategy_results")),
         "files": listed(files.drop(columns="sha256")),
         "rejected": listed(report_rows.first_rows(database, "rejected_rows", _REJECTED_SHOWN)),
-        "drawn": {name: packed(table, names) for name, table in drawn.items()},
+        "drawn": {name: packed(table, names) for name, table in drawn.items()} | {"asset_units": asset_units},
+        "assets": listed(assets),
     }
 
 

@@ -14,12 +14,13 @@ const LIMITS = {
   total_resource: "the total resource",
   biased_fit: "rejected rows that bias the fit",
   no_survivors: "the lack of any survivor",
+  looks_like_history: "ages that may be since new",
   outlying_age: "an age in doubt",
 };
 
 const PARAMETERS = ["shape", "scale", "mu", "sigma", "nu", "early_share", "early_shape", "early_scale", "middle_shape", "middle_scale", "late_shape", "late_scale"];
 const SAID_ELSEWHERE = ["run_to_failure", "renewal_matters", "extrapolation", "leading_modes"];
-const CHARTS = [survivalChart, probabilityPlot, hazardChart, modesChart, factorsChart, gammaResidualChart, meanResidualChart, ktiChart, sensitivityChart, wearChart];
+const CHARTS = [survivalChart, probabilityPlot, hazardChart, modesChart, factorsChart, meanFailuresChart, gammaResidualChart, meanResidualChart, ktiChart, sensitivityChart, wearChart];
 
 function facts(...pairs) {
   return element("dl", { className: "facts" }, pairs.map(([name, value]) => element("div", {}, element("dt", {}, name), element("dd", {}, value))));
@@ -109,25 +110,30 @@ function intervalsBlock(part) {
 
 function unitsBlock(part) {
   const units = rowsOf("units", part);
-  const left = (value) => element("span", { className: value < 0 ? "late" : "" }, about(value));
   const columns = [
     ["Serial", (unit) => unit.serial ?? NONE],
-    ["Asset", (unit) => unit.asset ?? NONE],
+    ["Asset", (unit) => assetLink(unit.asset)],
     ...(units.some((unit) => unit.count > 1) ? [["Units", (unit) => exactly(unit.count), "number"]] : []),
     [`Age, ${part.unit}`, (unit) => about(unit.age, 4), "number"],
-    ["Resource left", (unit) => left(unit.resource_left), "number"],
-    ...(part.total_resource ? [["Total resource left", (unit) => left(unit.total_resource_left), "number"]] : []),
-    ...(part.calendar_limit_days ? [["Calendar days left", (unit) => left(unit.calendar_days_left), "number"]] : []),
+    ...(part.repair ? [["Virtual age", (unit) => about(unit.virtual_age), "number"]] : []),
+    ...(part.max_repairs == null ? [] : [
+      [`Repairs, of ${part.max_repairs}`, (unit) => exactly(unit.repairs), "number"],
+      [`${part.gamma_percent}% life with the repairs left`, (unit) => about(unit.resource_gamma_residual, 2), "number"],
+    ]),
+    ...(part.designated_resource ? [["Resource left", (unit) => timeLeft(unit.resource_left), "number"]] : []),
+    ...(part.total_resource ? [["Total resource left", (unit) => timeLeft(unit.total_resource_left), "number"]] : []),
+    ...(part.calendar_limit_days ? [["Calendar days left", (unit) => timeLeft(unit.calendar_days_left), "number"]] : []),
     [`${part.gamma_percent}% residual life`, (unit) => about(unit.gamma_residual, 2) + (unit.law_source === "own_wear" ? " (own wear)" : ""), "number"],
     ["At least", (unit) => about(unit.gamma_residual_lower, 2), "number"],
-    ["Fails before its resource ends", (unit) => percent(unit.failure_probability), "number"],
-    ["At most", (unit) => percent(unit.failure_probability_upper), "number"],
+    ...(!part.designated_resource ? [] : [
+      ["Fails before its resource ends", (unit) => percent(unit.failure_probability), "number"],
+      ["At most", (unit) => percent(unit.failure_probability_upper), "number"],
+    ]),
   ];
   return units.length > 0 && block("Units nearest their limits", table(columns, units));
 }
 
-function showSheet(part) {
-  const sheet = document.getElementById("sheet"), charts = element("div", { className: "charts" });
+function partSheet(part) {
   const time = (text) => (text === NONE ? text : `${text} ${part.unit}`);
   // What the whole run lacks may be missing from this one's evidence.
   const mayConcern = ({ part_type, code }) => part_type === part.part_type || (part_type == null && ["file_set_aside", "rows_rejected", "later_records_hidden", "as_of_not_applied"].includes(code));
@@ -137,31 +143,28 @@ function showSheet(part) {
   const isProposal = (finding) => ["extension_proposed", "no_extension"].includes(finding.code);
   const others = findings.filter((finding) => !isProposal(finding));
   const blank = "_".repeat(28);
-  sheet.querySelectorAll(".plot").forEach((plot) => Plotly.purge(plot));
-  sheet.replaceChildren(element(
-    "article", {},
-    element("div", { className: "toolbar" }, element("a", { href: "#" }, "← All part types"), element("button", { onclick: () => print() }, "Print this sheet")),
+  return [
     element("h2", {}, part.part_type),
     element("ul", { className: "advice" }, part.advice.map((sentence) => element("li", {}, sentence))),
     facts(
       ["Units", exactly(part.units)],
       ["In service", exactly(part.in_service)],
       ["Failures", exactly(part.failures)],
-      ["Oldest unit", time(about(part.oldest_age, 4))],
+      [part.repair ? "Longest run" : "Oldest unit", time(about(part.oldest_age, 4))],
       ["Law in use", part.law ? lawInUse(part) : "none"],
-      ["Mean life", part.mean_life_is_known ? bounded("mean_life") : part.mean_life_lower == null ? meanLife(part) : time(meanLife(part))],
+      [part.repair ? "Mean life to the first failure" : "Mean life", part.mean_life_is_known ? bounded("mean_life") : part.mean_life_lower == null ? meanLife(part) : time(meanLife(part))],
       [`${part.gamma_percent}% life`, bounded("gamma_life")],
       ...(part.designated_resource === part.weighed_resource ? [] : [["Designated resource", time(exactly(part.designated_resource))]]),
     ),
     extensionBlock(part, time, findings.find(isProposal)),
     ledgerBlock(part),
     others.length > 0 && block("Findings", element("ul", {}, others.map((finding) => element("li", { className: finding.severity }, finding.message)))),
-    charts,
+    element("div", { className: "charts" }),
     modesBlock(part),
+    repairsBlock(part),
     fitsBlock(part),
     intervalsBlock(part),
     unitsBlock(part),
     part.weighed_resource != null && element("p", { className: "signature" }, `Resource approved ${blank} Name and signature ${blank} Date ${blank.slice(14)}`),
-  ));
-  draw(charts, CHARTS.map((chart) => chart(part)).filter(Boolean));
+  ];
 }

@@ -105,6 +105,7 @@ def overview(
         ]
         table = table.join(storage.loc[storage["check_renews"] == renews, columns].add_prefix(prefix), on="part_type")
     table = table.join(replacements.set_index("part_type").add_prefix("replacement_"), on="part_type")
+    table["law_reach"] = table["oldest_virtual_age"].fillna(table["oldest_age"])
     is_known = table["mean_life_upper"] <= _BARELY_KNOWN * table["mean_life_lower"]
     table["mean_life_is_known"] = is_known & table["mean_life"].between(
         table["mean_life_lower"] / 1.1, table["mean_life_upper"] * 1.1

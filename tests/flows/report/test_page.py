@@ -144,7 +144,7 @@ def test_users_text_stays_text_and_odd_part_types_open(visit, awkward):
         open_part(page, name)
         assert page.locator("b, img, tspan[style*='bold']").count() == 0
         assert not {"NaN", "nan", "undefined", "null", "None"} & set(page.locator("#sheet").inner_text().split())
-        page.get_by_role("link", name="All part types").click()
+        page.get_by_role("link", name="The whole fleet").click()
     page.fill("#search", "hacoc")
     assert names(page) == ["Насос НП-89"]
 
@@ -165,3 +165,16 @@ def test_modes_and_makers_each_have_their_plot(visit, demo_fleet):
     assert traces(page, "Life by factor")["bounds"]["x"] == pytest.approx(
         [effect["lower_bound"], effect["upper_bound"]]
     )
+
+
+def test_assets_can_be_sorted_and_each_has_a_sheet(visit, demo_fleet):
+    page = visit(demo_fleet)
+    page.fill("#asset-search", "radar")
+    page.locator("#asset-table").get_by_role("button", name="Mean residual life").click()
+    best = demo_fleet.one("FROM asset_outlook WHERE system = 'radar' ORDER BY mean_residual DESC LIMIT 1")
+    page.locator("#asset-table tbody a").first.click()
+    expect(page.locator("#sheet h2")).to_have_text(best["asset"])
+    expect(page.locator("#sheet .advice")).to_contain_text("too hopeful: they take flap_actuator never to fail")
+    page.locator("#sheet").get_by_role("link", name="air_conditioner").first.click()
+    counted = demo_fleet.table("FROM mean_failures WHERE part_type = 'air_conditioner' ORDER BY age")
+    assert traces(page, "Mean failures of a unit")["observed"]["y"] == pytest.approx(counted["mean_failures"].tolist())
