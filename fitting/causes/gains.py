@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from scipy import integrate
 
 from fleetlife.models.laws import Weibull
 from fleetlife.models.numerics.arrays import Floats
@@ -28,7 +27,7 @@ def mode_gains(mode_fits: pd.DataFrame, oldest: Floats, gamma_percent: Floats) -
         leads = np.asarray(laws.hazard((ages[1:] + ages[:-1]) / 2)).argmax(axis=0) == np.arange(len(modes))[:, None]
         # The first row has every mode, and each other all but one.
         kept = 1 - np.eye(len(modes) + 1, len(modes), -1)
-        service = integrate.trapezoid(np.exp(kept @ np.maximum(laws.log_sf(ages), -1e3)))
+        service = np.trapezoid(np.exp(kept @ np.maximum(laws.log_sf(ages), -1e3)))
         log_hazards = np.log(kept @ np.clip(-laws.log_sf(oldest[group] * _WIDE), 1e-300, 1e300))
         wanted = np.log(-np.log(gamma_percent[group] / 100))
         log_life = np.array([np.interp(wanted, each, np.log(_WIDE), np.nan, np.nan) for each in log_hazards])

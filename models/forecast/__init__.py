@@ -1,0 +1,1 @@
+"""Failures and expiries to come, and the counts that bound them."""

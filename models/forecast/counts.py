@@ -1,0 +1,49 @@
+"""Counts that are Poisson with a mean in doubt: mixtures of negative binomials."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from fleetlife.models.numerics.arrays import Floats, Ints, sums
+
+#: With less relative variance than this, a mean is known.
+_KNOWN = 1e-9
+
+
+class Counts(NamedTuple):
+    """Flat components. Each belongs to one count, its `owner`, whose components' weights add up to 1."""
+
+    owner: Ints
+    weight: Floats
+    mean: Floats
+    #: The squared coefficient of variation of the Poisson mean.
+    variance: Floats
+
+    def expected(self) -> Floats:
+        return sums(self.owner, self.weight * self.mean)
+
+    def at_most(self, numbers: Floats) -> Floats:
+        """The probability of each count's being no more than its number."""
+        return sums(self.owner, self.weight * self._each_at_most(numbers[self.owner], slice(None)))
+
+    def quantile(self, share: Floats) -> Floats:
+        """The least number that each count stays within, with at least its share as the probability."""
+        mean = self.expected()
+        spread = np.sqrt(
+            np.maximum(mean + sums(self.owner, self.weight * self.mean**2 * (1 + self.variance)) - mean**2, 0)
+        )
+        # Cantelli's inequality brackets it.
+        low = np.maximum(np.floor(mean - spread * np.sqrt((1 - share) / share)) - 1, -1)
+        high = np.minimum(np.ceil(mean + spread * np.sqrt(share / (1 - share))), 1e15)
+        while (is_open := high - low > 1).any():
+            middle, some = np.floor((low + high) / 2), np.flatnonzero(is_open[self.owner])
+            chances = self.weight[some] * self._each_at_most(middle[self.owner[some]], some)
+            suffices = sums(self.owner[some], chances, len(mean)) >= share
+            low, high = np.where(is_open & ~suffices, middle, low), np.where(is_open & suffices, middle, high)
+        return high
+
+    def _each_at_most(self, numbers: Floats, some: Ints | slice) -> Floats:
+        variance = np.maximum(self.variance[some], _KNOWN)
+        scale = self.mean[some] * variance
+        return np.where(numbers < 0, 0, special.betaincc(np.maximum(numbers, 0) + 1, 1 / variance, scale / (1 + scale)))
