@@ -14,6 +14,7 @@ from fleetlife.data.warehouse.database import Connection, append, integer
 from fleetlife.data.warehouse.ledger import apply_ledger
 
 from .as_of import settle_as_of
+from .periods import lay_out_periods
 from .record_findings import record_findings
 from .scripts import run_script
 from .snapshots import discount_snapshots
@@ -24,7 +25,7 @@ _MAY_HAVE_HISTORIES = """SELECT EXISTS (FROM parts WHERE repair <> 'full')
 _OF_THE_LOG = ("installations", "event_order", "operating_clock", "meters", "logged_lives")
 
 
-def build_lives(database: Connection, settings: Settings) -> None:
+def build_lives(database: Connection, settings: Settings, past_periods: int | None = None) -> None:
     """Fill the tables that describe the records, as of the moment that the latest run asks for."""
     run_script(database, "names")
     append(database, "parts", pd.DataFrame(_parts(database, settings.defaults)))
@@ -39,6 +40,7 @@ def build_lives(database: Connection, settings: Settings) -> None:
         [_TICKS_IN_AN_HOUR, list(HOURS_IN), list(HOURS_IN.values())],
     )
     about_the_moment = settle_as_of(database)
+    lay_out_periods(database, settings.forecast, past_periods or settings.forecast.past_periods)
     has_log = integer(database, "SELECT count(*) FROM raw.sources WHERE kind IN ('events', 'installations', 'usage')")
     has_histories = integer(database, "SELECT count(*) FROM raw.sources WHERE is_history")
     for script in (*(_OF_THE_LOG if has_log else ["no_log"]), "tables"):
@@ -51,6 +53,9 @@ def build_lives(database: Connection, settings: Settings) -> None:
     if integer(database, _MAY_HAVE_HISTORIES):
         run_script(database, "histories")
     about_factors = _build_factors(database, settings.factors) if settings.factors else []
+    if has_log:
+        run_script(database, "recent_usage")
+        run_script(database, "past_service")
     append(database, "findings", findings_table([*about_the_moment, *record_findings(database), *about_factors]))
 
 

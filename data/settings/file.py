@@ -10,6 +10,7 @@ from pydantic import AfterValidator, ValidationError
 
 from fleetlife.data.errors import UserError
 
+from .forecast import ForecastSettings
 from .parts import Part
 from .reading import Columns, Conventions, Factors, FileSettings, Reading, ReadingSettings, Words
 from .section import Section, did_you_mean
@@ -20,6 +21,7 @@ class Settings(Section):
     title: str | None = None
     defaults: Part = Part()
     factors: Factors = {}
+    forecast: ForecastSettings = ForecastSettings()
     columns: Columns = {}
     values: Words = {}
     reading: ReadingSettings = ReadingSettings()
@@ -61,7 +63,7 @@ def complaint(error: ValidationError) -> str:
     """The faults in plain words, each with the name of its setting."""
     known = {
         name
-        for model in (Part, SystemSettings, SystemElement, ReadingSettings, FileSettings, Settings)
+        for model in (Part, SystemSettings, SystemElement, ReadingSettings, FileSettings, ForecastSettings, Settings)
         for name in model.model_fields
     }
     faults = []

@@ -14,7 +14,7 @@ from .section import Amount, Count, Positive, Section
 #: Hours in each time unit. Any other unit, such as cycles, is whatever the usage records count.
 HOURS_IN = {"minutes": 1 / 60, "hours": 1.0, "days": 24.0, "weeks": 168.0, "months": 730.5, "years": 8766.0}
 #: The part settings that are no numbers.
-WORD_SETTINGS = ("unit", "clock", "law", "evidence", "hidden_failures", "repair")
+WORD_SETTINGS = ("unit", "clock", "law", "evidence", "hidden_failures", "repair", "replaced")
 
 
 class Part(Section):
@@ -54,13 +54,16 @@ class Part(Section):
     repair: Literal["full", "minimal", "kijima_1", "kijima_2", "fit"] = "full"
     repair_q: Annotated[float, Field(ge=0, le=1)] | None = None
     max_repairs: Annotated[int, Field(ge=0, le=1000)] | None = None
+    usage_per_day: Amount | None = None
+    replaced: bool = True
+    stock: Annotated[int, Field(ge=0, lt=10**12)] | None = None
 
     @field_validator("unit", "clock", "law", "evidence", "repair", mode="before")
     @classmethod
     def _our_word(cls, value: object, info: ValidationInfo) -> object:
         return WORDS[str(info.field_name)].get(plain(value), value) if isinstance(value, str) else value
 
-    @field_validator("hidden_failures", mode="before")
+    @field_validator("hidden_failures", "replaced", mode="before")
     @classmethod
     def _yes_or_no(cls, value: object) -> object:
         return WORDS["answer"].get(plain(value), value) if isinstance(value, str) else value

@@ -17,7 +17,7 @@ from .section import Section, did_you_mean
 _LATER_NAMES = {
     *("install_date", "removal_date", "install_meter", "removal_meter", "last_seen_age", "cycles"),
     *("evidence", "hidden_failures", "total_resource", "calendar_limit_days", "records_from"),
-    *("replacement", "repair", "repair_q", "max_repairs"),
+    *("replacement", "repair", "repair_q", "max_repairs", "usage_per_day", "replaced", "stock"),
 }
 
 

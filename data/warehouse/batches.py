@@ -17,6 +17,8 @@ from .relations import filled
 from .store import Tables, part_types_in, read
 
 Shared = TypeVar("Shared")
+#: Tables with no part type, which every batch gets whole.
+_OF_THE_FLEET = ("work.periods",)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,11 +44,12 @@ class Batch:
         return np.array([setting(part) for part in self.parts], dtype=float)
 
     def between(self, first: int, last: int) -> "Batch":
-        inside = {name: table[table["group"].between(first, last - 1)] for name, table in self.tables.items()}
+        own = {name: table for name, table in self.tables.items() if name not in _OF_THE_FLEET}
+        inside = {name: table[table["group"].between(first, last - 1)] for name, table in own.items()}
         renumbered = {
             name: table.assign(group=table["group"] - first).reset_index(drop=True) for name, table in inside.items()
         }
-        return Batch(self.part_rows[first:last].reset_index(drop=True), renumbered)
+        return Batch(self.part_rows[first:last].reset_index(drop=True), self.tables | renumbered)
 
     def all_named(self, tables: Tables) -> Tables:
         return {name: self.named(table.sort_values("group", kind="stable")) for name, table in tables.items()}
@@ -90,4 +93,9 @@ def _rows_of(database: Connection, reads: Iterable[str], names: list[str]) -> Ta
     # The range lets DuckDB skip most of a sorted table. A projection, unlike a join, keeps the rows in order.
     query = """SELECT enum_code(part_type::batch)::BIGINT AS "group", * EXCLUDE (part_type)
                FROM {} WHERE part_type BETWEEN ? AND ?"""
-    return {name: database.execute(query.format(filled(database, name)), [names[0], names[-1]]).df() for name in reads}
+    return {
+        name: read(database, name)
+        if name in _OF_THE_FLEET
+        else database.execute(query.format(filled(database, name)), [names[0], names[-1]]).df()
+        for name in reads
+    }

@@ -22,7 +22,8 @@ def urgent_units(database: Connection, each: int) -> pd.DataFrame:
                             calendar_days_left / calendar_limit_days,
                             (max_repairs - repairs + 1) / (max_repairs + 1)) AS share_left
                FROM unit_outlook o JOIN parts USING (part_type))
-           SELECT * EXCLUDE (time_left, share_left) FROM limited WHERE share_left IS NOT NULL
+           SELECT * EXCLUDE (time_left, share_left) REPLACE (due_date::VARCHAR AS due_date)
+           FROM limited WHERE share_left IS NOT NULL
            QUALIFY row_number() OVER (PARTITION BY part_type ORDER BY share_left, serial, age) <= ?
            ORDER BY part_type, share_left, serial""",
         [each],
@@ -40,6 +41,23 @@ def weakest_units(database: Connection, each: int) -> pd.DataFrame:
                    OR time_left IS NOT NULL AND row_number() OVER (own ORDER BY time_left, part_type, serial) <= 3
            ORDER BY asset, unit, clock, gamma_residual, part_type, serial""",
         [each],
+    ).df()
+
+
+def periods(database: Connection) -> pd.DataFrame:
+    """Past and coming, with the whole fleet's expected failures and expiries in each."""
+    return database.execute(
+        """SELECT period, period_start, period_end, sum(failures) AS failures, sum(expiries) AS expiries
+           FROM work.periods LEFT JOIN forecasts USING (period, period_start, period_end) GROUP BY ALL ORDER BY period"""
+    ).df()
+
+
+def coming_totals(database: Connection) -> pd.DataFrame:
+    """Of each part type, over all the coming periods."""
+    return database.execute(
+        """SELECT part_type, sum(failures) AS coming_failures, sum(expiries) AS coming_expiries,
+                  max(spares)::DOUBLE AS coming_spares
+           FROM forecasts GROUP BY part_type"""
     ).df()
 
 

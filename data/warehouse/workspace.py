@@ -6,6 +6,7 @@ place, so whatever stops a writer, the warehouse is the old one or the new one, 
 
 import os
 import shutil
+import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -107,6 +108,18 @@ class Workspace:
         finally:
             shutil.rmtree(self.scratch, ignore_errors=True)
             lock.release()
+
+    @contextmanager
+    def sandbox(self) -> Iterator["Workspace"]:
+        """Locked: one with these records and settings, whose warehouse is a copy that is thrown away."""
+        with tempfile.TemporaryDirectory() as folder:
+            copy = _Sandbox(Path(folder), self)
+            if self.warehouse.exists():
+                shutil.copytree(
+                    self.warehouse.parent, copy.warehouse.parent, ignore=shutil.ignore_patterns("scratch", "backup-*")
+                )
+            with copy.locked():
+                yield copy
 
     def begin(self) -> None:
         """Make the draft, in the present format. Before a migration, keep the warehouse as it was."""
@@ -218,6 +231,19 @@ class Workspace:
     def _damaged(self, error: Exception) -> UserError:
         cause = str(error).partition("\n")[0]
         return UserError(f"{self.warehouse} is damaged ({cause}). Nothing was changed. {_RESTORE}.")
+
+
+@dataclass(frozen=True)
+class _Sandbox(Workspace):
+    source: Workspace
+
+    @property
+    def settings(self) -> Path:
+        return self.source.settings
+
+    @property
+    def records(self) -> Path:
+        return self.source.records
 
 
 def swap_in(new: Path, place: Path) -> None:

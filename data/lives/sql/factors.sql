@@ -24,7 +24,9 @@ WHERE is_contested ORDER BY ALL;
 CREATE OR REPLACE TEMP TABLE of_serials AS
 SELECT p.name AS part_type, s.name AS serial, factor, any_value(given) AS given
 FROM (SELECT source, line, part_type, serial FROM raw.lifetimes UNION ALL SELECT source, line, part_type, serial FROM raw.events
-      UNION ALL SELECT source, line, part_type, serial FROM raw.installations) r
+      WHERE date <= getvariable('as_of')
+      UNION ALL SELECT source, line, part_type, serial FROM raw.installations
+      WHERE coalesce(install_date <= getvariable('as_of'), true)) r
 JOIN cells USING (source, line) JOIN part_names p ON p.spelling = part_type JOIN serial_names s ON s.spelling = serial
 GROUP BY ALL HAVING count(DISTINCT given) = 1;
 

@@ -50,6 +50,8 @@ WITH moments AS (
     SELECT counter_id, date FROM stretches WHERE counter_id IS NOT NULL
     UNION SELECT counter_id, since FROM stretches WHERE counter_id IS NOT NULL
     UNION SELECT counter_id, records_from FROM stretches WHERE counter_id IS NOT NULL AND records_from BETWEEN since AND date
+    UNION SELECT counter_id, period_start FROM (SELECT DISTINCT counter_id FROM stretches), work.periods
+          WHERE counter_id IS NOT NULL AND period <= 0
 ), moment_days AS (
     SELECT DISTINCT counter_id, date::DATE AS day FROM moments
 ), gained AS (
@@ -193,10 +195,10 @@ FROM aged WHERE is_failure AND NOT is_begun AND stated_age > 0;
 
 -- The part of a life that was spent in one place, with the install that put it there.
 CREATE OR REPLACE TEMP VIEW logged_stays AS
-SELECT spell_id, unit, stay, asset, position, source, line, from_age, to_age, since, until
+SELECT spell_id, unit, stay, asset, position, source, line, from_age, to_age, since, until, counter_id
 FROM (
     SELECT CASE WHEN enters THEN spell_id - 1 ELSE spell_id END AS spell_id, unit, previous_stay AS stay,
            min(age_before) AS from_age, max(age - CASE WHEN enters THEN brought_in ELSE 0 END) AS to_age,
-           min(since) AS since, max(date) AS until
+           min(since) AS since, max(date) AS until, max(counter_id) AS counter_id
     FROM aged WHERE was_installed GROUP BY ALL
 ) JOIN (SELECT unit, stay, asset, position, source, line FROM steps WHERE event = 'install') USING (unit, stay);

@@ -1,0 +1,106 @@
+"""The wording of what is found about the time to come."""
+
+import datetime
+import math
+from collections.abc import Iterator
+
+from .finding import Finding
+from .sentences import N_, Speaker
+
+
+class NoUsageRate(Finding):
+    code = "no_usage_rate"
+    wording = N_(
+        "There is no forecast, as nothing says how fast its units age. Set usage_per_day, or add their assets' usage."
+    )
+
+
+class UsageRateAssumed(Finding):
+    code = "usage_rate_assumed"
+
+    units: int
+    per_day: float
+    unit: str
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say_counted(
+            "Nothing says how fast {count} unit ages, so it is taken to do the mean of the others, {per_day:about2} "
+            "{unit} a day.",
+            "Nothing says how fast {count} units age, so they are taken to do the mean of the others, "
+            "{per_day:about2} {unit} a day.",
+            self.units,
+        )
+        yield it.say("Set usage_per_day, or add their assets' usage.")
+
+
+class DriftUnknown(Finding):
+    code = "drift_unknown"
+    wording = N_(
+        "With no dated failures, it is unknown how far its failure rate drifts in calendar time. The forecast's band "
+        "allows a typical amount, {step:percent} a period."
+    )
+
+    step: float
+
+
+class FailuresSurge(Finding):
+    code = "failures_surge"
+
+    failures: int
+    expected: float
+    since: datetime.datetime
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say_counted(
+            "{count} failure since {since:%Y-%m-%d}, where the time before foretold {expected:about2}.",
+            "{count} failures since {since:%Y-%m-%d}, where the time before foretold {expected:about2}.",
+            self.failures,
+        )
+        yield it.say("Look for a new batch, a change of duty, or records entered late.")
+
+
+class StockMayRunOut(Finding):
+    code = "stock_may_run_out"
+    wording = N_(
+        "The stock of {stock:whole} will probably last, but may run out from {at_worst:%Y-%m-%d}. "
+        "It takes {spares:whole} to be safe up to {until:%Y-%m-%d}."
+    )
+
+    stock: int
+    at_worst: datetime.datetime
+    spares: float
+    until: datetime.datetime
+
+
+class StockRunsOut(StockMayRunOut):
+    code = "stock_runs_out"
+    wording = N_(
+        "The stock of {stock:whole} is likely to run out about {likely:%Y-%m-%d}, and may from {at_worst:%Y-%m-%d}. "
+        "It takes {spares:whole} to be safe up to {until:%Y-%m-%d}."
+    )
+
+    likely: datetime.datetime
+
+
+class ExtensionGain(Finding):
+    code = "extension_gain"
+
+    proposed_resource: float
+    unit: str
+    until: datetime.datetime
+    expiries_saved: float
+    failures_added: float
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say(
+            "Up to {until:%Y-%m-%d}, extending to {proposed_resource:exactly} {unit} would save about "
+            "{expiries_saved:about2} removals at a limit."
+        )
+        if math.isnan(self.failures_added):
+            yield it.say("With no law, nothing says how many failures it would add.")
+        elif self.failures_added >= 0:
+            yield it.say("It would add about {failures_added:about2} failures.")
+        else:
+            yield it.say(
+                "It would also spare about {spared:about2} failures of new units.", spared=-self.failures_added
+            )

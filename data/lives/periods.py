@@ -1,0 +1,33 @@
+"""The periods of the forecast and of its past."""
+
+import datetime
+
+import pandas as pd
+
+from fleetlife.data.settings.forecast import ForecastSettings
+from fleetlife.data.warehouse.database import Connection, append, scalar
+
+_MONTH = pd.Timedelta(days=365.25 / 12)
+
+
+def lay_out_periods(database: Connection, settings: ForecastSettings, past: int) -> None:
+    """Records with no dates are taken to be of the day when the latest was loaded.
+
+    Their periods all have the mean length, so that the forecast does not depend on that day.
+    """
+    numbers = range(-past, settings.periods + 1)
+    if as_of := scalar(database, datetime.datetime, "SELECT getvariable('as_of')"):
+        ends = [
+            pd.Timestamp(as_of).as_unit("us") + pd.DateOffset(months=number * settings.months) for number in numbers
+        ]
+    else:
+        query = (
+            "SELECT max(started_at)::DATE FROM runs WHERE run_id <= coalesce((SELECT max(loaded_in) FROM raw.files), 1)"
+        )
+        day = pd.Timestamp(scalar(database, datetime.date, query) or datetime.date.today()).as_unit("us")
+        ends = [day + (_MONTH.as_unit("us") * number * settings.months) for number in numbers]
+    append(
+        database,
+        "work.periods",
+        pd.DataFrame({"period": numbers[1:], "period_start": ends[:-1], "period_end": ends[1:]}),
+    )

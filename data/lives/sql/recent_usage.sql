@@ -1,0 +1,31 @@
+-- How fast each unit in service ages: as its asset has been used in the last 90 days of the usage records.
+
+CREATE OR REPLACE TEMP TABLE counter_rates AS
+WITH latest AS (
+    SELECT max(closes) AS today FROM usage_spans
+), by_days AS (
+    -- An asset that has no rows for those days is parked.
+    SELECT counter_id, coalesce(sum(gain) FILTER (day > today - 90), 0) / least(today - min(day) + 1, 90) AS per_day,
+           max(day)::TIMESTAMP AS known_to
+    FROM days, latest WHERE NOT too_long GROUP BY counter_id, today
+), by_meters AS (
+    -- A meter may be read seldom, so it counts back from its own last reading.
+    SELECT counter_id, (max(total) - min(total)) / ((epoch_us(max(date)) - epoch_us(min(date))) / 864e8) AS per_day, max(date) AS known_to
+    FROM (FROM meters QUALIFY coalesce(next_date, date) > max(date) OVER (PARTITION BY counter_id) - INTERVAL 90 DAY)
+    GROUP BY counter_id HAVING count(*) > 1
+)
+SELECT counter_id, arg_max(per_day, (known_to, per_day)) AS per_day FROM (FROM by_days UNION ALL FROM by_meters) GROUP BY counter_id;
+
+INSERT INTO work.usage_rates BY NAME
+WITH by_stays AS (
+    -- With no usage, the asset's meter at its last year of installs and removals tells.
+    SELECT asset, is_time, (max(meter) - min(meter)) * 3600000000 / ((epoch_us(max(date)) - epoch_us(min(date))) / 864e8) AS per_day
+    FROM (FROM steps JOIN clocks USING (part_type) WHERE meter IS NOT NULL AND asset IS NOT NULL
+          QUALIFY lead(date, 1, date) OVER (PARTITION BY asset, is_time ORDER BY date)
+                  > max(date) OVER (PARTITION BY asset, is_time) - INTERVAL 1 YEAR)
+    GROUP BY ALL HAVING max(date) >= min(date) + INTERVAL 7 DAY
+)
+SELECT part_type, life, coalesce(r.per_day, s.per_day) / ticks_per_unit AS per_day
+FROM lifetimes JOIN clocks USING (part_type) LEFT JOIN counters USING (asset, counter)
+LEFT JOIN counter_rates r USING (counter_id) LEFT JOIN by_stays s USING (asset, is_time)
+WHERE in_service AND NOT by_calendar AND coalesce(r.per_day, s.per_day) IS NOT NULL ORDER BY life;
