@@ -6,6 +6,8 @@ from . import terminal
 from .assets.outlook import AssetOutlook
 from .extension.proposals import Extensions
 from .extension.watch import LedgerWatch
+from .forecast.forecasts import Forecasts
+from .forecast.past import PastFailures, SurgeWatch
 from .orchestration.workers import local_cores
 from .report.summary import Summary, summarise
 from .results.check_intervals import CheckIntervals
@@ -29,12 +31,14 @@ STEPS: dict[str, Step] = {
     "Build lives": build,
     "Fit wear": Compute(Wear()),
     "Test factors": Compute(FactorTrials(), FactorVerdicts()),
-    "Fit laws and weigh extensions": Compute(Fits(), RepairFits(), Refinements(), LawsInUse(), Extensions()),
-    "Model residual life": Compute(ResidualLife(), UnitOutlook()),
+    "Fit laws and weigh extensions": Compute(
+        Fits(), RepairFits(), Refinements(), LawsInUse(), Extensions(), PastFailures()
+    ),
+    "Model residual life and forecast": Compute(ResidualLife(), UnitOutlook(), Forecasts()),
     "Look ahead for assets": Compute(AssetOutlook()),
     "Optimise checks and replacements": Compute(CheckIntervals(), ReplacementAges()),
     "Simulate systems": Compute(Strategies()),
-    "Keep watch": Compute(FleetWatch(), RepairWatch(), LedgerWatch()),
+    "Keep watch": Compute(FleetWatch(), RepairWatch(), SurgeWatch(), LedgerWatch()),
     "Commit and publish": publish,
     "Write the report": report,
 }

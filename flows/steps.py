@@ -34,7 +34,10 @@ Step = Callable[[Job], None]
 
 
 def load(job: Job) -> None:
-    workspace = job.workspace
+    load_into(job.workspace, job)
+
+
+def load_into(workspace: Workspace, job: Job) -> None:
     text = settings_text(workspace.settings)
     settings = parse_settings(text, str(workspace.settings))
     workspace.begin()

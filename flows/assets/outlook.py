@@ -11,15 +11,16 @@ from scipy import special
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.findings.repairs import AssetClocks, AssetTooHopeful, SystemWithoutOutlook
 from fleetlife.flows.results.result import Fleet, FleetWide, Output
+from fleetlife.flows.results.unit_hazards import Hazards, drawn
 from fleetlife.models.numerics.arrays import Floats
 from fleetlife.models.numerics.tables import stacked
 from fleetlife.models.structures import Curve, residual_life
 
-from .hazards import DRAWS, Hazards, drawn
 from .wholes import Layout, Series, Systems, Wholes
 
 #: Units that are worked on at a time.
 _UNITS = 20_000
+_DRAWS = 24
 
 
 class _Laws(NamedTuple):
@@ -36,7 +37,13 @@ class AssetOutlook(FleetWide):
 
     def compute(self, fleet: Fleet) -> Output:
         units = _with_settings(fleet)
-        members = drawn(fleet.tables["carried_laws"], units).merge(fleet.tables["work.law_facts"], how="left")
+        in_use, members = (
+            fleet.tables[name].rename(columns={"part_type": "group"}) for name in ("laws_in_use", "carried_laws")
+        )
+        spans = units.groupby("group")[["virtual_age", "gamma_residual"]].median() * [1, 0.5]
+        members = drawn(members, spans, _DRAWS).merge(
+            fleet.tables["work.law_facts"].rename(columns={"part_type": "group"}), how="left"
+        )
         findings, wholes = (
             list(_findings(units)),
             [Series(_numbered(some, ["asset", "unit"])) for some in _pieces(units)],
@@ -47,7 +54,7 @@ class AssetOutlook(FleetWide):
             findings += [each for each in found if isinstance(each, Finding)]
             labelled += [(name, each) for each in found if isinstance(each, Systems)]
         spread = fleet.spread if len(units) > _UNITS else map
-        tables = spread(partial(_outlook, _Laws(fleet.tables["laws_in_use"], members)), labelled)
+        tables = spread(partial(_outlook, _Laws(in_use, members)), labelled)
         return Output({"asset_outlook": stacked(tables).sort_values("asset", kind="stable")}, findings)
 
 
@@ -62,7 +69,7 @@ def _with_settings(fleet: Fleet) -> pd.DataFrame:
     )
     is_mixed = units["by_calendar"] & ~units.groupby(["asset", "unit"])["by_calendar"].transform("all")
     units["unit"] = units["unit"].mask(is_mixed, "calendar " + units["unit"])
-    return units.sort_values(["asset", "unit"], kind="stable", ignore_index=True)
+    return units.assign(group=units["part_type"]).sort_values(["asset", "unit"], kind="stable", ignore_index=True)
 
 
 def _pieces(units: pd.DataFrame) -> Iterator[pd.DataFrame]:
@@ -110,7 +117,7 @@ def _outlook(laws: _Laws, labelled: tuple[str | None, Wholes]) -> pd.DataFrame:
     gamma = np.where(is_down, 0, life.gamma)
     times = np.where((gamma > 0)[:, None], life.times, guess[:, None] * 1e-9)
     weakest = wholes.weakest(np.minimum(by_laws.within(times[whole])[:, 0], 1e300), life.weights)
-    lower = _lower_bound(wholes, Hazards.of(units, laws.drawn, DRAWS), table, np.where(gamma > 0, gamma, guess))
+    lower = _lower_bound(wholes, Hazards.of(units, laws.drawn, _DRAWS), table, np.where(gamma > 0, gamma, guess))
     return table.drop(columns="confidence").assign(
         system=system,
         mean_residual=np.where(is_down, 0, life.mean),

@@ -193,6 +193,22 @@ def sql(directory: Path, query: str, style: str) -> None:
 
 @fleetlife.command()
 @_workspace
+@click.option(
+    "--periods",
+    type=click.IntRange(1, 600),
+    metavar="N",
+    help="How many past periods. By default, as many as the forecast has.",
+)
+@_format
+def backtest(directory: Path, periods: int | None, style: str) -> None:
+    """Foretell past periods from what was known then, and show what came. It changes nothing."""
+    from .backtest import show_backtest
+
+    show_backtest(directory, periods, style)
+
+
+@fleetlife.command()
+@_workspace
 @click.argument("part_type")
 @click.option(
     "--resource",

@@ -7,7 +7,7 @@ import pandas as pd
 
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.findings.laws import Extrapolation, WearLawUsed
-from fleetlife.data.warehouse.batches import Batch
+from fleetlife.data.warehouse.batches import Batch, once_a_batch
 from fleetlife.fitting.doubt.wear import weigh_wear
 from fleetlife.fitting.doubt.weighing import Weighing, weigh
 from fleetlife.models.laws import EVERY_PARAMETER, PARAMETERS, Exponential, Gamma, laws_in
@@ -33,7 +33,7 @@ class LawsInUse(PerPartType):
     is_heavy = True
 
     def compute(self, batch: Batch) -> Output:
-        laws = _laws(batch).join(repair_columns(batch))
+        laws = laws_of(batch).join(repair_columns(batch))
         weighing, group = _weighing(batch, laws), laws.index.to_numpy(np.int64)
         gamma_life, percent = np.empty(len(laws)), batch.each(lambda part: part.gamma_percent)
         for rows, law in laws_in(laws):
@@ -53,6 +53,7 @@ class LawsInUse(PerPartType):
         return Output(batch.all_named(tables), list(_findings(batch, laws)))
 
 
+@once_a_batch
 def failure_laws(batch: Batch) -> pd.DataFrame:
     """By group: the law that the failures or the settings give. Of a batch that has `READS`."""
     laws, refined = fits_of(batch).table.query("selected"), refined_in(batch).laws
@@ -62,7 +63,8 @@ def failure_laws(batch: Batch) -> pd.DataFrame:
     return laws.reindex(columns=["law", "law_source", *EVERY_PARAMETER, "mean_life"])
 
 
-def _laws(batch: Batch) -> pd.DataFrame:
+@once_a_batch
+def laws_of(batch: Batch) -> pd.DataFrame:
     """By group. With too few failures, and no law in the settings to use, the wear law stands in."""
     laws, worn = failure_laws(batch), batch["wear_fits"].query("trend != 'accelerating'")
     worn = worn[_has_too_few(batch)[worn["group"]] & ~worn["group"].isin(laws.index[laws["law_source"] != "fitted"])]

@@ -44,6 +44,8 @@ class Refined(NamedTuple):
     #: The units in service, with their scales or their ages.
     tables: Mapping[str, pd.DataFrame] = MappingProxyType({})
     findings: tuple[Finding, ...] = ()
+    #: By life, ended or not: a `life_ratio`, or a `shift` from its own ages to its virtual ones.
+    lives: pd.DataFrame = pd.DataFrame()
 
 
 class Refinements(PerPartType):
@@ -91,6 +93,7 @@ def refined_in(batch: Batch) -> Refined:
         Weighing(*map(stacked, zip(*(refined.weighing for refined in each), strict=True))),
         {name: table for refined in each for name, table in refined.tables.items()},
         (*(finding for refined in each for finding in refined.findings), *_left_out(batch, laws)),
+        stacked(refined.lives for refined in each).reindex(columns=["life", "life_ratio", "shift"]).set_index("life"),
     )
 
 
@@ -126,10 +129,12 @@ def _by_repairs(batch: Batch) -> Refined:
     in_use, pinned = repairs.in_use, batch.part_rows["law"].fillna(Weibull.name).to_numpy(object)
     lives, wanted = repairs.virtual_lives(repairs.histories), in_use.assign(law=pinned[in_use["group"]])
     laws, weighing = _fitted_anew(batch, lives, wanted, only=pinned)
-    units = _virtual_runs(batch, repairs).query("in_service").drop(columns=["history", "in_service"])
+    runs = _virtual_runs(batch, repairs)
+    units = runs.query("in_service").drop(columns=["history", "in_service"])
+    shifts = runs[["life"]].assign(shift=runs["virtual_age"] - runs["age"] + batch["history_lives"]["earlier"])
     unfitted = (batch.parts[group] for group in in_use.loc[~in_use["is_fitted"], "group"])
     findings = tuple(RepairNotFitted(part.part_type, part.repair) for part in unfitted if part.failures)
-    return Refined(laws.assign(law_source="repairs"), weighing, {"work.unit_ages": units}, findings)
+    return Refined(laws.assign(law_source="repairs"), weighing, {"work.unit_ages": units}, findings, shifts)
 
 
 def _by_factors(batch: Batch, taken: Ints) -> Refined:
@@ -160,7 +165,7 @@ def _by_factors(batch: Batch, taken: Ints) -> Refined:
     deviate = special.ndtri((members.groupby("group").cumcount().to_numpy() * _GOLDEN + 0.5) % 1)
     stretch = np.exp(members["group"].map(log_ratio) + deviate * members["group"].map(error)).to_numpy()
     laws = rescaled(laws, np.exp(laws["group"].map(log_ratio)).to_numpy())
-    units = units.assign(life_ratio=np.exp(units["log_ratio"] - units["group"].map(log_ratio))).query("in_service")
+    units = units.assign(life_ratio=np.exp(units["log_ratio"] - units["group"].map(log_ratio)))
     findings = (
         WeakestLevels(
             batch.parts[group].part_type,
@@ -171,8 +176,13 @@ def _by_factors(batch: Batch, taken: Ints) -> Refined:
     return Refined(
         laws.assign(law_source="factors", ratio_error=laws["group"].map(error)),
         Weighing(weighing.families, rescaled(members, stretch).assign(deviate=deviate)),
-        {"work.unit_scales": units.sort_values("life")[["group", "life", "life_ratio", "ratio_error"]]},
+        {
+            "work.unit_scales": units.query("in_service").sort_values("life")[
+                ["group", "life", "life_ratio", "ratio_error"]
+            ]
+        },
         tuple(findings),
+        units,
     )
 
 

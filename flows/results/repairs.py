@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy import special, stats
+from scipy import special
 
 from fleetlife.data.warehouse.batches import Batch, once_a_batch
 from fleetlife.fitting.lifetimes import Lifetimes
@@ -145,4 +145,6 @@ def _repeaters(histories: Histories, names: NDArray[np.object_], fit: pd.Series)
     units = units[
         (units["failures"] >= _REPEATER_FAILURES) & (units["failures"] >= _REPEATER_RATIO * units["expected"])
     ]
-    return units.assign(p_value=stats.binom.sf(units["failures"] - 1, failures, units["expected"] / failures))
+    return units.assign(
+        p_value=special.betainc(units["failures"], failures - units["failures"] + 1, units["expected"] / failures)
+    )

@@ -15,9 +15,11 @@ from fleetlife.models.repairs.virtual_age import Repair
 
 from .result import Output, PerPartType
 from .unit_bounds import least_residual, least_residual_beside, most_hazard
-from .unit_risks import READS, RISKS, laws_of_units, own_wear, unit_sets, units_of
+from .unit_risks import READS, RISKS, days_to_limits, laws_of_units, own_wear, unit_sets, units_of
 
 _NEAR = 0.1
+#: In days. A limit that is further off never comes.
+_FARTHEST = 200 * 365
 _PUBLISHED = [
     *("group", "serial", "asset", "position", "count", "age", "total_age", "virtual_age", "repairs", "life_ratio"),
     *("resource_left", "total_resource_left", "calendar_days_left", "law_source"),
@@ -38,7 +40,7 @@ class UnitOutlook(PerPartType):
     def compute(self, batch: Batch) -> Output:
         units = units_of(batch)
         prospects = _prospects(batch, units)
-        outlook = units[_PUBLISHED].join(prospects).join(_resources(batch, units, prospects))
+        outlook = units[_PUBLISHED].join(prospects).join(_resources(batch, units, prospects)).join(_due(batch, units))
         risks = units[["group", "asset", "position", "serial", "count", *RISKS]].assign(
             time_left=np.fmin(units["resource_left"], units["total_resource_left"]),
             gamma_residual=prospects["gamma_residual"],
@@ -98,6 +100,20 @@ def _prospects(batch: Batch, units: pd.DataFrame) -> pd.DataFrame:
             "failure_probability_upper": np.where(np.isnan(left), np.nan, 0.0 - np.expm1(-hazard)),
         }
     )
+
+
+def _due(batch: Batch, units: pd.DataFrame) -> pd.DataFrame:
+    """A limit whose day is not known may be the first, so it leaves the date unknown, unless another is past."""
+    limits, start = days_to_limits(units), batch["work.periods"].query("period == 1")["period_start"]
+    days = np.nan_to_num(limits.to_numpy(), nan=1e-300, posinf=np.inf)
+    first = days.argmin(axis=1)
+    days = limits.to_numpy()[np.arange(len(units)), first]
+    is_known = (days < _FARTHEST) & (len(start) > 0)
+    dates = np.datetime64(start.iloc[0] if len(start) else "NaT", "s") + (86400 * np.where(is_known, days, 0)).astype(
+        "timedelta64[s]"
+    )
+    due_by = pd.Categorical.from_codes(np.where(is_known, first, -1), limits.columns)
+    return pd.DataFrame({"due_date": np.where(is_known, dates, np.datetime64("NaT")), "due_by": due_by})
 
 
 def _resources(batch: Batch, units: pd.DataFrame, prospects: pd.DataFrame) -> pd.DataFrame:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from fleetlife.data.settings.parts import HOURS_IN
 from fleetlife.data.warehouse.batches import Batch, once_a_batch
 from fleetlife.models.laws import Gamma, Law, laws_in, rescaled
 from fleetlife.models.laws.competing_risks import Risk
@@ -17,14 +18,24 @@ from .doubt import Doubt, doubt_of
 
 #: Units share a set where the errors of their scales lie within this factor.
 _ALIKE = 1.25
-READS = ("laws_in_use", "weighted_laws", "work.law_facts", "fits", "units_in_service", "measured_units")
+READS = ("laws_in_use", "weighted_laws", "work.law_facts", "fits", "units_in_service", "measured_units", "work.periods")
 #: The columns that describe a unit's risks, as in work.unit_risks.
-RISKS = ("follows_law", "virtual_age", "life_ratio", "ratio_error", "wear_shape", "wear_scale", "wear_age", "rate")
+RISKS = (
+    "follows_law",
+    "virtual_age",
+    "life_ratio",
+    "ratio_error",
+    "wear_shape",
+    "wear_scale",
+    "wear_age",
+    "rate",
+    "is_worn_out",
+)
 
 
 @once_a_batch
 def units_of(batch: Batch) -> pd.DataFrame:
-    """Of a batch that has `READS`: the units in service, with their limits and `RISKS`."""
+    """Of a batch that has `READS`: the units in service, with their limits, their ageing `per_day` and `RISKS`."""
     limits = batch.part_rows[["designated_resource", "total_resource", "calendar_limit_days", "max_repairs"]].astype(
         float
     )
@@ -40,6 +51,7 @@ def units_of(batch: Batch) -> pd.DataFrame:
     wears = is_measured & ~is_worn_out & (has_failure_law | (units["trend"] != "accelerating"))
     return units.assign(
         repairs=units["repairs"].astype(float),
+        **_usage(batch, units),
         resource_left=units["designated_resource"] - units["age"],
         total_resource_left=units["total_resource"] - units["total_age"],
         calendar_days_left=units["calendar_limit_days"] - units["calendar_days"],
@@ -51,6 +63,31 @@ def units_of(batch: Batch) -> pd.DataFrame:
         wear_age=units["age"] - units["measured_at"],
         rate=np.where(source == "wear", np.nan_to_num(rate), 0),
     )
+
+
+def _usage(batch: Batch, units: pd.DataFrame) -> dict[str, pd.Series]:
+    """By the calendar or the asset's usage; or else by the setting; or else as the mean of the part type's others."""
+    usual = batch.each(lambda part: 24 / HOURS_IN[part.unit] if part.clock == "calendar" else part.usage_per_day)
+    known = units["per_day"].astype(float).fillna(pd.Series(usual[units["group"]], units.index))
+    totals = (
+        pd.DataFrame({"usage": known * units["count"], "units": known.notna() * units["count"]})
+        .groupby(units["group"])
+        .transform("sum")
+    )
+    return {"per_day": known.fillna(totals["usage"] / totals["units"]), "usage_is_known": known.notna()}
+
+
+@np.errstate(all="ignore")
+def days_to_limits(units: pd.DataFrame) -> pd.DataFrame:
+    """A column for each limit: 0 at or past it, ∞ if it never comes, and NaN where the usage is not known."""
+    lefts = {
+        "designated_resource": "resource_left",
+        "total_resource": "total_resource_left",
+        "calendar_limit_days": "calendar_days_left",
+    }
+    left, speed = units[list(lefts.values())].to_numpy(float), np.ones((len(units), 3))
+    speed[:, :2] = units[["per_day"]]
+    return pd.DataFrame(np.select([np.isnan(left), left <= 0], [np.inf, 0], left / speed), units.index, list(lefts))
 
 
 def _with_measurements(units: pd.DataFrame, measured: pd.DataFrame) -> pd.DataFrame:

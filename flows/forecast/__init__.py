@@ -1,0 +1,1 @@
+"""What will fail or expire, and how well that has been foretold."""
