@@ -32,7 +32,7 @@ docs: .venv/installed
 	$(BIN)/python docs/generate.py
 
 # `make bench ONLY=coverage` runs one of them.
-ONLY ?= speed causes repairs loading simulator scaling coverage hard_fleets advice
+ONLY ?= speed causes repairs forecast loading simulator scaling coverage hard_fleets advice
 bench: .venv/installed $(PEERS)/installed
 	missed=0; for name in $(ONLY); do $(BIN)/python -m benchmarks.$$name || missed=1; done; exit $$missed
 

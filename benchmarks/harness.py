@@ -27,6 +27,7 @@ detection = 0.9
 current_interval = 300
 planned_cost = 100
 failure_cost = 900
+usage_per_day = 5
 """
 
 
@@ -82,8 +83,8 @@ def run(root: Path, *options: str) -> Run:
     return Run(seconds, peak / 1e9, steps)
 
 
-def query(root: Path, statement: str) -> pd.DataFrame:
-    with duckdb.connect(root / "fleet.duckdb", read_only=True) as published:
+def query(root: Path, statement: str, file: str = "fleet.duckdb") -> pd.DataFrame:
+    with duckdb.connect(root / file, read_only=True) as published:
         return published.execute(statement).df()
 
 

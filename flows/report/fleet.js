@@ -129,6 +129,7 @@ function route() {
 }
 
 showAttention();
+showComing();
 showPartTable();
 showAssetTable();
 showSystems();

@@ -24,8 +24,9 @@ def packed(table: pd.DataFrame, owners: pd.Index) -> dict[str, object]:
     order = np.argsort(owner, kind="stable")
     columns, words = {}, {}
     for name, column in table.drop(columns=owners.name).items():
-        values = column.to_numpy()
-        if column.dtype.kind not in "fiub":
+        if column.dtype.kind in "fiub":
+            values = column.to_numpy(float, na_value=np.nan)
+        else:
             values, distinct = pd.factorize(column)
             words[name] = distinct.tolist()
         with np.errstate(over="ignore"):

@@ -32,6 +32,8 @@ _DRAWN = {
     ],
     "law_weights": None,
     "mode_gains": None,
+    "forecasts": ["period", "failures", "failures_lower", "failures_upper", "expiries", "spares"],
+    "past_failures": ["period", "failures"],
     "repair_fits": None,
     "mean_failures": None,
     "factor_tests": ["factor", "law", "matters"],
@@ -59,7 +61,7 @@ def write_report(workspace: Workspace) -> None:
         plotly=plotly.read_text("utf-8"),
         script="\n".join(
             own.joinpath(f"{name}.js").read_text("utf-8")
-            for name in ("basics", "charts", "causes", "repairs", "sheet", "assets", "fleet")
+            for name in ("basics", "charts", "causes", "repairs", "forecast", "sheet", "assets", "fleet")
         ),
     )
     draft = workspace.scratch / "report.html"
@@ -84,6 +86,7 @@ def _page_data(database: Connection) -> dict[str, object]:
     drawn["wear"] = report_rows.wear_paths(database, _WEAR_UNITS, _WEAR_POINTS)
     drawn["units"] = report_rows.urgent_units(database, _UNITS_SHOWN)
     findings = by_urgency(store.read(database, "findings"))
+    parts = parts.merge(report_rows.coming_totals(database), how="left")
     parts = parts.assign(advice=advice(parts, findings))
     assets = store.read(database, "asset_outlook")
     asset_units = packed(report_rows.weakest_units(database, _ASSET_UNITS), pd.Index(assets["asset"].drop_duplicates()))
@@ -101,6 +104,7 @@ def _page_data(database: Connection) -> dict[str, object]:
         "rejected": listed(report_rows.first_rows(database, "rejected_rows", _REJECTED_SHOWN)),
         "drawn": {name: packed(table, names) for name, table in drawn.items()} | {"asset_units": asset_units},
         "assets": listed(assets),
+        "periods": listed(report_rows.periods(database)),
     }
 
 

@@ -20,7 +20,7 @@ const LIMITS = {
 
 const PARAMETERS = ["shape", "scale", "mu", "sigma", "nu", "early_share", "early_shape", "early_scale", "middle_shape", "middle_scale", "late_shape", "late_scale"];
 const SAID_ELSEWHERE = ["run_to_failure", "renewal_matters", "extrapolation", "leading_modes"];
-const CHARTS = [survivalChart, probabilityPlot, hazardChart, modesChart, factorsChart, meanFailuresChart, gammaResidualChart, meanResidualChart, ktiChart, sensitivityChart, wearChart];
+const CHARTS = [forecastChart, survivalChart, probabilityPlot, hazardChart, modesChart, factorsChart, meanFailuresChart, gammaResidualChart, meanResidualChart, ktiChart, sensitivityChart, wearChart];
 
 function facts(...pairs) {
   return element("dl", { className: "facts" }, pairs.map(([name, value]) => element("div", {}, element("dt", {}, name), element("dd", {}, value))));
@@ -121,6 +121,7 @@ function unitsBlock(part) {
       [`${part.gamma_percent}% life with the repairs left`, (unit) => about(unit.resource_gamma_residual, 2), "number"],
     ]),
     ...(part.designated_resource ? [["Resource left", (unit) => timeLeft(unit.resource_left), "number"]] : []),
+    ...(units.some((unit) => unit.due_date) ? [["Due", (unit) => unit.due_date ?? NONE, "number"]] : []),
     ...(part.total_resource ? [["Total resource left", (unit) => timeLeft(unit.total_resource_left), "number"]] : []),
     ...(part.calendar_limit_days ? [["Calendar days left", (unit) => timeLeft(unit.calendar_days_left), "number"]] : []),
     [`${part.gamma_percent}% residual life`, (unit) => about(unit.gamma_residual, 2) + (unit.law_source === "own_wear" ? " (own wear)" : ""), "number"],
@@ -160,6 +161,7 @@ function partSheet(part) {
     ledgerBlock(part),
     others.length > 0 && block("Findings", element("ul", {}, others.map((finding) => element("li", { className: finding.severity }, finding.message)))),
     element("div", { className: "charts" }),
+    forecastBlock(part),
     modesBlock(part),
     repairsBlock(part),
     fitsBlock(part),

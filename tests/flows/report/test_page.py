@@ -178,3 +178,14 @@ def test_assets_can_be_sorted_and_each_has_a_sheet(visit, demo_fleet):
     page.locator("#sheet").get_by_role("link", name="air_conditioner").first.click()
     counted = demo_fleet.table("FROM mean_failures WHERE part_type = 'air_conditioner' ORDER BY age")
     assert traces(page, "Mean failures of a unit")["observed"]["y"] == pytest.approx(counted["mean_failures"].tolist())
+
+
+def test_the_forecast_opens_the_report_and_is_plotted_after_the_past(visit, demo_fleet):
+    page = visit(demo_fleet)
+    failures = demo_fleet.value("SELECT sum(failures) FROM forecasts WHERE period = 1")
+    assert float(page.locator("#coming tbody td").nth(1).text_content()) == pytest.approx(failures, abs=0.5)
+    assert page.locator("#coming").bounding_box()["y"] == page.locator("#attention").bounding_box()["y"]
+    open_part(page, "magnetron")
+    drawn, own = traces(page, "Failures by period"), "WHERE part_type = 'magnetron' ORDER BY period"
+    assert drawn["past"]["y"] == demo_fleet.table(f"FROM past_failures {own}")["failures"].tolist()
+    assert drawn["90% bounds"]["y"] == demo_fleet.table(f"FROM forecasts {own}")["failures_upper"].tolist()
