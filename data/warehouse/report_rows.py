@@ -48,7 +48,8 @@ def periods(database: Connection) -> pd.DataFrame:
     """Past and coming, with the whole fleet's expected failures and expiries in each."""
     return database.execute(
         """SELECT period, period_start, period_end, sum(failures) AS failures, sum(expiries) AS expiries
-           FROM work.periods LEFT JOIN forecasts USING (period, period_start, period_end) GROUP BY ALL ORDER BY period"""
+           FROM work.periods LEFT JOIN forecasts USING (period, period_start, period_end)
+           GROUP BY ALL ORDER BY period"""
     ).df()
 
 
