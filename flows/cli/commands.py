@@ -193,6 +193,18 @@ def sql(directory: Path, query: str, style: str) -> None:
 
 @fleetlife.command()
 @_workspace
+@click.argument("target", type=click.Path(path_type=Path))
+@click.option("--format", "kind", type=click.Choice(["xlsx", "csv", "parquet"]), help="What to write.")
+def export(directory: Path, target: Path, kind: str | None) -> None:
+    """Write the results as one workbook, or as a folder of files."""
+    from fleetlife.flows import terminal
+    from fleetlife.flows.export.targets import export
+
+    terminal.show(export(directory, target, kind))
+
+
+@fleetlife.command()
+@_workspace
 @click.option(
     "--periods",
     type=click.IntRange(1, 600),
