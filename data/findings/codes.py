@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from .sentences import N_
+from fleetlife.data.language import N_
 
 
 class Kind(NamedTuple):

@@ -4,9 +4,10 @@ import datetime
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from fleetlife.data.language import N_, Speaker
+from fleetlife.data.language.numbers import about, exactly
+
 from .finding import Finding
-from .numbers import about, exactly
-from .sentences import N_, Speaker
 
 #: Below this many failures, a proposal from fitted laws says how little it rests on.
 _THIN = 10

@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from fleetlife.data.language import N_, Speaker
+
 from .finding import Finding
-from .sentences import N_, Speaker
 
 
 class FactorAbsent(Finding):

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from fleetlife.data.language import N_, Speaker
+
 from .finding import Finding
-from .sentences import N_, Speaker
 
 
 class FileSetAside(Finding):

@@ -3,13 +3,13 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from gettext import NullTranslations
 from typing import ClassVar, dataclass_transform
 
 import pandas as pd
 
+from fleetlife.data.language import Speaker
+
 from .codes import CODES
-from .sentences import Speaker
 
 
 @dataclass_transform(frozen_default=True)
@@ -36,8 +36,8 @@ class Finding(_Facts, ABC):
     def sentences(self, it: Speaker) -> Iterator[str]:
         yield it.say(self.wording)
 
-    def message(self, language: NullTranslations | None = None) -> str:
-        return " ".join(self.sentences(Speaker(vars(self), language)))
+    def message(self) -> str:
+        return " ".join(self.sentences(Speaker(vars(self))))
 
 
 def findings_table(findings: Iterable[Finding]) -> pd.DataFrame:

@@ -4,8 +4,9 @@ import datetime
 import math
 from collections.abc import Iterator
 
+from fleetlife.data.language import N_, Speaker
+
 from .finding import Finding
-from .sentences import N_, Speaker
 
 
 class NoUsageRate(Finding):

@@ -3,8 +3,9 @@
 import datetime
 from collections.abc import Iterator
 
+from fleetlife.data.language import N_, Speaker
+
 from .finding import Finding
-from .sentences import N_, Speaker
 from .treatments import TREATMENTS
 
 

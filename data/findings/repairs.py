@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from fleetlife.data.language import N_, Speaker
+
 from .finding import Finding
-from .sentences import N_, Speaker
 
 _NAMED = 10
 

@@ -1,6 +1,6 @@
 """What is wrong with a questioned row and how it was treated, by the code of its finding."""
 
-from .sentences import N_
+from fleetlife.data.language import N_
 
 TREATMENTS = {
     "position_occupied": N_(

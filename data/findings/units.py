@@ -4,8 +4,9 @@ from abc import abstractmethod
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from fleetlife.data.language import Speaker
+
 from .finding import Finding
-from .sentences import Speaker
 
 
 class Eldest(NamedTuple):

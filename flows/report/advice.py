@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from fleetlife.data.findings.laws import failures_among
-from fleetlife.data.findings.sentences import Speaker
+from fleetlife.data.language import Speaker
 from fleetlife.data.warehouse.store import records_in
 
 #: With fewer failures than this, an estimate gets two digits and a word of caution.

@@ -8,8 +8,8 @@ import pandas as pd
 
 from fleetlife.data.findings.codes import CODES
 from fleetlife.data.findings.finding import by_urgency
-from fleetlife.data.findings.numbers import about, exactly
-from fleetlife.data.findings.sentences import Speaker
+from fleetlife.data.language import Speaker
+from fleetlife.data.language.numbers import about, exactly
 from fleetlife.data.warehouse import store
 from fleetlife.data.warehouse.workspace import Workspace
 

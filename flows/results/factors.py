@@ -8,7 +8,7 @@ import pandas as pd
 
 from fleetlife.data.findings.factors import Contrast, FactorInDoubt, FactorMatters
 from fleetlife.data.findings.finding import Finding
-from fleetlife.data.findings.numbers import about
+from fleetlife.data.language.numbers import about
 from fleetlife.data.warehouse.batches import Batch, once_a_batch
 from fleetlife.fitting.discoveries import discoveries
 from fleetlife.fitting.factors.effects import effects_table, tests_table, with_hazard_ratios

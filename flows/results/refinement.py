@@ -12,8 +12,8 @@ from scipy import special
 from fleetlife.data.findings.causes import CausesInUse, LateCauseUnseen, RefinementLeftOut
 from fleetlife.data.findings.factors import WeakestLevels
 from fleetlife.data.findings.finding import Finding
-from fleetlife.data.findings.numbers import about
 from fleetlife.data.findings.repairs import RepairNotFitted
+from fleetlife.data.language.numbers import about
 from fleetlife.data.warehouse.batches import Batch, once_a_batch
 from fleetlife.fitting.doubt.weighing import Weighing, weigh
 from fleetlife.fitting.estimates.fits import fit_every_law
