@@ -14,7 +14,7 @@ from fleetlife.models.numerics.arrays import Floats
 
 STEPS = np.geomspace(0.05, 1.3, 9)
 #: The typical step in a quarter. The prior is lognormal about it, with this standard deviation.
-_TYPICAL, _PRIOR_SPREAD = 0.3, 1.0
+_TYPICAL, _PRIOR_SPREAD = 0.4, 1.0
 #: Before any period, m is 1 with this variance. It never has more than the second.
 _AT_FIRST, MOST_VARIANCE = 0.5, 2.0
 

@@ -7,7 +7,7 @@ from fleetlife.data.warehouse.batches import Batch
 from fleetlife.fitting.drift import MOST_VARIANCE, typical_step
 from fleetlife.flows.results.unit_hazards import drawn
 from fleetlife.models.forecast.counts import Counts
-from fleetlife.models.numerics.arrays import Floats, Ints
+from fleetlife.models.numerics.arrays import Floats, Ints, sums
 from fleetlife.models.numerics.tables import stacked
 
 DRAWS = 12
@@ -49,6 +49,11 @@ class Bands:
         # The drift's own variance covers the doubt about the present level, which the draws have too.
         self.covered = np.where(self.is_dated, 1 / np.maximum(seen, 1), 0)
 
+    def expected(self) -> Floats:
+        """Group × period, if the rate stays at today's level."""
+        level = sums(self.row, (self.drifts["weight"] * self.drifts["level"]).to_numpy(float), len(self.groups))
+        return level[:, None] * self.failures.mean(axis=1)
+
     def each_period(self) -> Counts:
         """Numbered by group and then period."""
         return self._counts(
@@ -71,7 +76,9 @@ class Bands:
         step, weight, level, variance = (
             self.drifts[[name]].to_numpy(float) for name in ("step", "weight", "level", "variance")
         )
-        variance = np.minimum(variance + step**2 * steps[self.row], MOST_VARIANCE)
+        wandered = np.minimum(step**2 * steps[self.row], MOST_VARIANCE)
+        # A rate is as likely to double as to halve, which lifts its mean above today's level.
+        level, variance = level * np.exp(wandered / 2), np.minimum(variance + wandered, MOST_VARIANCE)
         count = self.row[:, None] * periods + np.arange(periods)
         return Counts(
             count.ravel(),
@@ -89,7 +96,7 @@ class Bands:
         )
         columns = {
             "group": group,
-            "failures": np.where(has_law, np.minimum(counts.expected(), most[group]), np.nan),
+            "failures": np.where(has_law, np.minimum(self.expected().ravel(), most[group]), np.nan),
             "failures_lower": np.where(has_law, lower, 0),
             "failures_upper": np.where(is_bounded, upper, np.nan),
         }
