@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from fleetlife.data.errors import UserError
+from fleetlife.data.findings.files import ColumnsIgnored, SheetIgnored
 from fleetlife.data.findings.finding import findings_table
 from fleetlife.data.reading.cell import as_text
 from fleetlife.data.reading.folder import workspace_of
@@ -49,15 +50,25 @@ def _show_contents(contents: Contents) -> None:
         for name, words in table.unknown_words.items():
             more = f" and {len(words) - 20:,} more" if len(words) > 20 else ""
             terminal.show(terminal.inert(f"Words not known in {name}: {', '.join(map(repr, words[:20]))}{more}."))
-        for line, reason in (
-            table.rejected[["line", "reason"]].drop_duplicates("reason").head(_FIRST).itertuples(index=False)
-        ):
-            terminal.show(terminal.inert(f"Line {line} is rejected: {reason}."))
-    for note in findings_table(contents.notes).itertuples():
-        if note.code != "columns_ignored":
-            terminal.show(terminal.inert(note.message))
+        _show_rejected(table.rejected)
+    # The tables above show the ignored columns, and each sheet that is not read follows with its reason.
+    notes = [note for note in contents.notes if not isinstance(note, ColumnsIgnored | SheetIgnored)]
+    for message in findings_table(notes)["message"]:
+        terminal.show(terminal.inert(message))
     for sheet_error in contents.other_sheets:
         terminal.show(terminal.inert(f"Not read: {sheet_error}."))
+
+
+def _show_rejected(rejected: pd.DataFrame) -> None:
+    """The commonest reasons first. Lost failures are told apart, as they make a part look better than it is."""
+    reasons = rejected.groupby("reason", sort=False)["line"].agg(["first", "size"])
+    for reason, line, rows in reasons.sort_values("size", ascending=False, kind="stable").head(_FIRST).itertuples():
+        lines = f"Line {line} is" if rows == 1 else f"Line {line} and {rows - 1:,} more are"
+        terminal.show(terminal.inert(f"{lines} rejected: {reason}."))
+    if "outcome" in rejected and (failures := rejected["outcome"].eq("failed").sum()):
+        terminal.show(f"Rejected rows that report a failure: {failures:,}. The fits will lack them.")
+    if len(rejected):
+        print()
 
 
 def _meanings(table: Table) -> list[tuple[str, str]]:

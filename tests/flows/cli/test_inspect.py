@@ -79,3 +79,19 @@ def test_the_examples_make_a_fleet_with_every_kind_of_table(tmp_path):
         ("F2", 1),
         ("F3", 1),
     ]
+
+
+def test_it_counts_the_rows_of_each_reason_and_the_failures_among_them(tmp_path):
+    (tmp_path / "a.csv").write_text("age,failed\n5,1\n-1,1\n,1\n,0\n,1\n")
+    assert [line for line in cli("inspect", tmp_path / "a.csv").stdout.splitlines() if line][-3:] == [
+        "Line 4 and 2 more are rejected: age is empty.",
+        "Line 3 is rejected: age is negative.",
+        "Rejected rows that report a failure: 3. The fits will lack them.",
+    ]
+
+
+def test_a_sheet_that_is_not_read_is_named_once(tmp_path):
+    with pd.ExcelWriter(tmp_path / "a.xlsx") as book:
+        pd.DataFrame({"age": [9], "failed": [1]}).to_excel(book, sheet_name="Lives", index=False)
+        pd.DataFrame({"Company": ["North"]}).to_excel(book, sheet_name="Airlines", index=False)
+    assert cli("inspect", tmp_path / "a.xlsx").stdout.count("Airlines") == 1
