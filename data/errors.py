@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Self
 
+from fleetlife.data.language import say
+
 
 class UserError(Exception):
     """Something in the records, the settings or the workspace is wrong. Trying again will not help."""
@@ -25,7 +27,7 @@ class UnreadableError(UserError):
     """A whole record file cannot be used. The message gives the cause, and the line if there is one."""
 
     def __init__(self, cause: str, remedy: Remedy | None = None, sheet: str | None = None) -> None:
-        super().__init__(f"sheet {sheet!r}, {cause}" if sheet else cause)
+        super().__init__(say("sheet {sheet!r}, {cause}", sheet=sheet, cause=cause) if sheet else cause)
         self.cause, self.remedy, self.sheet = cause, remedy, sheet
 
     def in_sheet(self, sheet: str | None) -> Self:
@@ -34,3 +36,7 @@ class UnreadableError(UserError):
 
 class NoTableError(UnreadableError):
     """The file or sheet holds nothing that looks like records."""
+
+
+class EmptyError(NoTableError):
+    """The file or sheet holds nothing at all."""

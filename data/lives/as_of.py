@@ -7,6 +7,8 @@ from fleetlife.data.findings.finding import Finding
 from fleetlife.data.findings.records import AsOfNotApplied, FutureDate, LaterRecordsHidden
 from fleetlife.data.warehouse.database import Connection, scalar
 
+from .places import place
+
 _DAY = datetime.timedelta(days=1)
 #: A mistyped year would age every unit on the calendar clock, so a longer leap into the future is not followed.
 _LONGEST_LEAP = 300
@@ -55,8 +57,9 @@ def _dates_from(database: Connection, start: datetime.datetime) -> list[datetime
 
 
 def _place_of(database: Connection, date: datetime.datetime) -> str:
-    query = f"SELECT min(path || ', line ' || line) FROM {_DATED} JOIN sources USING (source) WHERE date = ?"
-    return str(scalar(database, str, query, date))
+    query = f"SELECT path, line FROM {_DATED} JOIN sources USING (source) WHERE date = ? ORDER BY ALL LIMIT 1"
+    [(path, line)] = database.execute(query, [date]).fetchall()
+    return place(path, None, line)
 
 
 def _left_out(database: Connection, given: str | None) -> Iterator[Finding]:

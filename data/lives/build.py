@@ -15,6 +15,7 @@ from fleetlife.data.warehouse.ledger import apply_ledger
 
 from .as_of import settle_as_of
 from .periods import lay_out_periods
+from .reasons import define_reasons
 from .record_findings import record_findings
 from .scripts import run_script
 from .snapshots import discount_snapshots
@@ -27,6 +28,7 @@ _OF_THE_LOG = ("installations", "event_order", "operating_clock", "meters", "log
 
 def build_lives(database: Connection, settings: Settings, past_periods: int | None = None) -> None:
     """Fill the tables that describe the records, as of the moment that the latest run asks for."""
+    define_reasons(database)
     run_script(database, "names")
     append(database, "parts", pd.DataFrame(_parts(database, settings.defaults)))
     apply_ledger(database)

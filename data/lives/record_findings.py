@@ -5,9 +5,12 @@ from collections.abc import Iterator
 from fleetlife.data.findings import files
 from fleetlife.data.findings import records as found
 from fleetlife.data.findings.finding import Finding
+from fleetlife.data.language import say
 from fleetlife.data.warehouse.database import Connection
 
-_PLACE = "path || coalesce(', sheet ' || sheet, '') || ', line ' || line"
+from .places import place
+
+_PLACE = "{'path': path, 'sheet': sheet, 'line': line}"
 
 
 def record_findings(database: Connection) -> Iterator[Finding]:
@@ -36,17 +39,17 @@ def _files(database: Connection) -> Iterator[Finding]:
 
 
 def _rows(database: Connection) -> Iterator[Finding]:
-    for part_type, rows, (place, reason) in database.execute(
-        f"""SELECT part_type, count(*), arg_min([{_PLACE}, reason], (path, sheet, line))
+    for part_type, rows, (first, reason) in database.execute(
+        f"""SELECT part_type, count(*), arg_min(({_PLACE}, reason), (path, sheet, line))
             FROM rejected_rows GROUP BY part_type, path ORDER BY ALL"""
     ).fetchall():
-        yield found.RowsRejected(part_type, rows, place, reason)
+        yield found.RowsRejected(part_type, rows, place(**first), reason)
     for part_type, code, rows, places, assets in database.execute(
         f"""SELECT part_type, code, count(*), arg_min({_PLACE}, (path, sheet, line), 3),
                    list(DISTINCT asset ORDER BY asset) FILTER (asset IS NOT NULL)
             FROM questioned_rows GROUP BY part_type, code ORDER BY part_type, code"""
     ).fetchall():
-        yield found.RowsQuestioned(part_type, code, rows, places, assets or [])
+        yield found.RowsQuestioned(part_type, code, rows, [place(**each) for each in places], assets or [])
 
 
 def _lopsided(database: Connection) -> Iterator[Finding]:
@@ -90,7 +93,9 @@ def _names(database: Connection) -> Iterator[Finding]:
                  FROM names SEMI JOIN (FROM names WHERE name <> spelling) USING (field, name) GROUP BY ALL)
            GROUP BY ALL ORDER BY ALL"""
     ).fetchall():
-        yield found.NamesMerged(part_type, column, groups[0], other_names=len(groups) - 1)
+        is_factor = column.startswith("factor ")
+        named = say("factor {name}", name=column.removeprefix("factor ")) if is_factor else column
+        yield found.NamesMerged(part_type, named, groups[0], other_names=len(groups) - 1)
     for (serials,) in database.execute(
         """SELECT list(DISTINCT name ORDER BY name) FROM serial_names GROUP BY ltrim(name, '0')
            HAVING min(name) <> max(name) ORDER BY ALL LIMIT 1"""

@@ -12,6 +12,8 @@ import pandas as pd
 
 from fleetlife.data.errors import NoTableError, UnreadableError, UserError
 from fleetlife.data.findings.finding import findings_table
+from fleetlife.data.language import N_, say, spoken
+from fleetlife.data.language.catalogues import ENGLISH
 from fleetlife.data.settings.file import Settings
 from fleetlife.data.warehouse.database import Connection, append, in_any_order, integer
 from fleetlife.data.warehouse.workspace import Workspace, swap_in
@@ -23,7 +25,7 @@ from .tables.read import Contents, read_file
 #: Raise this when the readers come to read some file differently, so that loaded files are read again.
 READER_VERSION = 2
 _ROW_TABLES = ("lifetimes", "installations", "events", "usage", "wear", "parts", "assets", "factors", "rejected")
-_STILL_WRITTEN = "it is still being written, or open in an editor; a later run will take it"
+_STILL_WRITTEN = N_("it is still being written, or open in an editor; a later run will take it")
 
 
 @dataclass
@@ -98,7 +100,7 @@ class _Loader:
     def take_in(self, file: File, path: Path, gone: list[File]) -> File:
         """A file that is there. If it cannot be used, what it gave before stays."""
         if path.suffix.lower() not in SUFFIXES:
-            return File(file.path, status="ignored", remark=f"{path.suffix or 'this'} is no format of records")
+            return File(file.path, status="ignored", remark=_no_format(path.suffix))
         try:
             digest = self._look_at(path)
             if file.status == "forgotten" and digest == file.sha256:
@@ -122,11 +124,11 @@ class _Loader:
         return file
 
     def keep(self, file: File, status: str) -> File:
-        """A file whose last good bytes we hold. They are read again if the settings have changed."""
+        """A file whose last good bytes we hold. They are read again if the settings or the language have changed."""
         try:
             if file.sha256 and file.gives_rows and file.reading != self._reading(file):
                 if not self._original(file.sha256).exists():
-                    raise UnreadableError("it must be read again, but warehouse/originals has lost its copy")
+                    raise UnreadableError(say("it must be read again, but warehouse/originals has lost its copy"))
                 self._read(file, file.sha256)
             file.status, file.remark = status, None if file.gives_rows else file.remark
         except UnreadableError as error:
@@ -142,6 +144,9 @@ class _Loader:
 
     def _reading(self, file: File) -> str:
         described = f"{READER_VERSION} {self.settings.reading_of(file.path).model_dump_json()}"
+        # Notes and reasons are stored as worded. English adds nothing, so earlier releases' files stay as read.
+        if spoken() != ENGLISH:
+            described += f" {spoken()}"
         return hashlib.sha256(described.encode()).hexdigest()
 
     def _original(self, digest: str) -> Path:
@@ -150,11 +155,11 @@ class _Loader:
     def _look_at(self, path: Path) -> str:
         try:
             if not path.is_file():
-                raise UnreadableError("it is no regular file, or a link that leads nowhere")
+                raise UnreadableError(say("it is no regular file, or a link that leads nowhere"))
             refuse_oversized(path)
             return digest_of(path)
         except OSError as error:
-            raise UnreadableError(f"it cannot be opened: {error.strerror}") from None
+            raise UnreadableError(say("it cannot be opened: {cause}", cause=error.strerror)) from None
 
     def _keep_original(self, path: Path, digest: str) -> None:
         """Copy a file once it has been still for a while. Only that copy is ever parsed."""
@@ -165,11 +170,15 @@ class _Loader:
             time.sleep(min(max(path.stat().st_mtime + settle - time.time(), 0), settle))
             shutil.copyfile(path, copy)
         except FileNotFoundError:
-            raise UnreadableError(_STILL_WRITTEN) from None
+            raise UnreadableError(say(_STILL_WRITTEN)) from None
         if str(path.resolve()) in self._being_written or digest_of(copy) != digest:
-            raise UnreadableError(_STILL_WRITTEN)
+            raise UnreadableError(say(_STILL_WRITTEN))
         self.workspace.originals.mkdir(exist_ok=True)
         swap_in(copy, self._original(digest))
+
+
+def _no_format(suffix: str) -> str:
+    return say("{suffix} is no format of records", suffix=suffix) if suffix else say("this is no format of records")
 
 
 def _store(database: Connection, name: str, contents: Contents) -> None:

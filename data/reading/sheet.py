@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetlife.data.errors import UnreadableError
+from fleetlife.data.language import say
 from fleetlife.models.numerics.arrays import Ints
 
 from .cell import Cell
@@ -51,4 +52,4 @@ def in_chunks(rows: Iterable[Sequence[Cell | None]]) -> Iterator[Rows]:
 
 def refuse_cells(cells: int, limit: int = MAX_SHEET_CELLS) -> None:
     if cells > limit:
-        raise UnreadableError(f"it spans more than the limit of {limit:,} cells")
+        raise UnreadableError(say("it spans more than the limit of {limit:whole} cells", limit=limit))

@@ -111,18 +111,19 @@ FROM compared WINDOW so_far AS (PARTITION BY unit, life ORDER BY step ROWS UNBOU
 CREATE OR REPLACE TEMP TABLE unplaced AS
 SELECT *, CASE
     WHEN is_failure AND NOT is_begun AND NOT coalesce(stated_age > 0, false)
-        THEN 'a failure with no install before it and no age; add the install, or give the age'
+        THEN 'failure_without_install'
     WHEN is_failure AND is_begun AND age <= entry_age
-        THEN 'a failure with no time in service since the install; is usage missing?'
-    WHEN event IN ('removal', 'check', 'overhaul') AND stay = 0 THEN event || ' with no install before it'
-    WHEN event = 'removal' AND NOT was_installed AND previous = 'removal' THEN 'a second removal with no install between'
+        THEN 'failure_without_usage'
+    WHEN event IN ('removal', 'check', 'overhaul') AND stay = 0 THEN event || '_without_install'
+    WHEN event = 'removal' AND NOT was_installed AND previous = 'removal' THEN 'second_removal'
     WHEN event = 'check' AND NOT is_begun AND previous IN ('failure', 'found_failed') AND date > since
-        THEN 'seen working after its failure, with no install between'
+        THEN 'working_after_failure'
     END AS reason
 FROM aged WHERE reason IS NOT NULL;
 
 INSERT INTO refused
-SELECT source, line, part_type, asset, reason, concat_ws(' | ', date, asset, named_position, part_type, written(serial), event),
+SELECT source, line, part_type, asset, worded(reason),
+       concat_ws(' | ', date, asset, named_position, part_type, written(serial), event),
        CASE WHEN is_failure THEN 'failed' END, 1
 FROM unplaced QUALIFY row_number() OVER (PARTITION BY source, line ORDER BY step) = 1;
 INSERT INTO questioned

@@ -26,8 +26,8 @@ WHERE install_date IS NULL;
 
 INSERT INTO refused
 SELECT source, line, part_type, asset,
-       CASE WHEN by_calendar THEN 'the part ages by the calendar, but the row has no dates'
-            ELSE 'a failure with no time in service since the install' END,
+       CASE WHEN by_calendar THEN worded('stay_without_dates')
+            ELSE worded('failure_without_time') END,
        concat_ws(' | ', part_type, asset, serial, install_meter, removal_meter), CASE WHEN failed THEN 'failed' ELSE 'working' END, 1
 FROM metered_stays WHERE by_calendar OR failed AND spent = 0;
 INSERT INTO questioned SELECT source, line, part_type, asset, 'meter_unknown' FROM metered_stays WHERE in_service AND NOT is_read;

@@ -56,7 +56,7 @@ FROM spiked;
 INSERT INTO questioned SELECT source, line, NULL, asset, fault FROM readings WHERE fault IS NOT NULL;
 INSERT INTO refused (source, line, part_type, asset, reason, content)
 SELECT source, line, NULL, asset,
-       CASE fault WHEN 'over_24_hours' THEN 'the meter gains more than 24 hours a day' ELSE 'the meter runs backwards' END,
+       CASE fault WHEN 'over_24_hours' THEN worded('meter_too_fast') ELSE worded('meter_backwards') END,
        concat_ws(' | ', date, asset, meter)
 FROM readings WHERE fault IS NOT NULL;
 
@@ -97,7 +97,7 @@ CREATE OR REPLACE TEMP TABLE overlong AS
 FROM kept_usage SEMI JOIN (FROM days WHERE too_long) USING (counter_id, day) WHERE hours IS NOT NULL;
 INSERT INTO questioned SELECT source, line, NULL, asset, 'over_24_hours' FROM overlong;
 INSERT INTO refused (source, line, part_type, asset, reason, content)
-SELECT source, line, NULL, asset, 'more than 24 hours in one day', concat_ws(' | ', day, asset, hours) FROM overlong;
+SELECT source, line, NULL, asset, worded('day_too_long'), concat_ws(' | ', day, asset, hours) FROM overlong;
 
 CREATE OR REPLACE TEMP TABLE usage_spans AS
 SELECT counter_id, min(day) AS opens, max(day) AS closes

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from fleetlife.data.errors import UnreadableError
+from fleetlife.data.language import say
 from fleetlife.data.reading.sheet import Sheet
 from fleetlife.data.settings.reading import Reading
 
@@ -19,7 +20,13 @@ MAX_FILE = 2 * 2**30
 
 def refuse_oversized(path: Path) -> None:
     if (size := path.stat().st_size) > MAX_FILE:
-        raise UnreadableError(f"its {size / 2**30:.1f} GiB are beyond the limit of {MAX_FILE // 2**30} GiB; split it")
+        raise UnreadableError(
+            say(
+                "its {size:.1f} GiB are beyond the limit of {limit} GiB; split it",
+                size=size / 2**30,
+                limit=MAX_FILE // 2**30,
+            )
+        )
 
 
 def sheets_of(path: Path, reading: Reading) -> Iterator[Sheet]:
@@ -38,5 +45,7 @@ def sheets_of(path: Path, reading: Reading) -> Iterator[Sheet]:
     except (UnreadableError, MemoryError, KeyboardInterrupt, SystemExit, GeneratorExit):
         raise
     except BaseException as error:  # each parser fails in its own way, and a panic in Rust is no Exception
-        cause = str(error).partition("\n")[0].replace(str(path), "the file") or type(error).__name__
-        raise UnreadableError(f"it is damaged, incomplete or locked with a password ({cause})") from error
+        cause = str(error).partition("\n")[0].replace(str(path), say("the file")) or type(error).__name__
+        raise UnreadableError(
+            say("it is damaged, incomplete or locked with a password ({cause})", cause=cause)
+        ) from error

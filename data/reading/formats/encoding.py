@@ -9,6 +9,7 @@ from pathlib import Path
 import charset_normalizer
 
 from fleetlife.data.errors import Remedy, UnreadableError
+from fleetlife.data.language import say
 from fleetlife.data.settings.reading import Reading
 
 MAX_LINE = 2**20
@@ -32,10 +33,19 @@ def encoding_of(path: Path, reading: Reading, longest_line: int = MAX_LINE) -> s
     if not bad_line:
         return marked or "utf-8"
     if marked:
-        raise UnreadableError(f"line {bad_line}: it is not valid {marked} text, so it is damaged or no table")
+        raise UnreadableError(
+            say(
+                "line {line}: it is not valid {encoding} text, so it is damaged or no table",
+                line=bad_line,
+                encoding=marked,
+            )
+        )
     encoding = reading.encoding or _code_page(path, bad_line)
     if bad_line := _first_bad_line(path, encoding, longest_line):
-        raise _name_it(f"line {bad_line}: this is not {encoding} text", "koi8-u" if encoding == "cp1251" else "cp1251")
+        raise _name_it(
+            say("line {line}: this is not {encoding} text", line=bad_line, encoding=encoding),
+            "koi8-u" if encoding == "cp1251" else "cp1251",
+        )
     return encoding
 
 
@@ -52,10 +62,12 @@ def _first_bad_line(path: Path, encoding: str, longest_line: int) -> int | None:
                 return line + block.count(b"\n", 0, getattr(error, "start", 0))
             if "\0" in text:
                 line += text.count("\n", 0, text.index("\0"))
-                raise UnreadableError(f"line {line}: it holds a NUL byte, so it is damaged or no table")
+                raise UnreadableError(say("line {line}: it holds a NUL byte, so it is damaged or no table", line=line))
             first, last = text.find("\n"), text.rfind("\n")
             if length + (first if first >= 0 else len(text)) > longest_line:
-                raise UnreadableError(f"line {line}: longer than the limit of {longest_line:,} characters")
+                raise UnreadableError(
+                    say("line {line}: longer than the limit of {limit:whole} characters", line=line, limit=longest_line)
+                )
             line, length = line + text.count("\n"), len(text) - last - 1 + (length if last < 0 else 0)
             if not block:
                 return None
@@ -66,7 +78,9 @@ def _code_page(path: Path, bad_line: int) -> str:
     with path.open("rb") as file:
         sample = b"".join(islice((line for line in file if not line.isascii()), 2000))
     if re.search(r"[а-яА-Я]{3}|[a-z][à-ÿ][a-z]", sample.decode("utf-8", "replace")):
-        raise UnreadableError(f"line {bad_line}: the file is UTF-8, but this line is not; save it again as UTF-8")
+        raise UnreadableError(
+            say("line {line}: the file is UTF-8, but this line is not; save it again as UTF-8", line=bad_line)
+        )
     cyrillic, western = sample.decode("cp1251", "replace"), sample.decode("cp1252", "replace")
     if cyrillic == western:
         return "cp1252"
@@ -80,12 +94,19 @@ def _code_page(path: Path, bad_line: int) -> str:
         return "cp1252"
     guess = charset_normalizer.from_bytes(sample, cp_isolation=["cp1251", "cp1252", "cp866", "koi8_u"]).best()
     raise _name_it(
-        f"line {bad_line}: it is not UTF-8, and its code page is not certain", guess.encoding if guess else "cp1251"
+        say("line {line}: it is not UTF-8, and its code page is not certain", line=bad_line),
+        guess.encoding if guess else "cp1251",
     )
 
 
 def _name_it(cause: str, guess: str) -> UnreadableError:
     return UnreadableError(
-        f'{cause}. Name its encoding under [reading] in the settings, such as encoding = "{guess}"',
-        Remedy(options={"encoding": guess}, remarks=("The encoding is a guess: see that the names read rightly.",)),
+        say(
+            '{cause}. Name its encoding under [reading] in the settings, such as encoding = "{guess}"',
+            cause=cause,
+            guess=guess,
+        ),
+        Remedy(
+            options={"encoding": guess}, remarks=(say("The encoding is a guess: see that the names read rightly."),)
+        ),
     )

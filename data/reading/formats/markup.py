@@ -12,6 +12,7 @@ from xml.etree.ElementTree import Element
 from defusedxml.ElementTree import parse
 
 from fleetlife.data.errors import UnreadableError
+from fleetlife.data.language import say
 from fleetlife.data.reading.cell import NOT_COMPUTED, Cell
 from fleetlife.data.reading.sheet import Sheet
 from fleetlife.data.settings.reading import Reading
@@ -34,7 +35,7 @@ def markup_sheets(path: Path, head: bytes, reading: Reading) -> Iterator[Sheet] 
     if not is_workbook and not _HTML.match(start):
         return None
     if path.stat().st_size > MAX_UNPACKED:
-        raise UnreadableError(f"it is beyond the limit of {MAX_UNPACKED // 2**20} MiB for a workbook")
+        raise UnreadableError(say("it is beyond the limit of {limit} MiB for a workbook", limit=MAX_UNPACKED // 2**20))
     return _xml_sheets(path) if is_workbook else _html_sheets(path, start, reading)
 
 

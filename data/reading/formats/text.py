@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from fleetlife.data.errors import UnreadableError
+from fleetlife.data.language import say
 from fleetlife.data.reading.headers.find import HEADER_ROWS
 from fleetlife.data.reading.headers.matching import recognised
 from fleetlife.data.reading.sheet import CHUNK, Rows, Sheet, in_chunks
@@ -102,7 +103,9 @@ def _rows(path: Path, encoding: str, delimiter: str) -> Iterator[Rows]:
                 done = reader.line_num
                 yield Rows(lines, rows)
         except csv.Error as error:
-            raise UnreadableError(f"before line {reader.line_num}: {error}; is a quotation mark left open?") from None
+            raise UnreadableError(
+                say("before line {line}: {cause}; is a quotation mark left open?", line=reader.line_num, cause=error)
+            ) from None
 
 
 def _refuse_swallowed_rows(row: list[str], line: int, delimiter: str, width: int) -> None:
@@ -111,4 +114,6 @@ def _refuse_swallowed_rows(row: list[str], line: int, delimiter: str, width: int
         for continuation in cell.splitlines()[1:]:
             pieces = continuation.split(delimiter)
             if len(pieces) >= max(2, width - 1) and any(re.fullmatch(r"[\d.,:/-]+", piece) for piece in pieces):
-                raise UnreadableError(f"line {line}: a quotation mark is left open, and swallows the rows below")
+                raise UnreadableError(
+                    say("line {line}: a quotation mark is left open, and swallows the rows below", line=line)
+                )

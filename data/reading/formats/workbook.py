@@ -7,6 +7,7 @@ from pathlib import Path
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from fleetlife.data.errors import UnreadableError
+from fleetlife.data.language import say
 from fleetlife.data.reading.cell import Cell
 from fleetlife.data.reading.sheet import Sheet, in_chunks
 
@@ -40,5 +41,5 @@ def _marks_of(path: Path) -> dict[str, Marks]:
             return xls_marks(path)
     with zipfile.ZipFile(path) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED:
-            raise UnreadableError(f"it unpacks to more than the limit of {MAX_UNPACKED // 2**20} MiB")
+            raise UnreadableError(say("it unpacks to more than the limit of {limit} MiB", limit=MAX_UNPACKED // 2**20))
         return ods_marks(archive) if "content.xml" in archive.namelist() else xlsx_marks(archive)

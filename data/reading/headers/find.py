@@ -5,7 +5,8 @@ from itertools import pairwise
 from types import MappingProxyType
 from typing import NamedTuple
 
-from fleetlife.data.errors import NoTableError, UnreadableError
+from fleetlife.data.errors import EmptyError, UnreadableError
+from fleetlife.data.language import say
 from fleetlife.data.reading.cell import Cell
 from fleetlife.data.reading.vocabulary import plain
 from fleetlife.data.settings.parts import Part
@@ -171,7 +172,7 @@ def _wide_header(rows: Sequence[Sequence[Cell]], reading: Reading) -> Header:
         constants: dict[str, Cell] = {name: value for name, value in reading.set.items() if name == "part_type"}
         return Header("wear", titles, columns, certainty, constants, units, best["age"].unit, index, 1)
     if not any(cell != "" for row in rows for cell in row):
-        raise NoTableError("it is empty")
+        raise EmptyError(say("it is empty"))
     raise UnreadableError(
-        'layout = "wide" needs a header that names the units, and under it rows of an age and measurements'
+        say('layout = "wide" needs a header that names the units, and under it rows of an age and measurements')
     )

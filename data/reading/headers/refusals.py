@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from fleetlife.data.errors import NoTableError, Remedy, UnreadableError
+from fleetlife.data.errors import EmptyError, NoTableError, Remedy, UnreadableError
+from fleetlife.data.language import N_, say
+from fleetlife.data.reading.listing import either
 from fleetlife.data.reading.vocabulary import WORDS, plain
 from fleetlife.data.settings.reading import Reading
 
@@ -15,14 +17,21 @@ from .titles import Title
 
 #: For a column that a table may do without: a value for every row, and what else it might be.
 _FOR_EVERY_ROW = {
-    "failed": ("failed", 'Every row is a failure. If all are still working, write "working".'),
+    "failed": ("failed", N_('Every row is a failure. If all are still working, write "working".')),
     "event": (
         "repair",
-        'Choose the event: "repair" for failures that were mended in place, "failure" for those that a logged '
-        'replacement or install follows, or "replacement" for units that were changed.',
+        N_(
+            'Choose the event: "repair" for failures that were mended in place, "failure" for those that a logged '
+            'replacement or install follows, or "replacement" for units that were changed.'
+        ),
     ),
-    "asset": ("the asset", "Every row concerns one asset: name it."),
-    "part_type": ("the part", "Every row concerns one part type: name it."),
+    "asset": ("the asset", N_("Every row concerns one asset: name it.")),
+    "part_type": ("the part", N_("Every row concerns one part type: name it.")),
+}
+_SINCE = {
+    "overhaul": N_("{header!r} (since overhaul)"),
+    "installation": N_("{header!r} (since installation)"),
+    "new": N_("{header!r} (since new)"),
 }
 
 
@@ -40,26 +49,46 @@ def ask_which_clock(line: int, titles: Sequence[Title], shape: Shape, reading: R
     plain_ages = [titles[match.position].text for match in found if not clocks.get(titles[match.position].text)]
     if rivals and len({clock.since for clock in rivals.values()}) + bool(plain_ages) > 1:
         choices = [*sorted(rivals, key=lambda text: (rivals[text].rank, rivals[text].in_cycles)), *plain_ages]
-        described = [f"{text!r} (since {rivals[text].since})" if text in rivals else repr(text) for text in choices]
+        described = [say(_SINCE[rivals[text].since], header=text) if text in rivals else repr(text) for text in choices]
         raise UnreadableError(
-            f"line {line}: it has several clocks: {', '.join(described)}. Which is meant as the unit's age? "
-            f'Say so under [columns], as in "{choices[0]}" = "{name}". Take the one that starts again when a unit '
-            "is made as new",
-            Remedy(columns={choices[0]: name}, remarks=(f"Choose the clock: {' or '.join(described)}.",)),
+            say(
+                "line {line}: it has several clocks: {clocks}. Which is meant as the unit's age? "
+                'Say so under [columns], as in "{header}" = "{name}". Take the one that starts again when a unit '
+                "is made as new",
+                line=line,
+                clocks=described,
+                header=choices[0],
+                name=name,
+            ),
+            Remedy(columns={choices[0]: name}, remarks=(say("Choose the clock: {clocks}.", clocks=either(described)),)),
         )
 
 
 def rivals(line: int, name: str, titles: Sequence[Title], certainty: Certainty) -> UnreadableError:
     first, second = titles[0].text, titles[1].text
-    both = f"line {line}: both {first!r} and {second!r} could be the column {name}"
+    facts = {"line": line, "first": first, "second": second, "name": name}
     if plain(first) == plain(second):
-        return UnreadableError(f"{both}. Rename one in the file")
+        return UnreadableError(
+            say(
+                "line {line}: both {first!r} and {second!r} could be the column {name}. Rename one in the file", **facts
+            )
+        )
     if certainty is Certainty.MAPPED:
-        remedy = Remedy(columns={first: name, second: "ignore"}, remarks=("Or the other way round.",))
-        return UnreadableError(f'{both}, as the settings map both to it. Map one to "ignore" for this file', remedy)
+        return UnreadableError(
+            say(
+                "line {line}: both {first!r} and {second!r} could be the column {name}, as the settings map both to "
+                'it. Map one to "ignore" for this file',
+                **facts,
+            ),
+            Remedy(columns={first: name, second: "ignore"}, remarks=(say("Or the other way round."),)),
+        )
     return UnreadableError(
-        f'{both}. Rename one, or say which under [columns]: "{first}" = "{name}"',
-        Remedy(columns={first: name}, remarks=(f"Choose the {name}: {first!r} or {second!r}.",)),
+        say(
+            "line {line}: both {first!r} and {second!r} could be the column {name}. "
+            'Rename one, or say which under [columns]: "{first}" = "{name}"',
+            **facts,
+        ),
+        Remedy(columns={first: name}, remarks=(say("Choose the {name}: {first!r} or {second!r}.", **facts),)),
     )
 
 
@@ -76,32 +105,36 @@ class _Attempt(NamedTuple):
 def no_header(candidates: Sequence[tuple[int, list[Title]]], reading: Reading) -> UnreadableError:
     """`candidates` are the rows that could have been the header, each with its line."""
     if not candidates:
-        return NoTableError("it is empty")
+        return EmptyError(say("it is empty"))
     line, titles = max(candidates, key=lambda each: _promise(each[1], reading))
     known, listed = _known_columns(titles, reading), repr(" | ".join(each.text for each in titles if each.text)[:200])
     if not known and not _heads_data(titles):
-        has_numbers = any(each.holds == "numbers" for each in titles)
-        advice = ". If it holds records, give it a header row" if has_numbers else ""
-        return NoTableError(f"no known header in its first rows; the first reads {listed}{advice}")
+        cause = say("no known header in its first rows; the first reads {header}", header=listed)
+        if any(each.holds == "numbers" for each in titles):
+            return NoTableError(". ".join([cause, say("If it holds records, give it a header row")]))
+        return NoTableError(cause)
 
     shapes = shapes_of(titles, reading)
     ask_which_clock(line, titles, shapes["lifetimes"], reading)
     if _looks_wide(titles, shapes["wear"]):
         remedy = Remedy(
-            options={"layout": "wide"}, remarks=("The first column is the age, and each other a unit's wear.",)
+            options={"layout": "wide"}, remarks=(say("The first column is the age, and each other a unit's wear."),)
         )
-        advice = 'If it is wear with a column for each unit, set layout = "wide" for this file'
-        return NoTableError(
-            f"line {line}: the header {listed} names an age, and no other column of ours. {advice}", remedy
+        cause = say(
+            "line {line}: the header {header} names an age, and no other column of ours. "
+            'If it is wear with a column for each unit, set layout = "wide" for this file',
+            line=line,
+            header=listed,
         )
+        return NoTableError(cause, remedy)
     best = max((_attempt(titles, shapes[kind], reading) for kind in REQUIRED), key=lambda attempt: attempt.merit)
-    kind, lacks = best.shape.kind, ", ".join(best.lacks)
+    facts = {"line": line, "header": listed, "kind": best.shape.kind, "columns": best.lacks}
     if known:
-        opening = f"the header {listed} is nearest to a table of {kind}, but lacks {lacks}"
+        cause = say("line {line}: the header {header} is nearest to a table of {kind}, but lacks {columns}", **facts)
     else:
-        opening = f"no known header; it reads {listed}. A table of {kind} needs {lacks}"
+        cause = say("line {line}: no known header; it reads {header}. A table of {kind} needs {columns}", **facts)
     advice, mending = _advice(best)
-    return (UnreadableError if known > 1 else NoTableError)(f"line {line}: {opening}{advice}", mending)
+    return (UnreadableError if known > 1 else NoTableError)(". ".join([cause, *advice]), mending)
 
 
 def _promise(titles: Sequence[Title], reading: Reading) -> tuple[int, int]:
@@ -152,21 +185,25 @@ def _attempt(titles: Sequence[Title], shape: Shape, reading: Reading) -> _Attemp
     for choice in missing:
         if set(choice).isdisjoint(guesses.values()):
             merit -= 1.5 if choice[0] in _FOR_EVERY_ROW else 4
-    return _Attempt(shape, [" or ".join(choice) for choice in missing], guesses, merit)
+    return _Attempt(shape, [either(choice) for choice in missing], guesses, merit)
 
 
-def _advice(attempt: _Attempt) -> tuple[str, Remedy | None]:
+def _advice(attempt: _Attempt) -> tuple[list[str], Remedy | None]:
+    """Sentences without their full stops, and the settings that they speak of."""
     unmet = [choice[0] for choice in attempt.shape.missing() if set(choice).isdisjoint(attempt.guesses.values())]
     if absent := [name for name in unmet if name not in _FOR_EVERY_ROW]:
-        return f". No column looks like {' or '.join(absent)}, so add it to the file", None
+        return [say("No column looks like {columns}, so add it to the file", columns=either(absent))], None
     constants = {name: _FOR_EVERY_ROW[name][0] for name in unmet}
-    advice, remarks = "", [_FOR_EVERY_ROW[name][1] for name in unmet]
+    advice, remarks = [], [say(_FOR_EVERY_ROW[name][1]) for name in unmet]
     if attempt.guesses:
         mapped = ", ".join(f'"{header}" = "{name}"' for header, name in attempt.guesses.items())
-        advice += f". Map your headers under [columns] in the settings, perhaps {mapped}"
-        remarks.insert(0, "These columns are guesses: check each.")
+        advice.append(say("Map your headers under [columns] in the settings, perhaps {mapped}", mapped=mapped))
+        remarks.insert(0, say("These columns are guesses: check each."))
     if constants:
         given = ", ".join(f'{name} = "{value}"' for name, value in constants.items())
-        advice += f". If one value holds for every row, give it for this file, as in set = {{ {given} }}"
-        advice += "".join(f". {_FOR_EVERY_ROW[name][1].rstrip('.')}" for name in unmet if name == "event")
+        advice.append(
+            say("If one value holds for every row, give it for this file, as in set = {{ {given} }}", given=given)
+        )
+    if "event" in constants:
+        advice.append(say(_FOR_EVERY_ROW["event"][1]).rstrip("."))
     return advice, Remedy(columns=attempt.guesses, constants=constants, remarks=tuple(remarks))

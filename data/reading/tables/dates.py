@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from fleetlife.data.language import say
 from fleetlife.data.reading.cell import Cell
 from fleetlife.data.reading.vocabulary import MONTHS
 
@@ -39,19 +40,22 @@ def _order_shown(values: Sequence[Cell]) -> str:
     written = [match for value in values if isinstance(value, str) and (match := _NUMERIC.fullmatch(value))]
     written = [match for match in written if len(match[1]) <= 2]
     if short := next((match for match in written if match[2] == "-" and len(match[4]) <= 2), None):
-        raise AmbiguousError(short.string, "may have its year first or last", "date_order", ("ymd", "dmy", "mdy"))
+        question = say("{value!r} may have its year first or last", value=short.string)
+        raise AmbiguousError(short.string, question, "date_order", ("ymd", "dmy", "mdy"))
     day_first = next((match for match in written if int(match[3]) <= 12 < int(match[1]) <= 31), None)
     month_first = next((match for match in written if int(match[1]) <= 12 < int(match[3]) <= 31), None)
     if all(match[2] == "." for match in written) and (day_first or not month_first):
         return "dmy"
     if day_first and month_first:
-        raise AmbiguousError(
-            month_first.string, f"has the month first, but {day_first.string!r} the day", "date_order", ("dmy", "mdy")
+        question = say(
+            "{value!r} has the month first, but {other!r} the day", value=month_first.string, other=day_first.string
         )
+        raise AmbiguousError(month_first.string, question, "date_order", ("dmy", "mdy"))
     if day_first or month_first:
         return "dmy" if day_first else "mdy"
     if doubtful := next((match for match in written if int(match[1]) != int(match[3])), None):
-        raise AmbiguousError(doubtful.string, "may have the day or the month first", "date_order", ("dmy", "mdy"))
+        question = say("{value!r} may have the day or the month first", value=doubtful.string)
+        raise AmbiguousError(doubtful.string, question, "date_order", ("dmy", "mdy"))
     return "dmy"
 
 

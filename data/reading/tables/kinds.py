@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from fleetlife.data.errors import Remedy, UnreadableError
+from fleetlife.data.language import say
 from fleetlife.data.reading.headers.lookalikes import looks_like
 from fleetlife.data.reading.headers.matching import Certainty
 from fleetlife.data.reading.headers.titles import Title
@@ -55,18 +56,18 @@ def _lifetimes(cells: TypedColumns) -> Typed:
         outcome = words.states(cells)
     else:
         outcome = _implied_states(cells, age_upper if has_bounds_alone else age)
-        cells.reject(np.isnan(age) & ~np.isfinite(age_upper), "age is empty")
+        cells.reject(np.isnan(age) & ~np.isfinite(age_upper), say("{name} is empty", name="age"))
         age = np.nan_to_num(age)
     failed = outcome == "failed"
-    cells.reject(failed & np.isinf(age_upper), "it failed, but age_upper has no end")
+    cells.reject(failed & np.isinf(age_upper), say("it failed, but age_upper has no end"))
     is_between = failed & ~np.isnan(last_seen)
-    cells.reject(is_between & (age_upper > age), "both last_seen_age and age_upper are given")
-    cells.reject(is_between & (last_seen > age), "last_seen_age is after age")
+    cells.reject(is_between & (age_upper > age), say("both last_seen_age and age_upper are given"))
+    cells.reject(is_between & (last_seen > age), say("last_seen_age is after age"))
     age_upper = np.where(is_between, age, np.where(np.isinf(age_upper), np.nan, age_upper))
     age = np.where(is_between, last_seen, age)
     entry_age, count = np.nan_to_num(cells.number("entry_age")), np.nan_to_num(cells.number("count"), nan=1)
     for rows, reason in impossible_lives(age, failed, entry_age, age_upper, count):
-        cells.reject(rows, reason)
+        cells.reject(rows, say(reason))
     columns: dict[str, ArrayLike] = {
         "entry_age": entry_age,
         "age": age,
@@ -84,20 +85,30 @@ def _implied_states(cells: TypedColumns, end: Floats) -> NDArray[np.object_]:
     for title in header.unexplained(cells.reading):
         if looks_like(title, "failed"):
             raise UnreadableError(
-                f"it has no known status, but {title.text!r} may say which units failed. Map it under [columns] to "
-                '"failed", or else to "ignore"',
-                Remedy(columns={title.text: "failed"}, remarks=(f'If {title.text!r} is no status, write "ignore".',)),
+                say(
+                    "it has no known status, but {header!r} may say which units failed. Map it under [columns] to "
+                    '"failed", or else to "ignore"',
+                    header=title.text,
+                ),
+                Remedy(
+                    columns={title.text: "failed"},
+                    remarks=(say('If {header!r} is no status, write "ignore".', header=title.text),),
+                ),
             )
     if "age_upper" not in cells:
         return np.full(len(end), "failed", object)
     if header.certainty["age_upper"] is Certainty.WEAK and np.isfinite(end).all():
         lower, upper = cells.header_of("age"), cells.header_of("age_upper")
         raise UnreadableError(
-            f"{lower!r} and {upper!r} may bound failures, or be a meter's readings on and off. Say which under "
-            '[columns]: map them to "age" and "age_upper", or to "install_meter" and "removal_meter"',
+            say(
+                "{lower!r} and {upper!r} may bound failures, or be a meter's readings on and off. Say which under "
+                '[columns]: map them to "age" and "age_upper", or to "install_meter" and "removal_meter"',
+                lower=lower,
+                upper=upper,
+            ),
             Remedy(
                 columns={lower: "age", upper: "age_upper"},
-                remarks=("Each row is taken as a failure between two ages.",),
+                remarks=(say("Each row is taken as a failure between two ages."),),
             ),
         )
     is_unread = np.isnan(end) & ~cells.sound_rows()
@@ -108,8 +119,11 @@ def _refuse_survivors_apart(titles: list[Title]) -> None:
     for title in titles:
         if title.holds == "numbers" and _OF_SURVIVORS.search(title.words) and not looks_like(title, "failed"):
             raise UnreadableError(
-                f"{title.text!r} seems to hold the ages of units that have not failed. Put all ages into one column, "
-                'beside a column "failed" with yes or no'
+                say(
+                    "{header!r} seems to hold the ages of units that have not failed. Put all ages into one column, "
+                    'beside a column "failed" with yes or no',
+                    header=title.text,
+                )
             )
 
 
@@ -127,13 +141,14 @@ def _installations(cells: TypedColumns) -> Typed:
         is_fitted |= ~failed & np.isnat(off) & words.answers(cells, "in_service", blank=False)
     is_dated = ~np.isnat(on) & (is_fitted | ~np.isnat(off))
     is_metered = ~np.isnan(meter_on) & (is_fitted | ~np.isnan(meter_off))
-    cells.reject(np.isnat(on) & np.isnan(meter_on), "neither install_date nor install_meter is given")
+    cells.reject(np.isnat(on) & np.isnan(meter_on), say("neither install_date nor install_meter is given"))
     cells.reject(
-        failed & np.isnat(off) & np.isnan(meter_off), "it failed, but neither removal_date nor removal_meter is given"
+        failed & np.isnat(off) & np.isnan(meter_off),
+        say("it failed, but neither removal_date nor removal_meter is given"),
     )
-    cells.reject(~is_dated & ~is_metered, "one end is a date and the other a meter's reading")
-    cells.reject(off < on, "removal_date is before install_date")
-    cells.reject(meter_off < meter_on, "removal_meter is below install_meter")
+    cells.reject(~is_dated & ~is_metered, say("one end is a date and the other a meter's reading"))
+    cells.reject(off < on, say("removal_date is before install_date"))
+    cells.reject(meter_off < meter_on, say("removal_meter is below install_meter"))
     columns: dict[str, ArrayLike] = {
         "install_date": np.where(is_dated, on, np.datetime64("NaT")),
         "removal_date": np.where(is_dated, off, np.datetime64("NaT")),
@@ -162,7 +177,9 @@ def _usage(cells: TypedColumns) -> Typed:
     is_empty = np.isnan(hours) & np.isnan(meter) & np.isnan(cycles)
     cells.reject(
         is_empty,
-        "none of hours, meter and cycles is given" if "cycles" in cells else "neither hours nor meter is given",
+        say("none of hours, meter and cycles is given")
+        if "cycles" in cells
+        else say("neither hours nor meter is given"),
     )
     if "cycles" in cells.grid.header.columns:
         cycles = _cycles_flown(cells, pd.DataFrame({**columns, "cycles": cycles}))
@@ -218,8 +235,8 @@ def _names(cells: TypedColumns, *optional: str) -> dict[str, ArrayLike]:
 
 def _amount(cells: TypedColumns, name: str, largest: float, *, required: bool = False) -> Floats:
     values = cells.number(name, required=required)
-    cells.reject(values < 0, f"{name} is negative")
-    cells.reject(values >= largest, f"{name} is too large")
+    cells.reject(values < 0, say("{name} is negative", name=name))
+    cells.reject(values >= largest, say("{name} is too large", name=name))
     return values
 
 

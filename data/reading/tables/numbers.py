@@ -8,6 +8,7 @@ from typing import cast
 
 import numpy as np
 
+from fleetlife.data.language import say
 from fleetlife.data.reading.cell import Cell
 from fleetlife.data.reading.vocabulary import BLANKS
 from fleetlife.models.numerics.arrays import Floats
@@ -37,10 +38,9 @@ _PROOF = {
 class AmbiguousError(ValueError):
     """A value can be read in two ways, and nothing else in its table tells which."""
 
-    def __init__(self, value: str, readings: str, setting: str, choices: Sequence[str]) -> None:
-        self.value, self.question, self.setting, self.choices = value, f"{value!r} {readings}", setting, choices
-        written = " or ".join(f'{setting} = "{choice}"' for choice in choices)
-        super().__init__(f"{self.question}. Say which under [reading] in the settings: {written}")
+    def __init__(self, value: str, question: str, setting: str, choices: Sequence[str]) -> None:
+        super().__init__(question)
+        self.value, self.question, self.setting, self.choices = value, question, setting, choices
 
 
 def lines_of(values: Sequence[Cell]) -> str:
@@ -70,8 +70,13 @@ def decimal_mark(text: str, proven: set[str], delimiter: str | None) -> str | No
             )
             if mark == "," or proven or delimiter == ";" or among_hundreds:
                 value = doubtful.group()
-                readings = f"may be {value.replace(mark, '')} or {value.replace(mark, '.')}"
-                raise AmbiguousError(value, readings, "decimal", ",.")
+                question = say(
+                    "{value!r} may be {large} or {small}",
+                    value=value,
+                    large=value.replace(mark, ""),
+                    small=value.replace(mark, "."),
+                )
+                raise AmbiguousError(value, question, "decimal", ",.")
     return None
 
 

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from fleetlife.data.errors import NoTableError, UnreadableError
+from fleetlife.data.errors import EmptyError, NoTableError, UnreadableError
 from fleetlife.data.findings import files as found
 from fleetlife.data.findings.factors import FactorUnreadable
 from fleetlife.data.findings.finding import Finding
+from fleetlife.data.language import say
 from fleetlife.data.reading.cell import as_text
 from fleetlife.data.reading.formats.detect import sheets_of
 from fleetlife.data.reading.headers.find import Header
@@ -67,10 +68,12 @@ def read_file(path: Path, name: str, reading: Reading) -> Contents:
     except (UnreadableError, OSError):
         raise
     except MemoryError:
-        raise UnreadableError("it does not fit into the memory; split it") from None
+        raise UnreadableError(say("it does not fit into the memory; split it")) from None
     except Exception as error:  # one odd file must not stop the others
         cause = f"{type(error).__name__}: {error}".partition("\n")[0]
-        raise UnreadableError(f"fleetlife failed on it ({cause}), which is a fault of fleetlife") from error
+        raise UnreadableError(
+            say("fleetlife failed on it ({cause}), which is a fault of fleetlife", cause=cause)
+        ) from error
 
 
 def _contents(path: Path, name: str, reading: Reading) -> Contents:
@@ -88,14 +91,15 @@ def _contents(path: Path, name: str, reading: Reading) -> Contents:
             contents.notes.extend(found.RunningTotal(None, where, each) for each in table.running_totals)
             for factor, lines in table.factors.unreadable.items():
                 contents.notes.append(FactorUnreadable(None, where, factor, len(lines), lines[0]))
+        except EmptyError:
+            continue
         except NoTableError as error:
-            if error.cause != "it is empty":
-                contents.other_sheets.append(error.in_sheet(sheet.name))
-                contents.notes.append(found.SheetIgnored(None, name, str(sheet.name), sheet.is_hidden))
+            contents.other_sheets.append(error.in_sheet(sheet.name))
+            contents.notes.append(found.SheetIgnored(None, name, str(sheet.name), sheet.is_hidden))
         except UnreadableError as error:
             raise error.in_sheet(sheet.name) from None
     if not contents.tables and (contents.other_sheets or not contents.notes):
-        raise next(iter(contents.other_sheets), NoTableError("it is empty"))
+        raise next(iter(contents.other_sheets), EmptyError(say("it is empty")))
     headers = [table.header for table in contents.tables if table.header.kind in _NAMED_BY_FILE]
     unnamed = [each.kind for each in headers if each.constants.get("part_type") == stem]
     if len(unnamed) > len(set(unnamed)):
@@ -144,17 +148,21 @@ def _table(sheet: str | None, grid: Grid, stem: str, reading: Reading) -> Table:
 def _check_history(cells: TypedColumns) -> None:
     if cells.grid.header.kind != "lifetimes" or "serial" not in cells:
         raise UnreadableError(
-            'layout = "history" needs the columns serial, age and failed. For a single unit, add set = { serial = "1" }'
+            say(
+                'layout = "history" needs the columns serial, age and failed. '
+                'For a single unit, add set = {{ serial = "1" }}'
+            )
         )
-    cells.reject(np.asarray(pd.isna(cells.text("serial"))), "serial is empty")
-    cells.reject(cells.number("count") > 1, "count is above 1, but a row of a history is one event of one unit")
+    cells.reject(np.asarray(pd.isna(cells.text("serial"))), say("{name} is empty", name="serial"))
+    cells.reject(cells.number("count") > 1, say("count is above 1, but a row of a history is one event of one unit"))
 
 
 def _overflow(delimiter: str) -> str:
     if delimiter == " ":
-        return "its cells do not line up with the header"
-    hint = "; does a number have an unquoted decimal comma?" if delimiter == "," else ""
-    return f"more cells than the header has{hint}"
+        return say("its cells do not line up with the header")
+    if delimiter == ",":
+        return say("more cells than the header has; does a number have an unquoted decimal comma?")
+    return say("more cells than the header has")
 
 
 def _notes(name: str, sheet: Sheet, grid: Grid, reading: Reading) -> Iterator[Finding]:
@@ -177,4 +185,4 @@ def _notes(name: str, sheet: Sheet, grid: Grid, reading: Reading) -> Iterator[Fi
 
 
 def _where(name: str, sheet: Sheet) -> str:
-    return f"{name}, sheet {sheet.name!r}" if sheet.name else name
+    return say("{path}, sheet {sheet!r}", path=name, sheet=sheet.name) if sheet.name else name

@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from fleetlife.data.errors import Remedy, UnreadableError
+from fleetlife.data.language import say
 from fleetlife.data.reading.cell import NOT_COMPUTED, Cell, Percent, as_text
 from fleetlife.data.reading.column import Column
+from fleetlife.data.reading.listing import either
 from fleetlife.data.reading.vocabulary import BLANKS, DATE_COLUMNS, TEXT_COLUMNS, WORDS, plain
 from fleetlife.data.settings.parts import WORD_SETTINGS
 from fleetlife.data.settings.reading import Reading
@@ -66,9 +68,9 @@ class TypedColumns:
     def reject_values(self, name: str, wrong: Mask, reason: Callable[[str], str], excused: Mask | None = None) -> None:
         """`wrong` has an entry for each distinct value, and `excused` one for each row."""
         column = self.column(name)
+        worded = cache(lambda value: reason(value) if value else say("{name} is empty", name=name))
         for row in np.flatnonzero(column.where(wrong) & (True if excused is None else ~excused)).tolist():
-            value = as_text(column.cell(row))[:80]
-            self.faults.setdefault(row, reason(value) if value else f"{name} is empty")
+            self.faults.setdefault(row, worded(as_text(column.cell(row))[:80]))
 
     def text(self, name: str, *, required: bool = False) -> NDArray[np.object_] | pd.Categorical:
         """Missing where empty. Only an optional cell may say so with a dash or n/a."""
@@ -81,7 +83,7 @@ class TypedColumns:
         blanks = {""} if required else BLANKS
         is_blank = np.array([len(text) <= _LONGEST_BLANK and text.lower() in blanks for text in texts], bool)
         if required:
-            self.reject(column.where(is_blank), f"{name} is empty")
+            self.reject(column.where(is_blank), say("{name} is empty", name=name))
         texts[is_blank] = None
         if not 0 < 100 * len(texts) < len(column.codes) or is_blank.all():
             return texts[column.codes]
@@ -95,7 +97,7 @@ class TypedColumns:
         column = self.column(name)
         numbers = self._parsed(name, column, percent, endless) if column.numbers is None else column.numbers
         if required:
-            self.reject(np.isnan(numbers), f"{name} is empty")
+            self.reject(np.isnan(numbers), say("{name} is empty", name=name))
         return numbers
 
     def date(self, name: str, *, required: bool = True) -> NDArray[np.datetime64]:
@@ -107,7 +109,11 @@ class TypedColumns:
             is_blank |= [
                 bool(WORDS["state"].get(plain(each)) == "working" or "9999" in each) for each in map(str, column.values)
             ]
-        self.reject_values(name, np.isnat(dates) & ~is_blank, lambda value: f"{name} is {value!r}, which is not a date")
+        self.reject_values(
+            name,
+            np.isnat(dates) & ~is_blank,
+            lambda value: say("{name} is {value!r}, which is not a date", name=name, value=value),
+        )
         return dates[column.codes]
 
     def _parsed(self, name: str, column: Column, percent: float | None, endless: bool) -> Floats:
@@ -125,7 +131,9 @@ class TypedColumns:
         is_wrong = np.isinf(numbers)
         if endless:
             is_wrong &= np.array([str(value).lower().lstrip("+") not in _ENDLESS for value in values], bool)
-        self.reject_values(name, is_wrong, lambda value: f"{name} is {value!r}, which is not a number")
+        self.reject_values(
+            name, is_wrong, lambda value: say("{name} is {value!r}, which is not a number", name=name, value=value)
+        )
         return column.spread(np.where(is_wrong, np.nan, numbers), np.float64)
 
     def _other_dates(self, name: str) -> list[Cell]:
@@ -146,8 +154,12 @@ class TypedColumns:
             if NOT_COMPUTED in column.values:
                 line = self.grid.lines[(column.codes == column.values.index(NOT_COMPUTED)).argmax()]
                 raise UnreadableError(
-                    f"line {line}: {header.cells[position]!r} holds a formula whose value was never stored. "
-                    "Open the file in a spreadsheet program, and save it"
+                    say(
+                        "line {line}: {header!r} holds a formula whose value was never stored. "
+                        "Open the file in a spreadsheet program, and save it",
+                        line=line,
+                        header=header.cells[position],
+                    )
                 )
 
     @contextmanager
@@ -155,10 +167,15 @@ class TypedColumns:
         try:
             yield
         except AmbiguousError as error:
-            remedy = Remedy(
-                options={error.setting: error.choices[0]}, remarks=(f"{error.question}: check {error.setting}.",)
+            remark = say("{question}: check {setting}.", question=error.question, setting=error.setting)
+            cause = say(
+                "line {line}: {name} {question}. Say which under [reading] in the settings: {choices}",
+                line=self.line_of(name, error.value),
+                name=name,
+                question=error.question,
+                choices=either(f'{error.setting} = "{choice}"' for choice in error.choices),
             )
-            raise UnreadableError(f"line {self.line_of(name, error.value)}: {name} {error}", remedy) from None
+            raise UnreadableError(cause, Remedy(options={error.setting: error.choices[0]}, remarks=(remark,))) from None
 
 
 def _without_percent(value: Cell) -> tuple[Cell, bool]:

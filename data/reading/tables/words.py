@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fleetlife.data.errors import Remedy, UnreadableError
+from fleetlife.data.language import say
 from fleetlife.data.reading.cell import as_text
 from fleetlife.data.reading.headers.matching import Certainty
 from fleetlife.data.reading.vocabulary import WORDS, plain
@@ -45,14 +46,14 @@ def ignored_rows(grid: Grid, reading: Reading) -> Mask:
 def events(cells: TypedColumns) -> NDArray[np.object_]:
     """None for a row that is rejected."""
     meanings = [WORDS["event"].get(word) for word, _ in _words(cells, "event")]
-    _reject_unknown(cells, "event", meanings, 'an event, such as "failure", or to "ignore"')
+    _reject_unknown(cells, "event", meanings, say('an event, such as "failure", or to "ignore"'))
     return cells.column("event").spread(meanings, np.object_)
 
 
 def answers(cells: TypedColumns, name: str, *, blank: bool) -> Mask:
     known = {**WORDS["answer"], "1": "yes", "0": "no", "": "yes" if blank else "no"}
     meanings = [known.get(word) for word, _ in _words(cells, name)]
-    _reject_unknown(cells, name, meanings, '"yes" or "no"')
+    _reject_unknown(cells, name, meanings, say('"yes" or "no"'))
     return cells.column(name).where([meaning == "yes" for meaning in meanings])
 
 
@@ -64,7 +65,7 @@ def states(cells: TypedColumns, *, may_be_blank: Mask | None = None) -> NDArray[
     excused = is_blank & (False if may_be_blank is None else may_be_blank)
     found = column.spread([meaning or "unknown" for meaning in meanings], np.object_)
     _refuse_telling_blanks(cells, is_blank & ~excused & cells.sound_rows(), set(meanings) - {None})
-    _reject_unknown(cells, "failed", meanings, '"failed", "working" or "ignore"', excused)
+    _reject_unknown(cells, "failed", meanings, say('"failed", "working" or "ignore"'), excused)
     found[excused] = "working"
     return found
 
@@ -81,10 +82,19 @@ def _meanings(cells: TypedColumns, words: list[tuple[str, bool]]) -> list[str | 
         is_install = WORDS["event"].get(word) == "install"
         if is_install and cells.grid.header.kind == "lifetimes":
             raise UnreadableError(
-                f"line {cells.line_of('failed', value)}: {value!r} belongs in an event log, "
-                "which needs the columns date, asset, part_type and event. If it means that the unit is still in "
-                f'service, write "{value}" = "working" under [values."{header}"]',
-                Remedy(values={header: {str(value): "working"}}, remarks=(f"{value!r} is taken as still in service.",)),
+                say(
+                    "line {line}: {value!r} belongs in an event log, "
+                    "which needs the columns date, asset, part_type and event. If it means that the unit is still in "
+                    'service, write "{text}" = "working" under [values."{header}"]',
+                    line=cells.line_of("failed", value),
+                    value=value,
+                    text=str(value),
+                    header=header,
+                ),
+                Remedy(
+                    values={header: {str(value): "working"}},
+                    remarks=(say("{value!r} is taken as still in service.", value=value),),
+                ),
             )
         if not (is_mapped or is_settled) and (word in ("0", "1") or (answer and stem not in _INVERTED)):
             raise _either_way(cells, header, value=as_text(value), one_is_working=stem in _INVERTED)
@@ -104,11 +114,20 @@ def _either_way(cells: TypedColumns, header: str, value: str, one_is_working: bo
     known = {**WORDS["answer"], "1": "yes", "0": "no"}
     written = {as_text(each): known.get(plain(str(each))) for each in cells.column("failed").values}
     words: dict[str, str] = {text: yes if answer == "yes" else no for text, answer in written.items() if answer}
-    example = " and ".join(f'"{text}" = "{meaning}"' for text, meaning in words.items())
+    example = [f'"{text}" = "{meaning}"' for text, meaning in words.items()]
     return UnreadableError(
-        f"line {cells.line_of('failed', value)}: {value!r} under {header!r} may mean failed or still working. "
-        f'Say which in the settings: under [values."{header}"] write {example}, or the other way round',
-        Remedy(values={header: words}, remarks=(f"Check the words of {header!r}: they may be the other way round.",)),
+        say(
+            "line {line}: {value!r} under {header!r} may mean failed or still working. "
+            'Say which in the settings: under [values."{header}"] write {example:and}, or the other way round',
+            line=cells.line_of("failed", value),
+            value=value,
+            header=header,
+            example=example,
+        ),
+        Remedy(
+            values={header: words},
+            remarks=(say("Check the words of {header!r}: they may be the other way round.", header=header),),
+        ),
     )
 
 
@@ -118,9 +137,18 @@ def _refuse_telling_blanks(cells: TypedColumns, is_blank: Mask, meanings: set[st
         [marked], header = meanings, cells.header_of("failed")
         other = "working" if marked == "failed" else "failed"
         raise UnreadableError(
-            f"line {cells.grid.lines[is_blank.argmax()]}: {header!r} is empty here, and marks only units as {marked}. "
-            f'If an empty cell means {other}, say so under [values."{header}"]: "" = "{other}"',
-            Remedy(values={header: {"": other}}, remarks=(f"An empty {header!r} is taken as {other}: check that.",)),
+            say(
+                "line {line}: {header!r} is empty here, and marks only units as {marked}. "
+                'If an empty cell means {other}, say so under [values."{header}"]: "" = "{other}"',
+                line=cells.grid.lines[is_blank.argmax()],
+                header=header,
+                marked=marked,
+                other=other,
+            ),
+            Remedy(
+                values={header: {"": other}},
+                remarks=(say("An empty {header!r} is taken as {other}: check that.", header=header, other=other),),
+            ),
         )
 
 
@@ -140,6 +168,11 @@ def _reject_unknown(
     cells.reject_values(
         name,
         is_unknown,
-        lambda value: f"{name} is {value!r}, which is not known; map it under [values.{name}] to {choices}",
+        lambda value: say(
+            "{name} is {value!r}, which is not known; map it under [values.{name}] to {choices}",
+            name=name,
+            value=value,
+            choices=choices,
+        ),
         excused,
     )
