@@ -75,7 +75,7 @@ def fit_factors(
 
 
 def tests_table(designs: Designs, families: Sequence[type[SingleLaw]]) -> pd.DataFrame:
-    """A row for each factor that varies in a group, tested under the law with the lowest AIC."""
+    """A row for each factor that varies in a group, with its test and the law with the lowest AIC."""
     studied, tests = {group for study in designs.studies for group in study.groups.tolist()}, {}
     for group, design in designs.of_group.items():
         for index, each in enumerate(design.factors):

@@ -184,17 +184,14 @@ class Study:
     ) -> tuple[Floats, Ints]:
         """Factor × part, the p-value; and for each part the position of the peak with the lowest AIC, or −1.
 
-        The best law with a factor is held against the best without it, or the choice of law would flatter it.
-        χ² is too eager where failures are few, so the ratio is discounted as Bartlett's correction does.
+        Each law's ratio counts by its Akaike weight. χ² is too eager where failures are few, and the more so as
+        the weights come from the same records, so the ratio is discounted in the manner of Bartlett's correction.
         """
         sizes = np.array([[len(family.parameter_names())] for family in families])
         scores = np.array([np.where(fit.is_top, fit.jet[0], -np.inf) for fit in fits]) - sizes
         statistics, freedoms = np.transpose(tests, (1, 0, 2, 3))
-        statistic, freedom = (
-            2 * scores.max(axis=0) - (2 * scores[:, None] - statistics).max(axis=0),
-            freedoms.max(axis=0),
-        )
+        statistic, freedom = (special.softmax(scores, axis=0)[:, None] * statistics).sum(axis=0), freedoms.max(axis=0)
         failures, peaks = self.failures[fits[0].parts], np.where([fit.is_peak for fit in fits], scores, -np.inf)
-        share = np.clip((failures - fits[0].is_used.sum(axis=0) - 2) / failures, 0.3, 1)
+        share = np.clip((failures + 1 - 2 * fits[0].is_used.sum(axis=0)) / failures, 0.3, 1)
         p_value = np.nan_to_num(np.where(freedom > 0, special.chdtrc(freedom, statistic * share), 1), nan=1)
         return p_value, np.where(np.isfinite(peaks.max(axis=0)), peaks.argmax(axis=0), -1)

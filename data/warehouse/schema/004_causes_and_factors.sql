@@ -79,7 +79,7 @@ CREATE TABLE factor_tests ( -- One row per part type and factor that varies in i
     is_lumped BOOLEAN NOT NULL, -- It has so many levels that the small ones go together as (others).
     status VARCHAR NOT NULL, -- ok, too_few_failures, no_maximum, or lopsided (recorded for failures or for survivors, but hardly for both).
     law VARCHAR, -- The law with the lowest AIC, under which it is tested.
-    p_value DOUBLE, -- The best law with it against the best without, corrected for few failures, once idler factors are left out.
+    p_value DOUBLE, -- Of its likelihood ratio, averaged over the laws and corrected for few failures, once idler factors are left out.
     moves_with_others BOOLEAN NOT NULL -- Its effect cannot be told from that of another factor.
 );
 CREATE TABLE work.factor_trials AS FROM factor_tests; -- The same, before the whole fleet is judged.
