@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TypeVar, cast
 
@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 
 from fleetlife.data.reading.vocabulary import CYRILLIC, LATIN
+
+from .odd_paths import log_of, plain_path
 
 Connection = duckdb.DuckDBPyConnection
 Value = TypeVar("Value")
@@ -34,6 +36,15 @@ _idle_engines: list[Connection] = []
 @contextmanager
 def connect(path: Path | None = None, *, read_only: bool = False) -> Iterator[Connection]:
     """A database file, or an empty one in memory. Leaving closes the file and frees its memory."""
+    with (
+        plain_path(path, read_only=read_only) if path else nullcontext() as plain,
+        _attached(plain, read_only) as database,
+    ):
+        yield database
+
+
+@contextmanager
+def _attached(path: Path | None, read_only: bool) -> Iterator[Connection]:
     engine = _engine(spill_to=f"{path or ''}.tmp")
     try:
         with engine.cursor() as database:
@@ -64,8 +75,8 @@ def _engine(spill_to: str) -> Connection:
 
 def copy_database(source: Path, target: Path) -> None:
     """Byte for byte, unless the source is not in our storage version: then table by table."""
-    target.unlink(missing_ok=True)
-    with connect() as database:
+    remove_database(target)
+    with plain_path(source, read_only=True) as source, plain_path(target) as target, connect() as database:
         database.execute(f"ATTACH {literal(source)} AS source (READ_ONLY)")
         stored = scalar(
             database, str, "SELECT tags['storage_version'] FROM duckdb_databases() WHERE database_name = 'source'"
@@ -75,6 +86,12 @@ def copy_database(source: Path, target: Path) -> None:
         else:
             database.execute(f"ATTACH {literal(target)} AS target (STORAGE_VERSION '{STORAGE_VERSION}')")
             database.execute("COPY FROM DATABASE source TO target; CHECKPOINT target")
+
+
+def remove_database(path: Path) -> None:
+    """With its log, which would be replayed on the next file of that name."""
+    path.unlink(missing_ok=True)
+    log_of(path).unlink(missing_ok=True)
 
 
 def scalar(database: Connection, kind: type[Value], query: str, *parameters: object) -> Value | None:

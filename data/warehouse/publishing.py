@@ -8,13 +8,14 @@ from pathlib import Path
 
 import duckdb
 
-from .database import OFFLINE, STORAGE_VERSION, Connection, connect, literal
+from .database import OFFLINE, STORAGE_VERSION, Connection, connect, literal, remove_database
+from .odd_paths import log_of, plain_path
 
 
 def export(source: Path, target: Path) -> None:
     """Copy the result tables and their comments, in the file format that DuckDB 1.0 reads."""
-    target.unlink(missing_ok=True)
-    with connect() as database:
+    remove_database(target)
+    with plain_path(source, read_only=True) as source, plain_path(target) as target, connect() as database:
         database.execute(f"SET temp_directory = {literal(target.parent)}")
         database.execute(f"ATTACH {literal(source)} AS source (READ_ONLY)")
         database.execute(f"ATTACH {literal(target)} AS target (STORAGE_VERSION '{STORAGE_VERSION}')")
@@ -62,8 +63,8 @@ def reader(path: Path) -> Iterator[Connection]:
     """Someone who opened the file for writing holds its lock, or has left a log. Then read a private copy."""
     config = {**OFFLINE, "enable_external_access": False}
     with ExitStack() as stack:
-        database = None
-        if not path.with_name(f"{path.name}.wal").exists():
+        database, path = None, stack.enter_context(plain_path(path, read_only=True))
+        if not log_of(path).exists():
             try:
                 database = duckdb.connect(path, read_only=True, config=config)
             except duckdb.Error as error:
