@@ -26,7 +26,7 @@ class CausesInUse(Finding):
         elif self.law == "mixture":
             yield it.say(
                 "The units look like two populations: {early_share:percent} follow an earlier law, with a scale of "
-                "{early_scale:about2} {unit}. That mixture clearly beats every single law, and is in use."
+                "{early_scale:about2} {unit:term}. That mixture clearly beats every single law, and is in use."
             )
         else:
             yield it.say(
@@ -41,7 +41,7 @@ class LateCauseUnseen(Finding):
     code = "late_cause_unseen"
     wording = N_(
         "Only the weak units have been seen to fail. Nothing shows how long the rest last beyond {oldest:about} "
-        "{unit}: "
+        "{unit:term}: "
         "the law in use assumes that they wear out soon after, so its mean life is a guess."
     )
 
@@ -69,7 +69,7 @@ class LeadingModes(Finding):
         for mode in self.modes:
             facts = mode._asdict()
             yield it.say(
-                "{failure_mode} is the likeliest failure from {leads_from:about2} to {leads_until:about2} {unit}.",
+                "{failure_mode} is the likeliest failure from {leads_from:about2} to {leads_until:about2} {unit:term}.",
                 **facts,
             )
             if not math.isnan(mode.gamma_life_gain):

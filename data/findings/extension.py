@@ -7,6 +7,7 @@ from typing import NamedTuple
 from fleetlife.data.language import N_, Speaker
 from fleetlife.data.language.numbers import about, exactly
 
+from .factors import level_in_words
 from .finding import Finding
 
 #: Below this many failures, a proposal from fitted laws says how little it rests on.
@@ -36,8 +37,8 @@ class SeenBeyond(NamedTuple):
     def sentences(self, it: Speaker) -> Iterator[str]:
         if self.failures:
             yield it.say_counted(
-                "Past {resource:exactly} there has been {count} failure in {service:about} {unit} of service.",
-                "Past {resource:exactly} there have been {count} failures in {service:about} {unit} of service.",
+                "Past {resource:exactly} there has been {count} failure in {service:about} {unit:term} of service.",
+                "Past {resource:exactly} there have been {count} failures in {service:about} {unit:term} of service.",
                 self.failures,
                 service=self.service,
             )
@@ -48,7 +49,10 @@ class SeenBeyond(NamedTuple):
 
 def _of_level(it: Speaker, level: str | None) -> Iterator[str]:
     if level:
-        yield it.say("An extension must hold for every level in service, and the evidence is weakest for {level}.")
+        yield it.say(
+            "An extension must hold for every level in service, and the evidence is weakest for {level}.",
+            level=level_in_words(level),
+        )
 
 
 class ExtensionProposed(Finding):
@@ -77,10 +81,10 @@ class ExtensionProposed(Finding):
     levels_without_leaders: list[str]
 
     def sentences(self, it: Speaker) -> Iterator[str]:
-        yield it.say("The records support extending {resource:exactly} to {proposed:exactly} {unit}.")
+        yield it.say("The records support extending {resource:exactly} to {proposed:exactly} {unit:term}.")
         yield it.say(
             "With {confidence_percent:exactly}% confidence, {gamma_percent:exactly}% of units at {resource:exactly} "
-            "last at least {bound:at_least} more (method: {method}; limited by {limited_by})."
+            "last at least {bound:at_least} more (method: {method:term}; limited by {limited_by:term})."
         )
         yield from _of_level(it, self.level)
         yield it.say_counted(
@@ -96,7 +100,7 @@ class ExtensionProposed(Finding):
                 "{count} level in service has no leader, and is only assumed to be like the rest: {named:; }.",
                 "{count} levels in service have no leader, and are only assumed to be like the rest: {named:; }.",
                 len(unled),
-                named=unled[:_LEVELS_NAMED] + ["…"] * (len(unled) > _LEVELS_NAMED),
+                named=list(map(level_in_words, unled[:_LEVELS_NAMED])) + ["…"] * (len(unled) > _LEVELS_NAMED),
             )
         if self.survival_basis == "observed":
             yield it.say("Of the units observed from new, {survival:percent} reached {proposed:exactly}.")
@@ -151,7 +155,7 @@ class NoExtension(Finding):
     level: str | None
 
     def sentences(self, it: Speaker) -> Iterator[str]:
-        yield it.say("No extension beyond {resource:exactly} {unit}.")
+        yield it.say("No extension beyond {resource:exactly} {unit:term}.")
         yield from _of_level(it, self.level)
         yield from (it.say(sentence) for limit, sentence in _OBSTACLES.items() if limit in self.obstacles)
         if "min_leaders" in self.obstacles:
@@ -169,16 +173,16 @@ class NoExtension(Finding):
         missing = self.min_leaders - self.leaders_reached
         if self.oldest is None:
             return it.say_counted(
-                "{count} more unit must reach {goal:exactly} {unit} (min_leaders is {min_leaders}); "
+                "{count} more unit must reach {goal:exactly} {unit:term} (min_leaders is {min_leaders}); "
                 "none has been seen working.",
-                "{count} more units must reach {goal:exactly} {unit} (min_leaders is {min_leaders}); "
+                "{count} more units must reach {goal:exactly} {unit:term} (min_leaders is {min_leaders}); "
                 "none has been seen working.",
                 missing,
             )
         return it.say_counted(
-            "{count} more unit must reach {goal:exactly} {unit} (min_leaders is {min_leaders}); "
+            "{count} more unit must reach {goal:exactly} {unit:term} (min_leaders is {min_leaders}); "
             "the oldest has reached {oldest:about4}.",
-            "{count} more units must reach {goal:exactly} {unit} (min_leaders is {min_leaders}); "
+            "{count} more units must reach {goal:exactly} {unit:term} (min_leaders is {min_leaders}); "
             "the oldest has reached {oldest:about4}.",
             missing,
         )
@@ -187,7 +191,7 @@ class NoExtension(Finding):
         if self.method == "leaders":
             yield it.say(
                 "No law speaks here, so only units followed past the resource count: {leaders_followed:whole} reached "
-                "{goal:exactly} {unit} and {leaders_failed:whole} failed, or may have, on the way. "
+                "{goal:exactly} {unit:term} and {leaders_failed:whole} failed, or may have, on the way. "
                 "It takes {leaders_needed:whole} more to get there with no further failure."
             )
             return
@@ -197,7 +201,7 @@ class NoExtension(Finding):
         elif self.method == "likelihood" and self.estimate < self.step:
             yield it.say("So is the estimate: units fail too fast at this age for more records to help.")
         else:
-            yield it.say("Each unit that passes {goal:exactly} {unit} without failing raises it.")
+            yield it.say("Each unit that passes {goal:exactly} {unit:term} without failing raises it.")
 
 
 _OBSTACLES = {
@@ -207,7 +211,7 @@ _OBSTACLES = {
     "looks_like_history": N_("Ages since new may have been read as separate lives, which must be checked first."),
     "max_extension": N_("max_extension allows less than one extension_step of {step:exactly}."),
     "total_resource": N_("total_resource leaves no room for one extension_step of {step:exactly}."),
-    "pinned_law": N_("The law in the settings leaves only {estimate:about} {unit}."),
+    "pinned_law": N_("The law in the settings leaves only {estimate:about} {unit:term}."),
 }
 
 
@@ -230,13 +234,13 @@ class ExtensionUnsupported(Finding):
     def sentences(self, it: Speaker) -> Iterator[str]:
         if self.forced:
             yield it.say(
-                "{approved_by} approved {resource:exactly} → {approved:exactly} {unit} on {approved_at:%Y-%m-%d} "
-                "with --force, but today's records support only {supported:at_least} (method: {method})."
+                "{approved_by} approved {resource:exactly} → {approved:exactly} {unit:term} on {approved_at:%Y-%m-%d} "
+                "with --force, but today's records support only {supported:at_least} (method: {method:term})."
             )
         else:
             yield it.say(
-                "{approved_by} approved {resource:exactly} → {approved:exactly} {unit} on {approved_at:%Y-%m-%d}, "
-                "but today's records support only {supported:at_least} (method: {method})."
+                "{approved_by} approved {resource:exactly} → {approved:exactly} {unit:term} on {approved_at:%Y-%m-%d}, "
+                "but today's records support only {supported:at_least} (method: {method:term})."
             )
         yield from _of_level(it, self.level)
         yield it.say_counted(
@@ -250,7 +254,9 @@ class ExtensionUnsupported(Finding):
 
 class CatalogueUnitChanged(Finding):
     code = "catalogue_changed"
-    wording = N_("The unit is now {unit}, so the approval of {approved:exactly} {approved_unit} does not apply.")
+    wording = N_(
+        "The unit is now {unit:term}, so the approval of {approved:exactly} {approved_unit:term} does not apply."
+    )
 
     unit: str
     approved: float
@@ -268,7 +274,8 @@ class CatalogueResourceChanged(Finding):
     def sentences(self, it: Speaker) -> Iterator[str]:
         before, now = (it.say("none") if value is None else exactly(value) for value in (self.before, self.now))
         yield it.say(
-            "The catalogue's resource changed from {before} to {now} after {approved:exactly} {unit} was approved. "
+            "The catalogue's resource changed from {before} to {now} after {approved:exactly} "
+            "{unit:term} was approved. "
             "The approved value stays in force; `fleetlife approve` can change it.",
             before=before,
             now=now,
@@ -278,7 +285,7 @@ class CatalogueResourceChanged(Finding):
 class ApprovalUnused(Finding):
     code = "approval_unused"
     wording = N_(
-        "{approved:exactly} {unit} was approved, but no part type has this name now. "
+        "{approved:exactly} {unit:term} was approved, but no part type has this name now. "
         "If it was renamed, the approval does not follow it."
     )
 

@@ -5,8 +5,16 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from fleetlife.data.language import N_, Speaker
+from fleetlife.data.language.sentences import term
+from fleetlife.data.language.terms import TERMS
 
 from .finding import Finding
+
+
+def level_in_words(name: str) -> str:
+    """A level, alone or as `factor = level`. Only the names that fleetlife itself gives to levels are translated."""
+    factor, equals, level = name.rpartition(" = ")
+    return factor + equals + term(level) if level in TERMS["level of a factor"] else name
 
 
 class FactorAbsent(Finding):
@@ -56,7 +64,8 @@ class FactorMatters(Finding):
     contrasts: list[Contrast]
 
     def sentences(self, it: Speaker) -> Iterator[str]:
-        for each in self.contrasts:
+        for contrast in self.contrasts:
+            each = contrast._replace(level=level_in_words(contrast.level), reference=level_in_words(contrast.reference))
             facts = each._asdict()
             if math.isnan(each.life_ratio):
                 yield self._open(it, each)
@@ -96,12 +105,15 @@ class FactorMatters(Finding):
 
 class WeakestLevels(Finding):
     code = "factor_matters"
-    wording = N_(
-        "The law in use, with its residual life and advice, is that of the weakest units in service: {levels:; }. "
-        "In unit_outlook each unit has its own."
-    )
 
     levels: list[str]
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say(
+            "The law in use, with its residual life and advice, is that of the weakest units in service: {levels:; }. "
+            "In unit_outlook each unit has its own.",
+            levels=list(map(level_in_words, self.levels)),
+        )
 
 
 class FactorInDoubt(Finding):

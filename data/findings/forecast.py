@@ -26,9 +26,9 @@ class UsageRateAssumed(Finding):
     def sentences(self, it: Speaker) -> Iterator[str]:
         yield it.say_counted(
             "Nothing says how fast {count} unit ages, so it is taken to do the mean of the others, {per_day:about2} "
-            "{unit} a day.",
+            "{unit:term} a day.",
             "Nothing says how fast {count} units age, so they are taken to do the mean of the others, "
-            "{per_day:about2} {unit} a day.",
+            "{per_day:about2} {unit:term} a day.",
             self.units,
         )
         yield it.say("Set usage_per_day, or add their assets' usage.")
@@ -94,7 +94,7 @@ class ExtensionGain(Finding):
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         yield it.say(
-            "Up to {until:%Y-%m-%d}, extending to {proposed_resource:exactly} {unit} would save about "
+            "Up to {until:%Y-%m-%d}, extending to {proposed_resource:exactly} {unit:term} would save about "
             "{expiries_saved:about2} removals at a limit."
         )
         if math.isnan(self.failures_added):

@@ -1,6 +1,6 @@
 """The wording of what is found about fits, laws and wear."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from fleetlife.data.language import N_, Speaker
 
@@ -44,15 +44,17 @@ class PinnedLawFailed(Finding):
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         if self.status == "no_maximum":
-            yield it.say("The pinned law {law} cannot be fitted (no maximum), and no other stands in for it.")
+            yield it.say("The pinned law {law:term} cannot be fitted (no maximum), and no other stands in for it.")
         else:
-            yield it.say("The pinned law {law} cannot be fitted (too few failures), and no other stands in for it.")
+            yield it.say(
+                "The pinned law {law:term} cannot be fitted (too few failures), and no other stands in for it."
+            )
 
 
 class NoMaximum(Finding):
     code = "no_maximum"
     wording = N_(
-        "No best fit exists for {laws}: the likelihood keeps rising as a parameter runs to 0 or to infinity, "
+        "No best fit exists for {laws:term}: the likelihood keeps rising as a parameter runs to 0 or to infinity, "
         "as it does when failures are tied, few or widely scattered."
     )
 
@@ -73,7 +75,8 @@ class NoAgeingLaw(NoMaximum):
 class LocalMaximum(Finding):
     code = "local_maximum"
     wording = N_(
-        "The {law} fit is the best peak, but a degenerate law fits better still. Trust it only at the ages observed."
+        "The {law:term} fit is the best peak, but a degenerate law fits better still. Trust it only "
+        "at the ages observed."
     )
 
     law: str
@@ -82,7 +85,7 @@ class LocalMaximum(Finding):
 class Extrapolation(Finding):
     code = "extrapolation"
     wording = N_(
-        "The mean life, {mean_life:about2} {unit}, is far beyond the oldest unit at {oldest:about}. "
+        "The mean life, {mean_life:about2} {unit:term}, is far beyond the oldest unit at {oldest:about}. "
         "Mean residual lives, ageing Kти and costs rest on the law's form and not on evidence."
     )
 
@@ -99,7 +102,7 @@ class PoorFit(Finding):
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         yield it.say(
-            "The selected {law} law does not fit the failures ({test}), so its residual lives and intervals "
+            "The selected {law:term} law does not fit the failures ({test}), so its residual lives and intervals "
             "may be well off. Record failure_mode, or name batches, makers or conditions under [factors].",
             test=it.say("p < 0.0001") if self.p_value < 1e-4 else it.say("p = {p_value:about1}"),
         )
@@ -107,7 +110,7 @@ class PoorFit(Finding):
 
 class LawLost(Finding):
     code = "law_changed"
-    wording = N_("The previous run had a {before} law; this one has none.")
+    wording = N_("The previous run had a {before:term} law; this one has none.")
 
     before: str
 
@@ -115,7 +118,8 @@ class LawLost(Finding):
 class LawChanged(Finding):
     code = "law_changed"
     wording = N_(
-        "The law changed from {before} to {now}. The γ-percent life went from {life_before:about} to {life_now:about}."
+        "The law changed from {before:term} to {now:term}. "
+        "The γ-percent life went from {life_before:about} to {life_now:about}."
     )
 
     before: str
@@ -150,9 +154,13 @@ class NoWearLimit(Finding):
 
 class WearNotFitted(Finding):
     code = "wear_not_fitted"
-    wording = N_("The wear measurements give no law: {cause}.")
 
+    #: A sentence with fields, and what fills them.
     cause: str
+    facts: Mapping[str, object]
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say("The wear measurements give no law: {cause}.", cause=it.say(self.cause, **self.facts))
 
 
 class WearAccelerates(Finding):

@@ -17,7 +17,7 @@ class NoFiniteOptimum(Finding):
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         cases = [
-            it.say("{model} (renewing)", model=model) if renews else it.say("{model} (ageing)", model=model)
+            it.say("{model:term} (renewing)", model=model) if renews else it.say("{model:term} (ageing)", model=model)
             for model, renews in self.cases
         ]
         if self.checks_take_time:
@@ -37,7 +37,8 @@ class NoFiniteOptimum(Finding):
 class RenewalMatters(Finding):
     code = "renewal_matters"
     wording = N_(
-        "The best {model} interval is {renewing:about} {unit} if a passed check renews the unit, but {ageing:about} "
+        "The best {model:term} interval is {renewing:about} {unit:term} if a passed check renews "
+        "the unit, but {ageing:about} "
         "if it goes on ageing. Use the first only if the check is an overhaul."
     )
 
@@ -102,9 +103,10 @@ _SYSTEM_FAULTS = {
     "lacks_law": N_("{element} lacks a law (failures, wear or given parameters)"),
     "lacks_both": N_("{element} lacks {settings}, a law (failures, wear or given parameters)"),
     "too_many_needed": N_("{element} has needed = {needed}, but quantity = {quantity}"),
-    "mixed_units": N_("its elements have mixed units ({units})"),
+    "mixed_units": N_("its elements have mixed units ({units:term})"),
     "spare_systems": N_("the simulation cannot hold spares of the system {element}"),
-    "out_of_reach": N_("{cause}"),
+    "endless_life": N_("an element's mean life is too long to compute"),
+    "long_horizon": N_("the horizon holds more than {most:whole} failures; a shorter one gives the same rates"),
 }
 
 
@@ -143,8 +145,8 @@ class NotForeseeable(Finding):
 class MinMtbfNotMet(Finding):
     code = "min_mtbf_not_met"
     wording = N_(
-        "System {system}: no strategy reaches min_mtbf = {min_mtbf:exactly} {unit}. "
-        "The nearest is {strategy}, with {mtbf:about}."
+        "System {system}: no strategy reaches min_mtbf = {min_mtbf:exactly} {unit:term}. "
+        "The nearest is {strategy:term}, with {mtbf:about}."
     )
 
     system: str
@@ -157,7 +159,7 @@ class MinMtbfNotMet(Finding):
 class SimulationBudget(Finding):
     code = "simulation_budget"
     wording = N_(
-        "System {system}: after {histories:whole} histories the cost rate of {strategy} still has an error "
+        "System {system}: after {histories:whole} histories the cost rate of {strategy:term} still has an error "
         "of {error:percent}."
     )
 

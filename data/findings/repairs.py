@@ -95,8 +95,8 @@ class AssetClocks(Finding):
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         yield it.say_counted(
-            "{count} asset has parts that count different kinds of time ({units}).",
-            "{count} assets have parts that count different kinds of time ({units}).",
+            "{count} asset has parts that count different kinds of time ({units:term}).",
+            "{count} assets have parts that count different kinds of time ({units:term}).",
             self.assets,
         )
         yield it.say("Each kind has its own row in asset_outlook, and an asset fails by whichever comes first.")
@@ -111,6 +111,6 @@ class SystemWithoutOutlook(Finding):
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         if self.units:
-            yield it.say("System {system} has no outlook: its parts count different kinds of time ({units:; }).")
+            yield it.say("System {system} has no outlook: its parts count different kinds of time ({units:term}).")
         else:
             yield it.say("System {system} has no outlook: one of its elements has needed above quantity.")

@@ -43,8 +43,8 @@ class PastResource(AtLimit):
 
     def state(self, it: Speaker) -> str:
         return it.say_counted(
-            "{count} unit in service past the resource of {limit:exactly} {unit}.",
-            "{count} units in service past the resource of {limit:exactly} {unit}.",
+            "{count} unit in service past the resource of {limit:exactly} {unit:term}.",
+            "{count} units in service past the resource of {limit:exactly} {unit:term}.",
             self.units,
         )
 
@@ -54,8 +54,8 @@ class NearResource(AtLimit):
 
     def state(self, it: Speaker) -> str:
         return it.say_counted(
-            "{count} unit within a tenth of the resource of {limit:exactly} {unit}.",
-            "{count} units within a tenth of the resource of {limit:exactly} {unit}.",
+            "{count} unit within a tenth of the resource of {limit:exactly} {unit:term}.",
+            "{count} units within a tenth of the resource of {limit:exactly} {unit:term}.",
             self.units,
         )
 
@@ -65,8 +65,8 @@ class PastTotalResource(AtLimit):
 
     def state(self, it: Speaker) -> str:
         return it.say_counted(
-            "{count} unit in service past the total resource of {limit:exactly} {unit} since new.",
-            "{count} units in service past the total resource of {limit:exactly} {unit} since new.",
+            "{count} unit in service past the total resource of {limit:exactly} {unit:term} since new.",
+            "{count} units in service past the total resource of {limit:exactly} {unit:term} since new.",
             self.units,
         )
 
@@ -76,8 +76,8 @@ class NearTotalResource(AtLimit):
 
     def state(self, it: Speaker) -> str:
         return it.say_counted(
-            "{count} unit within a tenth of the total resource of {limit:exactly} {unit} since new.",
-            "{count} units within a tenth of the total resource of {limit:exactly} {unit} since new.",
+            "{count} unit within a tenth of the total resource of {limit:exactly} {unit:term} since new.",
+            "{count} units within a tenth of the total resource of {limit:exactly} {unit:term} since new.",
             self.units,
         )
 
@@ -109,9 +109,9 @@ class ResourceRestarted(AtLimit):
 
     def state(self, it: Speaker) -> str:
         return it.say_counted(
-            "{count} unit is within the resource of {limit:exactly} {unit} only because a repair or overhaul "
+            "{count} unit is within the resource of {limit:exactly} {unit:term} only because a repair or overhaul "
             "restarted its age. If there is a limit on service since new, set total_resource.",
-            "{count} units are within the resource of {limit:exactly} {unit} only because a repair or overhaul "
+            "{count} units are within the resource of {limit:exactly} {unit:term} only because a repair or overhaul "
             "restarted their age. If there is a limit on service since new, set total_resource.",
             self.units,
         )

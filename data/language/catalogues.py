@@ -59,12 +59,16 @@ def forms_of(message: "Message") -> list[str]:
     return [message.string or ""] if isinstance(message.string, str | None) else list(message.string)
 
 
+def is_translated(message: "Message") -> bool:
+    return all(forms_of(message)) and not message.fuzzy
+
+
 @cache
 def _trusted(language: str) -> "Catalog":
     """Without the messages that are unfinished or marked as doubtful. Those are said in English."""
     catalogue = read_catalogue(language)
     for message in list(catalogue):
-        if message.id and (message.fuzzy or not all(forms_of(message))):
+        if message.id and not is_translated(message):
             catalogue.delete(message.id if isinstance(message.id, str) else message.id[0], message.context)
     return catalogue
 

@@ -34,6 +34,17 @@ def term(word: str) -> str:
 
 
 class _Fields(Formatter):
+    def fill(self, sentence: str, facts: Mapping[str, object]) -> str:
+        """The full stop of an abbreviated term also ends its sentence."""
+        pieces, is_after_stop = [], False
+        for text, name, spec, conversion in self.parse(sentence):
+            pieces.append(text.removeprefix(".") if is_after_stop else text)
+            if name is not None:
+                value = self.convert_field(self.get_field(name, (), facts)[0], conversion)
+                pieces.append(self.format_field(value, spec or ""))
+            is_after_stop = spec == "term" and pieces[-1].endswith(".")
+        return "".join(pieces)
+
     def format_field(self, value: object, format_spec: str) -> str:
         if format_spec in _WRITERS:
             return _WRITERS[format_spec](float(cast(float, value)))
@@ -52,13 +63,13 @@ _FIELDS = _Fields()
 
 
 def say(sentence: str, /, **facts: object) -> str:
-    return _FIELDS.vformat(gettext(sentence), (), facts)
+    return _FIELDS.fill(gettext(sentence), facts)
 
 
 def say_counted(one: str, many: str, count: float, /, **facts: object) -> str:
     """The form that suits `count`, which the sentence knows as `{count}`."""
     sentence = translations(spoken()).ngettext(one, many, round(count))
-    return _FIELDS.vformat(sentence, (), {"count": whole(count), **facts})
+    return _FIELDS.fill(sentence, {"count": whole(count), **facts})
 
 
 class Speaker:

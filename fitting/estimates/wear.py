@@ -20,6 +20,14 @@ _SMALL_TREND = 0.25
 _MIN_INCREMENTS = 3
 
 
+class NoWearLawError(ValueError):
+    """The sentence is kept apart from its facts, so that a finding can translate it."""
+
+    def __init__(self, sentence: str, **facts: object) -> None:
+        super().__init__(sentence.format(**facts))
+        self.sentence, self.facts = sentence, facts
+
+
 @dataclass(frozen=True, eq=False)
 class WearFit:
     """The wear of one part type. `speed` and `step` are positive, whichever way the values move."""
@@ -44,20 +52,26 @@ class WearFit:
 def fit_wear(frame: pd.DataFrame, wear_limit: float) -> WearFit:
     """Fit the measurements of one part type, given as columns `serial`, `age` and `value`.
 
-    Raises `ValueError`, with the reason, where they cannot give a law.
+    Raises `NoWearLawError`, with the reason, where they cannot give a law.
     """
     if frame[["serial", "age", "value"]].isna().any(axis=None) or not np.isfinite(wear_limit):
-        raise ValueError("a serial, age, value or the wear limit is missing")
+        raise NoWearLawError("a serial, age, value or the wear limit is missing")
     paths = frame.groupby(["serial", "age"], observed=True)["value"].mean().reset_index()
     by_unit = paths.groupby("serial", observed=True)[["age", "value"]]
     first, last, steps = by_unit.first(), by_unit.last(), by_unit.diff().dropna()
     if len(steps) < _MIN_INCREMENTS:
-        raise ValueError(f"it takes {_MIN_INCREMENTS} repeated measurements, and there are {len(steps)}")
+        raise NoWearLawError(
+            "it takes {least} repeated measurements, and there are {found}", least=_MIN_INCREMENTS, found=len(steps)
+        )
 
     drift = steps["value"].sum() / steps["age"].sum()
     start = float((first["value"] - drift * first["age"]).mean())
     if not drift * (wear_limit - start) > 0:
-        raise ValueError(f"the values start at about {start:.4g} and do not move towards the limit {wear_limit:g}")
+        raise NoWearLawError(
+            "the values start at about {start:.4g} and do not move towards the limit {limit:g}",
+            start=start,
+            limit=wear_limit,
+        )
     speed, sign = abs(drift), np.sign(drift)
     unit = by_unit.ngroup()[steps.index].to_numpy()
     elapsed, worn = steps["age"].to_numpy(), sign * steps["value"].to_numpy()
@@ -71,7 +85,7 @@ def fit_wear(frame: pd.DataFrame, wear_limit: float) -> WearFit:
     within = (scatter**2 / elapsed).sum() / speed
     step = (between + within) / (len(worn) - 1)
     if step < 1e-12 * abs(wear_limit - start):
-        raise ValueError("the values lie exactly on one line, so they show no spread of life")
+        raise NoWearLawError("the values lie exactly on one line, so they show no spread of life")
     units_differ = False
     if between_freedom and within_freedom:
         between, within = between / between_freedom, max(within / within_freedom, 1e-12 * step)

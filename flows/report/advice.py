@@ -50,26 +50,27 @@ def advice(parts: pd.DataFrame, findings: pd.DataFrame) -> list[list[str]]:
 
 def _resource(part: _Part, it: Speaker) -> Iterator[str]:
     if not math.isnan(part.approved_resource):
-        yield it.say("The resource is {approved_resource:exactly} {unit}, as approved since this run.")
+        yield it.say("The resource is {approved_resource:exactly} {unit:term}, as approved since this run.")
     elif part.extension > 0:
         yield it.say(
-            "The resource may be extended from {weighed_resource:exactly} to {proposed_resource:exactly} {unit}, "
+            "The resource may be extended from {weighed_resource:exactly} to {proposed_resource:exactly} {unit:term}, "
             "once a person approves it."
         )
     elif part.extension == 0:
-        yield it.say("Keep the resource at {weighed_resource:exactly} {unit}: the records support no extension.")
+        yield it.say("Keep the resource at {weighed_resource:exactly} {unit:term}: the records support no extension.")
 
 
 def _checks(part: _Part, it: Speaker) -> Iterator[str]:
     if part.ageing_advised_interval >= part.designated_resource:
         yield it.say("If a check is only a look, none pays before the resource ends.")
     elif not math.isnan(part.ageing_advised_interval):
-        yield it.say("If a check is only a look, check every {ageing_advised_interval:about} {unit}.")
+        yield it.say("If a check is only a look, check every {ageing_advised_interval:about} {unit:term}.")
     if part.renewing_advised_interval >= part.designated_resource:
         yield it.say("If a check renews the unit, as an overhaul does, check when the resource ends.")
     elif not math.isnan(part.renewing_advised_interval):
         yield it.say(
-            "If a check renews the unit, as an overhaul does, check every {renewing_advised_interval:about} {unit}."
+            "If a check renews the unit, as an overhaul does, check every "
+            "{renewing_advised_interval:about} {unit:term}."
         )
 
 
@@ -84,12 +85,14 @@ def _replacement(part: _Part, it: Speaker) -> Iterator[str]:
     elif part.replacement_saving > 0:
         if has_resource:
             saves = it.say(
-                "Replacing at {replacement_advised_age:about} {unit} should cost {replacement_saving:percent} less "
+                "Replacing at {replacement_advised_age:about} {unit:term} should cost "
+                "{replacement_saving:percent} less "
                 "than running to the resource."
             )
         else:
             saves = it.say(
-                "Replacing at {replacement_advised_age:about} {unit} should cost {replacement_saving:percent} less "
+                "Replacing at {replacement_advised_age:about} {unit:term} should cost "
+                "{replacement_saving:percent} less "
                 "than running to failure."
             )
         yield f"{saves} {_how_sure_a_saving(part, it)}".rstrip()
@@ -100,7 +103,7 @@ def _overhaul(part: _Part, it: Speaker) -> Iterator[str]:
     if part.replacement_saving == 0:
         yield it.say("On cost alone, no overhaul pays.")
     elif not math.isnan(part.replacement_advised_age):
-        yield it.say("The cheapest age for an overhaul is {replacement_advised_age:about} {unit}.")
+        yield it.say("The cheapest age for an overhaul is {replacement_advised_age:about} {unit:term}.")
 
 
 def _how_sure_a_saving(part: _Part, it: Speaker) -> str:
@@ -119,7 +122,8 @@ def _how_sure(part: _Part, it: Speaker, raised: set[tuple[str, str]]) -> str:
         )
     if part.law_source == "given":
         return it.say(
-            "The {law} law is given in the settings and not fitted: these figures are only as good as that assumption."
+            "The {law:term} law is given in the settings and not fitted: these figures are only as "
+            "good as that assumption."
         )
     if part.law_source == "wear":
         return it.say(
@@ -127,7 +131,7 @@ def _how_sure(part: _Part, it: Speaker, raised: set[tuple[str, str]]) -> str:
             records=records,
         )
     if part.law_source == "pinned":
-        basis = it.say("This rests on {records} and the {law} law, which is pinned.", records=records)
+        basis = it.say("This rests on {records} and the {law:term} law, which is pinned.", records=records)
     elif part.law_source == "factors":
         basis = it.say(
             "This rests on {records}. It is for the weakest units in service, as a factor matters.", records=records
@@ -150,9 +154,9 @@ def _how_sure(part: _Part, it: Speaker, raised: set[tuple[str, str]]) -> str:
 
 def _caution(part: _Part, it: Speaker, raised: set[tuple[str, str]]) -> str:
     if (part.part_type, "poor_fit") in raised:
-        return it.say("The {law} law does not fit the records, so treat every estimate as rough.")
+        return it.say("The {law:term} law does not fit the records, so treat every estimate as rough.")
     if (part.part_type, "extrapolation") in raised:
         return it.say("Most of a life lies far beyond the records, so the mean life is barely known.")
     if part.failures < _FEW_FAILURES:
         return it.say("That is thin evidence: a few more failures may move the estimates a long way.")
-    return it.say("Nothing is known beyond the oldest unit, at {oldest_age:about} {unit}.")
+    return it.say("Nothing is known beyond the oldest unit, at {oldest_age:about} {unit:term}.")

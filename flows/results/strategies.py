@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from fleetlife.data.findings.finding import Finding
@@ -20,7 +21,7 @@ from fleetlife.data.settings.systems import SystemElement, SystemSettings
 from fleetlife.models.laws import Exponential, Gamma, Law, Weibull, laws_in
 from fleetlife.models.repairs.virtual_age import once_repaired
 from fleetlife.models.simulator.best_strategies import best_strategies, winner
-from fleetlife.models.simulator.performance import TARGET_ERROR, Performance, work_per_history
+from fleetlife.models.simulator.performance import MAX_FAILURES, TARGET_ERROR, Performance, work_per_history
 from fleetlife.models.simulator.systems import Element, Strategy, System
 
 from .result import Fleet, FleetWide, Output
@@ -104,8 +105,9 @@ def _plan(name: str, settings: SystemSettings, fleet: Fleet) -> _Plan | SystemSk
     )
     try:
         work_per_history(system, Strategy("run_to_failure"))
-    except ValueError as error:
-        return SystemSkipped(None, name, [SystemFault("out_of_reach", {"cause": str(error)})])
+    except ValueError:
+        kind = "long_horizon" if np.isfinite(system.each("mean_life")).all() else "endless_life"
+        return SystemSkipped(None, name, [SystemFault(kind, {"most": MAX_FAILURES})])
     return _Plan(name, system, units.pop(), settings.objective, settings.min_mtbf, ageless)
 
 

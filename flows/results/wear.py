@@ -7,7 +7,7 @@ import pandas as pd
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.findings.laws import NoWearLimit, UnitsDiffer, WearAccelerates, WearNotFitted, WearSlows
 from fleetlife.data.warehouse.batches import Batch
-from fleetlife.fitting.estimates.wear import WearFit, fit_wear
+from fleetlife.fitting.estimates.wear import NoWearLawError, WearFit, fit_wear
 
 from .result import Output, PerPartType
 
@@ -27,8 +27,8 @@ class Wear(PerPartType):
                 continue
             try:
                 fits[part.part_type] = fit_wear(measurements, part.wear_limit)
-            except ValueError as error:
-                findings.append(WearNotFitted(part.part_type, str(error)))
+            except NoWearLawError as error:
+                findings.append(WearNotFitted(part.part_type, error.sentence, error.facts))
             else:
                 findings += _findings(part.part_type, fits[part.part_type])
         units = [fit.units.assign(part_type=name) for name, fit in fits.items()]
