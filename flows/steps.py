@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fleetlife.data.errors import UserError
+from fleetlife.data.language import speaking
 from fleetlife.data.lives.build import build_lives
 from fleetlife.data.reading.loading import forget_file, load_records
 from fleetlife.data.settings.file import parse_settings, settings_text
@@ -41,7 +42,7 @@ def load_into(workspace: Workspace, job: Job) -> None:
     text = settings_text(workspace.settings)
     settings = parse_settings(text, str(workspace.settings))
     workspace.begin()
-    with workspace.editing() as database:
+    with speaking(settings.language), workspace.editing() as database:
         if job.forget:
             earlier = store.last_run(database)
             store.start_run(database, text, "forget", None if earlier is None else earlier["as_of_given"])
@@ -52,7 +53,9 @@ def load_into(workspace: Workspace, job: Job) -> None:
 
 def build(job: Job) -> None:
     with job.workspace.editing() as database:
-        build_lives(database, store.settings_of_run(database))
+        settings = store.settings_of_run(database)
+        with speaking(settings.language):
+            build_lives(database, settings)
         findings = store.read(database, "findings")
     faults = findings.loc[findings["code"].isin(["file_set_aside", "rows_rejected"]), "message"].tolist()
     if job.strict and faults:
@@ -67,7 +70,7 @@ class Compute:
         self.results = results
 
     def __call__(self, job: Job) -> None:
-        with job.workspace.editing() as database:
+        with job.workspace.editing() as database, speaking(store.settings_of_run(database).language):
             compute(database, self.results, job.dask)
             store.keep_history(database, (table for result in self.results for table in result.writes))
 

@@ -9,6 +9,7 @@ from typing import Annotated
 from pydantic import AfterValidator, ValidationError
 
 from fleetlife.data.errors import UserError
+from fleetlife.data.language.catalogues import ENGLISH, known_language
 
 from .forecast import ForecastSettings
 from .parts import Part
@@ -19,6 +20,7 @@ from .systems import SystemElement, SystemSettings, nested_soundly
 
 class Settings(Section):
     title: str | None = None
+    language: Annotated[str, AfterValidator(known_language)] = ENGLISH
     defaults: Part = Part()
     factors: Factors = {}
     forecast: ForecastSettings = ForecastSettings()

@@ -7,6 +7,7 @@ import pandas as pd
 
 from fleetlife.data.findings.finding import findings_table
 from fleetlife.data.findings.maintenance import StepFailed
+from fleetlife.data.language import speaking, spoken
 from fleetlife.data.warehouse import store
 from fleetlife.data.warehouse.batches import Batch, batches
 from fleetlife.data.warehouse.database import Connection
@@ -32,7 +33,7 @@ def compute(database: Connection, results: Sequence[Result], dask: str | None = 
         reads = list(dict.fromkeys(name for result in sharing for name in result.reads))
         fleet = batches(database, reads, most_parts=BATCH_PARTS, most_rows=BATCH_ROWS, only=only)
         spread = spread_over(dask if any(result.is_heavy for result in sharing) else None)
-        for outputs in spread(partial(_each_guarded, sharing), fleet):
+        for outputs in spread(partial(_each_guarded, sharing, spoken()), fleet):
             for tables in outputs:
                 store.write(database, tables)
 
@@ -44,7 +45,8 @@ def refresh(database: Connection, results: Sequence[Result], part_type: str) -> 
         if result.follows_resource or (isinstance(result, PerPartType) and _reads_from(result, stale)):
             stale.append(result)
             store.erase(database, part_type if isinstance(result, PerPartType) else None, result.writes, result.finds)
-    compute(database, stale, only=part_type)
+    with speaking(store.settings_of_run(database).language):
+        compute(database, stale, only=part_type)
 
 
 def _passes(results: Sequence[Result]) -> Iterator[list[Result]]:
@@ -75,8 +77,10 @@ def _fleet(database: Connection, result: FleetWide, dask: str | None) -> Fleet:
     )
 
 
-def _each_guarded(results: Sequence[PerPartType], batch: Batch) -> list[Tables]:
-    return [_guarded(result, batch) for result in results]
+def _each_guarded(results: Sequence[PerPartType], language: str, batch: Batch) -> list[Tables]:
+    """This may run in another process, which has to be told the language."""
+    with speaking(language):
+        return [_guarded(result, batch) for result in results]
 
 
 def _guarded(result: PerPartType, batch: Batch) -> Tables:
