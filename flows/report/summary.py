@@ -6,24 +6,26 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from fleetlife.data.findings.codes import CODES
-from fleetlife.data.findings.finding import by_urgency
-from fleetlife.data.language import Speaker
-from fleetlife.data.language.numbers import about, exactly
+from fleetlife.data.language import N_, Speaker, say, speaking
+from fleetlife.data.language.numbers import about, exactly, whole
+from fleetlife.data.language.sentences import term
 from fleetlife.data.warehouse import store
 from fleetlife.data.warehouse.workspace import Workspace
+from fleetlife.flows import terminal
+
+from .attention import attention
 
 _SHOWN = 12
 HEADINGS = (
-    "part type",
-    "units",
-    "failures",
-    "law",
-    "mean life",
-    "check every",
-    "if it renews",
-    "replace at",
-    "resource",
+    N_("part type"),
+    N_("units"),
+    N_("failures"),
+    N_("law"),
+    N_("mean life"),
+    N_("check every"),
+    N_("if it renews"),
+    N_("replace at"),
+    N_("resource"),
 )
 
 
@@ -35,31 +37,63 @@ class Summary(NamedTuple):
     results: list[str]
     rows_rejected: int
     files_set_aside: int
+    language: str = "en"
 
     def markdown(self) -> str:
         def escaped(text: str) -> str:
             return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", " ".join(text.split()))
 
-        rows = [HEADINGS, ("---",) * len(HEADINGS), *(map(escaped, row) for row in self.part_types)]
-        table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
-        lists = ("\n".join(f"- {escaped(line)}" for line in lines) for lines in (self.attention, self.results))
-        return "{}\n\n{}\n\n### Needs attention\n\n{}\n\n### Results\n\n{}".format(escaped(self.loaded), table, *lists)
+        with speaking(self.language):
+            rows = [map(say, HEADINGS), ("---",) * len(HEADINGS), *(map(escaped, row) for row in self.part_types)]
+            blocks = [escaped(self.loaded), "\n".join(f"| {' | '.join(row)} |" for row in rows)]
+            for heading, lines in self._lists():
+                blocks += [f"### {heading}", "\n".join(f"- {escaped(line)}" for line in lines)]
+        return "\n\n".join(blocks)
+
+    def show(self) -> None:
+        """Print it in the terminal."""
+        with speaking(self.language):
+            terminal.show(f"\n{self.loaded}\n")
+            if self.part_types:
+                is_number = [name not in ("part type", "law") for name in HEADINGS]
+                terminal.print_aligned(list(map(say, HEADINGS)), self.part_types, is_number)
+            for heading, lines in self._lists():
+                terminal.show(f"\n{heading}", "bold")
+                terminal.show("\n".join(f"  - {terminal.inert(line)}" for line in lines))
+            if rows := self.rows_rejected:
+                terminal.warn(
+                    say("rows rejected: {rows:whole}; the table rejected_rows gives each line and reason", rows=rows)
+                )
+            if files := self.files_set_aside:
+                terminal.warn(say("files set aside: {files:whole}; the table files gives each cause", files=files))
+
+    def _lists(self) -> list[tuple[str, list[str]]]:
+        return [(say("Needs attention"), self.attention or [say("Nothing.")]), (say("Results"), self.results)]
 
 
 def summarise(workspace: Workspace) -> Summary:
+    """In the language of the latest run."""
     with workspace.reading() as database:
         runs, files, findings = (store.read(database, name) for name in ("runs", "files", "findings"))
         parts = overview(*(store.read(database, name) for name in OVERVIEW))
-    loaded, rejected = what_was_loaded(runs.iloc[-1], files, parts), int(files["rows_rejected"].sum())
-    if files.empty:
-        loaded += f" Put your record files into {workspace.records}."
+        language = store.settings_of_run(database).language
+    results = [str(path) for path in (workspace.published, workspace.report) if path.is_file()]
+    rejected = int(files["rows_rejected"].sum())
+    set_aside = files.loc[files["status"] == "set_aside", "path"].nunique()
+    with speaking(language):
+        loaded = what_was_loaded(runs.iloc[-1], files, parts)
+        if files.empty:
+            loaded += " " + say("Put your record files into {folder}.", folder=workspace.records)
+        return Summary(loaded, _rows(parts), attention(findings), results, rejected, set_aside, language)
+
+
+def _rows(parts: pd.DataFrame) -> list[tuple[str, ...]]:
+    """The part types with most failures."""
     shown = parts.sort_values("failures", ascending=False, kind="stable")[:_SHOWN].sort_values("part_type")
     rows = [_row(part) for part in store.records_in(shown, _Shown)]
     if len(parts) > _SHOWN:
-        rows.append((f"and {len(parts) - _SHOWN:,} more", *[""] * (len(HEADINGS) - 1)))
-    results = [str(path) for path in (workspace.published, workspace.report) if path.is_file()]
-    set_aside = files.loc[files["status"] == "set_aside", "path"].nunique()
-    return Summary(loaded, rows, _attention(findings), results, rejected, set_aside)
+        rows.append((say("and {more:whole} more", more=len(parts) - _SHOWN), *[""] * (len(HEADINGS) - 1)))
+    return rows
 
 
 def what_was_loaded(run: pd.Series, files: pd.DataFrame, parts: pd.DataFrame) -> str:
@@ -140,17 +174,17 @@ def _row(part: _Shown) -> tuple[str, ...]:
         return "" if math.isnan(value) else about(value)
 
     law = (
-        "none"
+        say("none")
         if pd.isna(part.law)
-        else part.law + ("" if part.law_source in ("fitted", "causes") else f" ({part.law_source})")
+        else term(part.law) + ("" if part.law_source in ("fitted", "causes") else f" ({term(part.law_source)})")
     )
     resource = "" if math.isnan(part.designated_resource) else exactly(part.designated_resource)
     proposed = f" → {exactly(part.proposed_resource)}?" if part.extension > 0 else ""
     advised = part.ageing_advised_interval, part.renewing_advised_interval, part.replacement_advised_age
     return (
         part.part_type,
-        f"{part.units:,}",
-        f"{part.failures:,}",
+        whole(part.units),
+        whole(part.failures),
         law,
         _mean_life(part),
         *map(estimate, advised),
@@ -159,28 +193,11 @@ def _row(part: _Shown) -> tuple[str, ...]:
 
 
 def _mean_life(part: _Shown) -> str:
-    unit = "h" if part.unit == "hours" else part.unit
+    it = Speaker({**part._asdict(), "unit": "h" if part.unit == "hours" else part.unit})
     if part.mean_life_is_known:
-        return f"{about(part.mean_life)} {unit}"
+        return it.say("{mean_life:about} {unit:term}")
     if math.isnan(part.mean_life_lower):
-        return "" if pd.isna(part.law) else "not known"
+        return "" if pd.isna(part.law) else say("not known")
     if math.isnan(part.mean_life_upper):
-        return f"over {about(part.mean_life_lower, 2)} {unit}"
-    return f"{about(part.mean_life_lower, 2)} to {about(part.mean_life_upper, 2)} {unit}"
-
-
-def _attention(findings: pd.DataFrame) -> list[str]:
-    """The first few findings of each kind that is more than a note."""
-    lines = []
-    for code, rows in by_urgency(findings[findings["severity"] != "note"]).groupby("code", sort=False):
-        severity, meaning = CODES[code]
-        names = rows["part_type"].dropna().unique()
-        if severity == "warning" and len(names) > 1:
-            lines.append(
-                f"{meaning}: {', '.join(names[:3])}{f' and {len(names) - 3:,} more' if len(names) > 3 else ''}."
-            )
-            continue
-        lines += [f"{row.part_type}: {row.message}" if row.part_type else row.message for row in rows[:3].itertuples()]
-        if len(rows) > 3:
-            lines.append(f"{meaning}: {len(rows) - 3:,} more in the table findings.")
-    return lines
+        return it.say("over {mean_life_lower:about2} {unit:term}")
+    return it.say("{mean_life_lower:about2} to {mean_life_upper:about2} {unit:term}")
