@@ -5,7 +5,7 @@ PEERS := build/peers
 export DO_NOT_TRACK := 1
 export PREFECT_SERVER_ANALYTICS_ENABLED := false
 
-.PHONY: demo test test-processes lint format docs bench clean
+.PHONY: demo test test-processes lint format docs messages bench clean
 
 demo: .venv/installed
 	$(BIN)/fleetlife demo demo
@@ -30,6 +30,10 @@ format: .venv/installed-dev
 
 docs: .venv/installed
 	$(BIN)/python docs/generate.py
+
+# `make messages NEW=pl` also starts the catalogue of a new language.
+messages: .venv/installed
+	$(BIN)/python -m fleetlife.data.language.extraction $(NEW)
 
 # `make bench ONLY=coverage` runs one of them.
 ONLY ?= speed causes repairs forecast loading simulator scaling coverage hard_fleets advice
