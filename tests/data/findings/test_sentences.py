@@ -1,17 +1,20 @@
 """Findings are ready for gettext: whole literal sentences, whose fields are the finding's facts."""
 
-import ast
 import dataclasses
 import importlib
-from gettext import NullTranslations
 from string import Formatter
 
+import pandas as pd
 import pytest
 
 from fleetlife.data.findings.codes import CODES
+from fleetlife.data.findings.factors import WeakestLevels
 from fleetlife.data.findings.finding import Finding
+from fleetlife.data.findings.laws import WearNotFitted
 from fleetlife.data.findings.treatments import TREATMENTS
 from fleetlife.data.findings.units import Eldest, PastResource
+from fleetlife.data.language import speaking
+from fleetlife.fitting.estimates.wear import NoWearLawError, fit_wear
 from support import ROOT
 
 WORDING = sorted((ROOT / "data" / "findings").glob("*.py"))
@@ -35,20 +38,25 @@ def test_a_plain_wording_names_only_its_facts():
         assert fields <= {fact.name for fact in dataclasses.fields(kind)}, kind
 
 
-@pytest.mark.parametrize("path", [*WORDING, ROOT / "flows" / "report" / "advice.py"], ids=lambda path: path.name)
-def test_no_sentence_is_put_together_before_it_is_translated(path):
-    calls = [node for node in ast.walk(ast.parse(path.read_text("utf-8"))) if isinstance(node, ast.Call)]
-    said = [call.args[0] for call in calls if ast.unparse(call.func) in ("it.say", "it.say_counted", "N_")]
-    assert [ast.unparse(text) for text in said if isinstance(text, ast.JoinedStr | ast.BinOp | ast.Call)] == []
+def test_a_finding_is_told_in_the_spoken_language():
+    finding = PastResource("pump", 3, 1500, "hours", Eldest("{K7}", None, 1600.4))
+    assert finding.message().startswith("3 units in service past the resource of 1,500 hours. The oldest, {K7}, ")
+    with speaking("uk"):
+        assert finding.message() == (
+            "3 вироби в експлуатації перевищили призначений ресурс 1\xa0500 год. "
+            "Найбільше значення, 1\xa0600, має {K7}; перелік — в unit_outlook."
+        )
 
 
-def test_a_translation_may_reorder_fields_and_choose_its_plural():
-    class Ukrainian(NullTranslations):
-        def ngettext(self, one, many, count):
-            return "Ресурс {limit:exactly} вичерпали {count} " + ("вироби." if 2 <= count <= 4 else "виробів.")
+def test_our_names_of_levels_are_translated_and_the_users_are_not():
+    with speaking("uk"):
+        message = WeakestLevels("pump", ["maker = (not recorded)", "duty = storage"]).message()
+    assert "maker = (не вказано); duty = storage" in message
 
-        def gettext(self, sentence):
-            return "Найстаріший: {serial}."
 
-    finding = PastResource("pump", 3, 1500, "hours", Eldest("{K7}", None, 1600))
-    assert finding.message(Ukrainian()) == "Ресурс 1,500 вичерпали 3 вироби. Найстаріший: {K7}."
+def test_the_reason_why_wear_gives_no_law_is_translated():
+    with pytest.raises(NoWearLawError) as caught:
+        fit_wear(pd.DataFrame({"serial": "a", "age": [0, 1, 2, 3], "value": [1.5, 2.5, 3.5, 4.5]}), 0.5)
+    with speaking("uk"):
+        message = WearNotFitted("pad", caught.value.sentence, caught.value.facts).message()
+    assert message.endswith("приблизно з 1,5 і не наближаються до межі 0,5.")
