@@ -29,6 +29,8 @@ STORAGE_VERSION = "v1.0.0"
 _FOLD = rf"""CREATE TEMP MACRO fold(name) AS
              translate(upper(regexp_replace(nfc_normalize(name), '[\s\p{{Z}}\p{{Cf}}]', '', 'g')),
                        '{CYRILLIC}‐‑‒–—−', '{LATIN}------')"""
+#: How DuckDB says that another process holds a file: on POSIX, and twice on Windows, which translates the first.
+_LOCKED = ("Conflicting lock", "being used by another process", "already open in")
 #: Starting DuckDB takes far longer than opening a file with it, and a run opens a dozen.
 _idle_engines: list[Connection] = []
 
@@ -92,6 +94,10 @@ def remove_database(path: Path) -> None:
     """With its log, which would be replayed on the next file of that name."""
     path.unlink(missing_ok=True)
     log_of(path).unlink(missing_ok=True)
+
+
+def is_locked(error: duckdb.Error) -> bool:
+    return any(words in str(error) for words in _LOCKED)
 
 
 def scalar(database: Connection, kind: type[Value], query: str, *parameters: object) -> Value | None:

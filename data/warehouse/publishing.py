@@ -8,7 +8,7 @@ from pathlib import Path
 
 import duckdb
 
-from .database import OFFLINE, STORAGE_VERSION, Connection, connect, literal, remove_database
+from .database import OFFLINE, STORAGE_VERSION, Connection, connect, is_locked, literal, remove_database
 from .odd_paths import log_of, plain_path
 
 
@@ -68,7 +68,7 @@ def reader(path: Path) -> Iterator[Connection]:
             try:
                 database = duckdb.connect(path, read_only=True, config=config)
             except duckdb.Error as error:
-                if "lock" not in str(error) and "configuration" not in str(error):
+                if not is_locked(error) and "set lock" not in str(error) and "configuration" not in str(error):
                     raise
         if database is None:
             copy = shutil.copy(path, stack.enter_context(tempfile.TemporaryDirectory()))

@@ -8,7 +8,7 @@ import os
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
@@ -18,8 +18,9 @@ import duckdb
 from fleetlife.data.errors import UserError
 
 from . import migrations
-from .database import Connection, connect, copy_database, integer
+from .database import Connection, connect, copy_database, integer, is_locked
 from .lock import acquire_lock
+from .odd_paths import log_of
 from .publishing import export, published_state, state_of
 
 #: Troubles of the machine and not of the input, which a second attempt may not meet.
@@ -93,20 +94,22 @@ class Workspace:
         """Be the only writer of a sound warehouse."""
         lock = acquire_lock(self.root, say)
         try:
-            shutil.rmtree(self.scratch, ignore_errors=True)
+            self._clear_scratch()
             if not self.warehouse.exists():
                 self._start_warehouse(say)
             self._check_warehouse()
             self.scratch.mkdir(exist_ok=True)
             yield
         except duckdb.Error as error:
+            if is_locked(error):
+                raise self._held() from None
             if "orrupt" in str(error) or isinstance(error, duckdb.SerializationException):
                 raise self._damaged(error) from None
             if isinstance(error, PASSING_FAULTS) or "No space left" in str(error):
                 raise UserError(f"{str(error).splitlines()[0]}. Nothing was changed.") from error
             raise
         finally:
-            shutil.rmtree(self.scratch, ignore_errors=True)
+            self._clear_scratch()
             lock.release()
 
     @contextmanager
@@ -171,21 +174,39 @@ class Workspace:
             return state_of(warehouse) == (published_state(self.published) or (0, 0))
 
     def republish(self) -> None:
-        self._publish(self._export(self.warehouse))
+        copy = self._export(self.warehouse)
+        try:
+            self._publish(copy)
+        except PermissionError as error:
+            raise UserError(
+                f"{self.published} could not be replaced ({error.strerror}). Close the programs that hold it."
+            ) from error
+
+    def _clear_scratch(self) -> None:
+        for left in self.scratch.glob("*.duckdb"):
+            with suppress(OSError):
+                left.chmod(0o600)  # Windows deletes no read-only file
+        shutil.rmtree(self.scratch, ignore_errors=True)
 
     def _export(self, source: Path) -> Path:
         copy = self.scratch / "published.duckdb"
         export(source, copy)
-        copy.chmod(copy.stat().st_mode & 0o444)
         return copy
 
     def _publish(self, copy: Path) -> None:
         # The log of someone who opened the old copy for writing would be replayed on the new one.
-        log = self.published.with_name(f"{self.published.name}.wal")
-        if os.name == "nt" and self.published.exists():
-            self.published.chmod(0o666)  # Windows replaces no read-only file
+        log = log_of(self.published)
         log.unlink(missing_ok=True)
-        swap_in(copy, self.published)
+        try:
+            swap_in(copy, self.published)
+        except PermissionError:
+            if not self.published.exists():
+                raise
+            self.published.chmod(self.published.stat().st_mode | 0o200)  # Windows replaces no read-only file
+            swap_in(copy, self.published)
+        finally:
+            with suppress(OSError):  # some disks keep no permissions
+                self.published.chmod(self.published.stat().st_mode & 0o444)
         log.unlink(missing_ok=True)
 
     def _start_warehouse(self, say: Callable[[str], None]) -> None:
@@ -195,7 +216,7 @@ class Workspace:
                 "To start afresh instead, move warehouse/, fleet.duckdb and report.html away."
             )
         say(f"Starting a new, empty warehouse in {self.warehouse.parent}")
-        self.scratch.mkdir(parents=True)
+        self.scratch.mkdir(parents=True, exist_ok=True)
         with connect(self.draft) as draft:
             migrations.migrate(draft, 0)
         swap_in(self.draft, self.warehouse)
@@ -211,10 +232,10 @@ class Workspace:
                     )
                 approvals = integer(warehouse, "SELECT count(hash(COLUMNS(*))) FROM resource_changes")
         except duckdb.Error as error:
-            if "Conflicting lock" in str(error):
-                raise UserError(
-                    f"another program has {self.warehouse} open. Close it; query fleet.duckdb instead."
-                ) from None
+            if is_locked(error):
+                raise self._held() from None
+            if "Cannot open file" in str(error) or "Could not set lock" in str(error):
+                raise UserError(f"{str(error).splitlines()[0].rstrip('. ')}. Nothing was changed.") from None
             if "newer version of DuckDB" in str(error) or "with version number" in str(error):
                 raise UserError(
                     f"{self.warehouse} was stored by a newer DuckDB than this one, {duckdb.__version__}. Nothing was "
@@ -227,6 +248,11 @@ class Workspace:
                 "is an older one. Note them "
                 "with `fleetlife sql DIR 'FROM resource_changes'`, move fleet.duckdb away, run, and approve them again."
             )
+
+    def _held(self) -> UserError:
+        return UserError(
+            f"another program has a database in {self.warehouse.parent} open. Close it; query fleet.duckdb instead."
+        )
 
     def _damaged(self, error: Exception) -> UserError:
         cause = str(error).partition("\n")[0]
