@@ -109,7 +109,9 @@ class _Loader:
                 file.status, file.remark = "loaded", None
                 return file
             self._keep_original(path, digest)
-            earlier = next((old for old in gone if old.sha256 == digest and old.gives_rows), None)
+            # Bytes that this file gave before are only being read again, so they are no sign of a renaming.
+            is_new = digest != file.sha256 or not file.gives_rows
+            earlier = next((old for old in gone if is_new and old.sha256 == digest and old.gives_rows), None)
             self._read(file, digest)
         except UnreadableError as error:
             if isinstance(error, NoTableError) and path.suffix.lower() == ".txt" and not file.gives_rows:

@@ -196,3 +196,11 @@ def test_raw_backblaze_loads_with_a_mapping_alone(fleet):
         reasons,
     ) == (6, 12, 29, {})
     assert fleet.value("SELECT rows_loaded + rows_rejected FROM files") == 75_428
+
+
+def test_reading_a_copy_again_does_not_take_it_for_the_file_that_has_gone(fleet):
+    fleet.write("a.csv", FIRST).write("b.csv", FIRST).build()
+    (fleet.workspace.records / "a.csv").unlink()
+    before = statuses(fleet.build())
+    assert statuses(fleet.settings("", 'decimal = "."').build()) == before
+    assert ages(fleet.write("b.csv", SECOND).build()) == [10, 20, 30]
