@@ -1,23 +1,23 @@
 // The table of assets, and the sheet of one.
 
-const WHOLES = records(DATA.assets);
+const WHOLES = records(DATA.assets).map(withUnitName);
 const ASSETS = new Map([...new Set(column(WHOLES, "asset"))].map((asset, index) => [asset, { asset, index }]));
 const assetLink = (name) => (ASSETS.has(name) ? element("a", { href: `#asset=${encodeURIComponent(name)}` }, name) : (name ?? NONE));
 const timeLeft = (value) => element("span", { className: value < 0 ? "late" : "" }, about(value));
 
 const WHOLE_COLUMNS = [
-  ["System", (whole) => whole.system ?? "all parts in series", "", (whole) => whole.system],
-  ["Times in", (whole) => whole.unit, "", (whole) => whole.unit],
-  numberColumn("Mean residual life", "mean_residual", (value) => about(value, 2)),
-  numberColumn("γ% residual life", "gamma_residual", (value) => about(value, 2)),
-  numberColumn("At least", "gamma_residual_lower", (value) => about(value, 2)),
-  ["Weakest part", (whole) => (whole.weakest_part_type == null ? NONE : partLink(whole.weakest_part_type)), "", (whole) => whole.weakest_part_type],
-  numberColumn("Resource left", "resource_left", timeLeft),
-  numberColumn("Parts with no law", "parts_without_law", (count) => (count ? exactly(count) : NONE)),
+  [t("System"), (whole) => whole.system ?? t("all parts in series"), "", (whole) => whole.system],
+  [t("Times in"), (whole) => whole.unit, "", (whole) => whole.unit],
+  numberColumn(t("Mean residual life"), "mean_residual", (value) => about(value, 2)),
+  numberColumn(t("γ% residual life"), "gamma_residual", (value) => about(value, 2)),
+  numberColumn(t("At least"), "gamma_residual_lower", (value) => about(value, 2)),
+  [t("Weakest part"), (whole) => (whole.weakest_part_type == null ? NONE : partLink(whole.weakest_part_type)), "", (whole) => whole.weakest_part_type],
+  numberColumn(t("Resource left"), "resource_left", timeLeft),
+  numberColumn(t("Parts with no law"), "parts_without_law", (count) => (count ? exactly(count) : NONE)),
 ];
 
 function showAssetTable() {
-  const columns = [["Asset", (whole) => assetLink(whole.asset), "", (whole) => whole.asset], ...WHOLE_COLUMNS];
+  const columns = [[t("Asset"), (whole) => assetLink(whole.asset), "", (whole) => whole.asset], ...WHOLE_COLUMNS];
   document.getElementById("assets").hidden = !WHOLES.length;
   sortableTable("asset-table", "asset-search", columns, WHOLES, (whole) => `${whole.asset}|${whole.system ?? ""}`, 15);
 }
@@ -27,25 +27,27 @@ function assetSheet(asset) {
   const lawless = [...new Set(column(wholes, "part_types_without_law").filter(Boolean).flatMap((names) => names.split(", ")))];
   const limits = wholes.filter((whole) => whole.system == null && whole.resource_left != null);
   const columns = [
-    ["Part type", (unit) => partLink(unit.part_type)],
-    ["Position", (unit) => unit.position ?? NONE],
-    ["Serial", (unit) => unit.serial ?? NONE],
-    ["Times in", (unit) => PART_NAMED.get(unit.part_type).unit],
-    ["Age", (unit) => about(unit.age, 4), "number"],
-    ["γ% residual life", (unit) => about(unit.gamma_residual, 2), "number"],
-    ["At least", (unit) => about(unit.gamma_residual_lower, 2), "number"],
-    ["Resource left", (unit) => timeLeft(unit.time_left), "number"],
+    [t("Part type"), (unit) => partLink(unit.part_type)],
+    [t("Position"), (unit) => unit.position ?? NONE],
+    [t("Serial"), (unit) => unit.serial ?? NONE],
+    [t("Times in"), (unit) => PART_NAMED.get(unit.part_type).unit],
+    [t("Age"), (unit) => about(unit.age, 4), "number"],
+    [t("γ% residual life"), (unit) => about(unit.gamma_residual, 2), "number"],
+    [t("At least"), (unit) => about(unit.gamma_residual_lower, 2), "number"],
+    [t("Resource left"), (unit) => timeLeft(unit.time_left), "number"],
   ];
   const advice = [
     ...limits.map(({ resource_part_type: name, resource_left: left, unit }) =>
-      (left < 0 ? `A unit of ${name} is ${about(-left)} ${unit} past its resource.` : `The first resource to run out is that of ${name}, in ${about(left)} ${unit}.`)),
-    ...(lawless.length ? [`These figures are too hopeful: they take ${lawless.join(", ")} never to fail, for want of a law.`] : []),
-    "Residual life runs to the first failure of the whole, on the units now installed and with no maintenance.",
+      (left < 0
+        ? t("A unit of {name} is {time} {unit} past its resource.", { name, time: about(-left), unit })
+        : t("The first resource to run out is that of {name}, in {time} {unit}.", { name, time: about(left), unit }))),
+    ...(lawless.length ? [t("These figures are too hopeful: they take {names} never to fail, for want of a law.", { names: lawless.join(", ") })] : []),
+    t("Residual life runs to the first failure of the whole, on the units now installed and with no maintenance."),
   ];
   return [
     element("h2", {}, asset.asset),
     element("ul", { className: "advice" }, advice.map((sentence) => element("li", {}, sentence))),
     table(WHOLE_COLUMNS, wholes),
-    block("Weakest units, and those nearest their resource", table(columns, rowsOf("asset_units", asset))),
+    block(t("Weakest units, and those nearest their resource"), table(columns, rowsOf("asset_units", asset))),
   ];
 }

@@ -1,46 +1,20 @@
-// The data, numbers as text, and elements. Users' text only ever enters the page as text nodes.
-"use strict";
+// The part types, numbers as text, and elements. Users' text only ever enters the page as text nodes.
 
-const DATA = JSON.parse(document.getElementById("data").textContent);
-
-function records({ columns, rows }) {
-  return rows.map((row) => Object.fromEntries(columns.map((name, index) => [name, row[index]])));
-}
-
-const PARTS = records(DATA.parts).map((part, index) => ({ ...part, index }));
+const PARTS = records(DATA.parts).map((part, index) => ({ ...withUnitName(part), index }));
 const PART_NAMED = new Map(PARTS.map((part) => [part.part_type, part]));
 const FINDINGS = records(DATA.findings);
-
-/** One part type's rows of a packed table. Only their bytes are decoded. */
-function rowsOf(name, part) {
-  const { starts, columns, words } = DATA.drawn[name];
-  const [first, last] = [starts[part.index], starts[part.index + 1]];
-  const rows = Array.from({ length: last - first }, () => ({}));
-  const skipped = Math.floor((4 * first) / 3);
-  for (const [column, encoded] of Object.entries(columns)) {
-    const text = atob(encoded.slice(4 * skipped, 4 * Math.ceil((4 * last) / 3)));
-    const view = new DataView(Uint8Array.from(text, (letter) => letter.charCodeAt(0)).buffer);
-    rows.forEach((row, index) => {
-      const value = view.getFloat32(4 * (first + index) - 3 * skipped, true);
-      row[column] = words[column] ? (words[column][value] ?? null) : Number.isFinite(value) ? value : null;
-    });
-  }
-  return rows;
-}
+const APPROVALS = records(DATA.changes).map(withUnitName);
 
 const NONE = "–";
 
 function about(value, digits = 3) {
   if (value == null) return NONE;
   const size = Math.abs(value);
-  if (size >= (digits > 4 ? 1e15 : 1e8) || (size > 0 && size < 1e-4)) return Number(value.toPrecision(digits)).toExponential().replace("e+", "e");
-  return value.toLocaleString("en", { maximumSignificantDigits: digits });
+  if (size >= (digits > 4 ? 1e15 : 1e8) || (size > 0 && size < 1e-4)) return scientific(value, digits);
+  return significant(value, digits);
 }
 
 const exactly = (value) => about(value, 10);
-const spaced = (name) => name?.replaceAll("_", " ");
-const lawName = (law) => ({ dn: "DN", dm: "DM", weibull: "Weibull", late_weibull: "Weibull of late ages", competing: "two competing Weibulls", competing_3: "three competing Weibulls", mixture: "mixture of two Weibulls" })[law] ?? spaced(law);
-const lawInUse = (part) => lawName(part.law) + (["fitted", "causes"].includes(part.law_source) ? "" : ` (${part.law_source})`);
 
 /** A lower bound, which rounding must not raise. */
 function atLeast(value) {
@@ -48,35 +22,38 @@ function atLeast(value) {
   return about(Math.floor(value / step + 1e-9) * step);
 }
 
+/** What a part type's bounds are called. */
+const boundsName = (part) => t("{confidence}% bounds", { confidence: about(100 * part.confidence) });
+
 /** An estimate, to the digits that the part type's failures support. */
 const estimate = (value, part) => about(value, part.failures >= 100 ? 3 : 2);
 
 /** Two bounds. Where the records set none, it says so. */
 function range(lower, upper, shown = (value) => about(value, upper > 1.5 * lower ? 2 : 3)) {
-  if (lower == null) return "no bounds";
-  return upper == null ? `over ${shown(lower)}` : `${shown(lower)} to ${shown(upper)}`;
+  if (lower == null) return t("no bounds");
+  return upper == null ? t("over {lower}", { lower: shown(lower) }) : t("{lower} to {upper}", { lower: shown(lower), upper: shown(upper) });
 }
 
 /** One number, or a range where it is barely known. */
 function meanLife(part) {
   if (part.law == null) return NONE;
   if (part.mean_life_is_known) return estimate(part.mean_life, part);
-  return part.mean_life_lower == null ? "not known" : range(part.mean_life_lower, part.mean_life_upper);
+  return part.mean_life_lower == null ? t("not known") : range(part.mean_life_lower, part.mean_life_upper);
 }
 
 /** A share near 1, with two digits of what it lacks. */
 function nearOne(share) {
-  return share == null ? NONE : share.toFixed(Math.min(6, Math.max(2, 1 - Math.floor(Math.log10(1 - share)))));
+  return share == null ? NONE : fixed(share, Math.min(6, Math.max(2, 1 - Math.floor(Math.log10(1 - share)))));
 }
 
 function percent(share) {
   if (share == null) return NONE;
-  return share > 0.999 && share < 1 ? "over 99.9%" : `${about(100 * share, share > 0.95 ? 3 : 2)}%`;
+  return share > 0.999 && share < 1 ? t("over {lower}", { lower: `${about(99.9)}%` }) : `${about(100 * share, share > 0.95 ? 3 : 2)}%`;
 }
 
 function withError(value, error) {
   const decimals = error > 0 ? Math.min(10, Math.max(0, -Math.floor(Math.log10(error)))) : 4;
-  return `${value.toFixed(decimals)} ± ${error.toFixed(decimals)}`;
+  return `${fixed(value, decimals)} ± ${fixed(error, decimals)}`;
 }
 
 function element(tag, properties, ...children) {
@@ -106,7 +83,7 @@ function folded(text) {
 /** A table that can be searched and sorted. Each column ends with the value of a row to sort by. */
 function sortableTable(id, searchId, columns, rows, searchedText, firstRows) {
   const container = document.getElementById(id), search = document.getElementById(searchId);
-  const haystacks = rows.map((row) => folded(searchedText(row))), collator = new Intl.Collator(undefined, { numeric: true });
+  const haystacks = rows.map((row) => folded(searchedText(row))), collator = new Intl.Collator(LOCALE, { numeric: true });
   let sorted = 0, direction = 1, limit = firstRows;
 
   function compare(first, second) {
@@ -127,8 +104,8 @@ function sortableTable(id, searchId, columns, rows, searchedText, firstRows) {
     });
     const shown = table(sortable, found.slice(0, limit));
     shown.querySelectorAll("th")[sorted].setAttribute("aria-sort", direction > 0 ? "ascending" : "descending");
-    const more = element("button", { onclick: () => { limit += 2000; render(); } }, `Show more of ${exactly(found.length)}`);
-    container.replaceChildren(shown, element("p", {}, found.length ? found.length > limit && more : "Nothing matches."));
+    const more = element("button", { onclick: () => { limit += 2000; render(); } }, t("Show {count} more", { count: Math.min(2000, found.length - limit) }));
+    container.replaceChildren(shown, element("p", {}, found.length ? found.length > limit && more : t("Nothing matches.")));
   }
 
   search.oninput = render;

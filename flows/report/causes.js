@@ -7,10 +7,10 @@ function modesChart(part) {
   const curves = modes.map((mode) => rows.filter((row) => row.failure_mode === mode));
   const lowestLead = Math.min(...curves[0].map(({ age }) => Math.max(...column(rows.filter((row) => row.age === age), "hazard"))));
   return {
-    title: "Hazard by failure mode",
-    caption: "Each mode's Weibull. The highest curve at an age is the likeliest way to fail there.",
-    traces: curves.map((curve, index) => line(inert(modes[index]), column(curve, "age"), curve.map((row) => row.hazard * per), [BLUE, ...PALETTE][index % 9])),
-    layout: { xaxis: ageAxis(part), yaxis: logAxis(`Failures per ${about(per)} ${inert(part.unit)}`, (lowestLead * per) / 10, 1.3 * top * per) },
+    title: t("Hazard by failure mode"),
+    caption: t("Each mode's Weibull. The highest curve at an age is the likeliest way to fail there."),
+    traces: curves.map((curve, index) => line(inert(modeName(modes[index])), column(curve, "age"), curve.map((row) => row.hazard * per), [BLUE, ...PALETTE][index % 9])),
+    layout: { xaxis: ageAxis(part), yaxis: logAxis(hazardTitle(part, per), (lowestLead * per) / 10, 1.3 * top * per) },
   };
 }
 
@@ -22,16 +22,16 @@ function factorsChart(part) {
   const [low, high] = [Math.min(...ends) / 1.15, Math.max(...ends) * 1.15];
   const traces = rows.flatMap((row, index) => {
     const color = mattering.has(row.factor) ? BLUE : GREY, more = { showlegend: false, hoverinfo: "x" };
-    const span = row.is_reference ? [] : [line("bounds", [row.lower_bound ?? low, row.upper_bound ?? high], [index, index], color, {}, more)];
-    return [...span, { name: "estimate", x: [row.life_ratio], y: [index], mode: "markers", marker: { color, size: 9, symbol: row.is_reference ? "circle-open" : "circle" }, ...more }];
+    const span = row.is_reference ? [] : [line(t("bounds"), [row.lower_bound ?? low, row.upper_bound ?? high], [index, index], color, {}, more)];
+    return [...span, { name: t("estimate"), x: [row.life_ratio], y: [index], mode: "markers", marker: { color, size: 9, symbol: row.is_reference ? "circle-open" : "circle" }, ...more }];
   });
-  const labels = rows.map((row) => inert(row.level == null ? `${row.factor}, per unit` : `${row.factor} ${row.level}`));
+  const labels = rows.map((row) => inert(row.level == null ? t("{factor}, per unit", row) : `${row.factor} ${levelName(row.level)}`));
   return {
-    title: "Life by factor",
-    caption: `With ${about(100 * part.confidence)}% bounds; the open circle is the reference. Grey factors are not shown to matter.`,
+    title: t("Life by factor"),
+    caption: t("With {confidence}% bounds; the open circle is the reference. Grey factors are not shown to matter.", { confidence: about(100 * part.confidence) }),
     traces,
     layout: {
-      xaxis: logAxis("Life, as a multiple of the reference's", low, high),
+      xaxis: logAxis(t("Life, as a multiple of the reference's"), low, high),
       yaxis: { tickvals: rows.map((_, index) => index), ticktext: labels, range: [rows.length - 0.4, -0.6] },
       shapes: [{ type: "line", x0: 1, x1: 1, yref: "paper", y0: 0, y1: 1, line: { color: GREY, width: 1, dash: "dot" } }],
     },
@@ -42,11 +42,11 @@ function modesBlock(part) {
   const modes = rowsOf("mode_gains", part).sort((a, b) => b.failures - a.failures);
   const times = (gain) => (gain == null ? NONE : `× ${about(gain)}`);
   const columns = [
-    ["Mode", (mode) => mode.failure_mode],
-    ["Failures", (mode) => exactly(mode.failures), "number"],
-    [`Likeliest at ages, ${part.unit}`, (mode) => (mode.leads_from == null ? NONE : `${about(mode.leads_from, 2)} to ${about(mode.leads_until, 2)}`), "number"],
-    [`${part.gamma_percent}% life without it`, (mode) => times(mode.gamma_life_gain), "number"],
-    ["Mean service without it, within the ages seen", (mode) => times(mode.service_gain), "number"],
+    [t("Mode"), (mode) => modeName(mode.failure_mode)],
+    [t("Failures"), (mode) => exactly(mode.failures), "number"],
+    [t("Likeliest at ages, {unit}", part), (mode) => (mode.leads_from == null ? NONE : t("{lower} to {upper}", { lower: about(mode.leads_from, 2), upper: about(mode.leads_until, 2) })), "number"],
+    [t("{gamma_percent}% life without it", part), (mode) => times(mode.gamma_life_gain), "number"],
+    [t("Mean service without it, within the ages seen"), (mode) => times(mode.service_gain), "number"],
   ];
-  return modes.length > 0 && block("Failure modes", table(columns, modes));
+  return modes.length > 0 && block(t("Failure modes"), table(columns, modes));
 }

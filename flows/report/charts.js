@@ -5,7 +5,9 @@ const PALETTE = ["#d0660b", "#1b7340", "#8e5bb5", "#2aa1b3", "#c2508b", "#94791a
 const column = (rows, name) => rows.map((row) => row[name]);
 /** Plotly reads tags and entities in its labels. */
 const inert = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
-const ageAxis = (part, more) => ({ title: { text: `Age, ${inert(part.unit)}` }, ...more });
+const ageTitle = (part) => inert(t("Age, {unit}", part));
+const ageAxis = (part, more) => ({ title: { text: ageTitle(part) }, ...more });
+const hazardTitle = (part, per) => inert(t("Failures per {time} {unit}", { time: about(per), unit: part.unit }));
 
 function line(name, x, y, color, style = {}, more = {}) {
   return { name, x, y, mode: "lines", line: { color, width: 2.2, ...style }, ...more };
@@ -21,7 +23,7 @@ function band(name, x, lower, upper, color, { open = null, shape = "linear" } = 
 /** The weighted set's bounds on a curve of `lawLines`. */
 function lawBand(part, prefix, transform) {
   const rows = rowsOf("bands", part), side = (name) => column(rows, `${prefix}_${name}`).map((value) => (value == null ? null : transform(value)));
-  return band(`${about(100 * part.confidence)}% bounds`, column(rows, "age"), side("lower"), side("upper"), BLUE);
+  return band(boundsName(part), column(rows, "age"), side("lower"), side("upper"), BLUE);
 }
 
 /** A vertical line that has its name in the legend, where labels cannot collide. */
@@ -60,12 +62,15 @@ function lawLines(part, prefix, transform) {
     const y = values.map((value) => (value == null ? null : transform(value)));
     const shown = law === inUse || aic <= best + (inUse === "in use" && part.law_source !== "wear" ? 0 : 4) || "legendonly";
     const style = law === inUse ? [BLUE, { width: 2.6 }] : [PALETTE[index], { width: 1.1 }];
-    return [line((law === "in use" ? lawInUse(part) : lawName(law)).replace("truncated", "tr."), column(curves, "age"), y, ...style, { visible: shown, legendrank: law === inUse ? 1 : 1000 })];
+    return [line(law === "in use" ? lawInUse(part) : law === "truncated_normal" ? t("tr. normal") : lawName(law), column(curves, "age"), y, ...style, { visible: shown, legendrank: law === inUse ? 1 : 1000 })];
   });
   return { lines, end: curves.at(-1)?.age };
 }
 
-const ABOUT_THE_LAW = { factors: " The bold law is of the weakest units in service; the others are of all units.", repairs: " The bold law is of a new unit's first failure; the others are of all runs between failures." };
+const ABOUT_THE_LAW = {
+  factors: t("The bold law is of the weakest units in service; the others are of all units."),
+  repairs: t("The bold law is of a new unit's first failure; the others are of all runs between failures."),
+};
 
 function survivalChart(part) {
   const surviving = (hazard) => 100 * Math.exp(-hazard);
@@ -75,15 +80,20 @@ function survivalChart(part) {
   if (steps.length) {
     const shown = [...steps, { ...steps.at(-1), age: Math.max(part.oldest_age, steps.at(-1).age) }];
     const y = (name) => shown.map((step) => step[name] && 100 * step[name]), shape = steps.length > 60 ? "linear" : "hv";
-    bands.push(...band("its band", column(shown, "age"), y("survival_lower"), y("survival_upper"), GREY, { shape }).map((edge) => ({ ...edge, legendrank: 0.5 })));
-    lines.push(line("observed", column(shown, "age"), y("survival"), INK, { shape, width: 1.4 }, { legendrank: 0 }));
+    bands.push(...band(t("its band"), column(shown, "age"), y("survival_lower"), y("survival_upper"), GREY, { shape }).map((edge) => ({ ...edge, legendrank: 0.5 })));
+    lines.push(line(t("observed"), column(shown, "age"), y("survival"), INK, { shape, width: 1.4 }, { legendrank: 0 }));
   }
-  const late = steps[0]?.age > 0 ? ` Both are for units that reached ${about(steps[0].age)} ${part.unit}, where observation begins.` : "";
+  const caption = [
+    steps.length ? t("The laws over the Kaplan–Meier or Turnbull curve.") : t("No failure is recorded."),
+    steps[0]?.age > 0 && t("Both are for units that reached {age} {unit}, where observation begins.", { age: about(steps[0].age), unit: part.unit }),
+    ABOUT_THE_LAW[part.law_source],
+    t("The grey strip is beyond the oldest unit."),
+  ];
   return {
-    title: "Survival",
-    caption: `${steps.length ? "The laws over the Kaplan–Meier or Turnbull curve." : "No failure is recorded."}${late}${ABOUT_THE_LAW[part.law_source] ?? ""} The grey strip is beyond the oldest unit.`,
+    title: t("Survival"),
+    caption: caption.filter(Boolean).join(" "),
     traces: [...bands, ...lines],
-    layout: { xaxis: ageAxis(part, { range: [0, end] }), yaxis: { title: { text: "Surviving, %" } }, shapes: beyondRecords(part, end) },
+    layout: { xaxis: ageAxis(part, { range: [0, end] }), yaxis: { title: { text: t("Surviving, %") } }, shapes: beyondRecords(part, end) },
   };
 }
 
@@ -95,18 +105,18 @@ function probabilityPlot(part) {
   if (points.length < 2) return;
   const { lines, end } = lawLines(part, "H", (hazard) => (hazard > 0 ? Math.log(hazard) : null));
   const shares = [0.0001, 0.001, 0.01, 0.1, 1, 3, 10, 30, 63, 90, 99.9];
-  const observed = { name: "observed", x: column(points, "age"), y: column(points, "height"), mode: "markers", marker: { color: INK, size: 5 }, legendrank: 0 };
+  const observed = { name: t("observed"), x: column(points, "age"), y: column(points, "height"), mode: "markers", marker: { color: INK, size: 5 }, legendrank: 0 };
   return {
-    title: "Probability plot",
-    caption: "On Weibull paper, where a Weibull law is straight. A bend or a knee suggests mixed causes.",
+    title: t("Probability plot"),
+    caption: t("On Weibull paper, where a Weibull law is straight. A bend or a knee suggests mixed causes."),
     traces: [...lines, observed].map((trace) => ({ ...trace, hoverinfo: "name+x" })),
     layout: {
-      xaxis: logAxis(`Age, ${inert(part.unit)}`, points[0].age / 1.4, end),
+      xaxis: logAxis(ageTitle(part), points[0].age / 1.4, end),
       yaxis: {
-        title: { text: "Failed, %" },
+        title: { text: t("Failed, %") },
         range: [points[0].height - 0.6, points.at(-1).height + 0.6],
         tickvals: shares.map((share) => Math.log(-Math.log(1 - share / 100))),
-        ticktext: shares.map(String),
+        ticktext: shares.map(exactly),
       },
     },
   };
@@ -122,12 +132,12 @@ function hazardChart(part) {
   const top = Math.max(...lines.filter((each) => each.visible === true).flatMap((each) => each.y.filter((_, index) => each.x[index] > end / 30)));
   const per = timeFor(top);
   return {
-    title: "Hazard",
-    caption: "Where laws that fit equally well part ways, the records cannot say which is right.",
+    title: t("Hazard"),
+    caption: t("Where laws that fit equally well part ways, the records cannot say which is right."),
     traces: [...lawBand(part, "h", (hazard) => hazard * per), ...lines.map((each) => ({ ...each, y: each.y.map((value) => value && value * per) }))],
     layout: {
       xaxis: ageAxis(part, { range: [0, end] }),
-      yaxis: { title: { text: `Failures per ${about(per)} ${inert(part.unit)}` }, range: [0, 1.08 * top * per] },
+      yaxis: { title: { text: hazardTitle(part, per) }, range: [0, 1.08 * top * per] },
       shapes: beyondRecords(part, end),
     },
   };
@@ -138,25 +148,25 @@ function residualChart(part, name, title, color, more = []) {
   const rows = rowsOf("residual_life", part), oldest = oldestSeen(part);
   if (!rows.length) return;
   // The resource counts real age, so it has no place on an axis of virtual age.
-  const isVirtual = part.repair != null && part.q < 1, limits = isVirtual ? [] : [...more, ...mark("resource", part.designated_resource, RED, "solid"), ...mark("proposal", part.extension > 0 ? part.proposed_resource : null, GREEN, "dash")];
+  const isVirtual = part.repair != null && part.q < 1, limits = isVirtual ? [] : [...more, ...mark(t("resource"), part.designated_resource, RED, "solid"), ...mark(t("proposal"), part.extension > 0 ? part.proposed_resource : null, GREEN, "dash")];
   const edge = rows.findLastIndex((row) => row.age <= oldest), end = Math.max(rows.at(-1).age, part.proposed_resource ?? 0);
   const curve = (some, label, ...style) => line(label, column(some, "age"), column(some, name), color, ...style);
   const [lower, upper] = ["lower", "upper"].map((side) => column(rows, `${name}_${side}`));
   const values = [...column(rows, name), ...lower, ...upper, ...more.flatMap((trace) => trace.y)].filter((value) => value > 0);
-  const [least, most] = [Math.min(...values), Math.max(...values)], label = `Residual life, ${inert(part.unit)}`;
+  const [least, most] = [Math.min(...values), Math.max(...values)], label = inert(t("Residual life, {unit}", part));
   const isWide = most > 12 * least && values.length > 0;
   return {
     title,
-    caption: "Dotted on grey is extrapolation, beyond the oldest unit. A band that runs off the top has no upper bound.",
+    caption: t("Dotted on grey is extrapolation, beyond the oldest unit. A band that runs off the top has no upper bound."),
     traces: [
-      ...(part.law_source === "given" ? [] : band(`${about(100 * part.confidence)}% bounds`, column(rows, "age"), lower, upper, color, { open: 10 * most })),
-      curve(rows.slice(0, edge + 1), "estimate"),
-      curve(rows.slice(edge), "extrapolated", { dash: "dot" }, { showlegend: false }),
+      ...(part.law_source === "given" ? [] : band(boundsName(part), column(rows, "age"), lower, upper, color, { open: 10 * most })),
+      curve(rows.slice(0, edge + 1), t("estimate")),
+      curve(rows.slice(edge), t("extrapolated"), { dash: "dot" }, { showlegend: false }),
       ...limits,
-      ...mark("oldest unit", oldest || null, GREY, "dot"),
+      ...mark(t("oldest unit"), oldest || null, GREY, "dot"),
     ],
     layout: {
-      xaxis: ageAxis(part, { range: [0, end], ...(isVirtual && { title: { text: `Virtual age, ${inert(part.unit)}` } }) }),
+      xaxis: ageAxis(part, { range: [0, end], ...(isVirtual && { title: { text: inert(t("Virtual age, {unit}", part)) } }) }),
       yaxis: isWide ? logAxis(label, Math.max(least, most / 1e5) / 1.3, most * 1.3) : { title: { text: label }, range: [0, 1.08 * most] },
       shapes: beyondRecords(part, end),
     },
@@ -164,38 +174,38 @@ function residualChart(part, name, title, color, more = []) {
 }
 
 function gammaResidualChart(part) {
-  const bound = { name: "bound for the extension", x: [part.weighed_resource], y: [part.gamma_residual_lower], mode: "markers", marker: { color: INK, size: 9, symbol: "triangle-up" } };
-  return residualChart(part, "gamma_residual", `${part.gamma_percent}% residual life`, ORANGE, part.weighed_resource ? [bound] : []);
+  const bound = { name: t("bound for the extension"), x: [part.weighed_resource], y: [part.gamma_residual_lower], mode: "markers", marker: { color: INK, size: 9, symbol: "triangle-up" } };
+  return residualChart(part, "gamma_residual", t("{gamma_percent}% residual life", part), ORANGE, part.weighed_resource ? [bound] : []);
 }
 
-const meanResidualChart = (part) => residualChart(part, "mean_residual", "Mean residual life", BLUE);
+const meanResidualChart = (part) => residualChart(part, "mean_residual", t("Mean residual life"), BLUE);
 
 function ktiChart(part) {
   const rows = rowsOf("kti_table", part);
   if (!rows.length) return;
-  const kinds = [[0, "ageing", "a look (ageing)", BLUE], [1, "renewing", "an overhaul (renewing)", ORANGE]];
+  const kinds = [[0, "ageing", BLUE], [1, "renewing", ORANGE]];
   const optima = kinds.map(([, kind]) => ({ check_interval: part[`${kind}_check_interval`], kti: part[`${kind}_kti`] }));
-  const traces = kinds.map(([renews, , label, color]) => {
+  const traces = kinds.map(([renews, , color]) => {
     const points = [...rows.filter((row) => row.check_renews === renews), optima[renews]].filter((point) => point.kti != null);
     points.sort((a, b) => a.check_interval - b.check_interval);
-    return line(label, column(points, "check_interval"), column(points, "kti"), color, { shape: "spline", smoothing: 0.7 });
+    return line(checkName(renews), column(points, "check_interval"), column(points, "kti"), color, { shape: "spline", smoothing: 0.7 });
   });
-  const best = { name: "optimum", x: column(optima, "check_interval"), y: column(optima, "kti"), mode: "markers", marker: { color: INK, size: 8 } };
+  const best = { name: t("optimum"), x: column(optima, "check_interval"), y: column(optima, "kti"), mode: "markers", marker: { color: INK, size: 8 } };
   const each = (name) => kinds.map(([, kind]) => part[`${kind}_${name}`]), kti = each("advised_kti");
   const reach = (name, sign) => each(name).map((bound, index) => (bound == null ? 0 : Math.max(0, sign * (bound - kti[index]))));
   const advised = {
-    name: "advised", x: each("advised_interval"), y: kti, mode: "markers", marker: { color: GREEN, size: 9, symbol: "diamond" },
+    name: t("advised"), x: each("advised_interval"), y: kti, mode: "markers", marker: { color: GREEN, size: 9, symbol: "diamond" },
     error_y: { array: reach("kti_upper", 1), arrayminus: reach("kti_lower", -1), symmetric: false, color: GREEN, thickness: 1.4 },
   };
   const peaks = traces.map((trace) => Math.max(...trace.y)), intervals = [...column(rows, "check_interval"), ...advised.x.filter(Boolean).flatMap((x) => [x / 1.2, x * 1.2])];
   const floor = Math.max(0, Math.min(1 - 3 * (1 - Math.min(...peaks)), ...[part.ageing_current_kti, ...kti, ...each("kti_lower")].map((share) => (share ?? 1) * 1.1 - 0.1)));
   return {
-    title: "Kти against the check interval",
-    caption: "Storage model. The curves take the law in use as exact. The advice, with its bounds, allows for doubt and for the resource.",
-    traces: [...traces, best, advised, ...mark("current", part.current_interval, GREY, "dash")],
+    title: t("Kти against the check interval"),
+    caption: t("Storage model. The curves take the law in use as exact. The advice, with its bounds, allows for doubt and for the resource."),
+    traces: [...traces, best, advised, ...mark(t("current"), part.current_interval, GREY, "dash")],
     layout: {
-      xaxis: logAxis(`Check interval, ${inert(part.unit)}`, Math.min(...intervals), Math.max(...intervals)),
-      yaxis: { title: { text: "Kти, share of time" }, range: [floor, 1 + (1 - floor) / 30] },
+      xaxis: logAxis(inert(t("Check interval, {unit}", part)), Math.min(...intervals), Math.max(...intervals)),
+      yaxis: { title: { text: t("Kти, share of time") }, range: [floor, 1 + (1 - floor) / 30] },
     },
   };
 }
@@ -205,15 +215,15 @@ function sensitivityChart(part) {
   if (!rows.length) return;
   const traces = ["detection", "repair_time", "scale", "shape"].flatMap((factor, index) => [0, 1].map((renews) => {
     const points = rows.filter((row) => row.factor === factor && row.check_renews === renews).sort((a, b) => a.ratio - b.ratio);
-    const text = points.map((point) => `check every ${about(point.check_interval, 2)} ${inert(part.unit)}`);
+    const text = points.map((point) => inert(t("check every {interval} {unit}", { interval: about(point.check_interval, 2), unit: part.unit })));
     const more = { mode: "lines+markers", marker: { size: 4 }, text, legendgroup: factor, showlegend: !renews };
-    return line(spaced(factor), column(points, "ratio"), column(points, "kti"), [BLUE, ...PALETTE][index], { width: 1.6, dash: renews ? "dash" : "solid" }, more);
+    return line(inputName(factor), column(points, "ratio"), column(points, "kti"), [BLUE, ...PALETTE][index], { width: 1.6, dash: renews ? "dash" : "solid" }, more);
   }));
   return {
-    title: "Sensitivity of the best Kти",
-    caption: "One input varies at a time. Solid: ageing; dashed: renewing.",
+    title: t("Sensitivity of the best Kти"),
+    caption: t("One input varies at a time. Solid: ageing; dashed: renewing."),
     traces,
-    layout: { xaxis: { title: { text: "Input, as a multiple of today's" }, ticksuffix: "×" }, yaxis: { title: { text: "Best Kти, share of time" } } },
+    layout: { xaxis: { title: { text: t("Input, as a multiple of today's") }, ticksuffix: "×" }, yaxis: { title: { text: t("Best Kти, share of time") } } },
   };
 }
 
@@ -225,12 +235,12 @@ function wearChart(part) {
     return line(inert(serial), column(path, "age"), column(path, "value"), `${BLUE}77`, { width: 1 }, { mode: "lines+markers", marker: { size: 3 }, showlegend: false });
   });
   const end = Math.max(...column(rows, "age"));
-  if (part.wear_limit != null) traces.push(line("wear limit", [0, end], [part.wear_limit, part.wear_limit], RED, { dash: "dash" }));
+  if (part.wear_limit != null) traces.push(line(t("wear limit"), [0, end], [part.wear_limit, part.wear_limit], RED, { dash: "dash" }));
   return {
-    title: "Wear",
-    caption: `The paths of ${traces.length - (part.wear_limit != null)} units; larger fleets are sampled.`,
+    title: t("Wear"),
+    caption: tn("The path of {count} unit; larger fleets are sampled.", "The paths of {count} units; larger fleets are sampled.", traces.length - (part.wear_limit != null)),
     traces,
-    layout: { xaxis: ageAxis(part), yaxis: { title: { text: "Measured value, as recorded" } } },
+    layout: { xaxis: ageAxis(part), yaxis: { title: { text: t("Measured value, as recorded") } } },
   };
 }
 
@@ -240,11 +250,12 @@ function draw(container, charts) {
     container.append(element("figure", {}, element("h3", {}, title), plot, element("figcaption", {}, caption)));
     return plot;
   });
-  const axis = { gridcolor: "#e8ebef", zeroline: false, showline: true, linecolor: "#aab2bd", automargin: true, exponentformat: "none", separatethousands: true, hoverformat: ".4~r" };
+  const axis = { gridcolor: "#e8ebef", zeroline: false, showline: true, linecolor: "#aab2bd", automargin: true, exponentformat: "none", separatethousands: true, hoverformat: ",.4~r" };
   charts.forEach(({ traces, layout }, index) => {
     const whole = {
       margin: { l: 56, r: 16, t: 26, b: 48 },
       font: { family: "system-ui, sans-serif", size: 12, color: INK },
+      separators: DECIMAL_MARK + GROUP_MARK,
       showlegend: true,
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", font: { size: 11 }, entrywidth: 0, tracegroupgap: 0 },
       ...layout,
@@ -252,7 +263,7 @@ function draw(container, charts) {
       yaxis: { ...axis, ...layout.yaxis },
       yaxis2: { overlaying: "y", range: [0, 1], visible: false, fixedrange: true },
     };
-    Plotly.newPlot(plots[index], traces, whole, { displayModeBar: false, responsive: true });
+    Plotly.newPlot(plots[index], traces, whole, { displayModeBar: false, responsive: true, showTips: false });
   });
 }
 

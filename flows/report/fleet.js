@@ -5,7 +5,7 @@ const FIRST_FINDINGS = 5, FIRST_ROWS = 100;
 /** A list that shows its first few items, and the rest on request. */
 function shortList(items, render) {
   const list = element("ul", {}, items.slice(0, FIRST_FINDINGS).map((item) => element("li", {}, render(item))));
-  const more = element("button", {}, `Show all ${exactly(items.length)}`);
+  const more = element("button", {}, t("Show {count} more", { count: items.length - FIRST_FINDINGS }));
   more.onclick = () => {
     for (const item of items.slice(FIRST_FINDINGS)) list.append(element("li", {}, render(item)));
     more.remove();
@@ -29,17 +29,17 @@ function findingGroups(wanted) {
 function showAttention() {
   const isNews = (code) => code === "law_changed" || code === "life_changed";
   const groups = findingGroups((code, severity) => severity !== "note" && !isNews(code));
-  document.getElementById("attention").append(...(groups.length ? groups : [element("p", {}, "Nothing needs attention.")]));
+  document.getElementById("attention").append(...(groups.length ? groups : [element("p", {}, t("Nothing needs attention."))]));
 
-  const approvals = records(DATA.changes).filter((change) => change.run_id >= DATA.run.run_id - 1);
+  const approvals = APPROVALS.filter((change) => change.run_id >= DATA.run.run_id - 1);
   const news = [
-    ...approvals.map((each) => aboutPart(each.part_type, `${each.approved_by} approved ${exactly(each.new_resource)} ${each.unit}.`)),
-    ...records(DATA.news.proposals).map((each) =>
-      aboutPart(each.part_type, `the proposed resource moved from ${exactly(each.proposed_resource_before)} to ${exactly(each.proposed_resource)} ${each.unit}.`)),
-    ...(DATA.run.run_id === 1 ? ["This is the first run."] : DATA.news.files.map((path) => `${path} is new or changed.`)),
+    ...approvals.map((each) => aboutPart(each.part_type, t("{approved_by} approved {new_resource} {unit}.", each))),
+    ...records(DATA.news.proposals).map(withUnitName).map((each) =>
+      aboutPart(each.part_type, t("the proposed resource moved from {before} to {proposed_resource} {unit}.", { ...each, before: exactly(each.proposed_resource_before) }))),
+    ...(DATA.run.run_id === 1 ? [t("This is the first run.")] : DATA.news.files.map((path) => t("{path} is new or changed.", { path }))),
   ];
   const changes = findingGroups(isNews);
-  if (!news.length && !changes.length) news.push("No file was added or changed, and no law or proposal moved.");
+  if (!news.length && !changes.length) news.push(t("No file was added or changed, and no law or proposal moved."));
   document.getElementById("news").append(...changes, shortList(news, (item) => item));
 }
 
@@ -50,41 +50,50 @@ function showPartTable() {
   }
   const proposed = (part) => (part.extension > 0 && part.approved_resource == null ? part.proposed_resource : null);
   const columns = [
-    ["Part type", (part) => partLink(part.part_type), "", (part) => part.part_type],
-    numberColumn("Units", "units", exactly),
-    numberColumn("Failures", "failures", exactly),
-    ["Law", (part) => (part.law ? lawInUse(part) : "none"), "", (part) => part.law],
-    ["Times in", (part) => part.unit, "", (part) => part.unit],
-    ["Mean life", meanLife, "number", (part) => (part.mean_life_is_known ? part.mean_life : part.mean_life_lower)],
-    numberColumn("γ% life", "gamma_life", estimate),
-    numberColumn("Resource", "designated_resource", exactly),
-    ["Proposed", (part) => element("span", { className: proposed(part) ? "good" : "" }, exactly(proposed(part))), "number", proposed],
-    numberColumn("Check every (ageing)", "ageing_advised_interval", estimate),
-    numberColumn("Kти", "ageing_advised_kti", nearOne),
-    numberColumn("Replace at", "replacement_advised_age", estimate),
-    ["Concerns", (part) => concerns.get(part.part_type) ?? NONE, "number", (part) => concerns.get(part.part_type)],
+    [t("Part type"), (part) => partLink(part.part_type), "", (part) => part.part_type],
+    numberColumn(t("Units"), "units", exactly),
+    numberColumn(t("Failures"), "failures", exactly),
+    [t("Law"), (part) => (part.law ? lawInUse(part) : t("no law")), "", (part) => lawName(part.law)],
+    [t("Times in"), (part) => part.unit, "", (part) => part.unit],
+    [t("Mean life"), meanLife, "number", (part) => (part.mean_life_is_known ? part.mean_life : part.mean_life_lower)],
+    numberColumn(t("γ% life"), "gamma_life", estimate),
+    numberColumn(t("Resource"), "designated_resource", exactly),
+    [t("Proposed"), (part) => element("span", { className: proposed(part) ? "good" : "" }, exactly(proposed(part))), "number", proposed],
+    numberColumn(t("Check every (ageing)"), "ageing_advised_interval", estimate),
+    numberColumn(t("Kти"), "ageing_advised_kti", nearOne),
+    numberColumn(t("Replace at"), "replacement_advised_age", estimate),
+    [t("Concerns"), (part) => concerns.get(part.part_type) ?? NONE, "number", (part) => concerns.get(part.part_type)],
   ];
-  sortableTable("part-table", "search", columns, PARTS, (part) => `${part.part_type}|${part.law ?? ""}`, FIRST_ROWS);
+  sortableTable("part-table", "search", columns, PARTS, (part) => `${part.part_type}|${part.law ?? ""}|${lawName(part.law) ?? ""}`, FIRST_ROWS);
 }
 
 function showSystems() {
   const rows = records(DATA.systems);
   for (const system of new Set(rows.map((row) => row.system))) {
-    const strategies = rows.filter((row) => row.system === system), { unit, objective } = strategies[0];
-    const settings = (row) => ["period", "threshold", "lead_factor", "smoothing"].filter((name) => row[name] != null)
-      .map((name) => `${spaced(name)} ${about(row[name])}${name === "period" ? ` ${unit}` : ""}`).join(", ");
+    const strategies = rows.filter((row) => row.system === system), { objective } = strategies[0], unit = unitName(strategies[0].unit);
+    const settings = (row) => [
+      row.period != null && t("period {period} {unit}", { period: about(row.period), unit }),
+      row.threshold != null && t("threshold {share}", { share: about(row.threshold) }),
+      row.lead_factor != null && t("lead factor {share}", { share: about(row.lead_factor) }),
+      row.smoothing != null && t("smoothing {share}", { share: about(row.smoothing) }),
+    ].filter(Boolean).join("; ");
+    const verdict = (row, strategy) =>
+      (row.is_best ? t("{strategy} (best)", { strategy }) : row.meets_min_mtbf === false ? t("{strategy} (MTBF too low)", { strategy }) : strategy);
     const columns = [
-      ["Strategy", (row) => spaced(row.strategy) + (row.is_best ? " (best)" : row.meets_min_mtbf === false ? " (MTBF too low)" : "")],
-      ["Best settings", (row) => settings(row) || NONE],
-      ["Failures", (row) => withError(row.failures, row.failures_error), "number"],
-      [`MTBF, ${unit}`, (row) => about(row.mtbf, 2), "number"],
-      [`Cost per ${unit.replace(/s$/, "")}`, (row) => withError(row.cost_rate, row.cost_rate_error), "number"],
-      ["Kти", (row) => withError(row.kti, row.kti_error), "number"],
+      [t("Strategy"), (row) => verdict(row, strategyName(row.strategy))],
+      [t("Best settings"), (row) => settings(row) || NONE],
+      [t("Failures"), (row) => withError(row.failures, row.failures_error), "number"],
+      [t("MTBF, {unit}", { unit }), (row) => about(row.mtbf, 2), "number"],
+      [t("Cost per {unit}", { unit: LOCALE === "en" ? unit.replace(/s$/, "") : unit }), (row) => withError(row.cost_rate, row.cost_rate_error), "number"],
+      [t("Kти"), (row) => withError(row.kti, row.kti_error), "number"],
     ];
-    const caveat = `Chosen for ${objective === "cost" ? "the lowest cost" : "the highest Kти"}. Failures are per horizon. ± is the standard error of the simulation
-      alone, and leaves out doubt about the laws. Strategies by condition assume that a check measures wear exactly, so they show the best that could be.`;
+    const caveat = [
+      objective === "cost" ? t("Chosen for the lowest cost.") : t("Chosen for the highest Kти."),
+      t("Failures are per horizon. ± is the standard error of the simulation alone, and leaves out doubt about the laws."),
+      t("Strategies by condition assume that a check measures wear exactly, so they show the best that could be."),
+    ].join(" ");
     document.getElementById("systems").append(
-      element("h2", {}, `System ${system}`), table(columns, strategies, (row) => row.is_best), element("p", { className: "aside" }, caveat));
+      element("h2", {}, t("System {system}", { system })), table(columns, strategies, (row) => row.is_best), element("p", { className: "aside" }, caveat));
   }
 }
 
@@ -92,22 +101,27 @@ function showRecords() {
   const count = (heading, name) => [heading, (file) => exactly(file[name]), "number"];
   const files = records(DATA.files), rejected = records(DATA.rejected);
   const fileColumns = [
-    ["File", (file) => file.path], ["Kind", (file) => file.kind ?? NONE], ["Status", (file) => spaced(file.status)],
-    count("Loaded", "rows_loaded"), count("Rejected", "rows_rejected"), count("Duplicate", "rows_duplicate"),
+    [t("File"), (file) => file.path], [t("Kind"), (file) => kindName(file.kind) ?? NONE], [t("Status"), (file) => fileStatus(file.status)],
+    count(t("Loaded"), "rows_loaded"), count(t("Rejected"), "rows_rejected"), count(t("Duplicate"), "rows_duplicate"),
   ];
   const rowColumns = [
-    ["File", (row) => row.path + (row.sheet ? `, ${row.sheet}` : "")], ["Line", (row) => row.line, "number"],
-    ["Reason", (row) => row.reason], ["Content", (row) => row.content.slice(0, 200)],
+    [t("File"), (row) => row.path + (row.sheet ? `, ${row.sheet}` : "")], [t("Line"), (row) => row.line, "number"],
+    [t("Fault"), (row) => row.reason], [t("Content"), (row) => row.content.slice(0, 200)],
   ];
   const total = files.reduce((sum, file) => sum + file.rows_rejected, 0);
-  const heading = `Rejected rows (${total > rejected.length ? `the first ${rejected.length} of ` : ""}${exactly(total)})`;
+  const heading = total > rejected.length ? t("Rejected rows (the first {shown} of {total})", { shown: rejected.length, total }) : t("Rejected rows ({total})", { total });
   document.getElementById("records").append(element(
     "div", {},
-    element("details", { open: files.length <= 10 }, element("summary", {}, `Files (${files.length})`), table(fileColumns, files)),
+    element("details", { open: files.length <= 10 }, element("summary", {}, t("Files ({count})", { count: files.length })), table(fileColumns, files)),
     total > 0 && element("details", { className: "action" }, element("summary", {}, heading), table(rowColumns, rejected)),
-    element("h2", {}, "Notes"),
+    element("h2", {}, t("Notes")),
     findingGroups((_, severity) => severity === "note"),
   ));
+}
+
+function showFooter() {
+  const { version, run_id, started_at } = DATA.run, run = { version, run: String(run_id), date: day(started_at), time: started_at.slice(11, 16) };
+  document.querySelector("footer").append(t("fleetlife {version}, run {run}, started {date} {time} UTC. All figures are in fleet.duckdb.", run));
 }
 
 let fleetScroll = 0;
@@ -121,7 +135,7 @@ function route() {
   sheet.hidden = !fleet.hidden;
   sheet.querySelectorAll(".plot").forEach((plot) => Plotly.purge(plot));
   if (fleet.hidden) {
-    const toolbar = element("div", { className: "toolbar" }, element("a", { href: "#" }, "← The whole fleet"), element("button", { onclick: () => print() }, "Print this sheet"));
+    const toolbar = element("div", { className: "toolbar" }, element("a", { href: "#" }, t("← The whole fleet")), element("button", { onclick: () => print() }, t("Print this sheet")));
     sheet.replaceChildren(element("article", {}, toolbar, part ? partSheet(part) : assetSheet(asset)));
   }
   if (part) draw(sheet.querySelector(".charts"), CHARTS.map((chart) => chart(part)).filter(Boolean));
@@ -134,5 +148,6 @@ showPartTable();
 showAssetTable();
 showSystems();
 showRecords();
+showFooter();
 addEventListener("hashchange", route);
 route();

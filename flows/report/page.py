@@ -10,6 +10,9 @@ import pandas as pd
 
 from fleetlife.data.findings.codes import CODES
 from fleetlife.data.findings.finding import by_urgency
+from fleetlife.data.language import page_catalogue, say, speaking
+from fleetlife.data.language.sentences import term
+from fleetlife.data.language.terms import TERMS
 from fleetlife.data.reading.vocabulary import CYRILLIC, LATIN
 from fleetlife.data.warehouse import report_rows, store
 from fleetlife.data.warehouse.database import Connection
@@ -22,6 +25,19 @@ from .summary import OVERVIEW, overview, what_was_loaded
 
 _REJECTED_SHOWN, _UNITS_SHOWN, _ASSET_UNITS = 200, 8, 15
 _WEAR_UNITS, _WEAR_POINTS = 40, 30
+_SCRIPTS = (
+    "language",
+    "data",
+    "words",
+    "basics",
+    "charts",
+    "causes",
+    "repairs",
+    "forecast",
+    "sheet",
+    "assets",
+    "fleet",
+)
 _DRAWN = {
     "fits": None,
     "parameter_bounds": ["law", "parameter", "lower_bound", "upper_bound"],
@@ -46,27 +62,34 @@ _DRAWN = {
 
 def write_report(workspace: Workspace) -> None:
     with workspace.reading() as database:
-        title = store.settings_of_run(database).title or workspace.root.name
-        data = _page_data(database)
-    own = resources.files(__package__)
-    # Only plotly's script is wanted, and importing the package to ask for it is slow.
-    plotly = Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js")))
-    page = jinja2.Template(own.joinpath("page.html").read_text("utf-8"), autoescape=True).render(
-        title=title,
-        loaded=data.pop("loaded"),
-        run=data["run"],
-        style=own.joinpath("page.css").read_text("utf-8"),
-        # With no "<" left in it, no text can close the script element that holds it.
-        data=json.dumps(data, ensure_ascii=False, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c"),
-        plotly=plotly.read_text("utf-8"),
-        script="\n".join(
-            own.joinpath(f"{name}.js").read_text("utf-8")
-            for name in ("basics", "charts", "causes", "repairs", "forecast", "sheet", "assets", "fleet")
-        ),
-    )
+        settings = store.settings_of_run(database)
+        with speaking(settings.language):
+            page = _page(settings.title or workspace.root.name, _page_data(database))
     draft = workspace.scratch / "report.html"
     draft.write_text(page, "utf-8")
     swap_in(draft, workspace.report)
+
+
+def _page(title: str, data: dict[str, object]) -> str:
+    own, catalogue = resources.files(__package__), page_catalogue()
+    # Only plotly's script is wanted, and importing the package to ask for it is slow.
+    plotly = Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js")))
+    return jinja2.Template(own.joinpath("page.html").read_text("utf-8"), autoescape=True).render(
+        say=say,
+        language=catalogue["language"].replace("_", "-"),
+        messages=_script_json(catalogue["messages"]),
+        title=title,
+        loaded=data.pop("loaded"),
+        style=own.joinpath("page.css").read_text("utf-8"),
+        data=_script_json(data),
+        plotly=plotly.read_text("utf-8"),
+        script="\n".join(own.joinpath(f"{name}.js").read_text("utf-8") for name in _SCRIPTS),
+    )
+
+
+def _script_json(value: object) -> str:
+    """With no "<" left in it, no text can close the script element that holds it."""
+    return json.dumps(value, ensure_ascii=False, allow_nan=False, separators=(",", ":")).replace("<", "\\u003c")
 
 
 def _page_data(database: Connection) -> dict[str, object]:
@@ -93,7 +116,8 @@ def _page_data(database: Connection) -> dict[str, object]:
     return {
         "loaded": what_was_loaded(runs.iloc[-1], files, parts),
         "run": json.loads(runs.drop(columns="settings").iloc[-1].to_json(date_format="iso")),
-        "codes": CODES,
+        "codes": {code: (kind.severity, say(kind.meaning)) for code, kind in CODES.items()},
+        "terms": {kind: {word: term(word) for word in TERMS[kind]} for kind in ("unit", "level of a factor")},
         "look_alikes": [CYRILLIC, LATIN],
         "parts": listed(parts.dropna(axis="columns", how="all")),
         "findings": listed(findings),

@@ -1,24 +1,5 @@
 // The sheet of one part type, which prints as the attachment to an approval.
 
-const METHODS = {
-  likelihood: "most cautious law that fits",
-  leaders: "units followed past the resource",
-  assumed_shape: "Weibull of the assumed shape",
-};
-const LIMITS = {
-  lower_bound: "the lower bound",
-  min_leaders: "the age of the leading units",
-  max_extension: "the cap on one extension",
-  extension_step: "the size of one step",
-  pinned_law: "the law in the settings",
-  total_resource: "the total resource",
-  biased_fit: "rejected rows that bias the fit",
-  no_survivors: "the lack of any survivor",
-  looks_like_history: "ages that may be since new",
-  outlying_age: "an age in doubt",
-};
-
-const PARAMETERS = ["shape", "scale", "mu", "sigma", "nu", "early_share", "early_shape", "early_scale", "middle_shape", "middle_scale", "late_shape", "late_scale"];
 const SAID_ELSEWHERE = ["run_to_failure", "renewal_matters", "extrapolation", "leading_modes"];
 const CHARTS = [forecastChart, survivalChart, probabilityPlot, hazardChart, modesChart, factorsChart, meanFailuresChart, gammaResidualChart, meanResidualChart, ktiChart, sensitivityChart, wearChart];
 
@@ -36,38 +17,43 @@ function extensionBlock(part, time, finding) {
   const isSaid = finding?.code === "extension_proposed";
   const unlessSaid = (...pairs) => (isSaid ? [] : pairs);
   return block(
-    "Extension of the designated resource",
+    t("Extension of the designated resource"),
     finding && element("p", {}, finding.message),
     facts(
-      ["Resource at this run", time(exactly(part.weighed_resource))],
-      [`${part.gamma_percent}% residual life there, estimate`, time(estimate(part.gamma_residual, part))],
-      ...unlessSaid([`Its lower bound at ${about(100 * part.confidence)}% confidence`, time(atLeast(part.gamma_residual_lower))]),
-      ["Method", METHODS[part.method] + (part.bounding_law ? ` (${lawName(part.bounding_law)})` : "")],
-      [`Age that ${part.min_leaders} units have reached`, time(atLeast(part.leader_age))],
+      [t("Resource at this run"), time(exactly(part.weighed_resource))],
+      [t("{gamma_percent}% residual life there, estimate", part), time(estimate(part.gamma_residual, part))],
+      ...unlessSaid([t("Its lower bound at {confidence}% confidence", { confidence: about(100 * part.confidence) }), time(atLeast(part.gamma_residual_lower))]),
+      [t("Method"), methodName(part.method) + (part.bounding_law ? ` (${lawName(part.bounding_law)})` : "")],
+      [tn("Age that {count} unit has reached", "Age that {count} units have reached", part.min_leaders), time(atLeast(part.leader_age))],
       ...unlessSaid(
-        ["Proposed resource", part.extension > 0 ? time(exactly(part.proposed_resource)) : "no extension"],
-        ["Limited by", LIMITS[part.limited_by]],
+        [t("Proposed resource"), part.extension > 0 ? time(exactly(part.proposed_resource)) : t("no extension")],
+        [t("Limited by"), limitName(part.limited_by)],
         ...(part.survival_shown == null ? [] : [
-          [`Leaders that reached ${exactly(part.proposed_resource)}`, exactly(part.leaders_reached)],
-          ["Leaders that failed on the way", exactly(part.leaders_failed)],
-          ["Survival that they alone prove", `at least ${Math.floor(1000 * part.survival_shown) / 10}%`],
+          [t("Leaders that reached {proposed_resource}", part), exactly(part.leaders_reached)],
+          [t("Leaders that failed on the way"), exactly(part.leaders_failed)],
+          [t("Survival that they alone prove"), t("at least {percent}%", { percent: Math.floor(1000 * part.survival_shown) / 10 })],
         ]),
-        [`Survival from new to ${exactly(part.proposed_resource)}`, part.survival_basis ? `${percent(part.survival_to_proposed)} (${lawName(part.survival_basis)})` : "not known"],
+        [t("Survival from new to {proposed_resource}", part), part.survival_basis ? `${percent(part.survival_to_proposed)} (${lawName(part.survival_basis)})` : t("not known")],
       ),
     ),
   );
 }
 
 function ledgerBlock(part) {
-  const changes = records(DATA.changes).filter((change) => change.part_type === part.part_type);
+  const changes = APPROVALS.filter((change) => change.part_type === part.part_type);
+  const evidence = ({ run_id, forced, overruled }) => {
+    const run = String(run_id);
+    if (!forced) return t("run {run}", { run });
+    return overruled ? t("run {run}; forced: {overruled}", { run, overruled }) : t("run {run}; forced", { run });
+  };
   const columns = [
-    ["Date", (change) => change.approved_at.slice(0, 10)],
-    ["Resource", (change) => `${exactly(change.old_resource)} → ${exactly(change.new_resource)} ${change.unit}`],
-    ["By", (change) => change.approved_by],
-    ["Reason", (change) => change.reason],
-    ["Evidence", (change) => `run ${change.run_id}${change.forced ? `; forced${change.overruled ? `: ${change.overruled}` : ""}` : ""}`],
+    [t("Date"), (change) => day(change.approved_at)],
+    [t("Resource"), (change) => `${exactly(change.old_resource)} → ${exactly(change.new_resource)} ${change.unit}`],
+    [t("By"), (change) => change.approved_by],
+    [t("Reason"), (change) => change.reason],
+    [t("Evidence"), evidence],
   ];
-  return changes.length > 0 && block("Approvals", table(columns, changes));
+  return changes.length > 0 && block(t("Approvals"), table(columns, changes));
 }
 
 function fitsBlock(part) {
@@ -75,63 +61,67 @@ function fitsBlock(part) {
   const weights = new Map((["factors", "repairs"].includes(part.law_source) ? [] : rowsOf("law_weights", part)).map(({ law, weight }) => [law, weight]));
   if (fits.every((fit) => fit.status === "too_few_failures")) return;
   const best = Math.min(...fits.map((fit) => fit.aic ?? Infinity));
-  const parameters = (fit) => PARAMETERS.filter((name) => fit[name] != null).map((name) => {
+  const parameters = (fit) => Object.keys(PARAMETERS).filter((name) => fit[name] != null).map((name) => {
     const bound = bounds.find((each) => each.law === fit.law && each.parameter === name);
-    const side = (value) => (value == null ? "open" : about(value));
-    return `${name} ${about(fit[name])}${bound ? ` (${side(bound.lower_bound)} to ${side(bound.upper_bound)})` : ""}`;
+    const side = (value) => (value == null ? t("open") : about(value)), value = `${PARAMETERS[name]} ${about(fit[name])}`;
+    if (!bound) return value;
+    const sides = t("{lower} to {upper}", { lower: side(bound.lower_bound), upper: side(bound.upper_bound) });
+    return `${value} (${sides})`;
   });
   const columns = [
-    ["Law", (fit) => lawName(fit.law)],
-    ["Weight", (fit) => (!weights.has(fit.law) ? NONE : weights.get(fit.law) < 0.005 ? "< 1%" : `${Math.round(100 * weights.get(fit.law))}%`), "number"],
-    [`Parameters, with ${about(100 * part.confidence)}% bounds`, (fit) => [...parameters(fit), ...(fit.status === "ok" ? [] : [spaced(fit.status)])].join("; ")],
-    [`Mean life, ${part.unit}`, (fit) => estimate(fit.mean_life, part), "number"],
-    ["AIC above best", (fit) => (fit.aic == null ? NONE : (fit.aic - best).toFixed(1)), "number"],
-    ["Test of fit, p", (fit) => (fit.fit_p_value == null ? NONE : fit.fit_p_value < 0.001 ? "< 0.001" : about(fit.fit_p_value, 2)), "number"],
+    [t("Law"), (fit) => lawName(fit.law)],
+    [t("Weight"), (fit) => (!weights.has(fit.law) ? NONE : weights.get(fit.law) < 0.005 ? "< 1%" : `${Math.round(100 * weights.get(fit.law))}%`), "number"],
+    [t("Parameters, with {confidence}% bounds", { confidence: about(100 * part.confidence) }), (fit) => [...parameters(fit), ...(fit.status === "ok" ? [] : [fitStatus(fit.status)])].join("; ")],
+    [t("Mean life, {unit}", part), (fit) => estimate(fit.mean_life, part), "number"],
+    [t("AIC above best"), (fit) => (fit.aic == null ? NONE : fixed(fit.aic - best, 1)), "number"],
+    [t("Test of fit, p"), (fit) => (fit.fit_p_value == null ? NONE : fit.fit_p_value < 0.001 ? `< ${about(0.001)}` : about(fit.fit_p_value, 2)), "number"],
   ];
   fits.sort((a, b) => (weights.get(b.law) ?? -1) - (weights.get(a.law) ?? -1) || (a.aic ?? 1e30) - (b.aic ?? 1e30));
   const isInUse = ["fitted", "pinned", "given"].includes(part.law_source);
-  const parametersInUse = PARAMETERS.filter((name) => part[name] != null).map((name) => `${spaced(name)} ${about(part[name])}`);
-  return block("Laws", !isInUse && element("p", {}, `In use: ${lawInUse(part)}; ${parametersInUse.join("; ")}. Below are the single laws of all lives together.`), table(columns, fits, (fit) => isInUse && fit.selected));
+  const parametersInUse = Object.keys(PARAMETERS).filter((name) => part[name] != null).map((name) => `${PARAMETERS[name]} ${about(part[name])}`);
+  const inUse = t("In use: {law}; {parameters}. Below are the single laws of all lives together.", { law: lawInUse(part), parameters: parametersInUse.join("; ") });
+  return block(t("Laws"), !isInUse && element("p", {}, inUse), table(columns, fits, (fit) => isInUse && fit.selected));
 }
 
 function intervalsBlock(part) {
   const rows = rowsOf("optimal_intervals", part).sort((a, b) => b.model.localeCompare(a.model) || a.check_renews - b.check_renews);
   const columns = [
-    ["Model", (row) => row.model],
-    ["A check is", (row) => (row.check_renews ? "an overhaul (renewing)" : "a look (ageing)")],
-    [`Advised, ${part.unit}`, (row) => about(row.advised_interval), "number"],
-    ["Kти there", (row) => nearOne(row.advised_kti), "number"],
-    ["Its bounds", (row) => range(row.kti_lower, row.kti_upper, nearOne), "number"],
-    ["By the law in use alone", (row) => (row.check_interval == null ? "none finite" : `${estimate(row.check_interval, part)} (Kти ${nearOne(row.kti)})`), "number"],
-    ...(part.current_interval ? [[`Kти at the current ${exactly(part.current_interval)}`, (row) => nearOne(row.current_kti), "number"]] : []),
+    [t("Model"), (row) => modelName(row.model)],
+    [t("A check is"), (row) => checkName(row.check_renews)],
+    [t("Advised, {unit}", part), (row) => about(row.advised_interval), "number"],
+    [t("Kти there"), (row) => nearOne(row.advised_kti), "number"],
+    [t("Its bounds"), (row) => range(row.kti_lower, row.kti_upper, nearOne), "number"],
+    [t("By the law in use alone"), (row) => (row.check_interval == null ? t("none finite") : t("{interval} (Kти {kti})", { interval: estimate(row.check_interval, part), kti: nearOne(row.kti) })), "number"],
+    ...(part.current_interval ? [[t("Kти at the current {current_interval}", part), (row) => nearOne(row.current_kti), "number"]] : []),
   ];
-  return rows.length > 0 && block("Check intervals", table(columns, rows));
+  return rows.length > 0 && block(t("Check intervals"), table(columns, rows));
 }
 
 function unitsBlock(part) {
   const units = rowsOf("units", part);
+  const residual = (unit) => (unit.law_source === "own_wear" ? t("{life} (own wear)", { life: about(unit.gamma_residual, 2) }) : about(unit.gamma_residual, 2));
   const columns = [
-    ["Serial", (unit) => unit.serial ?? NONE],
-    ["Asset", (unit) => assetLink(unit.asset)],
-    ...(units.some((unit) => unit.count > 1) ? [["Units", (unit) => exactly(unit.count), "number"]] : []),
-    [`Age, ${part.unit}`, (unit) => about(unit.age, 4), "number"],
-    ...(part.repair ? [["Virtual age", (unit) => about(unit.virtual_age), "number"]] : []),
+    [t("Serial"), (unit) => unit.serial ?? NONE],
+    [t("Asset"), (unit) => assetLink(unit.asset)],
+    ...(units.some((unit) => unit.count > 1) ? [[t("Units"), (unit) => exactly(unit.count), "number"]] : []),
+    [t("Age, {unit}", part), (unit) => about(unit.age, 4), "number"],
+    ...(part.repair ? [[t("Virtual age"), (unit) => about(unit.virtual_age), "number"]] : []),
     ...(part.max_repairs == null ? [] : [
-      [`Repairs, of ${part.max_repairs}`, (unit) => exactly(unit.repairs), "number"],
-      [`${part.gamma_percent}% life with the repairs left`, (unit) => about(unit.resource_gamma_residual, 2), "number"],
+      [t("Repairs, of {max_repairs}", part), (unit) => exactly(unit.repairs), "number"],
+      [t("{gamma_percent}% life with the repairs left", part), (unit) => about(unit.resource_gamma_residual, 2), "number"],
     ]),
-    ...(part.designated_resource ? [["Resource left", (unit) => timeLeft(unit.resource_left), "number"]] : []),
-    ...(units.some((unit) => unit.due_date) ? [["Due", (unit) => unit.due_date ?? NONE, "number"]] : []),
-    ...(part.total_resource ? [["Total resource left", (unit) => timeLeft(unit.total_resource_left), "number"]] : []),
-    ...(part.calendar_limit_days ? [["Calendar days left", (unit) => timeLeft(unit.calendar_days_left), "number"]] : []),
-    [`${part.gamma_percent}% residual life`, (unit) => about(unit.gamma_residual, 2) + (unit.law_source === "own_wear" ? " (own wear)" : ""), "number"],
-    ["At least", (unit) => about(unit.gamma_residual_lower, 2), "number"],
+    ...(part.designated_resource ? [[t("Resource left"), (unit) => timeLeft(unit.resource_left), "number"]] : []),
+    ...(units.some((unit) => unit.due_date) ? [[t("Due"), (unit) => (unit.due_date ? day(unit.due_date) : NONE), "number"]] : []),
+    ...(part.total_resource ? [[t("Total resource left"), (unit) => timeLeft(unit.total_resource_left), "number"]] : []),
+    ...(part.calendar_limit_days ? [[t("Calendar days left"), (unit) => timeLeft(unit.calendar_days_left), "number"]] : []),
+    [t("{gamma_percent}% residual life", part), residual, "number"],
+    [t("At least"), (unit) => about(unit.gamma_residual_lower, 2), "number"],
     ...(!part.designated_resource ? [] : [
-      ["Fails before its resource ends", (unit) => percent(unit.failure_probability), "number"],
-      ["At most", (unit) => percent(unit.failure_probability_upper), "number"],
+      [t("Fails before its resource ends"), (unit) => percent(unit.failure_probability), "number"],
+      [t("At most"), (unit) => percent(unit.failure_probability_upper), "number"],
     ]),
   ];
-  return units.length > 0 && block("Units nearest their limits", table(columns, units));
+  return units.length > 0 && block(t("Units nearest their limits"), table(columns, units));
 }
 
 function partSheet(part) {
@@ -143,23 +133,23 @@ function partSheet(part) {
   const bounded = (name) => time(estimate(part[name], part)) + (hasDoubt ? ` (${range(part[`${name}_lower`], part[`${name}_upper`])})` : "");
   const isProposal = (finding) => ["extension_proposed", "no_extension"].includes(finding.code);
   const others = findings.filter((finding) => !isProposal(finding));
-  const blank = "_".repeat(28);
+  const blanks = [t("Resource approved"), t("Name and signature"), t("Date")].map((label) => element("span", {}, label));
   return [
     element("h2", {}, part.part_type),
     element("ul", { className: "advice" }, part.advice.map((sentence) => element("li", {}, sentence))),
     facts(
-      ["Units", exactly(part.units)],
-      ["In service", exactly(part.in_service)],
-      ["Failures", exactly(part.failures)],
-      [part.repair ? "Longest run" : "Oldest unit", time(about(part.oldest_age, 4))],
-      ["Law in use", part.law ? lawInUse(part) : "none"],
-      [part.repair ? "Mean life to the first failure" : "Mean life", part.mean_life_is_known ? bounded("mean_life") : part.mean_life_lower == null ? meanLife(part) : time(meanLife(part))],
-      [`${part.gamma_percent}% life`, bounded("gamma_life")],
-      ...(part.designated_resource === part.weighed_resource ? [] : [["Designated resource", time(exactly(part.designated_resource))]]),
+      [t("Units"), exactly(part.units)],
+      [t("In service"), exactly(part.in_service)],
+      [t("Failures"), exactly(part.failures)],
+      [part.repair ? t("Longest run") : t("Oldest unit"), time(about(part.oldest_age, 4))],
+      [t("Law in use"), part.law ? lawInUse(part) : t("no law")],
+      [part.repair ? t("Mean life to the first failure") : t("Mean life"), part.mean_life_is_known ? bounded("mean_life") : part.mean_life_lower == null ? meanLife(part) : time(meanLife(part))],
+      [t("{gamma_percent}% life", part), bounded("gamma_life")],
+      ...(part.designated_resource === part.weighed_resource ? [] : [[t("Designated resource"), time(exactly(part.designated_resource))]]),
     ),
     extensionBlock(part, time, findings.find(isProposal)),
     ledgerBlock(part),
-    others.length > 0 && block("Findings", element("ul", {}, others.map((finding) => element("li", { className: finding.severity }, finding.message)))),
+    others.length > 0 && block(t("Findings"), element("ul", {}, others.map((finding) => element("li", { className: finding.severity }, finding.message)))),
     element("div", { className: "charts" }),
     forecastBlock(part),
     modesBlock(part),
@@ -167,6 +157,6 @@ function partSheet(part) {
     fitsBlock(part),
     intervalsBlock(part),
     unitsBlock(part),
-    part.weighed_resource != null && element("p", { className: "signature" }, `Resource approved ${blank} Name and signature ${blank} Date ${blank.slice(14)}`),
+    part.weighed_resource != null && element("p", { className: "signature" }, blanks),
   ];
 }
