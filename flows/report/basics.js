@@ -1,6 +1,6 @@
 // The part types, numbers as text, and elements. Users' text only ever enters the page as text nodes.
 
-const PARTS = records(DATA.parts).map((part, index) => ({ ...withUnitName(part), index }));
+const PARTS = records(DATA.parts).map((part, index) => Object.assign(part, { unit: unitName(part.unit), index }));
 const PART_NAMED = new Map(PARTS.map((part) => [part.part_type, part]));
 const FINDINGS = records(DATA.findings);
 const APPROVALS = records(DATA.changes).map(withUnitName);
@@ -63,51 +63,3 @@ function element(tag, properties, ...children) {
 }
 
 const partLink = (name) => element("a", { href: `#part=${encodeURIComponent(name)}` }, name);
-
-/** Columns are [heading, cell of a row, "number" or nothing]. */
-function table(columns, rows, isChosen = () => false) {
-  const cells = (tag, content) => columns.map((column) => element(tag, { className: column[2] ?? "" }, content(column)));
-  const body = rows.map((row) => element("tr", { className: isChosen(row) ? "chosen" : "" }, cells("td", (column) => column[1](row))));
-  const head = element("thead", {}, element("tr", {}, cells("th", (column) => column[0])));
-  return element("div", { className: "scroll" }, element("table", {}, head, element("tbody", {}, body)));
-}
-
-const numberColumn = (heading, name, format) => [heading, (row) => format(row[name], row), "number", (row) => row[name]];
-
-/** Case, spacing and the choice between a Cyrillic letter and its Latin twin do not matter to a search. */
-function folded(text) {
-  const [cyrillic, latin] = DATA.look_alikes;
-  return [...text.toUpperCase().replace(/[\s_]/g, "")].map((letter) => latin[cyrillic.indexOf(letter)] ?? letter).join("");
-}
-
-/** A table that can be searched and sorted. Each column ends with the value of a row to sort by. */
-function sortableTable(id, searchId, columns, rows, searchedText, firstRows) {
-  const container = document.getElementById(id), search = document.getElementById(searchId);
-  const haystacks = rows.map((row) => folded(searchedText(row))), collator = new Intl.Collator(LOCALE, { numeric: true });
-  let sorted = 0, direction = 1, limit = firstRows;
-
-  function compare(first, second) {
-    const [a, b] = [first, second].map(columns[sorted][3]);
-    if (a == null || b == null) return (a == null) - (b == null);
-    return direction * (typeof a === "string" ? collator.compare(a, b) : a - b);
-  }
-
-  function render() {
-    const needle = folded(search.value), found = rows.filter((_, index) => haystacks[index].includes(needle)).sort(compare);
-    const sortable = columns.map(([heading, ...rest], index) => {
-      const onclick = () => {
-        [sorted, direction] = [index, index === sorted ? -direction : rest[1] ? -1 : 1];
-        render();
-        container.querySelectorAll("th button")[index].focus();
-      };
-      return [element("button", { onclick }, heading), ...rest];
-    });
-    const shown = table(sortable, found.slice(0, limit));
-    shown.querySelectorAll("th")[sorted].setAttribute("aria-sort", direction > 0 ? "ascending" : "descending");
-    const more = element("button", { onclick: () => { limit += 2000; render(); } }, t("Show {count} more", { count: Math.min(2000, found.length - limit) }));
-    container.replaceChildren(shown, element("p", {}, found.length ? found.length > limit && more : t("Nothing matches.")));
-  }
-
-  search.oninput = render;
-  render();
-}

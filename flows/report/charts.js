@@ -268,6 +268,6 @@ function draw(container, charts) {
 }
 
 // Paper is narrower than a window, and Plotly does not redraw for it by itself.
-for (const [event, size] of [["beforeprint", { width: 540, height: 320 }], ["afterprint", { width: null, height: null, autosize: true }]]) {
+for (const [event, size] of [["beforeprint", { width: 560, height: 270 }], ["afterprint", { width: null, height: null, autosize: true }]]) {
   addEventListener(event, () => document.querySelectorAll("#sheet .plot").forEach((plot) => Plotly.relayout(plot, size)));
 }

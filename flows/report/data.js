@@ -1,24 +1,42 @@
-// The tables that packing.py put into the page.
+// The tables that packing.py put into the page: the front page's at once, and a sheet's when it is opened.
 
 const DATA = JSON.parse(document.getElementById("data").textContent);
+const PARSED = new Promise((resolve) => addEventListener("DOMContentLoaded", resolve));
 
 function records({ columns, rows }) {
-  return rows.map((row) => Object.fromEntries(columns.map((name, index) => [name, row[index]])));
+  return rows.map((row) => {
+    const record = {};
+    columns.forEach((name, index) => { record[name] = row[index]; });
+    return record;
+  });
 }
 
-/** One part type's rows of a packed table. Only their bytes are decoded. */
-function rowsOf(name, part) {
-  const { starts, columns, words } = DATA.drawn[name];
-  const [first, last] = [starts[part.index], starts[part.index + 1]];
-  const rows = Array.from({ length: last - first }, () => ({}));
-  const skipped = Math.floor((4 * first) / 3);
-  for (const [column, encoded] of Object.entries(columns)) {
-    const text = atob(encoded.slice(4 * skipped, 4 * Math.ceil((4 * last) / 3)));
-    const view = new DataView(Uint8Array.from(text, (letter) => letter.charCodeAt(0)).buffer);
-    rows.forEach((row, index) => {
-      const value = view.getFloat32(4 * (first + index) - 3 * skipped, true);
-      row[column] = words[column] ? (words[column][value] ?? null) : Number.isFinite(value) ? value : null;
-    });
-  }
-  return rows;
+/** The chunks end the file, so that the front page shows while the browser is still reading them. */
+async function inflated(id) {
+  if (!document.getElementById(id)?.nextElementSibling) await PARSED;
+  const text = atob(document.getElementById(id).textContent), bytes = new Uint8Array(text.length);
+  for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
+  return new Uint8Array(await new Response(new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"))).arrayBuffer());
 }
+
+/** The whole record of a "part" or an "asset", with its rows of every table. */
+async function sheetData(kind, index) {
+  const bytes = await inflated(`${kind}-chunk-${Math.floor(index / DATA.sheets_in_chunk)}`), place = index % DATA.sheets_in_chunk;
+  const end = bytes.indexOf(0), head = JSON.parse(new TextDecoder().decode(bytes.subarray(0, end)));
+  const planes = bytes.subarray(end + 1), float = new DataView(new ArrayBuffer(4)), tables = {};
+  let offset = 0;
+  for (const [name, { starts, columns, words }] of Object.entries(head.tables)) {
+    tables[name] = Array.from({ length: starts[place + 1] - starts[place] }, () => ({}));
+    for (const column of columns) {
+      tables[name].forEach((row, number) => {
+        for (let byte = 0; byte < 4; byte++) float.setUint8(byte, planes[(byte * planes.length) / 4 + offset + starts[place] + number]);
+        const value = float.getFloat32(0, true);
+        row[column] = words[column] ? (words[column][value] ?? null) : Number.isFinite(value) ? value : null;
+      });
+      offset += starts.at(-1);
+    }
+  }
+  return { ...records(head.owners)[place], tables };
+}
+
+const rowsOf = (name, owner) => [...owner.tables[name]];

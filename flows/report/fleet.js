@@ -2,15 +2,8 @@
 
 const FIRST_FINDINGS = 5, FIRST_ROWS = 100;
 
-/** A list that shows its first few items, and the rest on request. */
 function shortList(items, render) {
-  const list = element("ul", {}, items.slice(0, FIRST_FINDINGS).map((item) => element("li", {}, render(item))));
-  const more = element("button", {}, t("Show {count} more", { count: items.length - FIRST_FINDINGS }));
-  more.onclick = () => {
-    for (const item of items.slice(FIRST_FINDINGS)) list.append(element("li", {}, render(item)));
-    more.remove();
-  };
-  return element("div", {}, list, items.length > FIRST_FINDINGS && more);
+  return paged(items, FIRST_FINDINGS, (some) => element("ul", {}, some.map((item) => element("li", {}, render(item)))));
 }
 
 function aboutPart(name, text) {
@@ -33,14 +26,14 @@ function showAttention() {
 
   const approvals = APPROVALS.filter((change) => change.run_id >= DATA.run.run_id - 1);
   const news = [
-    ...approvals.map((each) => aboutPart(each.part_type, t("{approved_by} approved {new_resource} {unit}.", each))),
+    ...approvals.map((each) => [each.part_type, t("{approved_by} approved {new_resource} {unit}.", each)]),
     ...records(DATA.news.proposals).map(withUnitName).map((each) =>
-      aboutPart(each.part_type, t("the proposed resource moved from {before} to {proposed_resource} {unit}.", { ...each, before: exactly(each.proposed_resource_before) }))),
-    ...(DATA.run.run_id === 1 ? [t("This is the first run.")] : DATA.news.files.map((path) => t("{path} is new or changed.", { path }))),
+      [each.part_type, t("the proposed resource moved from {before} to {proposed_resource} {unit}.", { ...each, before: exactly(each.proposed_resource_before) })]),
+    ...(DATA.run.run_id === 1 ? [t("This is the first run.")] : DATA.news.files.map((path) => t("{path} is new or changed.", { path }))).map((text) => [null, text]),
   ];
   const changes = findingGroups(isNews);
-  if (!news.length && !changes.length) news.push(t("No file was added or changed, and no law or proposal moved."));
-  document.getElementById("news").append(...changes, shortList(news, (item) => item));
+  if (!news.length && !changes.length) news.push([null, t("No file was added or changed, and no law or proposal moved.")]);
+  document.getElementById("news").append(...changes, shortList(news, (item) => aboutPart(...item)));
 }
 
 function showPartTable() {
@@ -112,7 +105,7 @@ function showRecords() {
   const heading = total > rejected.length ? t("Rejected rows (the first {shown} of {total})", { shown: rejected.length, total }) : t("Rejected rows ({total})", { total });
   document.getElementById("records").append(element(
     "div", {},
-    element("details", { open: files.length <= 10 }, element("summary", {}, t("Files ({count})", { count: files.length })), table(fileColumns, files)),
+    element("details", { open: files.length <= 10 }, element("summary", {}, t("Files ({count})", { count: files.length })), pagedTable(fileColumns, files, FIRST_ROWS)),
     total > 0 && element("details", { className: "action" }, element("summary", {}, heading), table(rowColumns, rejected)),
     element("h2", {}, t("Notes")),
     findingGroups((_, severity) => severity === "note"),
@@ -126,20 +119,38 @@ function showFooter() {
 
 let fleetScroll = 0;
 
-function route() {
-  const wanted = new URLSearchParams(location.hash.slice(1));
+/** The content of a sheet, and its charts. */
+async function sheetOf(listedPart, asset) {
+  let record;
+  try {
+    record = await (listedPart ? sheetData("part", listedPart.index) : sheetData("asset", asset.index));
+  } catch {
+    return [element("p", { className: "late" }, t("This sheet cannot be read. The file may be damaged or copied in part, or the browser may be too old.")), []];
+  }
+  if (!listedPart) return [assetSheet(record), []];
+  const part = withUnitName(record);
+  return [partSheet(part), CHARTS.map((chart) => chart(part)).filter(Boolean)];
+}
+
+let latestRoute = 0;
+
+async function route() {
+  const wanted = new URLSearchParams(location.hash.slice(1)), thisRoute = ++latestRoute;
   const part = PART_NAMED.get(wanted.get("part")), asset = ASSETS.get(wanted.get("asset"));
   const fleet = document.getElementById("fleet"), sheet = document.getElementById("sheet");
   if (!fleet.hidden) fleetScroll = scrollY;
   fleet.hidden = Boolean(part ?? asset);
   sheet.hidden = !fleet.hidden;
+  // The previous sheet must not stand under the new address while this one is read.
   sheet.querySelectorAll(".plot").forEach((plot) => Plotly.purge(plot));
-  if (fleet.hidden) {
-    const toolbar = element("div", { className: "toolbar" }, element("a", { href: "#" }, t("← The whole fleet")), element("button", { onclick: () => print() }, t("Print this sheet")));
-    sheet.replaceChildren(element("article", {}, toolbar, part ? partSheet(part) : assetSheet(asset)));
-  }
-  if (part) draw(sheet.querySelector(".charts"), CHARTS.map((chart) => chart(part)).filter(Boolean));
+  sheet.replaceChildren();
   scrollTo(0, fleet.hidden ? 0 : fleetScroll);
+  if (!fleet.hidden) return;
+  const [content, charts] = await sheetOf(part, asset);
+  if (thisRoute !== latestRoute) return;
+  const toolbar = element("div", { className: "toolbar" }, element("a", { href: "#" }, t("← The whole fleet")), element("button", { onclick: () => print() }, t("Print this sheet")));
+  sheet.replaceChildren(element("article", {}, toolbar, content));
+  draw(sheet.querySelector(".charts"), charts);
 }
 
 showAttention();

@@ -5,7 +5,7 @@ const COMING = [...PERIODS.values()].filter((period) => period.period > 0);
 const middleOf = ({ period }) => new Date((Date.parse(`${PERIODS.get(period).period_start}Z`) + Date.parse(`${PERIODS.get(period).period_end}Z`)) / 2).toISOString();
 /** An expected count, to a tenth where it is small. */
 const expected = (count) => (count == null ? NONE : count < 0.05 ? "0" : count < 10 ? about(Math.round(10 * count) / 10) : exactly(Math.round(count)));
-const FIRST_PERIODS = 6, FIRST_NEEDS = 6;
+const FIRST_PERIODS = 6, FIRST_NEEDS = 6, PERIODS_ON_SHEET = 12;
 
 function showComing() {
   const section = document.getElementById("coming"), parts = PARTS.filter((part) => part.coming_expiries != null);
@@ -30,10 +30,10 @@ function showComing() {
   const lacking = PARTS.filter((part) => part.in_service > 0 && part.coming_failures == null).length;
   section.append(element(
     "div", {},
-    table(periodColumns, COMING.slice(0, FIRST_PERIODS)),
+    pagedTable(periodColumns, COMING, FIRST_PERIODS),
     lacking > 0 && element("p", { className: "aside" }, t("Part types whose failures are not counted, for want of a law or of usage: {count}.", { count: lacking })),
     element("h3", {}, t("The greatest needs, up to {date}", { date: day(COMING.at(-1).period_end) })),
-    table(partColumns, parts.slice(0, FIRST_NEEDS)),
+    pagedTable(partColumns, parts, FIRST_NEEDS),
   ));
 }
 
@@ -62,6 +62,8 @@ function forecastBlock(part) {
     [t("Expiries"), (period) => expected(period.expiries)],
     [t("Spares needed so far"), (period) => exactly(period.spares)],
   ];
-  const columns = [[t("Up to"), ([name]) => name], ...coming.slice(0, 12).map((period) => [day(PERIODS.get(period.period).period_end, 2), ([, cell]) => cell(period), "number"])];
-  return coming.length > 0 && block(t("Forecast"), table(columns, rows));
+  const columns = [[t("Up to"), ([name]) => name], ...coming.slice(0, PERIODS_ON_SHEET).map((period) => [day(PERIODS.get(period.period).period_end, 2), ([, cell]) => cell(period), "number"])];
+  const later = coming.length - PERIODS_ON_SHEET;
+  const rest = tn("{count} later period is on the chart and in the table forecasts.", "{count} later periods are on the chart and in the table forecasts.", later);
+  return coming.length > 0 && block(t("Forecast"), table(columns, rows), later > 0 && element("p", { className: "aside" }, rest));
 }

@@ -1,35 +1,66 @@
-"""Tables in the two forms that the page reads; basics.js unpacks both."""
+"""Tables in the two forms that the page reads; data.js unpacks both."""
 
 import base64
 import json
+import zlib
+from collections.abc import Iterator, Mapping
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
+
+#: Opening a sheet inflates those of this many neighbours too.
+SHEETS_IN_CHUNK = 50
 
 
 def listed(table: pd.DataFrame) -> dict[str, object]:
-    """A small table, row by row."""
+    """A table row by row, in full precision."""
     return {
         "columns": list(table.columns),
         "rows": json.loads(table.to_json(orient="values", date_format="iso", double_precision=15)),
     }
 
 
-def packed(table: pd.DataFrame, owners: pd.Index) -> dict[str, object]:
-    """A large table, as 32-bit columns in order of the column that `owners` is named for.
+def chunks(owners: pd.DataFrame, key: str, tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
+    """The sheets of `owners` in their order, as base64 of zlib's stream.
 
-    Text becomes an index into its `words`.
+    A chunk is JSON with the owners' own rows and the layout, a zero byte, and every column of every table as 32-bit
+    floats. The floats' first bytes come first, then their second bytes and so on, which compresses far better.
     """
-    owner = owners.get_indexer(table[owners.name])
-    order = np.argsort(owner, kind="stable")
-    columns, words = {}, {}
-    for name, column in table.drop(columns=owners.name).items():
-        if column.dtype.kind in "fiub":
-            values = column.to_numpy(float, na_value=np.nan)
-        else:
-            values, distinct = pd.factorize(column)
-            words[name] = distinct.tolist()
-        with np.errstate(over="ignore"):
-            columns[name] = base64.b64encode(values[order].astype("<f4").tobytes()).decode()
-    starts = np.searchsorted(owner[order], np.arange(len(owners) + 1))
-    return {"starts": starts.tolist(), "columns": columns, "words": words}
+    owned = {name: _OwnedRows(table, pd.Index(owners[key])) for name, table in tables.items()}
+    for first in range(0, len(owners), SHEETS_IN_CHUNK):
+        last = min(first + SHEETS_IN_CHUNK, len(owners))
+        pieces = {name: rows.between(first, last) for name, rows in owned.items()}
+        layouts = {name: layout for name, (layout, _) in pieces.items()}
+        head = json.dumps({"owners": listed(owners.iloc[first:last]), "tables": layouts}, allow_nan=False)
+        floats = np.concatenate([values for _, values in pieces.values()]).astype("<f4")
+        body = head.encode() + b"\0" + floats.view(np.uint8).reshape(-1, 4).T.tobytes()
+        yield base64.b64encode(zlib.compress(body, 3)).decode()
+
+
+class _OwnedRows:
+    """A table in order of its owners. Text becomes an index into its column's words."""
+
+    def __init__(self, table: pd.DataFrame, owners: pd.Index) -> None:
+        owner = owners.get_indexer(table[owners.name])
+        order = np.argsort(owner, kind="stable")
+        self.starts = np.searchsorted(owner[order], np.arange(len(owners) + 1))
+        self.columns: dict[str, npt.NDArray[np.generic]] = {}
+        for name, column in table.drop(columns=owners.name).items():
+            if column.dtype.kind in "fiub":
+                with np.errstate(over="ignore"):
+                    self.columns[str(name)] = column.to_numpy(float, na_value=np.nan).astype(np.float32)[order]
+            else:
+                self.columns[str(name)] = column.to_numpy(object)[order]
+
+    def between(self, first: int, last: int) -> tuple[dict[str, object], npt.NDArray[np.float32]]:
+        """The layout and the numbers of those owners' rows."""
+        starts = self.starts[first : last + 1]
+        values, words = np.empty((len(self.columns), starts[-1] - starts[0]), np.float32), {}
+        for index, (name, column) in enumerate(self.columns.items()):
+            if column.dtype == object:
+                values[index], distinct = pd.factorize(column[starts[0] : starts[-1]])
+                words[name] = distinct.tolist()
+            else:
+                values[index] = column[starts[0] : starts[-1]]
+        return {"starts": (starts - starts[0]).tolist(), "columns": list(self.columns), "words": words}, values.ravel()

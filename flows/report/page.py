@@ -20,24 +20,23 @@ from fleetlife.data.warehouse.workspace import Workspace, swap_in
 
 from .advice import advice
 from .curves import law_bands, law_curves, mode_curves
-from .packing import listed, packed
+from .packing import SHEETS_IN_CHUNK, chunks, listed
 from .summary import OVERVIEW, overview, what_was_loaded
 
 _REJECTED_SHOWN, _UNITS_SHOWN, _ASSET_UNITS = 200, 8, 15
 _WEAR_UNITS, _WEAR_POINTS = 40, 30
 _SCRIPTS = (
-    "language",
-    "data",
-    "words",
-    "basics",
-    "charts",
-    "causes",
-    "repairs",
-    "forecast",
-    "sheet",
-    "assets",
-    "fleet",
+    *("language", "data", "words", "basics", "tables"),
+    *("charts", "causes", "repairs", "forecast", "sheet", "assets", "fleet"),
 )
+#: What the front page shows of a part type. The rest waits in its sheet's chunk.
+_ON_FRONT_PAGE = [
+    *("part_type", "unit", "units", "in_service", "failures", "law", "law_source", "gamma_life"),
+    *("mean_life", "mean_life_lower", "mean_life_upper", "mean_life_is_known"),
+    *("designated_resource", "approved_resource", "proposed_resource", "extension"),
+    *("ageing_advised_interval", "ageing_advised_kti", "replacement_advised_age"),
+    *("coming_failures", "coming_expiries", "coming_spares", "stock"),
+]
 _DRAWN = {
     "fits": None,
     "parameter_bounds": ["law", "parameter", "lower_bound", "upper_bound"],
@@ -63,28 +62,30 @@ _DRAWN = {
 def write_report(workspace: Workspace) -> None:
     with workspace.reading() as database:
         settings = store.settings_of_run(database)
+        draft = workspace.scratch / "report.html"
         with speaking(settings.language):
-            page = _page(settings.title or workspace.root.name, _page_data(database))
-    draft = workspace.scratch / "report.html"
-    draft.write_text(page, "utf-8")
+            _write_page(draft, settings.title or workspace.root.name, _page_data(database))
     swap_in(draft, workspace.report)
 
 
-def _page(title: str, data: dict[str, object]) -> str:
+def _write_page(path: Path, title: str, data: dict[str, object]) -> None:
     own, catalogue = resources.files(__package__), page_catalogue()
     # Only plotly's script is wanted, and importing the package to ask for it is slow.
     plotly = Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js")))
-    return jinja2.Template(own.joinpath("page.html").read_text("utf-8"), autoescape=True).render(
+    pieces = jinja2.Template(own.joinpath("page.html").read_text("utf-8"), autoescape=True).generate(
         say=say,
         language=catalogue["language"].replace("_", "-"),
         messages=_script_json(catalogue["messages"]),
         title=title,
         loaded=data.pop("loaded"),
+        sheets=data.pop("sheets"),
         style=own.joinpath("page.css").read_text("utf-8"),
         data=_script_json(data),
         plotly=plotly.read_text("utf-8"),
         script="\n".join(own.joinpath(f"{name}.js").read_text("utf-8") for name in _SCRIPTS),
     )
+    with path.open("w", encoding="utf-8") as file:
+        file.writelines(pieces)
 
 
 def _script_json(value: object) -> str:
@@ -94,11 +95,7 @@ def _script_json(value: object) -> str:
 
 def _page_data(database: Connection) -> dict[str, object]:
     parts = overview(*(store.read(database, name) for name in OVERVIEW))
-    names, runs, files = (
-        pd.Index(parts["part_type"]),
-        store.read(database, "runs"),
-        store.read(database, "files"),
-    )
+    runs, files = store.read(database, "runs"), store.read(database, "files")
     drawn = {name: report_rows.read_for_drawing(database, name, columns) for name, columns in _DRAWN.items()}
     drawn["curves"] = law_curves(parts, drawn["fits"], drawn["observed_survival"])
     drawn["bands"] = law_bands(parts, drawn["curves"], store.read(database, "weighted_laws"))
@@ -112,21 +109,25 @@ def _page_data(database: Connection) -> dict[str, object]:
     parts = parts.merge(report_rows.coming_totals(database), how="left")
     parts = parts.assign(advice=advice(parts, findings))
     assets = store.read(database, "asset_outlook")
-    asset_units = packed(report_rows.weakest_units(database, _ASSET_UNITS), pd.Index(assets["asset"].drop_duplicates()))
+    asset_units = {"asset_units": report_rows.weakest_units(database, _ASSET_UNITS)}
     return {
         "loaded": what_was_loaded(runs.iloc[-1], files, parts),
         "run": json.loads(runs.drop(columns="settings").iloc[-1].to_json(date_format="iso")),
         "codes": {code: (kind.severity, say(kind.meaning)) for code, kind in CODES.items()},
         "terms": {kind: {word: term(word) for word in TERMS[kind]} for kind in ("unit", "level of a factor")},
         "look_alikes": [CYRILLIC, LATIN],
-        "parts": listed(parts.dropna(axis="columns", how="all")),
+        "parts": listed(parts[_ON_FRONT_PAGE]),
         "findings": listed(findings),
         "changes": listed(store.read(database, "approvals")),
         "news": _news(parts, store.read(database, "previous_extension_proposals"), files, len(runs)),
         "systems": listed(store.read(database, "strategy_results")),
         "files": listed(files.drop(columns="sha256")),
         "rejected": listed(report_rows.first_rows(database, "rejected_rows", _REJECTED_SHOWN)),
-        "drawn": {name: packed(table, names) for name, table in drawn.items()} | {"asset_units": asset_units},
+        "sheets_in_chunk": SHEETS_IN_CHUNK,
+        "sheets": {
+            "part": chunks(parts.dropna(axis="columns", how="all"), "part_type", drawn),
+            "asset": chunks(assets[["asset"]].drop_duplicates(), "asset", asset_units),
+        },
         "assets": listed(assets),
         "periods": listed(report_rows.periods(database)),
     }

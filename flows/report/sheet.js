@@ -157,6 +157,6 @@ function partSheet(part) {
     fitsBlock(part),
     intervalsBlock(part),
     unitsBlock(part),
-    part.weighed_resource != null && element("p", { className: "signature" }, blanks),
+    part.weighed_resource != null && element("p", { className: "signature" }, element("strong", {}, part.part_type), blanks),
   ];
 }

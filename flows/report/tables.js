@@ -1,0 +1,79 @@
+// Tables and lists. A long one shows its first rows, and says how many more it has.
+
+const MORE_ROWS = 200;
+
+/** Columns are [heading, cell of a row, "number" or nothing]. */
+function table(columns, rows, isChosen = () => false) {
+  const cells = (tag, content) => columns.map((column) => element(tag, { className: column[2] ?? "" }, content(column)));
+  const body = rows.map((row) => element("tr", { className: isChosen(row) ? "chosen" : "" }, cells("td", (column) => column[1](row))));
+  const head = element("thead", {}, element("tr", {}, cells("th", (column) => column[0])));
+  return element("div", { className: "scroll" }, element("table", {}, head, element("tbody", {}, body)));
+}
+
+/** `render` makes the element for the first so many items. */
+function paged(items, first, render) {
+  const container = element("div", {});
+  function show(limit) {
+    const more = element("button", {}, t("Show {count} more", { count: Math.min(MORE_ROWS, items.length - limit) }));
+    more.onclick = () => {
+      show(limit + MORE_ROWS);
+      container.querySelector(".more button")?.focus({ preventScroll: true });
+    };
+    container.replaceChildren(render(items.slice(0, limit)));
+    if (items.length > limit) container.append(element("p", { className: "more" }, t("Showing {shown} of {total}.", { shown: limit, total: items.length }), " ", more));
+  }
+  show(first);
+  return container;
+}
+
+const pagedTable = (columns, rows, first) => paged(rows, first, (some) => table(columns, some));
+
+const numberColumn = (heading, name, format) => [heading, (row) => format(row[name], row), "number", (row) => row[name]];
+
+/** Case, spacing and the choice between a Cyrillic letter and its Latin twin do not matter to a search. */
+function folded(text) {
+  const [cyrillic, latin] = DATA.look_alikes;
+  return text.toUpperCase().replace(/[\s_]/g, "").replace(/[^ -~]/g, (letter) => latin[cyrillic.indexOf(letter)] ?? letter);
+}
+
+/** A table that can be searched and sorted. Each column ends with the value of a row to sort by. */
+function sortableTable(id, searchId, columns, rows, searchedText, firstRows) {
+  const container = document.getElementById(id), search = document.getElementById(searchId);
+  const collator = new Intl.Collator(LOCALE, { numeric: true });
+  const entries = rows.map((row) => ({ row, text: folded(searchedText(row)) }));
+  let sorted = 0, direction = 1, ordered;
+
+  function compare({ key: a }, { key: b }) {
+    if (a == null || b == null) return (a == null) - (b == null);
+    return direction * (typeof a === "string" ? collator.compare(a, b) : a - b);
+  }
+
+  function sort() {
+    for (const entry of entries) entry.key = columns[sorted][3](entry.row);
+    ordered = [...entries].sort(compare);
+  }
+
+  const sortable = columns.map(([heading, ...rest], index) => {
+    const onclick = () => {
+      [sorted, direction] = [index, index === sorted ? -direction : rest[1] ? -1 : 1];
+      sort();
+      render();
+      container.querySelectorAll("th button")[index].focus();
+    };
+    return [element("button", { onclick }, heading), ...rest];
+  });
+
+  function render() {
+    const needle = folded(search.value), found = ordered.filter((entry) => entry.text.includes(needle));
+    container.replaceChildren(paged(found, firstRows, (some) => {
+      const shown = table(sortable, some.map((entry) => entry.row));
+      shown.querySelectorAll("th")[sorted].setAttribute("aria-sort", direction > 0 ? "ascending" : "descending");
+      return shown;
+    }));
+    if (!found.length) container.append(element("p", {}, t("Nothing matches.")));
+  }
+
+  search.oninput = render;
+  sort();
+  render();
+}
