@@ -13,13 +13,15 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from filelock import FileLock
 
 from fleetlife.data.errors import UserError
+
+from .prefect_settings import environment, named_server
 
 _HOST = "127.0.0.1"
 _START_SECONDS = 180
@@ -31,31 +33,47 @@ def prefect_server(directory: Path, *, lasting: bool = False, port: int | None =
     """Point Prefect at a server. Yields a function that waits until it answers and returns its address.
 
     A `lasting` server also has the UI and the scheduler. Any other keeps its records only if the user
-    has set PREFECT_HOME. Enter this before importing Prefect.
+    has set PREFECT_HOME. Leaving puts Prefect's settings back as they were.
     """
     if not (directory / "fleetlife.toml").is_file():
         raise UserError(f"{directory} is no workspace: it has no fleetlife.toml. Make one with `fleetlife init`.")
-    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "WARNING" if lasting else "CRITICAL")
-    os.environ.setdefault("PREFECT_LOGGING_INTERNAL_LEVEL", "CRITICAL")
-    if url := os.environ.get("PREFECT_API_URL"):
-        yield lambda: _reach(url)
+    quiet = {
+        "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING" if lasting else "CRITICAL",
+        "PREFECT_LOGGING_INTERNAL_LEVEL": "CRITICAL",
+    }
+    with ExitStack() as stack:
+        stack.enter_context(environment({name: os.environ.get(name, level) for name, level in quiet.items()}))
+        if url := named_server():
+            yield lambda: _reach(url)
+            return
+
+        port = _free_port(port or (4200 if lasting else 0), or_any=port is None)
+        values: dict[str, str | None] = {"PREFECT_API_URL": f"http://{_HOST}:{port}/api"}
+        for name in ("no_proxy", "NO_PROXY"):
+            values[name] = ",".join(filter(None, [os.environ.get(name), _HOST]))
+        if not lasting:
+            values["PREFECT_API_AUTH_STRING"] = values["PREFECT_SERVER_API_AUTH_STRING"] = f"run:{secrets.token_hex()}"
+        if theirs := os.environ.get("PREFECT_HOME"):
+            home, mode = Path(theirs).expanduser(), "lasting" if lasting else "recording"
+        else:
+            home = directory.resolve() / ".prefect" if lasting else Path(tempfile.mkdtemp(prefix="fleetlife-"))
+            mode = "lasting" if lasting else "throwaway"
+            values["PREFECT_PROFILE"] = None  # it is not to be found in this home
+        server = _Local(home, port, mode)
+        values["PREFECT_HOME"] = str(stack.enter_context(_fit_for_url(home)))
+        stack.enter_context(environment(values))
+        yield stack.enter_context(server).wait
+
+
+@contextmanager
+def _fit_for_url(home: Path) -> Iterator[Path]:
+    """Prefect puts its home into a database's URL unquoted, so one with such signs is reached through a link."""
+    if sys.platform == "win32" or not set(str(home)) & set("?%"):
+        yield home
         return
-
-    port = _free_port(port or (4200 if lasting else 0), or_any=port is None)
-    address = f"http://{_HOST}:{port}"
-    os.environ["PREFECT_API_URL"] = f"{address}/api"
-    for name in ("no_proxy", "NO_PROXY"):
-        os.environ[name] = ",".join(filter(None, [os.environ.get(name), _HOST]))
-    if not lasting:
-        password = f"run:{secrets.token_hex()}"
-        os.environ["PREFECT_API_AUTH_STRING"] = os.environ["PREFECT_SERVER_API_AUTH_STRING"] = password
-
-    mode = "lasting" if lasting else "recording" if os.environ.get("PREFECT_HOME") else "throwaway"
-    if not os.environ.get("PREFECT_HOME"):
-        home = directory.resolve() / ".prefect" if lasting else tempfile.mkdtemp(prefix="fleetlife-")
-        os.environ["PREFECT_HOME"] = str(home)
-    with _Local(Path(os.environ["PREFECT_HOME"]).expanduser(), port, mode) as server:
-        yield server.wait
+    with tempfile.TemporaryDirectory(prefix="fleetlife-") as folder:
+        (link := Path(folder, "home")).symlink_to(home.resolve())
+        yield link
 
 
 class _Local:
@@ -96,6 +114,7 @@ class _Local:
 
     def _start(self) -> None:
         settings = {
+            "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
             "PREFECT_API_BLOCKS_REGISTER_ON_START": "false",
             "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": f"http://{_HOST}:{self.port}",
             "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
@@ -105,6 +124,9 @@ class _Local:
             "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
         }
         command = [sys.executable, "-P", "-m", f"{__package__}.prefect_server_process", str(self.port), self.mode]
+        flags = 0
+        if sys.platform == "win32":  # which ignores start_new_session
+            flags = subprocess.CREATE_NEW_PROCESS_GROUP
         with self.log.open("w") as log:
             # In a process group of its own, Ctrl+C reaches it only after the flow has had its last word.
             self.process = subprocess.Popen(
@@ -114,6 +136,7 @@ class _Local:
                 stderr=log,
                 env=os.environ | settings,
                 start_new_session=True,
+                creationflags=flags,
             )
 
     def _comes_up(self) -> bool:

@@ -23,13 +23,16 @@ def main(port: int, mode: str) -> None:
         os._exit(0)  # tearing down so many objects would take a second, for nothing
 
     def end_with_caller() -> None:
-        os.read(0, 1)
+        os.read(caller, 1)
         if mode == "throwaway":
             leave()
         is_made.wait()  # a migration cut short would leave a lasting database half made
         server.should_exit = True
 
     home, is_made = Path(os.environ["PREFECT_HOME"]).expanduser(), threading.Event()
+    # On Windows, a read that waits on standard input can stall the loading of libraries.
+    caller = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     threading.Thread(target=end_with_caller, daemon=True).start()
     gc.disable()  # start-up makes millions of lasting objects and next to no garbage
     import uvicorn

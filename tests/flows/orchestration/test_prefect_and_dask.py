@@ -53,7 +53,7 @@ def is_gone(child):
 
 
 def test_serve_runs_the_flow_on_its_server_which_other_runs_can_share(tmp_path):
-    fleet, port = ordinary(Fleet(tmp_path / "нічний 'fleet'")), free_port()
+    fleet, port = ordinary(Fleet(tmp_path / "нічний 'fleet'? 100%")), free_port()
     command = [FLEETLIFE, "serve", fleet.root, "--cron", "30 2 1 1 *", "--timezone", "Europe/Kyiv", "--port", str(port)]
     serving = psutil.Popen(command, env=os.environ | {"PREFECT_RUNNER_POLL_FREQUENCY": "1"})
     api = httpx.Client(base_url=f"http://127.0.0.1:{port}/api", trust_env=False, timeout=60)
