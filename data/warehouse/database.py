@@ -111,6 +111,16 @@ def integer(database: Connection, query: str, *parameters: object) -> int:
     return scalar(database, int, query, *parameters) or 0
 
 
+def row_counts(database: Connection) -> dict[str, int]:
+    """Of each table in the schemas `raw` and `main`."""
+    tables = database.execute(
+        """SELECT if(schema_name = 'raw', 'raw.', '') || table_name FROM duckdb_tables()
+           WHERE schema_name IN ('raw', 'main') AND NOT temporary"""
+    ).fetchall()
+    counts = " UNION ALL ".join(f"SELECT {literal(table)}, count(*) FROM {table}" for (table,) in tables)
+    return dict(sorted(database.execute(counts).fetchall()))
+
+
 def literal(text: object) -> str:
     """For the few statements that take no parameters."""
     return "'" + str(text).replace("'", "''") + "'"

@@ -18,7 +18,7 @@ import duckdb
 from fleetlife.data.errors import UserError
 
 from . import migrations
-from .database import Connection, connect, copy_database, integer, is_locked
+from .database import Connection, connect, copy_database, integer, is_locked, row_counts
 from .lock import acquire_lock
 from .odd_paths import log_of
 from .publishing import export, published_state, state_of
@@ -146,6 +146,16 @@ class Workspace:
     def reading(self) -> Iterator[Connection]:
         with connect(self.warehouse, read_only=True) as warehouse:
             yield warehouse
+
+    def rows_in_draft(self) -> dict[str, int]:
+        """By table, of the records and of this run's results. Empty once the draft is committed."""
+        if not self.draft.exists():
+            return {}
+        with connect(self.draft, read_only=True) as draft:
+            counts = row_counts(draft)
+        return {
+            table: rows for table, rows in counts.items() if table not in ("raw.format", "runs", "resource_changes")
+        }
 
     def commit(self) -> None:
         """Everything that needs space is written first, so that a full disk changes nothing."""
