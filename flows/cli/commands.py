@@ -1,22 +1,18 @@
 """The command line. Each command imports what it needs when called, so that --help is instant."""
 
-import datetime
 import gc
 import io
 import os
 import sys
-from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
 
 import click
 
 from fleetlife.data.errors import UserError
+from fleetlife.flows.orchestration.moments import FORMS, moment
 
-if TYPE_CHECKING:
-    from fleetlife.flows.report.summary import Summary
+from .checks import checked, cron_expression, positive, time_zone
 
-Given = TypeVar("Given")
 _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 _workspace = click.argument("directory", metavar="DIR", type=click.Path(exists=True, file_okay=False, path_type=Path))
@@ -60,48 +56,6 @@ class _Commands(click.Group):
             ctx.exit(1)
 
 
-def _checked(
-    check: Callable[[Given], object], complaint: str
-) -> Callable[[click.Context, click.Parameter, Given | None], object]:
-    def callback(_context: click.Context, _parameter: click.Parameter, value: Given | None) -> object:
-        try:
-            if value is None:
-                return None
-            if checked := check(value):
-                return checked
-        except (ValueError, LookupError, OverflowError):
-            pass
-        raise click.BadParameter(complaint)
-
-    return callback
-
-
-def _moment(text: str) -> str:
-    moment = datetime.datetime.strptime(text, "%d.%m.%Y") if "." in text[:3] else datetime.datetime.fromisoformat(text)
-    if moment.tzinfo:
-        moment = moment.astimezone(datetime.UTC).replace(tzinfo=None)
-    return moment.isoformat(" ") if len(text) > 10 else moment.date().isoformat()
-
-
-def _is_cron(text: str) -> str | None:
-    from cronsim import CronSim, CronSimError
-
-    try:
-        return text if len(text.split()) == 5 and next(CronSim(text, datetime.datetime.now()), None) else None
-    except CronSimError:
-        return None
-
-
-def _positive(value: float) -> float | None:
-    return value if 0 < value < 1e15 else None
-
-
-def _is_zone(name: str) -> str:
-    from zoneinfo import ZoneInfo
-
-    return ZoneInfo(name).key
-
-
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="fleetlife")
 def fleetlife() -> None:
@@ -143,7 +97,7 @@ def init(directory: Path) -> None:
 @click.option(
     "--as-of",
     metavar="DATE",
-    callback=_checked(_moment, "write a date as 2025-12-31, 31.12.2025 or '2025-12-31 18:00'"),
+    callback=checked(moment, FORMS),
     help="Ignore later records. By default, the latest date in them.",
 )
 @_strict
@@ -227,17 +181,17 @@ def backtest(directory: Path, periods: int | None, style: str) -> None:
     type=float,
     metavar="N",
     required=True,
-    callback=_checked(_positive, "it must be a positive number"),
+    callback=checked(positive, "it must be a positive number"),
     help="The new designated resource, in the part's unit.",
 )
 @click.option(
     "--by",
     metavar="NAME",
     required=True,
-    callback=_checked(str.strip, "it must name someone"),
+    callback=checked(str.strip, "it must name someone"),
     help="Who approves.",
 )
-@click.option("--reason", required=True, callback=_checked(str.strip, "it must not be empty"), help="Why.")
+@click.option("--reason", required=True, callback=checked(str.strip, "it must not be empty"), help="Why.")
 @click.option("--force", is_flag=True, help="Go beyond the proposal, or rest on incomplete records. This is recorded.")
 def approve(directory: Path, part_type: str, resource: float, by: str, reason: str, force: bool) -> None:
     """Record a new designated resource, longer or shorter."""
@@ -257,7 +211,7 @@ def approve(directory: Path, part_type: str, resource: float, by: str, reason: s
 
 @fleetlife.command()
 @_workspace
-@click.argument("file", callback=_checked(str, "it must name a file"))
+@click.argument("file", callback=checked(str, "it must name a file"))
 def forget(directory: Path, file: str) -> None:
     """Withdraw what a file contributed, and publish the results without it."""
     _run(directory, direct=True, forget=file)
@@ -269,7 +223,9 @@ def forget(directory: Path, file: str) -> None:
     "--cron",
     metavar="EXPR",
     required=True,
-    callback=_checked(_is_cron, "write five fields, such as '30 2 * * *' for 02:30 every night"),
+    callback=checked(
+        cron_expression, "Prefect cannot schedule that. Write five fields, such as '30 2 * * *' for 02:30 every night"
+    ),
     help="When to run, in cron's five fields.",
 )
 @click.option(
@@ -277,7 +233,7 @@ def forget(directory: Path, file: str) -> None:
     metavar="TZ",
     default="UTC",
     show_default=True,
-    callback=_checked(_is_zone, "name a time zone, such as Europe/Kyiv"),
+    callback=checked(time_zone, "name a time zone, such as Europe/Kyiv"),
     help="The zone of that schedule.",
 )
 @click.option(
@@ -292,7 +248,7 @@ def serve(directory: Path, cron: str, timezone: str, port: int | None, strict: b
     from fleetlife.flows.orchestration.prefect_server import prefect_server
 
     with prefect_server(directory, lasting=True, port=port) as wait_until_ready:
-        from fleetlife.flows.orchestration.prefect_flow import serve_nightly
+        from fleetlife.flows.orchestration.serving import serve_nightly
 
         serve_nightly(directory, cron, timezone, wait_until_ready(), strict, dask)
 
@@ -320,24 +276,5 @@ def _run(
 
             wait_until_ready()
             summary = nightly_flow(str(directory.resolve()), as_of, strict, dask)
-    _print_summary(summary)
+    summary.show()
     sys.exit(3 if summary.files_set_aside else 0)
-
-
-def _print_summary(summary: "Summary") -> None:
-    from fleetlife.flows import terminal
-    from fleetlife.flows.report.summary import HEADINGS
-
-    terminal.show(f"\n{summary.loaded}\n")
-    if summary.part_types:
-        terminal.print_aligned(HEADINGS, summary.part_types, [name not in ("part type", "law") for name in HEADINGS])
-    for heading, lines in (
-        ("Needs attention", summary.attention or ["Nothing."]),
-        ("Results", summary.results),
-    ):
-        terminal.show(f"\n{heading}", "bold")
-        terminal.show("\n".join(f"  - {terminal.inert(line)}" for line in lines))
-    if summary.rows_rejected:
-        terminal.warn(f"rows rejected: {summary.rows_rejected:,}; the table rejected_rows gives each line and reason")
-    if summary.files_set_aside:
-        terminal.warn(f"files set aside: {summary.files_set_aside:,}; the table files gives each cause")
