@@ -33,8 +33,8 @@ class OldestUnit(PerPartType):
 
 
 def test_a_new_result_is_refreshed_by_its_declaration_alone(fleet, monkeypatch):
-    steps = nightly.STEPS["Model residual life"].results
-    monkeypatch.setitem(nightly.STEPS, "Model residual life", Compute(*steps, OldestUnit()))
+    steps = nightly.STEPS["Model residual life and forecast"].results
+    monkeypatch.setitem(nightly.STEPS, "Model residual life and forecast", Compute(*steps, OldestUnit()))
     ordinary(fleet).run()
     before = fleet.value("SELECT value FROM unit_wear")
     fleet.approve("pump", 600)
