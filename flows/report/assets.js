@@ -10,7 +10,7 @@ const WHOLE_COLUMNS = [
   [t("Times in"), (whole) => whole.unit, "", (whole) => whole.unit],
   numberColumn(t("Mean residual life"), "mean_residual", (value) => about(value, 2)),
   numberColumn(t("γ% residual life"), "gamma_residual", (value) => about(value, 2)),
-  numberColumn(t("At least"), "gamma_residual_lower", (value) => about(value, 2)),
+  numberColumn(t("At least"), "gamma_residual_lower", (value) => atLeast(value, 2)),
   [t("Weakest part"), (whole) => (whole.weakest_part_type == null ? NONE : partLink(whole.weakest_part_type)), "", (whole) => whole.weakest_part_type],
   numberColumn(t("Resource left"), "resource_left", timeLeft),
   numberColumn(t("Parts with no law"), "parts_without_law", (count) => (count ? exactly(count) : NONE)),
@@ -33,7 +33,7 @@ function assetSheet(asset) {
     [t("Times in"), (unit) => PART_NAMED.get(unit.part_type).unit],
     [t("Age"), (unit) => about(unit.age, 4), "number"],
     [t("γ% residual life"), (unit) => about(unit.gamma_residual, 2), "number"],
-    [t("At least"), (unit) => about(unit.gamma_residual_lower, 2), "number"],
+    [t("At least"), (unit) => atLeast(unit.gamma_residual_lower, 2), "number"],
     [t("Resource left"), (unit) => timeLeft(unit.time_left), "number"],
   ];
   const advice = [

@@ -17,9 +17,17 @@ function about(value, digits = 3) {
 const exactly = (value) => about(value, 10);
 
 /** A lower bound, which rounding must not raise. */
-function atLeast(value) {
-  const step = value > 0 ? 10 ** (Math.floor(Math.log10(value)) - 2) : 1;
+function atLeast(value, digits = 3) {
+  if (value == null) return NONE;
+  const step = value > 0 ? 10 ** (Math.floor(Math.log10(value)) - digits + 1) : 1;
   return about(Math.floor(value / step + 1e-9) * step);
+}
+
+/** An upper bound on a probability, which rounding must not lower. The slack is that of a 32-bit float. */
+function percentAtMost(share) {
+  if (!(share > 0) || share > 0.999) return percent(share);
+  const step = share > 0.95 ? 0.001 : 10 ** (Math.floor(Math.log10(share)) - 1);
+  return percent(Math.ceil(share / step - 1e-5) * step);
 }
 
 /** What a part type's bounds are called. */

@@ -115,10 +115,10 @@ function unitsBlock(part) {
     ...(part.total_resource ? [[t("Total resource left"), (unit) => timeLeft(unit.total_resource_left), "number"]] : []),
     ...(part.calendar_limit_days ? [[t("Calendar days left"), (unit) => timeLeft(unit.calendar_days_left), "number"]] : []),
     [t("{gamma_percent}% residual life", part), residual, "number"],
-    [t("At least"), (unit) => about(unit.gamma_residual_lower, 2), "number"],
+    [t("At least"), (unit) => atLeast(unit.gamma_residual_lower, 2), "number"],
     ...(!part.designated_resource ? [] : [
       [t("Fails before its resource ends"), (unit) => percent(unit.failure_probability), "number"],
-      [t("At most"), (unit) => percent(unit.failure_probability_upper), "number"],
+      [t("At most"), (unit) => percentAtMost(unit.failure_probability_upper), "number"],
     ]),
   ];
   return units.length > 0 && block(t("Units nearest their limits"), table(columns, units));
