@@ -62,7 +62,7 @@ function forecastBlock(part) {
     [t("Expiries"), (period) => expected(period.expiries)],
     [t("Spares needed so far"), (period) => exactly(period.spares)],
   ];
-  const columns = [[t("Up to"), ([name]) => name], ...coming.slice(0, PERIODS_ON_SHEET).map((period) => [day(PERIODS.get(period.period).period_end, 2), ([, cell]) => cell(period), "number"])];
+  const columns = [[t("Up to"), ([name]) => name], ...coming.slice(0, PERIODS_ON_SHEET).map((period) => [element("time", {}, day(PERIODS.get(period.period).period_end, 2)), ([, cell]) => cell(period), "number"])];
   const later = coming.length - PERIODS_ON_SHEET;
   const rest = tn("{count} later period is on the chart and in the table forecasts.", "{count} later periods are on the chart and in the table forecasts.", later);
   return coming.length > 0 && block(t("Forecast"), table(columns, rows), later > 0 && element("p", { className: "aside" }, rest));
