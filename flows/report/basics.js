@@ -2,7 +2,6 @@
 
 const PARTS = records(DATA.parts).map((part, index) => Object.assign(part, { unit: unitName(part.unit), index }));
 const PART_NAMED = new Map(PARTS.map((part) => [part.part_type, part]));
-const FINDINGS = records(DATA.findings);
 const APPROVALS = records(DATA.changes).map(withUnitName);
 
 const NONE = "–";
@@ -70,4 +69,5 @@ function element(tag, properties, ...children) {
   return made;
 }
 
+const unreadable = () => element("p", { className: "late" }, t("This sheet cannot be read. The file may be damaged or copied in part, or the browser may be too old."));
 const partLink = (name) => element("a", { href: `#part=${encodeURIComponent(name)}` }, name);

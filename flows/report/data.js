@@ -39,4 +39,8 @@ async function sheetData(kind, index) {
   return { ...records(head.owners)[place], tables };
 }
 
+async function findingsWith(code) {
+  return records(JSON.parse(new TextDecoder().decode(await inflated(`${code}-chunk-0`))));
+}
+
 const rowsOf = (name, owner) => [...owner.tables[name]];

@@ -1,10 +1,9 @@
 // The front page: what needs attention, the table of part types, systems and records.
 
-const FIRST_FINDINGS = 5, FIRST_ROWS = 100;
+const FIRST_NEWS = 5, FIRST_ROWS = 100;
+const FIRST_FINDINGS = records(DATA.first_findings);
 
-function shortList(items, render) {
-  return paged(items, FIRST_FINDINGS, (some) => element("ul", {}, some.map((item) => element("li", {}, render(item)))));
-}
+const partList = (items) => element("ul", {}, items.map(({ part_type, message }) => element("li", {}, aboutPart(part_type, message))));
 
 function aboutPart(name, text) {
   return name == null ? text : [PART_NAMED.has(name) ? partLink(name) : name, `: ${text}`];
@@ -12,10 +11,11 @@ function aboutPart(name, text) {
 
 function findingGroups(wanted) {
   return Object.entries(DATA.codes).filter(([code, [severity]]) => wanted(code, severity)).flatMap(([code, [severity, meaning]]) => {
-    const found = FINDINGS.filter((finding) => finding.code === code);
+    const first = FIRST_FINDINGS.filter((finding) => finding.code === code), total = DATA.finding_counts[code];
+    if (!total) return [];
     const open = severity === "action" || code === "poor_fit";
-    const content = [element("summary", {}, `${meaning} (${exactly(found.length)})`), shortList(found, (each) => aboutPart(each.part_type, each.message))];
-    return found.length ? [element("details", { className: `${severity} ${code}`, open }, content)] : [];
+    const list = paged(first, first.length, partList, { total, all: () => findingsWith(code) });
+    return [element("details", { className: `${severity} ${code}`, open }, element("summary", {}, `${meaning} (${exactly(total)})`), list)];
   });
 }
 
@@ -33,14 +33,10 @@ function showAttention() {
   ];
   const changes = findingGroups(isNews);
   if (!news.length && !changes.length) news.push([null, t("No file was added or changed, and no law or proposal moved.")]);
-  document.getElementById("news").append(...changes, shortList(news, (item) => aboutPart(...item)));
+  document.getElementById("news").append(...changes, paged(news.map(([part_type, message]) => ({ part_type, message })), FIRST_NEWS, partList));
 }
 
 function showPartTable() {
-  const concerns = new Map();
-  for (const { part_type, severity } of FINDINGS) {
-    if (severity !== "note") concerns.set(part_type, (concerns.get(part_type) ?? 0) + 1);
-  }
   const proposed = (part) => (part.extension > 0 && part.approved_resource == null ? part.proposed_resource : null);
   const columns = [
     [t("Part type"), (part) => partLink(part.part_type), "", (part) => part.part_type],
@@ -55,7 +51,7 @@ function showPartTable() {
     numberColumn(t("Check every (ageing)"), "ageing_advised_interval", estimate),
     numberColumn(t("Kти"), "ageing_advised_kti", nearOne),
     numberColumn(t("Replace at"), "replacement_advised_age", estimate),
-    [t("Concerns"), (part) => concerns.get(part.part_type) ?? NONE, "number", (part) => concerns.get(part.part_type)],
+    numberColumn(t("Concerns"), "concerns", exactly),
   ];
   sortableTable("part-table", "search", columns, PARTS, (part) => `${part.part_type}|${part.law ?? ""}|${lawName(part.law) ?? ""}`, FIRST_ROWS);
 }
@@ -125,7 +121,7 @@ async function sheetOf(listedPart, asset) {
   try {
     record = await (listedPart ? sheetData("part", listedPart.index) : sheetData("asset", asset.index));
   } catch {
-    return [element("p", { className: "late" }, t("This sheet cannot be read. The file may be damaged or copied in part, or the browser may be too old.")), []];
+    return [unreadable(), []];
   }
   if (!listedPart) return [assetSheet(record), []];
   const part = withUnitName(record);

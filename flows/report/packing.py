@@ -1,4 +1,4 @@
-"""Tables in the two forms that the page reads; data.js unpacks both."""
+"""Tables in the forms that the page reads; data.js unpacks them."""
 
 import base64
 import json
@@ -34,8 +34,16 @@ def chunks(owners: pd.DataFrame, key: str, tables: Mapping[str, pd.DataFrame]) -
         layouts = {name: layout for name, (layout, _) in pieces.items()}
         head = json.dumps({"owners": listed(owners.iloc[first:last]), "tables": layouts}, allow_nan=False)
         floats = np.concatenate([values for _, values in pieces.values()]).astype("<f4")
-        body = head.encode() + b"\0" + floats.view(np.uint8).reshape(-1, 4).T.tobytes()
-        yield base64.b64encode(zlib.compress(body, 3)).decode()
+        yield _deflated(head.encode() + b"\0" + floats.view(np.uint8).reshape(-1, 4).T.tobytes())
+
+
+def listed_chunk(table: pd.DataFrame) -> str:
+    """A listed table that the page inflates only on request."""
+    return _deflated(json.dumps(listed(table), ensure_ascii=False).encode())
+
+
+def _deflated(content: bytes) -> str:
+    return base64.b64encode(zlib.compress(content, 3)).decode()
 
 
 class _OwnedRows:

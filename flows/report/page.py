@@ -20,10 +20,10 @@ from fleetlife.data.warehouse.workspace import Workspace, swap_in
 
 from .advice import advice
 from .curves import law_bands, law_curves, mode_curves
-from .packing import SHEETS_IN_CHUNK, chunks, listed
+from .packing import SHEETS_IN_CHUNK, chunks, listed, listed_chunk
 from .summary import OVERVIEW, overview, what_was_loaded
 
-_REJECTED_SHOWN, _UNITS_SHOWN, _ASSET_UNITS = 200, 8, 15
+_REJECTED_SHOWN, _UNITS_SHOWN, _ASSET_UNITS, _FINDINGS_SHOWN = 200, 8, 15, 5
 _WEAR_UNITS, _WEAR_POINTS = 40, 30
 _SCRIPTS = (
     *("language", "data", "words", "basics", "tables"),
@@ -35,8 +35,10 @@ _ON_FRONT_PAGE = [
     *("mean_life", "mean_life_lower", "mean_life_upper", "mean_life_is_known"),
     *("designated_resource", "approved_resource", "proposed_resource", "extension"),
     *("ageing_advised_interval", "ageing_advised_kti", "replacement_advised_age"),
-    *("coming_failures", "coming_expiries", "coming_spares", "stock"),
+    *("coming_failures", "coming_expiries", "coming_spares", "stock", "concerns"),
 ]
+#: What the whole run lacks may be missing from the evidence of any part type.
+_ON_EVERY_SHEET = ["file_set_aside", "rows_rejected", "later_records_hidden", "as_of_not_applied"]
 _DRAWN = {
     "fits": None,
     "parameter_bounds": ["law", "parameter", "lower_bound", "upper_bound"],
@@ -78,7 +80,7 @@ def _write_page(path: Path, title: str, data: dict[str, object]) -> None:
         messages=_script_json(catalogue["messages"]),
         title=title,
         loaded=data.pop("loaded"),
-        sheets=data.pop("sheets"),
+        chunks=data.pop("chunks"),
         style=own.joinpath("page.css").read_text("utf-8"),
         data=_script_json(data),
         plotly=plotly.read_text("utf-8"),
@@ -105,9 +107,11 @@ def _page_data(database: Connection) -> dict[str, object]:
     )
     drawn["wear"] = report_rows.wear_paths(database, _WEAR_UNITS, _WEAR_POINTS)
     drawn["units"] = report_rows.urgent_units(database, _UNITS_SHOWN)
-    findings = by_urgency(store.read(database, "findings"))
+    findings = by_urgency(store.read(database, "findings")).assign(rank=lambda table: range(len(table)))
+    drawn["findings"], by_code = findings, findings.groupby("code", sort=False)
+    concerns = findings.loc[findings["severity"] != "note", "part_type"].value_counts()
     parts = parts.merge(report_rows.coming_totals(database), how="left")
-    parts = parts.assign(advice=advice(parts, findings))
+    parts = parts.assign(advice=advice(parts, findings), concerns=parts["part_type"].map(concerns))
     assets = store.read(database, "asset_outlook")
     asset_units = {"asset_units": report_rows.weakest_units(database, _ASSET_UNITS)}
     return {
@@ -117,14 +121,17 @@ def _page_data(database: Connection) -> dict[str, object]:
         "terms": {kind: {word: term(word) for word in TERMS[kind]} for kind in ("unit", "level of a factor")},
         "look_alikes": [CYRILLIC, LATIN],
         "parts": listed(parts[_ON_FRONT_PAGE]),
-        "findings": listed(findings),
+        "finding_counts": {code: len(found) for code, found in by_code},
+        "first_findings": listed(by_code.head(_FINDINGS_SHOWN)),
+        "fleet_findings": listed(findings[findings["part_type"].isna() & findings["code"].isin(_ON_EVERY_SHEET)]),
         "changes": listed(store.read(database, "approvals")),
         "news": _news(parts, store.read(database, "previous_extension_proposals"), files, len(runs)),
         "systems": listed(store.read(database, "strategy_results")),
         "files": listed(files.drop(columns="sha256")),
         "rejected": listed(report_rows.first_rows(database, "rejected_rows", _REJECTED_SHOWN)),
         "sheets_in_chunk": SHEETS_IN_CHUNK,
-        "sheets": {
+        "chunks": {
+            **{code: [listed_chunk(found[["part_type", "message"]])] for code, found in by_code},
             "part": chunks(parts.dropna(axis="columns", how="all"), "part_type", drawn),
             "asset": chunks(assets[["asset"]].drop_duplicates(), "asset", asset_units),
         },

@@ -126,9 +126,8 @@ function unitsBlock(part) {
 
 function partSheet(part) {
   const time = (text) => (text === NONE ? text : `${text} ${part.unit}`);
-  // What the whole run lacks may be missing from this one's evidence.
-  const mayConcern = ({ part_type, code }) => part_type === part.part_type || (part_type == null && ["file_set_aside", "rows_rejected", "later_records_hidden", "as_of_not_applied"].includes(code));
-  const findings = FINDINGS.filter((finding) => mayConcern(finding) && !SAID_ELSEWHERE.includes(finding.code));
+  const findings = [...rowsOf("findings", part), ...records(DATA.fleet_findings)]
+    .filter((finding) => !SAID_ELSEWHERE.includes(finding.code)).sort((a, b) => a.rank - b.rank);
   const hasDoubt = part.law != null && part.law_source !== "given";
   const bounded = (name) => time(estimate(part[name], part)) + (hasDoubt ? ` (${range(part[`${name}_lower`], part[`${name}_upper`])})` : "");
   const isProposal = (finding) => ["extension_proposed", "no_extension"].includes(finding.code);

@@ -10,19 +10,21 @@ function table(columns, rows, isChosen = () => false) {
   return element("div", { className: "scroll" }, element("table", {}, head, element("tbody", {}, body)));
 }
 
-/** `render` makes the element for the first so many items. */
-function paged(items, first, render) {
-  const container = element("div", {});
-  function show(limit) {
-    const more = element("button", {}, t("Show {count} more", { count: Math.min(MORE_ROWS, items.length - limit) }));
-    more.onclick = () => {
-      show(limit + MORE_ROWS);
+/** `render` makes the element for the first so many items. If `items` are not all of them, `rest` counts and fetches all. */
+function paged(items, first, render, rest = { total: items.length, all: async () => items }) {
+  const container = element("div", {}), { total } = rest;
+  function show(known, limit) {
+    const more = element("button", {}, t("Show {count} more", { count: Math.min(MORE_ROWS, total - limit) }));
+    more.onclick = async () => {
+      const all = known.length < total ? await rest.all().catch(() => null) : known;
+      if (!all) return more.replaceWith(unreadable());
+      show(all, limit + MORE_ROWS);
       container.querySelector(".more button")?.focus({ preventScroll: true });
     };
-    container.replaceChildren(render(items.slice(0, limit)));
-    if (items.length > limit) container.append(element("p", { className: "more" }, t("Showing {shown} of {total}.", { shown: limit, total: items.length }), " ", more));
+    container.replaceChildren(render(known.slice(0, limit)));
+    if (total > limit) container.append(element("p", { className: "more" }, t("Showing {shown} of {total}.", { shown: limit, total }), " ", more));
   }
-  show(first);
+  show(items, first);
   return container;
 }
 
