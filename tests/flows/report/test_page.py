@@ -10,11 +10,13 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 from scipy import stats
 
+from fleetlife.flows.report.packing import SHEETS_IN_CHUNK
 from support import Fleet, needs, simulated_lives
 
 pytestmark = pytest.mark.processes
 
 NAMES = ["</script><b>x", "Насос НП-89", "<img src=x onerror=alert(1)> & 100% +#"]
+MANY = 2 * SHEETS_IN_CHUNK + 7
 
 
 @pytest.fixture(scope="module")
@@ -52,12 +54,31 @@ def awkward(tmp_path_factory):
         for name in NAMES
     ]
     fleet = Fleet(tmp_path_factory.mktemp("awkward")).write("<b>lives.csv", pd.concat(lives).assign(serial="<b>1"))
-    fleet.write("more.csv", "part_type,age,failed\nunused,0,0\none,5,1\n<b>bad,<b>,1")
+    fleet.write("more.csv", "part_type,age,failed\nunused,0,0\none,5,1\n<b>bad,<b>,1\n,7,1")
     fleet.write("parts.csv", "part_type,law,scale,check_time\ngiven,exponential,50,0\nlisted,,,")
     fleet.write("wear.csv", "part_type,serial,age,value\nworn,<b>s,1,1\nworn,<b>s,2,3")
     fleet.settings(
         'title = "<b>fleet"\n[defaults]\nunit = "<b>h"\ndesignated_resource = 500\ncheck_time = 1\nrepair_time = 9'
     ).run()
+    return fleet
+
+
+@pytest.fixture(scope="module")
+def ukrainian(demo_fleet, tmp_path_factory):
+    fleet = demo_fleet.copy(tmp_path_factory.mktemp("ukrainian") / "fleet")
+    settings = fleet.workspace.settings
+    settings.write_text(f'language = "uk"\n{settings.read_text("utf-8")}', "utf-8")
+    fleet.run()
+    return fleet
+
+
+@pytest.fixture(scope="module")
+def many(empty_fleet, tmp_path_factory):
+    """Part type number n has n + 1 units, on asset number n, that are n + 10 hours past the resource."""
+    rows = [f"p{n},a{n},{n + 110},0,{n + 1}" for n in range(MANY)]
+    fleet = empty_fleet.copy(tmp_path_factory.mktemp("many") / "fleet")
+    fleet.write("lives.csv", "\n".join(["part_type,asset,age,failed,count", *rows]))
+    fleet.settings("[defaults]\ndesignated_resource = 100").run()
     return fleet
 
 
@@ -137,6 +158,15 @@ def test_one_part_type_prints_alone(visit, demo_fleet):
     assert 1 <= page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") <= 2
 
 
+@pytest.mark.parametrize("fleet_name", ["demo_fleet", "ukrainian"])
+def test_no_printed_table_is_wider_than_the_paper(visit, request, fleet_name):
+    page = visit(request.getfixturevalue(fleet_name))
+    open_part(page, "hydraulic_pump")
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": (paper := round(190 / 25.4 * 96)), "height": 1000})
+    assert max(page.locator("#sheet table").evaluate_all("all => all.map(table => table.offsetWidth)")) <= paper
+
+
 def test_users_text_stays_text_and_odd_part_types_open(visit, awkward):
     page = visit(awkward)
     assert set(NAMES) < set(names(page))
@@ -147,6 +177,15 @@ def test_users_text_stays_text_and_odd_part_types_open(visit, awkward):
         page.get_by_role("link", name="The whole fleet").click()
     page.fill("#search", "hacoc")
     assert names(page) == ["Насос НП-89"]
+
+
+def test_a_sheet_has_its_own_findings_and_the_rows_that_the_run_lost(visit, awkward):
+    page = visit(awkward)
+    open_part(page, "one")
+    lost = awkward.value("SELECT message FROM findings WHERE code = 'rows_rejected' AND part_type IS NULL")
+    expect(page.locator("#sheet li.action")).to_have_text([lost])
+    own = awkward.rows("SELECT message FROM findings WHERE part_type = 'one' AND severity = 'warning'")
+    assert sorted(page.locator("#sheet li.warning").all_text_contents()) == sorted(message for (message,) in own) != []
 
 
 def test_modes_and_makers_each_have_their_plot(visit, demo_fleet):
@@ -189,3 +228,103 @@ def test_the_forecast_opens_the_report_and_is_plotted_after_the_past(visit, demo
     drawn, own = traces(page, "Failures by period"), "WHERE part_type = 'magnetron' ORDER BY period"
     assert drawn["past"]["y"] == demo_fleet.table(f"FROM past_failures {own}")["failures"].tolist()
     assert drawn["90% bounds"]["y"] == demo_fleet.table(f"FROM forecasts {own}")["failures_upper"].tolist()
+
+
+def test_rounding_never_makes_a_bound_more_hopeful(visit, demo_fleet):
+    page = visit(demo_fleet)
+    lower = page.evaluate("[[149.9, 2], [1299, 3], [0.3, 2], [0, 2], [null, 2]].map(each => atLeast(...each))")
+    assert lower == ["140", "1,290", "0.3", "0", "–"]
+    upper = page.evaluate("[0.121, Math.fround(0.12), 0.00341, 0.9612, 0, 1, null].map(percentAtMost)")
+    assert upper == ["13%", "12%", "0.35%", "96.2%", "0%", "100%", "–"]
+    open_part(page, "hydraulic_pump")
+    rows = page.locator("section", has_text="Units nearest their limits").locator("tbody tr")
+    bounds = dict(
+        demo_fleet.rows("SELECT serial, gamma_residual_lower FROM unit_outlook WHERE part_type = 'hydraulic_pump'")
+    )
+    cells = [text.split("\t") for text in rows.all_inner_texts()]
+    assert {0.9 < float(row[-3]) / bounds[row[0]] <= 1 for row in cells} == {True}
+
+
+def test_the_ukrainian_report_has_no_english_beyond_names(visit, ukrainian):
+    page = visit(ukrainian)
+    expect(page.locator("html")).to_have_attribute("lang", "uk")
+    shown = """() => {
+        const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT), texts = [];
+        while (walker.nextNode()) {
+            if (!walker.currentNode.parentElement.closest("script, style, noscript, h1")) texts.push(walker.currentNode.data);
+        }
+        for (const input of document.querySelectorAll("input")) texts.push(input.placeholder, input.ariaLabel);
+        for (const plot of document.querySelectorAll(".plot")) texts.push(...plot.data.flatMap((trace) => trace.text ?? []));
+        return texts.join(" ");
+    }"""
+    texts = []
+    for kind, name in [*(("part", name) for name in names(page)), ("asset", "SYN-01")]:
+        page.evaluate("hash => location.hash = hash", f"{kind}={name}")
+        expect(page.locator("#sheet h2")).to_have_text(name)
+        texts.append(page.evaluate(shown))
+    # Names of settings, tables and files have an underscore or a dot in them, as most of the demo's part types do.
+    words = {word for word in re.findall(r"[A-Za-z][\w.]*\w", " ".join(texts)) if not re.search(r"[_.]", word)}
+    users = ukrainian.rows(
+        """SELECT part_type FROM parts UNION SELECT failure_mode FROM lifetimes UNION SELECT asset FROM lifetimes
+           UNION SELECT position FROM unit_outlook UNION SELECT serial FROM wear
+           UNION SELECT system FROM strategy_results UNION SELECT factor FROM factor_tests"""
+    )
+    assert words - set(re.findall(r"\w+", str(users))) - {"fleetlife", "UTC", "AIC", "DN", "DM", "II"} == set()
+    assert "Kти" not in " ".join(texts)
+
+
+def test_ukrainian_numbers_dates_and_plurals(visit, ukrainian):
+    page = visit(ukrainian)
+    end = ukrainian.value("SELECT min(period_end) FROM forecasts")
+    expect(page.locator("#coming tbody td").first).to_have_text(f"{end:%d.%m.%Y}")
+    numbers = page.evaluate(
+        "[exactly(1234.5), nearOne(0.9871), about(1.5e-7), withError(1.234, 0.02), percent(0.9999)]"
+    )
+    assert numbers == ["1\xa0234,5", "0,987", "1,5e-7", "1,23 ± 0,02", "понад 99,9%"]
+    leaders = page.evaluate("[1, 3, 5, 11, 21, 22].map(count => tn('Age that {count} unit has reached', '', count))")
+    assert [text.split()[-1] for text in leaders] == ["виріб", "вироби", "виробів", "виробів", "виріб", "вироби"]
+    open_part(page, "hydraulic_pump")
+    expect(page.locator("#sheet .facts").nth(1)).to_contain_text("Призначений ресурс на час розрахунку2 000 год")
+    kti = page.locator("figure", has_text="Ктв залежно від періодичності контролю")
+    expect(kti.locator(".ytick", has_text=re.compile(r"^0,9\d+$")).first).to_be_attached()
+    expect(page.locator(".xtick", has_text=re.compile(r"^1\s500$")).first).to_be_attached()
+    expect(page.locator(".xtick", has_text=re.compile(r"^\d\d\.20\d\d$")).first).to_be_attached()
+
+
+def test_a_long_table_says_what_it_holds_back_and_searches_and_sorts_all_of_it(visit, many):
+    page = visit(many)
+    assert names(page) == [f"p{n}" for n in range(100)]
+    expect(page.locator("#part-table")).to_contain_text(f"Showing 100 of {MANY}.")
+    page.fill("#search", f"p{MANY - 1}")
+    assert names(page) == [f"p{MANY - 1}"]
+    page.fill("#search", "")
+    page.locator("#part-table").get_by_role("button", name="Units").click()
+    assert names(page)[0] == f"p{MANY - 1}"
+    page.locator("#part-table").get_by_role("button", name=f"Show {MANY - 100} more").click()
+    assert names(page) == [f"p{n}" for n in reversed(range(MANY))]
+    expect(page.locator("#part-table .more")).to_have_count(0)
+    past = page.locator("details.past_resource")
+    expect(past).to_contain_text(f"Showing 5 of {MANY}.")
+    past.get_by_role("button").click()
+    expect(past.locator("li")).to_have_count(MANY)
+    expect(past.locator("li", has_text="p99:")).to_have_text(f"p99: {many.findings('past_resource', 'p99')[0]}")
+
+
+def test_each_sheet_gets_its_own_rows_at_the_edges_of_chunks(visit, many):
+    page, ordered = visit(many), sorted(range(MANY), key=str)
+    for n in (ordered[index] for index in (0, SHEETS_IN_CHUNK - 1, SHEETS_IN_CHUNK, -1)):
+        for kind, name, other in (("part", f"p{n}", f"a{n}"), ("asset", f"a{n}", f"p{n}")):
+            page.evaluate("hash => location.hash = hash", f"{kind}={name}")
+            expect(page.locator("#sheet h2")).to_have_text(name)
+            cells = page.locator("#sheet table").last.locator("td").all_text_contents()
+            assert {other, f"{n + 110}", f"-{n + 10}"} <= set(cells)
+
+
+def test_a_link_opens_a_sheet_and_a_cut_file_says_that_it_is_cut(visit, many, tmp_path):
+    page, whole = visit(many), many.workspace.report.read_bytes()
+    (cut := tmp_path / "cut.html").write_bytes(whole[: whole.index(b'id="part-chunk-2"') + 200])
+    page.goto(f"{cut.as_uri()}#part=p0")
+    expect(page.locator("#sheet h2")).to_have_text("p0")
+    page.evaluate("location.hash = 'part=p99'")
+    expect(page.locator("#sheet")).to_contain_text("This sheet cannot be read.")
+    expect(page.locator("#sheet h2")).to_have_count(0)
