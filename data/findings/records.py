@@ -15,12 +15,19 @@ class RowsRejected(Finding):
     rows: int
     first_place: str
     first_reason: str
+    failures: int
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         if self.rows > 1:
             yield it.say("{first_place}: {first_reason} (and {more:whole} more in rejected_rows).", more=self.rows - 1)
         else:
             yield it.say("{first_place}: {first_reason}.")
+        if self.failures:
+            yield it.say_counted(
+                "The fits lack {count} failure for this, which can make them too hopeful.",
+                "The fits lack {count} failures for this, which can make them too hopeful.",
+                self.failures,
+            )
 
 
 class RowsQuestioned(Finding):

@@ -39,11 +39,12 @@ def _files(database: Connection) -> Iterator[Finding]:
 
 
 def _rows(database: Connection) -> Iterator[Finding]:
-    for part_type, rows, (first, reason) in database.execute(
-        f"""SELECT part_type, count(*), arg_min(({_PLACE}, reason), (path, sheet, line))
-            FROM rejected_rows GROUP BY part_type, path ORDER BY ALL"""
+    for part_type, rows, (first, reason), failures in database.execute(
+        f"""SELECT part_type, count(*), arg_min(({_PLACE}, reason), (path, sheet, line)),
+                   coalesce(sum(count) FILTER (outcome = 'failed'), 0)
+            FROM refused JOIN sources USING (source) GROUP BY part_type, path ORDER BY ALL"""
     ).fetchall():
-        yield found.RowsRejected(part_type, rows, place(**first), reason)
+        yield found.RowsRejected(part_type, rows, place(**first), reason, failures)
     for part_type, code, rows, places, assets in database.execute(
         f"""SELECT part_type, code, count(*), arg_min({_PLACE}, (path, sheet, line), 3),
                    list(DISTINCT asset ORDER BY asset) FILTER (asset IS NOT NULL)

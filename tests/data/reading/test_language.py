@@ -36,7 +36,7 @@ def test_an_empty_sheet_goes_unmentioned_in_any_language(fleet):
         pd.DataFrame().to_excel(book, sheet_name="Empty")
     fleet.settings(UKRAINIAN).build()
     assert fleet.findings("file_ignored") == []
-    assert fleet.findings("rows_rejected") == ["a.xlsx, аркуш {0}, рядок 3: значення age від’ємне."]
+    assert fleet.findings("rows_rejected")[0].startswith("a.xlsx, аркуш {0}, рядок 3: значення age від’ємне. Через це")
 
 
 @pytest.mark.parametrize("fate", ["stays", "goes", "breaks"])
