@@ -4,7 +4,6 @@ import datetime
 import decimal
 import json
 import math
-import re
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,14 +13,7 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
-#: Control characters, and the marks that reverse the direction of text.
-_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
-
-
-def inert(text: object, keep: str = "") -> str:
-    """Users' text, unable to command a terminal."""
-    return _UNPRINTABLE.sub(lambda found: found[0] if found[0] in keep else ascii(found[0])[1:-1], str(text))
+from .inert_text import UNPRINTABLE, csv_lines, inert
 
 
 def show(text: str, style: str = "", *, stderr: bool = False) -> None:
@@ -80,20 +72,8 @@ def _print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> No
 
 
 def _print_csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    def cell(value: object) -> object:
-        if isinstance(value, str):
-            text = inert(value, keep="\t\r\n")
-            return f"'{text}" if _FORMULA.match(value) else text
-        return str(value).lower() if isinstance(value, bool) else value
-
-    def field(value: object) -> str:
-        # Quoting semicolons too keeps a spreadsheet that splits on them from finding a formula inside.
-        text = "" if value is None else str(cell(value))
-        return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
-
-    print(",".join(map(field, columns)))
-    for row in rows:
-        print(",".join(map(field, row)) or '""')
+    for line in csv_lines(columns, rows):
+        print(line)
 
 
 def _print_json(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -111,6 +91,6 @@ def _print_json(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
     sys.stdout.write("[")
     for row in rows:
         text = json.dumps(dict(zip(keys, row, strict=True)), ensure_ascii=False, default=spelled)
-        sys.stdout.write(f"{separator}\n" + _UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", text))
+        sys.stdout.write(f"{separator}\n" + UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", text))
         separator = ","
     print("\n]")
