@@ -1,1 +1,7 @@
-"""The steps in order, the command line and the report. Nothing here is public but the commands."""
+"""The steps in order, the command line and the report. The commands and the names below are public."""
+
+from fleetlife.data.errors import UserError
+
+from .notebook import query, run
+
+__all__ = ["UserError", "query", "run"]

@@ -1,15 +1,21 @@
 """A user's SQL on the published copy. It can neither write nor reach other files."""
 
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 import duckdb
+import pandas as pd
 
 from fleetlife.data.errors import UserError
 
+from .database import Connection
 from .publishing import published_state, reader, state_of
 from .workspace import Workspace
+
+#: DuckDB hands a new connection the instance that is still open on its path, even if the file has been replaced.
+_one_at_a_time = threading.Lock()
 
 
 @contextmanager
@@ -17,17 +23,32 @@ def answer(
     directory: Path, query: str, say: Callable[[str], None]
 ) -> Iterator[tuple[list[str], Iterator[tuple[object, ...]]]]:
     """The column names and the rows."""
-    workspace = Workspace.at(directory)
+    with _executed(directory, query, say) as result:
+        chunks = iter(lambda: result.fetchmany(10_000), [])
+        yield [column[0] for column in result.description], (row for chunk in chunks for row in chunk)
+
+
+def answer_frame(directory: Path, query: str, say: Callable[[str], None]) -> pd.DataFrame:
+    with _one_at_a_time, _executed(directory, query, say) as result:
+        return result.df()
+
+
+def published_copy(workspace: Workspace, say: Callable[[str], None]) -> Path:
+    """Published again first, if it has been lost."""
     if published_state(workspace.published) is None:
         _bring_back(workspace, say)
+    return workspace.published
+
+
+@contextmanager
+def _executed(directory: Path, query: str, say: Callable[[str], None]) -> Iterator[Connection]:
+    path = published_copy(Workspace.at(directory), say)
     try:
-        with reader(workspace.published) as published:
+        with reader(path) as published:
             published.execute("SET enable_progress_bar = false; SET lock_configuration = true")
             if not published.extract_statements(query):
                 raise UserError("the query is empty.")
-            result = published.execute(query)
-            chunks = iter(lambda: result.fetchmany(10_000), [])
-            yield [column[0] for column in result.description], (row for chunk in chunks for row in chunk)
+            yield published.execute(query)
     except duckdb.Error as error:
         raise UserError(str(error)) from None
 

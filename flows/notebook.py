@@ -1,0 +1,59 @@
+"""A workspace from Python. Heavy modules are imported on use, as the command line starts through this package."""
+
+import datetime
+import os
+import subprocess
+import sys
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fleetlife.data.errors import UserError
+
+from .orchestration.moments import moment
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+#: The command's exit codes for a run that was stored.
+_STORED = (0, 3)
+
+
+def run(directory: str | os.PathLike[str], as_of: str | datetime.date | None = None, direct: bool = True) -> int:
+    """Do what `fleetlife run` does, and return the run's `run_id`. Warns if a file was set aside or a row rejected."""
+    (_run_directly if direct else _run_through_prefect)(Path(directory), None if as_of is None else moment(as_of))
+    [(run_id, files, rows)] = query(
+        directory,
+        """SELECT (SELECT max(run_id) FROM runs), (SELECT count(DISTINCT path) FROM files WHERE status = 'set_aside'),
+                  (SELECT count(*) FROM rejected_rows)""",
+    ).itertuples(index=False)
+    if files:
+        warnings.warn(f"files set aside: {files:,}; the table files gives each cause", stacklevel=2)
+    if rows:
+        warnings.warn(f"rows rejected: {rows:,}; the table rejected_rows gives each line and reason", stacklevel=2)
+    return int(run_id)
+
+
+def query(directory: str | os.PathLike[str], sql: str) -> "pd.DataFrame":
+    """Answer a read-only query from the latest run. Nothing is left open, so the next call sees the next run."""
+    from fleetlife.data.warehouse.user_queries import answer_frame
+
+    from . import terminal
+
+    return answer_frame(Path(directory), sql, terminal.say)
+
+
+def _run_directly(directory: Path, as_of: str | None) -> None:
+    from .nightly import nightly
+    from .steps import Job
+
+    nightly(Job(directory, as_of))
+
+
+def _run_through_prefect(directory: Path, as_of: str | None) -> None:
+    """In a process of its own, as Prefect settles on a server when it is imported, and the caller may have done so."""
+    command = [sys.executable, "-P", "-c", "from fleetlife.flows.cli import main; main()", "run", directory.resolve()]
+    options = ["--as-of", as_of] if as_of else []
+    done = subprocess.run([*command, *options], capture_output=True, encoding="utf-8", errors="replace", check=False)
+    if done.returncode not in _STORED:
+        raise UserError(done.stderr.split("error: ", 1)[-1].strip())
