@@ -95,3 +95,13 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings], anchor
+
+
+def test_the_notebook_example(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Fleet(tmp_path / "myfleet").write("lives.csv", "part_type,age,failed\npump,10,0").write(
+        "parts.csv", "part_type,designated_resource\npump,5"
+    )
+    names = {}
+    exec(*blocks("docs/queries.md", "python"), names)
+    assert set(names["actions"]["part_type"]) == {"pump"}

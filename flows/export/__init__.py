@@ -1,0 +1,1 @@
+"""The results as a workbook, or as a folder of files."""

@@ -1,0 +1,85 @@
+"""`fleetlife export`: where the results go, and that they get there whole or not at all."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from babel.numbers import get_decimal_symbol
+
+from fleetlife.data.errors import UserError
+from fleetlife.data.settings.file import parse_settings, settings_text
+from fleetlife.data.warehouse.exported_tables import Table, latest_tables, meanings
+from fleetlife.data.warehouse.user_queries import published_copy
+from fleetlife.data.warehouse.workspace import Workspace
+from fleetlife.flows import terminal
+from fleetlife.flows.inert_text import csv_lines
+
+from . import workbook
+
+
+def export(directory: Path, target: Path, kind: str | None) -> str:
+    """Returns an account of what was written."""
+    workspace, kind = Workspace.at(directory), kind or "xlsx"
+    for folder in (workspace.records, workspace.warehouse.parent):
+        if target.resolve().is_relative_to(folder.resolve()):
+            raise UserError(f"{target} is inside {folder}, where results do not belong. Choose another place.")
+    with latest_tables(published_copy(workspace, terminal.say)) as tables:
+        if kind == "xlsx":
+            target = _workbook_path(target)
+            with _delivered_to(target.parent) as draft:
+                remarks = workbook.write_workbook(tables, draft / target.name)
+        else:
+            remarks = _write_folder(workspace, list(tables.values()), target, kind)
+    return "\n".join([f"Wrote {target}", *remarks])
+
+
+def _workbook_path(target: Path) -> Path:
+    if target.is_dir():
+        return target / "fleet.xlsx"
+    if target.suffix.lower() not in ("", ".xlsx"):
+        raise UserError(f"{target} is no name for a workbook. End it in .xlsx, or name a folder and a --format.")
+    return target if target.suffix else target.with_suffix(".xlsx")
+
+
+def _write_folder(workspace: Workspace, tables: list[Table], folder: Path, kind: str) -> list[str]:
+    if folder.is_file():
+        raise UserError(f"{folder} is a file, and --format {kind} writes a folder.")
+    taken = [path for table in tables if (path := folder / f"{table.name}.{kind}").exists()]
+    if taken and not (folder / f"columns.{kind}").exists():
+        raise UserError(f"{taken[0]} is not from an earlier export, and would be lost. Choose another folder.")
+    with _delivered_to(folder) as draft:
+        if kind == "parquet":
+            for table in (*tables, meanings(tables)):
+                table.write_parquet(draft / f"{table.name}.parquet")
+            return []
+        language = parse_settings(settings_text(workspace.settings), str(workspace.settings)).language
+        for table in (*tables, meanings(tables)):
+            _write_csv(table, draft / f"{table.name}.csv", get_decimal_symbol(language))
+    return [
+        f"{table.name}.csv has {count:,} rows, and Excel would open only the first {workbook.MOST_ROWS:,}."
+        for table in tables
+        if (count := table.count()) > workbook.MOST_ROWS
+    ]
+
+
+def _write_csv(table: Table, path: Path, decimal_mark: str) -> None:
+    """Without the byte order mark, Excel would take the text for the system's old encoding."""
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        lines = csv_lines([column.name for column in table.columns], table.rows(), decimal_mark)
+        file.writelines(f"{line}\r\n" for line in lines)
+
+
+@contextmanager
+def _delivered_to(folder: Path) -> Iterator[Path]:
+    """A draft folder, whose files replace those of `folder` once all are written."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".export-", dir=folder) as draft:
+            yield Path(draft)
+            for path in sorted(Path(draft).iterdir(), key=lambda path: path.stem != "columns"):
+                path.replace(folder / path.name)
+    except OSError as error:
+        raise UserError(
+            f"{error.filename2 or folder} could not be written ({error.strerror}). If Excel has it open, close it."
+        ) from None

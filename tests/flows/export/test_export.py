@@ -1,0 +1,141 @@
+import codecs
+import csv
+import datetime
+import re
+import zipfile
+
+import duckdb
+import openpyxl
+import pandas as pd
+import pytest
+
+from fleetlife.flows.export import workbook
+from support import cli
+
+NAMES = ["=1+1", "@SUM(A1)", "<r><t>насос</t></r>", "http://насос", "0017", 'клапан; "А"', "{=A1}", "a\x07b"]
+
+
+def sheets_of(path):
+    return {sheet.title: sheet for sheet in openpyxl.load_workbook(path)}
+
+
+def frame(sheet):
+    header, *rows = sheet.values
+    return pd.DataFrame(rows, columns=header)
+
+
+def export(fleet, target, *options, status=0):
+    result = cli("export", fleet.root, target, *options)
+    assert result.exit_code == status, result.output
+    return result.output
+
+
+@pytest.fixture(scope="module")
+def demo_book(demo_fleet, tmp_path_factory):
+    path = tmp_path_factory.mktemp("export") / "fleet.xlsx"
+    export(demo_fleet, path)
+    return sheets_of(path)
+
+
+@pytest.fixture(scope="module")
+def odd_fleet(empty_fleet, tmp_path_factory):
+    fleet = empty_fleet.copy(tmp_path_factory.mktemp("odd") / "fleet")
+    fleet.write("lives.csv", pd.DataFrame({"part_type": NAMES, "age": 10.5, "failed": 0})).run()
+    return fleet
+
+
+def test_what_needs_action_comes_first(demo_fleet, demo_book):
+    findings = frame(next(iter(demo_book.values())))
+    assert list(findings["severity"].drop_duplicates()) == ["action", "warning", "note"]
+    assert findings["severity"].map({"action": 0, "warning": 1, "note": 2}).is_monotonic_increasing
+    assert sorted(findings["message"]) == sorted(demo_fleet.table("FROM findings")["message"])
+
+
+def test_every_sheet_is_whole_and_can_be_filtered(demo_fleet, demo_book):
+    for name, sheet in demo_book.items():
+        assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("B2", sheet.dimensions)
+        assert name == "columns" or sheet.max_row - 1 == demo_fleet.value(f"SELECT count(*) FROM {name}")
+
+
+def test_cells_are_typed_and_have_their_units(demo_fleet, demo_book):
+    laws = frame(demo_book["laws_in_use"]).set_index("part_type")
+    stored = demo_fleet.table("SELECT part_type, unit, mean_life FROM laws_in_use JOIN parts USING (part_type)")
+    for part_type, unit, mean_life in stored.itertuples(index=False):
+        assert list(laws.loc[part_type, ["unit", "mean_life"]]) == [unit, pytest.approx(mean_life, rel=1e-14)]
+    assert frame(demo_book["optimal_intervals"])["check_renews"].dtype == bool
+    assert all(isinstance(start, datetime.datetime) for start in frame(demo_book["forecasts"])["period_start"])
+
+
+def test_every_column_has_its_meaning(demo_book):
+    meanings = frame(demo_book["columns"]).set_index(["table", "column"])["meaning"].to_dict()
+    for name in demo_book.keys() - {"columns"}:
+        assert all(cell.comment.text == meanings[name, cell.value] for cell in demo_book[name][1])
+
+
+def test_text_stays_text_in_a_workbook(odd_fleet, tmp_path):
+    export(odd_fleet, tmp_path / "out")
+    assert sorted(pd.read_excel(tmp_path / "out.xlsx", "parts", dtype=str, engine="calamine")["part_type"]) == sorted(
+        odd_fleet.table("FROM parts")["part_type"]
+    )
+    with zipfile.ZipFile(tmp_path / "out.xlsx") as book:
+        markup = b"".join(book.read(name) for name in book.namelist() if "worksheets/sheet" in name)
+    assert b"=1+1" in markup
+    assert not re.search(b"<f[ >]", markup)
+    assert b"<hyperlink" not in markup
+
+
+def test_a_long_table_goes_on_in_further_sheets(odd_fleet, tmp_path, monkeypatch):
+    monkeypatch.setattr(workbook, "MOST_ROWS", 7)
+    assert "parts has 8 rows, more than a sheet holds" in export(odd_fleet, tmp_path / "out.xlsx")
+    book = sheets_of(tmp_path / "out.xlsx")
+    assert [len(frame(book[name])) for name in ("parts", "parts (2)")] == [7, 1]
+    assert "parts.csv has 8 rows, and Excel would open only" in export(odd_fleet, tmp_path, "--format", "csv")
+
+
+def test_a_long_text_is_not_cut_silently(odd_fleet, tmp_path, monkeypatch):
+    monkeypatch.setattr(workbook, "_MOST_CHARACTERS", 60)
+    assert "Row 2 of findings has more text than a cell holds" in export(odd_fleet, tmp_path / "out.xlsx")
+
+
+@pytest.mark.parametrize(("language", "separator", "age"), [("en", ",", "10.5"), ("uk", ";", "10,5")])
+def test_csv_opens_in_the_excel_of_its_language(odd_fleet, tmp_path, language, separator, age):
+    fleet = odd_fleet.copy(tmp_path / "fleet").settings(f'language = "{language}"')
+    export(fleet, tmp_path / "out", "--format", "csv")
+    content = (tmp_path / "out" / "lifetimes.csv").read_bytes()
+    assert content.startswith(codecs.BOM_UTF8)
+    rows = list(csv.DictReader(content.decode("utf-8-sig").splitlines(), delimiter=separator))
+    assert {row["age"] for row in rows} == {age}
+    assert {"'=1+1", "'@SUM(A1)", 'клапан; "А"'} < {row["part_type"] for row in rows}
+
+
+def test_parquet_holds_the_tables_as_they_are(demo_fleet, tmp_path):
+    for _ in range(2):
+        export(demo_fleet, tmp_path, "--format", "parquet")
+    for name in ("unit_outlook", "lifetimes", "forecasts"):
+        assert duckdb.read_parquet(str(tmp_path / f"{name}.parquet")).fetchall() == demo_fleet.rows(f"FROM {name}")
+
+
+def test_nothing_of_the_users_is_overwritten(odd_fleet, tmp_path):
+    (tmp_path / "parts.csv").write_text("mine")
+    assert "would be lost" in export(odd_fleet, tmp_path, "--format", "csv", status=1)
+    assert "no name for a workbook" in export(odd_fleet, tmp_path / "parts.csv", status=1)
+    assert "is a file" in export(odd_fleet, tmp_path / "parts.csv", "--format", "csv", status=1)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_results_never_become_records(odd_fleet):
+    assert "where results do not belong" in export(odd_fleet, odd_fleet.workspace.records / "out.xlsx", status=1)
+
+
+def test_a_workbook_that_excel_holds_is_left_as_it_was(odd_fleet, tmp_path, monkeypatch):
+    def refuse(source, target):
+        raise PermissionError(13, "Access is denied", str(source), None, str(target))
+
+    (tmp_path / "out.xlsx").write_text("earlier")
+    monkeypatch.setattr("pathlib.Path.replace", refuse)
+    assert "out.xlsx could not be written (Access is denied)" in export(odd_fleet, tmp_path / "out.xlsx", status=1)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+
+
+def test_before_the_first_run(fleet, tmp_path):
+    assert "nothing is published yet" in export(fleet, tmp_path / "out.xlsx", status=1)
