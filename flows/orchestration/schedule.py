@@ -34,7 +34,7 @@ def catch_up(client: "SyncPrefectClient", deployment_id: UUID, cron: str, timezo
         """The latest first, and no more than a page."""
         wanted = filters.FlowRunFilter(
             state=filters.FlowRunFilterState(type=filters.FlowRunFilterStateType(any_=list(states))),
-            expected_start_time=filters.FlowRunFilterExpectedStartTime(before_=now),
+            expected_start_time=filters.FlowRunFilterExpectedStartTime.model_validate({"before_": now}),
         )
         return client.read_flow_runs(
             deployment_filter=ours, flow_run_filter=wanted, sort=FlowRunSort.EXPECTED_START_TIME_DESC

@@ -3,6 +3,8 @@
 import asyncio
 from contextlib import suppress
 from pathlib import Path
+from typing import cast
+from uuid import UUID
 
 from prefect.client.orchestration import get_client
 from prefect.exceptions import TerminationSignal
@@ -25,7 +27,7 @@ def serve_nightly(directory: Path, cron: str, timezone: str, address: str, stric
     name = f"{folder}-{workspace_tag(directory)}"
     runner = Runner(name=name, limit=1)
     with suppress(KeyboardInterrupt, TerminationSignal):
-        deployment_id = runner.add_flow(
+        added = runner.add_flow(
             nightly_flow,
             name=name,
             schedule=Cron(cron, timezone=timezone),
@@ -33,7 +35,7 @@ def serve_nightly(directory: Path, cron: str, timezone: str, address: str, stric
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
         with get_client(sync_client=True) as client:
-            if catch_up(client, deployment_id, cron, timezone):
+            if catch_up(client, cast(UUID, added), cron, timezone):
                 terminal.say("A scheduled run was missed. One run now makes up for all that were.")
         terminal.say(f"Serving {workspace.root} at '{cron}' ({timezone}). Prefect is at {address}. Stop with Ctrl+C.")
         asyncio.run(runner.start())

@@ -52,10 +52,11 @@ def api(tmp_path_factory):
     command = [sys.executable, "-m", "fleetlife.flows.orchestration.prefect_server_process", str(port), "throwaway"]
     settings = {"PREFECT_HOME": str(home), "PREFECT_API_BLOCKS_REGISTER_ON_START": "false"}
     with (
-        subprocess.Popen(command, stdin=subprocess.PIPE, env=os.environ | settings, cwd=home),
+        subprocess.Popen(command, stdin=subprocess.PIPE, env=os.environ | settings, cwd=home) as server,
         httpx.Client(base_url=f"http://127.0.0.1:{port}/api", trust_env=False, timeout=60) as client,
     ):
-        eventually(lambda: client.get("/health").is_success)
+        eventually(lambda: server.poll() is not None or client.get("/health").is_success)
+        assert server.poll() is None
         yield client
 
 
