@@ -58,14 +58,16 @@ class Table:
 @contextmanager
 def latest_tables(published: Path) -> Iterator[dict[str, Table]]:
     """From a private copy, so that a long export neither holds up the night's run nor mixes two runs."""
-    with tempfile.TemporaryDirectory() as folder:
-        with connect(Path(shutil.copyfile(published, Path(folder, "fleet.duckdb")))) as database:
-            tables = {}
-            for place, meaning, columns in described_tables(database, "fleet"):
-                schema, name = place.split(".")
-                if schema == "main":
-                    tables[name] = Table(database, name, meaning, [Column(*each) for each in columns], _query(name))
-            yield tables
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        connect(shutil.copyfile(published, Path(folder, "fleet.duckdb"))) as database,
+    ):
+        tables = {}
+        for place, meaning, columns in described_tables(database, "fleet"):
+            schema, name = place.split(".")
+            if schema == "main":
+                tables[name] = Table(database, name, meaning, [Column(*each) for each in columns], _query(name))
+        yield tables
 
 
 def meanings(tables: list[Table]) -> Table:
