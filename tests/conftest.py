@@ -7,7 +7,8 @@ from filelock import FileLock
 
 os.environ.update(DO_NOT_TRACK="1", PREFECT_SERVER_ANALYTICS_ENABLED="false", OPENBLAS_NUM_THREADS="1")
 os.environ["XDG_CACHE_HOME"] = str(Path(__file__).parent.parent / "build" / "cache")
-for name in ("PREFECT_API_URL", "PREFECT_HOME"):
+os.environ["PREFECT_PROFILES_PATH"] = str(Path(__file__).parent.parent / "build" / "no-profiles.toml")
+for name in ("PREFECT_API_URL", "PREFECT_HOME", "PREFECT_PROFILE"):
     os.environ.pop(name, None)  # tests must never reach a developer's own server
 gc.set_threshold(100_000)  # as the command line does
 pytest.register_assert_rewrite("support")
