@@ -132,7 +132,7 @@ def _page_data(database: Connection) -> dict[str, object]:
         "sheets_in_chunk": SHEETS_IN_CHUNK,
         "chunks": {
             **{code: [listed_chunk(found[["part_type", "message"]])] for code, found in by_code},
-            "part": chunks(parts.dropna(axis="columns", how="all"), "part_type", drawn),
+            "part": chunks(parts, "part_type", drawn),
             "asset": chunks(assets[["asset"]].drop_duplicates(), "asset", asset_units),
         },
         "assets": listed(assets),

@@ -188,6 +188,13 @@ def test_a_sheet_has_its_own_findings_and_the_rows_that_the_run_lost(visit, awkw
     assert sorted(page.locator("#sheet li.warning").all_text_contents()) == sorted(message for (message,) in own) != []
 
 
+def test_a_workspace_with_no_records_has_a_report(visit, fleet):
+    fleet.run()
+    page = visit(fleet)
+    expect(page.locator("#part-table")).to_contain_text("Nothing matches.")
+    expect(page.locator("footer")).to_contain_text("run 1")
+
+
 def test_modes_and_makers_each_have_their_plot(visit, demo_fleet):
     page = visit(demo_fleet)
     open_part(page, "fuel_valve")
@@ -251,10 +258,12 @@ def test_the_ukrainian_report_has_no_english_beyond_names(visit, ukrainian):
     shown = """() => {
         const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT), texts = [];
         while (walker.nextNode()) {
-            if (!walker.currentNode.parentElement.closest("script, style, noscript, h1")) texts.push(walker.currentNode.data);
+            const node = walker.currentNode;
+            if (!node.parentElement.closest("script, style, noscript, h1")) texts.push(node.data);
         }
         for (const input of document.querySelectorAll("input")) texts.push(input.placeholder, input.ariaLabel);
-        for (const plot of document.querySelectorAll(".plot")) texts.push(...plot.data.flatMap((trace) => trace.text ?? []));
+        const traces = [...document.querySelectorAll(".plot")].flatMap((plot) => plot.data);
+        texts.push(...traces.flatMap((trace) => trace.text ?? []));
         return texts.join(" ");
     }"""
     texts = []
