@@ -52,8 +52,8 @@ def _run_directly(directory: Path, as_of: str | None) -> None:
 
 def _run_through_prefect(directory: Path, as_of: str | None) -> None:
     """In a process of its own, as Prefect settles on a server when it is imported, and the caller may have done so."""
-    command = [sys.executable, "-P", "-c", "from fleetlife.flows.cli import main; main()", "run", directory.resolve()]
-    options = ["--as-of", as_of] if as_of else []
+    command = [sys.executable, "-P", "-c", "from fleetlife.flows.cli import main; main()", "run"]
+    options = [*(["--as-of", as_of] if as_of else []), str(directory.resolve())]
     done = subprocess.run([*command, *options], capture_output=True, encoding="utf-8", errors="replace", check=False)
     if done.returncode not in _STORED:
         raise UserError(done.stderr.split("error: ", 1)[-1].strip())
