@@ -192,6 +192,6 @@ class Study:
         statistics, freedoms = np.transpose(tests, (1, 0, 2, 3))
         statistic, freedom = (special.softmax(scores, axis=0)[:, None] * statistics).sum(axis=0), freedoms.max(axis=0)
         failures, peaks = self.failures[fits[0].parts], np.where([fit.is_peak for fit in fits], scores, -np.inf)
-        share = np.clip((failures + 1 - 2 * fits[0].is_used.sum(axis=0)) / failures, 0.3, 1)
+        share = np.clip((failures - 2 * fits[0].is_used.sum(axis=0)) / failures, 0.3, 1)
         p_value = np.nan_to_num(np.where(freedom > 0, special.chdtrc(freedom, statistic * share), 1), nan=1)
         return p_value, np.where(np.isfinite(peaks.max(axis=0)), peaks.argmax(axis=0), -1)
