@@ -86,7 +86,7 @@ def _write_page(path: Path, title: str, data: dict[str, object]) -> None:
         plotly=plotly.read_text("utf-8"),
         script="\n".join(own.joinpath(f"{name}.js").read_text("utf-8") for name in _SCRIPTS),
     )
-    with path.open("w", encoding="utf-8") as file:
+    with path.open("w", encoding="utf-8", errors="replace") as file:  # a folder's name may be no text
         file.writelines(pieces)
 
 

@@ -28,9 +28,10 @@ def temporary(request, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["why?", "a\\b", os.fsdecode("борт".encode("cp1251"))], ids=ascii)
-def test_a_workspace_works_under_any_name(tmp_path, temporary, no_report, name):
+def test_a_workspace_works_under_any_name(tmp_path, temporary, name):
     fleet = Fleet(tmp_path / name).write("pump.csv", "age,failed\n10,1\n20,0")
     nightly(Job(fleet.root))
+    assert fleet.workspace.report.exists()
     assert cli("sql", fleet.root, "SELECT sum(age) AS n FROM lifetimes", "--format", "csv").stdout == "n\n30.0\n"
     assert (set(tmp_path.iterdir()), list(temporary.iterdir())) == ({fleet.root, temporary}, [])
 
