@@ -8,9 +8,9 @@ from .section import Amount, Count, Positive, Section, did_you_mean
 
 
 class SystemElement(Section):
-    part_type: str = ""
-    #: Another system, in place of a part type.
-    system: str = ""
+    #: One of these two is required, so neither has a default to show. The other is empty.
+    part_type: str = Field(default_factory=str)
+    system: str = Field(default_factory=str)
     quantity: Annotated[int, Field(ge=1, le=1000)] = 1
     needed: Count | None = None
     serviceable: bool = True
