@@ -69,7 +69,7 @@ def read_by_duckdb_1_1(path):
 database = duckdb.connect(sys.argv[1], read_only=True)
 tables = database.execute("SELECT schema_name, table_name FROM duckdb_tables() WHERE comment <> ''").fetchall()
 rows = {table: len(database.execute("FROM %s.%s" % table).fetchall()) for table in tables}
-print(duckdb.__version__[:3], sum(count for (schema, _), count in rows.items() if schema != "raw"))"""
+print(duckdb.__version__[:3], sum(count for (schema, _), count in rows.items() if schema not in ("raw", "work")))"""
     answer = subprocess.check_output([sys.executable, "-c", script, path], env=os.environ | {"PYTHONPATH": old_client})
     version, rows = answer.split()
     assert version == b"1.1"
