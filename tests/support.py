@@ -8,10 +8,12 @@ import pkgutil
 import shutil
 import subprocess
 import sys
-from contextlib import contextmanager
+import time
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import duckdb
+import httpx
 import numpy as np
 import pandas as pd
 import pytest
@@ -140,6 +142,16 @@ def process(*arguments, **options):
     done = subprocess.run([FLEETLIFE, *map(str, arguments)], capture_output=True, text=True, timeout=280, **options)
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+def eventually(attempt, seconds=150):
+    deadline = time.monotonic() + seconds
+    while True:
+        with suppress(httpx.TransportError):
+            if result := attempt():
+                return result
+        assert time.monotonic() < deadline
+        time.sleep(0.2)
 
 
 def interrupted(signal, where, calls, *command, batch_parts=computing.BATCH_PARTS):

@@ -5,7 +5,6 @@ import signal
 import socket
 import subprocess
 import sys
-import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
@@ -14,7 +13,7 @@ import psutil
 import pytest
 
 from fleetlife.flows.results import computing
-from support import FLEETLIFE, Fleet, ordinary, process
+from support import FLEETLIFE, Fleet, eventually, ordinary, process
 
 pytestmark = [pytest.mark.processes, pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")]
 
@@ -34,16 +33,6 @@ cli.main()
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return probe.getsockname()[1]
-
-
-def eventually(attempt, seconds=150):
-    deadline = time.monotonic() + seconds
-    while True:
-        with suppress(httpx.TransportError):
-            if result := attempt():
-                return result
-        assert time.monotonic() < deadline
-        time.sleep(0.2)
 
 
 def is_gone(child):

@@ -7,8 +7,6 @@ import signal
 import socket
 import subprocess
 import sys
-import time
-from contextlib import suppress
 from pathlib import Path
 from uuid import UUID
 
@@ -16,23 +14,13 @@ import httpx
 import pytest
 
 from fleetlife.flows.orchestration.prefect_settings import environment
-from support import FLEETLIFE, ROOT, process
+from support import FLEETLIFE, ROOT, eventually, process
 
 pytestmark = [pytest.mark.processes, pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")]
 
 LIVES = "age,failed\n10,1\n20,0"
 PREFECT = Path(sys.executable).with_name("prefect")
 NIGHTLY = "30 2 * * *"
-
-
-def eventually(attempt, seconds=150):
-    deadline = time.monotonic() + seconds
-    while True:
-        with suppress(httpx.TransportError):
-            if result := attempt():
-                return result
-        assert time.monotonic() < deadline
-        time.sleep(0.2)
 
 
 def example(heading):
