@@ -51,7 +51,7 @@ def _run_directly(directory: Path, as_of: str | None) -> None:
 
 
 def _run_through_prefect(directory: Path, as_of: str | None) -> None:
-    """In a process of its own, as Prefect settles on a server when it is imported, and the caller may have done so."""
+    """In a process of its own, so that Prefect's analytics are off and the caller's own Prefect is left alone."""
     command = [sys.executable, "-P", "-c", "from fleetlife.flows.cli import main; main()", "run"]
     options = [*(["--as-of", as_of] if as_of else []), str(directory.resolve())]
     done = subprocess.run([*command, *options], capture_output=True, encoding="utf-8", errors="replace", check=False)
