@@ -11,6 +11,7 @@ from pathlib import Path
 from uuid import UUID
 
 import httpx
+import psutil
 import pytest
 
 from fleetlife.flows.orchestration.prefect_settings import environment
@@ -157,8 +158,11 @@ def test_after_a_clean_stop_serve_catches_up_once(api, client, fleet, tmp_path):
             assert b"run was missed" in serving.stderr.readline()
             [run] = runs_of(api, fleet)
             eventually(lambda: client.read_flow_run(UUID(run["id"])).state.is_final())
+            # A runner that is stopped calls any run crashed whose process has not yet ended.
+            eventually(lambda: not psutil.Process(serving.pid).children())
         finally:
             serving.send_signal(signal.SIGTERM)
             serving.communicate(timeout=60)
     assert (serving.returncode, fleet.rows("SELECT run_id FROM runs")) == (0, [(1,)])
+    assert [run["state_name"] for run in runs_of(api, fleet)] == ["Completed"]
     assert not catch_up(client, deployment, cron, "UTC")
