@@ -11,10 +11,10 @@ demo: .venv/installed
 	$(BIN)/fleetlife demo demo
 
 test: .venv/installed-dev
-	$(PYTEST) -m "not processes"
+	$(PYTEST) -m "not processes and not slow"
 
 test-processes: .venv/installed-dev
-	$(PYTEST) -m processes --dist worksteal
+	$(PYTEST) -m "processes or slow" --dist worksteal
 
 # mypy does not follow the package-dir mapping, so it gets the four folders under their installed name.
 lint: .venv/installed-dev

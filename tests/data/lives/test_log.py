@@ -361,6 +361,7 @@ def simulated_fleet(random, days=120):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_a_simulated_fleet_in_shuffled_overlapping_files_gives_back_its_lives(tmp_path, seed):
     random = np.random.default_rng(seed)
     events, flown, lives = simulated_fleet(random)

@@ -4,7 +4,7 @@ import pytest
 
 from support import shared
 
-pytestmark = pytest.mark.usefixtures("no_report")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_report")]
 
 
 def load(fleet, *names):

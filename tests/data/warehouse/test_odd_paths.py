@@ -28,6 +28,7 @@ def temporary(request, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["why?", "a\\b", os.fsdecode("борт".encode("cp1251"))], ids=ascii)
+@pytest.mark.slow
 def test_a_workspace_works_under_any_name(tmp_path, temporary, name):
     fleet = Fleet(tmp_path / name).write("pump.csv", "age,failed\n10,1\n20,0")
     nightly(Job(fleet.root))

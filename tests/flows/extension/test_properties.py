@@ -6,7 +6,7 @@ import pytest
 
 from support import Fleet
 
-pytestmark = pytest.mark.usefixtures("no_report")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_report")]
 
 FLEETS, RESOURCE = 120, 1000
 

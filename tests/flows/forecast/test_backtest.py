@@ -8,6 +8,7 @@ from scipy import stats
 from fleetlife.fitting import fit
 from support import Fleet, cli, csv_table
 
+pytestmark = pytest.mark.slow
 START, SETTINGS = (
     pd.Timestamp("2022-01-01"),
     '[defaults]\nclock = "calendar"\nunit = "days"\n[forecast]\nperiod = "quarter"\nperiods = 2',

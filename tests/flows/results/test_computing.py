@@ -10,6 +10,7 @@ from support import ordinary
 pytestmark = pytest.mark.usefixtures("no_report")
 
 
+@pytest.mark.slow
 def test_an_approval_gives_the_tables_of_a_new_run_but_for_the_evidence(fleet):
     ordinary(fleet).settings("[defaults]\nextension_step = 10").run()
     assert fleet.approve("pump", 600).exit_code == 0

@@ -68,6 +68,7 @@ def test_each_units_bounds_are_quantiles_of_the_published_set(mixed):
     assert len(units) > 60
 
 
+@pytest.mark.slow
 def test_advice_keeps_within_the_resource_and_follows_an_approval(tmp_path):
     fleet = case("evidence/advice_ignores_resource", tmp_path)
     fleet.run()

@@ -6,6 +6,7 @@ import pytest
 
 from support import Fleet, parameters_in, shared
 
+pytestmark = pytest.mark.slow
 PARTS = """part_type,unit,designated_resource,wear_limit
 bearing_cage,,8000,
 rocket_motor,years,20,

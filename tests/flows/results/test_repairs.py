@@ -148,6 +148,7 @@ def test_the_extension_counts_age_from_new(repaired):
 
 
 @pytest.mark.usefixtures("no_report")
+@pytest.mark.slow
 def test_real_histories_through_a_run(fleet):
     for row in reference("repair_trends"):
         fleet.write(f"h_{row['part_type']}.csv", shared(f"records/repairs/{row['part_type']}.csv").read_bytes())

@@ -117,6 +117,7 @@ def test_a_pinned_law_is_selected_over_a_better_one_and_said_not_to_fit(fleet):
     assert len(fleet.findings("poor_fit")) == 2
 
 
+@pytest.mark.slow
 def test_a_large_fleet_that_fits_raises_no_alarms(fleet):
     lives = simulated_lives(stats.expon(scale=900), 200 * 100, np.random.default_rng(0))
     fleet.settings('[defaults]\nlaw = "weibull"').write("lives.csv", lives.assign(part_type=lives.index // 100)).run()
