@@ -144,6 +144,14 @@ def test_after_a_kill_the_late_runs_become_one(api, client, fleet):
     assert [run["tags"] for run in runs_of(api, fleet)] == [["catch-up"]]
 
 
+def has_a_run(runner):
+    """Its other child, the resource tracker of multiprocessing, stays."""
+    try:
+        return any("resource_tracker" not in " ".join(each.cmdline()) for each in psutil.Process(runner.pid).children())
+    except psutil.Error:
+        return True
+
+
 def test_after_a_clean_stop_serve_catches_up_once(api, client, fleet, tmp_path):
     from fleetlife.flows.orchestration.schedule import catch_up
 
@@ -159,7 +167,7 @@ def test_after_a_clean_stop_serve_catches_up_once(api, client, fleet, tmp_path):
             [run] = runs_of(api, fleet)
             eventually(lambda: client.read_flow_run(UUID(run["id"])).state.is_final())
             # A runner that is stopped calls any run crashed whose process has not yet ended.
-            eventually(lambda: not psutil.Process(serving.pid).children())
+            eventually(lambda: not has_a_run(serving), 60)
         finally:
             serving.send_signal(signal.SIGTERM)
             serving.communicate(timeout=60)
