@@ -15,23 +15,19 @@ from .orchestration.moments import moment
 if TYPE_CHECKING:
     import pandas as pd
 
+    from .report.summary import Summary
+
 #: The command's exit codes for a run that was stored.
 _STORED = (0, 3)
 
 
 def run(directory: str | os.PathLike[str], as_of: str | datetime.date | None = None, direct: bool = True) -> int:
     """Do what `fleetlife run` does, and return the run's `run_id`. Warns if a file was set aside or a row rejected."""
-    (_run_directly if direct else _run_through_prefect)(Path(directory), None if as_of is None else moment(as_of))
-    [(run_id, files, rows)] = query(
-        directory,
-        """SELECT (SELECT max(run_id) FROM runs), (SELECT count(DISTINCT path) FROM files WHERE status = 'set_aside'),
-                  (SELECT count(*) FROM rejected_rows)""",
-    ).itertuples(index=False)
-    if files:
-        warnings.warn(f"files set aside: {files:,}; the table files gives each cause", stacklevel=2)
-    if rows:
-        warnings.warn(f"rows rejected: {rows:,}; the table rejected_rows gives each line and reason", stacklevel=2)
-    return int(run_id)
+    perform = _run_directly if direct else _run_through_prefect
+    summary = perform(Path(directory), None if as_of is None else moment(as_of))
+    for warning in summary.warnings():
+        warnings.warn(warning, stacklevel=2)
+    return summary.run_id
 
 
 def query(directory: str | os.PathLike[str], sql: str) -> "pd.DataFrame":
@@ -43,17 +39,24 @@ def query(directory: str | os.PathLike[str], sql: str) -> "pd.DataFrame":
     return answer_frame(Path(directory), sql, terminal.say)
 
 
-def _run_directly(directory: Path, as_of: str | None) -> None:
+def _run_directly(directory: Path, as_of: str | None) -> "Summary":
     from .nightly import nightly
     from .steps import Job
 
-    nightly(Job(directory, as_of))
+    return nightly(Job(directory, as_of))
 
 
-def _run_through_prefect(directory: Path, as_of: str | None) -> None:
+def _run_through_prefect(directory: Path, as_of: str | None) -> "Summary":
     """In a process of its own, so that Prefect's analytics are off and the caller's own Prefect is left alone."""
+    from fleetlife.data.warehouse.workspace import Workspace
+
+    from .report.summary import summarise
+
     command = [sys.executable, "-P", "-c", "from fleetlife.flows.cli import main; main()", "run"]
     options = [*(["--as-of", as_of] if as_of else []), str(directory.resolve())]
     done = subprocess.run([*command, *options], capture_output=True, encoding="utf-8", errors="replace", check=False)
     if done.returncode not in _STORED:
         raise UserError(done.stderr.split("error: ", 1)[-1].strip())
+    workspace = Workspace.at(directory)
+    with workspace.locked():
+        return summarise(workspace)

@@ -38,6 +38,7 @@ class Summary(NamedTuple):
     rows_rejected: int
     files_set_aside: int
     language: str = "en"
+    run_id: int = 0
 
     def markdown(self) -> str:
         def escaped(text: str) -> str:
@@ -60,12 +61,20 @@ class Summary(NamedTuple):
             for heading, lines in self._lists():
                 terminal.show(f"\n{heading}", "bold")
                 terminal.show("\n".join(f"  - {terminal.inert(line)}" for line in lines))
+        for warning in self.warnings():
+            terminal.warn(warning)
+
+    def warnings(self) -> list[str]:
+        """About records that the run could not use."""
+        told = []
+        with speaking(self.language):
             if rows := self.rows_rejected:
-                terminal.warn(
+                told.append(
                     say("rows rejected: {rows:whole}; the table rejected_rows gives each line and reason", rows=rows)
                 )
             if files := self.files_set_aside:
-                terminal.warn(say("files set aside: {files:whole}; the table files gives each cause", files=files))
+                told.append(say("files set aside: {files:whole}; the table files gives each cause", files=files))
+        return told
 
     def _lists(self) -> list[tuple[str, list[str]]]:
         return [(say("Needs attention"), self.attention or [say("Nothing.")]), (say("Results"), self.results)]
@@ -84,7 +93,8 @@ def summarise(workspace: Workspace) -> Summary:
         loaded = what_was_loaded(runs.iloc[-1], files, parts)
         if files.empty:
             loaded += " " + say("Put your record files into {folder}.", folder=workspace.records)
-        return Summary(loaded, _rows(parts), attention(findings), results, rejected, set_aside, language)
+        run_id = int(runs["run_id"].max())
+        return Summary(loaded, _rows(parts), attention(findings), results, rejected, set_aside, language, run_id)
 
 
 def _rows(parts: pd.DataFrame) -> list[tuple[str, ...]]:

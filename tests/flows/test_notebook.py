@@ -35,9 +35,10 @@ def test_queries_from_several_threads(demo_fleet):
         assert set(threads.map(lambda _: query(demo_fleet.root, LATEST).squeeze(), range(6))) == {1}
 
 
-def test_a_file_set_aside_gives_a_warning(pumps):
-    with pytest.warns(UserWarning, match="files set aside: 1"):
-        run(pumps.write("other.csv", "a,b\n1,2").root)
+@pytest.mark.parametrize(("language", "words"), [("en", "files set aside: 1"), ("uk", "відкладено.*: 1")])
+def test_a_file_set_aside_gives_a_warning(fleet, no_report, language, words):
+    with pytest.warns(UserWarning, match=f"(?i){words}"):
+        run(fleet.settings(f'language = "{language}"').write("other.csv", "a,b\n1,2").root)
 
 
 @pytest.mark.parametrize("sql", ["DELETE FROM findings", "FROM nowhere", "FROM read_csv('README.md')"])
