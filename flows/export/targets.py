@@ -8,7 +8,7 @@ from pathlib import Path
 from babel.numbers import get_decimal_symbol
 
 from fleetlife.data.errors import UserError
-from fleetlife.data.settings.file import parse_settings, settings_text
+from fleetlife.data.warehouse import store
 from fleetlife.data.warehouse.exported_tables import Table, latest_tables, meanings
 from fleetlife.data.warehouse.user_queries import published_copy
 from fleetlife.data.warehouse.workspace import Workspace
@@ -30,7 +30,7 @@ def export(directory: Path, target: Path, kind: str | None) -> str:
             with _delivered_to(target.parent) as draft:
                 remarks = workbook.write_workbook(tables, draft / target.name)
         else:
-            remarks = _write_folder(workspace, list(tables.values()), target, kind)
+            remarks = _write_folder(list(tables.values()), target, kind)
     return "\n".join([f"Wrote {target}", *remarks])
 
 
@@ -42,7 +42,7 @@ def _workbook_path(target: Path) -> Path:
     return target if target.suffix else target.with_suffix(".xlsx")
 
 
-def _write_folder(workspace: Workspace, tables: list[Table], folder: Path, kind: str) -> list[str]:
+def _write_folder(tables: list[Table], folder: Path, kind: str) -> list[str]:
     if folder.is_file():
         raise UserError(f"{folder} is a file, and --format {kind} writes a folder.")
     taken = [path for table in tables if (path := folder / f"{table.name}.{kind}").exists()]
@@ -53,7 +53,7 @@ def _write_folder(workspace: Workspace, tables: list[Table], folder: Path, kind:
             for table in (*tables, meanings(tables)):
                 table.write_parquet(draft / f"{table.name}.parquet")
             return []
-        language = parse_settings(settings_text(workspace.settings), str(workspace.settings)).language
+        language = store.settings_of_run(tables[0].database).language
         for table in (*tables, meanings(tables)):
             _write_csv(table, draft / f"{table.name}.csv", get_decimal_symbol(language))
     return [

@@ -100,6 +100,8 @@ def test_a_long_text_is_not_cut_silently(odd_fleet, tmp_path, monkeypatch):
 @pytest.mark.parametrize(("language", "separator", "age"), [("en", ",", "10.5"), ("uk", ";", "10,5")])
 def test_csv_opens_in_the_excel_of_its_language(odd_fleet, tmp_path, language, separator, age):
     fleet = odd_fleet.copy(tmp_path / "fleet").settings(f'language = "{language}"')
+    fleet.run()
+    fleet.settings("what is edited after the run does not count")
     export(fleet, tmp_path / "out", "--format", "csv")
     content = (tmp_path / "out" / "lifetimes.csv").read_bytes()
     assert content.startswith(codecs.BOM_UTF8)
