@@ -27,24 +27,23 @@ SELECT part_type, written(serial) AS serial, CASE WHEN written(serial) IS NULL T
        (epoch_us(getvariable('as_of')) - epoch_us(min(date))) / 864e8 AS days
 FROM steps WHERE event = 'install' GROUP BY 1, 2, 3;
 
+-- Numbered last, as a join would lose the order, and sorting every life takes more memory than anything else.
 CREATE OR REPLACE TEMP VIEW numbered_lives AS
 SELECT *, row_number() OVER () AS life FROM (
-    SELECT l.*, s.path, s.sheet FROM all_lives l JOIN sources s USING (source)
+    SELECT l.* REPLACE (coalesce(seen_working_age, age) AS seen_working_age, m.name AS failure_mode),
+           s.path, s.sheet, start.path AS start_path, CASE WHEN in_service THEN coalesce(e.failures, 0) END AS repairs,
+           CASE WHEN in_service THEN age + coalesce(earlier, 0) END AS total_age,
+           CASE WHEN in_service THEN greatest(days, CASE WHEN by_calendar THEN total_age * (ticks_per_unit / 864e8) END)
+           END AS calendar_days
+    FROM all_lives l JOIN sources s USING (source)
+    JOIN clocks USING (part_type) LEFT JOIN sources start ON start.source = start_source
+    LEFT JOIN mode_names m ON m.spelling = failure_mode
+    LEFT JOIN earlier_service e ON l.part_type = e.part_type AND l.serial IS NOT DISTINCT FROM e.serial AND l.unit IS NOT DISTINCT FROM e.unit
+    LEFT JOIN first_installs f ON l.part_type = f.part_type AND l.serial IS NOT DISTINCT FROM f.serial AND l.unit IS NOT DISTINCT FROM f.unit
     ORDER BY l.part_type, s.precedence, line, age, spell_id);
 
 INSERT INTO lifetimes BY NAME
-SELECT l.* EXCLUDE (source, start_source, unit, is_continued, spell_id, turn, overhauls, is_tied)
-           REPLACE (coalesce(seen_working_age, age) AS seen_working_age, m.name AS failure_mode),
-       start.path AS start_path, CASE WHEN in_service THEN coalesce(e.failures, 0) END AS repairs,
-       CASE WHEN in_service THEN age + coalesce(earlier, 0) END AS total_age,
-       CASE WHEN in_service THEN greatest(days, CASE WHEN by_calendar THEN total_age * (ticks_per_unit / 864e8) END)
-       END AS calendar_days
-FROM numbered_lives l
-JOIN clocks USING (part_type) LEFT JOIN sources start ON start.source = start_source
-LEFT JOIN mode_names m ON m.spelling = failure_mode
-LEFT JOIN earlier_service e ON l.part_type = e.part_type AND l.serial IS NOT DISTINCT FROM e.serial AND l.unit IS NOT DISTINCT FROM e.unit
-LEFT JOIN first_installs f ON l.part_type = f.part_type AND l.serial IS NOT DISTINCT FROM f.serial AND l.unit IS NOT DISTINCT FROM f.unit
-ORDER BY life;
+SELECT * EXCLUDE (source, start_source, unit, is_continued, spell_id, turn, overhauls, is_tied) FROM numbered_lives;
 
 UPDATE parts SET fitted_to_checks = part_type IN (SELECT part_type FROM hiding WHERE fitted_to_checks);
 
