@@ -31,6 +31,8 @@ _FOLD = rf"""CREATE TEMP MACRO fold(name) AS
                        '{CYRILLIC}‐‑‒–—−', '{LATIN}------')"""
 #: How DuckDB says that another process holds a file: on POSIX, and twice on Windows, which translates the first.
 _LOCKED = ("Conflicting lock", "being used by another process", "already open in")
+#: What DuckDB may hold before it spills to disk, and the threads that can share that.
+LITTLE_MEMORY, _THREADS_IN_LITTLE_MEMORY = "1GB", 4
 #: Starting DuckDB takes far longer than opening a file with it, and a run opens a dozen.
 _idle_engines: list[Connection] = []
 
@@ -132,6 +134,17 @@ def in_any_order(database: Connection) -> Iterator[None]:
     database.execute("SET preserve_insertion_order = false")
     yield  # after an error, `connect` discards the engine
     database.execute("RESET preserve_insertion_order")
+
+
+@contextmanager
+def in_little_memory(database: Connection) -> Iterator[None]:
+    """For work that passes through large tables once. DuckDB would keep every block, up to most of the machine."""
+    [(memory, threads)] = database.execute(
+        "SELECT current_setting('memory_limit'), current_setting('threads')"
+    ).fetchall()
+    database.execute(f"SET threads = {min(threads, _THREADS_IN_LITTLE_MEMORY)}; SET memory_limit = '{LITTLE_MEMORY}'")
+    yield  # after an error, `connect` discards the engine
+    database.execute(f"SET memory_limit = '{memory}'; SET threads = {threads}")
 
 
 def append(database: Connection, table: str, rows: pd.DataFrame) -> None:

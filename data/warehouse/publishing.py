@@ -8,7 +8,16 @@ from pathlib import Path
 
 import duckdb
 
-from .database import OFFLINE, STORAGE_VERSION, Connection, connect, is_locked, literal, remove_database
+from .database import (
+    OFFLINE,
+    STORAGE_VERSION,
+    Connection,
+    connect,
+    in_little_memory,
+    is_locked,
+    literal,
+    remove_database,
+)
 from .odd_paths import log_of, plain_path
 
 
@@ -22,11 +31,12 @@ def export(source: Path, target: Path) -> None:
         copies = [
             f"INSERT INTO target.{table} FROM source.{table};" for table, *_ in described_tables(database, "source")
         ]
-        database.execute(
-            f"""BEGIN; COPY FROM DATABASE source TO target (SCHEMA);
-                DROP SCHEMA target.raw CASCADE; DROP SCHEMA IF EXISTS target.work CASCADE;
-                {" ".join(copies)} COMMIT; CHECKPOINT target"""
-        )
+        with in_little_memory(database):
+            database.execute(
+                f"""BEGIN; COPY FROM DATABASE source TO target (SCHEMA);
+                    DROP SCHEMA target.raw CASCADE; DROP SCHEMA IF EXISTS target.work CASCADE;
+                    {" ".join(copies)} COMMIT; CHECKPOINT target"""
+            )
 
 
 def described_tables(database: Connection, catalog: str) -> list[tuple[str, str, list[list[str]]]]:

@@ -1,4 +1,4 @@
-from fleetlife.data.warehouse.database import connect, integer
+from fleetlife.data.warehouse.database import connect, in_little_memory, integer
 
 
 def test_a_connection_leaves_nothing_to_the_next_even_after_spilling_to_disk(tmp_path):
@@ -9,3 +9,12 @@ def test_a_connection_leaves_nothing_to_the_next_even_after_spilling_to_disk(tmp
     with connect(tmp_path / "b.duckdb") as database:
         assert database.execute("SELECT getvariable('as_of'), count(*) FROM duckdb_tables()").fetchall() == [(None, 0)]
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.duckdb", "b.duckdb"]
+
+
+def test_work_in_little_memory_spills_and_the_next_work_has_room_again(tmp_path, monkeypatch):
+    monkeypatch.setattr("fleetlife.data.warehouse.database.LITTLE_MEMORY", "40MB")
+    with connect(tmp_path / "a.duckdb") as database:
+        with in_little_memory(database):
+            database.execute("CREATE TEMP TABLE large AS SELECT hash(range) FROM range(8000000)")
+            assert integer(database, "SELECT count(*) FROM duckdb_temporary_files()")
+        assert integer(database, "SELECT len(list(range)) FROM range(8000000)") == 8_000_000  # a list cannot spill
