@@ -1,18 +1,29 @@
 """The parts of large tables that are worth showing to a person."""
 
+from typing import NamedTuple
+
 import pandas as pd
 
 from .database import Connection
+from .relations import filled
 
 
-def read_for_drawing(database: Connection, table: str, columns: list[str] | None) -> pd.DataFrame:
+class Span(NamedTuple):
+    """The part types from one name to another, with both."""
+
+    first: str
+    last: str
+
+
+def read_for_drawing(database: Connection, span: Span, table: str, columns: list[str] | None = None) -> pd.DataFrame:
     """Some columns of a large table. Of the Kти table, only the storage model."""
     chosen = ", ".join(["part_type", *columns]) if columns else "*"
     condition = "model = 'storage'" if table == "kti_table" else "true"
-    return database.execute(f"SELECT {chosen} FROM {table} WHERE {condition}").df()
+    query = f"SELECT {chosen} FROM {filled(database, table)} WHERE part_type BETWEEN ? AND ? AND {condition}"
+    return database.execute(query, list(span)).df()
 
 
-def urgent_units(database: Connection, each: int) -> pd.DataFrame:
+def urgent_units(database: Connection, span: Span, each: int) -> pd.DataFrame:
     """The units of each part type that are nearest to, or farthest past, one of their limits."""
     return database.execute(
         """WITH limited AS (
@@ -21,12 +32,12 @@ def urgent_units(database: Connection, each: int) -> pd.DataFrame:
                       least(time_left / coalesce(designated_resource, total_resource, 1),
                             calendar_days_left / calendar_limit_days,
                             (max_repairs - repairs + 1) / (max_repairs + 1)) AS share_left
-               FROM unit_outlook o JOIN parts USING (part_type))
+               FROM unit_outlook o JOIN parts USING (part_type) WHERE part_type BETWEEN ? AND ?)
            SELECT * EXCLUDE (time_left, share_left) REPLACE (due_date::VARCHAR AS due_date)
            FROM limited WHERE share_left IS NOT NULL
            QUALIFY row_number() OVER (PARTITION BY part_type ORDER BY share_left, serial, age) <= ?
            ORDER BY part_type, share_left, serial""",
-        [each],
+        [*span, each],
     ).df()
 
 
@@ -62,7 +73,7 @@ def coming_totals(database: Connection) -> pd.DataFrame:
     ).df()
 
 
-def wear_paths(database: Connection, units: int, points: int) -> pd.DataFrame:
+def wear_paths(database: Connection, span: Span, units: int, points: int) -> pd.DataFrame:
     """Measurements thinned evenly, for drawing: at most so many units of a part type, and points of a unit."""
     return database.execute(
         """WITH ranked AS (
@@ -70,10 +81,10 @@ def wear_paths(database: Connection, units: int, points: int) -> pd.DataFrame:
                       count(DISTINCT serial) OVER (PARTITION BY part_type) AS units,
                       row_number() OVER (PARTITION BY part_type, serial ORDER BY age DESC) - 1 AS point,
                       count(*) OVER (PARTITION BY part_type, serial) AS points
-               FROM wear)
+               FROM wear WHERE part_type BETWEEN ? AND ?)
            SELECT part_type, serial, age, value FROM ranked
            WHERE unit % ceil(units / ?) = 0 AND point % ceil(points / ?) = 0 ORDER BY ALL""",
-        [units, points],
+        [*span, units, points],
     ).df()
 
 

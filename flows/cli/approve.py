@@ -9,13 +9,14 @@ from fleetlife.data.warehouse.workspace import Workspace
 from fleetlife.flows import steps, terminal
 from fleetlife.flows.extension.approval import judge
 from fleetlife.flows.nightly import results
+from fleetlife.flows.orchestration.workers import local_cores
 from fleetlife.flows.results.computing import refresh
 
 
 def approve_resource(directory: Path, approval: Approval) -> Change:
     """Record the approval, and bring what depends on the resource up to date. The evidence stays as it was."""
     workspace = Workspace.at(directory)
-    with workspace.locked(terminal.say):
+    with workspace.locked(terminal.say), local_cores():
         if workspace.published.exists() and not workspace.is_published():
             workspace.republish()
             steps.report(steps.Job(directory))

@@ -15,16 +15,15 @@ from fleetlife.data.language.sentences import term
 from fleetlife.data.language.terms import TERMS
 from fleetlife.data.reading.vocabulary import CYRILLIC, LATIN
 from fleetlife.data.warehouse import report_rows, store
-from fleetlife.data.warehouse.database import Connection
+from fleetlife.data.warehouse.database import Connection, in_little_memory
 from fleetlife.data.warehouse.workspace import Workspace, swap_in
 
 from .advice import advice
-from .curves import law_bands, law_curves, mode_curves
 from .packing import SHEETS_IN_CHUNK, chunks, listed, listed_chunk
+from .sheets import part_sheets
 from .summary import OVERVIEW, overview, what_was_loaded
 
-_REJECTED_SHOWN, _UNITS_SHOWN, _ASSET_UNITS, _FINDINGS_SHOWN = 200, 8, 15, 5
-_WEAR_UNITS, _WEAR_POINTS = 40, 30
+_REJECTED_SHOWN, _ASSET_UNITS, _FINDINGS_SHOWN = 200, 15, 5
 _SCRIPTS = (
     *("language", "data", "words", "basics", "tables"),
     *("charts", "causes", "repairs", "forecast", "sheet", "assets", "fleet"),
@@ -39,30 +38,10 @@ _ON_FRONT_PAGE = [
 ]
 #: What the whole run lacks may be missing from the evidence of any part type.
 _ON_EVERY_SHEET = ["file_set_aside", "rows_rejected", "later_records_hidden", "as_of_not_applied"]
-_DRAWN = {
-    "fits": None,
-    "parameter_bounds": ["law", "parameter", "lower_bound", "upper_bound"],
-    "observed_survival": None,
-    "residual_life": [
-        "age",
-        *(f"{name}_residual{side}" for name in ("mean", "gamma") for side in ("", "_lower", "_upper")),
-    ],
-    "law_weights": None,
-    "mode_gains": None,
-    "forecasts": ["period", "failures", "failures_lower", "failures_upper", "expiries", "spares"],
-    "past_failures": ["period", "failures"],
-    "repair_fits": None,
-    "mean_failures": None,
-    "factor_tests": ["factor", "law", "matters"],
-    "factor_effects": None,
-    "optimal_intervals": None,
-    "kti_table": ["check_renews", "check_interval", "kti"],
-    "kti_sensitivity": ["check_renews", "factor", "ratio", "check_interval", "kti"],
-}
 
 
 def write_report(workspace: Workspace) -> None:
-    with workspace.reading() as database:
+    with workspace.reading() as database, in_little_memory(database):
         settings = store.settings_of_run(database)
         draft = workspace.scratch / "report.html"
         with speaking(settings.language):
@@ -98,17 +77,8 @@ def _script_json(value: object) -> str:
 def _page_data(database: Connection) -> dict[str, object]:
     parts = overview(*(store.read(database, name) for name in OVERVIEW))
     runs, files = store.read(database, "runs"), store.read(database, "files")
-    drawn = {name: report_rows.read_for_drawing(database, name, columns) for name, columns in _DRAWN.items()}
-    drawn["curves"] = law_curves(parts, drawn["fits"], drawn["observed_survival"])
-    drawn["bands"] = law_bands(parts, drawn["curves"], store.read(database, "weighted_laws"))
-    drawn["modes"] = mode_curves(parts, store.read(database, "mode_fits"))
-    drawn["factor_effects"] = drawn["factor_effects"].merge(
-        drawn["factor_tests"][["part_type", "law"]].drop_duplicates()
-    )
-    drawn["wear"] = report_rows.wear_paths(database, _WEAR_UNITS, _WEAR_POINTS)
-    drawn["units"] = report_rows.urgent_units(database, _UNITS_SHOWN)
     findings = by_urgency(store.read(database, "findings")).assign(rank=lambda table: range(len(table)))
-    drawn["findings"], by_code = findings, findings.groupby("code", sort=False)
+    by_code = findings.groupby("code", sort=False)
     concerns = findings.loc[findings["severity"] != "note", "part_type"].value_counts()
     parts = parts.merge(report_rows.coming_totals(database), how="left")
     parts = parts.assign(advice=advice(parts, findings), concerns=parts["part_type"].map(concerns))
@@ -132,7 +102,7 @@ def _page_data(database: Connection) -> dict[str, object]:
         "sheets_in_chunk": SHEETS_IN_CHUNK,
         "chunks": {
             **{code: [listed_chunk(found[["part_type", "message"]])] for code, found in by_code},
-            "part": chunks(parts, "part_type", drawn),
+            "part": part_sheets(database, parts, findings),
             "asset": chunks(assets[["asset"]].drop_duplicates(), "asset", asset_units),
         },
         "assets": listed(assets),

@@ -78,7 +78,9 @@ def many(empty_fleet, tmp_path_factory):
     rows = [f"p{n},a{n},{n + 110},0,{n + 1}" for n in range(MANY)]
     fleet = empty_fleet.copy(tmp_path_factory.mktemp("many") / "fleet")
     fleet.write("lives.csv", "\n".join(["part_type,asset,age,failed,count", *rows]))
-    fleet.settings("[defaults]\ndesignated_resource = 100").run()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("fleetlife.flows.report.sheets.CHUNKS_IN_BATCH", 2)
+        fleet.settings("[defaults]\ndesignated_resource = 100").run()
     return fleet
 
 
@@ -321,7 +323,7 @@ def test_a_long_table_says_what_it_holds_back_and_searches_and_sorts_all_of_it(v
 
 def test_each_sheet_gets_its_own_rows_at_the_edges_of_chunks(visit, many):
     page, ordered = visit(many), sorted(range(MANY), key=str)
-    for n in (ordered[index] for index in (0, SHEETS_IN_CHUNK - 1, SHEETS_IN_CHUNK, -1)):
+    for n in (ordered[chunk * SHEETS_IN_CHUNK + side] for chunk in range(3) for side in (-1, 0)):
         for kind, name, other in (("part", f"p{n}", f"a{n}"), ("asset", f"a{n}", f"p{n}")):
             page.evaluate("hash => location.hash = hash", f"{kind}={name}")
             expect(page.locator("#sheet h2")).to_have_text(name)
