@@ -234,12 +234,12 @@ class ExtensionUnsupported(Finding):
     def sentences(self, it: Speaker) -> Iterator[str]:
         if self.forced:
             yield it.say(
-                "{approved_by} approved {resource:exactly} → {approved:exactly} {unit:term} on {approved_at:%Y-%m-%d} "
+                "{approved_by} approved {resource:exactly} → {approved:exactly} {unit:term} on {approved_at:day} "
                 "with --force, but today's records support only {supported:at_least} (method: {method:term})."
             )
         else:
             yield it.say(
-                "{approved_by} approved {resource:exactly} → {approved:exactly} {unit:term} on {approved_at:%Y-%m-%d}, "
+                "{approved_by} approved {resource:exactly} → {approved:exactly} {unit:term} on {approved_at:day}, "
                 "but today's records support only {supported:at_least} (method: {method:term})."
             )
         yield from _of_level(it, self.level)

@@ -53,8 +53,8 @@ class FailuresSurge(Finding):
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         yield it.say_counted(
-            "{count} failure since {since:%Y-%m-%d}, where the time before foretold {expected:about2}.",
-            "{count} failures since {since:%Y-%m-%d}, where the time before foretold {expected:about2}.",
+            "{count} failure since {since:day}, where the time before foretold {expected:about2}.",
+            "{count} failures since {since:day}, where the time before foretold {expected:about2}.",
             self.failures,
         )
         yield it.say("Look for a new batch, a change of duty, or records entered late.")
@@ -63,8 +63,8 @@ class FailuresSurge(Finding):
 class StockMayRunOut(Finding):
     code = "stock_may_run_out"
     wording = N_(
-        "The stock of {stock:whole} will probably last, but may run out from {at_worst:%Y-%m-%d}. "
-        "It takes {spares:whole} to be safe up to {until:%Y-%m-%d}."
+        "The stock of {stock:whole} will probably last, but may run out from {at_worst:day}. "
+        "It takes {spares:whole} to be safe up to {until:day}."
     )
 
     stock: int
@@ -76,8 +76,8 @@ class StockMayRunOut(Finding):
 class StockRunsOut(StockMayRunOut):
     code = "stock_runs_out"
     wording = N_(
-        "The stock of {stock:whole} is likely to run out about {likely:%Y-%m-%d}, and may from {at_worst:%Y-%m-%d}. "
-        "It takes {spares:whole} to be safe up to {until:%Y-%m-%d}."
+        "The stock of {stock:whole} is likely to run out about {likely:day}, and may from {at_worst:day}. "
+        "It takes {spares:whole} to be safe up to {until:day}."
     )
 
     likely: datetime.datetime
@@ -94,7 +94,7 @@ class ExtensionGain(Finding):
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         yield it.say(
-            "Up to {until:%Y-%m-%d}, extending to {proposed_resource:exactly} {unit:term} would save about "
+            "Up to {until:day}, extending to {proposed_resource:exactly} {unit:term} would save about "
             "{expiries_saved:about2} removals at a limit."
         )
         if math.isnan(self.failures_added):

@@ -93,11 +93,11 @@ class FutureDate(Finding):
     as_of: datetime.datetime
 
     def sentences(self, it: Speaker) -> Iterator[str]:
-        yield it.say("{place} is dated {date:%Y-%m-%d}.")
+        yield it.say("{place} is dated {date:day}.")
         if self.date == self.as_of:
             yield it.say("Units are aged to it.")
         else:
-            yield it.say("Records after {as_of:%Y-%m-%d} are left out.")
+            yield it.say("Records after {as_of:day} are left out.")
         yield it.say("Correct it, or give --as-of.")
 
 

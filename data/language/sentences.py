@@ -2,9 +2,10 @@
 
 A field may name the way to write it, as in `{age:about}` or `{units:whole}`; see `_WRITERS`.
 A list is joined by commas, or as its field says: `{names:and}`, `{names:quoted}`, `{names:; }`.
-`{unit:term}` translates a word of `terms.py`. Any other text in a field is written as it is.
+`{unit:term}` translates a word of `terms.py`, and `{until:day}` writes a date. Any other text is written as it is.
 """
 
+import datetime
 from collections.abc import Callable, Mapping
 from numbers import Real
 from string import Formatter
@@ -33,6 +34,10 @@ def term(word: str) -> str:
     return translations(spoken()).pgettext(TERM_CONTEXT, word)
 
 
+def _day(date: datetime.date) -> str:
+    return say("{year}-{month}-{day}", year=f"{date.year:04}", month=f"{date.month:02}", day=f"{date.day:02}")
+
+
 class _Fields(Formatter):
     def fill(self, sentence: str, facts: Mapping[str, object]) -> str:
         """The full stop of an abbreviated term also ends its sentence."""
@@ -48,6 +53,8 @@ class _Fields(Formatter):
     def format_field(self, value: object, format_spec: str) -> str:
         if format_spec in _WRITERS:
             return _WRITERS[format_spec](float(cast(float, value)))
+        if format_spec == "day":
+            return _day(cast(datetime.date, value))
         if format_spec == "term":
             return ", ".join(map(term, value)) if isinstance(value, list) else term(str(value))
         if isinstance(value, Real):

@@ -111,7 +111,7 @@ def what_was_loaded(run: pd.Series, files: pd.DataFrame, parts: pd.DataFrame) ->
     return it.say(
         "{run}: {rows} loaded from {files}, {rejected:whole} rejected, {duplicate:whole} duplicate. "
         "{part_types}, {units}, {failures}.",
-        run=it.say("Run {run}") if pd.isna(run["as_of"]) else it.say("Run {run}, as of {as_of:%Y-%m-%d}"),
+        run=it.say("Run {run}") if pd.isna(run["as_of"]) else it.say("Run {run}, as of {as_of:day}"),
         rows=it.say_counted("{count} row", "{count} rows", files["rows_loaded"].sum()),
         files=it.say_counted("{count} file", "{count} files", files.dropna(subset="kind")["path"].nunique()),
         rejected=files["rows_rejected"].sum(),

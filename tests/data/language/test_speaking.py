@@ -1,5 +1,6 @@
 """Numbers, plurals and terms in Ukrainian."""
 
+import datetime
 import subprocess
 import sys
 
@@ -26,6 +27,7 @@ from fleetlife.data.settings.file import parse_settings
         ("{x:term}", "Results", "Results", "Results"),
         ("5 {x:term}.", "days", "5 days.", "5 дн."),
         ("{x}.", "Ltd.", "Ltd..", "Ltd.."),
+        ("{x:day}", datetime.date(2026, 3, 1), "2026-03-01", "01.03.2026"),
         ("{x:and}", ["a", "b"], "a and b", "a і b"),
     ],
 )
