@@ -10,7 +10,6 @@ from fleetlife.data.lives.build import build_lives
 from fleetlife.data.reading.loading import forget_file, load_records
 from fleetlife.data.settings.file import parse_settings, settings_text
 from fleetlife.data.warehouse import store
-from fleetlife.data.warehouse.database import in_little_memory
 from fleetlife.data.warehouse.workspace import Workspace
 
 from . import terminal
@@ -71,11 +70,7 @@ class Compute:
         self.results = results
 
     def __call__(self, job: Job) -> None:
-        with (
-            job.workspace.editing() as database,
-            in_little_memory(database),
-            speaking(store.settings_of_run(database).language),
-        ):
+        with job.workspace.editing(frugal=True) as database, speaking(store.settings_of_run(database).language):
             compute(database, self.results, job.dask)
             store.keep_history(database, (table for result in self.results for table in result.writes))
 

@@ -1,5 +1,6 @@
 """Connections to DuckDB, the SQL files, and tables in and out."""
 
+import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -31,25 +32,28 @@ _FOLD = rf"""CREATE TEMP MACRO fold(name) AS
                        '{CYRILLIC}‐‑‒–—−', '{LATIN}------')"""
 #: How DuckDB says that another process holds a file: on POSIX, and twice on Windows, which translates the first.
 _LOCKED = ("Conflicting lock", "being used by another process", "already open in")
-#: What DuckDB may hold before it spills to disk, and the threads that can share that.
-LITTLE_MEMORY, _THREADS_IN_LITTLE_MEMORY = "1GB", 4
-#: Starting DuckDB takes far longer than opening a file with it, and a run opens a dozen.
-_idle_engines: list[Connection] = []
+#: What a frugal engine holds before it spills to disk, and the most threads that can share that.
+FRUGAL_MEMORY, _FRUGAL_THREADS = "1GB", 4
+#: Starting DuckDB takes far longer than opening a file with it, and a run opens a dozen. By whether they are frugal.
+_idle_engines: dict[bool, list[Connection]] = {False: [], True: []}
 
 
 @contextmanager
-def connect(path: Path | None = None, *, read_only: bool = False) -> Iterator[Connection]:
-    """A database file, or an empty one in memory. Leaving closes the file and frees its memory."""
+def connect(path: Path | None = None, *, read_only: bool = False, frugal: bool = False) -> Iterator[Connection]:
+    """A database file, or an empty one in memory. Leaving closes the file and frees its memory.
+
+    `frugal` is for work that only passes through large tables. Otherwise DuckDB keeps every block that it meets.
+    """
     with (
         plain_path(path, read_only=read_only) if path else nullcontext() as plain,
-        _attached(plain, read_only) as database,
+        _attached(plain, read_only, frugal) as database,
     ):
         yield database
 
 
 @contextmanager
-def _attached(path: Path | None, read_only: bool) -> Iterator[Connection]:
-    engine = _engine(spill_to=f"{path or ''}.tmp")
+def _attached(path: Path | None, read_only: bool, frugal: bool) -> Iterator[Connection]:
+    engine = _engine(f"{path or ''}.tmp", frugal)
     try:
         with engine.cursor() as database:
             database.execute(f"ATTACH {literal(path or ':memory:')} AS fleet {'(READ_ONLY)' if read_only else ''}")
@@ -61,19 +65,21 @@ def _attached(path: Path | None, read_only: bool) -> Iterator[Connection]:
     try:
         attached = engine.execute("SELECT database_name FROM duckdb_databases() WHERE NOT internal").fetchall()
         engine.execute(";".join(f"DETACH {name}" for (name,) in attached if name != "memory"))
-        _idle_engines.append(engine)
+        _idle_engines[frugal].append(engine)
     except duckdb.Error:
         engine.close()  # what was committed is in the file's log, so the step must not be done again
 
 
-def _engine(spill_to: str) -> Connection:
-    while _idle_engines:
-        engine = _idle_engines.pop()
+def _engine(spill_to: str, frugal: bool) -> Connection:
+    while _idle_engines[frugal]:
+        engine = _idle_engines[frugal].pop()
         try:
             return engine.execute(f"SET temp_directory = {literal(spill_to)}")
         except duckdb.Error:  # once it has run short of memory, it is tied to that folder
             engine.close()
     config = {**OFFLINE, "storage_compatibility_version": STORAGE_VERSION, "temp_directory": spill_to}
+    if frugal:
+        config |= {"memory_limit": FRUGAL_MEMORY, "threads": min(os.cpu_count() or 1, _FRUGAL_THREADS)}
     return duckdb.connect(config=config)
 
 
@@ -134,17 +140,6 @@ def in_any_order(database: Connection) -> Iterator[None]:
     database.execute("SET preserve_insertion_order = false")
     yield  # after an error, `connect` discards the engine
     database.execute("RESET preserve_insertion_order")
-
-
-@contextmanager
-def in_little_memory(database: Connection) -> Iterator[None]:
-    """For work that passes through large tables once. DuckDB would keep every block, up to most of the machine."""
-    [(memory, threads)] = database.execute(
-        "SELECT current_setting('memory_limit'), current_setting('threads')"
-    ).fetchall()
-    database.execute(f"SET threads = {min(threads, _THREADS_IN_LITTLE_MEMORY)}; SET memory_limit = '{LITTLE_MEMORY}'")
-    yield  # after an error, `connect` discards the engine
-    database.execute(f"SET memory_limit = '{memory}'; SET threads = {threads}")
 
 
 def append(database: Connection, table: str, rows: pd.DataFrame) -> None:

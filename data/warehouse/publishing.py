@@ -8,35 +8,25 @@ from pathlib import Path
 
 import duckdb
 
-from .database import (
-    OFFLINE,
-    STORAGE_VERSION,
-    Connection,
-    connect,
-    in_little_memory,
-    is_locked,
-    literal,
-    remove_database,
-)
+from .database import OFFLINE, STORAGE_VERSION, Connection, connect, is_locked, literal, remove_database
 from .odd_paths import log_of, plain_path
 
 
 def export(source: Path, target: Path) -> None:
     """Copy the result tables and their comments, in the file format that DuckDB 1.0 reads."""
     remove_database(target)
-    with plain_path(source, read_only=True) as source, plain_path(target) as target, connect() as database:
+    with plain_path(source, read_only=True) as source, plain_path(target) as target, connect(frugal=True) as database:
         database.execute(f"SET temp_directory = {literal(target.parent)}")
         database.execute(f"ATTACH {literal(source)} AS source (READ_ONLY)")
         database.execute(f"ATTACH {literal(target)} AS target (STORAGE_VERSION '{STORAGE_VERSION}')")
         copies = [
             f"INSERT INTO target.{table} FROM source.{table};" for table, *_ in described_tables(database, "source")
         ]
-        with in_little_memory(database):
-            database.execute(
-                f"""BEGIN; COPY FROM DATABASE source TO target (SCHEMA);
-                    DROP SCHEMA target.raw CASCADE; DROP SCHEMA IF EXISTS target.work CASCADE;
-                    {" ".join(copies)} COMMIT; CHECKPOINT target"""
-            )
+        database.execute(
+            f"""BEGIN; COPY FROM DATABASE source TO target (SCHEMA);
+                DROP SCHEMA target.raw CASCADE; DROP SCHEMA IF EXISTS target.work CASCADE;
+                {" ".join(copies)} COMMIT; CHECKPOINT target"""
+        )
 
 
 def described_tables(database: Connection, catalog: str) -> list[tuple[str, str, list[list[str]]]]:

@@ -135,16 +135,16 @@ class Workspace:
                 migrations.migrate(draft, version)
 
     @contextmanager
-    def editing(self) -> Iterator[Connection]:
+    def editing(self, *, frugal: bool = False) -> Iterator[Connection]:
         """One transaction on the draft, so that a step that fails can be tried again."""
-        with connect(self.draft) as draft:
+        with connect(self.draft, frugal=frugal) as draft:
             draft.begin()
             yield draft
             draft.commit()
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
-        with connect(self.warehouse, read_only=True) as warehouse:
+        with connect(self.warehouse, read_only=True, frugal=True) as warehouse:
             yield warehouse
 
     def rows_in_draft(self) -> dict[str, int]:

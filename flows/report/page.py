@@ -15,7 +15,7 @@ from fleetlife.data.language.sentences import term
 from fleetlife.data.language.terms import TERMS
 from fleetlife.data.reading.vocabulary import CYRILLIC, LATIN
 from fleetlife.data.warehouse import report_rows, store
-from fleetlife.data.warehouse.database import Connection, in_little_memory
+from fleetlife.data.warehouse.database import Connection
 from fleetlife.data.warehouse.workspace import Workspace, swap_in
 
 from .advice import advice
@@ -41,7 +41,7 @@ _ON_EVERY_SHEET = ["file_set_aside", "rows_rejected", "later_records_hidden", "a
 
 
 def write_report(workspace: Workspace) -> None:
-    with workspace.reading() as database, in_little_memory(database):
+    with workspace.reading() as database:
         settings = store.settings_of_run(database)
         draft = workspace.scratch / "report.html"
         with speaking(settings.language):
