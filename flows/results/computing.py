@@ -18,7 +18,7 @@ from fleetlife.flows.orchestration.workers import spread_over
 from .result import Fleet, FleetWide, Output, PerPartType, Result
 
 #: A batch holds at most about so many rows of lives, and so many part types.
-BATCH_ROWS, BATCH_PARTS = 250_000, 2500
+BATCH_ROWS, BATCH_PARTS = 250_000, 500
 
 
 def compute(database: Connection, results: Sequence[Result], dask: str | None = None, only: str | None = None) -> None:
