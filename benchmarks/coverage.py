@@ -1,6 +1,6 @@
-"""How often the lower bound behind an extension is at or below the truth, through the whole product.
+"""How often the lower bound behind an extension is at or below the truth.
 
-Each simulated fleet is one part type of a workspace. The truths are SciPy's laws, not ours.
+Each simulated fleet is one part type of a workspace, run from its file to its proposal. The truths are SciPy's.
 Usage: python -m benchmarks.coverage [SEED [FLEETS]]
 """
 
@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, stats
 
-from .harness import print_table, query, run, workspace
+from .harness import print_table, query, run_to_extensions, workspace
 
 SIZES = (60, 200, 800)
 
@@ -76,7 +76,7 @@ def simulate(case: Case, units: int, fleets: int, random: np.random.Generator) -
 def measure(case: Case, units: int, fleets: int, random: np.random.Generator) -> pd.DataFrame:
     lifetimes, resource, truth = simulate(case, units, fleets, random)
     with workspace(f"[defaults]\ndesignated_resource = {resource}", lifetimes=lifetimes) as root:
-        run(root, "--direct")
+        run_to_extensions(root)
         found = query(
             root, "SELECT gamma_residual_lower, failures FROM extension_proposals JOIN parts USING (part_type)"
         )

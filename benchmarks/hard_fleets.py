@@ -1,6 +1,6 @@
 """The extension rule on fleets that no single law describes, and on fleets that age through twelve runs.
 
-Each simulated fleet is one part type of a workspace, run through the whole product. The truths are SciPy's.
+Each simulated fleet is one part type of a workspace, run from its file to its proposal. The truths are SciPy's.
 Usage: python -m benchmarks.hard_fleets [SEED [FLEETS]]
 """
 
@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import stats
 
-from .harness import print_table, query, run, workspace
+from .harness import print_table, query, run_to_extensions, workspace
 
 Floats = NDArray[np.float64]
 Survival = Callable[[Floats], Floats]
@@ -87,7 +87,7 @@ def lifetimes(life: Floats, end: Floats) -> pd.DataFrame:
 
 def propose(life: Floats, end: Floats) -> pd.DataFrame:
     with workspace(f"[defaults]\ndesignated_resource = {RESOURCE}", lifetimes=lifetimes(life, end)) as root:
-        run(root, "--direct")
+        run_to_extensions(root)
         found = query(root, "FROM extension_proposals ORDER BY part_type::INTEGER")
     if len(found) != len(life):
         raise RuntimeError(f"{len(life) - len(found)} fleets have no proposal")

@@ -16,6 +16,11 @@ import numpy as np
 import pandas as pd
 import psutil
 
+from fleetlife.flows.extension.proposals import Extensions
+from fleetlife.flows.nightly import STEPS
+from fleetlife.flows.orchestration.workers import local_cores
+from fleetlife.flows.steps import Job, publish
+
 ROOT = Path(__file__).parent.parent
 FLEETLIFE = Path(sys.executable).with_name("fleetlife")
 #: Every model has its inputs, so that none is skipped.
@@ -77,10 +82,25 @@ def run(root: Path, *options: str) -> Run:
         lines = log.read().splitlines()
     if process.returncode:
         raise RuntimeError("\n".join(lines))
-    if failed := query(root, "FROM findings WHERE code = 'step_failed'")["message"].tolist():
-        raise RuntimeError(failed[0])
+    _check_steps(root)
     steps = {line[:34].strip(): float(line[34:-2]) for line in lines if line.endswith(" s")}
     return Run(seconds, peak / 1e9, steps)
+
+
+def run_to_extensions(root: Path) -> None:
+    """A run from the files to the published proposals, without the later models and the report."""
+    order = list(STEPS.values())
+    last = next(step for step in order if any(isinstance(each, Extensions) for each in getattr(step, "results", ())))
+    job = Job(root)
+    with job.workspace.locked(), local_cores():
+        for step in (*order[: order.index(last) + 1], publish):
+            step(job)
+    _check_steps(root)
+
+
+def _check_steps(root: Path) -> None:
+    if failed := query(root, "FROM findings WHERE code = 'step_failed'")["message"].tolist():
+        raise RuntimeError(failed[0])
 
 
 def query(root: Path, statement: str, file: str = "fleet.duckdb") -> pd.DataFrame:
