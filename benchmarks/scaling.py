@@ -30,9 +30,10 @@ def log_run() -> Run:
                         concat_ws('-', asset, position, turn) AS serial,
                         unnest(['install', if(hash(days, asset) % 3 = 0, 'failure', 'removal')]) AS event
                  FROM lives"""
-    with workspace(EVERY_MODEL) as root:
+    with workspace(EVERY_MODEL) as root, duckdb.connect() as database:
+        database.execute("SET enable_progress_bar = false")
         for name, rows in (("usage", usage), ("events", events)):
-            duckdb.sql(rows).write_csv(str(root / "records" / f"{name}.csv"))
+            database.sql(rows).write_csv(str(root / "records" / f"{name}.csv"))
         result = run(root, "--direct")
         if query(root, "SELECT count(*) AS lives FROM lifetimes")["lives"][0] != ASSETS * POSITIONS * LIVES_EACH:
             raise RuntimeError("the log did not give back its lives")
