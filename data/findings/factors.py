@@ -97,7 +97,7 @@ class FactorMatters(Finding):
                 "No unit with {factor} {level} has failed, but nothing shows yet how long they last.", **each._asdict()
             )
         return it.say(
-            "No unit with {factor} {level} has failed: they last at least {lower_bound:about2} times as long as "
+            "No unit with {factor} {level} has failed: they last at least {lower_bound:at_least} times as long as "
             "those with {reference}.",
             **each._asdict(),
         )

@@ -30,7 +30,7 @@ def about(value: float, digits: int = 3) -> str:
 
 
 def at_least(value: float) -> str:
-    """A lower bound, which rounding must not raise."""
+    """A lower bound, or an advised age, which rounding must not raise."""
     step = 10 ** (math.floor(math.log10(value)) - 2) if value > 0 else 1
     return exactly(math.floor(value / step + 1e-9) * step)
 

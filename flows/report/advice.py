@@ -64,13 +64,13 @@ def _checks(part: _Part, it: Speaker) -> Iterator[str]:
     if part.ageing_advised_interval >= part.designated_resource:
         yield it.say("If a check is only a look, none pays before the resource ends.")
     elif not math.isnan(part.ageing_advised_interval):
-        yield it.say("If a check is only a look, check every {ageing_advised_interval:about} {unit:term}.")
+        yield it.say("If a check is only a look, check every {ageing_advised_interval:at_least} {unit:term}.")
     if part.renewing_advised_interval >= part.designated_resource:
         yield it.say("If a check renews the unit, as an overhaul does, check when the resource ends.")
     elif not math.isnan(part.renewing_advised_interval):
         yield it.say(
             "If a check renews the unit, as an overhaul does, check every "
-            "{renewing_advised_interval:about} {unit:term}."
+            "{renewing_advised_interval:at_least} {unit:term}."
         )
 
 
@@ -85,13 +85,13 @@ def _replacement(part: _Part, it: Speaker) -> Iterator[str]:
     elif part.replacement_saving > 0:
         if has_resource:
             saves = it.say(
-                "Replacing at {replacement_advised_age:about} {unit:term} should cost "
+                "Replacing at {replacement_advised_age:at_least} {unit:term} should cost "
                 "{replacement_saving:percent} less "
                 "than running to the resource."
             )
         else:
             saves = it.say(
-                "Replacing at {replacement_advised_age:about} {unit:term} should cost "
+                "Replacing at {replacement_advised_age:at_least} {unit:term} should cost "
                 "{replacement_saving:percent} less "
                 "than running to failure."
             )
@@ -103,14 +103,14 @@ def _overhaul(part: _Part, it: Speaker) -> Iterator[str]:
     if part.replacement_saving == 0:
         yield it.say("On cost alone, no overhaul pays.")
     elif not math.isnan(part.replacement_advised_age):
-        yield it.say("The cheapest age for an overhaul is {replacement_advised_age:about} {unit:term}.")
+        yield it.say("The cheapest age for an overhaul is {replacement_advised_age:at_least} {unit:term}.")
 
 
 def _how_sure_a_saving(part: _Part, it: Speaker) -> str:
     if part.law_source == "given":
         return ""
     if part.replacement_saving_lower > 0:
-        return it.say("The records put the saving at {replacement_saving_lower:percent} or more.")
+        return it.say("The records put the saving at {replacement_saving_lower:percent_at_least} or more.")
     return it.say("The records do not rule out that it saves nothing.")
 
 

@@ -3,7 +3,7 @@
 const WHOLES = records(DATA.assets).map(withUnitName);
 const ASSETS = new Map([...new Set(column(WHOLES, "asset"))].map((asset, index) => [asset, { asset, index }]));
 const assetLink = (name) => (ASSETS.has(name) ? element("a", { href: `#asset=${encodeURIComponent(name)}` }, name) : (name ?? NONE));
-const timeLeft = (value) => element("span", { className: value < 0 ? "late" : "" }, about(value));
+const timeLeft = (value) => element("span", { className: value < 0 ? "late" : "" }, value > 0 ? atLeast(value) : about(value));
 
 const WHOLE_COLUMNS = [
   [t("System"), (whole) => whole.system ?? t("all parts in series"), "", (whole) => whole.system],

@@ -22,6 +22,11 @@ function atLeast(value, digits = 3) {
   return about(Math.floor(value / step + 1e-9) * step);
 }
 
+/** An advised age or interval, which rounding must not take past the resource. The slack is that of a 32-bit float. */
+function withinResource(age, part) {
+  return age > 0.9999999 * (part.designated_resource ?? Infinity) ? exactly(part.designated_resource) : atLeast(age);
+}
+
 /** An upper bound on a probability, which rounding must not lower. The slack is that of a 32-bit float. */
 function percentAtMost(share) {
   if (!(share > 0) || share > 0.999) return percent(share);
@@ -36,7 +41,7 @@ const boundsName = (part) => t("{confidence}% bounds", { confidence: about(100 *
 const estimate = (value, part) => about(value, part.failures >= 100 ? 3 : 2);
 
 /** Two bounds. Where the records set none, it says so. */
-function range(lower, upper, shown = (value) => about(value, upper > 1.5 * lower ? 2 : 3)) {
+function range(lower, upper, shown = upper == null ? atLeast : (value) => about(value, upper > 1.5 * lower ? 2 : 3)) {
   if (lower == null) return t("no bounds");
   return upper == null ? t("over {lower}", { lower: shown(lower) }) : t("{lower} to {upper}", { lower: shown(lower), upper: shown(upper) });
 }

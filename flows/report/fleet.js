@@ -48,9 +48,9 @@ function showPartTable() {
     numberColumn(t("γ% life"), "gamma_life", estimate),
     numberColumn(t("Resource"), "designated_resource", exactly),
     [t("Proposed"), (part) => element("span", { className: proposed(part) ? "good" : "" }, exactly(proposed(part))), "number", proposed],
-    numberColumn(t("Check every (ageing)"), "ageing_advised_interval", estimate),
+    numberColumn(t("Check every (ageing)"), "ageing_advised_interval", withinResource),
     numberColumn(t("Kти"), "ageing_advised_kti", nearOne),
-    numberColumn(t("Replace at"), "replacement_advised_age", estimate),
+    numberColumn(t("Replace at"), "replacement_advised_age", withinResource),
     numberColumn(t("Concerns"), "concerns", exactly),
   ];
   sortableTable("part-table", "search", columns, PARTS, (part) => `${part.part_type}|${part.law ?? ""}|${lawName(part.law) ?? ""}`, FIRST_ROWS);

@@ -88,7 +88,7 @@ function intervalsBlock(part) {
   const columns = [
     [t("Model"), (row) => modelName(row.model)],
     [t("A check is"), (row) => checkName(row.check_renews)],
-    [t("Advised, {unit}", part), (row) => about(row.advised_interval), "number"],
+    [t("Advised, {unit}", part), (row) => withinResource(row.advised_interval, part), "number"],
     [t("Kти there"), (row) => nearOne(row.advised_kti), "number"],
     [t("Its bounds"), (row) => range(row.kti_lower, row.kti_upper, nearOne), "number"],
     [t("By the law in use alone"), (row) => (row.check_interval == null ? t("none finite") : t("{interval} (Kти {kti})", { interval: estimate(row.check_interval, part), kti: nearOne(row.kti) })), "number"],

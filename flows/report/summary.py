@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from fleetlife.data.language import N_, Speaker, say, speaking
-from fleetlife.data.language.numbers import about, exactly, whole
+from fleetlife.data.language.numbers import at_least, exactly, whole
 from fleetlife.data.language.sentences import term
 from fleetlife.data.warehouse import store
 from fleetlife.data.warehouse.workspace import Workspace
@@ -180,8 +180,10 @@ class _Shown(NamedTuple):
 
 
 def _row(part: _Shown) -> tuple[str, ...]:
-    def estimate(value: float) -> str:
-        return "" if math.isnan(value) else about(value)
+    def within_resource(age: float) -> str:
+        if math.isnan(age):
+            return ""
+        return exactly(part.designated_resource) if age >= part.designated_resource else at_least(age)
 
     law = (
         say("none")
@@ -197,7 +199,7 @@ def _row(part: _Shown) -> tuple[str, ...]:
         whole(part.failures),
         law,
         _mean_life(part),
-        *map(estimate, advised),
+        *map(within_resource, advised),
         resource + proposed,
     )
 
@@ -209,5 +211,5 @@ def _mean_life(part: _Shown) -> str:
     if math.isnan(part.mean_life_lower):
         return "" if pd.isna(part.law) else say("not known")
     if math.isnan(part.mean_life_upper):
-        return it.say("over {mean_life_lower:about2} {unit:term}")
+        return it.say("over {mean_life_lower:at_least} {unit:term}")
     return it.say("{mean_life_lower:about2} to {mean_life_upper:about2} {unit:term}")

@@ -245,6 +245,13 @@ def test_rounding_never_makes_a_bound_more_hopeful(visit, demo_fleet):
     assert lower == ["140", "1,290", "0.3", "0", "–"]
     upper = page.evaluate("[0.121, Math.fround(0.12), 0.00341, 0.9612, 0, 1, null].map(percentAtMost)")
     assert upper == ["13%", "12%", "0.35%", "96.2%", "0%", "100%", "–"]
+    advised = "[1196, 1195.9, Math.fround(1196), null].map(age => withinResource(age, { designated_resource: 1196 }))"
+    assert page.evaluate(advised) == ["1,196", "1,190", "1,196", "–"]
+    assert page.evaluate("[withinResource(1196, {}), range(1499, null), timeLeft(1996).textContent]") == [
+        "1,190",
+        "over 1,490",
+        "1,990",
+    ]
     open_part(page, "hydraulic_pump")
     rows = page.locator("section", has_text="Units nearest their limits").locator("tbody tr")
     bounds = dict(
