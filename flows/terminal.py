@@ -2,9 +2,11 @@
 
 import datetime
 import decimal
+import itertools
 import json
 import math
 import sys
+import textwrap
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
@@ -14,6 +16,8 @@ from rich.console import Console
 from rich.text import Text
 
 from .inert_text import UNPRINTABLE, csv_lines, inert
+
+_GAP, _NARROWEST_TEXT = "  ", 12
 
 
 def show(text: str, style: str = "", *, stderr: bool = False) -> None:
@@ -47,15 +51,42 @@ def print_rows(columns: Sequence[str], rows: Iterable[Sequence[object]], style: 
     {"table": _print_table, "csv": _print_csv, "json": _print_json}[style](columns, known)
 
 
-def print_aligned(headings: Sequence[str], rows: Sequence[Sequence[str]], to_the_right: Sequence[bool]) -> None:
-    """Never narrowed to fit the window: a number cut short would be a wrong number."""
-    lines = [[inert(cell) for cell in row] for row in (headings, *rows)]
-    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
-    lines.insert(1, ["─" * width for width in widths])
-    for line in lines:
+def print_aligned(
+    headings: Sequence[str], rows: Sequence[Sequence[str]], to_the_right: Sequence[bool], within: int | None = None
+) -> None:
+    """To keep `within` so many columns, headings and text are folded. Numbers, which stand to the right, never are."""
+    head, body = [list(map(inert, headings))], [list(map(inert, row)) for row in rows]
+    if within and _span(_widths(head + body)) > within:
+        narrow = _narrowed(head[0], body, to_the_right, within)
+        head, body = _folded(head, narrow), _folded(body, narrow)
+    widths = _widths(head + body)
+    for line in (*head, ["─" * width for width in widths], *body):
         gaps = [" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True)]
         cells = (gap + cell if right else cell + gap for cell, gap, right in zip(line, gaps, to_the_right, strict=True))
-        print("  ".join(cells).rstrip())
+        print(_GAP.join(cells).rstrip())
+
+
+def _widths(lines: list[list[str]]) -> list[int]:
+    return [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+
+
+def _span(widths: list[int]) -> int:
+    return sum(widths) + len(_GAP) * (len(widths) - 1)
+
+
+def _narrowed(headings: list[str], body: list[list[str]], is_number: Sequence[bool], within: int) -> list[int]:
+    widths = _widths([[max(heading.split(), key=len) for heading in headings], *body])
+    while _span(widths) > within:
+        widest = max((index for index, number in enumerate(is_number) if not number), key=widths.__getitem__)
+        if widths[widest] <= _NARROWEST_TEXT:
+            break
+        widths[widest] -= 1
+    return widths
+
+
+def _folded(lines: list[list[str]], widths: list[int]) -> list[list[str]]:
+    wrapped = ([textwrap.wrap(cell, width) for cell, width in zip(line, widths, strict=True)] for line in lines)
+    return [list(pieces) for line in wrapped for pieces in itertools.zip_longest(*line, fillvalue="")]
 
 
 def _print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

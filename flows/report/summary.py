@@ -13,7 +13,7 @@ from fleetlife.data.warehouse import store
 from fleetlife.data.warehouse.workspace import Workspace
 from fleetlife.flows import terminal
 
-from .attention import attention
+from .attention import COLUMNS, attention
 
 _SHOWN = 12
 HEADINGS = (
@@ -57,7 +57,7 @@ class Summary(NamedTuple):
             terminal.show(f"\n{self.loaded}\n")
             if self.part_types:
                 is_number = [name not in ("part type", "law") for name in HEADINGS]
-                terminal.print_aligned(list(map(say, HEADINGS)), self.part_types, is_number)
+                terminal.print_aligned(list(map(say, HEADINGS)), self.part_types, is_number, within=COLUMNS)
             for heading, lines in self._lists():
                 terminal.show(f"\n{heading}", "bold")
                 terminal.show("\n".join(f"  - {terminal.inert(line)}" for line in lines))

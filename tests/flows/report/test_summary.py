@@ -1,5 +1,7 @@
 """The short account of a run."""
 
+import pytest
+
 from fleetlife.flows.report.summary import HEADINGS, summarise
 
 
@@ -9,3 +11,16 @@ def test_rounding_takes_no_advice_past_the_resource(fleet, no_report):
     fleet.write("parts.csv", parts).run()
     [row] = (dict(zip(HEADINGS, row, strict=True)) for row in summarise(fleet.workspace).part_types)
     assert (row["check every"], row["if it renews"], row["resource"]) == ("1,996",) * 3
+
+
+@pytest.mark.parametrize("language", ["en", "uk"])
+def test_the_table_fits_the_window_with_its_names_and_numbers_whole(demo_fleet, capsys, language):
+    summary = summarise(demo_fleet.workspace)._replace(language=language, attention=[], results=[])
+    name = "Насос паливний підкачувальний ЕЦН-91Б лівого крила"
+    rows = [(name, *summary.part_types[0][1:]), *summary.part_types[1:]]
+    summary._replace(part_types=rows).show()
+    table = capsys.readouterr().out.split("\n\n")[1].splitlines()
+    assert max(map(len, table)) <= 120
+    [rule] = (number for number, line in enumerate(table) if line.startswith("─"))
+    assert " ".join(line[: table[rule].index(" ")].strip() for line in table[rule + 1 :]).startswith(name)
+    assert all(any(cell in line for line in table) for row in rows for cell in (*row[1:3], *row[4:]))
