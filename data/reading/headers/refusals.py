@@ -129,6 +129,13 @@ def no_header(candidates: Sequence[tuple[int, list[Title]]], reading: Reading) -
         return NoTableError(cause, remedy)
     best = max((_attempt(titles, shapes[kind], reading) for kind in REQUIRED), key=lambda attempt: attempt.merit)
     facts = {"line": line, "header": listed, "kind": best.shape.kind, "columns": best.lacks}
+    if not known and _is_blind(best, titles):
+        cause = say(
+            "line {line}: no known header; it reads {header}. "
+            "If it holds records, map its headers under [columns] in the settings",
+            **facts,
+        )
+        return NoTableError(cause)
     if known:
         cause = say("line {line}: the header {header} is nearest to a table of {kind}, but lacks {columns}", **facts)
     else:
@@ -186,6 +193,12 @@ def _attempt(titles: Sequence[Title], shape: Shape, reading: Reading) -> _Attemp
         if set(choice).isdisjoint(guesses.values()):
             merit -= 1.5 if choice[0] in _FOR_EVERY_ROW else 4
     return _Attempt(shape, [either(choice) for choice in missing], guesses, merit)
+
+
+def _is_blind(attempt: _Attempt, titles: Sequence[Title]) -> bool:
+    """Almost any sheet has a date and a number. Only ages beside a status can be told by their values alone."""
+    unnamed = [title for title in titles if (name := attempt.guesses.get(title.text)) and not looks_like(title, name)]
+    return len(unnamed) > 1 and attempt.shape.kind != "lifetimes"
 
 
 def _advice(attempt: _Attempt) -> tuple[list[str], Remedy | None]:

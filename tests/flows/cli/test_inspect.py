@@ -54,6 +54,14 @@ def test_suggestions_keep_what_is_set_for_the_file_and_name_the_sheet(fleet, tmp
     assert '[reading.files."b.xlsx".sheets."Знято".columns]\nTSO = "age"' in text
 
 
+def test_a_table_that_only_has_dates_and_numbers_gets_no_guess(fleet):
+    rows = (f"{n + 1},{3 + 2 * n},{415 - 30 * n},{2024 + n}-12-01" for n in range(5))
+    fleet.write("a.csv", "\n".join(["Company,Number of aircraft,FH per month,Contract", *rows]))
+    result = cli("inspect", fleet.workspace.records / "a.csv")
+    assert (result.exit_code, result.stdout) == (1, "")
+    assert "If it holds records, map its headers" in result.stderr
+
+
 def test_a_file_that_no_setting_mends_gets_no_settings(tmp_path):
     (tmp_path / "a.xlsx").write_bytes(b"PK\x03\x04 cut short")
     result = cli("inspect", tmp_path / "a.xlsx")
