@@ -22,6 +22,8 @@ from .regression import Fit, Regression
 _CELLS = 40_000
 #: A factor with a p-value above this is left out before the others are tested again.
 _DISPENSABLE = 0.05
+#: A likelihood ratio is discounted by two failures for each term of the factors, and by at least this many.
+_LEAST_DISCOUNT = 3
 
 
 class Verdict(NamedTuple):
@@ -192,6 +194,6 @@ class Study:
         statistics, freedoms = np.transpose(tests, (1, 0, 2, 3))
         statistic, freedom = (special.softmax(scores, axis=0)[:, None] * statistics).sum(axis=0), freedoms.max(axis=0)
         failures, peaks = self.failures[fits[0].parts], np.where([fit.is_peak for fit in fits], scores, -np.inf)
-        share = np.clip((failures - 2 * fits[0].is_used.sum(axis=0)) / failures, 0.3, 1)
+        share = np.clip(1 - np.maximum(2 * fits[0].is_used.sum(axis=0), _LEAST_DISCOUNT) / failures, 0.3, 1)
         p_value = np.nan_to_num(np.where(freedom > 0, special.chdtrc(freedom, statistic * share), 1), nan=1)
         return p_value, np.where(np.isfinite(peaks.max(axis=0)), peaks.argmax(axis=0), -1)

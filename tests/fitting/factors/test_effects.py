@@ -7,6 +7,12 @@ from lifelines import CoxPHFitter
 from scipy import optimize, stats
 
 from fleetlife.fitting import fit_factors
+from fleetlife.fitting.discoveries import DISCOVERY_RATE
+from fleetlife.fitting.estimates.fits import families_named
+from fleetlife.fitting.factors.design import values_of
+from fleetlife.fitting.factors.effects import tests_table as factor_tests
+from fleetlife.fitting.factors.study import Designs
+from fleetlife.fitting.lifetimes import checked
 from support import SCIPY, TYPICAL, plain_log_likelihood, reference, shared, simulated_lives
 
 FACTORS = {
@@ -135,3 +141,16 @@ def test_a_factor_that_only_failures_record_is_not_used():
 def test_bad_factors_are_named(factors, complaint):
     with pytest.raises(ValueError, match=complaint):
         fit_factors(makers([1, 1], 10, np.random.default_rng(0)), factors)
+
+
+@pytest.mark.slow
+def test_five_failures_a_side_raise_under_five_percent_of_false_alarms():
+    random, laws = np.random.default_rng(0), (stats.weibull_min(1.3), stats.invgauss(0.45**2))
+    life = np.vstack([law.rvs((5000, 2, 30), random_state=random) for law in laws])
+    end = np.sort(life)[:, :, [4]]
+    fleet, maker, _ = np.indices(life.shape).reshape(3, -1)
+    lives = pd.DataFrame(
+        {"part_type": fleet, "maker": maker, "age": np.minimum(life, end).ravel(), "failed": (life <= end).ravel()}
+    )
+    designs = Designs(checked(lives)[0], values_of(lives, {"maker": "category"}), np.full(len(life), 3))
+    assert 0.02 < (factor_tests(designs, families_named(None))["p_value"] <= DISCOVERY_RATE).mean() < 0.05
