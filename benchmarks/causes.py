@@ -12,9 +12,10 @@ from scipy import stats
 
 from fleetlife.fitting import fit_factors, fit_two_causes
 from fleetlife.fitting.discoveries import DISCOVERY_RATE
+from fleetlife.flows.results.factors import FactorVerdicts
 
 from .advice import TRUTHS
-from .harness import finish, print_table, query, race, run, share_row, workspace
+from .harness import finish, print_table, query, race, run_up_to, share_row, workspace
 
 PART_TYPES, LIVES = 200, 500
 #: Units, and the share that has failed at the age to about which they are followed.
@@ -98,10 +99,10 @@ def factors_found(fleets: int, random: np.random.Generator) -> Iterator[dict[str
         end = np.sort(life)[:, :, [failures - 1]] * (1 + 1e-9) + 0 * life
         lives = fleets_of(life.reshape(fleets, -1), end.reshape(fleets, -1), maker=np.repeat(np.arange(levels), units))
         with workspace('[factors]\nmaker = "category"', lifetimes=lives) as root:
-            run(root, "--direct")
+            run_up_to(FactorVerdicts, root)
             return query(root, "FROM factor_tests")["p_value"] <= DISCOVERY_RATE
 
-    for units, levels, failures in ((20, 2, 20), (100, 2, 20), (10, 6, 6)):
+    for units, levels, failures in ((20, 2, 20), (100, 2, 20), (30, 2, 5), (10, 6, 6)):
         cells = [
             reported(law, units, levels, 1, failures)
             for law in (TRUTHS["Weibull (1.3, 1000)"], TRUTHS["DN (1000, 0.45)"])
@@ -118,7 +119,7 @@ def factors_found(fleets: int, random: np.random.Generator) -> Iterator[dict[str
 def main(seed: int = 0, fleets: int = 500) -> None:
     random = np.random.default_rng(seed)
     print_table(f"Speed, for each of {PART_TYPES} part types of {LIVES} lives", races := speed(random))
-    print_table("Found and not found", shares := [*causes_found(fleets, random), *factors_found(fleets, random)])
+    print_table("Found and not found", shares := [*causes_found(fleets, random), *factors_found(10 * fleets, random)])
     finish(races, shares)
 
 

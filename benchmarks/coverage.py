@@ -11,7 +11,9 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, stats
 
-from .harness import print_table, query, run_to_extensions, workspace
+from fleetlife.flows.extension.proposals import Extensions
+
+from .harness import print_table, query, run_up_to, workspace
 
 SIZES = (60, 200, 800)
 
@@ -76,7 +78,7 @@ def simulate(case: Case, units: int, fleets: int, random: np.random.Generator) -
 def measure(case: Case, units: int, fleets: int, random: np.random.Generator) -> pd.DataFrame:
     lifetimes, resource, truth = simulate(case, units, fleets, random)
     with workspace(f"[defaults]\ndesignated_resource = {resource}", lifetimes=lifetimes) as root:
-        run_to_extensions(root)
+        run_up_to(Extensions, root)
         found = query(
             root, "SELECT gamma_residual_lower, failures FROM extension_proposals JOIN parts USING (part_type)"
         )

@@ -13,7 +13,9 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import stats
 
-from .harness import print_table, query, run_to_extensions, workspace
+from fleetlife.flows.extension.proposals import Extensions
+
+from .harness import print_table, query, run_up_to, workspace
 
 Floats = NDArray[np.float64]
 Survival = Callable[[Floats], Floats]
@@ -87,7 +89,7 @@ def lifetimes(life: Floats, end: Floats) -> pd.DataFrame:
 
 def propose(life: Floats, end: Floats) -> pd.DataFrame:
     with workspace(f"[defaults]\ndesignated_resource = {RESOURCE}", lifetimes=lifetimes(life, end)) as root:
-        run_to_extensions(root)
+        run_up_to(Extensions, root)
         found = query(root, "FROM extension_proposals ORDER BY part_type::INTEGER")
     if len(found) != len(life):
         raise RuntimeError(f"{len(life) - len(found)} fleets have no proposal")

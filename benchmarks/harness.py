@@ -16,9 +16,9 @@ import numpy as np
 import pandas as pd
 import psutil
 
-from fleetlife.flows.extension.proposals import Extensions
 from fleetlife.flows.nightly import STEPS
 from fleetlife.flows.orchestration.workers import local_cores
+from fleetlife.flows.results.result import Result
 from fleetlife.flows.steps import Job, publish
 
 ROOT = Path(__file__).parent.parent
@@ -87,10 +87,10 @@ def run(root: Path, *options: str) -> Run:
     return Run(seconds, peak / 1e9, steps)
 
 
-def run_to_extensions(root: Path) -> None:
-    """A run from the files to the published proposals, without the later models and the report."""
+def run_up_to(result: type[Result], root: Path) -> None:
+    """A run from the files to one published result, without the later steps and the report."""
     order = list(STEPS.values())
-    last = next(step for step in order if any(isinstance(each, Extensions) for each in getattr(step, "results", ())))
+    last = next(step for step in order if any(isinstance(each, result) for each in getattr(step, "results", ())))
     job = Job(root)
     with job.workspace.locked(), local_cores():
         for step in (*order[: order.index(last) + 1], publish):
