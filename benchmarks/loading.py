@@ -53,7 +53,7 @@ def installations_and_events() -> tuple[float, float]:
     totals = set()
     with duckdb.connect() as database:
         database.execute(STAYS)
-        for rows in [*times] * 3:
+        for rows in [*times] * ROUNDS:
             with workspace('[defaults]\nclock = "calendar"\nunit = "days"') as root:
                 database.sql(rows).write_csv(str(root / "records" / "fleet.csv"))
                 times[rows].append(seconds_of(root, steps.load, steps.build))
