@@ -17,6 +17,8 @@ from support import FLEETLIFE, Fleet, eventually, ordinary, process
 
 pytestmark = [pytest.mark.processes, pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")]
 
+#: Not the default, so that a thread or a worker that forgets the language gives other tables.
+UKRAINIAN = 'language = "uk"\n'
 #: A run in which loading meets a passing fault once.
 FLAKY = """
 from fleetlife.flows import cli, steps
@@ -88,6 +90,7 @@ def test_serve_runs_the_flow_on_its_server_which_other_runs_can_share(tmp_path):
 
 def test_run_needs_no_server_shows_no_noise_and_leaves_none_behind_even_if_killed(fleet, tmp_path):
     (temporary := tmp_path / "temporary").mkdir()
+    fleet.settings(UKRAINIAN)
     killed = psutil.Popen([FLEETLIFE, "run", ordinary(fleet).root], env=os.environ | {"TMPDIR": str(temporary)})
     eventually(lambda: list(temporary.glob("*/prefect.db")))
     children = killed.children(recursive=True)
@@ -96,12 +99,13 @@ def test_run_needs_no_server_shows_no_noise_and_leaves_none_behind_even_if_kille
 
     done, direct = (
         process("run", fleet.root, env=os.environ | {"TMPDIR": str(temporary)}),
-        ordinary(Fleet(tmp_path / "direct")),
+        ordinary(Fleet(tmp_path / "direct")).settings(UKRAINIAN),
     )
     assert (done.returncode, list(temporary.iterdir())) == (0, [])
     assert [line for line in done.stderr.splitlines() if not line.endswith(" s")] == []
     direct.run()
     assert fleet.results() == direct.results()
+    assert "Потребує уваги" in done.stdout
 
 
 def test_a_named_server_that_is_not_there_is_said_so(fleet):
@@ -129,7 +133,7 @@ def test_a_dask_cluster_gives_the_local_tables_even_when_a_worker_is_killed(tmp_
     monkeypatch.setenv("PREFECT_HOME", str(tmp_path / "home"))
     system = '[systems.s]\nhorizon = 2000\ncheck_time = 1\ncheck_cost = 5\nelements = [{ part_type = "pump" }]'
     local, remote, shaken = (
-        ordinary(Fleet(tmp_path / name)).settings(system) for name in ("local", "remote", "shaken")
+        ordinary(Fleet(tmp_path / name)).settings(UKRAINIAN + system) for name in ("local", "remote", "shaken")
     )
     dask, port = Path(sys.executable).with_name("dask"), free_port()
     address, homes = f"tcp://127.0.0.1:{port}", [tmp_path / name for name in ("first", "second")]
@@ -159,3 +163,4 @@ def test_a_dask_cluster_gives_the_local_tables_even_when_a_worker_is_killed(tmp_
         shaken.run("--dask", address)
         assert workers[0].poll() == -signal.SIGKILL
     assert remote.results() == shaken.results() == local.results()
+    assert "Дані обґрунтовують продовження" in remote.findings("extension_proposed", "pump")[0]
