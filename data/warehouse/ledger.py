@@ -1,4 +1,4 @@
-"""The ledger of approved resources. Rows are only ever added, and only by `approve`."""
+"""The ledger of decisions, and the approved resources among them. Rows are only ever added."""
 
 import datetime
 import difflib
@@ -10,6 +10,7 @@ from fleetlife.data.errors import UserError
 
 from .database import Connection, append, integer
 from .relations import relation
+from .store import utc_now
 
 
 class Approval(NamedTuple):
@@ -29,8 +30,8 @@ class Case(NamedTuple):
     resource: float | None
     catalogue_resource: float | None
     proposed_resource: float | None
-    #: The proposal was made by the first release, whose rule could pass an unsafe one.
-    is_from_format_1: bool
+    #: The proposal was made by an earlier release, whose rule could pass an unsafe one.
+    is_from_earlier_release: bool
     files_set_aside: list[str]
     rows_rejected: int
     #: Of its own findings, and of those on the whole fleet.
@@ -55,6 +56,30 @@ class Change(NamedTuple):
     overruled: str | None
 
 
+class Entry(NamedTuple):
+    """A row of `ledger`, without its number, its time and its run."""
+
+    kind: str
+    made_by: str
+    reason: str
+    note: str | None
+    part_type: str | None = None
+    resource: float | None = None
+    forced: bool = False
+
+
+def record_entry(database: Connection, entry: Entry) -> datetime.datetime:
+    """Append an entry that rests on the latest run, and return when it was made."""
+    made_at = utc_now()
+    row = pd.DataFrame([entry]).assign(
+        entry_id=integer(database, "SELECT count(*) + 1 FROM ledger"),
+        made_at=made_at,
+        run_id=integer(database, "SELECT max(run_id) FROM runs"),
+    )
+    append(database, "ledger", row)
+    return made_at
+
+
 def apply_ledger(database: Connection) -> None:
     """Put the last approved resource of each part type in place of the catalogue's."""
     database.execute(
@@ -73,15 +98,15 @@ def case_for(database: Connection, part_type: str) -> Case:
         raise UserError("there is no run yet whose evidence an approval could rest on.")
     found = database.execute(
         """SELECT part_type, unit, p.designated_resource, catalogue_resource, proposed_resource,
-                  proposed_resource IS NOT NULL AND leaders_reached IS NULL
+                  proposed_resource IS NOT NULL AND (SELECT version FROM runs WHERE run_id = ?) = '0.1.0'
            FROM parts p LEFT JOIN extension_proposals USING (part_type) WHERE fold(part_type) = fold(?)""",
-        [part_type],
+        [run_id, part_type],
     ).fetchall()
     if not found:
         names = [name for (name,) in database.execute("SELECT part_type FROM parts").fetchall()]
         close = "".join(f" Did you mean {name!r}?" for name in difflib.get_close_matches(part_type, names, 1))
         raise UserError(f"there is no part type {part_type!r}.{close}")
-    [(name, unit, resource, catalogue, proposed, is_from_format_1)] = found
+    [(name, unit, resource, catalogue, proposed, is_from_earlier_release)] = found
     set_aside = database.execute("SELECT DISTINCT path FROM files WHERE status = 'set_aside' ORDER BY path").fetchall()
     codes = database.execute("SELECT code FROM findings WHERE part_type = ? OR part_type IS NULL", [name]).fetchall()
     return Case(
@@ -91,7 +116,7 @@ def case_for(database: Connection, part_type: str) -> Case:
         resource=resource,
         catalogue_resource=catalogue,
         proposed_resource=proposed,
-        is_from_format_1=is_from_format_1,
+        is_from_earlier_release=is_from_earlier_release,
         files_set_aside=[path for (path,) in set_aside],
         rows_rejected=_rejected_rows(database, name),
         finding_codes=frozenset(code for (code,) in codes),
@@ -100,6 +125,10 @@ def case_for(database: Connection, part_type: str) -> Case:
 
 def record_approval(database: Connection, case: Case, approval: Approval, overruled: str | None) -> Change:
     """Append an approval, and return its row."""
+    entry = Entry(
+        "approval", approval.by, approval.reason, overruled, case.part_type, approval.resource, approval.force
+    )
+    made_at = record_entry(database, entry)
     change = Change(
         change_id=integer(database, "SELECT count(*) + 1 FROM resource_changes"),
         part_type=case.part_type,
@@ -108,7 +137,7 @@ def record_approval(database: Connection, case: Case, approval: Approval, overru
         unit=case.unit,
         approved_by=approval.by,
         reason=approval.reason,
-        approved_at=datetime.datetime.now(datetime.UTC).replace(tzinfo=None, microsecond=0),
+        approved_at=made_at,
         run_id=case.run_id,
         proposed_resource=case.proposed_resource,
         catalogue_resource=case.catalogue_resource,

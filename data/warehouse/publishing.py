@@ -8,7 +8,7 @@ from pathlib import Path
 
 import duckdb
 
-from .database import OFFLINE, STORAGE_VERSION, Connection, connect, is_locked, literal, remove_database
+from .database import OFFLINE, STORAGE_VERSION, Connection, connect, integer, is_locked, literal, remove_database
 from .odd_paths import log_of, plain_path
 
 
@@ -42,11 +42,14 @@ def described_tables(database: Connection, catalog: str) -> list[tuple[str, str,
 
 
 def state_of(database: Connection) -> tuple[int, int]:
-    """The last run and the number of approvals: every change moves one of them."""
-    [state] = database.execute(
-        "SELECT coalesce(max(run_id), 0), (SELECT count(*) FROM resource_changes) FROM runs"
-    ).fetchall()
-    return state
+    """The last run and the number of entries in the ledger: every change moves one of them."""
+    return integer(database, "SELECT max(run_id) FROM runs"), ledger_entries(database)
+
+
+def ledger_entries(database: Connection) -> int:
+    """Every cell is read, so that damage shows. Before format 7, the approvals were the whole ledger."""
+    has_ledger = integer(database, "SELECT count(*) FROM duckdb_tables() WHERE table_name = 'ledger'")
+    return integer(database, f"SELECT count(hash(COLUMNS(*))) FROM {'ledger' if has_ledger else 'resource_changes'}")
 
 
 def published_state(path: Path) -> tuple[int, int] | None:

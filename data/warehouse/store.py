@@ -16,7 +16,8 @@ from .relations import filled, relation
 Tables = dict[str, pd.DataFrame]
 Record = TypeVar("Record", bound=NamedTuple)
 
-_LASTING = ("runs", "resource_changes")
+#: The published tables that no run empties.
+LASTING = ("runs", "resource_changes", "ledger")
 
 
 def read(database: Connection, name: str, part_type: str | None = None) -> pd.DataFrame:
@@ -57,15 +58,19 @@ def erase(database: Connection, part_type: str | None, tables: tuple[str, ...], 
 def start_run(database: Connection, settings_text: str, command: str, as_of: str | None) -> int:
     """Empty the latest results and add a row to `runs`."""
     for table in _tables_of(database, "main"):
-        if table not in _LASTING:
+        if table not in LASTING:
             database.execute(f"DELETE FROM {table}")
     for table in _tables_of(database, "work"):
         database.execute(f"DELETE FROM work.{table}")
     run_id = integer(database, "SELECT max(run_id) FROM runs") + 1
-    now = datetime.datetime.now(datetime.UTC).replace(tzinfo=None, microsecond=0)
-    row = [run_id, now, as_of, command, version("fleetlife"), settings_text]
+    row = [run_id, utc_now(), as_of, command, version("fleetlife"), settings_text]
     database.execute("INSERT INTO runs VALUES (?, ?, NULL, ?, ?, ?, ?)", row)
     return run_id
+
+
+def utc_now() -> datetime.datetime:
+    """As the warehouse stores a moment: in whole seconds, with no zone."""
+    return datetime.datetime.now(datetime.UTC).replace(tzinfo=None, microsecond=0)
 
 
 def keep_history(database: Connection, tables: Iterable[str]) -> None:

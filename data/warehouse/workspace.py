@@ -21,7 +21,8 @@ from . import migrations
 from .database import Connection, connect, copy_database, integer, is_locked, row_counts
 from .lock import acquire_lock
 from .odd_paths import log_of
-from .publishing import export, published_state, state_of
+from .publishing import export, ledger_entries, published_state, state_of
+from .store import LASTING
 
 #: Troubles of the machine and not of the input, which a second attempt may not meet.
 PASSING_FAULTS = (
@@ -153,9 +154,7 @@ class Workspace:
             return {}
         with connect(self.draft, read_only=True) as draft:
             counts = row_counts(draft)
-        return {
-            table: rows for table, rows in counts.items() if table not in ("raw.format", "runs", "resource_changes")
-        }
+        return {table: rows for table, rows in counts.items() if table not in ("raw.format", *LASTING)}
 
     def commit(self) -> None:
         """Everything that needs space is written first, so that a full disk changes nothing."""
@@ -240,7 +239,8 @@ class Workspace:
                         f"{self.warehouse} has format {version}, from a newer fleetlife; this one reads up to "
                         f"{len(migrations.MIGRATIONS)}. Nothing was changed. Upgrade fleetlife."
                     )
-                approvals = integer(warehouse, "SELECT count(hash(COLUMNS(*))) FROM resource_changes")
+                integer(warehouse, "SELECT count(hash(COLUMNS(*))) FROM resource_changes")  # so that damage shows
+                entries = ledger_entries(warehouse)
         except duckdb.Error as error:
             if is_locked(error):
                 raise self._held() from None
@@ -252,11 +252,11 @@ class Workspace:
                     "changed. Upgrade the package duckdb and run once; from then on older versions can open it."
                 ) from None
             raise self._damaged(error) from None
-        if approvals < (published_state(self.published) or (0, 0))[1]:
+        if entries < (published_state(self.published) or (0, 0))[1]:
             raise UserError(
-                f"{self.published} lists approvals that the warehouse lacks, so the warehouse "
-                "is an older one. Note them "
-                "with `fleetlife sql DIR 'FROM resource_changes'`, move fleet.duckdb away, run, and approve them again."
+                f"{self.published} lists acceptances or approvals that the warehouse lacks, so the warehouse is an "
+                "older one. Note them with `fleetlife sql DIR 'FROM ledger'`, move fleet.duckdb away, run, and record "
+                "them again."
             )
 
     def _held(self) -> UserError:

@@ -28,7 +28,7 @@ def _objections(case: Case, resource: float) -> Iterator[str]:
         yield f"{run} made no proposal for it"
     elif resource > case.proposed_resource * (1 + 1e-12):
         yield f"{run} proposes no more than {case.proposed_resource:.12g} {case.unit}"
-    if case.is_from_format_1:
+    if case.is_from_earlier_release:
         yield f"{run} was weighed by an earlier release, under a laxer rule, so run again"
     if case.files_set_aside:
         yield f"{run} set aside {', '.join(case.files_set_aside)}"

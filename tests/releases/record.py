@@ -100,6 +100,10 @@ def python_names():
                 yield from (f"python {package}.{name}.{field.name}" for field in dataclasses.fields(thing))
             for method in law_methods.split() if hasattr(thing, "log_sf") else ():
                 yield from arguments(f"{package}.{name}.{method}", getattr(thing, method))
+    flows = importlib.import_module("fleetlife.flows")
+    yield from (f"python fleetlife.flows.{name}" for name in flows.__all__)
+    for name in ("run", "query"):
+        yield from arguments(f"fleetlife.flows.{name}", getattr(flows, name))
     yield from arguments("nightly_flow", importlib.import_module("fleetlife.flows.nightly").nightly_flow.fn)
 
 

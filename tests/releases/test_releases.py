@@ -7,6 +7,7 @@ from pathlib import Path
 
 import duckdb
 import pytest
+from packaging.version import Version
 
 from support import ROOT, Fleet, cli, needs, read_by_duckdb_1_1
 
@@ -27,7 +28,8 @@ def test_the_interface_of_a_release_is_still_there(fleet, release):
 
 @pytest.fixture(params=RELEASES)
 def stored(request, tmp_path):
-    needs(int(duckdb.__version__.partition(".")[0]) >= 2, "needs DuckDB 2, in whose file format it was stored")
+    if request.param == "ac31941":
+        needs(int(duckdb.__version__.partition(".")[0]) >= 2, "needs DuckDB 2, in whose file format it was stored")
     with tarfile.open(HERE / request.param / "workspace.tar.xz") as archive:
         archive.extractall(tmp_path, filter="data")
     return Fleet(tmp_path / "fleet")
@@ -53,6 +55,17 @@ def test_the_workspace_of_a_release_opens_whole(stored):
     ]
     assert stored.value("SELECT count(*) FROM duckdb_columns() WHERE NOT internal AND comment IS NULL") == 0
     assert [path.read_bytes() for path in stored.root.glob("warehouse/backup-format-*")] == [warehouse]
+
+
+def test_its_approvals_are_in_the_ledger_and_its_version_is_not_todays(stored):
+    stored.run()
+    assert stored.rows("SELECT entry_id, kind, part_type, resource, made_by, reason, run_id, forced FROM ledger") == [
+        (1, "approval", "pump", 1200, "chief engineer", "30 leaders", 1, False),
+        (2, "approval", "клапан", 600, "головний інженер", "наказ", 1, True),
+    ]
+    assert stored.rows("SELECT made_at FROM ledger") == stored.rows("SELECT approved_at FROM resource_changes")
+    released, _, present = (Version(each) for (each,) in stored.rows("SELECT version FROM runs ORDER BY run_id"))
+    assert released < present, "raise the version in pyproject.toml after each release"
 
 
 def test_its_warehouse_moves_to_the_pinned_storage_version(stored):
