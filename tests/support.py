@@ -23,7 +23,9 @@ from scipy import stats
 from fleetlife.data.warehouse.workspace import Workspace
 from fleetlife.flows import steps
 from fleetlife.flows.cli import fleetlife
+from fleetlife.flows.extension.proposals import Extensions
 from fleetlife.flows.results import computing
+from fleetlife.flows.results.factors import FactorTrials, FactorVerdicts
 
 ROOT = Path(__file__).parent.parent
 FLEETLIFE = str(Path(sys.executable).with_name("fleetlife"))
@@ -224,6 +226,20 @@ class Fleet:
             "SELECT coalesce(sum(rows_rejected), 0) FROM files"
         )
         return self
+
+    def weigh(self, as_of=None):
+        """Build the lives and weigh the extensions, without the models that follow."""
+        job = steps.Job(self.root, as_of)
+        with self.workspace.locked():
+            for step in (steps.load, steps.build, steps.Compute(FactorTrials(), FactorVerdicts(), Extensions())):
+                step(job)
+            steps.publish(job)
+        assert not self.findings("step_failed")
+        return self
+
+    def proposals(self):
+        """Each part type's proposed resource."""
+        return dict(self.rows("SELECT part_type, proposed_resource FROM extension_proposals"))
 
     def approve(self, part_type, resource, *options):
         return cli(

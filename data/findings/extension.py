@@ -55,6 +55,14 @@ def _of_level(it: Speaker, level: str | None) -> Iterator[str]:
         )
 
 
+def _of_detection(it: Speaker, detection: float) -> Iterator[str]:
+    if detection < 1:
+        yield it.say(
+            "A check finds only {detection:percent} of failures, so each passed check proves less. "
+            "If failures show at once, set hidden_failures = false."
+        )
+
+
 class ExtensionProposed(Finding):
     code = "extension_proposed"
 
@@ -69,6 +77,7 @@ class ExtensionProposed(Finding):
     leaders_reached: float
     leaders_failed: float
     survival_shown: float
+    detection: float
     past: SeenBeyond
     survival: float
     survival_basis: str | None
@@ -94,6 +103,7 @@ class ExtensionProposed(Finding):
             "proves that at least {survival_shown:percent_at_least} survive it.",
             self.leaders_reached,
         )
+        yield from _of_detection(it, self.detection)
         yield from self.past.sentences(it)
         if unled := self.levels_without_leaders:
             yield it.say_counted(
@@ -151,6 +161,7 @@ class NoExtension(Finding):
     leaders_failed: float
     leaders_needed: float
     past: SeenBeyond
+    detection: float
     has_tied_failures: bool
     level: str | None
 
@@ -162,6 +173,7 @@ class NoExtension(Finding):
             yield self._too_few_leaders(it)
         if "lower_bound" in self.obstacles:
             yield from self._low_bound(it)
+            yield from _of_detection(it, self.detection)
         yield from self.past.sentences(it)
         if self.has_tied_failures:
             yield it.say(

@@ -54,6 +54,10 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
     run_script(database, "totals")
     if integer(database, _MAY_HAVE_HISTORIES):
         run_script(database, "histories")
+    if integer(database, "SELECT count(*) FROM wear"):
+        run_script(database, "worn_units")
+    if integer(database, "SELECT count(*) FROM checked_tables"):
+        run_script(database, "undated_failures")
     about_factors = _build_factors(database, settings.factors) if settings.factors else []
     if has_log:
         run_script(database, "recent_usage")

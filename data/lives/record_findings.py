@@ -98,7 +98,7 @@ def _names(database: Connection) -> Iterator[Finding]:
         named = say("factor {name}", name=column.removeprefix("factor ")) if is_factor else column
         yield found.NamesMerged(part_type, named, groups[0], other_names=len(groups) - 1)
     for (serials,) in database.execute(
-        """SELECT list(DISTINCT name ORDER BY name) FROM serial_names GROUP BY ltrim(name, '0')
+        """SELECT list(DISTINCT name ORDER BY name) FROM serial_names GROUP BY unpadded(name)
            HAVING min(name) <> max(name) ORDER BY ALL LIMIT 1"""
     ).fetchall():
         yield found.LeadingZeros(None, serials)
@@ -110,10 +110,10 @@ def _unseen(database: Connection) -> Iterator[Finding]:
         """WITH unseen AS (
                SELECT part_type, fsum(age - seen_working_age) / fsum(age - entry_age) AS share,
                       max(age - seen_working_age) AS longest, max(age) FILTER (age > seen_working_age) AS oldest
-               FROM logged_lives GROUP BY part_type)
+               FROM lifetimes SEMI JOIN (FROM hiding WHERE hides) USING (part_type) GROUP BY part_type)
            SELECT part_type, share, longest, unit, hiding.fitted_to_checks
            FROM unseen JOIN hiding USING (part_type) JOIN parts USING (part_type)
-           WHERE hides AND isfinite(share) AND (
+           WHERE isfinite(share) AND (
                oldest > designated_resource
                OR share > 0.1 AND (hiding.fitted_to_checks OR NOT fails_in_use OR designated_resource IS NOT NULL))
            ORDER BY part_type"""

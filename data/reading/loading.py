@@ -23,7 +23,7 @@ from .formats.detect import SUFFIXES, refuse_oversized
 from .tables.read import Contents, read_file
 
 #: Raise this when the readers come to read some file differently, so that loaded files are read again.
-READER_VERSION = 2
+READER_VERSION = 3
 _ROW_TABLES = ("lifetimes", "installations", "events", "usage", "wear", "parts", "assets", "factors", "rejected")
 _STILL_WRITTEN = N_("it is still being written, or open in an editor; a later run will take it")
 

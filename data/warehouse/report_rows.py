@@ -41,6 +41,21 @@ def urgent_units(database: Connection, span: Span, each: int) -> pd.DataFrame:
     ).df()
 
 
+def first_leaders(database: Connection, span: Span, each: int) -> pd.DataFrame:
+    """The first rows of `leaders` behind each proposed extension, with the number of rows that it has in all."""
+    return (
+        database.execute(
+            """SELECT *, count(*) OVER (PARTITION BY part_type) AS rows
+           FROM (SELECT *, rowid AS place FROM leaders WHERE part_type BETWEEN ? AND ?)
+           SEMI JOIN (FROM extension_proposals WHERE extension > 0) USING (part_type)
+           QUALIFY row_number() OVER (PARTITION BY part_type ORDER BY place) <= ? ORDER BY place""",
+            [*span, each],
+        )
+        .df()
+        .drop(columns="place")
+    )
+
+
 def weakest_units(database: Connection, each: int) -> pd.DataFrame:
     """The units of each asset with the shortest residual lives, and the three with the least resource left."""
     return database.execute(

@@ -25,6 +25,8 @@ class Spans(NamedTuple):
     #: It failed, or may have, past the resource.
     failed: Mask
     weight: Floats
+    #: The position of its life among those that the leaders were taken from.
+    row: Ints
 
     def take(self, rows: Ints) -> "Spans":
         return Spans._make(column[rows] for column in self)
@@ -52,7 +54,7 @@ class Leaders(NamedTuple):
         failed = lives.failed & (found_at > resource)
         end, is_tied = _last_working(lives)
         start, latest_end = np.maximum(lives.entry_age, resource), np.where(failed, np.nextafter(found_at, 0), end)
-        spans = Spans(start, end, latest_end, failed, np.where(serial == 0, lives.units, 1.0))
+        spans = Spans(start, end, latest_end, failed, np.where(serial == 0, lives.units, 1.0), np.arange(len(end)))
         order = np.argsort(end, kind="stable")
         order = order[(failed | (end > lives.entry_age))[order]]
         counted = failed[order]
@@ -64,6 +66,10 @@ class Leaders(NamedTuple):
             spans._replace(weight=np.where(failed, lives.units, spans.weight)).take(order[counted]),
             bool(np.any(is_tied & failed)),
         )
+
+    def beyond_resource(self) -> Spans:
+        """The leaders proper: the units that were seen working past the resource, or failed there."""
+        return self.units.take(np.flatnonzero(self.units.failed | (self.units.end > self.resource)))
 
     def reached(self, age: float) -> float:
         return float(self.units.weight @ self.units.reaching(age))
@@ -93,7 +99,7 @@ class Leaders(NamedTuple):
 
     def age_refuted(self, gamma_percent: float) -> float:
         """Past this age, the Kaplan–Meier survival from the resource is surely under γ. ∞ if it never is."""
-        start, _, end, failed, weight = self.lives
+        start, _, end, failed, weight, _ = self.lives
         ages, step = np.unique(end[failed], return_inverse=True)
         failing, seen = sums(step, weight[failed], len(ages)), end >= start
         entering, leaving = np.searchsorted(ages, start[seen]), np.searchsorted(ages, end[seen], "right")
@@ -118,6 +124,19 @@ def life_at_rate(failures: float, service: float, gamma_percent: float, confiden
 def clopper_pearson(survivors: float, failures: float, confidence: float) -> float:
     """The exact one-sided lower bound on the share that survives."""
     return float(special.betaincinv(survivors, failures + 1, 1 - confidence)) if survivors else 0.0
+
+
+def percent_to_pass(gamma_percent: float, detection: float) -> float:
+    """The percentage that must pass their checks for γ percent to be sound: 100 − d (100 − γ).
+
+    A check finds a failure with probability d, so the share found failed is at least d times the share that failed.
+    """
+    return gamma_percent + (1 - detection) * (100 - gamma_percent)
+
+
+def least_survival(share_passed: float, detection: float) -> float:
+    """1 − (1 − p)/d, where a share p passes checks that find a failure with probability d."""
+    return max(share_passed - (1 - share_passed) * (1 / detection - 1), 0.0)
 
 
 def survivors_needed(failures: float, gamma_percent: float, confidence: float) -> int:

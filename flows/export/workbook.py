@@ -18,6 +18,7 @@ MOST_ROWS, _MOST_CHARACTERS = 1_048_575, 32_767
 _SHEETS = (
     "findings",
     "extension_proposals",
+    "leaders",
     "extension_gains",
     "forecasts",
     "unit_outlook",
@@ -34,6 +35,7 @@ _SHEETS = (
     "repair_fits",
     "parts",
     "resource_changes",
+    "ledger",
     "files",
     "rejected_rows",
     "runs",

@@ -44,6 +44,8 @@ def weigh_all(batch: Batch, asked: pd.DataFrame) -> Iterator[Weighed]:
     table, factors = seen_since_new(batch), factors_of(batch)
     seen, units, serials = Lifetimes.of(table), table["unit"].to_numpy(), table["failed_serial"].to_numpy()
     starts = np.searchsorted(seen.group, np.arange(len(batch) + 1))
+    # A worn unit with no row of lifetimes has no level, so it counts against every level.
+    unlisted = np.flatnonzero(table["life"] < 0)
     levels, scaled = (
         dict(levels_in(batch, table, factors) if factors else ()),
         scaled_groups(batch),
@@ -55,7 +57,8 @@ def weigh_all(batch: Batch, asked: pd.DataFrame) -> Iterator[Weighed]:
         return [*pooled, *levels.get(group, Levels([], {})).binding]
 
     def weighed(group: int, age: float, name: str, witnesses: Ints, by_laws: LawBound | None) -> Weighed:
-        part, rows = batch.parts[group], starts[group] + witnesses
+        part = batch.parts[group]
+        rows = np.union1d(starts[group] + witnesses, unlisted[seen.group[unlisted] == group])
         lives = seen.take(rows)
         leaders = Leaders.past(age, lives, units[rows])
         evidence = rule.weigh(part, lives, leaders, by_laws)

@@ -15,12 +15,13 @@ from fleetlife.flows.results.repairs import repairs_in_use
 from fleetlife.models.numerics.tables import stacked
 
 from .repaired import repaired_bounds
+from .rule import percent_to_show
 
 
 def law_bounds(batch: Batch, asked: pd.DataFrame) -> pd.DataFrame:
     """For each `group`, `age` and `scale`: the `bound` and the `law` that set it, or NaN where no law may speak."""
     asked = asked.assign(
-        gamma_percent=batch.each(lambda part: part.gamma_percent)[asked["group"]],
+        gamma_percent=batch.each(percent_to_show)[asked["group"]],
         confidence=batch.each(lambda part: part.confidence)[asked["group"]],
         age=asked["age"] / asked["scale"],
     )

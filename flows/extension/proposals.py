@@ -17,7 +17,7 @@ from fleetlife.data.findings.finding import Finding
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.data.warehouse.store import records_in
 from fleetlife.fitting.estimates.observed_survival import is_watched_from_new, observed_survival
-from fleetlife.fitting.evidence.leaders import survivors_needed
+from fleetlife.fitting.evidence.leaders import least_survival, survivors_needed
 from fleetlife.flows.results.laws_in_use import failure_laws
 from fleetlife.flows.results.refinement import READS
 from fleetlife.flows.results.repairs import repairs_in_use
@@ -26,6 +26,7 @@ from fleetlife.models.laws import Law, laws_in
 
 from . import rule
 from .evidence import Weighed, weigh_all
+from .leader_table import leader_table
 from .repaired import virtual_ages_at
 
 
@@ -61,8 +62,8 @@ class _Row(NamedTuple):
 class Extensions(PerPartType):
     """It is the evidence that an approval rests on, so it does not follow the resource until the next run."""
 
-    reads = (*READS, "seen_lives", "approvals", "extension_bars")
-    writes = ("extension_proposals",)
+    reads = (*READS, "seen_lives", "leader_sources", "approvals", "extension_bars")
+    writes = ("extension_proposals", "leaders")
     finds = ("extension_proposed", "no_extension", "extension_unsupported")
     is_heavy = True
 
@@ -90,7 +91,8 @@ class Extensions(PerPartType):
             findings.append(finding)
         for extension, case in zip(records_in(approved, _Approved), weighed[len(resources) :], strict=True):
             findings += _unsupported(case, extension)
-        return Output({"extension_proposals": pd.DataFrame(rows, columns=_Row._fields)}, findings)
+        proposals = pd.DataFrame(rows, columns=_Row._fields)
+        return Output({"extension_proposals": proposals, **batch.all_named({"leaders": leader_table(batch)})}, findings)
 
 
 def _in_force(approvals: pd.DataFrame) -> pd.DataFrame:
@@ -110,6 +112,7 @@ def _proposal(case: Weighed, law: Law | None, virtual_age: float | None, bars: l
         else math.nan
     )
     proposed, limited_by, obstacles = rule.propose(part, evidence, estimate, bars)
+    share_passed = leaders.survival_shown(proposed, part.confidence)
     row = _Row(
         part.part_type,
         resource,
@@ -124,7 +127,7 @@ def _proposal(case: Weighed, law: Law | None, virtual_age: float | None, bars: l
         *_survival_to(proposed, case, law),
         leaders.reached(proposed),
         leaders.failed_by(proposed),
-        leaders.survival_shown(proposed, part.confidence) if proposed > resource else math.nan,
+        least_survival(share_passed, rule.detection_of(part)) if proposed > resource else math.nan,
         case.level,
     )
     return row, _proposed(case, row) if row.extension else _refused(case, row, obstacles)
@@ -159,6 +162,7 @@ def _proposed(case: Weighed, row: _Row) -> Finding:
         leaders_reached=row.leaders_reached,
         leaders_failed=row.leaders_failed,
         survival_shown=row.survival_shown,
+        detection=rule.detection_of(part),
         past=case.seen_beyond,
         survival=row.survival_to_proposed,
         survival_basis=row.survival_basis,
@@ -190,8 +194,9 @@ def _refused(case: Weighed, row: _Row, obstacles: frozenset[str]) -> Finding:
         leaders_reached=leaders.reached(goal),
         leaders_followed=followed,
         leaders_failed=failed,
-        leaders_needed=survivors_needed(failed, part.gamma_percent, part.confidence) - followed,
+        leaders_needed=survivors_needed(failed, rule.percent_to_show(part), part.confidence) - followed,
         past=case.seen_beyond,
+        detection=rule.detection_of(part),
         has_tied_failures=leaders.has_tied_failures,
         level=case.level,
     )

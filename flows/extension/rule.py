@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from fleetlife.data.settings.parts import PartType
-from fleetlife.fitting.evidence.leaders import Leaders, life_at_rate
+from fleetlife.fitting.evidence.leaders import Leaders, life_at_rate, percent_to_pass
 from fleetlife.fitting.evidence.residual_life_bounds import assumed_shape_law
 from fleetlife.fitting.lifetimes import Lifetimes
 from fleetlife.models.laws import Law
@@ -53,11 +53,21 @@ def weigh(part: PartType, lives: Lifetimes, leaders: Leaders, by_laws: LawBound 
     if part.evidence == "best" and by_laws:
         return _outvoted(part, Evidence(leaders, leaders.resource + by_laws.bound, "likelihood", by_laws.law))
     if assumed := assumed_law(part, lives):
-        bound = float(assumed.gamma_residual(leaders.resource, part.gamma_percent))
+        bound = float(assumed.gamma_residual(leaders.resource, percent_to_show(part)))
         evidence = Evidence(leaders, leaders.resource + bound, "assumed_shape")
         # The user has vouched for the shape, so only a failure can speak against it.
         return _outvoted(part, evidence) if leaders.failures() else evidence
-    return Evidence(leaders, leaders.age_proven(part.gamma_percent, part.confidence), "leaders")
+    return Evidence(leaders, leaders.age_proven(percent_to_show(part), part.confidence), "leaders")
+
+
+def detection_of(part: PartType) -> float:
+    """The chance that a failure reaches the records. One that shows at once needs no check to find it."""
+    return 1.0 if part.hidden_failures is False else part.detection
+
+
+def percent_to_show(part: PartType) -> float:
+    """The survival that the records must show, by any method, for γ percent of the units to be truly sound."""
+    return percent_to_pass(part.gamma_percent, detection_of(part))
 
 
 def assumed_law(part: PartType, lives: Lifetimes) -> Law | None:
@@ -78,8 +88,8 @@ def _outvoted(part: PartType, evidence: Evidence) -> Evidence:
     failures, service = leaders.failures(until), leaders.service(until)
     confidence = 1 - (1 - part.confidence) ** ((failures + 2) / (failures + 4))
     cap = min(
-        leaders.resource + life_at_rate(failures, service, part.gamma_percent, confidence),
-        leaders.age_refuted(part.gamma_percent),
+        leaders.resource + life_at_rate(failures, service, percent_to_show(part), confidence),
+        leaders.age_refuted(percent_to_show(part)),
     )
     return evidence._replace(safe_age=cap, is_capped=True) if cap < evidence.safe_age else evidence
 

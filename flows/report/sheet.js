@@ -36,7 +36,29 @@ function extensionBlock(part, time, finding) {
         [t("Survival from new to {proposed_resource}", part), part.survival_basis ? `${percent(part.survival_to_proposed)} (${lawName(part.survival_basis)})` : t("not known")],
       ),
     ),
+    leadersList(part),
   );
+}
+
+/** The units behind a proposal, each with the line to check it against. The list is printed if it has been opened. */
+function leadersList(part) {
+  const leaders = rowsOf("leaders", part);
+  if (leaders.length === 0) return;
+  const source = ({ path, sheet, line }) =>
+    (sheet == null ? t("{path}, line {line}", { path, line: String(line) }) : t("{path}, sheet {sheet}, line {line}", { path, sheet, line: String(line) }));
+  const columns = [
+    [t("Serial"), (leader) => leader.serial ?? NONE],
+    [t("Asset"), (leader) => leader.asset ?? NONE],
+    ...(leaders.some((leader) => leader.count > 1) ? [[t("Units"), (leader) => exactly(leader.count), "number"]] : []),
+    ...(leaders.some((leader) => leader.entry_age > 0) ? [[t("Watched from"), (leader) => about(leader.entry_age, 4), "number"]] : []),
+    [t("Seen working at, {unit}", part), (leader) => atLeast(leader.seen_working_age * 1.0000001, 4), "number"],
+    [t("Failed by"), (leader) => about(leader.failed_by, 4), "number"],
+    [t("Record"), source],
+  ];
+  const total = leaders[0].rows;
+  const rest = t("Showing {shown} of {total}. The table leaders and the exported workbook have them all.", { shown: leaders.length, total });
+  const heading = element("summary", {}, t("The leaders, and where each is recorded"));
+  return element("details", {}, heading, table(columns, leaders), total > leaders.length && element("p", {}, rest));
 }
 
 function ledgerBlock(part) {

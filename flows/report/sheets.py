@@ -16,6 +16,7 @@ from .packing import SHEETS_IN_CHUNK, chunks
 
 CHUNKS_IN_BATCH = 10
 _UNITS_SHOWN, _WEAR_UNITS, _WEAR_POINTS = 8, 40, 30
+_LEADERS_SHOWN = 60
 _DRAWN = {
     "fits": None,
     "parameter_bounds": ["law", "parameter", "lower_bound", "upper_bound"],
@@ -57,6 +58,7 @@ def _read(database: Connection, parts: pd.DataFrame, findings: pd.DataFrame) -> 
     drawn = {name: report_rows.read_for_drawing(database, span, name, columns) for name, columns in _DRAWN.items()}
     drawn["wear"] = report_rows.wear_paths(database, span, _WEAR_UNITS, _WEAR_POINTS)
     drawn["units"] = report_rows.urgent_units(database, span, _UNITS_SHOWN)
+    drawn["leaders"] = report_rows.first_leaders(database, span, _LEADERS_SHOWN)
     drawn["findings"] = findings[findings["part_type"].isin(parts["part_type"])]
     laws, modes = (report_rows.read_for_drawing(database, span, name) for name in ("weighted_laws", "mode_fits"))
     return _Sheets(parts, drawn, laws, modes)

@@ -41,6 +41,7 @@ WITH gaps AS (
 SELECT unit, part_type, serial, asset, source, line, failed, CASE WHEN failed THEN failure_mode END AS failure_mode,
        least(greatest(entry_age - before, coalesce(first_seen, 0) - before, 0), gap) AS entry_age,
        CASE WHEN is_found THEN greatest(age - before, 0) ELSE gap END AS age,
+       CASE WHEN seen_working_age < end_age THEN greatest(seen_working_age - before, 0) END AS seen_working_age,
        CASE WHEN is_tied THEN resolution WHEN is_found THEN gap END AS age_upper,
        in_service, false AS is_continued, (unit << 34) + turn AS spell_id, 0 AS overhauls, is_tied
 FROM gaps

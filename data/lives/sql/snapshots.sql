@@ -25,9 +25,9 @@ INSERT INTO questioned
 WITH named AS (
     SELECT source, line, part_type, serial FROM kept_lives UNION ALL SELECT source, line, part_type, serial FROM logged_lives
 ), padded AS (
-    SELECT part_type, ltrim(serial, '0') AS bare FROM named WHERE serial LIKE '0%'
+    SELECT part_type, unpadded(serial) AS bare FROM named WHERE serial LIKE '0%'
 )
 SELECT source, line, part_type, NULL, 'possible_double_count'
-FROM named n SEMI JOIN padded p ON p.part_type = n.part_type AND bare = ltrim(serial, '0')
-WINDOW twins AS (PARTITION BY part_type, ltrim(serial, '0'))
+FROM named n SEMI JOIN padded p ON p.part_type = n.part_type AND bare = unpadded(serial)
+WINDOW twins AS (PARTITION BY part_type, unpadded(serial))
 QUALIFY serial > min(serial) OVER twins AND min(source) OVER twins < max(source) OVER twins;

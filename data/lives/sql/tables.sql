@@ -1,10 +1,20 @@
 -- Lives and wear measurements that come ready in tables. For a measurement, the last file counts.
 
+-- The tables that say when a part type's survivors were last seen working, unless its failures show at once.
+CREATE OR REPLACE TEMP TABLE checked_tables AS
+SELECT DISTINCT source, name AS part_type
+FROM raw.lifetimes l SEMI JOIN distinct_sources USING (source) JOIN part_names ON spelling = l.part_type
+JOIN parts p ON p.part_type = name
+WHERE NOT failed AND last_seen_age IS NOT NULL AND hidden_failures IS NOT false;
+
+-- In such a table, a survivor with an empty cell has never been seen.
 CREATE OR REPLACE TEMP VIEW named_lives AS
-SELECT l.* REPLACE (p.name AS part_type, s.name AS serial, a.name AS asset), precedence, loaded_in, is_history
+SELECT l.* REPLACE (p.name AS part_type, s.name AS serial, a.name AS asset), precedence, loaded_in, is_history,
+       CASE WHEN NOT failed AND c.source IS NOT NULL THEN least(age, greatest(last_seen_age, entry_age)) END AS seen_working_age
 FROM raw.lifetimes l
 JOIN distinct_sources USING (source)
 JOIN part_names p ON p.spelling = l.part_type
+LEFT JOIN checked_tables c ON c.source = l.source AND c.part_type = p.name
 LEFT JOIN serial_names s ON s.spelling = l.serial
 LEFT JOIN asset_names a ON a.spelling = l.asset;
 
@@ -12,6 +22,13 @@ CREATE OR REPLACE TEMP VIEW tabled_lives AS
 SELECT * EXCLUDE (is_history) FROM named_lives WHERE NOT is_history UNION ALL BY NAME FROM metered_lives;
 
 CREATE OR REPLACE TEMP VIEW kept_lives AS FROM tabled_lives ANTI JOIN overruled USING (source, line);
+
+-- As for a log: the fits stop at the last check where most failures were found at checks.
+INSERT INTO hiding BY NAME
+SELECT part_type, bool_or(failed AND age_upper IS NULL) AS fails_in_use, true AS hides,
+       coalesce(hidden_failures, 2 * sum(count) FILTER (age_upper IS NOT NULL) > sum(count) FILTER (failed), false) AS fitted_to_checks
+FROM named_lives SEMI JOIN checked_tables USING (part_type) ANTI JOIN hiding USING (part_type) JOIN parts USING (part_type)
+GROUP BY part_type, hidden_failures;
 
 CREATE OR REPLACE TEMP TABLE measurements AS
 SELECT w.* REPLACE (p.name AS part_type, s.name AS serial),

@@ -1,10 +1,11 @@
 -- Lives from both sources, the totals of each part type, and the fate of every row.
 
 CREATE OR REPLACE TEMP VIEW all_lives AS
-SELECT * EXCLUDE (precedence, loaded_in, treatment)
+SELECT * EXCLUDE (precedence, loaded_in, last_seen_age, treatment)
          REPLACE (CASE treatment WHEN 'no_exposure' THEN age ELSE entry_age END AS entry_age,
-                  in_service AND treatment IS DISTINCT FROM 'continued' AS in_service),
-       CASE treatment WHEN 'no_evidence' THEN entry_age END AS seen_working_age,
+                  in_service AND treatment IS DISTINCT FROM 'continued' AS in_service,
+                  CASE treatment WHEN 'no_evidence' THEN entry_age WHEN 'no_exposure' THEN age
+                                 ELSE seen_working_age END AS seen_working_age),
        treatment IS NOT DISTINCT FROM 'continued' AS is_continued
 FROM kept_lives LEFT JOIN (SELECT source, line, min(treatment) AS treatment FROM amended GROUP BY ALL) USING (source, line)
 UNION ALL BY NAME

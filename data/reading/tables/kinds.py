@@ -60,6 +60,7 @@ def _lifetimes(cells: TypedColumns) -> Typed:
         age = np.nan_to_num(age)
     failed = outcome == "failed"
     cells.reject(failed & np.isinf(age_upper), say("it failed, but age_upper has no end"))
+    cells.reject(last_seen < 0, say("{name} is negative", name="last_seen_age"))
     is_between = failed & ~np.isnan(last_seen)
     cells.reject(is_between & (age_upper > age), say("both last_seen_age and age_upper are given"))
     cells.reject(is_between & (last_seen > age), say("last_seen_age is after age"))
@@ -72,6 +73,7 @@ def _lifetimes(cells: TypedColumns) -> Typed:
         "entry_age": entry_age,
         "age": age,
         "age_upper": np.where(age_upper > age, age_upper, np.nan),
+        "last_seen_age": last_seen,
         "failed": failed,
         "count": count,
         "in_service": words.answers(cells, "in_service", blank=True) & ~failed,

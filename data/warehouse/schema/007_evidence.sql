@@ -19,3 +19,29 @@ INSERT INTO ledger BY NAME
 SELECT change_id AS entry_id, 'approval' AS kind, part_type, new_resource AS resource, approved_by AS made_by, reason,
        approved_at AS made_at, run_id, forced, overruled AS note
 FROM resource_changes ORDER BY change_id;
+
+ALTER TABLE raw.lifetimes ADD COLUMN last_seen_age DOUBLE; -- As written.
+
+CREATE TABLE work.doubted_lives ( -- One row per life that counts for less towards an extension than its row of lifetimes says.
+    part_type VARCHAR NOT NULL, -- Whose life it is.
+    life BIGINT NOT NULL, -- As in lifetimes. Negative for a worn unit that has no row there.
+    sound_at DOUBLE NOT NULL, -- The age up to which it surely worked.
+    failed_by DOUBLE, -- The age by which it had failed. NULL where it only earns no credit.
+    serial VARCHAR, -- The unit.
+    path VARCHAR, -- The file of the measurement that showed it worn out, if one did.
+    line BIGINT -- The line there.
+);
+
+CREATE TABLE leaders ( -- One row per unit, or per count equal units, that was seen working past the resource or failed there. A serial stands by its worst life.
+    part_type VARCHAR NOT NULL, -- Whose row of extension_proposals rests on it.
+    serial VARCHAR, -- NULL where the records give none.
+    asset VARCHAR, -- Where the unit is, or last was.
+    count BIGINT NOT NULL, -- How many equal units the row stands for.
+    entry_age DOUBLE NOT NULL, -- Age when observation began. All ages are on the clock of the resource, in the part's unit.
+    seen_working_age DOUBLE NOT NULL, -- The age up to which it counts as working.
+    failed BOOLEAN NOT NULL, -- Whether it failed past the resource, or may have. Reaching the wear limit is a failure.
+    path VARCHAR NOT NULL, -- The file of its row, of its last event, or of the measurement that showed it worn out.
+    line BIGINT NOT NULL, -- The line there.
+    sheet VARCHAR, -- The sheet there, in a workbook.
+    failed_by DOUBLE -- The age at which it failed, or was found failed.
+);

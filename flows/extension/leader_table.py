@@ -1,0 +1,42 @@
+"""The table `leaders`: each unit behind a proposal, with the line of the records that it came from."""
+
+import numpy as np
+import pandas as pd
+
+from fleetlife.data.warehouse.batches import Batch
+from fleetlife.fitting.evidence.leaders import Leaders
+from fleetlife.fitting.lifetimes import Lifetimes
+
+from .repaired import seen_since_new
+
+
+def leader_table(batch: Batch) -> pd.DataFrame:
+    """The leaders of all levels together: first the failed ones, then the others from the oldest down."""
+    table = seen_since_new(batch)
+    lives, serials = Lifetimes.of(table), table["unit"].to_numpy()
+    starts = np.searchsorted(lives.group, np.arange(len(batch) + 1))
+    is_leader = np.zeros(len(table), bool)
+    count = np.zeros(len(table))
+    seen_working_age = np.zeros(len(table))
+    for group, part in enumerate(batch.parts):
+        if part.designated_resource is None:
+            continue
+        own = slice(starts[group], starts[group + 1])
+        spans = Leaders.past(part.designated_resource, lives.take(own), serials[own]).beyond_resource()
+        rows = starts[group] + spans.row
+        is_leader[rows] = True
+        count[rows] = spans.weight
+        seen_working_age[rows] = spans.end
+
+    # The rule ends a unit's service just before its failure. People are shown the age of the failure itself.
+    is_at_failure = np.nextafter(seen_working_age, np.inf) == lives.age
+    leaders = table[["group", "life", "entry_age", "failed"]].assign(
+        count=count,
+        seen_working_age=np.where(is_at_failure, lives.age, seen_working_age),
+        failed_by=np.where(lives.failed, np.fmax(lives.age, lives.age_upper), np.nan),
+    )
+    traced = leaders[is_leader].merge(batch["leader_sources"], on=["group", "life"], how="left", validate="one_to_one")
+    order = traced.sort_values(
+        ["failed", "failed_by", "seen_working_age", "life"], ascending=[False, True, False, True]
+    )
+    return order.drop(columns="life")

@@ -1,0 +1,126 @@
+"""A leader is a unit that was seen working."""
+
+import pytest
+
+from support import case
+
+pytestmark = pytest.mark.usefixtures("no_report")
+
+
+def survivors(part_type, count, cells):
+    return "".join(f"{part_type},S{number},{cells}\n" for number in range(count))
+
+
+def test_a_survivor_counts_up_to_its_last_seen_age(tmp_path):
+    fleet = case("evidence/last_seen_survivors", tmp_path).weigh()
+    assert fleet.rows("SELECT age, seen_working_age FROM lifetimes WHERE count = 60") == [(14, 9)]
+    assert (fleet.proposals(), fleet.rows("FROM leaders")) == ({"squib": 10}, [])
+    assert "up to 5 years" in fleet.findings("not_seen_working")[0]
+
+
+def test_an_empty_last_seen_age_is_read_by_the_rest_of_its_table(fleet):
+    fleet.settings("[defaults]\ndesignated_resource = 1000\nevidence = 'leaders'")
+    fleet.write("parts.csv", "part_type,hidden_failures\nevident,no")
+    fleet.write(
+        "lives.csv",
+        """part_type,age,last_seen_age,failed,count
+           only for failures,1300,,no,30
+           only for failures,500,400,yes,1
+           never seen,1300,,no,30
+           never seen,600,600,no,1
+           evident,1300,900,no,30
+           failure,1300,1300,no,30
+           failure,500,400,yes,1
+           failure,1400,,yes,1""",
+    )
+    assert fleet.weigh().proposals() == {
+        "only for failures": 1250,
+        "never seen": 1000,
+        "evident": 1250,
+        "failure": 1000,
+    }
+
+
+def test_a_measurement_past_the_limit_counts_whatever_its_age(tmp_path):
+    fleet = case("evidence/worn_leaders", tmp_path).weigh()
+    assert fleet.proposals() == {"same": 3000, "later": 3000}
+    assert fleet.rows("SELECT DISTINCT seen_working_age, failed, failed_by, path FROM leaders ORDER BY ALL") == [
+        (2900, True, 3400, "wear.csv"),
+        (2900, True, 3401, "wear.csv"),
+    ]
+
+
+def test_each_way_of_being_measured_worn(fleet):
+    """Each part type has 22 leaders, which is just enough, and a word on the wear of one of them."""
+    wear = {
+        "its only reading": ["S0,1200,11"],
+        "thickness falls": ["S1,0,14", "S0,1200,9"],
+        "before it was watched": ["S0,0,0", "S0,50,11"],
+        "worn in two lives": ["S0,0,0", "S0,50,11", "S0,900,2", "S0,1200,11"],
+        "padded serial": ["0S0,0,0", "0S0,1200,11"],
+        "no life of that name": ["X,0,0", "X,1200,11"],
+        "sound": ["S0,0,0", "S0,1400,9.9"],
+        "sound and thick": ["S0,0,14", "S0,1400,10.1"],
+        "sound until later": ["S0,0,0", "S0,1300,9", "S0,2000,11"],
+    }
+    fleet.settings("[defaults]\ndesignated_resource = 1000\nwear_limit = 10")
+    lives = "".join(survivors(name, 22, "100,1300,no") for name in wear)
+    readings = "\n".join(f"{name},{row}" for name, rows in wear.items() for row in rows)
+    fleet.write("lives.csv", f"part_type,serial,entry_age,age,failed\n{lives}")
+    fleet.write("wear.csv", f"part_type,serial,age,value\n{readings}")
+    assert fleet.weigh().proposals() == {name: 1250 if name.startswith("sound") else 1000 for name in wear}
+
+
+def test_checks_that_miss_prove_less(tmp_path):
+    fleet = case("evidence/detection_ignored", tmp_path).weigh()
+    assert fleet.proposals() == {"squib": 10}
+    assert "It takes 23 more" in fleet.findings("no_extension")[0]
+    settings = fleet.workspace.settings
+    settings.write_text(settings.read_text().replace("[defaults]", "[defaults]\ngamma_percent = 80"))
+    shown = fleet.weigh().value("SELECT survival_shown FROM extension_proposals")
+    assert shown == pytest.approx(1 - (1 - 0.1 ** (1 / 22)) / 0.5)
+
+
+def test_how_many_leaders_each_detection_takes(fleet):
+    needed = {1: 22, 0.8: 28, 0.5: 45}
+    counts = {f"{d} {count}": (d, count) for d, least in needed.items() for count in (least - 1, least)}
+    fleet.settings("[defaults]\ndesignated_resource = 1000")
+    parts = "".join(f"{name},{d},\n" for name, (d, _) in counts.items())
+    lives = "".join(f"{name},1300,no,{count}\n" for name, (_, count) in counts.items())
+    fleet.write("parts.csv", f"part_type,detection,hidden_failures\n{parts}evident,0.5,no")
+    fleet.write("lives.csv", f"part_type,age,failed,count\n{lives}evident,1300,no,22")
+    extended = {name for name, resource in fleet.weigh().proposals().items() if resource > 1000}
+    assert extended == {"1 22", "0.8 28", "0.5 45", "evident"}
+
+
+def test_checks_that_miss_shorten_the_bound_of_a_law_too(fleet):
+    """Half of the failures unseen, and 90% sound, is the same demand as 95% seen sound."""
+    names = ("plain", "missed", "strict")
+    failures = "".join(f"{name},{age},yes,1\n" for name in names for age in range(400, 1300, 60))
+    fleet.settings("[defaults]\ndesignated_resource = 1000")
+    fleet.write("parts.csv", "part_type,detection,gamma_percent\nmissed,0.5,\nstrict,,95")
+    fleet.write("lives.csv", "part_type,age,failed,count\n" + failures + "".join(f"{n},1300,no,60\n" for n in names))
+    query = "SELECT part_type, gamma_residual_lower FROM extension_proposals WHERE method = 'likelihood'"
+    bounds = dict(fleet.weigh().rows(query))
+    assert bounds["missed"] == pytest.approx(bounds["strict"])
+    assert bounds["missed"] < 0.7 * bounds["plain"]
+
+
+def test_the_table_has_one_row_a_leader_with_its_line(fleet):
+    fleet.settings("[defaults]\ndesignated_resource = 1000")
+    fleet.write(
+        "lives.csv",
+        """part_type,serial,asset,entry_age,age,age_upper,failed,count
+           pump,young,A,,900,,no,1
+           pump,twice,B,,1100,,yes,1
+           pump,twice,B,,1400,,no,1
+           pump,,C,200,1300,,no,4
+           pump,found,D,,950,1050,yes,1
+           pump,early,E,,700,,yes,1""",
+    )
+    columns = "serial, asset, count, entry_age, seen_working_age, failed, failed_by, path, line"
+    assert fleet.weigh().rows(f"SELECT {columns} FROM leaders") == [
+        ("found", "D", 1, 0, 950, True, 1050, "lives.csv", 6),
+        ("twice", "B", 1, 0, 1100, True, 1100, "lives.csv", 3),
+        (None, "C", 4, 200, 1300, False, None, "lives.csv", 5),
+    ]
