@@ -69,6 +69,7 @@ CODES = {
     "event_without_install": Kind("warning", N_("A removal, check or overhaul with no install")),
     "failure_off_asset": Kind("warning", N_("A failure of a unit that was not installed")),
     "age_conflict": Kind("warning", N_("A stated age disagrees with the log")),
+    "unclear_age": Kind("warning", N_("A repaired unit comes back at an age that fits none of its clocks")),
     "repeated_rows": Kind("warning", N_("A file repeats its own rows")),
     "possible_double_count": Kind("warning", N_("The same lives may be counted twice")),
     "unclear_life": Kind("warning", N_("Two rows of a serial may be one life")),

@@ -221,6 +221,7 @@ _OBSTACLES = {
     "biased_fit": N_("Rejected rows bias the records, and must be mended first."),
     "no_survivors": N_("Only failure times are listed, with no word of the units that did not fail."),
     "looks_like_history": N_("Ages since new may have been read as separate lives, which must be checked first."),
+    "unclear_age": N_("A stated age fits none of its unit's clocks, and must be corrected first."),
     "max_extension": N_("max_extension allows less than one extension_step of {step:exactly}."),
     "total_resource": N_("total_resource leaves no room for one extension_step of {step:exactly}."),
     "pinned_law": N_("The law in the settings leaves only {estimate:about} {unit:term}."),

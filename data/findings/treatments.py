@@ -31,6 +31,10 @@ TREATMENTS = {
         "A stated age disagrees with the log. At an install the greater counts, and any gap is time unobserved; at "
         "other events the log's age counts."
     ),
+    "unclear_age": N_(
+        "A unit comes back after a repair with a stated age that is well below its logged one. The two are added, so "
+        "the unit may look older than it is, and no extension is proposed. Correct the age, or leave it empty."
+    ),
     "repeated_rows": N_(
         "A file gives the same thing twice. It counts once; if they are two, tell them apart by time, position or "
         "serial, or give a count."

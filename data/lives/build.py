@@ -17,6 +17,7 @@ from .as_of import settle_as_of
 from .periods import lay_out_periods
 from .reasons import define_reasons
 from .record_findings import record_findings
+from .restated_ages import find_restated_ages
 from .scripts import run_script
 from .snapshots import discount_snapshots
 
@@ -51,6 +52,8 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
         run_script(database, "history_tables")
     run_script(database, "overlapping_rows")
     discount_snapshots(database)
+    run_script(database, "all_lives")
+    find_restated_ages(database)
     run_script(database, "totals")
     if integer(database, _MAY_HAVE_HISTORIES):
         run_script(database, "histories")

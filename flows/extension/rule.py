@@ -5,7 +5,7 @@ tells the same rule to the signer, with the studies by which its constants were 
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from fleetlife.data.settings.parts import PartType
@@ -99,11 +99,11 @@ def supported_age(part: PartType, evidence: Evidence) -> float:
     return max(min(evidence.safe_age, evidence.leaders.age_reached_by(part.min_leaders)), evidence.leaders.resource)
 
 
-def propose(part: PartType, evidence: Evidence, estimate: float, bars: Iterable[str]) -> Proposal:
+def propose(part: PartType, evidence: Evidence, estimate: float, bars: Sequence[str]) -> Proposal:
     """The least of all limits, in whole steps.
 
-    `estimate` is the γ-percent residual life by the selected law. Each of the `bars` forbids any extension: an
-    outlying age, rejected rows that bias the fit, or a list of failures with no survivors.
+    `estimate` is the γ-percent residual life by the selected law. Each of the `bars` is a doubt about the records
+    that forbids any extension. The first of them is named as the limit, since the other limits rest on those records.
     """
     resource, step = evidence.leaders.resource, step_of(part)
     limits = {
@@ -115,7 +115,7 @@ def propose(part: PartType, evidence: Evidence, estimate: float, bars: Iterable[
         "total_resource": part.total_resource or math.inf,
         **dict.fromkeys(bars, resource),
     }
-    limited_by = min(limits, key=limits.__getitem__)
+    limited_by = bars[0] if bars else min(limits, key=limits.__getitem__)
     steps = math.floor((limits[limited_by] - resource) / step + 1e-6)
     if tidy(resource + steps * step) > limits[limited_by]:
         steps -= 1

@@ -78,6 +78,7 @@ const limitName = naming({
   biased_fit: t("rejected rows that bias the fit"),
   no_survivors: t("the lack of any survivor"),
   looks_like_history: t("ages that may be since new"),
+  unclear_age: t("an age in doubt"),
   outlying_age: t("an age in doubt"),
 });
 

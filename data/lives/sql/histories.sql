@@ -7,23 +7,23 @@ WITH repaired AS (
     SELECT part_type FROM all_lives WHERE spell_id IS NOT NULL OR turn IS NOT NULL AND serial IS NOT NULL
     GROUP BY part_type, serial, unit, overhauls HAVING min(coalesce(spell_id, turn)) FILTER (failed) < max(coalesce(spell_id, turn))
 ), ordered AS (
-    SELECT part_type, life, entry_age, failed, overhauls, coalesce(is_tied, false) AS is_tied,
+    SELECT part_type, life, coalesce(counted_before, 0) AS counted_before, failed, overhauls, coalesce(is_tied, false) AS is_tied,
            CASE WHEN is_tied THEN 0 ELSE coalesce(age_upper, age) END AS end_age,
            dense_rank() OVER (ORDER BY part_type, serial, unit, CASE WHEN count > 1 OR serial IS NULL AND unit IS NULL THEN life END) AS device,
-           row_number() OVER (ORDER BY in_service, spell_id NULLS FIRST, turn, life) AS place
-    FROM numbered_lives SEMI JOIN repaired USING (part_type)
+           row_number() OVER (ORDER BY in_service, r.place, l.spell_id NULLS FIRST, turn, life) AS place
+    FROM numbered_lives l SEMI JOIN repaired USING (part_type)
+    LEFT JOIN restated r ON (r.source, r.line, r.spell_id) = (l.source, l.line, coalesce(l.spell_id, 0))
 ), linked AS (
-    -- A life that enters at about the age at which the last one ended is on that one's clock.
-    SELECT *, lag(end_age, 1, 0) OVER so_far AS before, entry_age > 0 AND entry_age >= 0.99 * before AS keeps_clock,
+    SELECT *, lag(end_age, 1, 0) OVER so_far AS before,
            lag(life) OVER so_far IS NULL OR coalesce(overhauls > lag(overhauls) OVER so_far, false)
-           OR NOT (lag(failed) OVER so_far OR keeps_clock) AS is_first
+           OR NOT (lag(failed) OVER so_far OR counted_before > 0) AS is_first
     FROM ordered WINDOW so_far AS (PARTITION BY device ORDER BY place)
 ), numbered AS (
     SELECT *, count(*) FILTER (is_first) OVER (ORDER BY device, place) AS history FROM linked
 )
 SELECT part_type, life, history, is_tied,
        -- Decimals add up alike in any order.
-       (sum((CASE WHEN is_first OR keeps_clock THEN 0 ELSE before END)::DECIMAL(38, 15)) OVER (PARTITION BY history ORDER BY place))::DOUBLE AS earlier
+       (sum((CASE WHEN is_first THEN 0 ELSE before - counted_before END)::DECIMAL(38, 15)) OVER (PARTITION BY history ORDER BY place))::DOUBLE AS earlier
 FROM numbered ORDER BY history, place;
 
 -- Ages since new that are read as lives make a part look many times as durable as it is.

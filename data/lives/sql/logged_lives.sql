@@ -184,7 +184,7 @@ SELECT unit, part_type, written(serial) AS serial, host AS asset, position, watc
             ELSE working_until END) AS seen_working_age,
        is_failure AS failed, CASE WHEN is_failure THEN failure_mode END AS failure_mode,
        event = 'as_of' AS in_service, is_continued, source, line, start_source, start_line, spell_id,
-       overhauls, false AS is_tied
+       overhauls, false AS is_tied, bounded.entry_age AS stated_start
 FROM bounded JOIN hiding USING (part_type)
 UNION ALL BY NAME
 -- A failure with no install, but with an age, counts as a life of that length.

@@ -69,6 +69,10 @@ CREATE OR REPLACE TEMP TABLE refused (
 CREATE OR REPLACE TEMP TABLE questioned (source INTEGER, line BIGINT, part_type VARCHAR, asset VARCHAR, code VARCHAR);
 -- Rows of lifetimes that count for less than they say: continued, no_exposure or no_evidence.
 CREATE OR REPLACE TEMP TABLE amended (source INTEGER, line BIGINT, treatment VARCHAR);
+-- Lives whose age takes in service that the unit's earlier rows have counted. See restated_ages.py.
+CREATE OR REPLACE TEMP TABLE restated (
+    source INTEGER, line BIGINT, spell_id BIGINT, place BIGINT, counted_before DOUBLE, is_unclear BOOLEAN
+);
 
 CREATE OR REPLACE TEMP TABLE catalogue AS
 SELECT source, line, name AS part_type, settings,

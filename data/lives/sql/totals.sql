@@ -1,27 +1,20 @@
--- Lives from both sources, the totals of each part type, and the fate of every row.
+-- The published lives, the totals of each part type, and the fate of every row.
 
-CREATE OR REPLACE TEMP VIEW all_lives AS
-SELECT * EXCLUDE (precedence, loaded_in, last_seen_age, treatment)
-         REPLACE (CASE treatment WHEN 'no_exposure' THEN age ELSE entry_age END AS entry_age,
-                  in_service AND treatment IS DISTINCT FROM 'continued' AS in_service,
-                  CASE treatment WHEN 'no_evidence' THEN entry_age WHEN 'no_exposure' THEN age
-                                 ELSE seen_working_age END AS seen_working_age),
-       treatment IS NOT DISTINCT FROM 'continued' AS is_continued
-FROM kept_lives LEFT JOIN (SELECT source, line, min(treatment) AS treatment FROM amended GROUP BY ALL) USING (source, line)
-UNION ALL BY NAME
-SELECT * REPLACE (CASE WHEN serial IS NULL THEN unit END AS unit), 1 AS count FROM logged_lives;
-
--- What each unit did before its present life. A row that another enters from is part of that one's age.
+-- What each unit did before its present life, with no service counted twice.
 CREATE OR REPLACE TEMP TABLE earlier_service AS
-WITH known AS (FROM all_lives WHERE count = 1 AND (serial IS NOT NULL OR unit IS NOT NULL))
 SELECT part_type, serial, unit, count(*) FILTER (failed) AS failures,
-       fsum(coalesce(age_upper, age) ORDER BY age) FILTER (is_apart) AS earlier
-FROM (
-    SELECT *, NOT is_continued AND is_tied IS NOT true AND NOT EXISTS (
-        FROM known l WHERE (l.part_type, l.serial, l.entry_age) = (e.part_type, e.serial, coalesce(e.age_upper, e.age))
-                       AND l.age > l.entry_age AND l.serial IS NOT NULL) AS is_apart
-    FROM known e WHERE NOT in_service)
+       coalesce(fsum(coalesce(age_upper, age) ORDER BY age) FILTER (NOT in_service AND is_tied IS NOT true), 0)
+       - coalesce(fsum(counted_before ORDER BY counted_before), 0) AS earlier
+FROM known_lives l
+LEFT JOIN restated r ON (r.source, r.line, r.spell_id) = (l.source, l.line, coalesce(l.spell_id, 0))
+WHERE NOT in_service OR counted_before > 0
 GROUP BY ALL;
+
+-- Where the resource counts through repairs, a stated age that fits no clock could make a false leader.
+INSERT INTO questioned
+SELECT coalesce(start_source, l.source), coalesce(start_line, l.line), part_type, asset, 'unclear_age'
+FROM known_lives l JOIN restated r ON (r.source, r.line, r.spell_id) = (l.source, l.line, coalesce(l.spell_id, 0))
+SEMI JOIN (FROM parts WHERE repair <> 'full') USING (part_type) WHERE is_unclear;
 
 CREATE OR REPLACE TEMP TABLE first_installs AS
 SELECT part_type, written(serial) AS serial, CASE WHEN written(serial) IS NULL THEN unit END AS unit,
@@ -44,7 +37,7 @@ SELECT *, row_number() OVER () AS life FROM (
     ORDER BY l.part_type, s.precedence, line, age, spell_id);
 
 INSERT INTO lifetimes BY NAME
-SELECT * EXCLUDE (source, start_source, unit, is_continued, spell_id, turn, overhauls, is_tied) FROM numbered_lives;
+SELECT * EXCLUDE (source, start_source, unit, is_continued, spell_id, turn, overhauls, is_tied, stated_start) FROM numbered_lives;
 
 UPDATE parts SET fitted_to_checks = part_type IN (SELECT part_type FROM hiding WHERE fitted_to_checks);
 

@@ -1,4 +1,4 @@
 -- Doubts about the records that allow no extension at all.
-SELECT part_type, code FROM questioned_rows WHERE code IN ('outlying_age', 'no_survivors', 'looks_like_history')
+SELECT part_type, code FROM questioned_rows WHERE code IN ('outlying_age', 'no_survivors', 'looks_like_history', 'unclear_age')
 UNION SELECT part_type, code FROM findings WHERE code = 'biased_fit'
 ORDER BY ALL
