@@ -196,6 +196,12 @@ class Fleet:
         self.workspace.settings.write_text(f"{text}\n[reading]\nsettle_seconds = 0\n{reading}\n", "utf-8")
         return self
 
+    def edit_settings(self, old, new):
+        text = self.workspace.settings.read_text("utf-8")
+        assert old in text
+        self.workspace.settings.write_text(text.replace(old, new), "utf-8")
+        return self
+
     def write(self, name, content):
         path = self.workspace.records / name
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -56,7 +56,8 @@ TREATMENTS = {
     ),
     "several_readings": N_(
         "A table gives one serial as working at several ages. They are taken for readings of one life, and the "
-        "greatest counts. If they are separate lives, give the earlier ones in_service = no."
+        "greatest counts. If they are separate lives, give the earlier ones in_service = no. If the unit was not "
+        "watched between them, give the age at which observation began again as entry_age."
     ),
     "age_went_back": N_(
         "The latest file makes a unit younger than an earlier file did, and its age counts. If the files came out of "

@@ -22,6 +22,7 @@ from fleetlife.data.settings.reading import Reading
 
 from .factors import Factors, read_factors
 from .grid import Grid, grid_of
+from .histories import check_history, refuse_ignored_starts
 from .kinds import READERS
 from .typed_columns import TypedColumns
 from .wide import stacked
@@ -111,15 +112,18 @@ def _table(sheet: str | None, grid: Grid, stem: str, reading: Reading) -> Table:
     header, ignored = grid.header, ignored_rows(grid, reading)
     if header.kind in _NAMED_BY_FILE and "part_type" not in header.columns:
         header = header._replace(constants={"part_type": stem, **header.constants})
-    grid = grid._replace(header=header).without(ignored, counted=ignored)
+    grid = grid._replace(header=header)
+    if is_history := reading.layout == "history":
+        refuse_ignored_starts(grid, ignored, reading)
+    grid = grid.without(ignored, counted=ignored)
     if reading.layout == "wide":
         grid = stacked(grid)
     cells = TypedColumns(grid, reading)
     if grid.delimiter:
         beyond = grid.columns[-1]
         cells.reject(beyond.where([value != "" for value in beyond.values]), _overflow(grid.delimiter))
-    if is_history := reading.layout == "history":
-        _check_history(cells)
+    if is_history:
+        check_history(cells)
     columns, outcome = READERS[header.kind](cells)
     rows = pd.DataFrame({"line": grid.lines, **columns}, copy=False)
 
@@ -143,18 +147,6 @@ def _table(sheet: str | None, grid: Grid, stem: str, reading: Reading) -> Table:
         read_factors(grid, reading),
         is_history,
     )
-
-
-def _check_history(cells: TypedColumns) -> None:
-    if cells.grid.header.kind != "lifetimes" or "serial" not in cells:
-        raise UnreadableError(
-            say(
-                'layout = "history" needs the columns serial, age and failed. '
-                'For a single unit, add set = {{ serial = "1" }}'
-            )
-        )
-    cells.reject(np.asarray(pd.isna(cells.text("serial"))), say("{name} is empty", name="serial"))
-    cells.reject(cells.number("count") > 1, say("count is above 1, but a row of a history is one event of one unit"))
 
 
 def _overflow(delimiter: str) -> str:

@@ -50,6 +50,12 @@ def events(cells: TypedColumns) -> NDArray[np.object_]:
     return cells.column("event").spread(meanings, np.object_)
 
 
+def marked_as(cells: TypedColumns, name: str, meaning: str) -> Mask:
+    """The rows whose word in this column means that event, or "ignore"."""
+    is_meant = [meaning == WORDS["event"].get(word) or word == plain(meaning) for word, _ in _words(cells, name)]
+    return cells.column(name).where(is_meant)
+
+
 def answers(cells: TypedColumns, name: str, *, blank: bool) -> Mask:
     known = {**WORDS["answer"], "1": "yes", "0": "no", "": "yes" if blank else "no"}
     meanings = [known.get(word) for word, _ in _words(cells, name)]
@@ -80,7 +86,7 @@ def _meanings(cells: TypedColumns, words: list[tuple[str, bool]]) -> list[str | 
     for (word, is_mapped), value in zip(words, cells.column("failed").values, strict=True):
         answer = "no" if word == plain("f") and (uses_t_and_f or stem in _INVERTED) else WORDS["answer"].get(word)
         is_install = WORDS["event"].get(word) == "install"
-        if is_install and cells.grid.header.kind == "lifetimes":
+        if is_install and cells.grid.header.kind == "lifetimes" and cells.reading.layout != "history":
             raise UnreadableError(
                 say(
                     "line {line}: {value!r} belongs in an event log, "

@@ -75,8 +75,7 @@ def test_checks_that_miss_prove_less(tmp_path):
     fleet = case("evidence/detection_ignored", tmp_path).weigh()
     assert fleet.proposals() == {"squib": 10}
     assert "It takes 23 more" in fleet.findings("no_extension")[0]
-    settings = fleet.workspace.settings
-    settings.write_text(settings.read_text().replace("[defaults]", "[defaults]\ngamma_percent = 80"))
+    fleet.edit_settings("[defaults]", "[defaults]\ngamma_percent = 80")
     shown = fleet.weigh().value("SELECT survival_shown FROM extension_proposals")
     assert shown == pytest.approx(1 - (1 - 0.1 ** (1 / 22)) / 0.5)
 
