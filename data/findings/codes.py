@@ -37,7 +37,7 @@ CODES = {
     "later_records_hidden": Kind("warning", N_("The run leaves out later records")),
     "as_of_not_applied": Kind("warning", N_("--as-of cannot apply to tables without dates")),
     "no_survivors": Kind("warning", N_("Only failures are recorded")),
-    "column_may_matter": Kind("warning", N_("An ignored column looks like a count, an entry age or a status")),
+    "column_may_matter": Kind("warning", N_("An ignored column looks like a count, an age or a status")),
     "hidden_records": Kind("warning", N_("Hidden rows or sheets were read")),
     "running_total": Kind("warning", N_("A column of cycles was taken as totals so far")),
     "poor_fit": Kind("warning", N_("The law in use does not fit")),

@@ -221,6 +221,8 @@ _OBSTACLES = {
     "biased_fit": N_("Rejected rows bias the records, and must be mended first."),
     "no_survivors": N_("Only failure times are listed, with no word of the units that did not fail."),
     "looks_like_history": N_("Ages since new may have been read as separate lives, which must be checked first."),
+    "column_may_matter": N_("An unused column may change what the records mean, and must be mapped first."),
+    "unit_mismatch": N_("A header names another unit of time than the part's, which must be settled first."),
     "unclear_age": N_("A stated age fits none of its unit's clocks, and must be corrected first."),
     "max_extension": N_("max_extension allows less than one extension_step of {step:exactly}."),
     "total_resource": N_("total_resource leaves no room for one extension_step of {step:exactly}."),

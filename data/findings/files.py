@@ -91,15 +91,35 @@ class ColumnMayMatter(Finding):
     header: str
     #: Ours, which it looks like.
     column: str
+    bars_extension: bool
 
     def sentences(self, it: Speaker) -> Iterator[str]:
-        if self.column == "count":
+        if self.column in ("last_seen_age", "age_upper"):
+            yield it.say("{table}: {header!r} looks like an age at a check, but each row's age was taken as exact.")
+        elif self.column == "count":
             yield it.say("{table}: {header!r} looks like a count of units, but each row was taken as one.")
         elif self.column == "entry_age":
             yield it.say("{table}: {header!r} looks like an age at entry, but units were taken as watched from new.")
         else:
             yield it.say("{table}: {header!r} looks like a status, but was not used to tell which units failed.")
         yield it.say('Map it under [columns] to "{column}", or to "ignore" if it is none.')
+        if self.bars_extension:
+            yield it.say("Until then, no extension is proposed.")
+
+
+class StartAndStopIgnored(Finding):
+    code = "column_may_matter"
+    wording = N_(
+        "{table}: {start!r} and {stop!r} look like the start and the end of each run, but {age!r} was read as the "
+        'life. Under [columns], map "{start}" to "entry_age" and "{stop}" to "age". If the rows follow units through '
+        'repairs, also set layout = "history" and map the unit\'s name to "serial". If {age!r} is the life after '
+        'all, map it to "age". Until then, no extension is proposed.'
+    )
+
+    table: str
+    start: str
+    stop: str
+    age: str
 
 
 class RunningTotal(Finding):

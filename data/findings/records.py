@@ -55,14 +55,19 @@ class RowsQuestioned(Finding):
 
 class UnitMismatch(Finding):
     code = "unit_mismatch"
-    wording = N_(
-        "{path} gives times in {stated}, but the part's unit is {unit}. "
-        'Nothing is converted: set unit = "{stated}", or convert them.'
-    )
 
     path: str
     stated: str
     unit: str
+    bars_extension: bool
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say(
+            "{path} gives times in {stated}, but the part's unit is {unit}. "
+            'Nothing is converted: set unit = "{stated}", or convert them and their header.'
+        )
+        if self.bars_extension:
+            yield it.say("Until then, no extension is proposed.")
 
 
 class NotSeenWorking(Finding):

@@ -109,9 +109,10 @@ TREATMENTS = {
         "If one is a repeated row, remove it."
     ),
     "looks_like_history": N_(
-        "Each serial's ages only ever rise, as ages since new do. They are read as separate lives, which makes the "
+        "Each unit's ages only ever rise, as ages since new do. They are read as separate lives, which makes the "
         "part look far too durable, so no extension is proposed. If they are ages since new, set layout = 'history' "
-        "for this file. If not, put its rows in another order."
+        "for this file, and map the column that names the unit to serial; a log needs each unit's install instead. "
+        "If they are separate lives, set layout = 'lives'."
     ),
     "outlying_age": N_(
         "An age is over ten times all the others. It stays in the fits, but no extension is proposed while it stands."

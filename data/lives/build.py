@@ -8,6 +8,7 @@ from pydantic import ValidationError
 
 from fleetlife.data.findings.factors import FactorAbsent
 from fleetlife.data.findings.finding import Finding, findings_table
+from fleetlife.data.reading.vocabulary import WORDS
 from fleetlife.data.settings.file import Settings, complaint
 from fleetlife.data.settings.parts import HOURS_IN, Part
 from fleetlife.data.warehouse.database import Connection, append, integer
@@ -54,6 +55,8 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
     discount_snapshots(database)
     run_script(database, "all_lives")
     find_restated_ages(database)
+    database.execute("SET VARIABLE known_units = ?", [sorted(set(WORDS["unit"].values()))])
+    run_script(database, "misreadings")
     run_script(database, "totals")
     if integer(database, _MAY_HAVE_HISTORIES):
         run_script(database, "histories")

@@ -74,17 +74,8 @@ def _lopsided(database: Connection) -> Iterator[Finding]:
 
 
 def _units(database: Connection) -> Iterator[Finding]:
-    for part_type, path, stated, unit in database.execute(
-        """SELECT DISTINCT name, path, stated_unit, unit
-           FROM (SELECT source, part_type FROM raw.lifetimes UNION ALL SELECT source, part_type FROM raw.wear
-                 UNION ALL SELECT source, part_type FROM raw.installations
-                 UNION ALL SELECT source, part_type FROM raw.events
-                 UNION ALL SELECT source, part_type FROM raw.parts) r
-           JOIN (SELECT source, path, unnest(split(stated_unit, ' ')) AS stated_unit FROM sources) USING (source)
-           JOIN part_names ON spelling = r.part_type JOIN parts p ON p.part_type = name
-           WHERE stated_unit <> unit ORDER BY ALL"""
-    ).fetchall():
-        yield found.UnitMismatch(part_type, path, stated, unit)
+    for row in database.execute("FROM unit_mismatches ORDER BY ALL").fetchall():
+        yield found.UnitMismatch(*row)
 
 
 def _names(database: Connection) -> Iterator[Finding]:

@@ -24,7 +24,18 @@ from .tables.read import Contents, read_file
 
 #: Raise this when the readers come to read some file differently, so that loaded files are read again.
 READER_VERSION = 3
-_ROW_TABLES = ("lifetimes", "installations", "events", "usage", "wear", "parts", "assets", "factors", "rejected")
+_ROW_TABLES = (
+    "lifetimes",
+    "installations",
+    "events",
+    "usage",
+    "wear",
+    "parts",
+    "assets",
+    "factors",
+    "rejected",
+    "doubts",
+)
 _STILL_WRITTEN = N_("it is still being written, or open in an editor; a later run will take it")
 
 
@@ -197,6 +208,7 @@ def _store(database: Connection, name: str, contents: Contents) -> None:
             append(database, f"raw.{kind}", table.rows)
             append(database, "raw.factors", table.factors.rows.assign(source=source))
         append(database, "raw.rejected", table.rejected)
+        append(database, "raw.doubts", table.doubts.rows.assign(source=source))
     append(database, "raw.notes", findings_table(contents.notes)[["code", "message"]].assign(path=name))
 
 

@@ -112,7 +112,7 @@ class SheetSettings(Conventions):
     values: Words = {}
     #: Our columns that the table lacks, each with one value for every row.
     set: dict[str, bool | float | datetime.datetime | datetime.date | str] = {}
-    layout: Literal["wide", "history"] | None = None
+    layout: Literal["wide", "history", "lives"] | None = None
     skip: bool | None = None
 
     @field_validator("set", mode="before")

@@ -78,6 +78,8 @@ const limitName = naming({
   biased_fit: t("rejected rows that bias the fit"),
   no_survivors: t("the lack of any survivor"),
   looks_like_history: t("ages that may be since new"),
+  column_may_matter: t("an unused column that may matter"),
+  unit_mismatch: t("units of time that disagree"),
   unclear_age: t("an age in doubt"),
   outlying_age: t("an age in doubt"),
 });

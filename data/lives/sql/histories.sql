@@ -25,14 +25,3 @@ SELECT part_type, life, history, is_tied,
        -- Decimals add up alike in any order.
        (sum((CASE WHEN is_first THEN 0 ELSE before - counted_before END)::DECIMAL(38, 15)) OVER (PARTITION BY history ORDER BY place))::DOUBLE AS earlier
 FROM numbered ORDER BY history, place;
-
--- Ages since new that are read as lives make a part look many times as durable as it is.
-INSERT INTO questioned_rows BY NAME
-WITH serials AS (
-    SELECT source, part_type, min(line) AS line, count(*) AS lives, bool_or(NOT failed) AS has_end,
-           list(age ORDER BY line) = list(age ORDER BY age) AND coalesce(min(line) FILTER (NOT failed) = max(line), true) AS only_rises
-    FROM kept_lives WHERE serial IS NOT NULL AND turn IS NULL GROUP BY source, part_type, serial
-    HAVING lives > 1 AND bool_or(failed) AND max(entry_age) < min(age)
-)
-SELECT path, min(line) AS line, sheet, part_type, 'looks_like_history' AS code FROM serials JOIN sources USING (source)
-GROUP BY ALL HAVING bool_and(only_rises) AND bool_or(has_end) AND sum(lgamma(lives + 1)) > ln(10000) ORDER BY ALL;

@@ -13,6 +13,9 @@ _SOUNDS_LIKE = {
     for name, pattern in {
         "age": r"time|hour|life|\b(age|run\w*|hrs?|days|km)\b|cycle|durat|mile|нараб|напрац|нароб|нал[еі]т|врем|\bчас",
         "entry_age": r"start|entry|enter|initial|began|begin|trunc|(at|on) (install|fit)|начал|почат|при (устан|встан)",
+        "last_seen_age": r"\b(last|latest|prev\w*) (\w+ )?(insp|check|seen|ok|test|good|known)"
+        r"|\b(checked|inspected|seen)\b|(последн|останн)\w* (\w+ )?(провер|осмотр|контрол|перевір|огляд)",
+        "age_upper": r"upper|found|detect|обнаруж|выявл|виявл|верхн",
         "count": r"count|\b(n|num|number|qty|quantity|units|weights?|pcs|pieces|шт|число)\b|freq|кол ?во|количес|кільк",
         "failed": r"stat|cens|susp|fail|result|outcome|reason|broke|dead|event|surviv"
         r"|отказ|відмов|\bстан|состоян|причин|результ",

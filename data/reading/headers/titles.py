@@ -12,6 +12,8 @@ from fleetlife.data.reading.cell import Cell, as_text
 from fleetlife.data.reading.vocabulary import BLANKS, IMPLIED, KNOWN_HEADERS, WORDS, plain
 
 _SAMPLE_ROWS = 20
+#: As a header's first word these need not name a unit: "час" is also Ukrainian for time, and "год" Russian for year.
+_NOT_ONLY_UNITS = {plain(word) for word in ("час", "год", "min", "d", "h")}
 _WITH_UNIT = re.compile(r"(.+?)\s*(?:[(\[](.*)[)\]]|,(.*)|[\s_]([^\s_]+))\s*", re.DOTALL)
 _DATE = re.compile(
     r"\d{1,4}([./-])\s?\d{1,2}\1\s?\d{1,4}(?!\d).*|\d{1,2}\W*[^\W\d]{3,}\W*\d{2,4}.*|[^\W\d]{3,}\W*\d{1,2},? \d{4}.*"
@@ -112,6 +114,11 @@ def _sample(below: Sequence[Sequence[Cell]], position: int) -> list[Cell]:
     return [row[position] if position < len(row) else "" for row in below[:_SAMPLE_ROWS] if any(row)]
 
 
+def _unit_named(word: str) -> str | None:
+    """The unit of a header that is one, such as "days", or begins with one, such as "days to failure"."""
+    return None if plain(word) in _NOT_ONLY_UNITS else WORDS["unit"].get(plain(word))
+
+
 @lru_cache(maxsize=4096)
 def _spellings(text: str) -> tuple[tuple[str, str | None], ...]:
     """The whole, and then without a remark in brackets or after a comma, or a unit as the last word."""
@@ -119,8 +126,8 @@ def _spellings(text: str) -> tuple[tuple[str, str | None], ...]:
         return ()
     split = _WITH_UNIT.fullmatch(text)
     if not split:
-        return ((plain(text), None),)
+        return ((plain(text), _unit_named(text)),)
     stem, bracketed, after_comma, last_word = split.groups()
     unit = WORDS["unit"].get(plain(bracketed or after_comma or last_word or ""))
-    whole = plain(text), unit
+    whole = plain(text), unit or _unit_named(text.split()[0])
     return (whole, (plain(stem), unit)) if unit or not last_word else (whole,)

@@ -15,11 +15,10 @@ from fleetlife.data.language import say
 from fleetlife.data.reading.cell import as_text
 from fleetlife.data.reading.formats.detect import sheets_of
 from fleetlife.data.reading.headers.find import Header
-from fleetlife.data.reading.headers.lookalikes import looks_like
-from fleetlife.data.reading.headers.matching import COLUMNS, Certainty
 from fleetlife.data.reading.sheet import Sheet
 from fleetlife.data.settings.reading import Reading
 
+from .doubts import Doubts, doubts_about
 from .factors import Factors, read_factors
 from .grid import Grid, grid_of
 from .histories import check_history, refuse_ignored_starts
@@ -43,6 +42,7 @@ class Table(NamedTuple):
     running_totals: list[str]
     factors: Factors
     is_history: bool
+    doubts: Doubts
 
     @property
     def lists_failures_only(self) -> bool:
@@ -86,9 +86,11 @@ def _contents(path: Path, name: str, reading: Reading) -> Contents:
             continue
         try:
             grid = grid_of(sheet, its_reading)
-            table, where = _table(sheet.name, grid, stem, its_reading), _where(name, sheet)
+            where = _where(name, sheet)
+            table = _table(sheet.name, grid, stem, its_reading, where)
             contents.tables.append(table)
-            contents.notes.extend(_notes(name, sheet, grid, its_reading))
+            contents.notes.extend(_notes(name, sheet, grid))
+            contents.notes.extend(table.doubts.notes)
             contents.notes.extend(found.RunningTotal(None, where, each) for each in table.running_totals)
             for factor, lines in table.factors.unreadable.items():
                 contents.notes.append(FactorUnreadable(None, where, factor, len(lines), lines[0]))
@@ -108,7 +110,7 @@ def _contents(path: Path, name: str, reading: Reading) -> Contents:
     return contents
 
 
-def _table(sheet: str | None, grid: Grid, stem: str, reading: Reading) -> Table:
+def _table(sheet: str | None, grid: Grid, stem: str, reading: Reading, where: str) -> Table:
     header, ignored = grid.header, ignored_rows(grid, reading)
     if header.kind in _NAMED_BY_FILE and "part_type" not in header.columns:
         header = header._replace(constants={"part_type": stem, **header.constants})
@@ -146,6 +148,7 @@ def _table(sheet: str | None, grid: Grid, stem: str, reading: Reading) -> Table:
         cells.running_totals,
         read_factors(grid, reading),
         is_history,
+        doubts_about(grid, sound, reading, where),
     )
 
 
@@ -157,7 +160,7 @@ def _overflow(delimiter: str) -> str:
     return say("more cells than the header has")
 
 
-def _notes(name: str, sheet: Sheet, grid: Grid, reading: Reading) -> Iterator[Finding]:
+def _notes(name: str, sheet: Sheet, grid: Grid) -> Iterator[Finding]:
     header, where = grid.header, _where(name, sheet)
     if sheet.is_hidden:
         yield found.HiddenSheet(None, name, str(sheet.name))
@@ -166,14 +169,6 @@ def _notes(name: str, sheet: Sheet, grid: Grid, reading: Reading) -> Iterator[Fi
     unused = [header.titles[position] for position in header.unused()]
     if unused:
         yield found.ColumnsIgnored(None, where, header.kind, [title.text for title in unused])
-    # A second status matters only where the table's own may be the wrong one.
-    wanted = [
-        each for each in ("count", "entry_age", "failed") if each in COLUMNS[header.kind] and each not in header.columns
-    ]
-    wanted += ["failed"] if "failed" in header.columns and header.certainty["failed"] < Certainty.MAPPED else []
-    for title in header.unexplained(reading):
-        if column := next((each for each in wanted if looks_like(title, each)), None):
-            yield found.ColumnMayMatter(None, where, title.text, column)
 
 
 def _where(name: str, sheet: Sheet) -> str:

@@ -45,3 +45,15 @@ CREATE TABLE leaders ( -- One row per unit, or per count equal units, that was s
     sheet VARCHAR, -- The sheet there, in a workbook.
     failed_by DOUBLE -- The age at which it failed, or was found failed.
 );
+
+CREATE TABLE raw.doubts ( -- One row per table, part type and sign that the table was misread.
+    source INTEGER NOT NULL, -- Its table.
+    line BIGINT NOT NULL, -- The first line of that part type.
+    part_type VARCHAR NOT NULL, -- As written.
+    code VARCHAR NOT NULL -- As in findings.
+);
+
+CREATE TABLE work.extension_bars ( -- One row per part type and doubt that forbids an extension, where no other table tells it.
+    part_type VARCHAR NOT NULL, -- Whose extension it forbids.
+    code VARCHAR NOT NULL -- As in findings.
+);
