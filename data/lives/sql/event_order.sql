@@ -59,11 +59,14 @@ WITH slots AS MATERIALIZED (
     AND NOT (logged_as = 'mending' AND (date, l.asset, l.part_type, l.position) IN (
         SELECT (date, asset, part_type, position) FROM logged WHERE logged_as = 'replacement'))
 ), whereabouts AS (
-    SELECT part_type, serial, date, max(slot) FILTER (event = 'install') AS installed_in, count(*) AS events
+    SELECT part_type, serial, date, max(slot) FILTER (event = 'install') AS installed_in, count(*) AS events,
+           bool_and(logged_as = 'repair') AS stays_in_place
     FROM current WHERE serial IS NOT NULL AND event NOT IN ('check', 'overhaul') GROUP BY ALL
 ), moves AS (
     -- Only of the few units that have several events at one instant.
-    SELECT * EXCLUDE (events), lag(installed_in) OVER (PARTITION BY part_type, serial ORDER BY date) AS was_in
+    SELECT * EXCLUDE (events, stays_in_place),
+           last(CASE WHEN NOT stays_in_place THEN coalesce(installed_in, 0) END IGNORE NULLS) OVER (
+               PARTITION BY part_type, serial ORDER BY date ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS was_in
     FROM whereabouts SEMI JOIN (FROM whereabouts WHERE events > 1) USING (part_type, serial)
 ), ordered AS (
     -- At one instant, what comes off precedes what goes on, unless it is the unit that has only just gone on.
