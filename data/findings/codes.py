@@ -42,6 +42,7 @@ CODES = {
     "running_total": Kind("warning", N_("A column of cycles was taken as totals so far")),
     "poor_fit": Kind("warning", N_("The law in use does not fit")),
     "repair_not_full": Kind("warning", N_("Repairs do not make units as new")),
+    "repair_rejected": Kind("warning", N_("The records reject the model of repair in the settings")),
     "repeated_failures": Kind("warning", N_("Some units fail far more often than the rest")),
     "failures_quicken": Kind("warning", N_("Repaired units fail ever more often")),
     "repair_not_fitted": Kind("warning", N_("The model of repair could not be fitted")),

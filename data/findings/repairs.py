@@ -24,6 +24,19 @@ class RepairNotFull(Finding):
     q_upper: float
 
 
+class RepairRejected(Finding):
+    code = "repair_rejected"
+    wording = N_(
+        'The settings say repair = "{pinned}", but the records reject that: its AIC is {aic_behind:whole} above that '
+        'of "{best}". The outlook, the advice and any extension may be well off. Set repair = "fit" with no repair_q, '
+        "unless you know what a repair does."
+    )
+
+    pinned: str
+    best: str
+    aic_behind: float
+
+
 class RepairNotFitted(Finding):
     code = "repair_not_fitted"
     wording = N_(

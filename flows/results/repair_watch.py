@@ -1,4 +1,4 @@
-"""Findings about repairs. Each kind is held to its false-discovery rate across the fleet."""
+"""Findings about repairs. Each test is held to its false-discovery rate across the fleet."""
 
 from collections.abc import Iterator
 
@@ -6,23 +6,37 @@ import numpy as np
 import pandas as pd
 
 from fleetlife.data.findings.finding import Finding
-from fleetlife.data.findings.repairs import FailuresQuicken, FailuresSlow, RepairNotFull, RepeatedFailures, Repeater
+from fleetlife.data.findings.repairs import (
+    FailuresQuicken,
+    FailuresSlow,
+    RepairNotFull,
+    RepairRejected,
+    RepeatedFailures,
+    Repeater,
+)
 from fleetlife.data.warehouse.store import records_in
 from fleetlife.fitting.discoveries import discoveries
 
 from .result import Fleet, FleetWide, Output
 
+#: A pinned model is rejected when its AIC is this far above the best one's.
+_REJECTED_AIC = 6
+
 
 class RepairWatch(FleetWide):
     reads = ("repair_fits", "repair_trends", "work.repeaters")
-    finds = ("repair_not_full", "failures_quicken", "failures_slow", "repeated_failures")
+    finds = ("repair_not_full", "repair_rejected", "failures_quicken", "failures_slow", "repeated_failures")
     needs = "repair_trends"
 
     def compute(self, fleet: Fleet) -> Output:
         trends = fleet.tables["repair_trends"]
-        return Output(
-            {}, [*_not_full(fleet, trends), *_trends(trends), *_repeaters(fleet.tables["work.repeaters"], trends)]
-        )
+        findings = [
+            *_not_full(fleet, trends),
+            *_rejected_models(fleet),
+            *_trends(trends),
+            *_repeaters(fleet.tables["work.repeaters"], trends),
+        ]
+        return Output({}, findings)
 
 
 def _not_full(fleet: Fleet, trends: pd.DataFrame) -> Iterator[Finding]:
@@ -31,6 +45,16 @@ def _not_full(fleet: Fleet, trends: pd.DataFrame) -> Iterator[Finding]:
     fits = fits[fits["part_type"].isin(rejected["part_type"]) & (fits["model"] != "full")].dropna(subset="aic")
     for fit in fits.sort_values("aic", kind="stable").drop_duplicates("part_type").itertuples():
         yield RepairNotFull(fit.part_type, fit.model, fit.q, fit.q_lower, fit.q_upper)
+
+
+def _rejected_models(fleet: Fleet) -> Iterator[Finding]:
+    """Models that the settings pin. Full repair is the default, and has a test of its own."""
+    fits = fleet.tables["repair_fits"].dropna(subset="aic")
+    best = fits.sort_values("aic", kind="stable").drop_duplicates("part_type").set_index("part_type")
+    for fit in fits[fits["selected"] & (fits["model"] != "full")].itertuples():
+        rival = best.loc[fit.part_type]
+        if fit.aic - rival["aic"] > _REJECTED_AIC:
+            yield RepairRejected(fit.part_type, fit.model, rival["model"], fit.aic - rival["aic"])
 
 
 def _trends(trends: pd.DataFrame) -> Iterator[Finding]:

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from fleetlife.fitting import fit_repairs
-from support import Fleet, reference, shared, simulated_histories
+from support import Fleet, case, reference, shared, simulated_histories
 
 HISTORY = '[reading.files."h*.csv"]\nlayout = "history"'
 TRUTHS = {
@@ -218,3 +218,11 @@ def test_a_history_that_is_read_as_lives_is_questioned(fleet):
     lives = rows.assign(part_type="gaps", age=rows["age"] - rows.groupby("serial")["age"].shift(fill_value=0))
     fleet.write("a.csv", pd.concat([rows, lives])).build()
     assert fleet.rows("SELECT part_type FROM findings WHERE code = 'looks_like_history'") == [("minimal",)]
+
+
+def test_a_pinned_model_that_the_records_reject_is_a_warning(tmp_path):
+    fleet = case("evidence/pinned_repair_rejected", tmp_path)
+    fleet.run()
+    assert 'its AIC is 47 above that of "full"' in fleet.findings("repair_rejected")[0]
+    fleet.edit_settings('"minimal"', '"kijima_1"').run()
+    assert not fleet.findings("repair_rejected")
