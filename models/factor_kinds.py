@@ -7,6 +7,8 @@ import numpy as np
 from .numerics.arrays import Floats
 
 NOT_RECORDED = "(not recorded)"
+#: The level of lives from before their unit's first value, as before a modification.
+NOT_YET_SET = "(not yet set)"
 #: The small levels of a factor that has very many.
 OTHERS = "(others)"
 

@@ -14,5 +14,5 @@ TERMS = {
     "limit on an extension": ("lower_bound", "pinned_law"),
     "model of checks": ("readiness", "storage"),
     "strategy": ("run_to_failure", "scheduled", "condition_fixed", "condition_adaptive"),
-    "level of a factor": ("(not recorded)", "(others)", "(hardest in service)"),
+    "level of a factor": ("(not recorded)", "(not yet set)", "(others)", "(hardest in service)"),
 }

@@ -13,6 +13,7 @@ from fleetlife.data.settings.file import Settings, complaint
 from fleetlife.data.settings.parts import HOURS_IN, Part
 from fleetlife.data.warehouse.database import Connection, append, integer
 from fleetlife.data.warehouse.ledger import apply_ledger
+from fleetlife.models.factor_kinds import NOT_YET_SET
 
 from .as_of import settle_as_of
 from .periods import lay_out_periods
@@ -77,6 +78,7 @@ def _build_factors(database: Connection, kinds: dict[str, str]) -> list[Finding]
         "unnest(range(?)) AS rank",
         [list(kinds), list(kinds.values()), len(kinds)],
     )
+    database.execute("SET VARIABLE not_yet_set = ?", [NOT_YET_SET])
     run_script(database, "factors")
     absent = database.execute("SELECT factor FROM factor_kinds ANTI JOIN life_factors USING (factor) ORDER BY rank")
     return [FactorAbsent(None, factor) for (factor,) in absent.fetchall()]

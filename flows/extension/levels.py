@@ -11,7 +11,7 @@ from scipy import special
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.fitting.factors.design import Values
 from fleetlife.flows.results.factors import Factors
-from fleetlife.models.factor_kinds import NOT_RECORDED, TRANSFORMS, level_name
+from fleetlife.models.factor_kinds import NOT_RECORDED, NOT_YET_SET, TRANSFORMS, level_name
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 
 #: For a number, service counts as the hardest if life under it is at most so many times as long.
@@ -110,7 +110,8 @@ def _each_level(
     service: _Service, values: Values, names: NDArray[np.object_], effect: Floats | None
 ) -> Iterator[Level]:
     """Given the `effect`, a level may call on the leaders of those that are no better than it."""
-    is_missing = np.isnan(values.of_row)
+    # A blank before a unit's first value may be only a slip, so its failure counts against every level too.
+    is_missing = np.isnan(values.of_row) | (names == NOT_YET_SET)
     for name in sorted(set(names[service.is_present])):
         own = names == name
         choices = [own] if effect is None else [own, own | ((effect < effect[own].min()) & ~is_missing)]

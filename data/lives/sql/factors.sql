@@ -20,39 +20,68 @@ INSERT INTO questioned_rows BY NAME
 SELECT DISTINCT path, line, sheet, asset, 'asset_redefined' AS code FROM of_assets JOIN sources USING (source)
 WHERE is_contested ORDER BY ALL;
 
--- A row that another overrules may still be the only one to give a serial's maker.
+-- The rows of serials that give a factor. A row that another overrules may still be the only one to give a serial's maker.
+-- Rows with a date are ordered by it. Of the others, those in service come last, and the rest go by age or by line.
+CREATE OR REPLACE TEMP TABLE serial_cells AS
+SELECT p.name AS part_type, s.name AS serial, factor, given, date, in_service, end_age,
+       CASE WHEN date IS NULL THEN CASE WHEN is_history THEN [0, end_age] ELSE [precedence, line] END END AS place
+FROM (SELECT source, line, part_type, serial, in_service, coalesce(age_upper, age) AS end_age FROM raw.lifetimes
+      UNION ALL BY NAME
+      SELECT source, line, part_type, serial, date FROM raw.events WHERE date <= getvariable('as_of')
+      UNION ALL BY NAME
+      SELECT source, line, part_type, serial, install_date AS date, in_service AND install_date IS NULL AS in_service
+      FROM raw.installations WHERE coalesce(install_date <= getvariable('as_of'), true)) r
+JOIN cells USING (source, line) JOIN (SELECT source, is_history FROM distinct_sources) USING (source)
+JOIN part_names p ON p.spelling = part_type JOIN serial_names s ON s.spelling = serial;
+
+-- Each serial's value, if it has only ever had one, and when a value was first given.
 CREATE OR REPLACE TEMP TABLE of_serials AS
-SELECT p.name AS part_type, s.name AS serial, factor, any_value(given) AS given
-FROM (SELECT source, line, part_type, serial FROM raw.lifetimes UNION ALL SELECT source, line, part_type, serial FROM raw.events
-      WHERE date <= getvariable('as_of')
-      UNION ALL SELECT source, line, part_type, serial FROM raw.installations
-      WHERE coalesce(install_date <= getvariable('as_of'), true)) r
-JOIN cells USING (source, line) JOIN part_names p ON p.spelling = part_type JOIN serial_names s ON s.spelling = serial
-GROUP BY ALL HAVING count(DISTINCT given) = 1;
+SELECT part_type, serial, factor, any_value(given) AS given, count(DISTINCT given) = 1 AS is_constant, min(date) AS first_date,
+       min(place) FILTER (NOT in_service) AS first_place, list(DISTINCT end_age) FILTER (end_age IS NOT NULL) AS ages
+FROM serial_cells GROUP BY ALL;
 
 CREATE OR REPLACE TEMP TABLE of_stays AS
-SELECT unit, stay, factor, arg_min(given, step) AS given FROM steps JOIN cells USING (source, line) GROUP BY ALL;
+SELECT unit, stay, factor, arg_min(given, step) AS given, min(date) AS first_date
+FROM steps JOIN cells USING (source, line) GROUP BY ALL;
 
+-- A blank never takes a value that came later: the part may have been modified in between.
 INSERT INTO life_factors BY NAME
 WITH places AS (
-    SELECT life, part_type, serial, s.unit, stay, coalesce(s.asset, l.asset) AS asset,
+    SELECT life, part_type, serial, s.unit, stay, coalesce(s.asset, l.asset) AS asset, in_service, since, until,
            coalesce(s.position, l.position) AS position, coalesce(s.source, l.source) AS source, coalesce(s.line, l.line) AS line,
+           coalesce(age_upper, age) AS end_age,
            -- Time before the first stay that was seen goes with that stay.
            CASE WHEN row_number() OVER (PARTITION BY life ORDER BY stay) > 1 THEN from_age ELSE 0 END AS from_age
     FROM numbered_lives l LEFT JOIN (FROM logged_stays WHERE to_age > from_age) s USING (spell_id)
+), ordered AS (
+    SELECT p.*, CASE WHEN since IS NULL THEN CASE WHEN is_history THEN [0, coalesce(r.age_upper, r.age)] ELSE [precedence, line] END END AS place
+    FROM places p JOIN distinct_sources USING (source) LEFT JOIN raw.lifetimes r USING (source, line)
 ), valued AS (
-    SELECT life, p.part_type, from_age, k.factor, kind, rank, coalesce(
-               own.given, s.given, a.given,
-               CASE WHEN k.factor = 'asset' AND p.asset IS NOT NULL THEN {'level': p.asset, 'value': NULL}
-                    WHEN k.factor = 'position' AND position <> p.part_type THEN {'level': position, 'value': NULL} END,
-               u.given) AS given
-    FROM places p CROSS JOIN factor_kinds k
+    SELECT life, p.part_type, p.serial, from_age, k.factor, kind, rank,
+           -- The log stands after every table.
+           u.given IS NOT NULL AND coalesce(
+               CASE WHEN until IS NULL THEN in_service OR first_place <= place OR list_contains(ages, end_age)
+                    ELSE in_service AND until = getvariable('as_of') OR u.first_date < until OR first_place IS NOT NULL END,
+               false) AS is_given_by_then,
+           u.given IS NOT NULL AND NOT is_given_by_then AS is_given_later,
+           coalesce(own.given, CASE WHEN s.first_date <= until THEN s.given END, a.given,
+                    CASE WHEN k.factor = 'asset' AND p.asset IS NOT NULL THEN {'level': p.asset, 'value': NULL}
+                         WHEN k.factor = 'position' AND position <> p.part_type THEN {'level': position, 'value': NULL} END,
+                    CASE WHEN is_given_by_then AND is_constant THEN u.given END) AS found
+    FROM ordered p CROSS JOIN factor_kinds k
     LEFT JOIN cells own ON own.source = p.source AND own.line = p.line AND own.factor = k.factor
     LEFT JOIN of_stays s ON s.unit = p.unit AND s.stay = p.stay AND s.factor = k.factor
     LEFT JOIN of_assets a ON a.asset = p.asset AND a.factor = k.factor
     LEFT JOIN of_serials u ON u.part_type = p.part_type AND u.serial = p.serial AND u.factor = k.factor
+), used AS (
+    -- Where three serials have gone from a blank to a value, a blank is a state of the part and no slip of the records.
+    SELECT part_type, factor, count(DISTINCT serial) FILTER (found IS NULL AND is_given_later) >= 3 AS blank_is_level
+    FROM valued GROUP BY ALL HAVING count(found) > 0
+), levelled AS (
+    SELECT *, coalesce(found, CASE WHEN blank_is_level AND NOT is_given_by_then AND kind IN ('category', 'population')
+                                   THEN {'level': getvariable('not_yet_set'), 'value': NULL} END) AS given
+    FROM valued JOIN used USING (part_type, factor)
 )
-SELECT part_type, life, from_age, factor, kind, given.level AS level, given.value AS value
-FROM valued SEMI JOIN (SELECT part_type, factor FROM valued WHERE given IS NOT NULL) USING (part_type, factor)
+SELECT part_type, life, from_age, factor, kind, given.level AS level, given.value AS value FROM levelled
 QUALIFY from_age = 0 OR given IS DISTINCT FROM lag(given) OVER (PARTITION BY life, factor ORDER BY from_age)
 ORDER BY part_type, rank, life, from_age;

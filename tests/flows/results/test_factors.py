@@ -183,3 +183,30 @@ def test_records_with_a_misnamed_status_do_not_pass_for_assets(fleet):
 @pytest.mark.parametrize("line", ['maker = "colour"', 'age = "linear"', 'asset = "log"', 'lot = "log"\nLot = "log"'])
 def test_a_wrong_factor_is_refused_with_its_line(fleet, line):
     assert "line 1: factors" in fleet.settings(f"[factors]\n{line}").run(status=1).stderr
+
+
+def test_a_blank_before_a_modification_is_a_level_of_its_own(tmp_path):
+    fleet = case("evidence/mod_blank", tmp_path)
+    fleet.run()
+    ratios = dict(fleet.rows("SELECT level, life_ratio FROM factor_effects WHERE law = 'weibull'"))
+    assert ratios == {"(not yet set)": 1, "SB-36-01": pytest.approx(3.7833, abs=1e-3)}  # by lifelines
+    assert fleet.findings("factor_matters")
+
+
+def test_a_blank_takes_its_serials_earlier_value_and_never_a_later_one(fleet):
+    fleet.settings("[factors]\nSB = 'category'\n[defaults]\nclock = 'calendar'")
+    fleet.write("table.csv", "serial,age,failed,SB\nT,10,yes,\nT,20,yes,new\nT,30,yes,\nT,5,no,")
+    fleet.write(
+        "log.csv",
+        """date,asset,part_type,serial,event,SB
+           2020-01-01,A,log,L,install,
+           2020-02-01,A,log,L,repair,
+           2020-03-01,A,log,L,check,new
+           2020-04-01,A,log,L,failure,
+           2020-04-01,A,log,L,install,
+           2020-05-01,A,log,L,check,""",
+    )
+    levels = fleet.build().rows(
+        "SELECT part_type, list(level ORDER BY life) FROM life_factors GROUP BY ALL ORDER BY ALL"
+    )
+    assert levels == [("log", [None, "new", "new"]), ("table", [None, "new", "new", "new"])]
