@@ -5,12 +5,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fleetlife.data.errors import UserError
+from fleetlife.data.findings.finding import findings_table
 from fleetlife.data.language import speaking
 from fleetlife.data.lives.build import build_lives
 from fleetlife.data.reading.loading import forget_file, load_records
 from fleetlife.data.settings.file import parse_settings, settings_text
 from fleetlife.data.warehouse import store
 from fleetlife.data.warehouse.workspace import Workspace
+from fleetlife.data.watch.failures import watch_failures
+from fleetlife.data.watch.limits import watch_limits
 
 from . import terminal
 from .report.page import write_report
@@ -56,8 +59,10 @@ def build(job: Job) -> None:
         settings = store.settings_of_run(database)
         with speaking(settings.language):
             build_lives(database, settings)
+            changes = [*watch_failures(database), *watch_limits(database)]
+            store.write(database, {"findings": findings_table(changes)})
         findings = store.read(database, "findings")
-    faults = findings.loc[findings["code"].isin(["file_set_aside", "rows_rejected"]), "message"].tolist()
+    faults = findings.loc[findings["code"].isin(["no_records", "file_set_aside", "rows_rejected"]), "message"].tolist()
     if job.strict and faults:
         listed = "".join(f"\n  {fault}" for fault in faults[:10]) + "\n  …" * (len(faults) > 10)
         raise UserError(f"--strict: some records cannot be used, so nothing was changed.{listed}")

@@ -261,6 +261,19 @@ class Fleet:
             *options,
         )
 
+    def accept(self):
+        return cli("accept", self.root, "--by", "chief engineer", "--reason", "checked")
+
+    def keep_lines(self, name, count):
+        path = self.workspace.records / name
+        path.write_bytes(b"".join(path.read_bytes().splitlines(keepends=True)[:count]))
+        return self
+
+    def edit(self, name, old, new):
+        text = (self.workspace.records / name).read_text("utf-8")
+        assert old in text
+        return self.write(name, text.replace(old, new))
+
     @contextmanager
     def _published(self):
         path = str(self.workspace.published).replace("'", "''")

@@ -12,15 +12,20 @@ class Kind(NamedTuple):
 
 #: In the order in which readers should meet them.
 CODES = {
+    "no_records": Kind("action", N_("The run found no records that it could use")),
     "extension_unsupported": Kind("action", N_("The records do not support an approved extension")),
     "past_resource": Kind("action", N_("Units in service are past their resource")),
     "past_total_resource": Kind("action", N_("Units in service are past their total resource")),
     "past_calendar_limit": Kind("action", N_("Units in service are past their calendar limit")),
     "past_max_repairs": Kind("action", N_("Units in service have had more repairs than allowed")),
     "past_wear_limit": Kind("action", N_("Units are at or past the wear limit")),
+    "limit_raised": Kind("action", N_("A limit has been raised or removed")),
+    "failures_withdrawn": Kind("action", N_("Failures have gone from the records")),
     "failures_surge": Kind("action", N_("The latest period had far more failures than foretold")),
     "stock_runs_out": Kind("action", N_("The stock of spares is likely to run out")),
     "file_set_aside": Kind("action", N_("A file was set aside")),
+    "column_lost": Kind("action", N_("A file has lost columns")),
+    "catalogue_conflict": Kind("action", N_("Rows of the catalogue disagree on a limit")),
     "rows_rejected": Kind("action", N_("Rows were rejected")),
     "biased_fit": Kind("action", N_("Rejected rows bias a fit")),
     "extension_proposed": Kind("action", N_("An extension is proposed")),

@@ -217,6 +217,7 @@ class NoExtension(Finding):
 
 
 _OBSTACLES = {
+    "failures_withdrawn": N_("Failures have gone from the records, and must first be restored or accepted."),
     "outlying_age": N_("An age far beyond the rest must be checked first."),
     "biased_fit": N_("Rejected rows bias the records, and must be mended first."),
     "no_survivors": N_("Only failure times are listed, with no word of the units that did not fail."),
@@ -294,6 +295,22 @@ class CatalogueResourceChanged(Finding):
             "The approved value stays in force; `fleetlife approve` can change it.",
             before=before,
             now=now,
+        )
+
+
+class ApprovalOverruled(Finding):
+    code = "catalogue_changed"
+
+    approved: float
+    unit: str
+    now: float | None
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say(
+            "The catalogue's resource was lowered after {approved:exactly} {unit:term} was approved, which ends that "
+            "approval. The catalogue's value is in force: {now}. Run `fleetlife accept` to confirm that, "
+            "or approve again.",
+            now=it.say("none") if self.now is None else exactly(self.now),
         )
 
 

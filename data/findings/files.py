@@ -13,12 +13,20 @@ class FileSetAside(Finding):
     path: str
     cause: str
     has_earlier_rows: bool
+    #: For a file that has shrunk, the digest of its last good version.
+    last_good: str | None
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         yield it.say("{path}: {cause}.")
         if self.has_earlier_rows:
             yield it.say("The rows that it gave before still count.")
-        yield it.say("`fleetlife inspect` on the file shows how it is read, and any settings that it needs.")
+        if self.last_good:
+            yield it.say(
+                "That version is kept as warehouse/originals/{last_good}. Export the file again, or run "
+                "`fleetlife accept` if it is right as it is."
+            )
+        else:
+            yield it.say("`fleetlife inspect` on the file shows how it is read, and any settings that it needs.")
 
 
 class FileGone(Finding):

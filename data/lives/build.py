@@ -1,21 +1,16 @@
 """From the raw tables to parts, lives and wear, with every row accounted for. The SQL is in sql/."""
 
-import json
-from collections.abc import Iterator
-
-import pandas as pd
-from pydantic import ValidationError
-
 from fleetlife.data.findings.factors import FactorAbsent
 from fleetlife.data.findings.finding import Finding, findings_table
 from fleetlife.data.reading.vocabulary import WORDS
-from fleetlife.data.settings.file import Settings, complaint
-from fleetlife.data.settings.parts import HOURS_IN, Part
+from fleetlife.data.settings.file import Settings
+from fleetlife.data.settings.parts import HOURS_IN
 from fleetlife.data.warehouse.database import Connection, append, integer
-from fleetlife.data.warehouse.ledger import apply_ledger
+from fleetlife.data.warehouse.ledger import apply_ledger, overrule_approvals
 from fleetlife.models.factor_kinds import NOT_YET_SET
 
 from .as_of import settle_as_of
+from .catalogue import fill_parts
 from .periods import lay_out_periods
 from .reasons import define_reasons
 from .record_findings import record_findings
@@ -33,7 +28,8 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
     """Fill the tables that describe the records, as of the moment that the latest run asks for."""
     define_reasons(database)
     run_script(database, "names")
-    append(database, "parts", pd.DataFrame(_parts(database, settings.defaults)))
+    about_the_catalogue = fill_parts(database, settings.defaults)
+    overrule_approvals(database)
     apply_ledger(database)
     database.execute(
         """CREATE OR REPLACE TEMP TABLE clocks AS
@@ -69,7 +65,8 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
     if has_log:
         run_script(database, "recent_usage")
         run_script(database, "past_service")
-    append(database, "findings", findings_table([*about_the_moment, *record_findings(database), *about_factors]))
+    findings = [*about_the_catalogue, *about_the_moment, *record_findings(database), *about_factors]
+    append(database, "findings", findings_table(findings))
 
 
 def _build_factors(database: Connection, kinds: dict[str, str]) -> list[Finding]:
@@ -82,24 +79,3 @@ def _build_factors(database: Connection, kinds: dict[str, str]) -> list[Finding]
     run_script(database, "factors")
     absent = database.execute("SELECT factor FROM factor_kinds ANTI JOIN life_factors USING (factor) ORDER BY rank")
     return [FactorAbsent(None, factor) for (factor,) in absent.fetchall()]
-
-
-def _parts(database: Connection, defaults: Part) -> Iterator[dict[str, object]]:
-    rows = database.execute(
-        """SELECT part_type, source, line, settings FROM (SELECT DISTINCT name AS part_type FROM part_names)
-           LEFT JOIN (FROM catalogue WHERE counts) USING (part_type) ORDER BY part_type"""
-    ).fetchall()
-    known, refused = {None: defaults.model_dump()}, []
-    for part_type, source, line, given in rows:
-        try:
-            if given not in known:
-                known[given] = defaults.overridden(json.loads(given)).model_dump()
-        except ValidationError as error:
-            refused.append([source, line, part_type, None, complaint(error), f"{part_type} | {given}"])
-        part = known.get(given, known[None])
-        yield {"part_type": part_type, **part, "catalogue_resource": part["designated_resource"]}
-    append(
-        database,
-        "refused",
-        pd.DataFrame(refused, columns=["source", "line", "part_type", "asset", "reason", "content"]),
-    )

@@ -28,9 +28,10 @@ class Cuts:
             build_lives(database, settings, periods)
             database.execute(
                 """CREATE TEMP TABLE outcomes AS
-                    SELECT part_type, start_path, start_line, serial, period_start,
+                    SELECT part_type, start_source, start_line, serial, period_start,
                            fsum(to_age - from_age) AS service, bool_or(served.failed) AS failed
-                    FROM served JOIN lifetimes USING (part_type, life) JOIN work.periods USING (period) GROUP BY ALL"""
+                    FROM served JOIN numbered_lives USING (part_type, life) JOIN work.periods USING (period)
+                    GROUP BY ALL"""
             )
             self.periods = database.execute(
                 """SELECT period_start, period_end FROM work.periods
@@ -46,8 +47,8 @@ class Cuts:
             self.database.execute(
                 """INSERT INTO work.later_service
                    SELECT l.part_type, life, coalesce(service, 0), coalesce(o.failed, false)
-                   FROM lifetimes l LEFT JOIN (FROM outcomes WHERE period_start = ?) o
-                     ON l.part_type = o.part_type AND l.start_path = o.start_path AND l.start_line = o.start_line
+                   FROM numbered_lives l LEFT JOIN (FROM outcomes WHERE period_start = ?) o
+                     ON l.part_type = o.part_type AND l.start_source = o.start_source AND l.start_line = o.start_line
                     AND l.serial IS NOT DISTINCT FROM o.serial
                    WHERE in_service ORDER BY life""",
                 [start],

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from fleetlife.data.findings import files
+from fleetlife.data.findings import files, losses
 from fleetlife.data.findings import records as found
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.language import say
@@ -14,6 +14,7 @@ _PLACE = "{'path': path, 'sheet': sheet, 'line': line}"
 
 
 def record_findings(database: Connection) -> Iterator[Finding]:
+    yield from _no_records(database)
     yield from _files(database)
     yield from _rows(database)
     yield from _lopsided(database)
@@ -22,12 +23,31 @@ def record_findings(database: Connection) -> Iterator[Finding]:
     yield from _unseen(database)
 
 
+def _no_records(database: Connection) -> Iterator[Finding]:
+    """A catalogue or a list of assets is no record of service, so its rows do not make up for the others."""
+    statuses = {status for (status,) in database.execute("SELECT DISTINCT status FROM files").fetchall()}
+    if statuses.isdisjoint({"loaded", "copy", "set_aside"}) and ("gone" in statuses or "forgotten" not in statuses):
+        yield losses.NoFiles(None, has_earlier_rows="gone" in statuses)
+    [(paths, loaded)] = database.execute(
+        """SELECT list(DISTINCT path ORDER BY path) FILTER (rows_rejected > 0),
+                  sum(rows_loaded) FILTER (kind NOT IN ('parts', 'assets') OR NOT has_service)
+           FROM (SELECT *, bool_or(kind NOT IN ('parts', 'assets')) OVER () AS has_service
+                 FROM files WHERE status <> 'gone' AND rows_read > 0)"""
+    ).fetchall()
+    if paths and not loaded:
+        yield losses.AllRowsRejected(None, [*paths[:3], "…"] if len(paths) > 3 else paths)
+
+
 def _files(database: Connection) -> Iterator[Finding]:
-    for path, status, remark, rows in database.execute(
-        "SELECT path, status, remark, sum(rows_read) FROM files GROUP BY ALL ORDER BY ALL"
+    for path, status, remark, rows, last_good, lost_columns in database.execute(
+        """SELECT path, r.status, r.remark, sum(rows_read),
+                  CASE WHEN shrunk_to IS NOT NULL THEN r.sha256 END, lost_columns
+           FROM files JOIN raw.files r USING (path) GROUP BY ALL ORDER BY ALL"""
     ).fetchall():
+        if lost_columns:
+            yield losses.ColumnsLost(None, path, lost_columns)
         if status == "set_aside":
-            yield files.FileSetAside(None, path, remark, has_earlier_rows=rows > 0)
+            yield files.FileSetAside(None, path, remark, rows > 0, last_good)
         elif status == "gone":
             yield files.FileGone(None, path)
         elif status == "ignored":

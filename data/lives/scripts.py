@@ -5,5 +5,5 @@ from importlib import resources
 from fleetlife.data.warehouse.database import Connection
 
 
-def run_script(database: Connection, name: str) -> None:
-    database.execute(resources.files(__package__).joinpath("sql", f"{name}.sql").read_text("utf-8"))
+def run_script(database: Connection, name: str, package: str = __package__) -> None:
+    database.execute(resources.files(package).joinpath("sql", f"{name}.sql").read_text("utf-8"))

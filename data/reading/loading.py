@@ -11,32 +11,25 @@ from pathlib import Path
 import pandas as pd
 
 from fleetlife.data.errors import NoTableError, UnreadableError, UserError
-from fleetlife.data.findings.finding import findings_table
 from fleetlife.data.language import N_, say, spoken
 from fleetlife.data.language.catalogues import ENGLISH
 from fleetlife.data.settings.file import Settings
-from fleetlife.data.warehouse.database import Connection, append, in_any_order, integer
+from fleetlife.data.warehouse.database import Connection, append, integer
 from fleetlife.data.warehouse.workspace import Workspace, swap_in
+from fleetlife.data.watch.failures import excuse_losses
 
 from .folder import digest_of, name_in_records, open_for_writing, record_files
 from .formats.detect import SUFFIXES, refuse_oversized
+from .raw_rows import store_rows, withdraw_rows
+from .shrinking import Version, has_shrunk, why_shrunken
 from .tables.read import Contents, read_file
+from .windows import add_export, earlier_exports
 
 #: Raise this when the readers come to read some file differently, so that loaded files are read again.
 READER_VERSION = 3
-_ROW_TABLES = (
-    "lifetimes",
-    "installations",
-    "events",
-    "usage",
-    "wear",
-    "parts",
-    "assets",
-    "factors",
-    "rejected",
-    "doubts",
-)
 _STILL_WRITTEN = N_("it is still being written, or open in an editor; a later run will take it")
+#: The raw tables that name copies in warehouse/originals by a file's path.
+_COPIES = ("earlier_exports", "kept_copies")
 
 
 @dataclass
@@ -49,6 +42,9 @@ class File:
     loaded_in: int | None = None
     status: str = "loaded"
     remark: str | None = None
+    shrunk_to: str | None = None
+    accepted: str | None = None
+    lost_columns: str | None = None
 
     @property
     def gives_rows(self) -> bool:
@@ -56,48 +52,50 @@ class File:
 
 
 def load_records(database: Connection, workspace: Workspace, settings: Settings, run_id: int) -> None:
-    known = {row[0]: File(*row) for row in database.execute("FROM raw.files").fetchall()}
+    known = _known_files(database)
     present = dict(record_files(workspace.records))
-    gone = [file for name, file in known.items() if name not in present and file.gives_rows]
+    absent = [file for name, file in known.items() if name not in present]
+    gone = [file for file in absent if file.gives_rows]
+    # A file that is no longer there is remembered under its old name only while it has a new one.
+    # An empty records/ may be a share that is not mounted, so what was forgotten then stays forgotten.
+    remembered = [file for file in absent if file.status == "renamed" or (file.status == "forgotten" and not present)]
     loader = _Loader(database, workspace, settings, run_id)
     files = [loader.take_in(known.get(name) or File(name), path, gone) for name, path in present.items()]
     files += [loader.keep(file, "gone") if file.gives_rows else file for file in gone]
-    # A file that is no longer there is remembered under its old name only while it has a new one.
-    files += [
-        file for name, file in known.items() if name not in present and file.status == "renamed" and file not in gone
-    ]
-    _save(database, files)
+    loader.excuse_accepted_losses()
+    _save(database, files + remembered)
 
 
 def forget_file(database: Connection, workspace: Workspace, settings: Settings, given: str) -> None:
     """Withdraw a file's rows. While it stays in records/ unchanged, it is not loaded again."""
-    known = {row[0]: File(*row) for row in database.execute("FROM raw.files").fetchall()}
+    known = _known_files(database)
     places = (Path(os.path.normpath(base / given)) for base in (workspace.records, workspace.root, Path.cwd()))
     names = [
         place.relative_to(workspace.records).as_posix() for place in places if place.is_relative_to(workspace.records)
     ]
-    file = next((known[name] for name in names if name in known), None)
-    if file is None:
+    path = next((name for name in names if name in known), None)
+    if path is None:
         raise UserError(f"no run has met a file {given!r}. `fleetlife sql DIR 'FROM files'` lists them.")
-    if file.status == "forgotten":
-        raise UserError(f"{file.path} is forgotten already.")
-    _withdraw(database, file.path)
-    file.sha256, file.reading, file.status, file.remark = None, None, "forgotten", None
+    if known[path].status == "forgotten":
+        raise UserError(f"{path} is forgotten already.")
+    withdraw_rows(database, path)
+    for table in _COPIES:
+        database.execute(f"DELETE FROM raw.{table} WHERE path = ?", [path])
+    known[path] = File(path, loaded_in=known[path].loaded_in, status="forgotten")
     with suppress(OSError):
-        file.sha256 = digest_of(workspace.records / file.path)
+        known[path].sha256 = digest_of(workspace.records / path)
     # No new file is read, but the others must agree with the settings that this run records.
     loader = _Loader(database, workspace, settings, 0)
-    _save(
-        database,
-        [each if each.status == "set_aside" else loader.keep(each, each.status) for each in known.values()],
-    )
+    files = [each if each.status == "set_aside" else loader.keep(each, each.status) for each in known.values()]
+    excuse_losses(database, [path], nothing_else_changed=not loader.files_read)
+    _save(database, files)
 
 
 def load_one(database: Connection, path: Path, settings: Settings) -> None:
     """A single file, with no workspace."""
     name = name_in_records(path)
     try:
-        _store(database, name, read_file(path, name, settings.reading_of(name)))
+        store_rows(database, name, read_file(path, name, settings.reading_of(name)))
     except UnreadableError as error:
         raise UserError(f"{path}: {error}. `fleetlife inspect` on the file shows any settings that it needs.") from None
     _save(database, [File(name, "", "", 1)])
@@ -106,12 +104,16 @@ def load_one(database: Connection, path: Path, settings: Settings) -> None:
 class _Loader:
     def __init__(self, database: Connection, workspace: Workspace, settings: Settings, run_id: int) -> None:
         self.database, self.workspace, self.settings, self.run_id = database, workspace, settings, run_id
+        #: The files whose rows have been replaced, and those among them that a person had accepted as shrunken.
+        self.files_read: list[str] = []
+        self.files_accepted: list[str] = []
         self._being_written: set[str] | None = None
 
     def take_in(self, file: File, path: Path, gone: list[File]) -> File:
         """A file that is there. If it cannot be used, what it gave before stays."""
         if path.suffix.lower() not in SUFFIXES:
             return File(file.path, status="ignored", remark=_no_format(path.suffix))
+        file.shrunk_to = None
         try:
             digest = self._look_at(path)
             if file.status == "forgotten" and digest == file.sha256:
@@ -123,7 +125,7 @@ class _Loader:
             # Bytes that this file gave before are only being read again, so they are no sign of a renaming.
             is_new = digest != file.sha256 or not file.gives_rows
             earlier = next((old for old in gone if is_new and old.sha256 == digest and old.gives_rows), None)
-            self._read(file, digest)
+            self._read(file, digest, formerly=earlier)
         except UnreadableError as error:
             if isinstance(error, NoTableError) and path.suffix.lower() == ".txt" and not file.gives_rows:
                 return File(file.path, status="ignored", remark=str(error))
@@ -131,29 +133,113 @@ class _Loader:
             file.status, file.remark = "set_aside", str(error)
             return file
         if earlier:
-            _withdraw(self.database, earlier.path)
-            file.loaded_in = earlier.loaded_in
-            earlier.reading, earlier.status, earlier.remark = None, "renamed", file.path
+            self._rename(earlier, file)
         return file
 
     def keep(self, file: File, status: str) -> File:
         """A file whose last good bytes we hold. They are read again if the settings or the language have changed."""
         try:
             if file.sha256 and file.gives_rows and file.reading != self._reading(file):
-                if not self._original(file.sha256).exists():
-                    raise UnreadableError(say("it must be read again, but warehouse/originals has lost its copy"))
                 self._read(file, file.sha256)
             file.status, file.remark = status, None if file.gives_rows else file.remark
         except UnreadableError as error:
             file.status, file.remark = "set_aside", str(error)
+        if status == "gone":
+            file.shrunk_to = None
         return file
 
-    def _read(self, file: File, digest: str) -> None:
-        contents = read_file(self._original(digest), file.path, self.settings.reading_of(file.path))
-        _withdraw(self.database, file.path)
-        _store(self.database, file.path, contents)
-        file.loaded_in = file.loaded_in if digest == file.sha256 and file.gives_rows else self.run_id
+    def excuse_accepted_losses(self) -> None:
+        if self.files_accepted:
+            excuse_losses(self.database, self.files_accepted, self.files_read == self.files_accepted)
+
+    def _read(self, file: File, digest: str, formerly: File | None = None) -> None:
+        """Put these bytes in place of those that the file gave. `formerly` is the file under an earlier name."""
+        contents = self._contents(file, digest)
+        is_changed = file.gives_rows and digest != file.sha256
+        if is_changed and digest != file.accepted:
+            self._refuse_shrunken(file, Version(self._original(digest), contents))
+        columns_before = self._columns_used(file) if is_changed else set()
+        if self.settings.reading_of(file.path).window:
+            self._store_window(file, digest, contents, formerly)
+        else:
+            withdraw_rows(self.database, file.path)
+            store_rows(self.database, file.path, contents)
+        self._note_lost_columns(file, columns_before, contents)
+        self.files_read.append(file.path)
+        if is_changed and digest == file.accepted:
+            self.files_accepted.append(file.path)
+            self._keep_copy(file)
+        if is_changed or not file.gives_rows:
+            file.loaded_in, file.accepted = self.run_id, None
         file.sha256, file.reading, file.status, file.remark = digest, self._reading(file), "loaded", None
+
+    def _contents(self, file: File, digest: str) -> Contents:
+        if not self._original(digest).exists():
+            raise UnreadableError(say("it must be read again, but warehouse/originals has lost its copy"))
+        return read_file(self._original(digest), file.path, self.settings.reading_of(file.path))
+
+    def _refuse_shrunken(self, file: File, new: Version) -> None:
+        """The former version is read again only where the count of rows leaves the question open."""
+        query = "SELECT sum(rows_read) FROM raw.sources WHERE path = ? AND earlier_export IS NULL"
+        rows_before = integer(self.database, query, file.path)
+        if file.reading == self._reading(file) and not has_shrunk(rows_before, new.contents.rows_read):
+            return
+        try:
+            former = Version(self._original(str(file.sha256)), self._contents(file, str(file.sha256)))
+        except UnreadableError:  # the settings have changed along with the file
+            return
+        if cause := why_shrunken(former, new):
+            file.shrunk_to = new.copy.name
+            raise UnreadableError(cause)
+
+    def _store_window(self, file: File, digest: str, contents: Contents, formerly: File | None) -> None:
+        """Under new settings or a new name, the earlier exports are read again first."""
+        former_digest = file.sha256 if file.gives_rows and file.sha256 != digest else None
+        if former_digest is None or file.reading != self._reading(file):
+            digests = [*earlier_exports(self.database, (formerly or file).path), *filter(None, [former_digest])]
+            exports = [(each, self._earlier_export(file, each)) for each in digests]
+            withdraw_rows(self.database, file.path)
+            former_digest = None
+            for its_digest, its_contents in exports:
+                add_export(self.database, file.path, its_contents, former_digest)
+                former_digest = its_digest
+        add_export(self.database, file.path, contents, former_digest)
+
+    def _earlier_export(self, file: File, digest: str) -> Contents:
+        try:
+            return self._contents(file, digest)
+        except UnreadableError as error:
+            cause = say(
+                "its earlier export warehouse/originals/{digest} no longer suits the settings ({cause}). "
+                "If the layout has changed, save the new exports under another name",
+                digest=digest,
+                cause=str(error),
+            )
+            raise UnreadableError(cause) from None
+
+    def _columns_used(self, file: File) -> set[str]:
+        query = "SELECT unnest(columns_used) FROM raw.sources WHERE path = ? AND earlier_export IS NULL"
+        return {name for (name,) in self.database.execute(query, [file.path]).fetchall()}
+
+    def _note_lost_columns(self, file: File, columns_before: set[str], contents: Contents) -> None:
+        """A column stays lost until it comes back, or a person accepts that it has gone."""
+        present = {name for table in contents.tables for name in table.columns_used}
+        if newly_lost := columns_before - present if contents.rows_read else set():
+            self._keep_copy(file)
+        lost = newly_lost | set(filter(None, (file.lost_columns or "").split(", ")))
+        file.lost_columns = ", ".join(sorted(lost - present)) or None
+
+    def _keep_copy(self, file: File) -> None:
+        self.database.execute("INSERT INTO raw.kept_copies VALUES (?, ?)", [file.path, file.sha256])
+
+    def _rename(self, old: File, new: File) -> None:
+        withdraw_rows(self.database, old.path)
+        if earlier_exports(self.database, new.path):
+            self.database.execute("DELETE FROM raw.earlier_exports WHERE path = ?", [old.path])
+        for table in _COPIES:
+            self.database.execute(f"UPDATE raw.{table} SET path = ? WHERE path = ?", [new.path, old.path])
+        new.loaded_in, new.lost_columns = old.loaded_in, old.lost_columns
+        old.reading, old.status, old.remark, old.lost_columns = None, "renamed", new.path, None
 
     def _reading(self, file: File) -> str:
         described = f"{READER_VERSION} {self.settings.reading_of(file.path).model_dump_json()}"
@@ -194,33 +280,8 @@ def _no_format(suffix: str) -> str:
     return say("{suffix} is no format of records", suffix=suffix) if suffix else say("this is no format of records")
 
 
-def _store(database: Connection, name: str, contents: Contents) -> None:
-    first = integer(database, "SELECT coalesce(max(source), 0) + 1 FROM raw.sources")
-    for source, table in enumerate(contents.tables, first):
-        kind, read = table.header.kind, len(table.rows) + len(table.rejected)
-        described = [source, name, table.sheet, kind, read, table.rows_skipped, table.header.stated_unit]
-        database.execute(
-            "INSERT INTO raw.sources VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            [*described, table.lists_failures_only, table.is_history],
-        )
-        table.rows["source"] = table.rejected["source"] = source
-        with in_any_order(database):
-            append(database, f"raw.{kind}", table.rows)
-            append(database, "raw.factors", table.factors.rows.assign(source=source))
-        append(database, "raw.rejected", table.rejected)
-        append(database, "raw.doubts", table.doubts.rows.assign(source=source))
-    append(database, "raw.notes", findings_table(contents.notes)[["code", "message"]].assign(path=name))
-
-
-def _withdraw(database: Connection, name: str) -> None:
-    if integer(database, "SELECT count(*) FROM raw.sources WHERE path = ?", name):
-        for table in _ROW_TABLES:
-            database.execute(
-                f"DELETE FROM raw.{table} WHERE source IN (SELECT source FROM raw.sources WHERE path = ?)",
-                [name],
-            )
-        for table in ("sources", "notes"):
-            database.execute(f"DELETE FROM raw.{table} WHERE path = ?", [name])
+def _known_files(database: Connection) -> dict[str, File]:
+    return {row[0]: File(*row) for row in database.execute("FROM raw.files").fetchall()}
 
 
 def _save(database: Connection, files: list[File]) -> None:

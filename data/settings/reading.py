@@ -126,6 +126,8 @@ class SheetSettings(Conventions):
 
 class FileSettings(SheetSettings):
     delimiter: Annotated[str, Field(pattern=r'^[^"\r\n]$')] | None = None
+    #: The export covers only a recent stretch of time, so rows dated before its first date stay.
+    window: bool | None = None
     sheets: dict[str, SheetSettings] = {}
 
 

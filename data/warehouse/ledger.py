@@ -8,7 +8,7 @@ import pandas as pd
 
 from fleetlife.data.errors import UserError
 
-from .database import Connection, append, integer
+from .database import Connection, append, integer, scalar
 from .relations import relation
 from .store import utc_now
 
@@ -28,11 +28,15 @@ class Case(NamedTuple):
     part_type: str
     unit: str
     resource: float | None
+    #: The resource before a raise that nobody has accepted. 0 if it was in another unit, and None with no such raise.
+    resource_before_raise: float | None
     catalogue_resource: float | None
     proposed_resource: float | None
     #: The proposal was made by an earlier release, whose rule could pass an unsafe one.
     is_from_earlier_release: bool
     files_set_aside: list[str]
+    #: Those of its files that have lost columns.
+    files_with_lost_columns: list[str]
     rows_rejected: int
     #: Of its own findings, and of those on the whole fleet.
     finding_codes: frozenset[str]
@@ -80,6 +84,30 @@ def record_entry(database: Connection, entry: Entry) -> datetime.datetime:
     return made_at
 
 
+def overrule_approvals(database: Connection) -> None:
+    """A catalogue that is lowered below an approved resource ends that part type's approvals so far, for good.
+
+    It is lowered if it falls under its value at the approval, or under a later value up to the approved one.
+    """
+    database.execute(
+        f"""INSERT INTO raw.watched_approvals
+            SELECT change_id, least(catalogue_resource, new_resource), false, false
+            FROM resource_changes ANTI JOIN raw.watched_approvals USING (change_id);
+
+            CREATE OR REPLACE TEMP TABLE approvals_in_force AS
+            SELECT part_type, change_id, new_resource, p.catalogue_resource
+            FROM {relation("approvals")} JOIN parts p USING (part_type) WHERE counts
+            QUALIFY change_id = max(change_id) OVER (PARTITION BY part_type);
+
+            UPDATE raw.watched_approvals SET is_overruled = true WHERE change_id IN (
+                SELECT earlier.change_id FROM approvals_in_force f JOIN raw.watched_approvals USING (change_id)
+                JOIN {relation("approvals")} earlier USING (part_type) WHERE f.catalogue_resource < least_catalogue);
+
+            UPDATE raw.watched_approvals w SET least_catalogue = catalogue_resource FROM approvals_in_force f
+            WHERE w.change_id = f.change_id AND catalogue_resource BETWEEN least_catalogue AND new_resource"""
+    )
+
+
 def apply_ledger(database: Connection) -> None:
     """Put the last approved resource of each part type in place of the catalogue's."""
     database.execute(
@@ -114,10 +142,12 @@ def case_for(database: Connection, part_type: str) -> Case:
         part_type=name,
         unit=unit,
         resource=resource,
+        resource_before_raise=_resource_before_raise(database, name, unit),
         catalogue_resource=catalogue,
         proposed_resource=proposed,
         is_from_earlier_release=is_from_earlier_release,
         files_set_aside=[path for (path,) in set_aside],
+        files_with_lost_columns=_files_with_lost_columns(database, name),
         rows_rejected=_rejected_rows(database, name),
         finding_codes=frozenset(code for (code,) in codes),
     )
@@ -146,6 +176,14 @@ def record_approval(database: Connection, case: Case, approval: Approval, overru
     )
     append(database, "resource_changes", pd.DataFrame([change]))
     apply_ledger(database)
+    database.execute(
+        "DELETE FROM raw.held_limits WHERE fold(part_type) = fold(?) AND setting = 'designated_resource'",
+        [case.part_type],
+    )
+    database.execute(
+        "INSERT INTO raw.held_limits VALUES (?, 'designated_resource', ?, ?, false, NULL, NULL)",
+        [case.part_type, approval.resource, case.unit],
+    )
     for table, of_run in (
         ("extension_proposals", ""),
         ("history.extension_proposals", f"AND run_id = {case.run_id}"),
@@ -155,6 +193,21 @@ def record_approval(database: Connection, case: Case, approval: Approval, overru
             [approval.resource, case.part_type],
         )
     return change
+
+
+def _resource_before_raise(database: Connection, part_type: str, unit: str) -> float | None:
+    query = """SELECT CASE WHEN unit = ? THEN value ELSE 0 END FROM raw.held_limits
+               WHERE fold(part_type) = fold(?) AND setting = 'designated_resource' AND is_raised"""
+    return scalar(database, float, query, unit, part_type)
+
+
+def _files_with_lost_columns(database: Connection, part_type: str) -> list[str]:
+    """Usage, assets and catalogues may bear on any part type."""
+    query = """SELECT path FROM raw.files WHERE lost_columns IS NOT NULL AND path IN (
+                   SELECT unnest([path, start_path]) FROM lifetimes WHERE part_type = $1
+                   UNION SELECT path FROM wear WHERE part_type = $1
+                   UNION SELECT path FROM files WHERE kind IN ('usage', 'assets', 'parts')) ORDER BY path"""
+    return [path for (path,) in database.execute(query, [part_type]).fetchall()]
 
 
 def _rejected_rows(database: Connection, part_type: str) -> int:

@@ -32,6 +32,8 @@ PASSING_FAULTS = (
     duckdb.FatalException,
     duckdb.OutOfMemoryException,
 )
+_COPIES_IN_USE = """SELECT sha256 FROM raw.files WHERE reading IS NOT NULL UNION SELECT sha256 FROM raw.earlier_exports
+                    UNION SELECT sha256 FROM raw.kept_copies UNION SELECT sha256 FROM raw.counted_failures"""
 _RESTORE = "Restore the folder warehouse/ from a backup"
 
 
@@ -163,7 +165,7 @@ class Workspace:
             return
         with connect(self.draft) as draft:
             draft.execute("CHECKPOINT")
-            in_use = {digest for (digest,) in draft.execute("SELECT sha256 FROM raw.files").fetchall()}
+            in_use = {digest for (digest,) in draft.execute(_COPIES_IN_USE).fetchall()}
         copy = self._export(self.draft)
         swap_in(self.draft, self.warehouse)
         try:

@@ -20,10 +20,14 @@ _format = click.option(
     "--format", "style", type=click.Choice(["table", "csv", "json"]), default="table", show_default=True
 )
 _strict = click.option(
-    "--strict", is_flag=True, help="Fail, changing nothing, if a row is rejected or a file set aside."
+    "--strict", is_flag=True, help="Fail, changing nothing, if a row is rejected, a file set aside, or records/ empty."
 )
 _direct = click.option("--direct", is_flag=True, help="Run the same steps without Prefect, which starts faster.")
 _dask = click.option("--dask", metavar="ADDRESS", help="Send the batches to the Dask scheduler at this address.")
+_by = click.option(
+    "--by", metavar="NAME", required=True, callback=checked(str.strip, "it must name someone"), help="Who decides."
+)
+_reason = click.option("--reason", required=True, callback=checked(str.strip, "it must not be empty"), help="Why.")
 
 
 def main() -> None:
@@ -184,21 +188,15 @@ def backtest(directory: Path, periods: int | None, style: str) -> None:
     callback=checked(positive, "it must be a positive number"),
     help="The new designated resource, in the part's unit.",
 )
-@click.option(
-    "--by",
-    metavar="NAME",
-    required=True,
-    callback=checked(str.strip, "it must name someone"),
-    help="Who approves.",
-)
-@click.option("--reason", required=True, callback=checked(str.strip, "it must not be empty"), help="Why.")
+@_by
+@_reason
 @click.option("--force", is_flag=True, help="Go beyond the proposal, or rest on incomplete records. This is recorded.")
 def approve(directory: Path, part_type: str, resource: float, by: str, reason: str, force: bool) -> None:
     """Record a new designated resource, longer or shorter."""
     from fleetlife.data.warehouse.ledger import Approval
     from fleetlife.flows import terminal
 
-    from .approve import approve_resource
+    from .decisions import approve_resource
 
     change = approve_resource(directory, Approval(part_type, resource, by, reason, force))
     old = "none" if change.old_resource is None else f"{change.old_resource:.12g}"
@@ -207,6 +205,22 @@ def approve(directory: Path, part_type: str, resource: float, by: str, reason: s
         f"{change.part_type}: {old} → {change.new_resource:.12g} {change.unit}, "
         f"approved by {change.approved_by} on the evidence of run {change.run_id}.{forced}"
     )
+
+
+@fleetlife.command()
+@_workspace
+@_by
+@_reason
+def accept(directory: Path, by: str, reason: str) -> None:
+    """Confirm the shrunken files, withdrawn failures and raised limits that the latest run shows."""
+    from fleetlife.flows import terminal
+
+    from .decisions import accept_changes
+
+    accepted = accept_changes(directory, by, reason)
+    terminal.show(f"Accepted by {terminal.inert(by)}:")
+    terminal.show("\n".join(f"  - {terminal.inert(line)}" for line in accepted))
+    terminal.show("The next run takes them as they are.")
 
 
 @fleetlife.command()

@@ -38,6 +38,7 @@ _SHEETS = (
     "ledger",
     "files",
     "rejected_rows",
+    "withdrawn_failures",
     "runs",
 )
 _PROSE = {"message": 110, "meaning": 110, "reason": 60}

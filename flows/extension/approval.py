@@ -10,7 +10,7 @@ def judge(case: Case, approval: Approval) -> str | None:
     """Refuse the approval, or return the objections that --force has overruled."""
     if approval.resource == case.resource:
         raise UserError(f"the designated resource of {case.part_type} is {case.resource:.12g} {case.unit} already.")
-    if case.resource is not None and approval.resource < case.resource:
+    if _is_shortening(case, approval.resource):
         return None
     objections = "; ".join(_objections(case, approval.resource))
     if objections and not approval.force:
@@ -19,6 +19,13 @@ def judge(case: Case, approval: Approval) -> str | None:
             "--force overrules this, and is recorded."
         )
     return objections or None
+
+
+def _is_shortening(case: Case, resource: float) -> bool:
+    """A raise that nobody has accepted must not be the ground for a resource that would otherwise need evidence."""
+    if case.resource_before_raise is not None:
+        return resource <= case.resource_before_raise
+    return case.resource is not None and resource < case.resource
 
 
 def _objections(case: Case, resource: float) -> Iterator[str]:
@@ -32,6 +39,12 @@ def _objections(case: Case, resource: float) -> Iterator[str]:
         yield f"{run} was weighed by an earlier release, under a laxer rule, so run again"
     if case.files_set_aside:
         yield f"{run} set aside {', '.join(case.files_set_aside)}"
+    if case.files_with_lost_columns:
+        yield f"{', '.join(case.files_with_lost_columns)} lost columns, which nobody has accepted (column_lost)"
+    if "limit_raised" in case.finding_codes:
+        yield f"{run} found a limit raised or removed, which nobody has accepted (limit_raised)"
+    if "no_records" in case.finding_codes:
+        yield f"{run} found no records that it could use (no_records)"
     if case.rows_rejected:
         yield f"{run} rejected rows that bear on it ({case.rows_rejected:,}, in rejected_rows)"
     if "later_records_hidden" in case.finding_codes:

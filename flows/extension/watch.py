@@ -4,7 +4,12 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from fleetlife.data.findings.extension import ApprovalUnused, CatalogueResourceChanged, CatalogueUnitChanged
+from fleetlife.data.findings.extension import (
+    ApprovalOverruled,
+    ApprovalUnused,
+    CatalogueResourceChanged,
+    CatalogueUnitChanged,
+)
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.settings.parts import PartType
 from fleetlife.data.warehouse.ledger import Change
@@ -17,11 +22,15 @@ class LedgerWatch(FleetWide):
     finds = ("catalogue_changed", "approval_unused")
 
     def compute(self, fleet: Fleet) -> Output:
-        findings = [
-            finding
-            for change in _latest(fleet.tables["approvals"])
-            for finding in _changed_catalogue(change, fleet.parts[change.part_type])
-        ]
+        latest = fleet.tables["approvals"].drop_duplicates("part_type", keep="last")
+        findings: list[Finding] = []
+        for change in _latest(latest[~latest["is_overruled"]]):
+            findings += _changed_catalogue(change, fleet.parts[change.part_type])
+        for change in _latest(latest[latest["is_overruled"] & ~latest["is_accepted"]]):
+            part = fleet.parts[change.part_type]
+            findings.append(
+                ApprovalOverruled(part.part_type, change.new_resource, change.unit, part.catalogue_resource)
+            )
         for change in _latest(fleet.tables["orphaned_approvals"]):
             findings.append(ApprovalUnused(change.part_type, change.new_resource, change.unit))
         return Output({}, findings)

@@ -37,7 +37,10 @@ _ON_FRONT_PAGE = [
     *("coming_failures", "coming_expiries", "coming_spares", "stock", "concerns"),
 ]
 #: What the whole run lacks may be missing from the evidence of any part type.
-_ON_EVERY_SHEET = ["file_set_aside", "rows_rejected", "later_records_hidden", "as_of_not_applied"]
+_ON_EVERY_SHEET = [
+    *("no_records", "file_set_aside", "column_lost", "column_may_matter"),
+    *("rows_rejected", "later_records_hidden", "as_of_not_applied"),
+]
 
 
 def write_report(workspace: Workspace) -> None:

@@ -68,9 +68,10 @@ function ledgerBlock(part) {
     if (!forced) return t("run {run}", { run });
     return overruled ? t("run {run}; forced: {overruled}", { run, overruled }) : t("run {run}; forced", { run });
   };
+  const ended = (change) => (change.is_overruled ? ` (${t("ended by a lower catalogue")})` : "");
   const columns = [
     [t("Date"), (change) => day(change.approved_at)],
-    [t("Resource"), (change) => `${exactly(change.old_resource)} → ${exactly(change.new_resource)} ${change.unit}`],
+    [t("Resource"), (change) => `${exactly(change.old_resource)} → ${exactly(change.new_resource)} ${change.unit}${ended(change)}`],
     [t("By"), (change) => change.approved_by],
     [t("Reason"), (change) => change.reason],
     [t("Evidence"), evidence],

@@ -80,6 +80,7 @@ const limitName = naming({
   looks_like_history: t("ages that may be since new"),
   column_may_matter: t("an unused column that may matter"),
   unit_mismatch: t("units of time that disagree"),
+  failures_withdrawn: t("failures that have gone from the records"),
   unclear_age: t("an age in doubt"),
   outlying_age: t("an age in doubt"),
 });

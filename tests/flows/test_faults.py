@@ -51,7 +51,7 @@ def waiting(nights, tmp_path):
 @pytest.mark.parametrize(
     ("where", "calls"),
     [
-        ("data.reading.loading._store", 1),
+        ("data.reading.loading.store_rows", 1),
         ("data.lives.build.run_script", 3),
         *(("data.warehouse.store.write", calls) for calls in (1, 3, 5, 7)),
         *(("flows.steps.compute", calls) for calls in (5, 6)),

@@ -184,14 +184,15 @@ SELECT unit, part_type, written(serial) AS serial, host AS asset, position, watc
             ELSE working_until END) AS seen_working_age,
        is_failure AS failed, CASE WHEN is_failure THEN failure_mode END AS failure_mode,
        event = 'as_of' AS in_service, is_continued, source, line, start_source, start_line, spell_id,
-       overhauls, false AS is_tied, bounded.entry_age AS stated_start
+       overhauls, false AS is_tied, bounded.entry_age AS stated_start, CASE WHEN event <> 'as_of' THEN date END AS ended_at
 FROM bounded JOIN hiding USING (part_type)
 UNION ALL BY NAME
 -- A failure with no install, but with an age, counts as a life of that length.
 SELECT unit, part_type, serial, asset, named_position AS position, 0 AS entry_age,
        CASE WHEN event = 'failure' THEN stated_age ELSE 0 END AS age,
        CASE WHEN event = 'found_failed' THEN stated_age END AS age_upper,
-       true AS failed, failure_mode, false AS in_service, false AS is_continued, source, line, spell_id, overhauls
+       true AS failed, failure_mode, false AS in_service, false AS is_continued, source, line, spell_id, overhauls,
+       date AS ended_at
 FROM aged WHERE is_failure AND NOT is_begun AND stated_age > 0;
 
 -- The part of a life that was spent in one place, with the install that put it there.

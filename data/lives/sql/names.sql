@@ -3,7 +3,7 @@
 -- Of files with the same bytes, the first loaded counts. Elsewhere, the higher precedence overrules.
 CREATE OR REPLACE TEMP TABLE sources AS
 SELECT s.*, loaded_in,
-       dense_rank() OVER (PARTITION BY sha256 ORDER BY loaded_in, path) > 1 AS is_copy,
+       earlier_export IS NULL AND dense_rank() OVER (PARTITION BY sha256 ORDER BY loaded_in, path) > 1 AS is_copy,
        row_number() OVER (ORDER BY loaded_in, path, source)::INTEGER AS precedence
 FROM raw.sources s JOIN raw.files USING (path);
 
@@ -74,11 +74,7 @@ CREATE OR REPLACE TEMP TABLE restated (
     source INTEGER, line BIGINT, spell_id BIGINT, place BIGINT, counted_before DOUBLE, is_unclear BOOLEAN
 );
 
-CREATE OR REPLACE TEMP TABLE catalogue AS
-SELECT source, line, name AS part_type, settings,
-       row_number() OVER (PARTITION BY name ORDER BY precedence DESC, line DESC) = 1 AS counts
-FROM raw.parts JOIN distinct_sources USING (source) JOIN part_names ON spelling = part_type;
-
-INSERT INTO overruled SELECT source, line FROM catalogue WHERE NOT counts;
 INSERT INTO questioned
-SELECT source, max(line), part_type, NULL, 'repeated_rows' FROM catalogue GROUP BY source, part_type HAVING count(*) > 1;
+SELECT source, max(line), name, NULL, 'repeated_rows'
+FROM raw.parts SEMI JOIN distinct_sources USING (source) JOIN part_names ON spelling = part_type
+GROUP BY source, name HAVING count(*) > count(DISTINCT settings);

@@ -4,7 +4,7 @@ CREATE OR REPLACE TEMP TABLE logged_lives (
     unit BIGINT, part_type VARCHAR, serial VARCHAR, asset VARCHAR, position VARCHAR, entry_age DOUBLE, age DOUBLE,
     age_upper DOUBLE, seen_working_age DOUBLE, failed BOOLEAN, failure_mode VARCHAR, in_service BOOLEAN,
     is_continued BOOLEAN, source INTEGER, line BIGINT, start_source INTEGER, start_line BIGINT, spell_id BIGINT,
-    overhauls BIGINT, is_tied BOOLEAN, stated_start DOUBLE
+    overhauls BIGINT, is_tied BOOLEAN, stated_start DOUBLE, ended_at TIMESTAMP
 );
 CREATE OR REPLACE TEMP TABLE metered_lives (position VARCHAR, turn BIGINT);
 CREATE OR REPLACE TEMP TABLE steps (

@@ -25,7 +25,7 @@ FROM steps WHERE event = 'install' GROUP BY 1, 2, 3;
 CREATE OR REPLACE TEMP VIEW numbered_lives AS
 SELECT *, row_number() OVER () AS life FROM (
     SELECT l.* REPLACE (coalesce(seen_working_age, age) AS seen_working_age, m.name AS failure_mode),
-           s.path, s.sheet, start.path AS start_path, CASE WHEN in_service THEN coalesce(e.failures, 0) END AS repairs,
+           s.path, s.sheet, s.earlier_export, start.path AS start_path, CASE WHEN in_service THEN coalesce(e.failures, 0) END AS repairs,
            CASE WHEN in_service THEN age + coalesce(earlier, 0) END AS total_age,
            CASE WHEN in_service THEN greatest(days, CASE WHEN by_calendar THEN total_age * (ticks_per_unit / 864e8) END)
            END AS calendar_days

@@ -186,7 +186,9 @@ def _usage(cells: TypedColumns) -> Typed:
         else say("neither hours nor meter is given"),
     )
     if "cycles" in cells.grid.header.columns:
-        cycles = _cycles_flown(cells, pd.DataFrame({**columns, "cycles": cycles}))
+        written, cycles = cycles, _cycles_flown(cells, pd.DataFrame({**columns, "cycles": cycles}))
+        if cells.running_totals:
+            columns["total_cycles"] = written
     return Typed({**columns, "hours": np.where(np.isnan(meter), hours, np.nan), "meter": meter, "cycles": cycles})
 
 

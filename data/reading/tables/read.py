@@ -45,6 +45,15 @@ class Table(NamedTuple):
     doubts: Doubts
 
     @property
+    def rows_read(self) -> int:
+        return len(self.rows) + len(self.rejected)
+
+    @property
+    def columns_used(self) -> list[str]:
+        """Our names of its columns and its factors, with those that have one value for every row."""
+        return [*self.header.columns, *self.header.constants, *self.header.factors]
+
+    @property
     def lists_failures_only(self) -> bool:
         """It has no way of saying that a unit is working."""
         columns = self.header.columns
@@ -60,6 +69,10 @@ class Contents(NamedTuple):
     notes: list[Finding]
     #: The sheets that hold something else, each with the reason.
     other_sheets: list[UnreadableError]
+
+    @property
+    def rows_read(self) -> int:
+        return sum(table.rows_read for table in self.tables)
 
 
 def read_file(path: Path, name: str, reading: Reading) -> Contents:
@@ -130,7 +143,9 @@ def _table(sheet: str | None, grid: Grid, stem: str, reading: Reading, where: st
     rows = pd.DataFrame({"line": grid.lines, **columns}, copy=False)
 
     faulty = sorted(cells.faults)
-    rejected = rows.iloc[faulty].filter(["line", "part_type", "asset", "count"])
+    rejected = rows.iloc[faulty].filter(["line", "part_type", "asset", "count", "date"])
+    if header.kind == "installations":
+        rejected["date"] = rows["removal_date"].fillna(rows["install_date"]).iloc[faulty]
     if "count" in rejected:
         rejected["count"] = rejected["count"].where(rejected["count"].between(1, 1e15), 1).round()
     rejected["reason"] = [cells.faults[row] for row in faulty]

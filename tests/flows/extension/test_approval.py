@@ -116,10 +116,10 @@ def test_the_ledger_survives_forget_and_a_new_spelling(proposed):
 def test_new_failures_and_a_new_catalogue_raise_findings(proposed):
     proposed.approve("pump", 1250)
     proposed.write("new.csv", "part_type,age,failed\npump,1090,1").write(
-        "parts.csv", "part_type,designated_resource\npump,900"
+        "parts.csv", "part_type,designated_resource\npump,1020"
     ).run()
     assert "support only 1,090" in proposed.findings("extension_unsupported")[0]
-    assert "changed from 1,000 to 900" in proposed.findings("catalogue_changed")[0]
+    assert "changed from 1,000 to 1,020" in proposed.findings("catalogue_changed")[0]
     assert resource(proposed) == 1250
     proposed.approve("pump", 1050)
     proposed.run()

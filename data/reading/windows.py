@@ -1,0 +1,136 @@
+"""Files with `window = true`: each export covers only a recent stretch, so rows from before its first date stay.
+
+Those rows remain as sources of their own, marked with the `earlier_export` that gave them.
+"""
+
+import datetime
+
+from fleetlife.data.warehouse.database import Connection, integer, scalar
+
+from .raw_rows import store_rows, withdraw_sources
+from .tables.read import Contents
+
+#: The date of a row in each kind of table that has dates. A stay belongs to the day on which it ended.
+_DATE_OF = {"events": "date", "usage": "date", "installations": "coalesce(removal_date, install_date)"}
+#: All that a row says, but for its dates and its place in the file.
+_UNDATED = "hash(*COLUMNS(lambda name: name NOT IN ('source', 'line') AND name NOT LIKE '%date'))"
+
+
+def earlier_exports(database: Connection, path: str) -> list[str]:
+    """The digests of the versions of a file that may still give rows, the oldest first."""
+    rows = database.execute("SELECT sha256 FROM raw.earlier_exports WHERE path = ? ORDER BY place", [path]).fetchall()
+    return [digest for (digest,) in rows]
+
+
+def add_export(database: Connection, path: str, contents: Contents, former_digest: str | None) -> None:
+    """Store an export after the one that the raw tables hold, which has `former_digest`."""
+    database.execute(
+        "UPDATE raw.sources SET earlier_export = ? WHERE path = ? AND earlier_export IS NULL", [former_digest, path]
+    )
+    for source, table in zip(store_rows(database, path, contents), contents.tables, strict=True):
+        if table.header.kind in _DATE_OF:
+            _take_over(database, source, table.header.kind)
+    _drop_spent_sources(database, path)
+    database.execute("DELETE FROM raw.earlier_exports WHERE path = ?", [path])
+    database.execute(
+        """INSERT INTO raw.earlier_exports
+           SELECT path, earlier_export, min(source) FROM raw.sources WHERE path = ? AND earlier_export IS NOT NULL
+           GROUP BY ALL""",
+        [path],
+    )
+
+
+def _take_over(database: Connection, source: int, kind: str) -> None:
+    """Delete the rows of the same sheet's earlier exports for which this table now speaks."""
+    database.execute(
+        """CREATE OR REPLACE TEMP TABLE earlier_sources AS
+           SELECT old.source, old.window_start FROM raw.sources old JOIN raw.sources new USING (path, kind)
+           WHERE new.source = ? AND old.earlier_export IS NOT NULL AND old.sheet IS NOT DISTINCT FROM new.sheet""",
+        [source],
+    )
+    start = _window_start(database, source, kind)
+    database.execute("UPDATE raw.sources SET window_start = ? WHERE source = ?", [start, source])
+    # A row from before its own export's window may have had a mistyped date, which this export has corrected.
+    database.execute(
+        f"""DELETE FROM raw.{kind} WHERE (source, line) IN (
+                WITH all_rows AS (
+                    SELECT source, line, {_DATE_OF[kind]} AS date, {_UNDATED} AS content FROM raw.{kind}
+                    WHERE source = $source OR source IN (SELECT source FROM earlier_sources))
+                SELECT (source, line) FROM all_rows JOIN earlier_sources USING (source)
+                WHERE date IS NULL OR date >= $start
+                   OR date < window_start AND content IN (SELECT content FROM all_rows WHERE source = $source))""",
+        {"source": source, "start": start},
+    )
+    database.execute(
+        """DELETE FROM raw.rejected
+           WHERE source IN (SELECT source FROM earlier_sources) AND (date IS NULL OR date >= ?)""",
+        [start],
+    )
+    if kind == "usage":
+        _continue_running_totals(database, source)
+
+
+def _window_start(database: Connection, source: int, kind: str) -> datetime.datetime | None:
+    """The table's first date. None if it has no dates.
+
+    Dates from before the previous window count only if the table has at least half as many rows there as are held.
+    Otherwise one mistyped year would wipe out every earlier export.
+    """
+    # Units that are still fitted may have gone on long before the window.
+    has_ended = "NOT in_service OR NOT EXISTS (FROM raw.installations WHERE source = $1 AND NOT in_service)"
+    return scalar(
+        database,
+        datetime.datetime,
+        f"""WITH new AS (
+                SELECT {_DATE_OF[kind]} AS date FROM raw.{kind}
+                WHERE source = $1 AND ({has_ended if kind == "installations" else "true"})
+            ), held AS (
+                SELECT {_DATE_OF[kind]} AS date FROM raw.{kind} SEMI JOIN earlier_sources USING (source)
+            ), starts AS (
+                SELECT min(date) AS first_date,
+                       min(date) FILTER (date >= (SELECT max(window_start) FROM earlier_sources)) AS onward_date
+                FROM new
+            )
+            SELECT CASE WHEN 2 * (SELECT count(*) FROM new WHERE date < onward_date)
+                             < (SELECT count(*) FROM held WHERE date >= first_date AND date < onward_date)
+                        THEN onward_date ELSE first_date END
+            FROM starts""",
+        source,
+    )
+
+
+def _continue_running_totals(database: Connection, source: int) -> None:
+    """An asset's first total of cycles in this table rises from its last total in the earlier exports."""
+    database.execute(
+        """UPDATE raw.usage SET cycles = greatest(total_cycles - total_before, 0)
+           FROM (SELECT asset, arg_min(line, (date, total_cycles)) AS line FROM raw.usage
+                 WHERE source = $1 AND total_cycles IS NOT NULL GROUP BY asset) first_rows
+           JOIN (SELECT asset, max(total_cycles) AS total_before FROM raw.usage SEMI JOIN earlier_sources USING (source)
+                 WHERE total_cycles IS NOT NULL GROUP BY asset) USING (asset)
+           WHERE source = $1 AND usage.line = first_rows.line""",
+        [source],
+    )
+
+
+def _drop_spent_sources(database: Connection, path: str) -> None:
+    """Count the rows that earlier exports still give. Tables without dates give none, as the latest replaces them."""
+    if not integer(database, "SELECT count(earlier_export) FROM raw.sources WHERE path = ?", path):
+        return
+    lines = " UNION ALL ".join(f"SELECT source, line FROM raw.{table}" for table in (*_DATE_OF, "rejected"))
+    database.execute(
+        f"""CREATE OR REPLACE TEMP TABLE kept_lines AS FROM ({lines}) SEMI JOIN (
+                FROM raw.sources WHERE path = ? AND earlier_export IS NOT NULL AND list_contains(?, kind)
+            ) USING (source)""",
+        [path, list(_DATE_OF)],
+    )
+    database.execute(
+        """UPDATE raw.sources SET rows_read = (SELECT count(*) FROM kept_lines WHERE source = sources.source)
+           WHERE path = ? AND earlier_export IS NOT NULL""",
+        [path],
+    )
+    database.execute(
+        """DELETE FROM raw.factors WHERE source IN (SELECT source FROM kept_lines)
+           AND (source, line) NOT IN (SELECT (source, line) FROM kept_lines)"""
+    )
+    spent = database.execute("SELECT source FROM raw.sources WHERE earlier_export IS NOT NULL AND rows_read = 0")
+    withdraw_sources(database, [source for (source,) in spent.fetchall()])

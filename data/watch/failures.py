@@ -1,0 +1,48 @@
+"""Failures that an earlier run counted and this one does not. They are listed until they return or are accepted."""
+
+import pandas as pd
+
+from fleetlife.data.findings.finding import Finding
+from fleetlife.data.findings.losses import FailuresWithdrawn
+from fleetlife.data.lives.places import place
+from fleetlife.data.lives.scripts import run_script
+from fleetlife.data.warehouse.database import Connection, append
+
+from .pairing import Failure, lost_failures
+
+_CHANGED = """
+    SELECT number, fold(part_type), unpadded(fold(serial)), fold(asset), age, date, concat_ws(':', path, sheet, line),
+           sha256, count, is_withdrawn, fold(part_type) NOT IN (SELECT fold(part_type) FROM parts WHERE lives > 0),
+           coalesce(date > (SELECT as_of FROM runs ORDER BY run_id DESC LIMIT 1 OFFSET 1), false)
+    FROM changed_failures WHERE was_counted = ? ORDER BY number"""
+
+
+def watch_failures(database: Connection) -> list[Finding]:
+    """Fill `withdrawn_failures`, and bar the extensions for which they matter."""
+    run_script(database, "changed_failures", __package__)
+    gone = _changed(database, was_counted=True)
+    lost = lost_failures(gone, _changed(database, was_counted=False)) if gone else []
+    database.execute("CREATE OR REPLACE TEMP TABLE lost (number BIGINT, count BIGINT)")
+    append(database, "lost", pd.DataFrame([(each.row, each.count) for each in lost], columns=["number", "count"]))
+    run_script(database, "withdrawn_failures", __package__)
+    losses = database.execute("FROM losses ORDER BY part_type").fetchall()
+    return [
+        FailuresWithdrawn(part_type, count, past_resource, before, bars, [place(**each) for each in places], copy)
+        for part_type, count, past_resource, before, bars, places, copy in losses
+    ]
+
+
+def excuse_losses(database: Connection, paths: list[str], nothing_else_changed: bool) -> None:
+    """A person has chosen to do without the rows of these files, so the failures that go with them are no loss.
+
+    A failure in another file may go too, for want of its usage. Only if nothing else changed is that surely the cause.
+    """
+    database.execute(
+        """DELETE FROM raw.counted_failures
+           WHERE list_contains($paths, path) OR NOT is_withdrawn AND (list_contains($paths, start_path) OR $all)""",
+        {"paths": paths, "all": nothing_else_changed},
+    )
+
+
+def _changed(database: Connection, was_counted: bool) -> list[Failure]:
+    return [Failure(*row) for row in database.execute(_CHANGED, [was_counted]).fetchall()]

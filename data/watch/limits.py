@@ -1,0 +1,92 @@
+"""Limits that are longer than an earlier run knew them, or have gone. Each is reported until a person accepts it."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from fleetlife.data.findings.finding import Finding
+from fleetlife.data.findings.limits import LimitRaised
+from fleetlife.data.lives.catalogue import wear_trends
+from fleetlife.data.settings.limits import IN_PART_UNIT, LIMITS, WearTrend, can_compare, laxity
+from fleetlife.data.warehouse.database import Connection, append
+
+#: Each limit in force, as a row. The two settings that allow for unseen failures are watched only for their removal.
+_IN_FORCE = f"""
+    UNPIVOT (SELECT part_type, unit, {", ".join(f"{name}::DOUBLE AS {name}" for name in LIMITS)},
+                    CASE WHEN detection < 1 THEN detection END AS detection,
+                    CASE WHEN hidden_failures THEN 1.0::DOUBLE END AS hidden_failures FROM parts)
+    ON COLUMNS(* EXCLUDE (part_type, unit)) INTO NAME setting VALUE value"""
+
+
+class _Held(NamedTuple):
+    """A row of raw.held_limits."""
+
+    part_type: str
+    setting: str
+    value: float | None
+    unit: str | None
+    is_raised: bool = False
+    raised_to: float | None = None
+    raised_unit: str | None = None
+
+
+class _Change(NamedTuple):
+    """A limit that is not as raw.held_limits has it."""
+
+    part_type: str
+    setting: str
+    held: float | None
+    held_unit: str | None
+    value: float | None
+    unit: str
+
+    def is_raised(self, wear: WearTrend) -> bool:
+        if self.held is None or self.held_unit is None:
+            return False
+        if self.value is None or not can_compare(self.setting, self.held_unit, self.unit):
+            return True
+        now = laxity(self.setting, self.value, self.unit, wear)
+        before = laxity(self.setting, self.held, self.held_unit, wear)
+        return self.setting in LIMITS and now > before + 1e-9 * abs(before)
+
+
+def watch_limits(database: Connection) -> list[Finding]:
+    """A limit that is new or stricter is held from now on. A laxer one leaves the held value as it is."""
+    database.execute("UPDATE raw.held_limits SET is_raised = false")
+    rows = database.execute(
+        f"""WITH held AS (SELECT h.* REPLACE (p.part_type AS part_type)
+                          FROM raw.held_limits h JOIN parts p ON fold(p.part_type) = fold(h.part_type))
+            SELECT part_type, setting, held.value, held.unit, now.value, parts.unit
+            FROM held FULL JOIN ({_IN_FORCE}) now USING (part_type, setting) JOIN parts USING (part_type)
+            WHERE held.value IS DISTINCT FROM now.value OR held.unit <> now.unit ORDER BY part_type, setting"""
+    ).fetchall()
+    trends = wear_trends(database)
+    held: list[_Held] = []
+    findings: list[Finding] = []
+    for change in map(_Change._make, rows):
+        if change.is_raised(trends.get(change.part_type, WearTrend())):
+            held.append(
+                _Held(change.part_type, change.setting, change.held, change.held_unit, True, change.value, change.unit)
+            )
+            findings.append(_finding(change))
+        else:
+            held.append(_Held(change.part_type, change.setting, change.value, change.unit))
+    _hold(database, held)
+    return findings
+
+
+def _hold(database: Connection, limits: list[_Held]) -> None:
+    if not limits:
+        return
+    database.execute("CREATE OR REPLACE TEMP TABLE changed_limits AS FROM raw.held_limits LIMIT 0")
+    append(database, "changed_limits", pd.DataFrame(limits))
+    database.execute(
+        """DELETE FROM raw.held_limits
+           WHERE (fold(part_type), setting) IN (SELECT (fold(part_type), setting) FROM changed_limits);
+           INSERT INTO raw.held_limits FROM changed_limits"""
+    )
+
+
+def _finding(change: _Change) -> Finding:
+    units = (change.held_unit, change.unit) if change.setting in IN_PART_UNIT else (None, None)
+    return LimitRaised(change.part_type, change.setting, change.held, change.value, *units)

@@ -1,0 +1,34 @@
+-- This run's failures, and how they differ from those that the runs before it counted.
+
+CREATE OR REPLACE TEMP TABLE present_failures AS
+WITH lives AS (
+    SELECT l.*, CASE WHEN repair <> 'full' THEN coalesce(earlier, 0) ELSE 0 END AS earlier
+    FROM lifetimes l JOIN parts USING (part_type) LEFT JOIN work.histories USING (part_type, life)
+), failures AS (
+    SELECT part_type, serial, asset, coalesce(age_upper, age) AS age, earlier, count, ended_at AS date,
+           path, sheet, line, start_path, earlier_export
+    FROM lives WHERE failed
+    UNION ALL BY NAME
+    -- A unit that is measured past the wear limit has failed too.
+    SELECT d.part_type, d.serial, asset, failed_by AS age, coalesce(earlier, 0) AS earlier, coalesce(count, 1) AS count, d.path, d.line
+    FROM work.doubted_lives d LEFT JOIN lives USING (life) WHERE failed_by IS NOT NULL AND failed IS NOT true
+)
+SELECT failures.* EXCLUDE (earlier, earlier_export), age + earlier AS resource_age, coalesce(earlier_export, sha256) AS sha256,
+       (SELECT max(run_id) FROM runs) AS counted_in, false AS is_withdrawn
+FROM failures JOIN raw.files USING (path);
+
+-- Failures that agree in all that names them cancel out. Of equal ones, the last in its file stands for the difference.
+CREATE OR REPLACE TEMP TABLE changed_failures AS
+WITH sides AS (
+    SELECT *, true AS was_counted FROM raw.counted_failures
+    UNION ALL BY NAME SELECT *, false AS was_counted FROM present_failures WHERE EXISTS (FROM raw.counted_failures)
+), changed AS (
+    SELECT part_type, serial, asset, age, date, sum(CASE WHEN was_counted THEN count ELSE -count END) AS surplus
+    FROM sides GROUP BY ALL HAVING surplus <> 0
+)
+SELECT row_number() OVER () AS number, * FROM (
+    SELECT s.* REPLACE (abs(surplus)::BIGINT AS count) FROM sides s
+    JOIN changed c ON (s.part_type, s.age) = (c.part_type, c.age) AND s.serial IS NOT DISTINCT FROM c.serial
+                  AND s.asset IS NOT DISTINCT FROM c.asset AND s.date IS NOT DISTINCT FROM c.date AND was_counted = (surplus > 0)
+    QUALIFY row_number() OVER (PARTITION BY s.part_type, s.serial, s.asset, s.age, s.date ORDER BY is_withdrawn DESC, path DESC, line DESC) = 1
+    ORDER BY s.part_type, path, sheet, line, s.age);

@@ -1,0 +1,115 @@
+"""Files that are cut off, emptied or have lost columns, and a folder that has lost everything."""
+
+import io
+import re
+
+import pandas as pd
+import pytest
+
+from support import case, cli
+
+pytestmark = pytest.mark.usefixtures("no_report")
+
+LIVES = pd.DataFrame({"serial": [f"S{number}" for number in range(40)], "age": range(1001, 1041), "failed": "no"})
+
+
+def statuses(fleet):
+    return dict(fleet.rows("SELECT path, status FROM files"))
+
+
+def saved(table, name):
+    if name.endswith(".xlsx"):
+        table.to_excel(content := io.BytesIO(), index=False)
+        return content.getvalue()
+    return table.to_csv(index=False).encode()
+
+
+def test_a_cut_log_is_set_aside_until_a_person_accepts_it(tmp_path):
+    fleet = case("evidence/cut_log", tmp_path).weigh()
+    whole = (fleet.workspace.records / "log.csv").read_bytes()
+    fleet.keep_lines("log.csv", 31)
+    assert "only the first 30 of its former 60 rows" in fleet.run("--strict", status=1).stderr
+    fleet.run(status=3)
+    assert (fleet.value("SELECT failures FROM parts"), fleet.approve("pump", 1250).exit_code) == (30, 1)
+    [copy] = re.findall(r"warehouse/originals/\w+", fleet.findings("file_set_aside")[0])
+    assert (fleet.root / copy).read_bytes() == whole
+
+    assert "the shrunken file log.csv" in fleet.accept().stdout
+    assert fleet.approve("pump", 1250).exit_code == 1
+    fleet.weigh()
+    assert (statuses(fleet)["log.csv"], fleet.rows("FROM withdrawn_failures")) == ("loaded", [])
+    assert fleet.approve("pump", 1250).exit_code == 0
+    assert fleet.rows("SELECT entry_id, kind, made_by, run_id, note FROM ledger") == [
+        (1, "acceptance", "chief engineer", 2, "the shrunken file log.csv"),
+        (2, "approval", "chief engineer", 3, None),
+    ]
+    assert (fleet.root / copy).exists()
+    cli("forget", fleet.root, "log.csv")
+    assert not (fleet.root / copy).exists()
+
+
+def test_a_cut_export_is_set_aside_and_so_is_its_header_alone(tmp_path):
+    fleet = case("evidence/cut_export", tmp_path).weigh()
+    for lines in (41, 1):
+        fleet.keep_lines("lives.csv", lines).weigh()
+        assert (statuses(fleet), fleet.proposals()) == ({"lives.csv": "set_aside"}, {"pump": 1050, "valve": 1000})
+    assert "it has no rows left, where it had 80" in fleet.findings("file_set_aside")[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "status"),
+    [
+        ("a.csv", saved(LIVES[:36], "a.csv"), "loaded"),
+        ("a.csv", saved(LIVES[:35], "a.csv"), "set_aside"),
+        ("a.csv", saved(LIVES[:20], "a.csv")[:-6], "set_aside"),
+        ("a.csv", LIVES[:20].to_csv(index=False, sep=";", lineterminator="\r\n").encode("utf-16"), "set_aside"),
+        ("a.xlsx", saved(LIVES[:20], "a.xlsx"), "set_aside"),
+        ("a.csv", saved(LIVES[20:], "a.csv"), "loaded"),
+    ],
+    ids=["a tenth", "over a tenth", "in mid-line", "saved otherwise", "a workbook", "its end"],
+)
+def test_what_counts_as_cut_off(fleet, name, content, status):
+    fleet.write(name, saved(LIVES, name)).build()
+    assert statuses(fleet.write(name, content).build()) == {name: status}
+
+
+def test_an_acceptance_covers_only_the_bytes_that_were_shown(fleet):
+    assert "nothing to accept" in fleet.write("a.csv", LIVES).build().accept().stderr
+    fleet.keep_lines("a.csv", 30).build().accept()
+    assert statuses(fleet.keep_lines("a.csv", 10).build()) == {"a.csv": "set_aside"}
+    assert statuses(fleet.write("a.csv", LIVES).build()) == {"a.csv": "loaded"}
+    assert fleet.accept().exit_code == 1
+
+
+def test_a_lost_column_blocks_approval_until_it_returns_or_is_accepted(fleet):
+    fleet.settings("[defaults]\ndesignated_resource = 900")
+    fleet.write("pump.csv", LIVES.assign(last_seen_age=800)).write(
+        "valve.csv", LIVES.assign(serial="V" + LIVES["serial"])
+    )
+    fleet.build().write("pump.csv", LIVES).weigh()
+    assert "pump.csv no longer has columns that it had: last_seen_age" in fleet.findings("column_lost")[0]
+    assert "column_lost" in fleet.approve("pump", 990).stderr
+    assert fleet.approve("valve", 990).exit_code == 0
+    assert fleet.write("pump.csv", LIVES[::-1]).build().findings("column_lost")
+    assert not fleet.write("pump.csv", LIVES.assign(last_seen_age=900)).build().findings("column_lost")
+    fleet.write("pump.csv", LIVES).weigh().accept()
+    assert fleet.approve("pump", 990).exit_code == 0
+
+
+def test_an_empty_folder_is_said_and_fails_strict(fleet):
+    assert "holds no record files" in fleet.run("--strict", status=1).stderr
+    fleet.settings("[defaults]\ndesignated_resource = 900").write("a.csv", LIVES).write("b.csv", LIVES[:1]).build()
+    cli("forget", fleet.root, "b.csv")
+    mounted = fleet.workspace.records.rename(fleet.root / "away")
+    fleet.workspace.records.mkdir()
+    assert "holds no record files" in fleet.run("--strict", status=1).stderr
+    assert "rest on the rows of earlier runs" in fleet.run().stdout
+    assert "no_records" in fleet.approve("a", 990).stderr
+    mounted.replace(fleet.workspace.records)
+    assert (statuses(fleet.build()), fleet.findings("no_records")) == ({"a.csv": "loaded", "b.csv": "forgotten"}, [])
+
+
+def test_a_run_that_rejected_every_row_says_so(fleet):
+    fleet.write("a.csv", LIVES.assign(failed="gone wrong")).write("parts.csv", "part_type,check_time\na,1")
+    assert "Every row of a.csv was rejected" in fleet.run("--strict", status=1).stderr
+    assert "Every row of a.csv was rejected" in fleet.run().stdout

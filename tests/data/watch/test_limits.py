@@ -1,0 +1,128 @@
+"""Limits never loosen in silence."""
+
+from itertools import pairwise
+
+import pytest
+
+from support import case
+
+pytestmark = pytest.mark.usefixtures("no_report")
+
+
+def resource(fleet):
+    return fleet.value("SELECT designated_resource FROM parts")
+
+
+def raised(fleet):
+    return {name for (name,) in fleet.rows("SELECT part_type FROM findings WHERE code = 'limit_raised'")}
+
+
+def test_limits_on_two_clocks_do_not_pass_for_duplicates(tmp_path):
+    fleet = case("evidence/two_limits", tmp_path)
+    fleet.run()
+    assert fleet.rows("SELECT age, resource_left FROM unit_outlook") == [(3100, -100)]
+    assert fleet.rows("SELECT path, line FROM rejected_rows") == [("parts.csv", 3)]
+    assert "in cycles, and parts.csv, line 3 in hours" in fleet.findings("catalogue_conflict")[0]
+
+
+def test_of_two_merged_names_the_stricter_limit_holds(tmp_path):
+    fleet = case("evidence/superseded", tmp_path).build()
+    assert resource(fleet) == 4000
+    assert "4,000 by parts.csv, line 2, and 6,000 by parts.csv, line 3" in fleet.findings("catalogue_conflict")[0]
+
+
+def test_each_limit_is_the_strictest_of_any_row_and_the_last_row_gives_the_rest(fleet):
+    header = "part_type,designated_resource,total_resource,max_repairs,wear_limit,detection,hidden_failures,check_time"
+    fleet.write("a.csv", f"{header}\ngrows,100,900,3,5,0.5,yes,1\nthins,100,900,3,5,0.9,no,1")
+    fleet.write("b.csv", f"{header}\ngrows,200,800,2,6,0.9,no,2\nthins,,,,6,,,2")
+    fleet.write("wear.csv", "part_type,serial,age,value\ngrows,G,1,1\ngrows,G,2,2\nthins,T,1,9\nthins,T,2,8")
+    assert fleet.build().rows(f"SELECT {header} FROM parts") == [
+        ("grows", 100, 800, 2, 5, 0.5, True, 2),
+        ("thins", 100, 900, 3, 6, 0.9, None, 2),
+    ]
+
+
+def test_a_second_catalogue_of_costs_removes_neither_the_limit_nor_its_unit(fleet):
+    fleet.write("a.csv", "part_type,unit,designated_resource\npump,cycles,100").write(
+        "b.csv", "part_type,planned_cost\npump,7"
+    )
+    assert fleet.build().rows("SELECT unit, designated_resource, planned_cost FROM parts") == [("cycles", 100, 7)]
+    assert not fleet.findings("catalogue_conflict")
+
+
+def test_a_raise_is_a_finding_until_it_is_accepted(tmp_path):
+    fleet = case("evidence/catalogue_raise", tmp_path).build()
+    fleet.edit("parts.csv", "3000", "30000").build().weigh()
+    assert "was 3,000 hours, and is now 30,000 hours" in fleet.findings("limit_raised", "pump")[0]
+    assert "limit_raised" in fleet.approve("pump", 5000).stderr
+    assert "designated_resource of pump: 3000 → 30000" in fleet.accept().stdout
+    assert raised(fleet) == raised(fleet.build()) == set()
+    assert raised(fleet.edit("parts.csv", "30000", "31000").build()) == {"pump"}
+
+
+def test_which_changes_loosen_a_limit(fleet):
+    """The catalogue's row on two nights, and whether the second is laxer."""
+    nights = {
+        "raised": ("hours,100,,,,,", "hours,101,,,,,", True),
+        "removed": ("hours,100,,,,,", "hours,,,,,,", True),
+        "in days": ("hours,100,,,,,", "days,100,,,,,", True),
+        "in cycles": ("hours,100,,,,,", "cycles,50,,,,,", True),
+        "in all": ("hours,,100,,,,", "hours,,200,,,,", True),
+        "calendar": ("hours,,,100,,,", "hours,,,,,,", True),
+        "repairs": ("hours,,,,0,,", "hours,,,,1,,", True),
+        "thins": ("hours,,,,,6,", "hours,,,,,5,", True),
+        "detection removed": ("hours,,,,,,0.5", "hours,,,,,,", True),
+        "rejected": ("hours,100,,,,,", "hours,100,,,,,50", True),
+        "grows": ("hours,,,,,6,", "hours,,,,,5,", False),
+        "lowered": ("hours,100,,,,,", "hours,99,,,,,", False),
+        "new": ("hours,,,,,,", "hours,100,,,,,", False),
+        "converted": ("hours,240,,,,,", "days,10,,,,,", False),
+    }
+    header = "part_type,unit,designated_resource,total_resource,calendar_limit_days,max_repairs,wear_limit,detection"
+    fleet.write("wear.csv", "part_type,serial,age,value\ngrows,G,0,1\nthins,T,0,9")
+    for night in (0, 1):
+        fleet.write(
+            "parts.csv", "\n".join([header, *(f"{name},{rows[night]}" for name, rows in nights.items())])
+        ).build()
+    assert raised(fleet) == {name for name, (_, _, is_laxer) in nights.items() if is_laxer}
+
+
+def test_a_default_counts_too_and_undoing_a_raise_ends_the_finding(fleet):
+    fleet.write("pump.csv", "age,failed\n1,no")
+    seen = [
+        raised(fleet.settings(f"[defaults]\ntotal_resource = {limit}").build()) for limit in (10, 20, 15, 10, 8, 10)
+    ]
+    assert [bool(each) for each in seen] == [False, True, True, False, False, True]
+
+
+@pytest.fixture
+def approved(tmp_path):
+    fleet = case("evidence/limit_cut", tmp_path).weigh()
+    assert fleet.approve("valve", 3390).exit_code == 0
+    return fleet
+
+
+def test_a_lowered_catalogue_overrules_an_approval_for_good(approved):
+    approved.edit("parts.csv", "3000", "2500").run()
+    assert (resource(approved), approved.value("SELECT min(resource_left) FROM unit_outlook")) == (2500, -900)
+    assert "which ends that approval" in approved.findings("catalogue_changed")[0]
+    approved.accept()
+    approved.edit("parts.csv", "2500", "3000").run()
+    assert (resource(approved), raised(approved), approved.findings("catalogue_changed")) == (3000, {"valve"}, [])
+    approved.accept()
+    assert approved.approve("valve", 3390).exit_code == 0
+    assert (resource(approved.build()), raised(approved)) == (3390, set())
+
+
+def test_a_catalogue_may_take_up_an_approval_and_is_lowered_from_there(approved):
+    values = ("3000", "30000", "3000", "3390", "3200")
+    in_force = []
+    for before, now in pairwise(values):
+        in_force.append(resource(approved.edit("parts.csv", before, now).build()))
+        assert not raised(approved)
+    assert in_force == [3390, 3390, 3390, 3200]
+
+
+def test_a_lowered_catalogue_lengthens_nothing(approved):
+    approved.approve("valve", 2000)
+    assert resource(approved.edit("parts.csv", "3000", "2500").build()) == 2000
