@@ -82,12 +82,12 @@ def test_every_law_with_every_kind_of_censoring_against_a_simplex_search(law):
     assert drops == pytest.approx(stats.chi2(1).isf([0.1, 0.1, ours.p_value]), rel=3e-3)
 
 
-def test_the_hazard_ratio_is_lifelines_own_also_where_ages_are_banded():
-    for units, tolerance in ((150, 1e-6), (500, 0.01)):
+def test_the_hazard_ratio_is_lifelines_own():
+    for units in (150, 500):
         lives = makers([1, 0.6], units, np.random.default_rng(2), late=0.3)
         ours = fit_factors(lives, {"maker": "category"}, ["weibull"], cox=True).set_index("level")["hazard_ratio"]
         theirs = CoxPHFitter().fit(lives, "age", "failed", entry_col="entry_age", formula="maker").hazard_ratios_.item()
-        assert ours.to_dict() == {"A": 1, "B": pytest.approx(theirs, rel=tolerance)}
+        assert ours.to_dict() == {"A": 1, "B": pytest.approx(theirs, rel=1e-4)}  # lifelines stops early
 
 
 def test_a_level_with_no_failures_has_only_a_lower_bound():
