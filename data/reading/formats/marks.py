@@ -10,7 +10,7 @@ Place = tuple[int, int]
 
 @dataclass
 class Marks:
-    #: Errors, formulas without a value, and numbers shown with leading zeros.
+    #: Errors, formulas without a value, and rich text without its footnote marks and old values.
     texts: dict[Place, str] = field(default_factory=dict)
     #: Numbers shown with so many digits.
     padded: dict[Place, int] = field(default_factory=dict)

@@ -2,13 +2,16 @@
 
 import re
 import zipfile
+from bisect import bisect_right
 from xml.etree.ElementTree import Element
 
-from defusedxml.ElementTree import iterparse
+from defusedxml.ElementTree import iterparse, parse
 
 from fleetlife.data.reading.cell import NOT_COMPUTED
 
 from .marks import Marks, Place
+from .ods_styles import Styles
+from .ods_text import is_plain, shown_text
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -16,38 +19,76 @@ _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 
 
 def ods_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
-    sheets, marks, row = {}, Marks(), 0
+    styles = Styles()
+    if "styles.xml" in archive.namelist():
+        with archive.open("styles.xml") as member:
+            for section in parse(member).iterfind(f"{_OFFICE}styles"):
+                styles.add(section)
+    sheets = {}
+    sheet = _Sheet(styles)
     with archive.open("content.xml") as content:
         for _, element in iterparse(content):
-            if element.tag == f"{_TABLE}table":
-                sheets[element.get(f"{_TABLE}name")], marks, row = marks, Marks(), 0
-            elif element.tag == f"{_TABLE}table-row":
-                rows = range(row, row := row + int(element.get(f"{_TABLE}number-rows-repeated", 1)))
-                _note_rows(marks, rows, element)
+            if element.tag == f"{_TABLE}table-row":
+                sheet.note_rows(element)
                 element.clear()
+            elif element.tag == f"{_TABLE}table-column":
+                sheet.note_columns(element)
+            elif element.tag == f"{_TABLE}table":
+                sheets[element.get(f"{_TABLE}name")] = sheet.marks
+                sheet = _Sheet(styles)
+            elif element.tag == f"{_OFFICE}automatic-styles":
+                styles.add(element)
     return sheets
 
 
-def _note_rows(marks: Marks, rows: range, element: Element) -> None:
-    column = 0
-    for cell in element:
-        columns = range(column, column := column + int(cell.get(f"{_TABLE}number-columns-repeated", 1)))
-        if rows and columns and (len(cell) or cell.get(f"{_OFFICE}value-type") or cell.get(f"{_TABLE}formula")):
-            marks.reach(rows[-1], columns[-1])
+class _Sheet:
+    """The marks of one sheet so far. One element may stand for many equal columns, rows or cells."""
+
+    def __init__(self, styles: Styles) -> None:
+        self.marks = Marks()
+        self._styles = styles
+        self._next_row = 0
+        #: Where each run of equal columns starts, and the style of its cells. The last run has no end and no style.
+        self._column_starts = [0]
+        self._column_styles: list[str | None] = [None]
+
+    def note_columns(self, element: Element) -> None:
+        self._column_starts.append(self._column_starts[-1] + int(element.get(f"{_TABLE}number-columns-repeated", 1)))
+        self._column_styles.insert(-1, element.get(f"{_TABLE}default-cell-style-name"))
+
+    def note_rows(self, element: Element) -> None:
+        rows = range(self._next_row, self._next_row + int(element.get(f"{_TABLE}number-rows-repeated", 1)))
+        self._next_row = rows.stop
+        row_style = element.get(f"{_TABLE}default-cell-style-name")
+        columns = range(0)
+        for cell in element:
+            columns = range(columns.stop, columns.stop + int(cell.get(f"{_TABLE}number-columns-repeated", 1)))
+            is_filled = len(cell) or cell.get(f"{_OFFICE}value-type") or cell.get(f"{_TABLE}formula")
+            if not (rows and columns and is_filled):
+                continue
+            self.marks.reach(rows[-1], columns[-1])
             if element.get(f"{_TABLE}visibility", "visible") != "visible":
-                marks.hidden_rows.update(rows)
-            _note_cell(marks, [(row, column) for row in rows for column in columns], cell)
+                self.marks.hidden_rows.update(rows)
+            for column in columns:
+                style = cell.get(f"{_TABLE}style-name") or row_style or self._style_of_column(column)
+                self._note_cell([(row, column) for row in rows], cell, style)
 
+    def _style_of_column(self, column: int) -> str | None:
+        return self._column_styles[bisect_right(self._column_starts, column) - 1]
 
-def _note_cell(marks: Marks, places: list[Place], cell: Element) -> None:
-    kind, shown = cell.get(f"{_OFFICE}value-type"), "".join(cell.itertext()).strip()
-    if (height := int(cell.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
-        marks.merged += [(place, place[0] + height - 1) for place in places]
-    if cell.get(f"{_CALC}value-type") == "error":
-        marks.texts |= dict.fromkeys(places, shown or "#VALUE!")
-    elif kind is None and cell.get(f"{_TABLE}formula") and not len(cell):
-        marks.texts |= dict.fromkeys(places, NOT_COMPUTED)
-    elif kind == "percentage":
-        marks.percentages += places
-    elif kind == "float" and re.fullmatch(r"0\d+", shown):
-        marks.padded |= dict.fromkeys(places, len(shown))
+    def _note_cell(self, places: list[Place], cell: Element, style: str | None) -> None:
+        marks = self.marks
+        kind = cell.get(f"{_OFFICE}value-type")
+        shown = "".join(cell.itertext()).strip() if is_plain(cell) else shown_text(cell, style, self._styles)
+        if (height := int(cell.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
+            marks.merged += [(place, place[0] + height - 1) for place in places]
+        if cell.get(f"{_CALC}value-type") == "error":
+            marks.texts |= dict.fromkeys(places, shown or "#VALUE!")
+        elif kind is None and cell.get(f"{_TABLE}formula") and cell.find("{*}p") is None:
+            marks.texts |= dict.fromkeys(places, NOT_COMPUTED)
+        elif kind == "string" and not is_plain(cell) and cell.get(f"{_OFFICE}string-value") is None:
+            marks.texts |= dict.fromkeys(places, shown)
+        elif kind == "percentage":
+            marks.percentages += places
+        elif kind == "float" and re.fullmatch(r"0\d+", shown):
+            marks.padded |= dict.fromkeys(places, len(shown))

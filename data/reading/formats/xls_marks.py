@@ -4,6 +4,10 @@ import io
 from pathlib import Path
 
 from .marks import Marks
+from .rich_text import Look, Run, text_of
+
+_SUPERSCRIPT = 1
+_SUBSCRIPT = 2
 
 
 def xls_marks(path: Path) -> dict[str, Marks]:
@@ -17,6 +21,14 @@ def xls_marks(path: Path) -> dict[str, Marks]:
         ignore_workbook_corruption=True,
     )
     formats = [getattr(book.format_map.get(style.format_key), "format_str", None) or "" for style in book.xf_list]
+    looks = [
+        Look.of(
+            is_struck=bool(font.struck_out),
+            is_raised=font.escapement == _SUPERSCRIPT,
+            is_lowered=font.escapement == _SUBSCRIPT,
+        )
+        for font in book.font_list
+    ]
     sheets = {}
     for sheet in book.sheets():
         marks = sheets[sheet.name] = Marks()
@@ -28,4 +40,20 @@ def xls_marks(path: Path) -> dict[str, Marks]:
                     marks.texts[row, column] = xlrd.error_text_from_code.get(cell.value, "#VALUE!")
                 elif cell.ctype == xlrd.XL_CELL_NUMBER and cell.xf_index < len(formats):
                     marks.note_format((row, column), formats[cell.xf_index])
+                elif cell.ctype == xlrd.XL_CELL_TEXT and (changes := sheet.rich_text_runlist_map.get((row, column))):
+                    fonts = [(0, book.xf_list[cell.xf_index].font_index), *changes]
+                    marks.texts[row, column] = text_of(_runs(cell.value, fonts, looks))
     return sheets
+
+
+def _runs(text: str, fonts: list[tuple[int, int]], looks: list[Look]) -> list[Run]:
+    """`fonts` has the start of each run, counted in units of UTF-16, and the number of its font."""
+    encoded = text.encode("utf-16-le")
+    ends = [start for start, _ in fonts[1:]] + [len(encoded) // 2]
+    return [
+        Run(
+            encoded[2 * start : 2 * end].decode("utf-16-le", "replace"),
+            looks[font] if font < len(looks) else Look.PLAIN,
+        )
+        for (start, font), end in zip(fonts, ends, strict=True)
+    ]

@@ -5,7 +5,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import IO
+from typing import IO, NamedTuple
 from xml.etree.ElementTree import Element
 
 from defusedxml.ElementTree import iterparse, parse
@@ -13,9 +13,27 @@ from defusedxml.ElementTree import iterparse, parse
 from fleetlife.data.reading.cell import NOT_COMPUTED
 
 from .marks import Marks, Place
+from .rich_text import Look
+from .xlsx_text import StoredRun, corrected_text, look_of, shared_rich_texts, stored_runs
 
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 _REFERENCE = re.compile(r"\$?([A-Za-z]+)\$?(\d+)")
+
+
+class _Style(NamedTuple):
+    number_format: str = ""
+    look: Look = Look.PLAIN
+
+
+_NO_STYLE = _Style()
+
+
+class _Book(NamedTuple):
+    """What the sheets of a workbook share."""
+
+    styles: dict[int, _Style]
+    rich_texts: dict[int, list[StoredRun]]
+    awaits_calculation: bool
 
 
 def xlsx_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
@@ -29,21 +47,29 @@ def xlsx_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
             return parse(member).iterfind(f".//{{*}}{tag}")
 
     targets = {each.get("Id"): each.attrib["Target"] for each in elements("_rels/workbook.xml.rels", "Relationship")}
-    formats: list[str] = []
+    styles = {}
     if "xl/styles.xml" in members:
         codes = {each.get("numFmtId"): each.get("formatCode", "") for each in elements("styles.xml", "numFmt")}
-        used = (each.get("numFmtId", "0") for each in elements("styles.xml", "cellXfs/{*}xf"))
-        formats = [codes.get(number) or _BUILT_IN_FORMATS.get(number, "") for number in used]
+        looks = dict(enumerate(map(look_of, elements("styles.xml", "fonts/{*}font"))))
+        for number, style in enumerate(elements("styles.xml", "cellXfs/{*}xf")):
+            format_id = style.get("numFmtId", "0")
+            code = codes.get(format_id) or _BUILT_IN_FORMATS.get(format_id, "")
+            styles[number] = _Style(code, looks.get(int(style.get("fontId", 0)), Look.PLAIN))
+    rich_texts = {}
+    if "xl/sharedstrings.xml" in members:
+        with opened("sharedStrings.xml") as member:
+            rich_texts = shared_rich_texts(member)
     awaits_calculation = any(each.get("fullCalcOnLoad") in ("1", "true") for each in elements("workbook.xml", "calcPr"))
+    book = _Book(styles, rich_texts, awaits_calculation)
     marks = {}
     for sheet in elements("workbook.xml", "sheet"):
         if link := next((value for name, value in sheet.attrib.items() if name.endswith("}id")), None):
             with opened(targets[link]) as member:
-                marks[sheet.attrib["name"]] = _sheet_marks(member, formats, awaits_calculation)
+                marks[sheet.attrib["name"]] = _sheet_marks(member, book)
     return marks
 
 
-def _sheet_marks(member: IO[bytes], formats: list[str], awaits_calculation: bool) -> Marks:
+def _sheet_marks(member: IO[bytes], book: _Book) -> Marks:
     marks, row = Marks(), -1
     results: dict[Place, str] = {}
     for _, element in iterparse(member):
@@ -59,15 +85,15 @@ def _sheet_marks(member: IO[bytes], formats: list[str], awaits_calculation: bool
                 column = _column(reference.rstrip("0123456789")) if (reference := cell.get("r")) else column + 1
                 if len(cell):
                     marks.reach(row, column)
-                    _note_cell(marks, (row, column), cell, formats, results)
+                    _note_cell(marks, (row, column), cell, book, results)
             element.clear()
     # Some programs store 0 for every formula, and ask the spreadsheet to calculate on opening.
-    if awaits_calculation and set(results.values()) == {"0"}:
+    if book.awaits_calculation and set(results.values()) == {"0"}:
         marks.texts |= dict.fromkeys(results, NOT_COMPUTED)
     return marks
 
 
-def _note_cell(marks: Marks, place: Place, cell: Element, formats: list[str], results: dict[Place, str]) -> None:
+def _note_cell(marks: Marks, place: Place, cell: Element, book: _Book, results: dict[Place, str]) -> None:
     kind, is_formula = cell.get("t", "n"), cell[0].tag.rpartition("}")[2] == "f"
     if is_formula or kind == "e":
         value = cell.findtext("{*}v")
@@ -77,8 +103,19 @@ def _note_cell(marks: Marks, place: Place, cell: Element, formats: list[str], re
             marks.texts[place] = NOT_COMPUTED
         else:
             results[place] = value or ""
-    if kind == "n" and (style := int(cell.get("s", 0))) < len(formats) and formats[style]:
-        marks.note_format(place, formats[style])
+    style = book.styles.get(int(cell.get("s", 0)), _NO_STYLE)
+    if kind == "n" and style.number_format:
+        marks.note_format(place, style.number_format)
+    elif (runs := _runs_of(cell, kind, book)) and (text := corrected_text(runs, style.look)) is not None:
+        marks.texts[place] = text
+
+
+def _runs_of(cell: Element, kind: str, book: _Book) -> list[StoredRun]:
+    if kind == "s" and book.rich_texts:
+        return book.rich_texts.get(int(cell.findtext("{*}v") or -1), [])
+    if kind == "inlineStr" and (string := cell.find("{*}is")) is not None:
+        return stored_runs(string)
+    return []
 
 
 def _place(reference: str) -> Place:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from fleetlife.data.language import say
 from fleetlife.data.reading.cell import Cell
+from fleetlife.data.reading.footnotes import without_footnotes
 from fleetlife.data.reading.vocabulary import MONTHS
 
 from .numbers import AmbiguousError
@@ -25,6 +26,8 @@ _EARLIEST, _LATEST = np.datetime64("1930-01-01"), np.datetime64("2200-01-01")
 
 def parse_dates(values: Sequence[Cell], order: str | None, beside: Sequence[Cell] = ()) -> NDArray[np.datetime64]:
     """NaT for a value that is no date. The dates `beside` these help to show the order."""
+    values = _without_footnotes(values)
+    beside = _without_footnotes(beside)
     is_iso = np.array([isinstance(value, str) and bool(_ISO.fullmatch(value)) for value in values], dtype=bool)
     cells = np.fromiter(values, object, len(values))
     order = order or _order_shown([*cells[~is_iso].tolist(), *beside])
@@ -33,6 +36,10 @@ def parse_dates(values: Sequence[Cell], order: str | None, beside: Sequence[Cell
     rest = ~is_iso | np.isnat(dates)
     dates[rest] = np.array([_date(value, order) for value in cells[rest]], dtype="datetime64[us]")
     return np.where((dates >= _EARLIEST) & (dates < _LATEST), dates, np.datetime64("NaT", "us"))
+
+
+def _without_footnotes(values: Sequence[Cell]) -> list[Cell]:
+    return [without_footnotes(value) if isinstance(value, str) else value for value in values]
 
 
 def _order_shown(values: Sequence[Cell]) -> str:

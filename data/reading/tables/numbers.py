@@ -3,6 +3,7 @@
 import datetime
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import cast
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from fleetlife.data.language import say
 from fleetlife.data.reading.cell import Cell
+from fleetlife.data.reading.footnotes import without_footnotes
 from fleetlife.data.reading.vocabulary import BLANKS
 from fleetlife.models.numerics.arrays import Floats
 
@@ -17,6 +19,7 @@ _SPACED = re.compile(r"[-+]?\d{1,3}(?:[\s'’]\d{3})+(?:[.,]\d+)?")
 _CLOCK = re.compile(r"(\d[\d\s]*):([0-5]\d)(?::([0-5]\d))?")
 _ISO_DURATION = re.compile(r"P(?:(\d+)D)?T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?")
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+_TIMES_POWER_OF_TEN = re.compile(r"([-+−]?[\d.,]+)\s*[×xXхХ*·⋅∙]\s*10([⁺⁻]?[⁰¹²³⁴-⁹]+)")
 _TWO_POINTS = re.compile(r"\.\d{3}\.")
 _OTHER = {".": ",", ",": "."}
 #: 1,234 is either a thousand and more, or one and a bit.
@@ -46,9 +49,19 @@ class AmbiguousError(ValueError):
 def lines_of(values: Sequence[Cell]) -> str:
     """The values that are text, one to a line, so that a single search covers a whole column."""
     try:
-        return "\n".join(cast(Sequence[str], values))
+        text = "\n".join(cast(Sequence[str], values))
     except TypeError:
-        return "\n".join(value for value in values if isinstance(value, str))
+        text = "\n".join(value for value in values if isinstance(value, str))
+    return text if text.isascii() else "\n".join(map(_on_the_line, text.split("\n")))
+
+
+def _on_the_line(text: str) -> str:
+    """1250 for 1250¹, and 1.2e3 for 1.2×10³. A bare 10³ stays, since it may be 10 with a footnote."""
+    if text.isascii():
+        return text
+    if power := _TIMES_POWER_OF_TEN.fullmatch(text):
+        return f"{power[1]}e{unicodedata.normalize('NFKC', power[2])}".replace("−", "-")
+    return without_footnotes(text)
 
 
 def decimal_marks(text: str) -> set[str]:
@@ -99,6 +112,7 @@ def _number(value: Cell, mark: str | None) -> float:
         return round(value.total_seconds()) / 3600
     if not isinstance(value, str):
         return math.inf
+    value = _on_the_line(value)
     if value.lower() in BLANKS:
         return math.nan
     if clock := _CLOCK.fullmatch(value):
