@@ -1,0 +1,9 @@
+"""A simulated operator with a known truth. It shares no code with the product, so that it can judge the product.
+
+truth.py       what is true of a part and of the assets that carry it
+simulation.py  what then happens, day by day, up to today and beyond
+records.py     what the operator has written down by any day, in each kind of table
+spoilings.py   ways in which those records get damaged
+
+Tests import it as `simulated_operator`, and benchmarks as `tests.simulated_operator`.
+"""
