@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from defusedxml.ElementTree import parse
@@ -18,16 +19,15 @@ NAMESPACE = "urn:schemas-microsoft-com:office:spreadsheet"
 _SS = f"{{{NAMESPACE}}}"
 #: Rich text has the tags of HTML.
 _LOOKS = {"sup": Look.RAISED, "sub": Look.LOWERED, "s": Look.STRUCK, "strike": Look.STRUCK, "del": Look.STRUCK}
+_NAMED_FORMATS = {"Percent": "0%"}
+_MOST_COLUMNS = 16_384
 
 
 def xml_sheets(path: Path) -> Iterator[Sheet]:
-    book = parse(path)
-    formats = {
-        style.get(f"{_SS}ID"): described.get(f"{_SS}Format", "").replace("Percent", "0%")
-        for style in book.iter(f"{_SS}Style")
-        for described in style.iter(f"{_SS}NumberFormat")
-    }
+    book = parse(path).getroot()
+    codes = _format_codes(book)
     for sheet in book.iter(f"{_SS}Worksheet"):
+        formats = _Formats.of(sheet, codes)
         rows: list[list[Cell]] = []
         marks, number = Marks(), 0
         for element in sheet.iter(f"{_SS}Row"):
@@ -42,15 +42,56 @@ def xml_sheets(path: Path) -> Iterator[Sheet]:
         yield marked_sheet(sheet.get(f"{_SS}Name"), rows, marks, is_hidden)
 
 
-def _xml_row(element: Element, row: int, marks: Marks, formats: dict[str | None, str]) -> list[Cell]:
+def _format_codes(book: Element) -> dict[str, str]:
+    """For each style, its own format code or else its parent's. A parent is defined before its children."""
+    codes: dict[str, str] = {}
+    for style in book.iter(f"{_SS}Style"):
+        described = style.find(f"{_SS}NumberFormat")
+        if described is None:
+            code = codes.get(style.get(f"{_SS}Parent", "Default"), "")
+        else:
+            code = described.get(f"{_SS}Format", "")
+        codes[style.get(f"{_SS}ID", "")] = _NAMED_FORMATS.get(code, code)
+    return codes
+
+
+class _Formats(NamedTuple):
+    """A cell with no style has that of its row, or else of its column, or else of its table."""
+
+    codes: dict[str, str]
+    column_styles: dict[int, str]
+    table_style: str
+
+    @classmethod
+    def of(cls, sheet: Element, codes: dict[str, str]) -> "_Formats":
+        column_styles: dict[int, str] = {}
+        end = 0
+        for column in sheet.iter(f"{_SS}Column"):
+            start = int(column.get(f"{_SS}Index", end + 1)) - 1
+            end = min(start + 1 + int(column.get(f"{_SS}Span", 0)), _MOST_COLUMNS)
+            if style := column.get(f"{_SS}StyleID"):
+                column_styles |= dict.fromkeys(range(max(start, 0), end), style)
+        table = sheet.find(f"{_SS}Table")
+        return cls(codes, column_styles, "Default" if table is None else table.get(f"{_SS}StyleID", "Default"))
+
+    def code_of(self, cell: Element, row: Element, column: int) -> str:
+        style = cell.get(f"{_SS}StyleID") or row.get(f"{_SS}StyleID") or self.column_styles.get(column)
+        return self.codes.get(style or self.table_style, "")
+
+
+def _xml_row(element: Element, row: int, marks: Marks, formats: _Formats) -> list[Cell]:
     cells: list[Cell] = []
     for cell in element.iterfind(f"{_SS}Cell"):
-        column, across = int(cell.get(f"{_SS}Index", len(cells) + 1)) - 1, int(cell.get(f"{_SS}MergeAcross", 0))
+        column = int(cell.get(f"{_SS}Index", len(cells) + 1)) - 1
+        across = int(cell.get(f"{_SS}MergeAcross", 0))
         marks.reach(row, column + across)
-        marks.note_format((row, column), formats.get(cell.get(f"{_SS}StyleID"), ""))
+        code = formats.code_of(cell, element, column)
+        value = _xml_value(cell)
+        if isinstance(value, float):
+            marks.note_number((row, column), value, code)
         if down := int(cell.get(f"{_SS}MergeDown", 0)):
             marks.merged.append(((row, column), row + down))
-        cells += [*[""] * (column - len(cells)), _xml_value(cell), *[""] * across]
+        cells += [*[""] * (column - len(cells)), value, *[""] * across]
     return cells
 
 

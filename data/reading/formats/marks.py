@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 from fleetlife.data.reading.cell import Cell, Percent
 from fleetlife.data.reading.sheet import refuse_cells
 
+from .number_format import section_for
+
 Place = tuple[int, int]
 
 
 @dataclass
 class Marks:
-    #: Errors, formulas without a value, and rich text without its footnote marks and old values.
+    #: Errors, formulas without a value, numbers shown with leading zeros, and rich text without its footnote marks.
     texts: dict[Place, str] = field(default_factory=dict)
-    #: Numbers shown with so many digits.
-    padded: dict[Place, int] = field(default_factory=dict)
     percentages: list[Place] = field(default_factory=list)
     #: The first cell of each merged range, and the range's last row.
     merged: list[tuple[Place, int]] = field(default_factory=list)
@@ -27,11 +27,17 @@ class Marks:
             self.height, self.width = max(self.height, row + 1), max(self.width, column + 1)
             refuse_cells(self.height * self.width)
 
-    def note_format(self, place: Place, number_format: str) -> None:
-        if len(number_format) > 1 and not number_format.strip("0"):
-            self.padded[place] = len(number_format)
-        elif "%" in number_format and '"%"' not in number_format and "\\%" not in number_format:
+    def note_number(self, place: Place, number: float, format_code: str) -> None:
+        section = section_for(format_code, number)
+        if section.is_percent:
             self.percentages.append(place)
+        elif section.digits > 1:
+            self.note_digits(place, number, section.digits)
+
+    def note_digits(self, place: Place, number: float, digits: int) -> None:
+        """A number that is shown with leading zeros becomes text, which keeps them."""
+        if number >= 0 and float(number).is_integer():
+            self.texts[place] = str(int(number)).zfill(digits)
 
     def apply(self, rows: list[list[Cell]]) -> list[list[Cell]]:
         """A merged value holds for every row that it spans."""
@@ -46,9 +52,6 @@ class Marks:
 
         for place, text in self.texts.items():
             put(*place, text)
-        for place, digits in self.padded.items():
-            if type(value := get(*place)) in (int, float) and isinstance(value, int | float) and value == int(value):
-                put(*place, str(int(value)).zfill(digits))
         for place in self.percentages:
             if isinstance(value := get(*place), int | float):
                 put(*place, Percent(value))

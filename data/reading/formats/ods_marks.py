@@ -90,5 +90,12 @@ class _Sheet:
             marks.texts |= dict.fromkeys(places, shown)
         elif kind == "percentage":
             marks.percentages += places
-        elif kind == "float" and re.fullmatch(r"0\d+", shown):
-            marks.padded |= dict.fromkeys(places, len(shown))
+        elif kind == "float":
+            self._note_number(places, float(cell.get(f"{_OFFICE}value", "nan")), shown, style)
+
+    def _note_number(self, places: list[Place], number: float, shown: str, style: str | None) -> None:
+        """Some programs write the leading zeros into the text, and some only into the style."""
+        for place in places:
+            self.marks.note_number(place, number, self._styles.format_code(style))
+            if re.fullmatch(r"0\d+", shown):
+                self.marks.note_digits(place, number, len(shown))

@@ -6,6 +6,9 @@ from xml.etree.ElementTree import Element
 from .rich_text import Look
 
 _STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
+_NUMBER = "{urn:oasis:names:tc:opendocument:xmlns:datastyle:1.0}"
+#: No format code is longer.
+_MOST_DIGITS = 255
 
 
 class Font(NamedTuple):
@@ -26,11 +29,23 @@ class Styles:
     def __init__(self) -> None:
         #: By family and name.
         self._styles: dict[tuple[str | None, str | None], Element] = {}
+        self._data_styles: dict[str | None, Element] = {}
+        self._codes: dict[str | None, str] = {}
 
     def add(self, section: Element) -> None:
         """Take in the styles of a section such as office:automatic-styles."""
         for style in section.iterfind(f"{_STYLE}style"):
             self._styles[style.get(f"{_STYLE}family"), style.get(f"{_STYLE}name")] = style
+        for style in section.iterfind(f"{_NUMBER}*"):
+            self._data_styles[style.get(f"{_STYLE}name")] = style
+
+    def format_code(self, cell_style: str | None) -> str:
+        """A code in Excel's notation that means the same as the cell's data style. Empty if it has none."""
+        if cell_style not in self._codes:
+            names = (style.get(f"{_STYLE}data-style-name") for style in self._with_parents("table-cell", cell_style))
+            data_style = self._data_styles.get(next(filter(None, names), ""))
+            self._codes[cell_style] = "" if data_style is None else self._code_with_sections(data_style)
+        return self._codes[cell_style]
 
     def font(self, family: str, name: str | None, around: Font) -> Font:
         """What the style does not say stays as it is `around` it."""
@@ -43,9 +58,28 @@ class Styles:
                 )
         return font
 
+    def _code_with_sections(self, data_style: Element) -> str:
+        sections = []
+        for choice in data_style.iterfind(f"{_STYLE}map"):
+            condition = choice.get(f"{_STYLE}condition", "").removeprefix("value()").replace("!=", "<>").strip()
+            if (chosen := self._data_styles.get(choice.get(f"{_STYLE}apply-style-name"))) is not None:
+                sections.append(f"[{condition}]{_section_code(chosen)}")
+        return ";".join([*sections, _section_code(data_style)])
+
     def _with_parents(self, family: str, name: str | None) -> list[Element]:
         styles: list[Element] = []
         while (style := self._styles.get((family, name))) is not None and style not in styles:
             styles.append(style)
             name = style.get(f"{_STYLE}parent-style-name")
         return styles
+
+
+def _section_code(data_style: Element) -> str:
+    if data_style.tag == f"{_NUMBER}text-style":
+        return "@"
+    number = data_style.find(f"{_NUMBER}number")
+    if data_style.tag != f"{_NUMBER}number-style" or number is None:
+        return "General"
+    is_whole = number.get(f"{_NUMBER}decimal-places", "0") == "0" and number.get(f"{_NUMBER}grouping") != "true"
+    digits = min(int(number.get(f"{_NUMBER}min-integer-digits", 1)), _MOST_DIGITS)
+    return "0" * digits if is_whole else "General"

@@ -39,7 +39,7 @@ def xls_marks(path: Path) -> dict[str, Marks]:
                 if cell.ctype == xlrd.XL_CELL_ERROR:
                     marks.texts[row, column] = xlrd.error_text_from_code.get(cell.value, "#VALUE!")
                 elif cell.ctype == xlrd.XL_CELL_NUMBER and cell.xf_index < len(formats):
-                    marks.note_format((row, column), formats[cell.xf_index])
+                    marks.note_number((row, column), cell.value, formats[cell.xf_index])
                 elif cell.ctype == xlrd.XL_CELL_TEXT and (changes := sheet.rich_text_runlist_map.get((row, column))):
                     fonts = [(0, book.xf_list[cell.xf_index].font_index), *changes]
                     marks.texts[row, column] = text_of(_runs(cell.value, fonts, looks))

@@ -4,6 +4,7 @@ import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache
 from typing import IO, NamedTuple
 from xml.etree.ElementTree import Element
@@ -105,7 +106,8 @@ def _note_cell(marks: Marks, place: Place, cell: Element, book: _Book, results: 
             results[place] = value or ""
     style = book.styles.get(int(cell.get("s", 0)), _NO_STYLE)
     if kind == "n" and style.number_format:
-        marks.note_format(place, style.number_format)
+        with suppress(ValueError):  # an empty cell, or text that is typed as a number
+            marks.note_number(place, float(cell.findtext("{*}v", "")), style.number_format)
     elif (runs := _runs_of(cell, kind, book)) and (text := corrected_text(runs, style.look)) is not None:
         marks.texts[place] = text
 
