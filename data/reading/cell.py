@@ -9,11 +9,27 @@ Cell = str | float | datetime.date | datetime.time | datetime.timedelta
 
 #: Stands for a formula whose value was never stored.
 NOT_COMPUTED = "#FORMULA!"
+#: Whence a workbook counts its days, unless it says otherwise.
+DAY_ZERO = datetime.datetime(1899, 12, 30)
+#: Nothing earlier is taken for a date.
+EARLIEST_DATE = datetime.datetime(1930, 1, 1)
 PADDING = " \t\r\n\x0b\x0c\x1a\xa0\u2002\u2003\u2007\u2009\u200b\u202f\u3000\ufeff"
 
 
 class Percent(float):
     """A number that a workbook shows as a percentage: 0.9 for 90%."""
+
+
+class DayNumber(float):
+    """A number in a workbook that has another day zero than the usual. Only a column of dates minds that."""
+
+    day_zero: datetime.datetime
+
+    @classmethod
+    def of(cls, number: float, day_zero: datetime.datetime) -> "DayNumber":
+        cell = cls(number)
+        cell.day_zero = day_zero
+        return cell
 
 
 def tidy(cell: Cell | None) -> Cell:

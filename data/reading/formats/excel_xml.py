@@ -1,4 +1,8 @@
-"""Excel 2003 XML workbooks."""
+"""Excel 2003 XML workbooks.
+
+A date is written as in the calendar, whatever the date system. A duration is written as the date that it reaches from
+day zero, so <Date1904/> changes durations, and dates that are stored as numbers.
+"""
 
 import datetime
 from collections.abc import Iterator
@@ -11,7 +15,9 @@ from defusedxml.ElementTree import parse
 from fleetlife.data.reading.cell import NOT_COMPUTED, Cell
 from fleetlife.data.reading.sheet import Sheet
 
+from .date_system import EXCEL_1900, EXCEL_1904, DateSystem, moment_of
 from .marks import Marks
+from .number_format import Shows, section_for
 from .rich_text import Look, Run, text_of
 from .workbook import marked_sheet
 
@@ -19,17 +25,27 @@ NAMESPACE = "urn:schemas-microsoft-com:office:spreadsheet"
 _SS = f"{{{NAMESPACE}}}"
 #: Rich text has the tags of HTML.
 _LOOKS = {"sup": Look.RAISED, "sub": Look.LOWERED, "s": Look.STRUCK, "strike": Look.STRUCK, "del": Look.STRUCK}
-_NAMED_FORMATS = {"Percent": "0%"}
+_NAMED_FORMATS = {
+    "Percent": "0%",
+    **dict.fromkeys(("Short Time", "Medium Time", "Long Time"), "h:mm"),
+    **dict.fromkeys(("General Date", "Short Date", "Medium Date", "Long Date"), "yyyy-mm-dd"),
+    **dict.fromkeys(("General Number", "Fixed", "Standard", "Scientific", "Currency", "Euro Currency"), "General"),
+    **dict.fromkeys(("Yes/No", "True/False", "On/Off"), "General"),
+}
+#: The date under which a bare time is written, by some programs even in the 1904 system.
+_NO_DATE = "1899-12-31"
 _MOST_COLUMNS = 16_384
 
 
 def xml_sheets(path: Path) -> Iterator[Sheet]:
     book = parse(path).getroot()
     codes = _format_codes(book)
+    date_system = _date_system(book)
     for sheet in book.iter(f"{_SS}Worksheet"):
         formats = _Formats.of(sheet, codes)
         rows: list[list[Cell]] = []
-        marks, number = Marks(), 0
+        marks = Marks(date_system)
+        number = 0
         for element in sheet.iter(f"{_SS}Row"):
             number = int(element.get(f"{_SS}Index", number + 1))
             marks.reach(number - 1, 0)
@@ -40,6 +56,12 @@ def xml_sheets(path: Path) -> Iterator[Sheet]:
             number += int(element.get(f"{_SS}Span", 0))
         is_hidden = "Hidden" in (sheet.findtext("{*}WorksheetOptions/{*}Visible") or "")
         yield marked_sheet(sheet.get(f"{_SS}Name"), rows, marks, is_hidden)
+
+
+def _date_system(book: Element) -> DateSystem:
+    flag = book.find("{*}ExcelWorkbook/{*}Date1904")
+    is_1904 = flag is not None and (flag.text or "").strip().lower() not in ("0", "false")
+    return EXCEL_1904 if is_1904 else EXCEL_1900
 
 
 def _format_codes(book: Element) -> dict[str, str]:
@@ -86,7 +108,7 @@ def _xml_row(element: Element, row: int, marks: Marks, formats: _Formats) -> lis
         across = int(cell.get(f"{_SS}MergeAcross", 0))
         marks.reach(row, column + across)
         code = formats.code_of(cell, element, column)
-        value = _xml_value(cell)
+        value = _xml_value(cell, code, marks.date_system)
         if isinstance(value, float):
             marks.note_number((row, column), value, code)
         if down := int(cell.get(f"{_SS}MergeDown", 0)):
@@ -95,24 +117,32 @@ def _xml_row(element: Element, row: int, marks: Marks, formats: _Formats) -> lis
     return cells
 
 
-def _xml_value(cell: Element) -> Cell:
+def _xml_value(cell: Element, code: str, date_system: DateSystem) -> Cell:
     data = cell.find(f"{_SS}Data")
-    kind, text = (
-        (None, "") if data is None else (data.get(f"{_SS}Type"), text_of(list(_runs(data, Look.PLAIN))).strip())
-    )
+    kind = None if data is None else data.get(f"{_SS}Type")
+    text = "" if data is None else text_of(list(_runs(data, Look.PLAIN))).strip()
     if not text and kind != "String":
         return NOT_COMPUTED if cell.get(f"{_SS}Formula") else ""
     try:
         if kind in ("Number", "Boolean"):
             return float(text)
         if kind == "DateTime":
-            moment = datetime.datetime.fromisoformat(text)
-            # A duration is stored as a date, in a calendar that has a 29 February 1900.
-            start = datetime.datetime(1899, 12, 31 if moment < datetime.datetime(1900, 3, 1) else 30)
-            return moment - start if moment.year < 1930 else moment
-    except ValueError:
+            return _date_or_duration(text, code, EXCEL_1900 if text.startswith(_NO_DATE) else date_system)
+    except (ValueError, OverflowError):
         pass  # the type is wrong, and the text may still be understood
     return text
+
+
+def _date_or_duration(written: str, code: str, date_system: DateSystem) -> Cell:
+    """An age that was given a date's format by mistake is written as an early date, and must not pass for days."""
+    elapsed = date_system.elapsed_until(written)
+    days = elapsed / datetime.timedelta(days=1)
+    shows = section_for(code, days).shows
+    if shows is Shows.ELAPSED:
+        return elapsed
+    if shows is Shows.DATE and days >= 1:
+        return moment_of(written)
+    return date_system.under_clock_format(elapsed)
 
 
 def _runs(element: Element, look: Look) -> Iterator[Run]:

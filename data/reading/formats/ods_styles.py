@@ -7,6 +7,7 @@ from .rich_text import Look
 
 _STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 _NUMBER = "{urn:oasis:names:tc:opendocument:xmlns:datastyle:1.0}"
+_DATE_PARTS = {"year": "y", "month": "mmm", "day": "d", "hours": "h", "minutes": "mm", "seconds": "s"}
 #: No format code is longer.
 _MOST_DIGITS = 255
 
@@ -77,6 +78,10 @@ class Styles:
 def _section_code(data_style: Element) -> str:
     if data_style.tag == f"{_NUMBER}text-style":
         return "@"
+    if data_style.tag == f"{_NUMBER}time-style":
+        return "[h]:mm" if data_style.get(f"{_NUMBER}truncate-on-overflow") == "false" else "h:mm"
+    if data_style.tag == f"{_NUMBER}date-style":
+        return " ".join(_DATE_PARTS.get(part.tag.removeprefix(_NUMBER), "") for part in data_style)
     number = data_style.find(f"{_NUMBER}number")
     if data_style.tag != f"{_NUMBER}number-style" or number is None:
         return "General"

@@ -3,7 +3,9 @@
 import io
 from pathlib import Path
 
+from .date_system import EXCEL_1900, EXCEL_1904
 from .marks import Marks
+from .number_format import BUILT_IN_CODES
 from .rich_text import Look, Run, text_of
 
 _SUPERSCRIPT = 1
@@ -20,7 +22,8 @@ def xls_marks(path: Path) -> dict[str, Marks]:
         ragged_rows=True,
         ignore_workbook_corruption=True,
     )
-    formats = [getattr(book.format_map.get(style.format_key), "format_str", None) or "" for style in book.xf_list]
+    codes = BUILT_IN_CODES | {key: each.format_str for key, each in book.format_map.items() if each.format_str}
+    formats = [codes.get(style.format_key, "") for style in book.xf_list]
     looks = [
         Look.of(
             is_struck=bool(font.struck_out),
@@ -31,14 +34,14 @@ def xls_marks(path: Path) -> dict[str, Marks]:
     ]
     sheets = {}
     for sheet in book.sheets():
-        marks = sheets[sheet.name] = Marks()
+        marks = sheets[sheet.name] = Marks(EXCEL_1904 if book.datemode else EXCEL_1900)
         marks.merged = [((first, column), end - 1) for first, end, column, _ in sheet.merged_cells]
         marks.hidden_rows = {row for row, described in sheet.rowinfo_map.items() if described.hidden}
         for row in range(sheet.nrows):
             for column, cell in enumerate(sheet.row(row)):
                 if cell.ctype == xlrd.XL_CELL_ERROR:
                     marks.texts[row, column] = xlrd.error_text_from_code.get(cell.value, "#VALUE!")
-                elif cell.ctype == xlrd.XL_CELL_NUMBER and cell.xf_index < len(formats):
+                elif cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE) and cell.xf_index < len(formats):
                     marks.note_number((row, column), cell.value, formats[cell.xf_index])
                 elif cell.ctype == xlrd.XL_CELL_TEXT and (changes := sheet.rich_text_runlist_map.get((row, column))):
                     fonts = [(0, book.xf_list[cell.xf_index].font_index), *changes]

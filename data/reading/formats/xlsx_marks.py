@@ -13,11 +13,12 @@ from defusedxml.ElementTree import iterparse, parse
 
 from fleetlife.data.reading.cell import NOT_COMPUTED
 
+from .date_system import EXCEL_1900, EXCEL_1904, DateSystem
 from .marks import Marks, Place
+from .number_format import BUILT_IN_CODES
 from .rich_text import Look
 from .xlsx_text import StoredRun, corrected_text, look_of, shared_rich_texts, stored_runs
 
-_BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 _REFERENCE = re.compile(r"\$?([A-Za-z]+)\$?(\d+)")
 
 
@@ -35,6 +36,7 @@ class _Book(NamedTuple):
     styles: dict[int, _Style]
     rich_texts: dict[int, list[StoredRun]]
     awaits_calculation: bool
+    date_system: DateSystem
 
 
 def xlsx_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
@@ -54,14 +56,15 @@ def xlsx_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
         looks = dict(enumerate(map(look_of, elements("styles.xml", "fonts/{*}font"))))
         for number, style in enumerate(elements("styles.xml", "cellXfs/{*}xf")):
             format_id = style.get("numFmtId", "0")
-            code = codes.get(format_id) or _BUILT_IN_FORMATS.get(format_id, "")
+            code = codes.get(format_id) or BUILT_IN_CODES.get(int(format_id), "")
             styles[number] = _Style(code, looks.get(int(style.get("fontId", 0)), Look.PLAIN))
     rich_texts = {}
     if "xl/sharedstrings.xml" in members:
         with opened("sharedStrings.xml") as member:
             rich_texts = shared_rich_texts(member)
     awaits_calculation = any(each.get("fullCalcOnLoad") in ("1", "true") for each in elements("workbook.xml", "calcPr"))
-    book = _Book(styles, rich_texts, awaits_calculation)
+    is_1904 = any(each.get("date1904") in ("1", "true") for each in elements("workbook.xml", "workbookPr"))
+    book = _Book(styles, rich_texts, awaits_calculation, EXCEL_1904 if is_1904 else EXCEL_1900)
     marks = {}
     for sheet in elements("workbook.xml", "sheet"):
         if link := next((value for name, value in sheet.attrib.items() if name.endswith("}id")), None):
@@ -71,7 +74,8 @@ def xlsx_marks(archive: zipfile.ZipFile) -> dict[str, Marks]:
 
 
 def _sheet_marks(member: IO[bytes], book: _Book) -> Marks:
-    marks, row = Marks(), -1
+    marks = Marks(book.date_system)
+    row = -1
     results: dict[Place, str] = {}
     for _, element in iterparse(member):
         tag = element.tag.rpartition("}")[2]

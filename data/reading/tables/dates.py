@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fleetlife.data.language import say
-from fleetlife.data.reading.cell import Cell
+from fleetlife.data.reading.cell import DAY_ZERO, EARLIEST_DATE, Cell, DayNumber
 from fleetlife.data.reading.footnotes import without_footnotes
 from fleetlife.data.reading.vocabulary import MONTHS
 
@@ -20,8 +20,7 @@ _TIME = r"(?:\s*[гр]\.?)?(?:[T,\s]+(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*
 _NUMERIC = re.compile(rf"(\d{{1,4}})([./-])\s?(\d{{1,2}})\2\s?(\d{{1,4}}){_TIME}", re.IGNORECASE)
 _DAY_FIRST = re.compile(rf"(\d{{1,2}})[\s./-]*([^\W\d]{{3,}})[\s.,/-]*(\d{{4}}|\d\d){_TIME}", re.IGNORECASE)
 _MONTH_FIRST = re.compile(rf"([^\W\d]{{3,}})[\s.]*(\d{{1,2}}),?\s+(\d{{4}}){_TIME}", re.IGNORECASE)
-_SPREADSHEET_EPOCH = datetime.datetime(1899, 12, 30)
-_EARLIEST, _LATEST = np.datetime64("1930-01-01"), np.datetime64("2200-01-01")
+_EARLIEST, _LATEST = np.datetime64(EARLIEST_DATE), np.datetime64("2200-01-01")
 
 
 def parse_dates(values: Sequence[Cell], order: str | None, beside: Sequence[Cell] = ()) -> NDArray[np.datetime64]:
@@ -74,7 +73,8 @@ def _date(value: Cell, order: str) -> datetime.datetime | None:
     text = str(value)
     try:
         if re.fullmatch(r"\d{5}([.,]\d+)?", text):
-            return _SPREADSHEET_EPOCH + datetime.timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
+            day_zero = value.day_zero if isinstance(value, DayNumber) else DAY_ZERO
+            return day_zero + datetime.timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
         if re.fullmatch(r"(19|20)\d{6}(\.0)?", text):
             return datetime.datetime.strptime(text[:8], "%Y%m%d")
         if match := _NUMERIC.fullmatch(text):

@@ -1,5 +1,7 @@
 """What the format of a workbook's cell does to its number."""
 
+import datetime
+
 import pytest
 import xlsxwriter
 import xlwt
@@ -133,3 +135,120 @@ def test_leading_zeros_in_ods(read):
         ods(with_serial("17"), seventeen, [five_digits("P"), with_text_section]),
     ):
         assert values(read(save), "serial") == ["00017"]
+
+
+#: Days 59 to 61 are around the false 29 February 1900.
+HOURS = [4.5, 24, 28.5, 59 * 24 + 12, 60 * 24, 60 * 24 + 12, 61 * 24, 24_000.25, 200_000]
+NEW_YEARS_EVE = datetime.datetime(2025, 12, 31, 18)
+
+
+def with_date(date):
+    return [["date", "asset", "hours"], [date, "A", 2]]
+
+
+def reasons(tables):
+    return [reason for each in tables for reason in each.rejected["reason"]]
+
+
+@pytest.mark.parametrize("is_1904", [False, True])
+@pytest.mark.parametrize("save", [xlsx, xls, excel_xml])
+@pytest.mark.parametrize("code", ["h:mm", "[h]:mm"])
+def test_a_duration_of_any_length(read, save, is_1904, code):
+    for hours in HOURS:
+        assert values(read(save(with_age(hours / 24), code, is_1904)), "age") == [hours]
+    assert "negative" in reasons(read(save(with_age(-0.5), code, is_1904)))[0]
+
+
+@pytest.mark.parametrize("save", [xlsx, xls, excel_xml])
+@pytest.mark.parametrize(
+    "code", ["hh:mm:ss", "h:mm;@", "[$-F400]h:mm:ss\\ AM/PM", "mm:ss.0", 'h" год "mm" хв"', "d hh:mm", "[h]:00"]
+)
+def test_every_format_of_a_time(read, save, code):
+    assert values(read(save(with_age(1.1875), code)), "age") == [28.5]
+
+
+@pytest.mark.parametrize("built_in", [18, 19, 20, 21, 45, 46, 47])
+def test_built_in_formats_of_a_time(read, built_in):
+    assert values(read(xlsx(with_age(1.1875), built_in)), "age") == [28.5]
+
+
+@pytest.mark.parametrize(("is_1904", "days"), [(False, 46022.75), (True, 44560.75)])
+@pytest.mark.parametrize("save", [xlsx, xls, excel_xml])
+@pytest.mark.parametrize("code", ["h:mm", "dd.mm.yyyy hh:mm", "General"])
+def test_a_date_stays_a_date(read, save, is_1904, days, code):
+    assert values(read(save(with_date(days), code, is_1904)), "date") == [NEW_YEARS_EVE]
+
+
+@pytest.mark.parametrize("save", [xlsx, xls, excel_xml])
+def test_a_date_is_no_age_and_the_date_system_changes_no_number(read, save):
+    assert "not a number" in reasons(read(save(with_age(46022.75), "h:mm")))[0]
+    assert values(read(save(with_age(46022), "General", is_1904=True)), "age") == [46022]
+    assert values(read(save(with_serial(46022), "General", is_1904=True)), "serial") == ["46022"]
+
+
+@pytest.mark.parametrize("code", ["", "h:mm", "Short Time", "[h]:mm:ss"])
+@pytest.mark.parametrize(
+    ("is_1904", "written", "hours"),
+    [
+        (False, "1899-12-31T04:30:00.000", 4.5),
+        (False, "1900-01-01T04:30:00.000", 28.5),
+        (False, "1900-02-28T12:00:00.000", 1428),
+        (False, "1900-02-29T12:00:00.000", 1452),
+        (False, "1900-03-01T12:00:00.000", 1476),
+        (False, "1904-01-01T04:30:00.000", 35092.5),
+        (True, "1904-01-01T04:30:00.000", 4.5),
+        (True, "1904-01-02T04:30:00.000", 28.5),
+        (True, "1904-03-01T12:00:00.000", 1452),
+        (True, "1899-12-31T04:30:00.000", 4.5),
+    ],
+)
+def test_2003_xml_writes_a_duration_as_a_date(read, code, is_1904, written, hours):
+    assert values(read(excel_xml(with_age(written), code, is_1904, kind="DateTime")), "age") == [hours]
+
+
+@pytest.mark.parametrize("is_1904", [False, True])
+@pytest.mark.parametrize("code", ["", "h:mm", "General Date"])
+def test_2003_xml_writes_a_date_as_in_the_calendar(read, is_1904, code):
+    content = excel_xml(with_date("2025-12-31T18:00:00.000"), code, is_1904, kind="DateTime")
+    assert values(read(content), "date") == [NEW_YEARS_EVE]
+
+
+def test_an_age_with_the_format_of_a_date_is_no_duration(read):
+    content = excel_xml(with_age("1903-06-03T00:00:00.000"), "Short Date", kind="DateTime")
+    assert reasons(read(content)) == ["age is '1903-06-03', which is not a number"]
+
+
+def clock():
+    hours_and_minutes = number.TimeStyle(name="N")
+    for part in (number.Hours(), number.Text(text=":"), number.Minutes()):
+        hours_and_minutes.addElement(part)
+    return [hours_and_minutes]
+
+
+@pytest.mark.parametrize(
+    ("null_date", "attributes", "hours"),
+    [
+        (None, {"valuetype": "time", "timevalue": "PT28H30M00S"}, 28.5),
+        (None, {"valuetype": "time", "timevalue": "P1DT4H30M"}, 28.5),
+        (None, {"valuetype": "float", "value": 1.1875}, 28.5),
+        (None, {"valuetype": "date", "datevalue": "1899-12-31T04:30:00"}, 28.5),
+        (None, {"valuetype": "date", "datevalue": "1900-02-28T12:00:00"}, 1452),
+        ("1904-01-01", {"valuetype": "time", "timevalue": "PT1452H"}, 1452),
+        ("1904-01-01", {"valuetype": "date", "datevalue": "1904-01-02T04:30:00"}, 28.5),
+    ],
+)
+def test_durations_in_ods(read, null_date, attributes, hours):
+    assert values(read(ods(with_age("04:30"), attributes, clock(), null_date=null_date)), "age") == [hours]
+
+
+@pytest.mark.parametrize(
+    ("null_date", "attributes"),
+    [
+        (None, {"valuetype": "time", "timevalue": "PT1104546H00M00S"}),
+        (None, {"valuetype": "date", "datevalue": "2025-12-31T18:00:00"}),
+        ("1904-01-01", {"valuetype": "time", "timevalue": "PT1069458H00M00S"}),
+        ("1904-01-01", {"valuetype": "date", "datevalue": "2025-12-31T18:00:00"}),
+    ],
+)
+def test_a_date_that_ods_shows_as_a_time(read, null_date, attributes):
+    assert values(read(ods(with_date("18:00"), attributes, clock(), null_date=null_date)), "date") == [NEW_YEARS_EVE]
