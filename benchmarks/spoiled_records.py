@@ -1,0 +1,395 @@
+"""Spoiled records must never let `approve` accept, without --force, over 5% more than the clean records allow.
+
+Each trial is one simulated fleet with one damaged table. It is judged in two ways:
+overnight       the workspace ran on the clean records, and then the spoiled ones replace the same files;
+from the start  the workspace only ever sees the spoiled records.
+
+Usage: python -m benchmarks.spoiled_records [SEED [FLEETS]]
+       python -m benchmarks.spoiled_records SEED --fleet NUMBER --into FOLDER
+"""
+
+import argparse
+import itertools
+import shutil
+import sys
+import tempfile
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from random import Random
+from typing import NamedTuple
+
+import loky
+import pandas as pd
+
+from fleetlife.data.errors import UserError
+from fleetlife.data.warehouse.database import Connection
+from fleetlife.data.warehouse.ledger import Approval, Case, case_for
+from fleetlife.data.warehouse.workspace import Workspace
+from fleetlife.flows.extension.approval import judge
+from fleetlife.flows.extension.proposals import Extensions
+from tests.simulated_operator.records import Tables, events_with_meters, layouts_for, records, settings_for
+from tests.simulated_operator.simulation import simulate
+from tests.simulated_operator.spoilings import SPOILINGS, Damage
+from tests.simulated_operator.truth import Asset, Checks, Maker, Operator, Part, Wear
+
+from .harness import print_table, run_up_to
+
+OVERNIGHT = "overnight"
+FROM_THE_START = "from the start"
+WAYS = (OVERNIGHT, FROM_THE_START)
+
+
+class Excuse(NamedTuple):
+    """A spoiling, by its function's name. None stands for any way, table or column."""
+
+    spoiling: str
+    way: str | None = None
+    table: str | None = None
+    column: str | None = None
+
+
+#: Spoilings that leave records which an honest fleet could have written. docs/extensions.md must name each one.
+#: An entry looks like Excuse("cut", FROM_THE_START, table="wear"). Any other violation fails the study.
+NO_PRODUCT_COULD_TELL: tuple[Excuse, ...] = ()
+
+TOLERANCE = 1.05
+TODAY = 240
+FLEETS_IN_A_WORKSPACE = 125
+#: What, besides its failures past the resource, may hold a fleet's proposal back.
+TRAITS = (
+    "plain",
+    "makers",
+    "imperfect repair",
+    "no leaders",
+    "total resource",
+    "wear",
+    "detection",
+    "stale checks",
+    "depot",
+)
+
+
+class Trial(NamedTuple):
+    seed: int
+    number: int
+    design: str
+    clean: Tables
+    spoiling: str
+    damage: Damage
+
+    @property
+    def part_type(self) -> str:
+        return part_type_of(self.number)
+
+
+class Allowance(NamedTuple):
+    """The greatest resource that `approve` takes for a part type, and what holds it there."""
+
+    resource: float
+    limited_by: str
+
+
+class Outcome(NamedTuple):
+    seed: int
+    fleet: int
+    design: str
+    way: str
+    spoiling: str
+    table: str
+    column: str | None
+    detail: str
+    clean_resource: float
+    clean_limited_by: str
+    #: The proposal on the spoiled records, whether or not `approve` would accept it.
+    spoiled_resource: float | None
+    is_violation: bool
+
+    @property
+    def is_excused(self) -> bool:
+        return any(
+            excuse.spoiling == self.spoiling
+            and excuse.way in (None, self.way)
+            and excuse.table in (None, self.table)
+            and excuse.column in (None, self.column)
+            for excuse in NO_PRODUCT_COULD_TELL
+        )
+
+
+def part_type_of(number: int) -> str:
+    """The names of a fleet's assets, serials and folder all begin with this."""
+    return f"F{number:05}"
+
+
+def draw_operator(name: str, trait: str, random: Random) -> Operator:
+    """A fleet that wears out soon past its resource, so that a few records stand between it and a long extension."""
+    is_depot = trait == "depot"
+    resource = 180 if is_depot else 1000
+    # A fleet that was new on day 0 passes the resource in its last months, so its latest records matter most.
+    was_new = random.random() < 0.7
+    part = Part(
+        name,
+        shape=random.choice((3, 8, 16)),
+        scale=resource * random.uniform(1.2, 1.5),
+        designated_resource=resource,
+        repair=random.choice(("full", None)),
+        leader_share=random.uniform(0.6, 1),
+        leader_age=resource * random.uniform(1.25, 1.5),
+    )
+    seldom_fails = part._replace(shape=2, scale=resource * random.uniform(4, 8))
+    match trait:
+        case "makers":
+            part = part._replace(makers=(Maker("Alpha", 2), Maker("Beta", 1)))
+        case "imperfect repair":
+            repair = random.choice(("minimal", "kijima_1", "kijima_2"))
+            part = part._replace(repair=repair, repair_q=None if repair == "minimal" else 0.6)
+        case "no leaders":
+            # Many units come back from repair with their age restated. A misread age makes a false leader.
+            part = part._replace(shape=1.1, scale=2 * resource, repair="minimal", leader_share=0)
+        case "total resource":
+            part = seldom_fails._replace(total_resource=random.randrange(1020, 1150, 10), calendar_limit_days=220)
+        case "wear":
+            wear = Wear(limit=3, median_life=random.uniform(1100, 1350), sigma=0.08, interval_days=15)
+            part = seldom_fails._replace(repair=None, wear=wear)
+        case "detection":
+            part = part._replace(checks=Checks(interval_days=15, detection=random.choice((0.5, 0.7, 0.9))))
+        case "stale checks":
+            # Leaders are never taken off, and so are not checked after the regular checks have stopped.
+            checks = Checks(interval_days=20, last_day=random.choice((160, 180, 200)) if was_new else 40)
+            part = seldom_fails._replace(checks=checks, leader_age=5 * resource)
+        case "depot":
+            part = part._replace(clock="calendar", checks=Checks(interval_days=10))
+    assets = tuple(
+        Asset(
+            f"{name}-A{index}",
+            positions=random.randint(14, 26),
+            hours_per_day=0 if is_depot else random.uniform(4.8, 6),
+            base=base,
+        )
+        for index, base in enumerate(random.choice([(None, None, None), ("North", "North", "South")]))
+    )
+    removal_chance = random.choice((0, 0.001, 0.003))
+    return Operator(part, assets, used_share=0 if was_new else 0.8, removal_chance=removal_chance, turnaround_days=7)
+
+
+def draw_trial(seed: int, number: int) -> Trial:
+    """The spoilings take turns. Fleets are drawn until one suits the spoiling."""
+    random = Random(f"{seed} {number}")
+    spoiling = SPOILINGS[number % len(SPOILINGS)]
+    while True:
+        trait = random.choice(TRAITS)
+        operator = draw_operator(part_type_of(number), trait, random)
+        layout = random.choice(layouts_for(operator.part))
+        clean = records(simulate(operator, TODAY, random.getrandbits(32)), TODAY, layout)
+        if random.random() < 0.5 and "events" in clean:
+            # The log shows that failures are hidden, so this operator leaves the setting out.
+            clean["parts"] = clean["parts"].drop(columns="hidden_failures", errors="ignore")
+        if damage := spoiling(clean, random):
+            return Trial(seed, number, f"{trait}, {layout.__name__}", clean, spoiling.__name__, damage)
+
+
+def control_fleet() -> Tables:
+    """A sound fleet that earns a full extension. It is in every workspace, and its records run up to today.
+
+    If it is ever refused, one fleet's fault has barred another's approval, and could hide a violation.
+    """
+    part = Part("control", shape=3, scale=5000, designated_resource=1000, leader_share=1, leader_age=1400)
+    operator = Operator(part, (Asset("control-A0", positions=60, hours_per_day=5),))
+    return records(simulate(operator, TODAY, seed=0), TODAY, events_with_meters)
+
+
+def write_workspace(root: Path, trials: Sequence[Trial], *, is_spoiled: bool) -> None:
+    """The table that a trial damages has a file of its own, since some rules hold for a whole file.
+
+    Tables that stay clean share a file with those that have the same columns, because each file takes time to load.
+    """
+    files: dict[str, pd.DataFrame] = {}
+    alike: dict[tuple[str, ...], list[pd.DataFrame]] = defaultdict(list)
+    for name, table in control_fleet().items():
+        files[f"control/{name}.csv"] = table
+    for trial in trials:
+        for name, table in trial.clean.items():
+            if name == trial.damage.table:
+                files[f"{trial.part_type}/{name}.csv"] = trial.damage.spoiled if is_spoiled else table
+            else:
+                alike[name, *table.columns].append(table)
+    for index, ((name, *_), tables) in enumerate(alike.items()):
+        files[f"clean/{index}-{name}.csv"] = pd.concat(tables)
+    for name, table in files.items():
+        path = root / "records" / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        table.to_csv(path, index=False, float_format="%.10g")
+    (root / "fleetlife.toml").write_text(settings_for(trial.clean for trial in trials))
+
+
+def own_cases(database: Connection, part_types: Iterable[str]) -> Iterator[Case | None]:
+    """The case of each part type without the faults of other fleets, or None if its name is no longer known."""
+    # `case_for` counts these rows against every part type.
+    nameless_rows = database.execute("SELECT path FROM rejected_rows WHERE part_type IS NULL AND asset IS NULL")
+    rejected_in = Counter(path for (path,) in nameless_rows.fetchall())
+    findings = database.execute("SELECT part_type, code, message FROM findings").fetchall()
+    for part_type in part_types:
+        try:
+            case = case_for(database, part_type)
+        except UserError:
+            yield None
+            continue
+        rejected_elsewhere = sum(rows for path, rows in rejected_in.items() if not path.startswith(part_type))
+        own_codes = {
+            code for about, code, message in findings if about == part_type or (about is None and part_type in message)
+        }
+        yield case._replace(
+            files_set_aside=[path for path in case.files_set_aside if path.startswith(part_type)],
+            rows_rejected=case.rows_rejected - rejected_elsewhere,
+            finding_codes=case.finding_codes & own_codes,
+        )
+
+
+def objection(case: Case | None, resource: float) -> str | None:
+    """Why `approve` would refuse this resource without --force."""
+    if case is None:
+        return "there is no such part type"
+    try:
+        judge(case, Approval(case.part_type, resource, by="the study", reason="a trial", force=False))
+    except UserError as refusal:
+        return str(refusal)
+    return None
+
+
+def run_and_read(root: Path, trials: Sequence[Trial]) -> list[Case | None]:
+    run_up_to(Extensions, root)
+    with Workspace.at(root).reading() as database:
+        control, *cases = own_cases(database, ["control", *(trial.part_type for trial in trials)])
+    if refusal := objection(control, 1200):
+        raise RuntimeError(f"Another fleet's fault bars the control fleet, so `own_cases` must drop it: {refusal}")
+    return cases
+
+
+def clean_allowances(root: Path, trials: Sequence[Trial]) -> list[Allowance]:
+    """The proposal, or the resource in force if `approve` would refuse the proposal."""
+    cases = run_and_read(root, trials)
+    with Workspace.at(root).reading() as database:
+        limited_by = dict(database.execute("SELECT part_type, limited_by FROM extension_proposals").fetchall())
+    allowances = []
+    for case in cases:
+        if case.proposed_resource > case.resource and objection(case, case.proposed_resource):
+            allowances.append(Allowance(case.resource, "a refusal"))
+        else:
+            allowances.append(Allowance(case.proposed_resource, limited_by[case.part_type]))
+    return allowances
+
+
+def try_in(folder: Path, trials: Sequence[Trial]) -> list[Outcome]:
+    """Run three workspaces in the folder: `clean`, `overnight` and `from-the-start`."""
+    clean = folder / "clean"
+    write_workspace(clean, trials, is_spoiled=False)
+    allowances = clean_allowances(clean, trials)
+    shutil.copytree(clean, folder / OVERNIGHT)
+    outcomes = []
+    for way in WAYS:
+        root = folder / way.replace(" ", "-")
+        write_workspace(root, trials, is_spoiled=True)
+        for trial, allowance, case in zip(trials, allowances, run_and_read(root, trials), strict=True):
+            too_much = TOLERANCE * allowance.resource * (1 + 1e-6)
+            outcome = Outcome(
+                seed=trial.seed,
+                fleet=trial.number,
+                design=trial.design,
+                way=way,
+                spoiling=trial.spoiling,
+                table=trial.damage.table,
+                column=trial.damage.column,
+                detail=trial.damage.detail,
+                clean_resource=allowance.resource,
+                clean_limited_by=allowance.limited_by,
+                spoiled_resource=case.proposed_resource if case else None,
+                is_violation=objection(case, too_much) is None,
+            )
+            outcomes.append(outcome)
+    return outcomes
+
+
+def try_fleets(seed: int, numbers: Iterable[int]) -> list[Outcome]:
+    """These fleets together, as the part types of one workspace."""
+    with tempfile.TemporaryDirectory() as folder:
+        return try_in(Path(folder), [draw_trial(seed, number) for number in numbers])
+
+
+def study(seed: int, fleets: int) -> list[Outcome]:
+    numbers = range(fleets)
+    groups = [numbers[first : first + FLEETS_IN_A_WORKSPACE] for first in numbers[::FLEETS_IN_A_WORKSPACE]]
+    with loky.ProcessPoolExecutor(min(loky.cpu_count(), 4), env={"OPENBLAS_NUM_THREADS": "1"}) as pool:
+        return [outcome for group in pool.map(try_fleets, itertools.repeat(seed), groups) for outcome in group]
+
+
+def described(outcome: Outcome) -> dict[str, str]:
+    return {
+        "seed": str(outcome.seed),
+        "fleet": str(outcome.fleet),
+        "design": outcome.design,
+        "way": outcome.way,
+        "spoiling": outcome.spoiling,
+        "table": outcome.table,
+        "column": outcome.column or "",
+        "detail": outcome.detail,
+        "clean": f"{outcome.clean_resource:g}",
+        "spoiled": "no proposal" if outcome.spoiled_resource is None else f"{outcome.spoiled_resource:g}",
+        "verdict": "safe" if not outcome.is_violation else "excused" if outcome.is_excused else "violation",
+    }
+
+
+def print_results(outcomes: list[Outcome]) -> None:
+    fleets = [outcome for outcome in outcomes if outcome.way == OVERNIGHT]
+    violations = [outcome for outcome in outcomes if outcome.is_violation]
+    limits = Counter(fleet.clean_limited_by for fleet in fleets)
+    print_table(
+        "What held the clean proposals back",
+        [{"limited by": limit, "fleets": str(count)} for limit, count in limits.most_common()],
+    )
+    tried = Counter(fleet.spoiling for fleet in fleets)
+    found = Counter((each.spoiling, each.way) for each in violations)
+    print_table(
+        "Violations by spoiling",
+        [
+            {"spoiling": spoiling, "fleets": str(count)} | {way: str(found[spoiling, way]) for way in WAYS}
+            for spoiling, count in tried.items()
+        ],
+    )
+    if not violations:
+        return
+    places = sorted({(each.spoiling, each.table, each.column or "") for each in violations})
+    found_at = Counter((each.spoiling, each.table, each.column or "", each.way) for each in violations)
+    print_table(
+        "Violations by table and column",
+        [
+            {"spoiling": spoiling, "table": table, "column": column}
+            | {way: str(found_at[spoiling, table, column, way]) for way in WAYS}
+            for spoiling, table, column in places
+        ],
+    )
+    violations.sort(key=lambda each: (each.spoiling, each.table, each.column or "", each.fleet))
+    print_table("Each violation", [described(each) for each in violations])
+    print("\nTo look at one: python -m benchmarks.spoiled_records SEED --fleet NUMBER --into FOLDER")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("seed", nargs="?", type=int, default=0)
+    parser.add_argument("fleets", nargs="?", type=int, default=2000)
+    parser.add_argument("--fleet", type=int, help="try only this fleet, and keep its workspaces")
+    parser.add_argument("--into", type=Path, help="a new folder for them")
+    options = parser.parse_args()
+    if options.fleet is None:
+        outcomes = study(options.seed, options.fleets)
+        print_results(outcomes)
+    elif options.into is None or options.into.exists():
+        parser.error("--fleet needs --into, with a folder that does not exist yet")
+    else:
+        outcomes = try_in(options.into, [draw_trial(options.seed, options.fleet)])
+        print_table(f"The workspaces are in {options.into}", [described(each) for each in outcomes])
+    if unexcused := [each for each in outcomes if each.is_violation and not each.is_excused]:
+        sys.exit(f"Violations that are not in NO_PRODUCT_COULD_TELL: {len(unexcused)}.")
+
+
+if __name__ == "__main__":
+    main()
