@@ -13,17 +13,17 @@ _MOST_DIGITS = 255
 
 
 class Font(NamedTuple):
-    """As the attributes text-position and text-line-through-style have it."""
+    """`position` is as the attribute text-position has it."""
 
     position: str = "0%"
-    line_through: str = "none"
+    is_struck: bool = False
 
     @property
     def look(self) -> Look:
         shift = self.position.partition(" ")[0]  # super, sub or a percentage; the size of the font may follow
         is_lowered = shift == "sub" or shift.startswith("-")
         is_raised = not is_lowered and bool(shift.strip("0.%"))
-        return Look.of(is_struck=self.line_through != "none", is_raised=is_raised, is_lowered=is_lowered)
+        return Look.of(is_struck=self.is_struck, is_raised=is_raised, is_lowered=is_lowered)
 
 
 class Styles:
@@ -53,9 +53,11 @@ class Styles:
         font = around
         for style in reversed(self._with_parents(family, name)):
             for properties in style.iterfind(f"{_STYLE}text-properties"):
+                # LibreOffice may give either of these attributes without the other.
+                line = {properties.get(f"{_STYLE}text-line-through-{each}") for each in ("style", "type")} - {None}
                 font = Font(
                     position=properties.get(f"{_STYLE}text-position", font.position),
-                    line_through=properties.get(f"{_STYLE}text-line-through-style", font.line_through),
+                    is_struck="none" not in line if line else font.is_struck,
                 )
         return font
 

@@ -78,12 +78,12 @@ def xls(runs):
     return lambda path: book.save(str(path))
 
 
-def ods(runs):
+def ods(runs, line=("textlinethroughstyle", "solid")):
     book = opendocument.OpenDocumentSpreadsheet()
     fonts = {
         "sup": {"textposition": "33% 58%"},
         "sub": {"textposition": "sub 58%"},
-        "s": {"textlinethroughstyle": "solid"},
+        "s": dict([line]),
         "": {"textposition": "0% 100%", "textlinethroughstyle": "none"},
     }
     for tag, font in fonts.items():
@@ -138,6 +138,10 @@ def test_rich_text_in_every_format(read, save, runs, age):
 )
 def test_raised_characters_in_plain_text(read, written, age):
     assert age_of(read(f"age;failed\n{written};1\n700;1\n")) == age
+
+
+def test_libreoffice_may_strike_out_by_the_type_of_line_alone(read):
+    assert age_of(read(ods([("1200", "s"), ("1250", "")], line=("textlinethroughtype", "single")))) == 1250
 
 
 def test_a_footnote_hides_no_ambiguity(read):
