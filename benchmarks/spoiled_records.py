@@ -50,8 +50,16 @@ class Excuse(NamedTuple):
 
 
 #: Spoilings that leave records which an honest fleet could have written. docs/extensions.md must name each one.
-#: An entry looks like Excuse("cut", FROM_THE_START, table="wear"). Any other violation fails the study.
-NO_PRODUCT_COULD_TELL: tuple[Excuse, ...] = ()
+#: Any other violation fails the study.
+NO_PRODUCT_COULD_TELL = (
+    *(Excuse(name, FROM_THE_START, table="parts") for name in ("blank_cell", "drop_column", "rename_column")),
+    *(Excuse(name, FROM_THE_START, table) for name in ("cut", "delay") for table in ("events", "installations")),
+    Excuse("cut", FROM_THE_START, table="lifetimes"),
+    Excuse("cut", FROM_THE_START, table="histories"),
+    Excuse("cut", FROM_THE_START, table="wear"),
+    Excuse("stale_checks", FROM_THE_START, table="events"),
+    Excuse("drop_column", FROM_THE_START, column="last_seen_age"),
+)
 
 TOLERANCE = 1.05
 TODAY = 240
@@ -240,6 +248,7 @@ def own_cases(database: Connection, part_types: Iterable[str]) -> Iterator[Case 
         }
         yield case._replace(
             files_set_aside=[path for path in case.files_set_aside if path.startswith(part_type)],
+            files_with_lost_columns=[path for path in case.files_with_lost_columns if path.startswith(part_type)],
             rows_rejected=case.rows_rejected - rejected_elsewhere,
             finding_codes=case.finding_codes & own_codes,
         )

@@ -47,7 +47,10 @@ def wrong_serial(events):
 
 
 def failure_not_yet_entered(events):
+    """Only one of this month. To leave out a failure that last month's records had would be a real loss."""
     failure = last_failure(events)
+    if failure.day <= max(day for day in (0, *MONTH_ENDS) if day < events[-1].day):
+        return events
     return [event for event in events if not is_at_or_after(event, failure)]
 
 

@@ -12,8 +12,8 @@ class Kind(NamedTuple):
 
 #: In the order in which readers should meet them.
 CODES = {
-    "no_records": Kind("action", N_("The run found no records that it could use")),
     "extension_unsupported": Kind("action", N_("The records do not support an approved extension")),
+    "no_records": Kind("action", N_("The run found no records that it could use")),
     "past_resource": Kind("action", N_("Units in service are past their resource")),
     "past_total_resource": Kind("action", N_("Units in service are past their total resource")),
     "past_calendar_limit": Kind("action", N_("Units in service are past their calendar limit")),
@@ -90,6 +90,8 @@ CODES = {
     "no_usage": Kind("warning", N_("An asset has no usage")),
     "usage_gap": Kind("warning", N_("Usage does not cover the time installed")),
     "not_seen_working": Kind("warning", N_("Units have not been seen working since their last check")),
+    "log_silent": Kind("warning", N_("A log seems to have stopped")),
+    "wear_unmeasured": Kind("warning", N_("Nothing shows that the leaders are within the wear limit")),
     "future_date": Kind("warning", N_("A date lies in the future")),
     "unit_mismatch": Kind("warning", N_("Time units disagree")),
     "names_merged": Kind("warning", N_("Look-alike names were taken as one")),

@@ -224,6 +224,7 @@ _OBSTACLES = {
     "looks_like_history": N_("Ages since new may have been read as separate lives, which must be checked first."),
     "column_may_matter": N_("An unused column may change what the records mean, and must be mapped first."),
     "unit_mismatch": N_("A header names another unit of time than the part's, which must be settled first."),
+    "wear_unmeasured": N_("Nothing shows that the leaders are within the wear limit."),
     "unclear_age": N_("A stated age fits none of its unit's clocks, and must be corrected first."),
     "max_extension": N_("max_extension allows less than one extension_step of {step:exactly}."),
     "total_resource": N_("total_resource leaves no room for one extension_step of {step:exactly}."),

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from fleetlife.data.language import N_, Speaker
 from fleetlife.data.language.numbers import exactly
 from fleetlife.data.language.sentences import term
+from fleetlife.data.settings.limits import LIMITS
 
 from .finding import Finding
 
@@ -27,14 +28,21 @@ class LimitRaised(Finding):
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         before = _written(self.setting, self.before, self.unit_before)
-        if self.now is None:
+        if self.setting == "hidden_failures":
+            yield it.say(
+                "Units counted only up to their last check, but neither hidden_failures nor the records still say that "
+                "failures stay hidden."
+            )
+        elif self.now is None:
             yield it.say("{setting} was {before}, and no longer applies.", before=before)
         else:
             now = _written(self.setting, self.now, self.unit)
             yield it.say("{setting} was {before}, and is now {now}.", before=before, now=now)
+        if self.setting in LIMITS:
+            yield it.say("Units that are overdue by the old value may no longer show as overdue.")
         yield it.say(
-            "Units that are overdue by the old value may no longer show as overdue. If the change is a slip, undo it. "
-            "If it is right, run `fleetlife accept`. Until then, no extension can be approved without --force."
+            "If the change is a slip, undo it. If it is right, run `fleetlife accept`. Until then, no extension can be "
+            "approved without --force."
         )
 
 

@@ -1,5 +1,6 @@
 """The wording of what is found missing from the records."""
 
+import datetime
 from collections.abc import Iterator
 
 from fleetlife.data.language import N_, Speaker
@@ -43,6 +44,33 @@ class ColumnsLost(Finding):
 
     path: str
     columns: str
+
+
+class LogSilent(Finding):
+    code = "log_silent"
+    wording = N_(
+        "Its log has no entry after {last_entry:day}, though units have gone on ageing, and failures used to come far "
+        "more often. Later failures may be missing, so an extension counts no service after that day. Bring the log up "
+        "to date, or run `fleetlife accept` if it is complete."
+    )
+
+    last_entry: datetime.date
+
+
+class NoMeasurements(Finding):
+    code = "wear_unmeasured"
+    wording = N_(
+        "It has a wear_limit, but no measurements, so nothing shows that its leaders are within that limit. "
+        "No extension is proposed until measurements are added under this part type, or the limit is removed."
+    )
+
+
+class NoLimitForMeasurements(Finding):
+    code = "wear_unmeasured"
+    wording = N_(
+        "It has measurements of wear, but no wear_limit, so nothing shows whether its leaders are worn out. "
+        "No extension is proposed until wear_limit is set."
+    )
 
 
 class NoFiles(Finding):

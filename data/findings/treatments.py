@@ -114,6 +114,10 @@ TREATMENTS = {
         "for this file, and map the column that names the unit to serial; a log needs each unit's install instead. "
         "If they are separate lives, set layout = 'lives'."
     ),
+    "wear_unmeasured": N_(
+        "A unit has served past the resource, and at the speed of wear that the measurements show it would be past the "
+        "wear limit by now. Towards an extension it counts as a unit that may have failed. Measure it."
+    ),
     "outlying_age": N_(
         "An age is over ten times all the others. It stays in the fits, but no extension is proposed while it stands."
         " Check it for a slip."

@@ -21,7 +21,7 @@ from .snapshots import discount_snapshots
 _TICKS_IN_AN_HOUR = 3.6e9
 _MAY_HAVE_HISTORIES = """SELECT EXISTS (FROM parts WHERE repair <> 'full')
                                 OR EXISTS (FROM earlier_service WHERE failures > 0)"""
-_OF_THE_LOG = ("installations", "event_order", "operating_clock", "meters", "logged_lives")
+_OF_THE_LOG = ("installations", "event_order", "operating_clock", "meters", "silent_logs", "logged_lives")
 
 
 def build_lives(database: Connection, settings: Settings, past_periods: int | None = None) -> None:
@@ -52,6 +52,7 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
     discount_snapshots(database)
     run_script(database, "all_lives")
     find_restated_ages(database)
+    database.execute("SET VARIABLE default_wear_limit = ?::DOUBLE", [settings.defaults.wear_limit])
     database.execute("SET VARIABLE known_units = ?", [sorted(set(WORDS["unit"].values()))])
     run_script(database, "misreadings")
     run_script(database, "totals")
@@ -59,8 +60,8 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
         run_script(database, "histories")
     if integer(database, "SELECT count(*) FROM wear"):
         run_script(database, "worn_units")
-    if integer(database, "SELECT count(*) FROM checked_tables"):
-        run_script(database, "undated_failures")
+    if integer(database, "SELECT count(designated_resource) FROM parts"):
+        run_script(database, "vague_failures")
     about_factors = _build_factors(database, settings.factors) if settings.factors else []
     if has_log:
         run_script(database, "recent_usage")

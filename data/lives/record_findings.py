@@ -21,6 +21,10 @@ def record_findings(database: Connection) -> Iterator[Finding]:
     yield from _units(database)
     yield from _names(database)
     yield from _unseen(database)
+    for part_type, has_limit in database.execute("FROM unchecked_wear ORDER BY part_type").fetchall():
+        yield (losses.NoMeasurements if has_limit else losses.NoLimitForMeasurements)(part_type)
+    for part_type, last_entry in database.execute("FROM unlogged_service ORDER BY part_type").fetchall():
+        yield losses.LogSilent(part_type, last_entry)
 
 
 def _no_records(database: Connection) -> Iterator[Finding]:

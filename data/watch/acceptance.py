@@ -16,6 +16,7 @@ _AWAITING = """
               FROM raw.held_limits WHERE is_raised
     UNION ALL SELECT DISTINCT 5, concat('the catalogue''s resource for ', part_type, ', in place of the approved one')
               FROM raw.watched_approvals JOIN resource_changes USING (change_id) WHERE is_overruled AND NOT is_accepted
+    UNION ALL SELECT 6, concat('the silence of the log of ', part_type) FROM findings WHERE code = 'log_silent'
     ORDER BY ALL"""
 _ACCEPT = """
     UPDATE raw.files SET accepted = coalesce(shrunk_to, accepted), lost_columns = NULL;
@@ -24,7 +25,9 @@ _ACCEPT = """
     DELETE FROM raw.held_limits WHERE is_raised AND raised_to IS NULL;
     UPDATE raw.held_limits SET value = raised_to, unit = raised_unit, is_raised = false WHERE is_raised;
     UPDATE raw.watched_approvals SET is_accepted = true WHERE is_overruled;
-    DELETE FROM findings WHERE code IN ('failures_withdrawn', 'column_lost', 'limit_raised')"""
+    INSERT INTO raw.complete_logs
+    SELECT arg_max(as_of, run_id) FROM runs HAVING EXISTS (FROM findings WHERE code = 'log_silent');
+    DELETE FROM findings WHERE code IN ('failures_withdrawn', 'column_lost', 'limit_raised', 'log_silent')"""
 
 
 def record_acceptance(database: Connection, by: str, reason: str) -> list[str]:

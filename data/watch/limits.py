@@ -11,10 +11,12 @@ from fleetlife.data.settings.limits import IN_PART_UNIT, LIMITS, WearTrend, can_
 from fleetlife.data.warehouse.database import Connection, append
 
 #: Each limit in force, as a row. The two settings that allow for unseen failures are watched only for their removal.
+#: Checks in the records stand for `hidden_failures`, so losing all of them removes it too.
 _IN_FORCE = f"""
     UNPIVOT (SELECT part_type, unit, {", ".join(f"{name}::DOUBLE AS {name}" for name in LIMITS)},
                     CASE WHEN detection < 1 THEN detection END AS detection,
-                    CASE WHEN hidden_failures THEN 1.0::DOUBLE END AS hidden_failures FROM parts)
+                    coalesce(hidden_failures, nullif(hides, false))::DOUBLE AS hidden_failures
+             FROM parts LEFT JOIN hiding USING (part_type))
     ON COLUMNS(* EXCLUDE (part_type, unit)) INTO NAME setting VALUE value"""
 
 
@@ -41,7 +43,7 @@ class _Change(NamedTuple):
     unit: str
 
     def is_raised(self, wear: WearTrend) -> bool:
-        if self.held is None or self.held_unit is None:
+        if self.held is None or self.held_unit is None or (self.setting == "hidden_failures" and not self.held):
             return False
         if self.value is None or not can_compare(self.setting, self.held_unit, self.unit):
             return True
@@ -83,7 +85,7 @@ def _hold(database: Connection, limits: list[_Held]) -> None:
     database.execute(
         """DELETE FROM raw.held_limits
            WHERE (fold(part_type), setting) IN (SELECT (fold(part_type), setting) FROM changed_limits);
-           INSERT INTO raw.held_limits FROM changed_limits"""
+           INSERT INTO raw.held_limits FROM changed_limits WHERE value IS NOT NULL"""
     )
 
 

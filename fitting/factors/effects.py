@@ -59,7 +59,7 @@ def fit_factors(
 ) -> pd.DataFrame:
     """The `factor_effects` table of a lifetimes table as `fit` takes it. `factors` gives columns with their kinds.
 
-    Cox's hazard ratios take far longer than the fits. Unless `cox` says otherwise, naming `laws` leaves them out.
+    Unless `cox` says otherwise, naming `laws` leaves Cox's hazard ratios out.
     """
     families, (lives, part_types) = families_named(laws), checked(frame)
     for name, kind in factors.items():

@@ -31,6 +31,7 @@ WITH ends AS (
     FROM located WINDOW so_far AS (PARTITION BY unit ORDER BY step ROWS UNBOUNDED PRECEDING)
 )
 SELECT linked.*, by_calendar, ticks_per_unit, records_from,
+       CASE WHEN event = 'as_of' AND logged_until < date THEN greatest(since, logged_until) END AS logged_until,
        -- A stay with the asset's meter at both ends needs no usage. All of its time comes with its last row.
        CASE WHEN was_installed AND NOT by_calendar AND previous_meter_on IS NOT NULL THEN
            CASE WHEN event IN ('check', 'overhaul') THEN 0
@@ -39,7 +40,7 @@ SELECT linked.*, by_calendar, ticks_per_unit, records_from,
        metered IS NOT NULL AND event = 'as_of' AND NOT coalesce(is_read, false) AS awaits_reading,
        was_installed AND NOT by_calendar AND metered IS NULL AS needs_usage,
        CASE WHEN needs_usage THEN counter_id END AS counter_id
-FROM linked JOIN clocks c USING (part_type)
+FROM linked JOIN clocks c USING (part_type) LEFT JOIN silent_logs USING (part_type)
 LEFT JOIN counters ON counters.asset = previous_host AND counters.counter = c.counter
 LEFT JOIN present_meters m ON holder = coalesce(previous_host, serial) AND m.is_time = c.is_time;
 
@@ -50,6 +51,7 @@ WITH moments AS (
     SELECT counter_id, date FROM stretches WHERE counter_id IS NOT NULL
     UNION SELECT counter_id, since FROM stretches WHERE counter_id IS NOT NULL
     UNION SELECT counter_id, records_from FROM stretches WHERE counter_id IS NOT NULL AND records_from BETWEEN since AND date
+    UNION SELECT counter_id, logged_until FROM stretches WHERE counter_id IS NOT NULL AND logged_until IS NOT NULL
     UNION SELECT counter_id, period_start FROM (SELECT DISTINCT counter_id FROM stretches), work.periods
           WHERE counter_id IS NOT NULL AND period <= 0
 ), moment_days AS (
@@ -80,11 +82,15 @@ WITH gains AS (
            -- The part of it from records_from on. A meter is taken to run evenly.
            CASE WHEN s.date <= records_from THEN 0 WHEN since >= records_from OR NOT was_installed THEN gain
                 WHEN needs_usage THEN coalesce(closing.clock_time - recording.clock_time, 0)
-                ELSE gain * ((epoch_us(s.date) - epoch_us(records_from)) / (epoch_us(s.date) - epoch_us(since))) END AS recorded_gain
+                ELSE gain * ((epoch_us(s.date) - epoch_us(records_from)) / (epoch_us(s.date) - epoch_us(since))) END AS recorded_gain,
+           -- The part of it after the log fell silent.
+           CASE WHEN logged_until IS NULL THEN 0 WHEN by_calendar THEN epoch_us(s.date) - epoch_us(logged_until)
+                ELSE coalesce(closing.clock_time - silencing.clock_time, gain) END / ticks_per_unit AS unlogged
     FROM stretches s
     LEFT JOIN clock_times closing ON closing.counter_id = s.counter_id AND closing.date = s.date
     LEFT JOIN clock_times opening ON opening.counter_id = s.counter_id AND opening.date = s.since
     LEFT JOIN clock_times recording ON recording.counter_id = s.counter_id AND recording.date = records_from
+    LEFT JOIN clock_times silencing ON silencing.counter_id = s.counter_id AND silencing.date = logged_until
 ), spent AS (
     SELECT * EXCLUDE (gain, recorded_gain), sum(gain) OVER so_far / ticks_per_unit AS spent,
            sum(round(recorded_gain)::BIGINT) OVER so_far / ticks_per_unit AS recorded,
@@ -155,6 +161,10 @@ SELECT part_type, bool_or(event = 'failure') AS fails_in_use,
                 AND count(*) FILTER (event = 'found_failed') > count(*) FILTER (event = 'failure')) AS fitted_to_checks
 FROM aged JOIN parts USING (part_type) GROUP BY part_type, hidden_failures;
 
+CREATE OR REPLACE TEMP TABLE unlogged_service AS
+SELECT part_type, last_entry FROM silent_logs ANTI JOIN (FROM hiding WHERE hides) USING (part_type)
+SEMI JOIN (FROM aged WHERE unlogged > 0) USING (part_type);
+
 CREATE OR REPLACE TEMP TABLE logged_lives AS
 WITH begun AS (
     -- A life that an overhaul began has no row for it, only the stretch that follows.
@@ -179,6 +189,7 @@ SELECT unit, part_type, written(serial) AS serial, host AS asset, position, watc
             WHEN hides THEN checked_age
             -- Nobody has said that a displaced unit came off sound, or can know what tomorrow brings.
             WHEN event = 'displaced' THEN age_before
+            WHEN unlogged > 0 THEN bounded.age - unlogged
             WHEN event = 'as_of' AND by_calendar THEN
                 greatest(age_before, bounded.age - greatest(epoch_us(date) - epoch_us(getvariable('tomorrow')), 0) / ticks_per_unit)
             ELSE working_until END) AS seen_working_age,

@@ -34,3 +34,11 @@ SELECT DISTINCT part_type, path, stated_unit, unit, list_contains(getvariable('k
 FROM (SELECT source, path, unnest(split(stated_unit, ' ')) AS stated_unit FROM sources)
 JOIN part_types_of_sources USING (source) JOIN parts USING (part_type) WHERE stated_unit <> unit;
 INSERT INTO work.extension_bars SELECT DISTINCT part_type, 'unit_mismatch' FROM unit_mismatches WHERE bars_extension;
+
+-- A wear limit with no measurements, or measurements with no limit: one of the two has gone astray.
+-- A limit in the defaults may be meant for other part types.
+CREATE OR REPLACE TEMP TABLE unchecked_wear AS
+SELECT part_type, wear_limit IS NOT NULL AS has_limit FROM parts LEFT JOIN wear_trends USING (part_type)
+WHERE designated_resource IS NOT NULL AND has_limit <> (direction IS NOT NULL)
+  AND NOT (has_limit AND wear_limit IS NOT DISTINCT FROM getvariable('default_wear_limit') AND EXISTS (FROM wear_trends));
+INSERT INTO work.extension_bars SELECT part_type, 'wear_unmeasured' FROM unchecked_wear;

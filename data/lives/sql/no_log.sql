@@ -17,3 +17,4 @@ CREATE OR REPLACE TEMP TABLE logged_stays (
     spell_id BIGINT, unit BIGINT, stay BIGINT, asset VARCHAR, position VARCHAR, source INTEGER, line BIGINT,
     from_age DOUBLE, to_age DOUBLE, since TIMESTAMP, until TIMESTAMP
 );
+CREATE OR REPLACE TEMP TABLE unlogged_service (part_type VARCHAR, last_entry DATE);

@@ -45,3 +45,41 @@ SELECT part_type, -row_number() OVER (ORDER BY part_type, unit) AS life, serial,
 FROM worn_units SEMI JOIN (FROM parts WHERE lives > 0) USING (part_type)
 ANTI JOIN (SELECT part_type, unpadded(serial) AS unit FROM lifetimes) USING (part_type, unit)
 WHERE last_worn > 0;
+
+-- A survivor whose wear has gone unmeasured for too long may be past the limit. Its wear is taken to go on at its own
+-- speed, or at the fleet's if its readings span under a quarter of its age. That takes three measured units.
+-- It may have failed in the last fifth of the way to the limit.
+CREATE OR REPLACE TEMP TABLE unmeasured_lives AS
+WITH paths AS (
+    SELECT part_type, unpadded(serial) AS unit, min(age) AS first_age, max(age) AS last_age,
+           arg_min(margin, age) AS first_margin, arg_max(margin, age) AS last_margin
+    FROM (SELECT *, (wear_limit - value) * wear_direction(wear_limit, value_when_new, direction) AS margin
+          FROM wear JOIN parts USING (part_type) JOIN wear_trends USING (part_type) WHERE designated_resource IS NOT NULL)
+    WHERE margin IS NOT NULL GROUP BY ALL
+), speeds AS (
+    SELECT part_type, sum(first_margin - last_margin) / sum(last_age - first_age) AS fleet_speed
+    FROM paths WHERE last_age > first_age GROUP BY part_type HAVING count(*) >= 3 AND fleet_speed > 0
+), fleets AS (
+    SELECT part_type, fleet_speed, median(first_margin + fleet_speed * first_age) AS margin_when_new
+    FROM paths JOIN speeds USING (part_type) GROUP BY ALL
+), lives AS (
+    SELECT l.*, CASE WHEN repair <> 'full' THEN coalesce(earlier, 0) ELSE 0 END AS earlier, unpadded(serial) AS unit
+    FROM lifetimes l JOIN parts USING (part_type) LEFT JOIN work.histories USING (part_type, life)
+    SEMI JOIN paths USING (part_type)
+    WHERE NOT failed AND life NOT IN (SELECT life FROM work.doubted_lives) AND seen_working_age > entry_age
+)
+SELECT part_type, life, serial, count, entry_age, seen_working_age, earlier, coalesce(last_age, 0) - earlier AS measured_at,
+       measured_at + coalesce(last_margin, margin_when_new) / CASE
+           WHEN 4 * (last_age - first_age) >= earlier + age THEN nullif(greatest(first_margin - last_margin, 0), 0) / (last_age - first_age)
+           ELSE fleet_speed END AS worn_at
+FROM lives LEFT JOIN fleets USING (part_type) LEFT JOIN paths USING (part_type, unit)
+WHERE worn_at < seen_working_age AND worn_at > measured_at;
+
+INSERT INTO work.doubted_lives BY NAME
+SELECT part_type, life, serial, greatest(entry_age, worn_at - (worn_at - measured_at) / 5) AS sound_at, seen_working_age AS failed_by
+FROM unmeasured_lives;
+
+INSERT INTO questioned_rows BY NAME
+SELECT path, line, sheet, part_type, asset, 'wear_unmeasured' AS code
+FROM lifetimes JOIN (SELECT life, earlier FROM unmeasured_lives) USING (life) JOIN parts USING (part_type)
+WHERE earlier + seen_working_age > designated_resource ORDER BY ALL;

@@ -123,6 +123,10 @@ CREATE TABLE raw.watched_approvals ( -- One row per approval that a run has held
     is_accepted BOOLEAN NOT NULL -- A person has since accepted that.
 );
 
+CREATE TABLE raw.complete_logs ( -- One row per acceptance that a log which had fallen silent was complete.
+    complete_until TIMESTAMP NOT NULL -- The as_of of the run that was accepted.
+);
+
 CREATE TABLE withdrawn_failures ( -- One row per failure, or per count equal failures, that an earlier run counted and this one does not. It stays until it returns or is accepted.
     part_type VARCHAR NOT NULL, -- Whose failure it was.
     serial VARCHAR, -- NULL where the records gave none.

@@ -17,18 +17,24 @@ SELECT failures.* EXCLUDE (earlier, earlier_export), age + earlier AS resource_a
        (SELECT max(run_id) FROM runs) AS counted_in, false AS is_withdrawn
 FROM failures JOIN raw.files USING (path);
 
--- Failures that agree in all that names them cancel out. Of equal ones, the last in its file stands for the difference.
+-- Failures that agree in all that names them cancel out. Of equal ones, those whose line has changed are the difference.
 CREATE OR REPLACE TEMP TABLE changed_failures AS
 WITH sides AS (
-    SELECT *, true AS was_counted FROM raw.counted_failures
-    UNION ALL BY NAME SELECT *, false AS was_counted FROM present_failures WHERE EXISTS (FROM raw.counted_failures)
-), changed AS (
-    SELECT part_type, serial, asset, age, date, sum(CASE WHEN was_counted THEN count ELSE -count END) AS surplus
-    FROM sides GROUP BY ALL HAVING surplus <> 0
+    SELECT *, hash(part_type, serial, asset, age, date) AS identity FROM (
+        SELECT *, true AS was_counted FROM raw.counted_failures
+        UNION ALL BY NAME SELECT *, false AS was_counted FROM present_failures WHERE EXISTS (FROM raw.counted_failures))
+), surpluses AS (
+    SELECT identity, sum(CASE WHEN was_counted THEN count ELSE -count END) AS surplus
+    FROM sides GROUP BY identity HAVING surplus <> 0
+), candidates AS (
+    SELECT *, count(*) OVER (PARTITION BY identity, path, sheet, line) > 1 AS keeps_its_line
+    FROM sides JOIN surpluses USING (identity) QUALIFY was_counted = (surplus > 0)
+), shares AS (
+    SELECT *, abs(surplus) + count - sum(count) OVER (
+                  PARTITION BY identity ORDER BY is_withdrawn DESC, keeps_its_line, path, sheet, line DESC
+                  ROWS UNBOUNDED PRECEDING) AS unexplained
+    FROM candidates
 )
-SELECT row_number() OVER () AS number, * FROM (
-    SELECT s.* REPLACE (abs(surplus)::BIGINT AS count) FROM sides s
-    JOIN changed c ON (s.part_type, s.age) = (c.part_type, c.age) AND s.serial IS NOT DISTINCT FROM c.serial
-                  AND s.asset IS NOT DISTINCT FROM c.asset AND s.date IS NOT DISTINCT FROM c.date AND was_counted = (surplus > 0)
-    QUALIFY row_number() OVER (PARTITION BY s.part_type, s.serial, s.asset, s.age, s.date ORDER BY is_withdrawn DESC, path DESC, line DESC) = 1
-    ORDER BY s.part_type, path, sheet, line, s.age);
+SELECT row_number() OVER (ORDER BY part_type, path, sheet, line, age) AS number,
+       * EXCLUDE (identity, surplus, keeps_its_line, unexplained) REPLACE (least(count, unexplained)::BIGINT AS count)
+FROM shares WHERE unexplained > 0;

@@ -126,3 +126,11 @@ def test_a_catalogue_may_take_up_an_approval_and_is_lowered_from_there(approved)
 def test_a_lowered_catalogue_lengthens_nothing(approved):
     approved.approve("valve", 2000)
     assert resource(approved.edit("parts.csv", "3000", "2500").build()) == 2000
+
+
+def test_losing_every_check_from_a_log_is_a_loosening_but_saying_that_failures_show_is_not(fleet):
+    log = "date,asset,part_type,event\n2024-01-01,A,pump,install\n2024-02-01,A,pump,check\n2024-03-01,B,pump,install"
+    fleet.write("log.csv", log).build().edit("log.csv", "2024-02-01,A,pump,check\n", "").build()
+    assert "only up to their last check" in fleet.findings("limit_raised")[0]
+    assert not raised(fleet.settings("[defaults]\nhidden_failures = false").build())
+    assert not raised(fleet.settings("").build())

@@ -1,5 +1,6 @@
 """A leader is a unit that was seen working."""
 
+import pandas as pd
 import pytest
 
 from support import case
@@ -123,3 +124,40 @@ def test_the_table_has_one_row_a_leader_with_its_line(fleet):
         ("twice", "B", 1, 0, 1100, True, 1100, "lives.csv", 3),
         (None, "C", 4, 200, 1300, False, None, "lives.csv", 5),
     ]
+
+
+def test_wear_that_has_not_been_measured_for_too_long(fleet):
+    """Each part type has 22 leaders at 1300, all measured alike, and a limit of 10."""
+    wear = {"fast": ["0,0", "800,8"], "slow": ["0,0", "800,4"], "no limit": ["0,0", "800,4"], "no readings": []}
+    fleet.settings("[defaults]\ndesignated_resource = 1000")
+    fleet.write("parts.csv", "part_type,wear_limit\nfast,10\nslow,10\nno readings,10")
+    fleet.write("lives.csv", "part_type,serial,age,failed\n" + "".join(survivors(name, 22, "1300,no") for name in wear))
+    readings = "".join(survivors(name, 22, row) for name, rows in wear.items() for row in rows)
+    fleet.write("wear.csv", f"part_type,serial,age,value\n{readings}")
+    assert fleet.weigh().proposals() == {"fast": 1000, "slow": 1250, "no limit": 1000, "no readings": 1000}
+    warned = fleet.rows("SELECT part_type FROM findings WHERE code = 'wear_unmeasured' ORDER BY ALL")
+    assert warned == [("fast",), ("no limit",), ("no readings",)]
+
+
+def test_a_rounded_failure_at_the_resource_may_have_come_past_it(fleet):
+    fleet.settings("[defaults]\ndesignated_resource = 1000\nevidence = 'leaders'")
+    rows = "{0},1300,no,22\n{0},1000,yes,1\n{0},450,no,1\n{0},{1},no,1\n"
+    fleet.write("lives.csv", "part_type,age,failed,count\n" + rows.format("rounded", 700) + rows.format("exact", 703))
+    assert fleet.weigh().proposals() == {"rounded": 1000, "exact": 1250}
+
+
+@pytest.mark.parametrize("clock", ["calendar", "operating"])
+def test_service_after_a_busy_log_fell_silent_is_no_evidence_until_that_is_accepted(fleet, clock):
+    """Thirty pumps go on with the new year. Another is repaired weekly, up to day 84. The usage runs to day 130."""
+    weeks = pd.date_range("2024-01-08", periods=12, freq="7D").strftime("%Y-%m-%d")
+    installs = "".join(f"2024-01-01,A,{number},pump,install\n" for number in range(31))
+    fleet.settings(f"[defaults]\nunit = 'days'\nclock = '{clock}'\ndesignated_resource = 100\nevidence = 'leaders'")
+    fleet.write(
+        "log.csv", "date,asset,position,part_type,event\n" + installs + "".join(f"{d},A,0,pump,repair\n" for d in weeks)
+    )
+    fleet.write("usage.csv", f"date,asset,meter\n2024-01-01,A,0\n2024-05-10,A,{130 * 24}").weigh()
+    assert fleet.rows("SELECT DISTINCT age, seen_working_age FROM lifetimes WHERE position <> '0'") == [(130, 85)]
+    assert (fleet.proposals(), len(fleet.findings("log_silent"))) == ({"pump": 100}, 1)
+    assert not fleet.weigh("2024-04-08").findings("log_silent")
+    assert "the silence of the log of pump" in fleet.weigh().accept().stdout
+    assert (fleet.weigh().proposals(), fleet.findings("log_silent")) == ({"pump": 125}, [])

@@ -1,0 +1,27 @@
+-- Failures whose recorded age may be far from the true one. Towards an extension they count over all that they may span.
+
+-- A table gives the last check before most of its failures, but not before this one.
+INSERT INTO work.doubted_lives BY NAME
+WITH failures AS (
+    SELECT source, line, part_type, last_seen_age IS NULL AND age_upper IS NULL AS lacks_check,
+           hidden_failures OR avg(lacks_check::INTEGER) OVER (PARTITION BY source, part_type) <= 0.5 AS needs_check
+    FROM kept_lives SEMI JOIN checked_tables USING (source, part_type) JOIN parts USING (part_type) WHERE failed
+)
+SELECT part_type, life, serial, entry_age AS sound_at, age AS failed_by
+FROM failures f JOIN sources s USING (source) JOIN lifetimes l USING (part_type, path, line)
+WHERE lacks_check AND needs_check AND l.sheet IS NOT DISTINCT FROM s.sheet AND life NOT IN (SELECT life FROM work.doubted_lives);
+
+-- Where all ages are rounded, a failure that is recorded at the resource may have come just past it.
+INSERT INTO work.doubted_lives BY NAME
+WITH at_resource AS (
+    SELECT part_type, life, serial, path, seen_working_age, coalesce(age_upper, age) AS end_age
+    FROM lifetimes JOIN parts USING (part_type) LEFT JOIN work.histories USING (part_type, life)
+    WHERE failed AND end_age + CASE WHEN repair <> 'full' THEN coalesce(earlier, 0) ELSE 0 END = designated_resource
+), steps_of_rounding AS (
+    SELECT part_type, path, list_reduce(list(DISTINCT age::BIGINT), lambda step, other: gcd(step, other)) AS step
+    FROM lifetimes SEMI JOIN at_resource USING (part_type, path) WHERE age < 1e15
+    GROUP BY ALL HAVING count(DISTINCT age) >= 4 AND bool_and(age = round(age))
+)
+SELECT part_type, life, serial, seen_working_age AS sound_at, end_age + step / 2 AS failed_by
+FROM at_resource JOIN steps_of_rounding USING (part_type, path)
+WHERE step >= 5 AND life NOT IN (SELECT life FROM work.doubted_lives);
