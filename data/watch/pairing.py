@@ -87,6 +87,12 @@ def _is_unnamed_and_near(gone: Failure, new: Failure) -> bool:
     return is_undated and not gone.is_withdrawn and _may_be_one_unit(gone, new) and _has_near_age(gone, new)
 
 
+def _is_redated(gone: Failure, new: Failure) -> bool:
+    """On one asset. If its serial was corrected along with its date, its age must still agree."""
+    is_same_unit = _may_be_one_unit(gone, new) or (not new.is_recent and _has_near_age(gone, new))
+    return _has_near_date(gone, new) and is_same_unit
+
+
 def _timestamp(failure: Failure) -> float:
     return (failure.date - datetime.datetime.min).total_seconds() if failure.date else 0.0
 
@@ -102,11 +108,7 @@ _LIKENESSES = (
     *_SURE_LIKENESSES,
     _Likeness(lambda failure: failure.serial, _has_near_age),
     _Likeness(lambda failure: failure.serial, _is_no_later_failure),
-    _Likeness(
-        lambda failure: failure.date and (failure.asset,),
-        lambda gone, new: _has_near_date(gone, new) and _may_be_one_unit(gone, new),
-        _timestamp,
-    ),
+    _Likeness(lambda failure: failure.date and (failure.asset,), _is_redated, _timestamp),
     _Likeness(lambda failure: failure.place, _is_unnamed_and_near),
     _Likeness(lambda failure: "", _is_unnamed_and_near),
 )
