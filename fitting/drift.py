@@ -9,14 +9,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from fleetlife.models.forecast.bands import MOST_VARIANCE
 from fleetlife.models.forecast.counts import Counts
 from fleetlife.models.numerics.arrays import Floats
 
 STEPS = np.geomspace(0.05, 1.3, 9)
 #: The typical step in a quarter. The prior is lognormal about it, with this standard deviation.
 _TYPICAL, _PRIOR_SPREAD = 0.4, 1.0
-#: Before any period, m is 1 with this variance. It never has more than the second.
-_AT_FIRST, MOST_VARIANCE = 0.5, 2.0
+#: Before any period, m is 1 with this variance.
+_AT_FIRST = 0.5
 
 
 class Drift(NamedTuple):

@@ -11,9 +11,9 @@ from scipy import special
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.findings.repairs import AssetClocks, AssetTooHopeful, SystemWithoutOutlook
 from fleetlife.flows.results.result import Fleet, FleetWide, Output
-from fleetlife.flows.results.unit_hazards import Hazards, drawn
 from fleetlife.models.numerics.arrays import Floats
 from fleetlife.models.numerics.tables import stacked
+from fleetlife.models.service.risk import Hazards, Risks, drawn
 from fleetlife.models.structures import Curve, residual_life
 
 from .wholes import Layout, Series, Systems, Wholes
@@ -37,13 +37,11 @@ class AssetOutlook(FleetWide):
 
     def compute(self, fleet: Fleet) -> Output:
         units = _with_settings(fleet)
-        in_use, members = (
-            fleet.tables[name].rename(columns={"part_type": "group"}) for name in ("laws_in_use", "carried_laws")
-        )
+        in_use = _with_groups(fleet, fleet.tables["laws_in_use"])
+        members = _with_groups(fleet, fleet.tables["carried_laws"])
         spans = units.groupby("group")[["virtual_age", "gamma_residual"]].median() * [1, 0.5]
-        members = drawn(members, spans, _DRAWS).merge(
-            fleet.tables["work.law_facts"].rename(columns={"part_type": "group"}), how="left"
-        )
+        errors = fleet.tables["work.law_facts"][["part_type", "ratio_error"]]
+        members = drawn(members, spans, _DRAWS).merge(errors, on="part_type", how="left", validate="many_to_one")
         findings, wholes = (
             list(_findings(units)),
             [Series(_numbered(some, ["asset", "unit"])) for some in _pieces(units)],
@@ -58,6 +56,10 @@ class AssetOutlook(FleetWide):
         return Output({"asset_outlook": stacked(tables).sort_values("asset", kind="stable")}, findings)
 
 
+def _with_groups(fleet: Fleet, table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(group=pd.Index(fleet.parts).get_indexer(table["part_type"]))
+
+
 def _with_settings(fleet: Fleet) -> pd.DataFrame:
     """Hours on the calendar are not hours in the air, so where an asset has both, they get different names."""
     parts = [
@@ -69,7 +71,7 @@ def _with_settings(fleet: Fleet) -> pd.DataFrame:
     )
     is_mixed = units["by_calendar"] & ~units.groupby(["asset", "unit"])["by_calendar"].transform("all")
     units["unit"] = units["unit"].mask(is_mixed, "calendar " + units["unit"])
-    return units.assign(group=units["part_type"]).sort_values(["asset", "unit"], kind="stable", ignore_index=True)
+    return _with_groups(fleet, units).sort_values(["asset", "unit"], kind="stable", ignore_index=True)
 
 
 def _pieces(units: pd.DataFrame) -> Iterator[pd.DataFrame]:
@@ -103,7 +105,8 @@ def _carried(name: str, fleet: Fleet, units: pd.DataFrame) -> list[Systems | Fin
 def _outlook(laws: _Laws, labelled: tuple[str | None, Wholes]) -> pd.DataFrame:
     system, wholes = labelled
     units, table = wholes.units, _described(wholes)
-    whole, by_laws = units["whole"].to_numpy(), Hazards.of(units, laws.in_use, 1)
+    whole, risks = units["whole"].to_numpy(), Risks.of(units)
+    by_laws = Hazards.of(risks, laws.in_use, 1)
 
     def hazard(times: Floats) -> Floats:
         return wholes.hazard(by_laws.within(times[whole])[:, 0])
@@ -117,7 +120,7 @@ def _outlook(laws: _Laws, labelled: tuple[str | None, Wholes]) -> pd.DataFrame:
     gamma = np.where(is_down, 0, life.gamma)
     times = np.where((gamma > 0)[:, None], life.times, guess[:, None] * 1e-9)
     weakest = wholes.weakest(np.minimum(by_laws.within(times[whole])[:, 0], 1e300), life.weights)
-    lower = _lower_bound(wholes, Hazards.of(units, laws.drawn, _DRAWS), table, np.where(gamma > 0, gamma, guess))
+    lower = _lower_bound(wholes, Hazards.of(risks, laws.drawn, _DRAWS), table, np.where(gamma > 0, gamma, guess))
     return table.drop(columns="confidence").assign(
         system=system,
         mean_residual=np.where(is_down, 0, life.mean),

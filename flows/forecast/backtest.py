@@ -17,11 +17,11 @@ from fleetlife.flows.results.factors import FactorTrials, FactorVerdicts
 from fleetlife.flows.results.laws_in_use import LawsInUse
 from fleetlife.flows.results.refinement import Refinements
 from fleetlife.flows.results.result import Output, PerPartType
-from fleetlife.flows.results.unit_hazards import Hazards
-from fleetlife.flows.results.unit_risks import READS, units_of
+from fleetlife.flows.results.state import READS, state_of
 from fleetlife.models.numerics.arrays import sums
+from fleetlife.models.service.risk import Hazards
 
-from .bands import DRAWS, Bands, drawn_laws
+from .doubt import DRAWS, bands_of
 from .past import PastFailures
 
 COLUMNS = ["part_type", "period_start", "period_end", "expected", "lower_bound", "upper_bound", "actual"]
@@ -35,18 +35,30 @@ class _Foretold(PerPartType):
     needs = "work.later_service"
 
     def compute(self, batch: Batch) -> Output:
-        units = units_of(batch).merge(batch["work.later_service"])
-        group, [period] = units["group"].to_numpy(), batch["work.periods"].query("period == 1").itertuples()
-        hazards = Hazards.of(units, drawn_laws(batch, units, units["service"]), DRAWS).within(
-            units[["service"]].to_numpy()
-        )
-        failures, groups = np.zeros((len(batch), DRAWS, 1)), np.unique(group)
-        np.add.at(failures, group, np.minimum(hazards, 1e3))
+        state = state_of(batch)
+        later = batch["work.later_service"].set_index("life").reindex(state.units.life)
+        risks = state.units.risks.take(later["service"].notna().to_numpy())
+        service, failed = (later[name].dropna().to_numpy(float) for name in ("service", "failed"))
+        laws = state.life_models.drawn(risks, service, DRAWS)
+        hazards = Hazards.of(risks, laws, DRAWS).within(service[:, None])
+        failures = np.zeros((len(batch), DRAWS, 1))
+        np.add.at(failures, risks.group, np.minimum(hazards, 1e3))
+
+        [period] = batch["work.periods"].query("period == 1").itertuples()
         days = (period.period_end - period.period_start) / pd.Timedelta(days=1)
-        bands = Bands(batch, groups, failures, sums(group, units["service"], len(batch))[:, None], days)
-        table = bands.table(batch.each(lambda part: part.confidence), sums(group, np.ones(len(group)), len(batch)))
-        table.columns = ["group", "expected", "lower_bound", "upper_bound"]
-        return Output(batch.all_named({"work.backtests": table.assign(actual=sums(group, units["failed"])[groups])}))
+        groups, units = np.unique(risks.group, return_counts=True)
+        total_service = sums(risks.group, service, len(batch))[:, None]
+        band = bands_of(batch, state.life_models, groups, failures, total_service, days).band(
+            state.confidence[groups], units.astype(float)
+        )
+        columns = {
+            "group": groups,
+            "expected": band.failures,
+            "lower_bound": band.failures_lower,
+            "upper_bound": band.failures_upper,
+            "actual": sums(risks.group, failed)[groups],
+        }
+        return Output(batch.all_named({"work.backtests": pd.DataFrame(columns)}))
 
 
 def backtest(directory: Path, periods: int | None) -> pd.DataFrame:

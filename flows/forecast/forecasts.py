@@ -8,12 +8,15 @@ import pandas as pd
 from fleetlife.data.findings import forecast as found
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.warehouse.batches import Batch
+from fleetlife.fitting.drift import typical_step
 from fleetlife.flows.results.result import Output, PerPartType
-from fleetlife.flows.results.unit_risks import READS, units_of
+from fleetlife.flows.results.state import READS, state_of
+from fleetlife.models.forecast.removals import most_removals, removals
 from fleetlife.models.numerics.arrays import Floats, sums
+from fleetlife.models.service.state import FleetState
+from fleetlife.models.service.units import Units
 
-from .bands import DRAWS, Bands, drawn_laws
-from .removals import removals
+from .doubt import DRAWS, bands_of, drift_is_unknown
 
 _DAY = pd.Timedelta(days=1)
 
@@ -33,91 +36,79 @@ class Forecasts(PerPartType):
     is_heavy = True
 
     def compute(self, batch: Batch) -> Output:
-        everyone, periods = units_of(batch), batch["work.periods"].query("period > 0").sort_values("period")
-        units, findings = (
-            everyone.select_dtypes(exclude=object).dropna(subset="per_day"),
-            list(_usage_findings(batch, everyone)),
-        )
-        if units.empty or periods.empty:
+        state = state_of(batch)
+        findings = list(_usage_findings(batch, state.units))
+        state = state._replace(units=state.units.take(~np.isnan(state.units.per_day)))
+        units = state.units
+        periods = batch["work.periods"].query("period > 0").sort_values("period")
+        if not units.quantity.size or periods.empty:
             return Output({}, findings)
-        ends = ((periods["period_end"] - periods["period_start"].iloc[0]) / _DAY).to_numpy()
-        group, groups = units["group"].to_numpy(), np.unique(units["group"])
-        failures, expiries = removals(
-            batch, units, drawn_laws(batch, units, units["per_day"] * ends[-1] / 2), DRAWS, ends
-        )
-        service = sums(group, units["per_day"] * units["count"], len(batch))[:, None] * np.diff(ends, prepend=0)
-        bands, confidence = Bands(batch, groups, failures, service, ends[0]), batch.each(lambda part: part.confidence)
-        most = _most_removals(batch, units)
 
-        table = bands.table(confidence, most).assign(expiries=expiries[groups].ravel())
-        table[list(periods.columns)] = periods.iloc[np.tile(np.arange(len(periods)), len(groups))].reset_index(
-            drop=True
+        ends = ((periods["period_end"] - periods["period_start"].iloc[0]) / _DAY).to_numpy()
+        groups = np.unique(units.group)
+        laws = state.life_models.drawn(units.risks, units.per_day * ends[-1] / 2, DRAWS)
+        failures, expiries = removals(state, laws, DRAWS, ends)
+        service = sums(units.group, units.per_day * units.quantity, len(batch))[:, None] * np.diff(ends, prepend=0)
+        bands = bands_of(batch, state.life_models, groups, failures, service, ends[0])
+        confidence, most = state.confidence[groups], most_removals(state)[groups]
+        band = bands.band(confidence, most)
+        table = periods.iloc[np.tile(np.arange(len(periods)), len(groups))].assign(
+            group=groups.repeat(len(periods)),
+            **band._asdict(),
+            expiries=expiries[groups].ravel(),
+            spares=np.where(np.isnan(band.failures_upper), np.nan, bands.spares(expiries[groups], confidence, most)),
         )
-        so_far, expired, own = bands.so_far(), expiries[groups].cumsum(axis=1).ravel(), table["group"].to_numpy()
-        spares = np.minimum(np.ceil(so_far.quantile(confidence[own]) + expired - 1e-6), most[own]).reshape(
-            len(groups), -1
-        )
-        table["spares"] = np.where(
-            table["failures_upper"].notna(), np.maximum.accumulate(spares, axis=1).ravel(), np.nan
-        )
-        findings += [
-            found.DriftUnknown(batch.parts[each].part_type, bands.typical_step)
-            for each in groups[bands.drift_is_unknown]
-        ]
+        gains = _gains(batch, state, sums(groups, bands.level, len(batch)), ends)
+
+        for group in groups[drift_is_unknown(batch, state.life_models)[groups]]:
+            findings.append(found.DriftUnknown(batch.parts[group].part_type, typical_step(ends[0])))
         findings += _stock_findings(batch, table)
-        gains = _gains(batch, units, bands, ends)
-        for row in gains.itertuples():
-            part, until = batch.parts[row.group], periods["period_end"].iloc[-1]
-            findings.append(
-                found.ExtensionGain(
-                    part.part_type, row.proposed_resource, part.unit, until, row.expiries_saved, row.failures_added
-                )
-            )
+        findings += _gain_findings(batch, gains, until=periods["period_end"].iloc[-1])
         return Output(batch.all_named({"forecasts": table, "extension_gains": gains}), findings)
 
 
-def _most_removals(batch: Batch, units: pd.DataFrame) -> Floats:
-    """Units that are neither replaced nor repaired can each go only once."""
-    comes_back = batch.each(lambda part: part.replaced is not False) > 0
-    comes_back[batch["laws_in_use"].dropna(subset="repair")["group"]] = True
-    return np.where(comes_back, np.inf, sums(units["group"].to_numpy(), units["count"].to_numpy(float), len(batch)))
-
-
-def _gains(batch: Batch, units: pd.DataFrame, bands: Bands, ends: Floats) -> pd.DataFrame:
-    proposals = batch["extension_proposals"].set_index("group")["proposed_resource"]
-    longer = units["group"].map(proposals) - units["designated_resource"]
-    units, longer = units[longer > 0], longer[longer > 0]
-    extended = units.assign(
-        designated_resource=units["designated_resource"] + longer, resource_left=units["resource_left"] + longer
+def _gains(batch: Batch, state: FleetState, level: Floats, ends: Floats) -> pd.DataFrame:
+    """What each proposed extension would change, by the laws in use. `level` is each group's failure rate today."""
+    proposed = (
+        batch["extension_proposals"].set_index("group")["proposed_resource"].reindex(range(len(batch))).to_numpy(float)
     )
-    groups = np.unique(units["group"])
+    units = state.units.take(proposed[state.units.group] > state.units.limits.designated_resource.allowed)
+    groups = np.unique(units.group)
     if not groups.size:
         return pd.DataFrame({"group": groups})
-    before, after = (removals(batch, each, batch["laws_in_use"], 1, ends) for each in (units, extended))
-    level = (bands.drifts["weight"] * bands.drifts["level"]).groupby(bands.drifts["group"]).sum()[groups].to_numpy()
-    saved, added = (
-        (before.expiries - after.expiries)[groups].sum(axis=1),
-        level * (after.failures - before.failures)[groups].sum(axis=(1, 2)),
-    )
+    extended = units._replace(limits=units.limits.with_resource(proposed[units.group]))
+    before = removals(state._replace(units=units), state.life_models.estimates, 1, ends)
+    after = removals(state._replace(units=extended), state.life_models.estimates, 1, ends)
+    saved = (before.expiries - after.expiries)[groups].sum(axis=1)
+    added = level[groups] * (after.failures - before.failures)[groups].sum(axis=(1, 2))
     columns = {
         "group": groups,
-        "proposed_resource": proposals[groups].to_numpy(),
+        "proposed_resource": proposed[groups],
         "expiries_saved": saved,
-        "failures_added": np.where(np.isin(groups, batch["laws_in_use"]["group"]), added, np.nan),
+        "failures_added": np.where(state.life_models.has_law[groups], added, np.nan),
         "removals_saved": saved - added,
     }
     return pd.DataFrame(columns)
 
 
-def _usage_findings(batch: Batch, units: pd.DataFrame) -> Iterator[Finding]:
-    unknown = units[~units["usage_is_known"]].groupby("group").agg(units=("count", "sum"), per_day=("per_day", "first"))
-    for group, count, per_day in unknown.itertuples():
-        part = batch.parts[group]
-        yield (
-            found.NoUsageRate(part.part_type)
-            if np.isnan(per_day)
-            else found.UsageRateAssumed(part.part_type, count, per_day, part.unit)
+def _gain_findings(batch: Batch, gains: pd.DataFrame, until: pd.Timestamp) -> Iterator[Finding]:
+    for row in gains.itertuples():
+        part = batch.parts[row.group]
+        yield found.ExtensionGain(
+            part.part_type, row.proposed_resource, part.unit, until, row.expiries_saved, row.failures_added
         )
+
+
+def _usage_findings(batch: Batch, units: Units) -> Iterator[Finding]:
+    unknown = np.flatnonzero(~units.usage_is_known)
+    counts = sums(units.group[unknown], units.quantity[unknown], len(batch))
+    groups, first = np.unique(units.group[unknown], return_index=True)
+    for group, per_day in zip(groups, units.per_day[unknown[first]], strict=True):
+        part = batch.parts[group]
+        if np.isnan(per_day):
+            yield found.NoUsageRate(part.part_type)
+        else:
+            yield found.UsageRateAssumed(part.part_type, int(counts[group]), per_day, part.unit)
 
 
 def _stock_findings(batch: Batch, table: pd.DataFrame) -> Iterator[Finding]:

@@ -13,9 +13,9 @@ from fleetlife.fitting.solver.maxima import Sample
 from fleetlife.flows.results.laws_in_use import LawsInUse, laws_of
 from fleetlife.flows.results.refinement import refined_in
 from fleetlife.flows.results.result import Fleet, FleetWide, Output, PerPartType
-from fleetlife.flows.results.unit_risks import laws_of_units
 from fleetlife.models.laws import Exponential, Weibull
 from fleetlife.models.numerics.arrays import Floats, sums
+from fleetlife.models.service.risk import laws_of_units
 
 #: The false-discovery rate of alarms across the fleet. Someone must act on each, and they come round every period.
 ALARM_RATE = 0.02

@@ -1,47 +1,26 @@
-"""A batch's weighted sets of laws, as results use them for their bounds."""
-
-from collections.abc import Callable
-from typing import NamedTuple, Self
+"""From a batch's tables to its weighted sets of laws."""
 
 import numpy as np
 import pandas as pd
 
 from fleetlife.data.warehouse.batches import Batch, once_a_batch
-from fleetlife.models.laws import Law
 from fleetlife.models.laws.weighted import WeightedLaws
-from fleetlife.models.numerics.arrays import Floats, Ints, Mask, Values
+from fleetlife.models.numerics.arrays import Floats, Mask
+from fleetlife.models.service.doubt import Doubt
 
-Formula = Callable[[Law, Ints, Floats], Values]
 #: An upper bound of so many times the oldest age comes from where the prior ends, and not from the records.
 _OPEN = 1000
 
 
-class Doubt(NamedTuple):
-    """Everything has one entry for each group."""
-
-    laws: WeightedLaws
-    #: NaN where the records set no bounds.
-    confidence: Floats
-    #: The longest time that can still be called a bound.
-    longest: Floats
-
-    @classmethod
-    def given(cls, batch: Batch, laws: WeightedLaws, has_bounds: Mask, in_use: pd.DataFrame) -> Self:
-        from_lives = (~in_use["law_source"].isin(["given", "wear"])).reindex(range(len(batch)), fill_value=False)
-        oldest = oldest_ages(batch, in_use)
-        longest = np.where(from_lives & (oldest > 0), _OPEN * oldest, np.inf)
-        return cls(laws, np.where(has_bounds, batch.each(lambda part: part.confidence), np.nan), longest)
-
-    def bounds(self, formula: Formula, group: Ints, age: Floats) -> Floats:
-        """Two rows, with a column for each group and age."""
-        bounds, some = np.full((2, len(group)), np.nan), np.flatnonzero(~np.isnan(self.confidence[group]))
-        bounds[:, some] = self.laws.quantity(formula).bounds(group[some], age[some], self.confidence)
-        return bounds
-
-    def of_time(self, name: str, formula: Formula, group: Ints, age: Floats) -> dict[str, Floats]:
-        """The two columns that bound a length of life."""
-        lower, upper = self.bounds(formula, group, age)
-        return {f"{name}_lower": lower, f"{name}_upper": np.where(upper < self.longest[group], upper, np.nan)}
+def doubt_about(batch: Batch, members: pd.DataFrame, has_bounds: Mask, in_use: pd.DataFrame) -> Doubt:
+    """`members` are rows of `weighted_laws`, and `in_use` has the laws in use by group."""
+    from_lives = (~in_use["law_source"].isin(["given", "wear"])).reindex(range(len(batch)), fill_value=False)
+    oldest = oldest_ages(batch, in_use)
+    return Doubt(
+        laws=WeightedLaws.of(members, len(batch)),
+        confidence=np.where(has_bounds, batch.each(lambda part: part.confidence), np.nan),
+        longest=np.where(from_lives & (oldest > 0), _OPEN * oldest, np.inf),
+    )
 
 
 def oldest_ages(batch: Batch, in_use: pd.DataFrame) -> Floats:
@@ -55,4 +34,4 @@ def doubt_of(batch: Batch) -> Doubt:
     """Of a batch that has `laws_in_use` and `weighted_laws`."""
     in_use = batch["laws_in_use"].set_index("group")
     has_bounds = np.isin(np.arange(len(batch)), in_use.index[in_use["gamma_life_lower"].notna()])
-    return Doubt.given(batch, WeightedLaws.of(batch["weighted_laws"], len(batch)), has_bounds, in_use)
+    return doubt_about(batch, batch["weighted_laws"], has_bounds, in_use)

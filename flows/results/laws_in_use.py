@@ -11,11 +11,10 @@ from fleetlife.data.warehouse.batches import Batch, once_a_batch
 from fleetlife.fitting.doubt.wear import weigh_wear
 from fleetlife.fitting.doubt.weighing import Weighing, weigh
 from fleetlife.models.laws import EVERY_PARAMETER, PARAMETERS, Exponential, Gamma, laws_in
-from fleetlife.models.laws.weighted import WeightedLaws
 from fleetlife.models.numerics.arrays import Mask, sums
 from fleetlife.models.numerics.tables import stacked
 
-from .doubt import Doubt, oldest_ages
+from .doubt import doubt_about, oldest_ages
 from .fits import fits_of
 from .refinement import READS, refined_in, repair_columns
 from .result import Output, PerPartType
@@ -38,7 +37,7 @@ class LawsInUse(PerPartType):
         gamma_life, percent = np.empty(len(laws)), batch.each(lambda part: part.gamma_percent)
         for rows, law in laws_in(laws):
             gamma_life[rows] = law.gamma_residual(0, percent[group[rows]])
-        doubt = Doubt.given(batch, WeightedLaws.of(weighing.members, len(batch)), _has_bounds(batch, laws), laws)
+        doubt = doubt_about(batch, weighing.members, _has_bounds(batch, laws), laws)
         new = np.zeros(len(group))
         laws = laws.assign(
             gamma_life=gamma_life,

@@ -12,8 +12,9 @@ from fleetlife.models.maintenance.age_replacement import Replacement, age_replac
 from fleetlife.models.numerics.tables import stacked
 from fleetlife.models.repairs.overhaul import advise_overhaul
 from fleetlife.models.repairs.virtual_age import Repair
+from fleetlife.models.service.doubt import Doubt
 
-from .doubt import Doubt, doubt_of
+from .doubt import doubt_of
 from .result import Output, PerPartType
 
 

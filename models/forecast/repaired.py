@@ -1,55 +1,73 @@
-"""Repairable units carried forward, by simulation on fixed random numbers."""
+"""The forecast for units that go on after a repair, by Monte Carlo simulation on fixed random numbers."""
 
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from fleetlife.models.laws import Law
+from fleetlife.models.laws import Law, laws_in
 from fleetlife.models.numerics.arrays import Floats, Ints
 from fleetlife.models.repairs.virtual_age import Repair
 
+from .places import Places
+
+#: So many paths are simulated for a part type, over all draws of its law.
+_PATHS = 36_000
 #: A simulation stops here, long after any forecast has lost its meaning.
 _MOST_EVENTS = 5000
 
 
-class Paths(NamedTuple):
-    """Each is one unit under one law."""
+class _Events(NamedTuple):
+    path: Ints
+    period: Ints
+    #: 1 for an expiry, and 0 for a failure.
+    is_expiry: Ints
 
-    law: Law
-    virtual_start: Floats
-    virtual_age: Floats
-    per_day: Floats
-    #: In days: when it expires, and how long a new unit may stay.
-    first_limit: Floats
-    later_limit: Floats
-    repairs_left: Floats
+
+def repaired_removals(places: Places, laws: pd.DataFrame, repair: Repair, ends: Floats) -> tuple[Floats, Floats]:
+    """Of one part type, under each of these laws: its failures by draw × period, and its mean expiries by period."""
+    copies = np.ceil(_PATHS / len(laws) * places.quantity / places.quantity.sum()).astype(np.int64)
+    place_of_copy = np.arange(len(copies)).repeat(copies)
+    weight = (places.quantity / copies)[place_of_copy]
+    totals = np.zeros((2, len(laws), len(ends)))
+    for rows, family in laws_in(laws):
+        # A path is one copy of a place under one draw of the law.
+        draw, copy = np.divmod(np.arange(len(rows) * len(place_of_copy)), len(place_of_copy))
+        events = _events(places.take(place_of_copy[copy]), family[draw], repair, ends * (1 + 1e-12))
+        np.add.at(totals, (events.is_expiry, rows[draw[events.path]], events.period), weight[copy[events.path]])
+    failures, expiries = totals
+    return failures, expiries.mean(axis=0)
 
 
 @np.errstate(all="ignore")
-def events(
-    paths: Paths, repair: Repair, max_repairs: float, replaced: bool, ends: Floats, seed: int = 0
-) -> tuple[Ints, Ints, Ints]:
-    """The path and the period of each event, and whether it is an expiry.
+def _events(paths: Places, law: Law, repair: Repair, ends: Floats) -> _Events:
+    """Each path has one entry in `paths` and in `law`. All of them take their next event together.
 
     A failure is repaired while repairs are left. Otherwise, and at an expiry, the unit is replaced or is gone.
     """
-    random, found = np.random.default_rng(seed), []
-    start, age, due, left = (
-        np.array(each, float)
-        for each in (paths.virtual_start, paths.virtual_age, paths.first_limit, paths.repairs_left)
-    )
-    now, active = np.zeros(len(age)), np.arange(len(age))
+    random = np.random.default_rng(0)
+    virtual_start = paths.virtual_start.copy()
+    virtual_age = paths.risks.virtual_age.copy()
+    repairs_left = paths.repairs_left.copy()
+    due = paths.first_limit.copy()
+    now = np.zeros(len(due))
+    active = np.arange(len(due))
+    found = []
     for _ in range(_MOST_EVENTS):
-        end = paths.law[active].failure_age(age[active], random.standard_exponential(len(active)))
-        fails = now[active] + np.where(paths.per_day[active] > 0, (end - age[active]) / paths.per_day[active], np.inf)
-        expires = due[active] <= fails
-        now[active] = np.minimum(fails, due[active])
-        is_due, is_over = now[active] <= ends[-1], expires | (left[active] < 1)
-        found.append(np.array([active, np.searchsorted(ends, now[active]), expires])[:, is_due])
-        start[active] = age[active] = np.where(is_over, 0, repair.after(start[active], end))
-        left[active] = np.where(is_over, max_repairs, left[active] - 1)
-        due[active] = np.where(is_over, now[active] + paths.later_limit[active], due[active])
-        if not (active := active[is_due & (replaced | ~is_over)]).size:
+        per_day = paths.per_day[active]
+        failure_age = law[active].failure_age(virtual_age[active], random.standard_exponential(len(active)))
+        failure_day = now[active] + np.where(per_day > 0, (failure_age - virtual_age[active]) / per_day, np.inf)
+        expires = due[active] <= failure_day
+        now[active] = np.minimum(failure_day, due[active])
+        is_in_time = now[active] <= ends[-1]
+        found.append(np.array([active, np.searchsorted(ends, now[active]), expires])[:, is_in_time])
+
+        leaves = expires | (repairs_left[active] < 1)
+        virtual_start[active] = np.where(leaves, 0, repair.after(virtual_start[active], failure_age))
+        virtual_age[active] = virtual_start[active]
+        repairs_left[active] = np.where(leaves, paths.max_repairs[active], repairs_left[active] - 1)
+        due[active] = np.where(leaves, now[active] + paths.later_limit[active], due[active])
+        active = active[is_in_time & (paths.is_replaced[active] | ~leaves)]
+        if not active.size:
             break
-    path, period, is_expiry = np.hstack(found)
-    return path, period, is_expiry
+    return _Events(*np.hstack(found))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetlife.models.numerics.arrays import Floats
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 from fleetlife.models.numerics.tails import legendre_rule
 
 from . import Law
@@ -28,6 +28,9 @@ class Risk(NamedTuple):
 
     def mean_residual(self) -> Floats:
         return np.asarray(self.law.mean_residual(self.age))
+
+    def take(self, rows: Ints | Mask) -> "Risk":
+        return Risk(self.law[rows], self.age[rows])
 
 
 class EitherRisk(NamedTuple):

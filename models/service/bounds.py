@@ -45,9 +45,9 @@ def least_residual_beside(
     """Of units that run another risk as well, which is taken as known."""
 
     def either(law: Law, units: Ints, age: Floats) -> Floats:
-        return EitherRisk(
-            Risk(law.rescaled(ratio[units]), age), Risk(other.law[units], other.age[units])
-        ).gamma_residual(percent[group[units]])
+        return EitherRisk(Risk(law.rescaled(ratio[units]), age), other.take(units)).gamma_residual(
+            percent[group[units]]
+        )
 
     alone = doubt.laws.take(group)
     key = alone.quantity(lambda law, _, age: law.hazard(age)).values(np.arange(len(age)), age / ratio)

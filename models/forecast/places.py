@@ -1,0 +1,51 @@
+"""What the forecast needs of each place in the fleet: the unit that is there, and those that will follow it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask
+from fleetlife.models.service.risk import Risks
+from fleetlife.models.service.state import FleetState
+
+
+class Places(NamedTuple):
+    """Each array has an entry for every place, or for every `quantity` equal places."""
+
+    quantity: Floats
+    per_day: Floats
+    #: In days: when the present unit expires, and how long each later one may stay.
+    first_limit: Floats
+    later_limit: Floats
+    #: A unit that leaves is followed by a new one.
+    is_replaced: Mask
+    virtual_start: Floats
+    #: How many more repairs the present unit may have, and how many a new one may. ∞ with no limit.
+    repairs_left: Floats
+    max_repairs: Floats
+    risks: Risks
+
+    @property
+    def group(self) -> Ints:
+        return self.risks.group
+
+    def take(self, rows: Ints | Mask) -> "Places":
+        return Places._make(column[rows] if isinstance(column, np.ndarray) else column.take(rows) for column in self)
+
+
+def places_of(state: FleetState) -> Places:
+    units = state.units
+    is_replaced = state.is_replaced[units.group]
+    max_repairs = np.where(np.isnan(units.max_repairs), np.inf, units.max_repairs)
+    repairs_left = max_repairs - np.nan_to_num(units.repairs)
+    return Places(
+        quantity=units.quantity,
+        per_day=units.per_day,
+        first_limit=np.where(repairs_left < 0, 0, units.limits.first().days),
+        later_limit=np.where(is_replaced, units.limits.days_for_new_unit(), np.inf),
+        is_replaced=is_replaced,
+        virtual_start=units.virtual_start,
+        repairs_left=repairs_left,
+        max_repairs=max_repairs,
+        risks=units.risks,
+    )

@@ -1,0 +1,69 @@
+"""The failures and expiries to come, of units in service under draws of their laws."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fleetlife.models.laws import laws_in
+from fleetlife.models.numerics.arrays import Floats, Ints, sums
+from fleetlife.models.service.state import FleetState
+
+from .places import Places, places_of
+from .repaired import repaired_removals
+from .replaced import replaced_removals
+
+#: A step of the renewal equation is at most this share of the spread of life, and of the time to a new unit's limit.
+_SHARE_OF_SPREAD, _SHARE_OF_LIMIT = 0.4, 1 / 8
+_MOST_STEPS = 8
+
+
+class Removals(NamedTuple):
+    #: Group × draw × period.
+    failures: Floats
+    #: Group × period, as the mean of the draws.
+    expiries: Floats
+
+
+def removals(state: FleetState, laws: pd.DataFrame, draws: int, ends: Floats) -> Removals:
+    """`laws` has `draws` rows for each group that has any. Periods end after so many days.
+
+    Where a failure brings a new unit, the renewal equation is solved. Where the same unit goes on, it is simulated.
+    """
+    places, repairs = places_of(state), state.life_models.imperfect_repairs
+    failures = np.zeros((state.groups, draws, len(ends)))
+    expiries = np.zeros((state.groups, len(ends)))
+    is_repaired = np.isin(places.group, list(repairs))
+    steps = _steps_in_a_period(state, places, ends[0])[places.group]
+    for count in np.unique(steps[~is_repaired]):
+        some = places.take(~is_repaired & (steps == count))
+        their_failures, their_expiries = replaced_removals(some, laws, draws, ends, count, state.groups)
+        failures += their_failures
+        expiries += their_expiries
+    for group in np.unique(places.group[is_repaired]):
+        own_laws = laws[laws["group"] == group]
+        own_places = places.take(places.group == group)
+        failures[group], expiries[group] = repaired_removals(own_places, own_laws, repairs[group], ends)
+    return Removals(failures, expiries)
+
+
+def most_removals(state: FleetState) -> Floats:
+    """For each group. Units that are neither replaced nor repaired can each go only once."""
+    comes_back = state.is_replaced | np.isin(np.arange(state.groups), list(state.life_models.imperfect_repairs))
+    return np.where(comes_back, np.inf, sums(state.units.group, state.units.quantity, state.groups))
+
+
+@np.errstate(all="ignore")
+def _steps_in_a_period(state: FleetState, places: Places, days: float) -> Ints:
+    """For each group, a power of two. Steps must be short beside the spread of life and beside a new unit's limit."""
+    laws = state.life_models.estimates
+    spread = np.full(state.groups, np.inf)
+    for rows, law in laws_in(laws):
+        quartile_range = law.quantile(0.75) - law.quantile(0.25)
+        spread[laws["group"].iloc[rows]] = np.minimum(quartile_range, law.quantile(0.5))
+    steps_a_day = np.fmax(
+        places.per_day / (_SHARE_OF_SPREAD * spread[places.group]), 1 / (_SHARE_OF_LIMIT * places.later_limit)
+    )
+    wanted = np.ones(state.groups)
+    np.fmax.at(wanted, places.group, days * steps_a_day)
+    return np.asarray(2 ** np.ceil(np.log2(np.minimum(wanted, _MOST_STEPS)))).astype(np.int64)

@@ -1,0 +1,73 @@
+"""Every limit of each unit in service, and which of them comes first. No other code works out when a unit is due."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask
+
+
+class Limit(NamedTuple):
+    """One limit. Each array has an entry for every unit, on the clock that this limit counts."""
+
+    #: NaN for a unit that has no such limit.
+    allowed: Floats
+    #: NaN where the records do not tell.
+    used: Floats
+    #: How fast the clock runs. NaN where that is not known.
+    per_day: Floats
+
+    @property
+    def left(self) -> Floats:
+        """Negative past the limit."""
+        return self.allowed - self.used
+
+    @np.errstate(all="ignore")
+    def days_left(self) -> Floats:
+        """0 at or past the limit, ∞ if it never comes, and NaN where the usage is not known."""
+        return np.select([np.isnan(self.left), self.left <= 0], [np.inf, 0], self.left / self.per_day)
+
+    @np.errstate(all="ignore")
+    def days_for_new_unit(self) -> Floats:
+        """How long a new unit in the same place may stay."""
+        return np.where(np.isnan(self.allowed), np.inf, self.allowed / self.per_day)
+
+    def take(self, rows: Ints | Mask) -> "Limit":
+        return Limit._make(column[rows] for column in self)
+
+
+class Due(NamedTuple):
+    """When each unit reaches its first limit."""
+
+    #: ∞ if it has none. NaN if one cannot be dated, since that one may be the first, unless another is past.
+    days: Floats
+    #: The name of that limit's setting.
+    by: NDArray[np.object_]
+
+
+class Limits(NamedTuple):
+    """Each field is named after its setting."""
+
+    designated_resource: Limit
+    total_resource: Limit
+    calendar_limit_days: Limit
+
+    def first(self) -> Due:
+        days = np.array([limit.days_left() for limit in self])
+        # An unknown day comes after a limit that is past, and before all others.
+        soonest = np.nan_to_num(days, nan=np.finfo(float).tiny, posinf=np.inf).argmin(axis=0)
+        return Due(days[soonest, np.arange(days.shape[1])], np.array(self._fields, object)[soonest])
+
+    def days_for_new_unit(self) -> Floats:
+        return np.asarray(np.fmin.reduce([limit.days_for_new_unit() for limit in self]))
+
+    def service_left(self) -> Floats:
+        """Up to the nearer of the two limits that count in the part's own unit. NaN with neither."""
+        return np.fmin(self.designated_resource.left, self.total_resource.left)
+
+    def with_resource(self, resource: Floats) -> "Limits":
+        return self._replace(designated_resource=self.designated_resource._replace(allowed=resource))
+
+    def take(self, rows: Ints | Mask) -> "Limits":
+        return Limits._make(limit.take(rows) for limit in self)

@@ -1,0 +1,147 @@
+"""What is left to each unit in service, by its law and its wear: estimates, and their cautious side."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from fleetlife.models.laws import Exponential, laws_in
+from fleetlife.models.laws.competing_risks import EitherRisk, Risk
+from fleetlife.models.numerics.arrays import Floats, Ints
+from fleetlife.models.repairs.residual_resource import residual_resource
+
+from .bounds import least_residual, least_residual_beside, most_hazard
+from .risk import Risks, laws_of_units
+from .state import FleetState
+
+
+class Outlook(NamedTuple):
+    """As the columns of `unit_outlook`. NaN for a unit that has no law, or no resource left."""
+
+    mean_residual: Floats
+    gamma_residual: Floats
+    gamma_residual_lower: Floats
+    failure_probability: Floats
+    failure_probability_upper: Floats
+    resource_mean_residual: Floats
+    resource_gamma_residual: Floats
+
+
+class _Estimates(NamedTuple):
+    mean_residual: Floats
+    gamma_residual: Floats
+    #: The cumulative hazard up to the end of the resource.
+    hazard: Floats
+
+
+def outlook_of(state: FleetState) -> Outlook:
+    left = state.units.limits.designated_resource.left
+    left = np.where(left > 0, left, np.nan)
+    estimates = _estimates(state, left)
+    least, most = _cautious_side(state, left, estimates)
+    resource_mean, resource_gamma = _residual_resources(state, estimates)
+
+    def probability(hazard: Floats) -> Floats:
+        return np.where(np.isnan(left), np.nan, 0.0 - np.expm1(-hazard))
+
+    return Outlook(
+        mean_residual=estimates.mean_residual,
+        gamma_residual=estimates.gamma_residual,
+        gamma_residual_lower=least,
+        failure_probability=probability(estimates.hazard),
+        failure_probability_upper=probability(most),
+        resource_mean_residual=resource_mean,
+        resource_gamma_residual=resource_gamma,
+    )
+
+
+def _estimates(state: FleetState, left: Floats) -> _Estimates:
+    risks = state.units.risks
+    mean, gamma, hazard = np.full((3, len(left)), np.nan)
+    for rows, risk in _combined_risks(state):
+        if rows.size:
+            mean[rows] = risk.mean_residual()
+            gamma[rows] = risk.gamma_residual(state.gamma_percent[risks.group[rows]])
+            hazard[rows] = -risk.log_survival(left[rows])
+    mean[risks.is_worn_out] = 0
+    gamma[risks.is_worn_out] = 0
+    hazard[risks.is_worn_out] = np.inf
+    return _Estimates(mean, gamma, hazard)
+
+
+def _combined_risks(state: FleetState) -> Iterator[tuple[Ints, Risk | EitherRisk]]:
+    """Units that run the same kinds of risk, with the product of those risks' survivals."""
+    risks = state.units.risks
+    only_wear = np.flatnonzero(risks.wears & ~risks.follows_law)
+    yield from _beside_the_rate(risks, only_wear, risks.own_wear(only_wear))
+    for rows, by_law in _risks_by_law(state):
+        wears = risks.wears[rows]
+        yield from _beside_the_rate(risks, rows[~wears], by_law.take(~wears))
+        yield rows[wears], EitherRisk(by_law.take(wears), risks.own_wear(rows[wears]))
+
+
+def _risks_by_law(state: FleetState) -> Iterator[tuple[Ints, Risk]]:
+    risks = state.units.risks
+    group = np.where(risks.follows_law, risks.group, -1)
+    for rows, law in laws_of_units(state.life_models.estimates, group, risks.scale):
+        yield rows, Risk(law, risks.virtual_age[rows])
+
+
+def _beside_the_rate(risks: Risks, rows: Ints, risk: Risk) -> Iterator[tuple[Ints, Risk | EitherRisk]]:
+    has_rate = risks.rate[rows] > 0
+    yield rows[~has_rate], risk.take(~has_rate)
+    others = Risk(Exponential(1 / risks.rate[rows[has_rate]]), risks.virtual_age[rows[has_rate]])
+    yield rows[has_rate], EitherRisk(others, risk.take(has_rate))
+
+
+def _cautious_side(state: FleetState, left: Floats, estimates: _Estimates) -> tuple[Floats, Floats]:
+    """The lower bound on the γ-percent residual life, and the upper one on the hazard up to the resource."""
+    units, risks = state.units, state.units.risks
+    doubt, group_of_set, sets = state.life_models.sets_of(risks)
+    percent = state.gamma_percent[group_of_set]
+    age, scale = risks.virtual_age, risks.scale
+    least = scale * least_residual(doubt, percent, sets, age / scale)
+
+    # Bounds are interpolated in age. Where units of one age may have different times left, they are interpolated
+    # as a multiple of the estimate, and otherwise as a multiple of the time left.
+    estimated = np.full(len(left), np.nan)
+    for rows, by_law in _risks_by_law(state):
+        estimated[rows] = -by_law.log_survival(left[rows])
+    has_own_clock = ~np.isnan(risks.life_ratio) | (age != units.age)
+    is_irregular = np.isin(risks.group, risks.group[has_own_clock])
+    most = most_hazard(doubt, sets, age / scale, left / scale, np.where(is_irregular, estimated, left))
+
+    if (rows := np.flatnonzero(risks.wears & risks.follows_law & ~np.isnan(least))).size:
+        wear = risks.own_wear(rows)
+        beside_wear = least_residual_beside(wear, doubt, percent, sets[rows], age[rows], scale[rows])
+        least[rows] = np.minimum(least[rows], beside_wear)
+        most[rows] -= wear.log_survival(left[rows])
+    # The set of a wear law knows neither a unit's own speed nor the failures seen.
+    is_unbounded = ~risks.follows_law | (risks.rate > 0)
+    least[is_unbounded] = most[is_unbounded] = np.nan
+    is_certain = risks.is_worn_out | (state.life_models.is_given[risks.group] & ~risks.wears)
+    return np.where(is_certain, estimates.gamma_residual, least), np.where(is_certain, estimates.hazard, most)
+
+
+def _residual_resources(state: FleetState, estimates: _Estimates) -> tuple[Floats, Floats]:
+    """The mean and the γ-percent time to the failure after the last allowed repair, where repairs are limited.
+
+    What its own wear takes off a unit's present run, it takes off the whole.
+    """
+    units, laws = state.units, state.life_models.estimates
+    mean, gamma = np.full((2, len(units.quantity)), np.nan)
+    laws = laws[laws["group"].isin(units.group[~np.isnan(units.max_repairs)])]
+    for rows, family in laws_in(laws):
+        for position, group in enumerate(laws["group"].iloc[rows]):
+            own = np.flatnonzero(units.group == group)
+            law, percent = family[position], state.gamma_percent[group]
+            scale = units.risks.scale[own]
+            start = units.virtual_start[own] / scale
+            age = units.risks.virtual_age[own] / scale
+            repairs_left = np.maximum(units.max_repairs[own] - np.nan_to_num(units.repairs[own]), 0).astype(np.int64)
+            repair = state.life_models.repair_of(group)
+            whole_mean, whole_gamma = residual_resource(law, repair, start, age, repairs_left, percent)
+            mean[own] = estimates.mean_residual[own] + scale * (whole_mean - law.mean_residual(age))
+            gamma[own] = estimates.gamma_residual[own] + scale * (whole_gamma - law.gamma_residual(age, percent))
+    is_spent = ~np.isnan(mean) & (units.repairs > units.max_repairs)
+    return np.where(is_spent, 0, mean), np.where(is_spent, 0, gamma)

@@ -1,0 +1,162 @@
+"""What each unit in service may fail by, and the hazard that it will meet from now on.
+
+A unit runs up to three independent risks, so its cumulative hazards add:
+
+    H(t) = ln S(v) − ln S(v + t)          its part type's law, at its own scale and its virtual age v
+         + ln W(w) − ln W(w + t)          the gamma law W of its own wear, w after its last measurement
+         + r t                            other failures at a level rate, where the part type's law is that of wear
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+
+from fleetlife.models.laws import Gamma, Law, laws_in
+from fleetlife.models.laws.competing_risks import Risk
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask
+
+
+class Risks(NamedTuple):
+    """Each array has an entry for every unit."""
+
+    #: Its part type, as the column `group` of a table of laws numbers it.
+    group: Ints
+    #: The law of its part type is one of its risks.
+    follows_law: Mask
+    virtual_age: Floats
+    #: Its life under its own factors, as a multiple of that by the law. NaN where no factor matters.
+    life_ratio: Floats
+    #: The standard error of the logarithm of that ratio.
+    ratio_error: Floats
+    #: The gamma law of its own wear, and the service since its last measurement. The shape is NaN with no such law.
+    wear_shape: Floats
+    wear_scale: Floats
+    wear_age: Floats
+    #: Of other failures, where the law of its part type is that of wear.
+    rate: Floats
+    is_worn_out: Mask
+
+    @classmethod
+    def of(cls, table: pd.DataFrame) -> Self:
+        """From a table that has a column for each field."""
+        kinds = {"group": np.int64, "follows_law": bool, "is_worn_out": bool}
+        return cls._make(table[name].to_numpy(kinds.get(name, float)) for name in cls._fields)
+
+    @property
+    def scale(self) -> Floats:
+        """`life_ratio`, or 1 where no factor matters."""
+        return np.where(np.isnan(self.life_ratio), 1, self.life_ratio)
+
+    @property
+    def wears(self) -> Mask:
+        return ~np.isnan(self.wear_shape)
+
+    def own_wear(self, rows: Ints) -> Risk:
+        return Risk(Gamma(self.wear_shape[rows], self.wear_scale[rows]), self.wear_age[rows])
+
+    def of_new_units(self) -> "Risks":
+        """What takes each unit's place: a new one with the same factors, which has not been measured."""
+        units = len(self.group)
+        return self._replace(
+            follows_law=np.ones(units, bool),
+            virtual_age=np.zeros(units),
+            wear_shape=np.full(units, np.nan),
+            is_worn_out=np.zeros(units, bool),
+        )
+
+    def take(self, rows: Ints | Mask) -> "Risks":
+        return Risks._make(column[rows] for column in self)
+
+
+def laws_of_units(laws: pd.DataFrame, group: Ints, life_ratio: Floats) -> Iterator[tuple[Ints, Law]]:
+    """Family by family: the units whose `group` has such a law, and that law at each one's scale."""
+    for chosen, family in laws_in(laws):
+        position = pd.Index(laws["group"].to_numpy()[chosen]).get_indexer(group)
+        rows = np.flatnonzero(position >= 0)
+        yield rows, family[position[rows]].rescaled(life_ratio[rows])
+
+
+class _Family(NamedTuple):
+    """Pairs of a unit and a draw, whose laws are of one family."""
+
+    unit: Ints
+    draw: Ints
+    law: Law
+    age: Floats
+    #: ln S at that age, which every later time needs.
+    log_sf: Floats
+
+
+class Hazards(NamedTuple):
+    """The cumulative hazard of each unit, under each of some draws of its part type's law."""
+
+    risks: Risks
+    families: list[_Family]
+    draws: int
+
+    @classmethod
+    def of(cls, risks: Risks, laws: pd.DataFrame, draws: int) -> Self:
+        """`laws` has `draws` rows for each `group`, together."""
+        first_row = pd.Index(laws["group"][::draws]).get_indexer(risks.group) * draws
+        following = np.flatnonzero((first_row >= 0) & risks.follows_law)
+        unit = np.repeat(following, draws)
+        draw = np.tile(np.arange(draws), len(following))
+        row = first_row[unit] + draw
+        scale = risks.scale[unit] * _shift_of_scale(laws, row, risks.ratio_error[unit])
+        families = []
+        for rows, family in laws_in(laws) if unit.size else ():
+            position = np.full(len(laws), -1)
+            position[rows] = np.arange(len(rows))
+            own = np.flatnonzero(position[row] >= 0)
+            law = family[position[row[own]]].rescaled(scale[own])
+            age = risks.virtual_age[unit[own]]
+            families.append(_Family(unit[own], draw[own], law, age, np.asarray(law.log_sf(age))))
+        return cls(risks, families, draws)
+
+    @np.errstate(all="ignore")
+    def within(self, times: Floats) -> Floats:
+        """From unit × time, to unit × draw × time. A unit with no law meets none, and one that is worn out ∞."""
+        risks = self.risks
+        in_every_draw = risks.rate[:, None] * times
+        wearing = np.flatnonzero(risks.wears)
+        in_every_draw[wearing] -= risks.own_wear(wearing).log_survival(times[wearing].T).T
+        in_every_draw[risks.is_worn_out] = np.inf
+        hazards = np.repeat(in_every_draw[:, None], self.draws, axis=1)
+        for unit, draw, law, age, log_sf in self.families:
+            by_law = log_sf - law.log_sf(age + times[unit].T)
+            hazards[unit, draw] += np.nan_to_num(by_law, nan=np.inf).clip(0).T
+        return hazards
+
+
+def _shift_of_scale(laws: pd.DataFrame, row: Ints, ratio_error: Floats) -> Floats:
+    """exp(z (s − s₀)), which moves a drawn law from the doubt about the weakest level to that about a unit's own.
+
+    The drawn law lies z standard errors s₀ from the weakest level's scale. The unit's own standard error is s.
+    """
+    if "deviate" not in laws:
+        return np.ones(len(row))
+    further_error = ratio_error - laws["ratio_error"].to_numpy(float)[row]
+    return np.asarray(np.exp(np.nan_to_num(laws["deviate"].to_numpy(float)[row] * further_error)))
+
+
+@np.errstate(all="ignore")
+def drawn(members: pd.DataFrame, spans: pd.DataFrame, draws: int) -> pd.DataFrame:
+    """So many members of each weighted set, by stratified sampling.
+
+    The members are ranked by the hazard that they give over a typical span, and taken at even shares of their weight.
+    Each set's draws are then shuffled, so that the worst law of one part type does not always meet another's worst.
+    `spans` has, by group, that span's first age and its length.
+    """
+    age, further = spans.reindex(members["group"]).fillna(0).to_numpy().T
+    hazard = np.empty(len(members))
+    for rows, law in laws_in(members):
+        hazard[rows] = law.log_sf(age[rows]) - law.log_sf(age[rows] + further[rows])
+    sets, groups = pd.factorize(members["group"])
+    order = np.lexsort((hazard, sets))
+    even_shares = np.tile((np.arange(draws) + 0.5) / draws, (len(groups), 1))
+    shares = np.random.default_rng(0).permuted(even_shares, axis=1)
+    # Each set's weights add up to 1, so set k begins where the running total is k.
+    picks = np.searchsorted(np.cumsum(members["weight"].to_numpy()[order]), np.arange(len(groups))[:, None] + shares)
+    return members.iloc[order[picks.ravel()]]

@@ -1,0 +1,23 @@
+"""The one account of a fleet. Loading and fitting end here, and each later result is a function of it."""
+
+from typing import NamedTuple
+
+from fleetlife.models.numerics.arrays import Floats, Mask
+
+from .life_model import LifeModels
+from .units import Units
+
+
+class FleetState(NamedTuple):
+    """Of some part types, which are numbered as groups from 0. A what-if is a changed copy of it."""
+
+    #: These three settings have an entry for every group.
+    gamma_percent: Floats
+    confidence: Floats
+    is_replaced: Mask
+    life_models: LifeModels
+    units: Units
+
+    @property
+    def groups(self) -> int:
+        return len(self.gamma_percent)

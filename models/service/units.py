@@ -1,0 +1,51 @@
+"""The units in service: where each is, how old, how fast it ages, and its limits and risks."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask
+
+from .limits import Limits
+from .risk import Risks
+
+#: Text, or None where the records give none.
+Names = NDArray[np.object_]
+
+
+class Units(NamedTuple):
+    """Each array has an entry for every unit, or for every `quantity` equal units. Ages are in the part's unit."""
+
+    #: As in the table `lifetimes`. NaN for a unit that only its measurements tell of.
+    life: Floats
+    serial: Names
+    asset: Names
+    position: Names
+    quantity: Floats
+    #: The virtual age at which its last repair left it.
+    virtual_start: Floats
+    #: Its recorded failures so far, and how many may be repaired. Either is NaN where it is not known or not set.
+    repairs: Floats
+    max_repairs: Floats
+    #: Its ageing in a day. Where `usage_is_known` is false, this is the mean of its part type's others, or NaN.
+    per_day: Floats
+    usage_is_known: Mask
+    limits: Limits
+    risks: Risks
+
+    @property
+    def group(self) -> Ints:
+        return self.risks.group
+
+    @property
+    def age(self) -> Floats:
+        """On the clock of the designated resource."""
+        return self.limits.designated_resource.used
+
+    @property
+    def total_age(self) -> Floats:
+        return self.limits.total_resource.used
+
+    def take(self, rows: Ints | Mask) -> "Units":
+        return Units._make(column[rows] if isinstance(column, np.ndarray) else column.take(rows) for column in self)
