@@ -23,8 +23,9 @@ import loky
 import pandas as pd
 
 from fleetlife.data.errors import UserError
+from fleetlife.data.warehouse.case import Case, case_for
 from fleetlife.data.warehouse.database import Connection
-from fleetlife.data.warehouse.ledger import Approval, Case, case_for
+from fleetlife.data.warehouse.ledger import Approval
 from fleetlife.data.warehouse.workspace import Workspace
 from fleetlife.flows.extension.approval import judge
 from fleetlife.flows.extension.proposals import Extensions

@@ -12,7 +12,7 @@ from fleetlife.data.reading.loading import forget_file, load_records
 from fleetlife.data.settings.file import parse_settings, settings_text
 from fleetlife.data.warehouse import store
 from fleetlife.data.warehouse.workspace import Workspace
-from fleetlife.data.watch.failures import watch_failures
+from fleetlife.data.watch.failures import excuse_losses, watch_failures
 from fleetlife.data.watch.limits import watch_limits
 
 from . import terminal
@@ -49,9 +49,11 @@ def load_into(workspace: Workspace, job: Job) -> None:
         if job.forget:
             earlier = store.last_run(database)
             store.start_run(database, text, "forget", None if earlier is None else earlier["as_of_given"])
-            forget_file(database, workspace, settings, job.forget)
+            given_up = forget_file(database, workspace, settings, job.forget)
         else:
-            load_records(database, workspace, settings, store.start_run(database, text, "run", job.as_of))
+            given_up = load_records(database, workspace, settings, store.start_run(database, text, "run", job.as_of))
+        if given_up.paths:
+            excuse_losses(database, given_up.paths, given_up.are_the_only_change)
 
 
 def build(job: Job) -> None:

@@ -82,6 +82,5 @@ def test_twelve_months_of_growth_and_small_corrections_raise_no_alarm(fleet):
 
         month = f"day {today}, with {mistake.__name__}"
         assert fleet.rows("SELECT path, remark FROM files WHERE status <> 'loaded'") == [], month
-        alarms = fleet.rows("FROM findings WHERE code IN ('failures_withdrawn', 'limit_raised', 'column_lost')")
-        assert alarms == [], month
+        assert "nothing to accept" in fleet.accept().output, month
         assert dict(fleet.rows("SELECT part_type, failures FROM parts")) == failures, month

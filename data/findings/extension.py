@@ -224,7 +224,7 @@ _OBSTACLES = {
     "looks_like_history": N_("Ages since new may have been read as separate lives, which must be checked first."),
     "column_may_matter": N_("An unused column may change what the records mean, and must be mapped first."),
     "unit_mismatch": N_("A header names another unit of time than the part's, which must be settled first."),
-    "wear_unmeasured": N_("Nothing shows that the leaders are within the wear limit."),
+    "wear_unchecked": N_("Nothing shows that the leaders are within the wear limit."),
     "unclear_age": N_("A stated age fits none of its unit's clocks, and must be corrected first."),
     "max_extension": N_("max_extension allows less than one extension_step of {step:exactly}."),
     "total_resource": N_("total_resource leaves no room for one extension_step of {step:exactly}."),
@@ -324,3 +324,19 @@ class ApprovalUnused(Finding):
 
     approved: float
     unit: str
+
+
+class NoMeasurements(Finding):
+    code = "wear_unchecked"
+    wording = N_(
+        "It has a wear_limit, but no measurements, so nothing shows that its leaders are within that limit. "
+        "No extension is proposed until measurements are added under this part type, or the limit is removed."
+    )
+
+
+class NoLimitForMeasurements(Finding):
+    code = "wear_unchecked"
+    wording = N_(
+        "It has measurements of wear, but no wear_limit, so nothing shows whether its leaders are worn out. "
+        "No extension is proposed until wear_limit is set."
+    )

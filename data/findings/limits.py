@@ -33,6 +33,10 @@ class LimitRaised(Finding):
                 "Units counted only up to their last check, but neither hidden_failures nor the records still say that "
                 "failures stay hidden."
             )
+        elif self.setting == "repair":
+            yield it.say("A repair now makes a unit new and restarts its resource, which it did not before.")
+        elif self.setting == "evidence":
+            yield it.say("Only leaders could earn an extension, but now a fitted law can too.")
         elif self.now is None:
             yield it.say("{setting} was {before}, and no longer applies.", before=before)
         else:

@@ -43,7 +43,7 @@ class ColumnsLost(Finding):
     )
 
     path: str
-    columns: str
+    columns: list[str]
 
 
 class LogSilent(Finding):
@@ -55,22 +55,6 @@ class LogSilent(Finding):
     )
 
     last_entry: datetime.date
-
-
-class NoMeasurements(Finding):
-    code = "wear_unmeasured"
-    wording = N_(
-        "It has a wear_limit, but no measurements, so nothing shows that its leaders are within that limit. "
-        "No extension is proposed until measurements are added under this part type, or the limit is removed."
-    )
-
-
-class NoLimitForMeasurements(Finding):
-    code = "wear_unmeasured"
-    wording = N_(
-        "It has measurements of wear, but no wear_limit, so nothing shows whether its leaders are worn out. "
-        "No extension is proposed until wear_limit is set."
-    )
 
 
 class NoFiles(Finding):

@@ -6,11 +6,12 @@ from fleetlife.data.reading.vocabulary import WORDS
 from fleetlife.data.settings.file import Settings
 from fleetlife.data.settings.parts import HOURS_IN
 from fleetlife.data.warehouse.database import Connection, append, integer
-from fleetlife.data.warehouse.ledger import apply_ledger, overrule_approvals
+from fleetlife.data.warehouse.ledger import apply_ledger
 from fleetlife.models.factor_kinds import NOT_YET_SET
 
 from .as_of import settle_as_of
 from .catalogue import fill_parts
+from .overruled_approvals import overrule_approvals
 from .periods import lay_out_periods
 from .reasons import define_reasons
 from .record_findings import record_findings
@@ -28,6 +29,7 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
     """Fill the tables that describe the records, as of the moment that the latest run asks for."""
     define_reasons(database)
     run_script(database, "names")
+    run_script(database, "wear_trends")
     about_the_catalogue = fill_parts(database, settings.defaults)
     overrule_approvals(database)
     apply_ledger(database)
@@ -52,12 +54,13 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
     discount_snapshots(database)
     run_script(database, "all_lives")
     find_restated_ages(database)
-    database.execute("SET VARIABLE default_wear_limit = ?::DOUBLE", [settings.defaults.wear_limit])
     database.execute("SET VARIABLE known_units = ?", [sorted(set(WORDS["unit"].values()))])
     run_script(database, "misreadings")
     run_script(database, "totals")
     if integer(database, _MAY_HAVE_HISTORIES):
         run_script(database, "histories")
+    database.execute("SET VARIABLE default_wear_limit = ?::DOUBLE", [settings.defaults.wear_limit])
+    run_script(database, "unchecked_wear")
     if integer(database, "SELECT count(*) FROM wear"):
         run_script(database, "worn_units")
     if integer(database, "SELECT count(designated_resource) FROM parts"):

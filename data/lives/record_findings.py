@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from fleetlife.data.findings import files, losses
+from fleetlife.data.findings import extension, files, losses
 from fleetlife.data.findings import records as found
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.language import say
@@ -22,7 +22,7 @@ def record_findings(database: Connection) -> Iterator[Finding]:
     yield from _names(database)
     yield from _unseen(database)
     for part_type, has_limit in database.execute("FROM unchecked_wear ORDER BY part_type").fetchall():
-        yield (losses.NoMeasurements if has_limit else losses.NoLimitForMeasurements)(part_type)
+        yield (extension.NoMeasurements if has_limit else extension.NoLimitForMeasurements)(part_type)
     for part_type, last_entry in database.execute("FROM unlogged_service ORDER BY part_type").fetchall():
         yield losses.LogSilent(part_type, last_entry)
 

@@ -65,15 +65,20 @@ def find_restated_ages(database: Connection) -> None:
 
 
 def _restated(lives: Sequence[_Life]) -> Iterator[_Restated]:
-    #: The unit's whole service when each clock started. The last is its service so far.
+    """Of one unit's lives in order. A stated age is put on the oldest clock that does not read well above it.
+
+    A unit ran 70 and then 300, so its clocks read 370, 300 and 0. Refitted "at 350", it is on the first clock, and
+    all 350 are counted already. "At 305" is the second clock and 5 more. "At 130" is the third, and unclear.
+    """
+    # The unit's whole service when each clock started. The last is its service so far.
     clocks_started = [0.0]
     is_continuation = False
     for place, life in enumerate(lives):
         service = clocks_started[-1]
         # A row that takes a life over from its beginning covers the rows before it.
         start = service - clocks_started[-2] if is_continuation and not life.start else life.start
-        first_fitting = bisect_left(clocks_started, service - start - _tolerance(start))
-        reading = service - clocks_started[first_fitting]
+        clock = bisect_left(clocks_started, service - start - _tolerance(start))
+        reading = service - clocks_started[clock]
         is_unclear = not is_continuation and reading < service and start - reading > _NEAR * service
         counted_before = min(start, reading)
         yield _Restated(life.source, life.line, life.spell_id, place, counted_before, is_unclear)
@@ -82,7 +87,10 @@ def _restated(lives: Sequence[_Life]) -> Iterator[_Restated]:
 
 
 def _tolerance(stated: float) -> float:
-    """How far a logged age may lie above a stated one: a tenth of the logged age, or what rounding can hide."""
+    """How far a logged age may lie above a stated one: a tenth of the logged age, or what rounding can hide.
+
+    People round to a power of ten or to half of one, so 500 may be rounded to 500, 300 to 100, and 350 to 50.
+    """
     if not stated:
         return 0.0
     power = 10.0 ** math.floor(math.log10(stated))

@@ -7,6 +7,7 @@ import time
 from contextlib import suppress
 from dataclasses import astuple, dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -16,12 +17,12 @@ from fleetlife.data.language.catalogues import ENGLISH
 from fleetlife.data.settings.file import Settings
 from fleetlife.data.warehouse.database import Connection, append, integer
 from fleetlife.data.warehouse.workspace import Workspace, swap_in
-from fleetlife.data.watch.failures import excuse_losses
 
 from .folder import digest_of, name_in_records, open_for_writing, record_files
 from .formats.detect import SUFFIXES, refuse_oversized
+from .lost_columns import columns_lost, still_lost
 from .raw_rows import store_rows, withdraw_rows
-from .shrinking import Version, has_shrunk, why_shrunken
+from .shrinking import Version, has_shrunk, why_shrunken, why_shrunken_by_count
 from .tables.read import Contents, read_file
 from .windows import add_export, earlier_exports
 
@@ -44,14 +45,22 @@ class File:
     remark: str | None = None
     shrunk_to: str | None = None
     accepted: str | None = None
-    lost_columns: str | None = None
+    lost_columns: list[str] | None = None
 
     @property
     def gives_rows(self) -> bool:
         return self.reading is not None
 
 
-def load_records(database: Connection, workspace: Workspace, settings: Settings, run_id: int) -> None:
+class GivenUp(NamedTuple):
+    """The files whose former rows a person has chosen to do without in this run."""
+
+    paths: list[str]
+    #: No other file was read.
+    are_the_only_change: bool
+
+
+def load_records(database: Connection, workspace: Workspace, settings: Settings, run_id: int) -> GivenUp:
     known = _known_files(database)
     present = dict(record_files(workspace.records))
     absent = [file for name, file in known.items() if name not in present]
@@ -62,11 +71,11 @@ def load_records(database: Connection, workspace: Workspace, settings: Settings,
     loader = _Loader(database, workspace, settings, run_id)
     files = [loader.take_in(known.get(name) or File(name), path, gone) for name, path in present.items()]
     files += [loader.keep(file, "gone") if file.gives_rows else file for file in gone]
-    loader.excuse_accepted_losses()
     _save(database, files + remembered)
+    return GivenUp(loader.files_accepted, loader.files_read == loader.files_accepted)
 
 
-def forget_file(database: Connection, workspace: Workspace, settings: Settings, given: str) -> None:
+def forget_file(database: Connection, workspace: Workspace, settings: Settings, given: str) -> GivenUp:
     """Withdraw a file's rows. While it stays in records/ unchanged, it is not loaded again."""
     known = _known_files(database)
     places = (Path(os.path.normpath(base / given)) for base in (workspace.records, workspace.root, Path.cwd()))
@@ -87,8 +96,8 @@ def forget_file(database: Connection, workspace: Workspace, settings: Settings, 
     # No new file is read, but the others must agree with the settings that this run records.
     loader = _Loader(database, workspace, settings, 0)
     files = [each if each.status == "set_aside" else loader.keep(each, each.status) for each in known.values()]
-    excuse_losses(database, [path], nothing_else_changed=not loader.files_read)
     _save(database, files)
+    return GivenUp([path], not loader.files_read)
 
 
 def load_one(database: Connection, path: Path, settings: Settings) -> None:
@@ -148,27 +157,24 @@ class _Loader:
             file.shrunk_to = None
         return file
 
-    def excuse_accepted_losses(self) -> None:
-        if self.files_accepted:
-            excuse_losses(self.database, self.files_accepted, self.files_read == self.files_accepted)
-
     def _read(self, file: File, digest: str, formerly: File | None = None) -> None:
         """Put these bytes in place of those that the file gave. `formerly` is the file under an earlier name."""
         contents = self._contents(file, digest)
         is_changed = file.gives_rows and digest != file.sha256
         if is_changed and digest != file.accepted:
             self._refuse_shrunken(file, Version(self._original(digest), contents))
-        columns_before = self._columns_used(file) if is_changed else set()
+        newly_lost = columns_lost(self.database, file.path, contents) if is_changed else []
         if self.settings.reading_of(file.path).window:
             self._store_window(file, digest, contents, formerly)
         else:
             withdraw_rows(self.database, file.path)
             store_rows(self.database, file.path, contents)
-        self._note_lost_columns(file, columns_before, contents)
+        file.lost_columns = still_lost([*(file.lost_columns or []), *newly_lost], contents) or None
         self.files_read.append(file.path)
         if is_changed and digest == file.accepted:
             self.files_accepted.append(file.path)
-            self._keep_copy(file)
+        if newly_lost or file.path in self.files_accepted:
+            self.database.execute("INSERT INTO raw.kept_copies VALUES (?, ?)", [file.path, file.sha256])
         if is_changed or not file.gives_rows:
             file.loaded_in, file.accepted = self.run_id, None
         file.sha256, file.reading, file.status, file.remark = digest, self._reading(file), "loaded", None
@@ -186,9 +192,10 @@ class _Loader:
             return
         try:
             former = Version(self._original(str(file.sha256)), self._contents(file, str(file.sha256)))
-        except UnreadableError:  # the settings have changed along with the file
-            return
-        if cause := why_shrunken(former, new):
+            cause = why_shrunken(former, new)
+        except UnreadableError:  # its copy is lost, or the settings have changed along with the file
+            cause = why_shrunken_by_count(rows_before, new.contents.rows_read)
+        if cause:
             file.shrunk_to = new.copy.name
             raise UnreadableError(cause)
 
@@ -216,21 +223,6 @@ class _Loader:
                 cause=str(error),
             )
             raise UnreadableError(cause) from None
-
-    def _columns_used(self, file: File) -> set[str]:
-        query = "SELECT unnest(columns_used) FROM raw.sources WHERE path = ? AND earlier_export IS NULL"
-        return {name for (name,) in self.database.execute(query, [file.path]).fetchall()}
-
-    def _note_lost_columns(self, file: File, columns_before: set[str], contents: Contents) -> None:
-        """A column stays lost until it comes back, or a person accepts that it has gone."""
-        present = {name for table in contents.tables for name in table.columns_used}
-        if newly_lost := columns_before - present if contents.rows_read else set():
-            self._keep_copy(file)
-        lost = newly_lost | set(filter(None, (file.lost_columns or "").split(", ")))
-        file.lost_columns = ", ".join(sorted(lost - present)) or None
-
-    def _keep_copy(self, file: File) -> None:
-        self.database.execute("INSERT INTO raw.kept_copies VALUES (?, ?)", [file.path, file.sha256])
 
     def _rename(self, old: File, new: File) -> None:
         withdraw_rows(self.database, old.path)

@@ -31,7 +31,8 @@ def _store_table(database: Connection, path: str, source: int, table: Table) -> 
         "rows_skipped": table.rows_skipped,
         "stated_unit": table.header.stated_unit,
         "lists_failures_only": table.lists_failures_only,
-        "is_history": table.is_history,
+        "is_history": table.layout == "history",
+        "lists_lives": table.layout == "lives",
         "columns_used": table.columns_used,
     }
     places = ", ".join("?" * len(described))

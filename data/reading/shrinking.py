@@ -40,6 +40,13 @@ def why_shrunken(former: Version, new: Version) -> str | None:
     return None
 
 
+def why_shrunken_by_count(rows_before: int, rows: int) -> str | None:
+    """Where the former version cannot be read, any great loss of rows may be a cut."""
+    if not has_shrunk(rows_before, rows):
+        return None
+    return say("it has {rows:whole} rows, where it had {rows_before:whole}", rows=rows, rows_before=rows_before)
+
+
 def _bytes_begin(former: Path, new: Path) -> bool:
     """This also sees a cut in the middle of a line."""
     with former.open("rb") as whole, new.open("rb") as part:

@@ -8,7 +8,8 @@ from fleetlife.data.warehouse.ledger import Entry, record_entry
 _AWAITING = """
     SELECT 1, concat('the shrunken file ', path) FROM raw.files
     WHERE shrunk_to NOT NULL AND shrunk_to IS DISTINCT FROM accepted
-    UNION ALL SELECT 2, concat(path, ' without ', lost_columns) FROM raw.files WHERE lost_columns NOT NULL
+    UNION ALL SELECT 2, concat(path, ' without ', array_to_string(lost_columns, ', '))
+              FROM raw.files WHERE lost_columns NOT NULL
     UNION ALL SELECT 3, concat('withdrawn failures of ', part_type, ': ', sum(count))
               FROM raw.counted_failures WHERE is_withdrawn GROUP BY part_type
     UNION ALL SELECT 4, concat(setting, ' of ', part_type, ': ', printf('%.12g', value), ' → ',
@@ -26,7 +27,7 @@ _ACCEPT = """
     UPDATE raw.held_limits SET value = raised_to, unit = raised_unit, is_raised = false WHERE is_raised;
     UPDATE raw.watched_approvals SET is_accepted = true WHERE is_overruled;
     INSERT INTO raw.complete_logs
-    SELECT arg_max(as_of, run_id) FROM runs HAVING EXISTS (FROM findings WHERE code = 'log_silent');
+    SELECT part_type, (SELECT arg_max(as_of, run_id) FROM runs) FROM findings WHERE code = 'log_silent';
     DELETE FROM findings WHERE code IN ('failures_withdrawn', 'column_lost', 'limit_raised', 'log_silent')"""
 
 

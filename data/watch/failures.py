@@ -1,5 +1,7 @@
 """Failures that an earlier run counted and this one does not. They are listed until they return or are accepted."""
 
+import dataclasses
+
 import pandas as pd
 
 from fleetlife.data.findings.finding import Finding
@@ -11,10 +13,11 @@ from fleetlife.data.warehouse.database import Connection, append
 from .pairing import Failure, lost_failures
 
 _CHANGED = """
-    SELECT number, fold(part_type), unpadded(fold(serial)), fold(asset), age, date, concat_ws(':', path, sheet, line),
-           sha256, count, is_withdrawn, fold(part_type) NOT IN (SELECT fold(part_type) FROM parts WHERE lives > 0),
-           coalesce(date > (SELECT as_of FROM runs ORDER BY run_id DESC LIMIT 1 OFFSET 1), false)
-    FROM changed_failures WHERE was_counted = ? ORDER BY number"""
+    SELECT number, fold(part_type) AS part_type, unpadded(fold(serial)) AS serial, coalesce(fold(asset), '') AS asset,
+           age, date, concat_ws(':', path, sheet, line) AS place, sha256, count AS unpaired, is_withdrawn,
+           fold(changed.part_type) NOT IN (SELECT fold(part_type) FROM parts WHERE lives > 0) AS is_orphan,
+           coalesce(date > (SELECT as_of FROM runs ORDER BY run_id DESC LIMIT 1 OFFSET 1), false) AS is_recent
+    FROM changed_failures changed WHERE was_counted = ? ORDER BY number"""
 
 
 def watch_failures(database: Connection) -> list[Finding]:
@@ -23,7 +26,7 @@ def watch_failures(database: Connection) -> list[Finding]:
     gone = _changed(database, was_counted=True)
     lost = lost_failures(gone, _changed(database, was_counted=False)) if gone else []
     database.execute("CREATE OR REPLACE TEMP TABLE lost (number BIGINT, count BIGINT)")
-    append(database, "lost", pd.DataFrame([(each.row, each.count) for each in lost], columns=["number", "count"]))
+    append(database, "lost", pd.DataFrame([(each.number, each.unpaired) for each in lost], columns=["number", "count"]))
     run_script(database, "withdrawn_failures", __package__)
     losses = database.execute("FROM losses ORDER BY part_type").fetchall()
     return [
@@ -32,17 +35,20 @@ def watch_failures(database: Connection) -> list[Finding]:
     ]
 
 
-def excuse_losses(database: Connection, paths: list[str], nothing_else_changed: bool) -> None:
+def excuse_losses(database: Connection, paths: list[str], no_other_file_changed: bool) -> None:
     """A person has chosen to do without the rows of these files, so the failures that go with them are no loss.
 
     A failure in another file may go too, for want of its usage. Only if nothing else changed is that surely the cause.
     """
+    settings = database.execute("SELECT settings FROM runs ORDER BY run_id DESC LIMIT 2").fetchall()
+    has_same_settings = len(set(settings)) == 1
     database.execute(
         """DELETE FROM raw.counted_failures
            WHERE list_contains($paths, path) OR NOT is_withdrawn AND (list_contains($paths, start_path) OR $all)""",
-        {"paths": paths, "all": nothing_else_changed},
+        {"paths": paths, "all": no_other_file_changed and has_same_settings},
     )
 
 
 def _changed(database: Connection, was_counted: bool) -> list[Failure]:
-    return [Failure(*row) for row in database.execute(_CHANGED, [was_counted]).fetchall()]
+    columns = ", ".join(field.name for field in dataclasses.fields(Failure))
+    return [Failure(*row) for row in database.execute(f"SELECT {columns} FROM ({_CHANGED})", [was_counted]).fetchall()]

@@ -1,4 +1,4 @@
-"""Limits that are longer than an earlier run knew them, or have gone. Each is reported until a person accepts it."""
+"""Limits and safeguards that are laxer than an earlier run knew them. Each is reported until a person accepts it."""
 
 from typing import NamedTuple
 
@@ -7,15 +7,19 @@ import pandas as pd
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.findings.limits import LimitRaised
 from fleetlife.data.lives.catalogue import wear_trends
-from fleetlife.data.settings.limits import IN_PART_UNIT, LIMITS, WearTrend, can_compare, laxity
+from fleetlife.data.settings.limits import IN_PART_UNIT, LIMITS, SAFEGUARDS, WearTrend, can_compare, laxity
 from fleetlife.data.warehouse.database import Connection, append
 
-#: Each limit in force, as a row. The two settings that allow for unseen failures are watched only for their removal.
-#: Checks in the records stand for `hidden_failures`, so losing all of them removes it too.
+#: Settings that are on or off, and safer on. Checks in the records stand for `hidden_failures`, unless it says no.
+_SWITCHES = {
+    "hidden_failures": "coalesce(hidden_failures, nullif(hides, false))",
+    "repair": "nullif(repair <> 'full', false)",
+    "evidence": "nullif(evidence = 'leaders', false)",
+}
+_WATCHED = {name: name for name in (*LIMITS, *SAFEGUARDS)} | _SWITCHES
+#: Each of those that is set, as a row.
 _IN_FORCE = f"""
-    UNPIVOT (SELECT part_type, unit, {", ".join(f"{name}::DOUBLE AS {name}" for name in LIMITS)},
-                    CASE WHEN detection < 1 THEN detection END AS detection,
-                    coalesce(hidden_failures, nullif(hides, false))::DOUBLE AS hidden_failures
+    UNPIVOT (SELECT part_type, unit, {", ".join(f"{value}::DOUBLE AS {name}" for name, value in _WATCHED.items())}
              FROM parts LEFT JOIN hiding USING (part_type))
     ON COLUMNS(* EXCLUDE (part_type, unit)) INTO NAME setting VALUE value"""
 
@@ -43,13 +47,15 @@ class _Change(NamedTuple):
     unit: str
 
     def is_raised(self, wear: WearTrend) -> bool:
-        if self.held is None or self.held_unit is None or (self.setting == "hidden_failures" and not self.held):
+        if self.held is None or self.held_unit is None:
             return False
+        if self.setting in _SWITCHES:  # a cell that has gone blank is a slip, but a plain no is a decision
+            return self.value is None and bool(self.held)
         if self.value is None or not can_compare(self.setting, self.held_unit, self.unit):
             return True
         now = laxity(self.setting, self.value, self.unit, wear)
         before = laxity(self.setting, self.held, self.held_unit, wear)
-        return self.setting in LIMITS and now > before + 1e-9 * abs(before)
+        return now > before + 1e-9 * abs(before)
 
 
 def watch_limits(database: Connection) -> list[Finding]:
@@ -92,3 +98,8 @@ def _hold(database: Connection, limits: list[_Held]) -> None:
 def _finding(change: _Change) -> Finding:
     units = (change.held_unit, change.unit) if change.setting in IN_PART_UNIT else (None, None)
     return LimitRaised(change.part_type, change.setting, change.held, change.value, *units)
+
+
+def hold_approved_resource(database: Connection, part_type: str, resource: float, unit: str) -> None:
+    """An approval is no raise, so later runs are held against it."""
+    _hold(database, [_Held(part_type, "designated_resource", resource, unit)])

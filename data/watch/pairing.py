@@ -6,7 +6,7 @@ paired with a new one that agrees in the rest. The surest kinds of agreement are
 
 import datetime
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,23 +15,26 @@ _NEAR_AGE = 0.1
 _NEAR_DATE = datetime.timedelta(days=31)
 #: So many lines of a table without serials may get quite another age in one night. More look like another table.
 _FEW_LINES = 3
+#: Ages were converted by one factor if their ratios, which rounding blurs, agree to within this.
+_SAME_RATIO = 1.01
 
 
 @dataclass(slots=True)
 class Failure:
-    """One that has gone or one that is new. Names are folded."""
+    """One that has gone or one that is new. Names are folded, and an unknown asset is empty."""
 
-    row: int
+    #: Its row of the table `changed_failures`.
+    number: int
     part_type: str
     serial: str | None
-    asset: str | None
+    asset: str
     age: float
     date: datetime.datetime | None
     #: Its file, sheet and line, and the digest of that file.
     place: str
-    sha256: str | None
-    #: How many equal failures it stands for, less those that have been paired.
-    count: int
+    sha256: str
+    #: How many equal failures it stands for. Pairing counts this down.
+    unpaired: int
     #: For one that has gone: an earlier run has listed it as withdrawn already.
     is_withdrawn: bool
     #: For one that has gone: its part type has no lives any more, and may have been renamed.
@@ -40,27 +43,11 @@ class Failure:
     is_recent: bool
 
 
-class _Likeness(NamedTuple):
-    #: Only failures with the same key are compared. None leaves a failure out.
-    key: Callable[[Failure], Hashable]
-    agrees: Callable[[Failure, Failure], bool] = lambda gone, new: True
-    order: Callable[[Failure], float] = lambda failure: failure.age
+Pair = tuple[Failure, Failure]
 
 
-def lost_failures(gone: list[Failure], new: list[Failure]) -> list[Failure]:
-    """Those that no new failure accounts for, each with the `count` that is lost."""
-    for pairs in _on_the_same_line(gone, new):
-        if _are_converted(pairs):
-            _take_as_one(pairs)
-    for likeness in _LIKENESSES:
-        _take_as_one(_candidates(gone, new, likeness, lambda failure: failure.part_type))
-    for pairs in _on_the_same_line(gone, new):
-        if len(pairs) <= _FEW_LINES:
-            _take_as_one(pairs)
-    orphans = [failure for failure in gone if failure.is_orphan]
-    for likeness in _SURE_LIKENESSES:
-        _take_as_one(_candidates(orphans, new, likeness, lambda failure: ""))
-    return [failure for failure in gone if failure.count]
+def _always(gone: Failure, new: Failure) -> bool:
+    return True
 
 
 def _has_near_age(gone: Failure, new: Failure) -> bool:
@@ -75,88 +62,123 @@ def _may_be_one_unit(gone: Failure, new: Failure) -> bool:
     return gone.serial is None or new.serial is None or gone.serial == new.serial
 
 
+def _is_not_recent(gone: Failure, new: Failure) -> bool:
+    return _has_near_date(gone, new) or not new.is_recent
+
+
 def _is_no_later_failure(gone: Failure, new: Failure) -> bool:
     """A serial may fail again. That must not pass for the return of a failure that was lost."""
-    if _has_near_date(gone, new):
-        return True
-    return not new.is_recent and (not gone.is_withdrawn or _has_near_age(gone, new))
-
-
-def _is_unnamed_and_near(gone: Failure, new: Failure) -> bool:
-    is_undated = gone.date is None or new.date is None
-    return is_undated and not gone.is_withdrawn and _may_be_one_unit(gone, new) and _has_near_age(gone, new)
+    return _has_near_date(gone, new) or not (new.is_recent or gone.is_withdrawn)
 
 
 def _is_redated(gone: Failure, new: Failure) -> bool:
-    """On one asset. If its serial was corrected along with its date, its age must still agree."""
+    """If its serial was corrected along with its date, its age must still agree."""
     is_same_unit = _may_be_one_unit(gone, new) or (not new.is_recent and _has_near_age(gone, new))
     return _has_near_date(gone, new) and is_same_unit
 
 
-def _timestamp(failure: Failure) -> float:
-    return (failure.date - datetime.datetime.min).total_seconds() if failure.date else 0.0
+def _is_rewritten(gone: Failure, new: Failure) -> bool:
+    """Only in a table without dates, and only in the night when it went."""
+    return (gone.date is None or new.date is None) and not gone.is_withdrawn and _may_be_one_unit(gone, new)
 
 
-_SURE_LIKENESSES = (
-    _Likeness(lambda failure: (failure.place, failure.sha256)),
-    _Likeness(lambda failure: failure.serial and (failure.serial, failure.age)),
-    _Likeness(lambda failure: failure.serial and failure.date and (failure.serial, failure.date)),
-    _Likeness(lambda failure: failure.date and (failure.asset, failure.date)),
-    _Likeness(lambda failure: failure.age, lambda gone, new: not new.is_recent or _has_near_date(gone, new)),
+def _is_rewritten_nearby(gone: Failure, new: Failure) -> bool:
+    return _is_rewritten(gone, new) and _has_near_age(gone, new)
+
+
+class _Rule(NamedTuple):
+    """Two failures are one if both have all of these fields, the fields are equal, and they pass the test."""
+
+    equal: tuple[str, ...]
+    test: Callable[[Failure, Failure], bool] = _always
+    #: The test looks for near dates, and not for near ages.
+    goes_by_date: bool = False
+
+
+#: These hold even across part types, where a whole part type has been renamed.
+_SURE_RULES = (
+    _Rule(("place", "sha256")),  # the very same record, read under other settings
+    _Rule(("serial", "age")),  # its date or its asset was corrected
+    _Rule(("serial", "date")),  # its age was, or the usage behind that
+    _Rule(("asset", "date")),  # its serial was, or a log without serials has other usage
+    _Rule(("age",), _is_not_recent),  # its serial was, in a table
 )
-_LIKENESSES = (
-    *_SURE_LIKENESSES,
-    _Likeness(lambda failure: failure.serial, _has_near_age),
-    _Likeness(lambda failure: failure.serial, _is_no_later_failure),
-    _Likeness(lambda failure: failure.date and (failure.asset,), _is_redated, _timestamp),
-    _Likeness(lambda failure: failure.place, _is_unnamed_and_near),
-    _Likeness(lambda failure: "", _is_unnamed_and_near),
+_RULES = (
+    *_SURE_RULES,
+    _Rule(("serial",), lambda gone, new: _has_near_age(gone, new) and _is_not_recent(gone, new)),  # 1,100 became 1,090
+    _Rule(("serial",), _is_no_later_failure),  # 11,000 became 1,100
+    _Rule(("asset",), _is_redated, goes_by_date=True),  # the 1st became the 3rd, which changed its age too
+    _Rule(("place",), _is_rewritten_nearby),  # 1,100 became 1,090, with no serial
+    _Rule((), _is_rewritten_nearby),  # the same, on another line
 )
+_SAME_LINE = _Rule(("place",), _is_rewritten)
 
 
-def _candidates(
-    gone: list[Failure], new: list[Failure], likeness: _Likeness, family: Callable[[Failure], str]
-) -> Iterator[tuple[Failure, Failure]]:
-    """Both sides of each key are walked through in order, as two sorted lists are merged."""
-    sides: dict[Hashable, tuple[list[Failure], list[Failure]]] = defaultdict(lambda: ([], []))
-    for side, failures in enumerate((gone, new)):
-        for failure in failures:
-            if failure.count and (key := likeness.key(failure)) is not None:
-                sides[family(failure), key][side].append(failure)
-    for olds, freshes in sides.values():
-        olds.sort(key=likeness.order, reverse=True)
-        freshes.sort(key=likeness.order, reverse=True)
+def lost_failures(gone: list[Failure], new: list[Failure]) -> list[Failure]:
+    """Those that no new failure accounts for. `unpaired` is counted down, and then says how many are lost."""
+    # A converted table comes first, before its new ages can be paired by chance with the old ages of other lines.
+    for pairs in _on_the_same_line(gone, new):
+        if _are_converted(pairs):
+            _take_as_one(pairs)
+    for rule in _RULES:
+        _take_as_one(_pairs(gone, new, rule))
+    for pairs in _on_the_same_line(gone, new):
+        if len(pairs) <= _FEW_LINES:
+            _take_as_one(pairs)
+    orphans = [failure for failure in gone if failure.is_orphan]
+    for rule in _SURE_RULES:
+        _take_as_one(_pairs(orphans, new, rule, within_part_type=False))
+    return [failure for failure in gone if failure.unpaired]
+
+
+def _pairs(gone: list[Failure], new: list[Failure], rule: _Rule, within_part_type: bool = True) -> Iterator[Pair]:
+    """Failures with equal fields are walked through in order of age or date, as two sorted lists are merged."""
+    fields = (*rule.equal, "part_type") if within_part_type else rule.equal
+
+    def order(failure: Failure) -> float:
+        if rule.goes_by_date and failure.date:
+            return (failure.date - datetime.datetime.min).total_seconds()
+        return failure.age
+
+    def by_fields(failures: list[Failure]) -> dict[tuple[object, ...], list[Failure]]:
+        """Each list has its first failure last, where it is cheap to remove."""
+        found = defaultdict(list)
+        for failure in sorted((each for each in failures if each.unpaired), key=order, reverse=True):
+            if None not in (values := tuple(getattr(failure, name) for name in fields)):
+                found[values].append(failure)
+        return found
+
+    gone_by_fields = by_fields(gone)
+    new_by_fields = by_fields(new) if gone_by_fields else {}
+    for values, olds in gone_by_fields.items():
+        freshes = new_by_fields.get(values, [])
         while olds and freshes:
             old, fresh = olds[-1], freshes[-1]
-            if not (old.count and fresh.count):
-                (freshes if old.count else olds).pop()
-            elif likeness.agrees(old, fresh):
-                (olds if old.count <= fresh.count else freshes).pop()
+            if not (old.unpaired and fresh.unpaired):
+                (freshes if old.unpaired else olds).pop()
+            elif rule.test(old, fresh):
+                (olds if old.unpaired <= fresh.unpaired else freshes).pop()
                 yield old, fresh
             else:
-                (olds if likeness.order(old) < likeness.order(fresh) else freshes).pop()
+                (olds if order(old) < order(fresh) else freshes).pop()
 
 
-def _take_as_one(pairs: Iterable[tuple[Failure, Failure]]) -> None:
+def _take_as_one(pairs: Iterable[Pair]) -> None:
     for gone, new in pairs:
-        paired = min(gone.count, new.count)
-        gone.count -= paired
-        new.count -= paired
+        paired = min(gone.unpaired, new.unpaired)
+        gone.unpaired -= paired
+        new.unpaired -= paired
 
 
-def _on_the_same_line(gone: list[Failure], new: list[Failure]) -> Iterable[list[tuple[Failure, Failure]]]:
+def _on_the_same_line(gone: list[Failure], new: list[Failure]) -> Iterable[list[Pair]]:
     """For each part type, the lines of tables whose failure now has another age."""
-    same_line = _Likeness(
-        lambda failure: None if failure.date else failure.place,
-        lambda old, fresh: not old.is_withdrawn and _may_be_one_unit(old, fresh),
-    )
     pairs = defaultdict(list)
-    for old, fresh in _candidates(gone, new, same_line, lambda failure: failure.part_type):
+    for old, fresh in _pairs(gone, new, _SAME_LINE):
         pairs[old.part_type].append((old, fresh))
     return pairs.values()
 
 
-def _are_converted(pairs: list[tuple[Failure, Failure]]) -> bool:
+def _are_converted(pairs: list[Pair]) -> bool:
     """The ages have changed by one factor, as from minutes to hours."""
     ratios = [fresh.age / old.age for old, fresh in pairs if old.age]
-    return len(ratios) > _FEW_LINES and max(ratios) <= 1.01 * min(ratios)
+    return len(ratios) > _FEW_LINES and max(ratios) <= _SAME_RATIO * min(ratios)

@@ -116,6 +116,11 @@ class Leaders(NamedTuple):
         return float(self.lives.weight @ np.maximum(np.minimum(self.lives.end, until) - self.lives.start, 0))
 
 
+def as_recorded(end: Floats, age: Floats) -> Floats:
+    """A span's `end` for people to read. One that stops just short of a failure at `age` is shown at that age."""
+    return np.where(np.nextafter(end, np.inf) == age, age, end)
+
+
 def life_at_rate(failures: float, service: float, gamma_percent: float, confidence: float) -> float:
     """−ln(γ/100)/λ, where λ = G⁻¹(c; r + 1)/E bounds a level rate of r failures in the service E."""
     return float(-np.log(gamma_percent / 100) * service / special.gammaincinv(failures + 1, confidence))

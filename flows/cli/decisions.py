@@ -6,10 +6,12 @@ from pathlib import Path
 
 from fleetlife.data.errors import UserError
 from fleetlife.data.warehouse import store
+from fleetlife.data.warehouse.case import case_for
 from fleetlife.data.warehouse.database import Connection
-from fleetlife.data.warehouse.ledger import Approval, Change, case_for, record_approval
+from fleetlife.data.warehouse.ledger import Approval, Change, record_approval
 from fleetlife.data.warehouse.workspace import Workspace
 from fleetlife.data.watch.acceptance import record_acceptance
+from fleetlife.data.watch.limits import hold_approved_resource
 from fleetlife.flows import steps, terminal
 from fleetlife.flows.extension.approval import judge
 from fleetlife.flows.nightly import results
@@ -22,6 +24,7 @@ def approve_resource(directory: Path, approval: Approval) -> Change:
     with _deciding(directory, "approve") as database:
         case = case_for(database, approval.part_type)
         change = record_approval(database, case, approval, overruled=judge(case, approval))
+        hold_approved_resource(database, case.part_type, approval.resource, case.unit)
         store.erase(database, case.part_type, tables=(), codes=("extension_proposed",))
         refresh(database, results(), case.part_type)
     return change

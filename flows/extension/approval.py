@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from fleetlife.data.errors import UserError
-from fleetlife.data.warehouse.ledger import Approval, Case
+from fleetlife.data.warehouse.case import Case
+from fleetlife.data.warehouse.ledger import Approval
 
 
 def judge(case: Case, approval: Approval) -> str | None:

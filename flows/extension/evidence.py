@@ -45,7 +45,7 @@ def weigh_all(batch: Batch, asked: pd.DataFrame) -> Iterator[Weighed]:
     seen, units, serials = Lifetimes.of(table), table["unit"].to_numpy(), table["failed_serial"].to_numpy()
     starts = np.searchsorted(seen.group, np.arange(len(batch) + 1))
     # A worn unit with no row of lifetimes has no level, so it counts against every level.
-    unlisted = np.flatnonzero(table["life"] < 0)
+    unlisted = np.flatnonzero(table["is_unlisted"])
     levels, scaled = (
         dict(levels_in(batch, table, factors) if factors else ()),
         scaled_groups(batch),

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife.data.warehouse.batches import Batch
-from fleetlife.fitting.evidence.leaders import Leaders
+from fleetlife.fitting.evidence.leaders import Leaders, as_recorded
 from fleetlife.fitting.lifetimes import Lifetimes
 
 from .repaired import seen_since_new
@@ -28,11 +28,9 @@ def leader_table(batch: Batch) -> pd.DataFrame:
         count[rows] = spans.weight
         seen_working_age[rows] = spans.end
 
-    # The rule ends a unit's service just before its failure. People are shown the age of the failure itself.
-    is_at_failure = np.nextafter(seen_working_age, np.inf) == lives.age
     leaders = table[["group", "life", "entry_age", "failed"]].assign(
         count=count,
-        seen_working_age=np.where(is_at_failure, lives.age, seen_working_age),
+        seen_working_age=as_recorded(seen_working_age, lives.age),
         failed_by=np.where(lives.failed, np.fmax(lives.age, lives.age_upper), np.nan),
     )
     traced = leaders[is_leader].merge(batch["leader_sources"], on=["group", "life"], how="left", validate="one_to_one")

@@ -103,7 +103,8 @@ def propose(part: PartType, evidence: Evidence, estimate: float, bars: Sequence[
     """The least of all limits, in whole steps.
 
     `estimate` is the γ-percent residual life by the selected law. Each of the `bars` is a doubt about the records
-    that forbids any extension. The first of them is named as the limit, since the other limits rest on those records.
+    that forbids any extension. One of them is named as the limit, since the other limits rest on those records.
+    Lost failures go first.
     """
     resource, step = evidence.leaders.resource, step_of(part)
     limits = {
@@ -115,7 +116,7 @@ def propose(part: PartType, evidence: Evidence, estimate: float, bars: Sequence[
         "total_resource": part.total_resource or math.inf,
         **dict.fromkeys(bars, resource),
     }
-    limited_by = bars[0] if bars else min(limits, key=limits.__getitem__)
+    limited_by = min(bars, key=lambda bar: bar != "failures_withdrawn") if bars else min(limits, key=limits.__getitem__)
     steps = math.floor((limits[limited_by] - resource) / step + 1e-6)
     if tidy(resource + steps * step) > limits[limited_by]:
         steps -= 1

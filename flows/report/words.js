@@ -81,7 +81,7 @@ const limitName = naming({
   column_may_matter: t("an unused column that may matter"),
   unit_mismatch: t("units of time that disagree"),
   failures_withdrawn: t("failures that have gone from the records"),
-  wear_unmeasured: t("wear that has not been held against its limit"),
+  wear_unchecked: t("wear that has not been held against its limit"),
   unclear_age: t("an age in doubt"),
   outlying_age: t("an age in doubt"),
 });

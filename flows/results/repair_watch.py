@@ -1,4 +1,4 @@
-"""Findings about repairs. Each test is held to its false-discovery rate across the fleet."""
+"""Findings about repairs. Those that rest on a p-value are held to a false-discovery rate across the fleet."""
 
 from collections.abc import Iterator
 

@@ -20,11 +20,14 @@ INSERT INTO questioned_rows BY NAME
 SELECT DISTINCT path, line, sheet, asset, 'asset_redefined' AS code FROM of_assets JOIN sources USING (source)
 WHERE is_contested ORDER BY ALL;
 
+-- Orders the ended lives of a serial in tables: those of a history by age, and others by file and line.
+CREATE OR REPLACE TEMP MACRO table_order(is_history, end_age, precedence, line) AS
+CASE WHEN is_history THEN [0, end_age] ELSE [precedence, line] END;
+
 -- The rows of serials that give a factor. A row that another overrules may still be the only one to give a serial's maker.
--- Rows with a date are ordered by it. Of the others, those in service come last, and the rest go by age or by line.
 CREATE OR REPLACE TEMP TABLE serial_cells AS
 SELECT p.name AS part_type, s.name AS serial, factor, given, date, in_service, end_age,
-       CASE WHEN date IS NULL THEN CASE WHEN is_history THEN [0, end_age] ELSE [precedence, line] END END AS place
+       CASE WHEN date IS NULL THEN table_order(is_history, end_age, precedence, line) END AS place
 FROM (SELECT source, line, part_type, serial, in_service, coalesce(age_upper, age) AS end_age FROM raw.lifetimes
       UNION ALL BY NAME
       SELECT source, line, part_type, serial, date FROM raw.events WHERE date <= getvariable('as_of')
@@ -54,15 +57,17 @@ WITH places AS (
            CASE WHEN row_number() OVER (PARTITION BY life ORDER BY stay) > 1 THEN from_age ELSE 0 END AS from_age
     FROM numbered_lives l LEFT JOIN (FROM logged_stays WHERE to_age > from_age) s USING (spell_id)
 ), ordered AS (
-    SELECT p.*, CASE WHEN since IS NULL THEN CASE WHEN is_history THEN [0, coalesce(r.age_upper, r.age)] ELSE [precedence, line] END END AS place
+    SELECT p.*, table_order(is_history, coalesce(r.age_upper, r.age), precedence, line) AS place
     FROM places p JOIN distinct_sources USING (source) LEFT JOIN raw.lifetimes r USING (source, line)
 ), valued AS (
     SELECT life, p.part_type, p.serial, from_age, k.factor, kind, rank,
-           -- The log stands after every table.
-           u.given IS NOT NULL AND coalesce(
-               CASE WHEN until IS NULL THEN in_service OR first_place <= place OR list_contains(ages, end_age)
-                    ELSE in_service AND until = getvariable('as_of') OR u.first_date < until OR first_place IS NOT NULL END,
-               false) AS is_given_by_then,
+           -- Any row of the serial came before, or during, the place that it is in now.
+           in_service AND coalesce(until = getvariable('as_of'), true) AS is_present,
+           -- A life in a table follows the rows before it, and another row at its age is the same life.
+           until IS NULL AND (first_place <= place OR list_contains(ages, end_age)) AS follows_in_table,
+           -- A stay in the log follows earlier dates, and every ended life of a table.
+           until IS NOT NULL AND (u.first_date < until OR first_place IS NOT NULL) AS follows_in_log,
+           u.given IS NOT NULL AND (is_present OR follows_in_table OR follows_in_log) IS true AS is_given_by_then,
            u.given IS NOT NULL AND NOT is_given_by_then AS is_given_later,
            coalesce(own.given, CASE WHEN s.first_date <= until THEN s.given END, a.given,
                     CASE WHEN k.factor = 'asset' AND p.asset IS NOT NULL THEN {'level': p.asset, 'value': NULL}

@@ -5,13 +5,14 @@ CREATE OR REPLACE TEMP VIEW named_doubts AS
 SELECT source, line, name AS part_type, code
 FROM raw.doubts SEMI JOIN distinct_sources USING (source) JOIN part_names ON spelling = part_type;
 INSERT INTO questioned BY NAME FROM named_doubts WHERE code <> 'column_may_matter';
-INSERT INTO work.extension_bars SELECT DISTINCT part_type, code FROM named_doubts WHERE code = 'column_may_matter';
+INSERT INTO work.bars SELECT DISTINCT part_type, code FROM named_doubts WHERE code = 'column_may_matter';
 
 -- A log with no installs gives each failure a life as long as its stated age. Those of one unit must not only rise.
+-- Their dates give the order, so the chance is 1/n! for n failures. lookalike_histories.py judges tables by the same limits.
 INSERT INTO questioned
 WITH failures AS (
     SELECT *, coalesce(age_upper, age) >= lag(coalesce(age_upper, age), 1, 0) OVER (PARTITION BY unit ORDER BY spell_id) AS rises
-    FROM logged_lives WHERE start_line IS NULL AND is_tied IS NULL
+    FROM logged_lives ANTI JOIN (FROM sources WHERE lists_lives) USING (source) WHERE start_line IS NULL AND is_tied IS NULL
 ), units AS (
     SELECT part_type, arg_min(source, spell_id) AS source, arg_min(line, spell_id) AS line, count(*) AS lives,
            bool_and(rises) AS only_rises
@@ -33,12 +34,4 @@ CREATE OR REPLACE TEMP TABLE unit_mismatches AS
 SELECT DISTINCT part_type, path, stated_unit, unit, list_contains(getvariable('known_units'), unit) AS bars_extension
 FROM (SELECT source, path, unnest(split(stated_unit, ' ')) AS stated_unit FROM sources)
 JOIN part_types_of_sources USING (source) JOIN parts USING (part_type) WHERE stated_unit <> unit;
-INSERT INTO work.extension_bars SELECT DISTINCT part_type, 'unit_mismatch' FROM unit_mismatches WHERE bars_extension;
-
--- A wear limit with no measurements, or measurements with no limit: one of the two has gone astray.
--- A limit in the defaults may be meant for other part types.
-CREATE OR REPLACE TEMP TABLE unchecked_wear AS
-SELECT part_type, wear_limit IS NOT NULL AS has_limit FROM parts LEFT JOIN wear_trends USING (part_type)
-WHERE designated_resource IS NOT NULL AND has_limit <> (direction IS NOT NULL)
-  AND NOT (has_limit AND wear_limit IS NOT DISTINCT FROM getvariable('default_wear_limit') AND EXISTS (FROM wear_trends));
-INSERT INTO work.extension_bars SELECT part_type, 'wear_unmeasured' FROM unchecked_wear;
+INSERT INTO work.bars SELECT DISTINCT part_type, 'unit_mismatch' FROM unit_mismatches WHERE bars_extension;

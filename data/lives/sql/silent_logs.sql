@@ -23,5 +23,7 @@ WITH logs AS (
 )
 SELECT part_type, greatest(last_entry + INTERVAL 1 DAY, complete_until) AS logged_until,
        last_entry, getvariable('as_of')::DATE - logged_until::DATE + 1 AS silence
-FROM logs JOIN summaries USING (tables), (SELECT max(complete_until) AS complete_until FROM raw.complete_logs)
+FROM logs JOIN summaries USING (tables)
+LEFT JOIN (SELECT fold(part_type) AS folded, max(complete_until) AS complete_until FROM raw.complete_logs GROUP BY ALL)
+     ON folded = fold(part_type)
 WHERE failure_days >= 8 AND silence > 2 * longest_gap AND (failure_days - 1) * silence >= 5 * (last_entry - first_failure);

@@ -103,3 +103,9 @@ SELECT path, kind, CASE WHEN is_copy AND status = 'loaded' THEN 'copy' ELSE stat
        coalesce(repeated, 0) AS rows_duplicate, coalesce(c.rows_skipped, 0) AS rows_skipped,
        coalesce(c.rows_read, 0) - coalesce(rejected, 0) - coalesce(repeated, 0) AS rows_loaded
 FROM raw.files LEFT JOIN counted c USING (path) ORDER BY path, kind;
+
+-- Each life with `earlier`: what to add to its ages to get those that count against the resource.
+-- That is its unit's service before it where a repair does not make a unit new, once histories.sql has worked that out.
+CREATE OR REPLACE TEMP VIEW clocked_lives AS
+SELECT l.*, CASE WHEN repair <> 'full' THEN coalesce(earlier, 0) ELSE 0 END AS earlier
+FROM lifetimes l JOIN parts USING (part_type) LEFT JOIN work.histories USING (part_type, life);

@@ -15,8 +15,7 @@ WHERE lacks_check AND needs_check AND l.sheet IS NOT DISTINCT FROM s.sheet AND l
 INSERT INTO work.doubted_lives BY NAME
 WITH at_resource AS (
     SELECT part_type, life, serial, path, seen_working_age, coalesce(age_upper, age) AS end_age
-    FROM lifetimes JOIN parts USING (part_type) LEFT JOIN work.histories USING (part_type, life)
-    WHERE failed AND end_age + CASE WHEN repair <> 'full' THEN coalesce(earlier, 0) ELSE 0 END = designated_resource
+    FROM clocked_lives JOIN parts USING (part_type) WHERE failed AND earlier + end_age = designated_resource
 ), steps_of_rounding AS (
     SELECT part_type, path, list_reduce(list(DISTINCT age::BIGINT), lambda step, other: gcd(step, other)) AS step
     FROM lifetimes SEMI JOIN at_resource USING (part_type, path) WHERE age < 1e15

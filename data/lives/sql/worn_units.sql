@@ -19,10 +19,8 @@ FROM marked WHERE first_worn IS NOT NULL GROUP BY part_type, unit, first_worn;
 INSERT INTO work.doubted_lives BY NAME
 WITH lives AS (
     -- Where a repair does not make a unit new, the ages of its readings run on through repairs.
-    SELECT w.*, life, failed, entry_age, seen_working_age, total_age, coalesce(age_upper, age) AS end_age,
-           CASE WHEN repair <> 'full' THEN coalesce(earlier, 0) ELSE 0 END AS earlier
-    FROM worn_units w JOIN lifetimes l ON l.part_type = w.part_type AND unpadded(l.serial) = w.unit
-    JOIN parts p ON p.part_type = w.part_type LEFT JOIN work.histories USING (life)
+    SELECT w.*, life, failed, entry_age, seen_working_age, total_age, coalesce(age_upper, age) AS end_age, earlier
+    FROM worn_units w JOIN clocked_lives l ON l.part_type = w.part_type AND unpadded(l.serial) = w.unit
 ), compared AS (
     -- A reading beyond all of a serial's lives belongs to the one that ends nearest to it, by either of its ages.
     SELECT *, first_worn > max(earlier + end_age) OVER own AS is_beyond,
@@ -63,9 +61,7 @@ WITH paths AS (
     SELECT part_type, fleet_speed, median(first_margin + fleet_speed * first_age) AS margin_when_new
     FROM paths JOIN speeds USING (part_type) GROUP BY ALL
 ), lives AS (
-    SELECT l.*, CASE WHEN repair <> 'full' THEN coalesce(earlier, 0) ELSE 0 END AS earlier, unpadded(serial) AS unit
-    FROM lifetimes l JOIN parts USING (part_type) LEFT JOIN work.histories USING (part_type, life)
-    SEMI JOIN paths USING (part_type)
+    SELECT *, unpadded(serial) AS unit FROM clocked_lives SEMI JOIN paths USING (part_type)
     WHERE NOT failed AND life NOT IN (SELECT life FROM work.doubted_lives) AND seen_working_age > entry_age
 )
 SELECT part_type, life, serial, count, entry_age, seen_working_age, earlier, coalesce(last_age, 0) - earlier AS measured_at,

@@ -41,7 +41,8 @@ class Table(NamedTuple):
     unknown_words: dict[str, list[str]]
     running_totals: list[str]
     factors: Factors
-    is_history: bool
+    #: As the settings have it.
+    layout: str | None
     doubts: Doubts
 
     @property
@@ -162,7 +163,7 @@ def _table(sheet: str | None, grid: Grid, stem: str, reading: Reading, where: st
         cells.unknown_words,
         cells.running_totals,
         read_factors(grid, reading),
-        is_history,
+        reading.layout,
         doubts_about(grid, sound, reading, where),
     )
 

@@ -54,15 +54,16 @@ CREATE TABLE raw.doubts ( -- One row per table, part type and sign that the tabl
     code VARCHAR NOT NULL -- As in findings.
 );
 
-CREATE TABLE work.extension_bars ( -- One row per part type and doubt that forbids an extension, where no other table tells it.
+CREATE TABLE work.bars ( -- One row per part type and doubt that forbids an extension, and that is no questioned row.
     part_type VARCHAR NOT NULL, -- Whose extension it forbids.
     code VARCHAR NOT NULL -- As in findings.
 );
 
 ALTER TABLE raw.files ADD COLUMN shrunk_to VARCHAR; -- Digest of the bytes that are set aside as cut off or emptied.
 ALTER TABLE raw.files ADD COLUMN accepted VARCHAR; -- Digest of such bytes, once a person has accepted them.
-ALTER TABLE raw.files ADD COLUMN lost_columns VARCHAR; -- Our names of the columns that it had and lacks, until that is accepted.
+ALTER TABLE raw.files ADD COLUMN lost_columns VARCHAR[]; -- Our names of the columns that it had and lacks, until that is accepted.
 ALTER TABLE raw.sources ADD COLUMN columns_used VARCHAR[]; -- Our names of its columns, and its factors.
+ALTER TABLE raw.sources ADD COLUMN lists_lives BOOLEAN; -- The settings say that its rows are separate lives, whatever they look like.
 ALTER TABLE raw.sources ADD COLUMN earlier_export VARCHAR; -- Under window = true, the digest of the earlier version that gave it.
 ALTER TABLE raw.sources ADD COLUMN window_start TIMESTAMP; -- Under window = true, the date from which it speaks.
 ALTER TABLE raw.rejected ADD COLUMN date TIMESTAMP; -- Its date, if that could be read.
@@ -123,7 +124,8 @@ CREATE TABLE raw.watched_approvals ( -- One row per approval that a run has held
     is_accepted BOOLEAN NOT NULL -- A person has since accepted that.
 );
 
-CREATE TABLE raw.complete_logs ( -- One row per acceptance that a log which had fallen silent was complete.
+CREATE TABLE raw.complete_logs ( -- One row per part type and acceptance that a log which had fallen silent was complete.
+    part_type VARCHAR NOT NULL, -- Whose log it is, as spelled at the time.
     complete_until TIMESTAMP NOT NULL -- The as_of of the run that was accepted.
 );
 

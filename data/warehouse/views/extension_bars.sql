@@ -1,7 +1,7 @@
--- Doubts about the records that allow no extension at all. Lost failures come first, and so are named as the limit.
+-- Doubts about the records that allow no extension at all.
 FROM (
     SELECT part_type, code FROM questioned_rows WHERE code IN ('outlying_age', 'no_survivors', 'looks_like_history', 'unclear_age')
     UNION SELECT part_type, code FROM findings WHERE code = 'biased_fit'
-    UNION SELECT part_type, code FROM work.extension_bars
+    UNION SELECT part_type, code FROM work.bars
 )
-ORDER BY part_type, code <> 'failures_withdrawn', code
+ORDER BY part_type, code

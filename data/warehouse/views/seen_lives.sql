@@ -11,5 +11,5 @@ SELECT part_type, life, seen.in_service, entry_age, seen_age AS age, has_failed 
        -- A number for each unit, 0 without a serial.
        CASE WHEN serial IS NULL THEN 0 ELSE (hash(unpadded(serial)) >> 1)::BIGINT | 1 END AS unit,
        CASE WHEN has_failed THEN serial END AS failed_serial,
-       is_doubted OR NOT fitted_to_checks AND seen_working_age <> seen.age AS differs_from_fits
+       place IS NULL AS is_unlisted, is_doubted OR NOT fitted_to_checks AND seen_working_age <> seen.age AS differs_from_fits
 FROM seen JOIN parts USING (part_type) WHERE designated_resource IS NOT NULL ORDER BY part_type, place, life

@@ -1,23 +1,22 @@
 -- This run's failures, and how they differ from those that the runs before it counted.
 
 CREATE OR REPLACE TEMP TABLE present_failures AS
-WITH lives AS (
-    SELECT l.*, CASE WHEN repair <> 'full' THEN coalesce(earlier, 0) ELSE 0 END AS earlier
-    FROM lifetimes l JOIN parts USING (part_type) LEFT JOIN work.histories USING (part_type, life)
-), failures AS (
+WITH failures AS (
     SELECT part_type, serial, asset, coalesce(age_upper, age) AS age, earlier, count, ended_at AS date,
            path, sheet, line, start_path, earlier_export
-    FROM lives WHERE failed
+    FROM clocked_lives WHERE failed
     UNION ALL BY NAME
     -- A unit that is measured past the wear limit has failed too.
     SELECT d.part_type, d.serial, asset, failed_by AS age, coalesce(earlier, 0) AS earlier, coalesce(count, 1) AS count, d.path, d.line
-    FROM work.doubted_lives d LEFT JOIN lives USING (life) WHERE failed_by IS NOT NULL AND failed IS NOT true
+    FROM work.doubted_lives d LEFT JOIN clocked_lives USING (life) WHERE failed_by IS NOT NULL AND failed IS NOT true
 )
 SELECT failures.* EXCLUDE (earlier, earlier_export), age + earlier AS resource_age, coalesce(earlier_export, sha256) AS sha256,
        (SELECT max(run_id) FROM runs) AS counted_in, false AS is_withdrawn
 FROM failures JOIN raw.files USING (path);
 
 -- Failures that agree in all that names them cancel out. Of equal ones, those whose line has changed are the difference.
+-- With three equal failures before and two now, the surplus is 1, and the first of the former rows in the order below
+-- stands for it. `unexplained` is what is left of the surplus when a row's turn comes.
 CREATE OR REPLACE TEMP TABLE changed_failures AS
 WITH sides AS (
     SELECT *, hash(part_type, serial, asset, age, date) AS identity FROM (

@@ -29,4 +29,4 @@ SELECT part_type, sum(count)::BIGINT AS lost, coalesce(sum(count) FILTER (past_r
        arg_min(last_good_copy, (NOT past_resource, path, sheet, line)) AS last_good_copy
 FROM withdrawn_failures LEFT JOIN parts USING (part_type) GROUP BY part_type;
 
-INSERT INTO work.extension_bars SELECT part_type, 'failures_withdrawn' FROM losses SEMI JOIN parts USING (part_type) WHERE bars_extension;
+INSERT INTO work.bars SELECT part_type, 'failures_withdrawn' FROM losses SEMI JOIN parts USING (part_type) WHERE bars_extension;

@@ -81,6 +81,7 @@ def test_a_log_of_failures_by_the_odometer_looks_like_a_history(fleet):
     fleet.settings("[defaults]\ndesignated_resource = 200")
     fleet.write("log.csv", log.assign(part_type="pump", event="failure")).weigh()
     assert limited_by(fleet) == [(0, "looks_like_history")]
+    assert not fleet.settings("", "[reading.files.'log.csv']\nlayout = 'lives'").build().findings("looks_like_history")
 
 
 def test_start_and_stop_beside_an_age_are_named_and_the_cure_works(tmp_path):

@@ -113,3 +113,23 @@ def test_a_run_that_rejected_every_row_says_so(fleet):
     fleet.write("a.csv", LIVES.assign(failed="gone wrong")).write("parts.csv", "part_type,check_time\na,1")
     assert "Every row of a.csv was rejected" in fleet.run("--strict", status=1).stderr
     assert "Every row of a.csv was rejected" in fleet.run().stdout
+
+
+def test_a_column_may_go_from_one_sheet_alone(fleet):
+    def book(**sheets):
+        with pd.ExcelWriter(content := io.BytesIO()) as writer:
+            for name, table in sheets.items():
+                table.assign(part_type=name).to_excel(writer, sheet_name=name, index=False)
+        return content.getvalue()
+
+    late = LIVES.assign(entry_age=900)
+    fleet.write("a.xlsx", book(pump=late, valve=late)).build()
+    fleet.write("a.xlsx", book(pump=LIVES, valve=late, fan=LIVES)).build()
+    assert "that it had: entry_age (pump)." in fleet.findings("column_lost")[0]
+
+
+def test_a_cut_is_noticed_even_if_the_copy_has_been_lost(fleet):
+    fleet.write("a.csv", LIVES).build()
+    for copy in fleet.workspace.originals.iterdir():
+        copy.unlink()
+    assert statuses(fleet.keep_lines("a.csv", 10).build()) == {"a.csv": "set_aside"}

@@ -153,3 +153,10 @@ def test_forgetting_another_file_excuses_no_loss(counted):
     counted.write("pump.csv", LIVES.drop(19)).write("other.csv", "age,failed\n1,yes").build()
     cli("forget", counted.root, "other.csv")
     assert withdrawn(counted) == ["S19"]
+
+
+def test_forgetting_excuses_no_loss_that_a_setting_causes_at_the_same_time(counted):
+    counted.edit_settings("[defaults]", "[defaults]\nwear_limit = 10").write("other.csv", "age,failed\n1,yes")
+    counted.write("wear.csv", "part_type,serial,age,value\npump,S30,0,0\npump,S30,1200,11").build()
+    cli("forget", counted.edit_settings("= 10\ndes", "= 12\ndes").root, "other.csv")
+    assert withdrawn(counted) == ["S30"]

@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 
+import pandas as pd
 import pytest
 
 from support import case
@@ -72,6 +73,7 @@ def test_which_changes_loosen_a_limit(fleet):
         "repairs": ("hours,,,,0,,", "hours,,,,1,,", True),
         "thins": ("hours,,,,,6,", "hours,,,,,5,", True),
         "detection removed": ("hours,,,,,,0.5", "hours,,,,,,", True),
+        "detection raised": ("hours,,,,,,0.5", "hours,,,,,,0.95", True),
         "rejected": ("hours,100,,,,,", "hours,100,,,,,50", True),
         "grows": ("hours,,,,,6,", "hours,,,,,5,", False),
         "lowered": ("hours,100,,,,,", "hours,99,,,,,", False),
@@ -134,3 +136,20 @@ def test_losing_every_check_from_a_log_is_a_loosening_but_saying_that_failures_s
     assert "only up to their last check" in fleet.findings("limit_raised")[0]
     assert not raised(fleet.settings("[defaults]\nhidden_failures = false").build())
     assert not raised(fleet.settings("").build())
+
+
+def test_safeguards_are_watched_like_limits(fleet):
+    nights = {
+        "gamma_percent": (95, ""),
+        "confidence": (0.9, 0.8),
+        "min_leaders": (10, 3),
+        "max_extension": (0.1, 0.2),
+        "repair": ("minimal", ""),
+        "evidence": ("leaders", "best"),
+        "check_time": (1, 2),
+    }
+    for night in (0, 1):
+        rows = [{"part_type": name, name: values[night]} for name, values in nights.items()]
+        rows += [{"part_type": f"stricter {name}", name: values[1 - night]} for name, values in nights.items()]
+        fleet.write("parts.csv", pd.DataFrame(rows)).build()
+    assert raised(fleet) == set(nights) - {"check_time"}

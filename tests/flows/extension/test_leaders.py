@@ -135,8 +135,8 @@ def test_wear_that_has_not_been_measured_for_too_long(fleet):
     readings = "".join(survivors(name, 22, row) for name, rows in wear.items() for row in rows)
     fleet.write("wear.csv", f"part_type,serial,age,value\n{readings}")
     assert fleet.weigh().proposals() == {"fast": 1000, "slow": 1250, "no limit": 1000, "no readings": 1000}
-    warned = fleet.rows("SELECT part_type FROM findings WHERE code = 'wear_unmeasured' ORDER BY ALL")
-    assert warned == [("fast",), ("no limit",), ("no readings",)]
+    warned = fleet.rows("SELECT part_type, code FROM findings WHERE code LIKE 'wear_un%' ORDER BY ALL")
+    assert warned == [("fast", "wear_unmeasured"), ("no limit", "wear_unchecked"), ("no readings", "wear_unchecked")]
 
 
 def test_a_rounded_failure_at_the_resource_may_have_come_past_it(fleet):
