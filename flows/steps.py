@@ -12,7 +12,7 @@ from fleetlife.data.reading.loading import forget_file, load_records
 from fleetlife.data.settings.file import parse_settings, settings_text
 from fleetlife.data.warehouse import store
 from fleetlife.data.warehouse.workspace import Workspace
-from fleetlife.data.watch.failures import excuse_losses, watch_failures
+from fleetlife.data.watch.failures import excuse_losses, follow_renamed_parts, watch_failures
 from fleetlife.data.watch.limits import watch_limits
 
 from . import terminal
@@ -61,6 +61,7 @@ def build(job: Job) -> None:
         settings = store.settings_of_run(database)
         with speaking(settings.language):
             build_lives(database, settings)
+            follow_renamed_parts(database)
             changes = [*watch_failures(database), *watch_limits(database)]
             store.write(database, {"findings": findings_table(changes)})
         findings = store.read(database, "findings")

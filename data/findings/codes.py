@@ -24,7 +24,7 @@ CODES = {
     "failures_surge": Kind("action", N_("The latest period had far more failures than foretold")),
     "stock_runs_out": Kind("action", N_("The stock of spares is likely to run out")),
     "file_set_aside": Kind("action", N_("A file was set aside")),
-    "column_lost": Kind("action", N_("A file has lost columns")),
+    "column_lost": Kind("action", N_("A file has lost columns, or much of what they held")),
     "catalogue_conflict": Kind("action", N_("Rows of the catalogue disagree on a limit")),
     "rows_rejected": Kind("action", N_("Rows were rejected")),
     "biased_fit": Kind("action", N_("Rejected rows bias a fit")),

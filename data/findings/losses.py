@@ -37,12 +37,12 @@ class FailuresWithdrawn(Finding):
 class ColumnsLost(Finding):
     code = "column_lost"
     wording = N_(
-        "{path} no longer has columns that it had: {columns}. Without them its units may look better than they are. "
-        "Restore or map them, or run `fleetlife accept`. Until then, no extension that rests on this file can be "
-        "approved without --force."
+        "{table} has lost much or all of what it gave under: {columns}. Without that its units may look better than "
+        "they are. Restore it, map a renamed column, or run `fleetlife accept`. Until then, no extension that rests on "
+        "this file can be approved without --force."
     )
 
-    path: str
+    table: str
     columns: list[str]
 
 

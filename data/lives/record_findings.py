@@ -43,13 +43,16 @@ def _no_records(database: Connection) -> Iterator[Finding]:
 
 
 def _files(database: Connection) -> Iterator[Finding]:
-    for path, status, remark, rows, last_good, lost_columns in database.execute(
+    for path, sheet, names in database.execute(
+        "SELECT path, sheet, list(DISTINCT name ORDER BY name) FROM raw.lost_columns GROUP BY ALL ORDER BY ALL"
+    ).fetchall():
+        table = say("{path}, sheet {sheet!r}", path=path, sheet=sheet) if sheet else path
+        yield losses.ColumnsLost(None, table, [*names[:10], "…"] if len(names) > 10 else names)
+    for path, status, remark, rows, last_good in database.execute(
         """SELECT path, r.status, r.remark, sum(rows_read),
-                  CASE WHEN shrunk_to IS NOT NULL THEN r.sha256 END, lost_columns
+                  CASE WHEN shrunk_to IS NOT NULL THEN r.sha256 END
            FROM files JOIN raw.files r USING (path) GROUP BY ALL ORDER BY ALL"""
     ).fetchall():
-        if lost_columns:
-            yield losses.ColumnsLost(None, path, lost_columns)
         if status == "set_aside":
             yield files.FileSetAside(None, path, remark, rows > 0, last_good)
         elif status == "gone":

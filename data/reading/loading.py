@@ -20,17 +20,17 @@ from fleetlife.data.warehouse.workspace import Workspace, swap_in
 
 from .folder import digest_of, name_in_records, open_for_writing, record_files
 from .formats.detect import SUFFIXES, refuse_oversized
-from .lost_columns import columns_lost, still_lost
+from .lost_columns import clear_returned_columns, note_lost_columns
 from .raw_rows import store_rows, withdraw_rows
 from .shrinking import Version, has_shrunk, why_shrunken, why_shrunken_by_count
 from .tables.read import Contents, read_file
-from .windows import add_export, earlier_exports
+from .windows import add_export, earlier_exports, why_outdated
 
 #: Raise this when the readers come to read some file differently, so that loaded files are read again.
 READER_VERSION = 3
 _STILL_WRITTEN = N_("it is still being written, or open in an editor; a later run will take it")
-#: The raw tables that name copies in warehouse/originals by a file's path.
-_COPIES = ("earlier_exports", "kept_copies")
+#: The raw tables that remember something of a file's earlier versions.
+_MEMORY = ("earlier_exports", "kept_copies", "lost_columns")
 
 
 @dataclass
@@ -45,7 +45,6 @@ class File:
     remark: str | None = None
     shrunk_to: str | None = None
     accepted: str | None = None
-    lost_columns: list[str] | None = None
 
     @property
     def gives_rows(self) -> bool:
@@ -88,7 +87,7 @@ def forget_file(database: Connection, workspace: Workspace, settings: Settings, 
     if known[path].status == "forgotten":
         raise UserError(f"{path} is forgotten already.")
     withdraw_rows(database, path)
-    for table in _COPIES:
+    for table in _MEMORY:
         database.execute(f"DELETE FROM raw.{table} WHERE path = ?", [path])
     known[path] = File(path, loaded_in=known[path].loaded_in, status="forgotten")
     with suppress(OSError):
@@ -161,19 +160,23 @@ class _Loader:
         """Put these bytes in place of those that the file gave. `formerly` is the file under an earlier name."""
         contents = self._contents(file, digest)
         is_changed = file.gives_rows and digest != file.sha256
+        is_window = bool(self.settings.reading_of(file.path).window)
         if is_changed and digest != file.accepted:
+            if is_window and (cause := why_outdated(self.database, file.path, contents)):
+                file.shrunk_to = digest
+                raise UnreadableError(cause)
             self._refuse_shrunken(file, Version(self._original(digest), contents))
-        newly_lost = columns_lost(self.database, file.path, contents) if is_changed else []
-        if self.settings.reading_of(file.path).window:
+        clear_returned_columns(self.database, file.path, contents)
+        has_lost_columns = is_changed and note_lost_columns(self.database, file.path, contents, is_window)
+        if is_window:
             self._store_window(file, digest, contents, formerly)
         else:
             withdraw_rows(self.database, file.path)
             store_rows(self.database, file.path, contents)
-        file.lost_columns = still_lost([*(file.lost_columns or []), *newly_lost], contents) or None
         self.files_read.append(file.path)
         if is_changed and digest == file.accepted:
             self.files_accepted.append(file.path)
-        if newly_lost or file.path in self.files_accepted:
+        if has_lost_columns or file.path in self.files_accepted:
             self.database.execute("INSERT INTO raw.kept_copies VALUES (?, ?)", [file.path, file.sha256])
         if is_changed or not file.gives_rows:
             file.loaded_in, file.accepted = self.run_id, None
@@ -228,10 +231,10 @@ class _Loader:
         withdraw_rows(self.database, old.path)
         if earlier_exports(self.database, new.path):
             self.database.execute("DELETE FROM raw.earlier_exports WHERE path = ?", [old.path])
-        for table in _COPIES:
+        for table in _MEMORY:
             self.database.execute(f"UPDATE raw.{table} SET path = ? WHERE path = ?", [new.path, old.path])
-        new.loaded_in, new.lost_columns = old.loaded_in, old.lost_columns
-        old.reading, old.status, old.remark, old.lost_columns = None, "renamed", new.path, None
+        new.loaded_in = old.loaded_in
+        old.reading, old.status, old.remark = None, "renamed", new.path
 
     def _reading(self, file: File) -> str:
         described = f"{READER_VERSION} {self.settings.reading_of(file.path).model_dump_json()}"

@@ -1,8 +1,11 @@
 """A file's rows into the raw tables, and out again."""
 
+import json
+
 from fleetlife.data.findings.finding import findings_table
 from fleetlife.data.warehouse.database import Connection, append, in_any_order, integer
 
+from .lost_columns import filled_rows
 from .tables.read import Contents, Table
 
 _ROW_TABLES = (
@@ -33,7 +36,7 @@ def _store_table(database: Connection, path: str, source: int, table: Table) -> 
         "lists_failures_only": table.lists_failures_only,
         "is_history": table.layout == "history",
         "lists_lives": table.layout == "lives",
-        "columns_used": table.columns_used,
+        "filled_rows": json.dumps(filled_rows(table)),
     }
     places = ", ".join("?" * len(described))
     database.execute(f"INSERT INTO raw.sources ({', '.join(described)}) VALUES ({places})", list(described.values()))

@@ -5,21 +5,50 @@ Those rows remain as sources of their own, marked with the `earlier_export` that
 
 import datetime
 
+import pandas as pd
+
+from fleetlife.data.language import say
 from fleetlife.data.warehouse.database import Connection, integer, scalar
 
 from .raw_rows import store_rows, withdraw_sources
+from .shrinking import has_shrunk
 from .tables.read import Contents
 
 #: The date of a row in each kind of table that has dates. A stay belongs to the day on which it ended.
 _DATE_OF = {"events": "date", "usage": "date", "installations": "coalesce(removal_date, install_date)"}
 #: All that a row says, but for its dates and its place in the file.
 _UNDATED = "hash(*COLUMNS(lambda name: name NOT IN ('source', 'line') AND name NOT LIKE '%date'))"
+#: An export that withdraws fewer of the latest rows than this only corrects them.
+_FEW_ROWS = 3
 
 
 def earlier_exports(database: Connection, path: str) -> list[str]:
     """The digests of the versions of a file that may still give rows, the oldest first."""
     rows = database.execute("SELECT sha256 FROM raw.earlier_exports WHERE path = ? ORDER BY place", [path]).fetchall()
     return [digest for (digest,) in rows]
+
+
+def why_outdated(database: Connection, path: str, contents: Contents) -> str | None:
+    """The cause for setting aside an export that ends well before the rows that are held, as an old one does."""
+    for table in contents.tables:
+        if (kind := table.header.kind) not in _DATE_OF:
+            continue
+        last_date = table.rows.filter(like="date").max().max()
+        if pd.isna(last_date):
+            continue
+        later_rows = integer(
+            database,
+            f"""SELECT count(*) FROM raw.{kind} JOIN raw.sources USING (source)
+                WHERE path = ? AND sheet IS NOT DISTINCT FROM ? AND {_DATE_OF[kind]} > ?""",
+            *(path, table.sheet, last_date),
+        )
+        if later_rows >= _FEW_ROWS and has_shrunk(len(table.rows) + later_rows, len(table.rows)):
+            return say(
+                "it ends on {last_date:day}, and would withdraw {rows:whole} later rows",
+                last_date=last_date,
+                rows=later_rows,
+            )
+    return None
 
 
 def add_export(database: Connection, path: str, contents: Contents, former_digest: str | None) -> None:
@@ -71,30 +100,28 @@ def _take_over(database: Connection, source: int, kind: str) -> None:
 
 
 def _window_start(database: Connection, source: int, kind: str) -> datetime.datetime | None:
-    """The table's first date. None if it has no dates.
+    """The table's first date, but for strays. None if it has no dates.
 
-    Dates from before the previous window count only if the table has at least half as many rows there as are held.
-    Otherwise one mistyped year would wipe out every earlier export.
+    One mistyped year must not wipe out the earlier exports. So the window starts at the first date from which, up to
+    any later date of the table, it has at least half as many rows as are held.
     """
     # Units that are still fitted may have gone on long before the window.
     has_ended = "NOT in_service OR NOT EXISTS (FROM raw.installations WHERE source = $1 AND NOT in_service)"
     return scalar(
         database,
         datetime.datetime,
-        f"""WITH new AS (
-                SELECT {_DATE_OF[kind]} AS date FROM raw.{kind}
-                WHERE source = $1 AND ({has_ended if kind == "installations" else "true"})
-            ), held AS (
-                SELECT {_DATE_OF[kind]} AS date FROM raw.{kind} SEMI JOIN earlier_sources USING (source)
-            ), starts AS (
-                SELECT min(date) AS first_date,
-                       min(date) FILTER (date >= (SELECT max(window_start) FROM earlier_sources)) AS onward_date
-                FROM new
+        f"""WITH dated AS (
+                SELECT {_DATE_OF[kind]} AS date, source = $1 AS is_new FROM raw.{kind}
+                WHERE (source = $1 OR source IN (SELECT source FROM earlier_sources))
+                  AND ({has_ended if kind == "installations" else "true"})
+            ), days AS (
+                SELECT date, bool_or(is_new) AS is_new, sum(CASE WHEN is_new THEN 2 ELSE -1 END) AS surplus
+                FROM dated WHERE date IS NOT NULL GROUP BY date
+            ), running AS (
+                SELECT date, sum(surplus) OVER (ORDER BY date) - surplus AS surplus_before FROM days QUALIFY is_new
             )
-            SELECT CASE WHEN 2 * (SELECT count(*) FROM new WHERE date < onward_date)
-                             < (SELECT count(*) FROM held WHERE date >= first_date AND date < onward_date)
-                        THEN onward_date ELSE first_date END
-            FROM starts""",
+            SELECT min(date)
+            FROM (FROM running QUALIFY surplus_before <= min(surplus_before) OVER (ORDER BY date DESC))""",
         source,
     )
 

@@ -74,7 +74,7 @@ def _resource_before_raise(database: Connection, part_type: str, unit: str) -> f
 
 def _files_with_lost_columns(database: Connection, part_type: str) -> list[str]:
     """Usage, assets and catalogues may bear on any part type."""
-    query = """SELECT path FROM raw.files WHERE lost_columns IS NOT NULL AND path IN (
+    query = """SELECT DISTINCT path FROM raw.lost_columns WHERE path IN (
                    SELECT unnest([path, start_path]) FROM lifetimes WHERE part_type = $1
                    UNION SELECT path FROM wear WHERE part_type = $1
                    UNION SELECT path FROM files WHERE kind IN ('usage', 'assets', 'parts')) ORDER BY path"""

@@ -8,8 +8,8 @@ from fleetlife.data.warehouse.ledger import Entry, record_entry
 _AWAITING = """
     SELECT 1, concat('the shrunken file ', path) FROM raw.files
     WHERE shrunk_to NOT NULL AND shrunk_to IS DISTINCT FROM accepted
-    UNION ALL SELECT 2, concat(path, ' without ', array_to_string(lost_columns, ', '))
-              FROM raw.files WHERE lost_columns NOT NULL
+    UNION ALL SELECT 2, concat(path, ' without ', string_agg(DISTINCT name, ', ' ORDER BY name))
+              FROM raw.lost_columns GROUP BY path
     UNION ALL SELECT 3, concat('withdrawn failures of ', part_type, ': ', sum(count))
               FROM raw.counted_failures WHERE is_withdrawn GROUP BY part_type
     UNION ALL SELECT 4, concat(setting, ' of ', part_type, ': ', printf('%.12g', value), ' → ',
@@ -20,7 +20,8 @@ _AWAITING = """
     UNION ALL SELECT 6, concat('the silence of the log of ', part_type) FROM findings WHERE code = 'log_silent'
     ORDER BY ALL"""
 _ACCEPT = """
-    UPDATE raw.files SET accepted = coalesce(shrunk_to, accepted), lost_columns = NULL;
+    UPDATE raw.files SET accepted = coalesce(shrunk_to, accepted);
+    DELETE FROM raw.lost_columns;
     INSERT INTO raw.kept_copies SELECT DISTINCT path, sha256 FROM raw.counted_failures WHERE is_withdrawn;
     DELETE FROM raw.counted_failures WHERE is_withdrawn;
     DELETE FROM raw.held_limits WHERE is_raised AND raised_to IS NULL;

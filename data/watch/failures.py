@@ -13,11 +13,18 @@ from fleetlife.data.warehouse.database import Connection, append
 from .pairing import Failure, lost_failures
 
 _CHANGED = """
-    SELECT number, fold(part_type) AS part_type, unpadded(fold(serial)) AS serial, coalesce(fold(asset), '') AS asset,
+    SELECT number, fold(changed.part_type) AS part_type,
+           unpadded(fold(serial)) AS serial, coalesce(fold(asset), '') AS asset,
            age, date, concat_ws(':', path, sheet, line) AS place, sha256, count AS unpaired, is_withdrawn,
-           fold(changed.part_type) NOT IN (SELECT fold(part_type) FROM parts WHERE lives > 0) AS is_orphan,
+           coalesce(resource_age > least(designated_resource, catalogue_resource), false) AS is_past_resource,
            coalesce(date > (SELECT as_of FROM runs ORDER BY run_id DESC LIMIT 1 OFFSET 1), false) AS is_recent
-    FROM changed_failures changed WHERE was_counted = ? ORDER BY number"""
+    FROM changed_failures changed LEFT JOIN parts p ON fold(p.part_type) = fold(changed.part_type)
+    WHERE was_counted = ? ORDER BY number"""
+
+
+def follow_renamed_parts(database: Connection) -> None:
+    """Both watches then know a renamed part type by its new name."""
+    run_script(database, "renamed_parts", __package__)
 
 
 def watch_failures(database: Connection) -> list[Finding]:

@@ -5,7 +5,7 @@ paired with a new one that agrees in the rest. The surest kinds of agreement are
 """
 
 import datetime
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -37,13 +37,18 @@ class Failure:
     unpaired: int
     #: For one that has gone: an earlier run has listed it as withdrawn already.
     is_withdrawn: bool
-    #: For one that has gone: its part type has no lives any more, and may have been renamed.
-    is_orphan: bool
+    is_past_resource: bool
     #: For a new one: it is dated after all that the previous run knew.
     is_recent: bool
 
 
 Pair = tuple[Failure, Failure]
+
+
+class _Paired(NamedTuple):
+    gone: Failure
+    new: Failure
+    failures: int
 
 
 def _always(gone: Failure, new: Failure) -> bool:
@@ -95,7 +100,6 @@ class _Rule(NamedTuple):
     goes_by_date: bool = False
 
 
-#: These hold even across part types, where a whole part type has been renamed.
 _SURE_RULES = (
     _Rule(("place", "sha256")),  # the very same record, read under other settings
     _Rule(("serial", "age")),  # its date or its asset was corrected
@@ -103,8 +107,7 @@ _SURE_RULES = (
     _Rule(("asset", "date")),  # its serial was, or a log without serials has other usage
     _Rule(("age",), _is_not_recent),  # its serial was, in a table
 )
-_RULES = (
-    *_SURE_RULES,
+_LIKELY_RULES = (
     _Rule(("serial",), lambda gone, new: _has_near_age(gone, new) and _is_not_recent(gone, new)),  # 1,100 became 1,090
     _Rule(("serial",), _is_no_later_failure),  # 11,000 became 1,100
     _Rule(("asset",), _is_redated, goes_by_date=True),  # the 1st became the 3rd, which changed its age too
@@ -120,20 +123,28 @@ def lost_failures(gone: list[Failure], new: list[Failure]) -> list[Failure]:
     for pairs in _on_the_same_line(gone, new):
         if _are_converted(pairs):
             _take_as_one(pairs)
-    for rule in _RULES:
+    for rule in _SURE_RULES:
         _take_as_one(_pairs(gone, new, rule))
+    likely = [pair for rule in _LIKELY_RULES for pair in _take_as_one(_pairs(gone, new, rule))]
     for pairs in _on_the_same_line(gone, new):
         if len(pairs) <= _FEW_LINES:
-            _take_as_one(pairs)
-    orphans = [failure for failure in gone if failure.is_orphan]
-    for rule in _SURE_RULES:
-        _take_as_one(_pairs(orphans, new, rule, within_part_type=False))
+            likely += _take_as_one(pairs)
+    _undo_mass_retreats(likely)
     return [failure for failure in gone if failure.unpaired]
 
 
-def _pairs(gone: list[Failure], new: list[Failure], rule: _Rule, within_part_type: bool = True) -> Iterator[Pair]:
+def _undo_mass_retreats(paired: list[_Paired]) -> None:
+    """A correction may move a failure from past the resource to before it. Many at once are other failures."""
+    retreats = [each for each in paired if each.gone.is_past_resource and not each.new.is_past_resource]
+    in_part_type = Counter(each.gone.part_type for each in retreats)
+    for each in retreats:
+        if in_part_type[each.gone.part_type] > _FEW_LINES:
+            each.gone.unpaired += each.failures
+
+
+def _pairs(gone: list[Failure], new: list[Failure], rule: _Rule) -> Iterator[Pair]:
     """Failures with equal fields are walked through in order of age or date, as two sorted lists are merged."""
-    fields = (*rule.equal, "part_type") if within_part_type else rule.equal
+    fields = (*rule.equal, "part_type")
 
     def order(failure: Failure) -> float:
         if rule.goes_by_date and failure.date:
@@ -163,11 +174,14 @@ def _pairs(gone: list[Failure], new: list[Failure], rule: _Rule, within_part_typ
                 (olds if order(old) < order(fresh) else freshes).pop()
 
 
-def _take_as_one(pairs: Iterable[Pair]) -> None:
+def _take_as_one(pairs: Iterable[Pair]) -> list[_Paired]:
+    paired = []
     for gone, new in pairs:
-        paired = min(gone.unpaired, new.unpaired)
-        gone.unpaired -= paired
-        new.unpaired -= paired
+        failures = min(gone.unpaired, new.unpaired)
+        gone.unpaired -= failures
+        new.unpaired -= failures
+        paired.append(_Paired(gone, new, failures))
+    return paired
 
 
 def _on_the_same_line(gone: list[Failure], new: list[Failure]) -> Iterable[list[Pair]]:

@@ -7,15 +7,24 @@ FROM raw.lifetimes l SEMI JOIN distinct_sources USING (source) JOIN part_names O
 JOIN parts p ON p.part_type = name
 WHERE NOT failed AND last_seen_age IS NOT NULL AND hidden_failures IS NOT false;
 
+CREATE OR REPLACE TEMP TABLE last_checks AS
+SELECT part_type, s.name AS serial, max(coalesce(last_seen_age, entry_age)) AS last_check
+FROM (SELECT l.* REPLACE (name AS part_type) FROM raw.lifetimes l JOIN part_names ON spelling = part_type)
+SEMI JOIN checked_tables USING (source, part_type) JOIN serial_names s ON s.spelling = serial
+WHERE in_service GROUP BY ALL;
+
 -- In such a table, a survivor with an empty cell has never been seen.
+-- Another table that lists the same serial in service, and knows of no checks, is no check either.
 CREATE OR REPLACE TEMP VIEW named_lives AS
 SELECT l.* REPLACE (p.name AS part_type, s.name AS serial, a.name AS asset), precedence, loaded_in, is_history,
-       CASE WHEN NOT failed AND c.source IS NOT NULL THEN least(age, greatest(last_seen_age, entry_age)) END AS seen_working_age
+       CASE WHEN NOT failed AND c.source IS NOT NULL THEN least(age, greatest(last_seen_age, entry_age))
+            WHEN in_service AND last_check IS NOT NULL THEN least(age, greatest(last_check, entry_age)) END AS seen_working_age
 FROM raw.lifetimes l
 JOIN distinct_sources USING (source)
 JOIN part_names p ON p.spelling = l.part_type
 LEFT JOIN checked_tables c ON c.source = l.source AND c.part_type = p.name
 LEFT JOIN serial_names s ON s.spelling = l.serial
+LEFT JOIN last_checks k ON k.part_type = p.name AND k.serial = s.name
 LEFT JOIN asset_names a ON a.spelling = l.asset;
 
 CREATE OR REPLACE TEMP VIEW tabled_lives AS

@@ -44,6 +44,8 @@ class Table(NamedTuple):
     #: As the settings have it.
     layout: str | None
     doubts: Doubts
+    #: The factors whose every level needs its own evidence.
+    populations: list[str]
 
     @property
     def rows_read(self) -> int:
@@ -165,6 +167,7 @@ def _table(sheet: str | None, grid: Grid, stem: str, reading: Reading, where: st
         read_factors(grid, reading),
         reading.layout,
         doubts_about(grid, sound, reading, where),
+        [name for name, kind in reading.factors.items() if kind == "population"],
     )
 
 

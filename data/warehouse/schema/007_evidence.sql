@@ -61,8 +61,7 @@ CREATE TABLE work.bars ( -- One row per part type and doubt that forbids an exte
 
 ALTER TABLE raw.files ADD COLUMN shrunk_to VARCHAR; -- Digest of the bytes that are set aside as cut off or emptied.
 ALTER TABLE raw.files ADD COLUMN accepted VARCHAR; -- Digest of such bytes, once a person has accepted them.
-ALTER TABLE raw.files ADD COLUMN lost_columns VARCHAR[]; -- Our names of the columns that it had and lacks, until that is accepted.
-ALTER TABLE raw.sources ADD COLUMN columns_used VARCHAR[]; -- Our names of its columns, and its factors.
+ALTER TABLE raw.sources ADD COLUMN filled_rows VARCHAR; -- As a JSON object, how many of its rows have each column, event or level that could be lost.
 ALTER TABLE raw.sources ADD COLUMN lists_lives BOOLEAN; -- The settings say that its rows are separate lives, whatever they look like.
 ALTER TABLE raw.sources ADD COLUMN earlier_export VARCHAR; -- Under window = true, the digest of the earlier version that gave it.
 ALTER TABLE raw.sources ADD COLUMN window_start TIMESTAMP; -- Under window = true, the date from which it speaks.
@@ -73,6 +72,19 @@ CREATE TABLE raw.earlier_exports ( -- One row per earlier version of a file with
     path VARCHAR NOT NULL, -- The file.
     sha256 VARCHAR NOT NULL, -- Names the copy in originals/.
     place INTEGER NOT NULL -- Lower for an older version.
+);
+
+CREATE TABLE raw.lost_columns ( -- One row per column, event or level that a table has lost, until it returns or that is accepted.
+    path VARCHAR NOT NULL, -- The file.
+    sheet VARCHAR, -- The sheet, in a workbook.
+    name VARCHAR NOT NULL, -- Our name of the column, with the value for an event or a level.
+    rows BIGINT NOT NULL -- How many rows had it.
+);
+
+CREATE TABLE raw.known_parts ( -- One row per part type that had lives in the latest run, so that it can be known under another name.
+    part_type VARCHAR NOT NULL, -- As spelled then.
+    lives BIGINT NOT NULL, -- As in parts.
+    marks VARCHAR[] NOT NULL -- Some of its serials, or else of its ages.
 );
 
 CREATE TABLE raw.kept_copies ( -- One row per last good version of a file, which stays in originals/ until the file is forgotten.

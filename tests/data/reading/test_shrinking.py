@@ -87,7 +87,7 @@ def test_a_lost_column_blocks_approval_until_it_returns_or_is_accepted(fleet):
         "valve.csv", LIVES.assign(serial="V" + LIVES["serial"])
     )
     fleet.build().write("pump.csv", LIVES).weigh()
-    assert "pump.csv no longer has columns that it had: last_seen_age" in fleet.findings("column_lost")[0]
+    assert "pump.csv has lost much or all of what it gave under: last_seen_age" in fleet.findings("column_lost")[0]
     assert "column_lost" in fleet.approve("pump", 990).stderr
     assert fleet.approve("valve", 990).exit_code == 0
     assert fleet.write("pump.csv", LIVES[::-1]).build().findings("column_lost")
@@ -125,7 +125,10 @@ def test_a_column_may_go_from_one_sheet_alone(fleet):
     late = LIVES.assign(entry_age=900)
     fleet.write("a.xlsx", book(pump=late, valve=late)).build()
     fleet.write("a.xlsx", book(pump=LIVES, valve=late, fan=LIVES)).build()
-    assert "that it had: entry_age (pump)." in fleet.findings("column_lost")[0]
+    assert (
+        "a.xlsx, sheet 'pump' has lost much or all of what it gave under: entry_age."
+        in fleet.findings("column_lost")[0]
+    )
 
 
 def test_a_cut_is_noticed_even_if_the_copy_has_been_lost(fleet):
@@ -133,3 +136,25 @@ def test_a_cut_is_noticed_even_if_the_copy_has_been_lost(fleet):
     for copy in fleet.workspace.originals.iterdir():
         copy.unlink()
     assert statuses(fleet.keep_lines("a.csv", 10).build()) == {"a.csv": "set_aside"}
+
+
+def test_what_counts_as_lost_from_a_file(fleet):
+    lives = LIVES.assign(entry_age=500, maker=["A", "B"] * 20, failure_mode="")
+    installs = LIVES[["serial"]].assign(date="2024-01-01", asset=LIVES["serial"], part_type="fan", event="install")
+    log = pd.concat([installs, installs[:10].assign(date="2024-02-01", event="removal"), installs[:1]])
+    nights = {
+        "blanked": (lives, lives.assign(entry_age=None), ["entry_age"]),
+        "half blanked": (lives, lives.assign(entry_age=[500, None] * 20), ["entry_age"]),
+        "one maker's rows": (lives, lives[lives["maker"] == "A"], ["maker = B"]),
+        "no removals": (log, log[log["event"] == "install"][::-1], ["event = removal"]),
+        "one cell": (lives, lives.assign(entry_age=[None] + [500] * 39), []),
+        "an empty column": (lives.assign(count=""), lives, []),
+        "fewer rows": (lives, lives[20:], []),
+    }
+    fleet.settings("[factors]\nmaker = 'population'")
+    for night in (0, 1):
+        for name, tables in nights.items():
+            fleet.write(f"{name}.csv", tables[night].assign(part_type=name))
+        fleet.build()
+    said = [re.match(r"(.*)\.csv .* under: (.*?)\. ", message).groups() for message in fleet.findings("column_lost")]
+    assert dict(said) == {name: ", ".join(lost) for name, (_, _, lost) in nights.items() if lost}

@@ -113,3 +113,17 @@ def test_a_mistyped_year_wipes_nothing_and_can_be_corrected(logged):
 def test_a_wider_export_replaces_what_it_covers(logged):
     logged.write("log.csv", LOG.replace("P0", "P00")).build()
     assert lives(logged) == [("P00", 30, True), *WHOLE[1:]]
+
+
+def test_so_does_a_mistyped_month_within_the_previous_window(logged):
+    logged.write("log.csv", between(LOG, 89, 100)).edit(
+        "log.csv", "2024-03-31,A,pump,P9", "2024-03-08,A,pump,P9"
+    ).build()
+    assert logged.value("SELECT failures FROM parts") == 9
+    assert lives(logged.write("log.csv", between(LOG, 89, 100)).build()) == WHOLE
+
+
+def test_an_old_export_that_comes_again_is_set_aside(logged):
+    logged.write("log.csv", between(LOG, *WINDOWS[1])).build()
+    assert "it ends on 2024-03-01, and would withdraw 6 later rows" in logged.findings("file_set_aside")[0]
+    assert lives(logged) == WHOLE

@@ -160,3 +160,23 @@ def test_forgetting_excuses_no_loss_that_a_setting_causes_at_the_same_time(count
     counted.write("wear.csv", "part_type,serial,age,value\npump,S30,0,0\npump,S30,1200,11").build()
     cli("forget", counted.edit_settings("= 10\ndes", "= 12\ndes").root, "other.csv")
     assert withdrawn(counted) == ["S30"]
+
+
+@pytest.mark.parametrize("columns", [["serial", "age", "failed"], ["age", "failed"]], ids=["serials", "no serials"])
+def test_a_new_name_escapes_neither_watch(fleet, columns):
+    def write(name, lives, resource):
+        fleet.write("lives.csv", lives[columns].assign(part_type=name))
+        return fleet.write("parts.csv", f"part_type,designated_resource\n{name},{resource}")
+
+    write("NP-89", LIVES, 1000).build()
+    write("NP-89D", LIVES.drop(19), 1050).weigh()
+    assert fleet.rows("SELECT part_type, age, past_resource FROM withdrawn_failures") == [("NP-89D", 1100, True)]
+    assert fleet.value("SELECT limited_by FROM extension_proposals") == "failures_withdrawn"
+    assert "was 1,000 hours, and is now 1,050 hours" in fleet.findings("limit_raised", "NP-89D")[0]
+
+
+def test_many_failures_do_not_retreat_from_past_the_resource_as_corrections(fleet):
+    leaders = list(range(20, 25))
+    fleet.settings(SETTINGS).write("pump.csv", changed(leaders, failed="yes")).build()
+    fleet.write("pump.csv", changed(leaders, failed="yes", age=[30, 41, 55, 60, 93])).build()
+    assert withdrawn(fleet) == [f"S{number}" for number in leaders]

@@ -161,3 +161,10 @@ def test_service_after_a_busy_log_fell_silent_is_no_evidence_until_that_is_accep
     assert not fleet.weigh("2024-04-08").findings("log_silent")
     assert "the silence of the log of pump" in fleet.weigh().accept().stdout
     assert (fleet.weigh().proposals(), fleet.findings("log_silent")) == ({"pump": 125}, [])
+
+
+def test_a_roster_with_no_checks_does_not_erase_the_last_check(fleet):
+    fleet.settings("[defaults]\ndesignated_resource = 1000")
+    fleet.write("a.csv", "part_type,serial,age,last_seen_age,failed\n" + survivors("pump", 30, "1280,900,no"))
+    fleet.write("b.csv", "part_type,serial,age,failed\n" + survivors("pump", 30, "1290,no")).weigh()
+    assert fleet.rows("SELECT DISTINCT age, seen_working_age FROM lifetimes") == [(1290, 900)]
