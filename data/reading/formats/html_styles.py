@@ -1,8 +1,17 @@
-"""As much of CSS as tells whether an element of a page is hidden, raised, lowered or struck out."""
+"""As much of CSS as tells whether an element of a page is hidden, raised, lowered or struck out.
+
+tinycss2 parses the styles, and fetches nothing. Selectors are matched here, against the open elements alone.
+cssselect2 would need the whole page as a tree, and it passes code made from the page's selectors to `eval`.
+"""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable
+from functools import lru_cache
+from itertools import groupby, pairwise
 from typing import NamedTuple
+
+import tinycss2
+from tinycss2.ast import AtRule, Declaration, IdentToken, Node, QualifiedRule
 
 #: A property with its value, both in lower case.
 Style = dict[str, str]
@@ -38,10 +47,13 @@ _STYLE_SOURCES = re.compile(
     r"|<style\b(?P<attributes>[^>]*)>(?P<rules>.*?)(?:</style|\Z)",
     re.IGNORECASE | re.DOTALL,
 )
-_COMMENTS = re.compile(r"/\*.*?(?:\*/|\Z)|<!--|-->|<!\[CDATA\[|\]\]>", re.DOTALL)
+_CDATA_MARKS = re.compile(r"<!\[CDATA\[|\]\]>")
+#: Styles that name none of our properties are not worth parsing. An escape may spell any name.
+_MAY_MATTER = re.compile(rf"(?<![-\w])(?:{'|'.join(sorted(_PROPERTIES))})(?![-\w])|@import|\\")
+_SCREEN_MEDIA = re.compile(r"(?:only\s+)?(?:screen|all)")
 _SIMPLE_SELECTOR = re.compile(r"(\*|[a-z][-\w]*)?((?:[.#][-\w]+)*)")
-#: These style no text of the page at rest.
-_PASSING_SELECTOR = re.compile(r"::|:(?:before|after|hover|focus|active|empty)\b")
+#: After a colon, these style no text of the page at rest.
+_PASSING_STATES = ("before", "after", "hover", "focus", "focus-visible", "focus-within", "active", "empty")
 
 
 class Element(NamedTuple):
@@ -69,9 +81,16 @@ class _Step(NamedTuple):
         return self.tag in (None, element.tag) and self.names <= element.names
 
 
+class _Declared(NamedTuple):
+    """What one rule or one style attribute declares, without and with !important."""
+
+    normal: Style
+    important: Style
+
+
 class _Rule(NamedTuple):
     steps: list[_Step]
-    style: Style
+    declared: _Declared
 
     @property
     def specificity(self) -> tuple[int, int, int]:
@@ -90,7 +109,7 @@ class StyleSheet:
             if source["link"]:
                 self.is_incomplete = True
             elif source["rules"] and not _is_for_print(source["attributes"].lower()):
-                self._add_rules(_COMMENTS.sub(" ", source["rules"]).lower())
+                self._add_sheet(_CDATA_MARKS.sub(" ", source["rules"]).lower())
         self._rules.sort(key=lambda rule: rule.specificity)
 
     def style_of(self, path: list[Element], parent: Style) -> Style:
@@ -102,29 +121,47 @@ class StyleSheet:
         if element.attributes.get("role") == "doc-noteref":
             sources.append(_RAISED)
         sources += [_CLASS_STYLES.get(name, {}) for name in element.attributes.get("class", "").lower().split()]
-        sources += [rule.style for rule in self._rules if _selects(rule.steps, path)]
+        declared = [rule.declared for rule in self._rules if _selects(rule.steps, path)]
         if "style" in element.attributes:
-            sources.append(_declarations(_COMMENTS.sub(" ", element.attributes["style"]).lower()))
-        style: Style = {}
-        for source in sources:
-            for name, value in source.items():
-                if "!" in value or "!" not in style.get(name, ""):
-                    style[name] = value
-        return {name: value.partition("!")[0].strip() for name, value in style.items()}
+            declared.append(_inline_style(element.attributes["style"].lower()))
+        sources += [each.normal for each in declared]
+        sources += [each.important for each in declared]
+        return {name: value for source in sources for name, value in source.items()}
 
-    def _add_rules(self, text: str) -> None:
-        self.is_incomplete |= "@import" in text
-        for conditions, selectors, body in _blocks(text):
-            style = _declarations(body)
-            if not style or any(map(_is_for_print, conditions)):
-                continue
-            is_conditional = not all(re.fullmatch(r"@media\s+(?:only\s+)?(?:screen|all)", each) for each in conditions)
-            for selector in selectors.split(","):
-                steps = _steps(selector)
-                if steps and not is_conditional:
-                    self._rules.append(_Rule(steps, style))
-                elif not _PASSING_SELECTOR.search(selector) and _changes_reading(style):
-                    self.is_incomplete = True
+    def _add_sheet(self, text: str) -> None:
+        if _MAY_MATTER.search(text):
+            self._add_rules(tinycss2.parse_stylesheet(text, skip_comments=True), is_conditional=False)
+
+    def _add_rules(self, nodes: Iterable[Node], *, is_conditional: bool) -> None:
+        for node in nodes:
+            if isinstance(node, QualifiedRule):
+                self._add_style_rule(node, is_conditional=is_conditional)
+            elif isinstance(node, AtRule):
+                self._add_at_rule(node, is_conditional=is_conditional)
+
+    def _add_style_rule(self, rule: QualifiedRule, *, is_conditional: bool) -> None:
+        contents = tinycss2.parse_blocks_contents(rule.content)
+        self._add_rules(contents, is_conditional=True)  # a nested rule depends on the selector around it
+        declared = _declared(contents)
+        if not declared.normal and not declared.important:
+            return
+        for selector in _selectors(rule.prelude):
+            steps = _steps(_text(selector))
+            if steps and not is_conditional:
+                self._rules.append(_Rule(steps, declared))
+            elif not _is_passing(selector) and _changes_reading(declared):
+                self.is_incomplete = True
+
+    def _add_at_rule(self, rule: AtRule, *, is_conditional: bool) -> None:
+        if rule.lower_at_keyword == "import":
+            self.is_incomplete = True
+        media = _text(rule.prelude) if rule.lower_at_keyword == "media" else ""
+        if rule.content is None or _is_for_print(media):
+            return
+        contents = tinycss2.parse_blocks_contents(rule.content)
+        self._add_rules(contents, is_conditional=is_conditional or not _SCREEN_MEDIA.fullmatch(media))
+        if _changes_reading(_declared(contents)):  # as in .key {@media (width < 40em) {display: none}}
+            self.is_incomplete = True
 
 
 def is_removed(style: Style) -> bool:
@@ -159,8 +196,8 @@ def is_lowered(style: Style) -> bool:
     return style.get("vertical-align") == "sub"
 
 
-def _changes_reading(declared: Style) -> bool:
-    style = {name: value.partition("!")[0].strip() for name, value in declared.items()}
+def _changes_reading(declared: _Declared) -> bool:
+    style = declared.normal | declared.important
     return any(test(style) for test in (is_removed, is_invisible, is_struck, is_raised, is_lowered))
 
 
@@ -168,21 +205,37 @@ def _is_for_print(media: str) -> bool:
     return "print" in media and not re.search(r"\b(?:screen|all|not)\b", media)
 
 
-def _blocks(text: str) -> Iterator[tuple[list[str], str, str]]:
-    """Each pair of braces, as the at-rules around it, its selectors and its declarations."""
-    headings: list[str] = []
-    pieces = re.split(r"([{}])", text)
-    for before, brace in zip(pieces[::2], pieces[1::2], strict=False):
-        if brace == "{":
-            headings.append(before.rpartition(";")[2].strip())
-        elif headings:
-            selectors = headings.pop()
-            yield list(headings), selectors, before
+@lru_cache(maxsize=4096)
+def _inline_style(text: str) -> _Declared:
+    """An export repeats a few style attributes on all its cells, so each is parsed once."""
+    return _declared(tinycss2.parse_blocks_contents(text, skip_comments=True) if _MAY_MATTER.search(text) else [])
 
 
-def _declarations(text: str) -> Style:
-    pairs = (declaration.partition(":") for declaration in text.split(";"))
-    return {name.strip(): value.strip() for name, _, value in pairs if name.strip() in _PROPERTIES}
+def _declared(contents: Iterable[Node]) -> _Declared:
+    declared = _Declared({}, {})
+    for node in contents:
+        if isinstance(node, Declaration) and node.lower_name in _PROPERTIES:
+            style = declared.important if node.important else declared.normal
+            style[node.lower_name] = _text(node.value)
+    return declared
+
+
+def _text(tokens: list[Node]) -> str:
+    return tinycss2.serialize(tokens).strip().lower()
+
+
+def _selectors(prelude: list[Node]) -> list[list[Node]]:
+    """The selectors between the commas. A string or a pair of brackets is one token, with any commas in it."""
+    return [list(tokens) for is_comma, tokens in groupby(prelude, lambda token: token == ",") if not is_comma]
+
+
+def _is_passing(selector: list[Node]) -> bool:
+    """It selects a pseudo-element, such as ::marker, or a state that holds no text at rest, such as :hover."""
+    after_colons = (token for previous, token in pairwise(selector) if previous == ":")
+    return any(
+        token == ":" or (isinstance(token, IdentToken) and token.lower_value in _PASSING_STATES)
+        for token in after_colons
+    )
 
 
 def _steps(selector: str) -> list[_Step] | None:

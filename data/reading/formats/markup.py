@@ -13,7 +13,6 @@ from fleetlife.data.settings.reading import Reading
 
 from .encoding import encoding_of
 from .excel_xml import NAMESPACE, xml_sheets
-from .html_tables import html_sheets
 from .workbook import MAX_UNPACKED
 
 _HTML = re.compile(
@@ -34,6 +33,8 @@ def markup_sheets(path: Path, head: bytes, reading: Reading) -> Iterator[Sheet] 
 
 
 def _html_sheets(path: Path, start: bytes, reading: Reading) -> Iterator[Sheet]:
+    from .html_tables import html_sheets  # it loads tinycss2, and most runs meet no such file
+
     if not reading.encoding and (declared := _CHARSET.search(start)):
         with suppress(LookupError):
             reading = reading.model_copy(update={"encoding": codecs.lookup(declared[1].decode()).name})
