@@ -1,17 +1,12 @@
 """Which columns of a Parquet file are durations, and in what unit.
 
 Parquet has no type for a duration. pyarrow and polars write plain integers, and name the unit in the file's metadata.
-fastparquet writes microseconds under the type for a time of day, TIME_MICROS.
+fastparquet writes them under the type for a time of day, TIME_MICROS. Such a file is set aside: DuckDB refuses a time
+beyond 24 hours, and some releases store seconds and milliseconds as they are, and still call them microseconds.
 """
 
 import json
-import os
 import re
-import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from fleetlife.data.errors import UnreadableError
@@ -22,15 +17,6 @@ from .arrow_schema import arrow_fields
 
 _TICKS_AN_HOUR = {"s": 3600, "ms": 3600 * 10**3, "us": 3600 * 10**6, "ns": 3600 * 10**9}
 _PANDAS_DURATION = re.compile(r"(?:timedelta|duration)(?:64)?(?:\[(\w+)\])?")
-#: A column's converted type, as the footer's Thrift spells it straight after the column's name.
-_TIME_MICROS = b"\x25\x10"
-_INT_64 = b"\x25\x24"
-
-
-class Duration(NamedTuple):
-    name: str
-    ticks_an_hour: int
-    is_typed_as_time: bool
 
 
 class _StoredColumn(NamedTuple):
@@ -50,8 +36,8 @@ class _StoredColumn(NamedTuple):
         return self.converted_type == "TIME_MICROS" and self.logical_type is None
 
 
-def durations_of(database: Connection, pattern: str) -> dict[int, Duration]:
-    """By the position of the column, from 0. A duration whose unit cannot be told is an `UnreadableError`."""
+def duration_ticks(database: Connection, pattern: str) -> dict[int, int]:
+    """The ticks in an hour, by the position of the column from 0. A unit in doubt is an `UnreadableError`."""
     columns = _top_level_columns(database, pattern)
     metadata = dict(database.execute("SELECT key, value FROM parquet_kv_metadata(?)", [pattern]).fetchall())
     arrow_units = _arrow_units(metadata.get(b"ARROW:schema"), columns)
@@ -63,32 +49,8 @@ def durations_of(database: Connection, pattern: str) -> dict[int, Duration]:
         else:
             unit = _unit_with_arrow(column, arrow_units[position], pandas_units)
         if unit:
-            durations[position] = Duration(column.name, _TICKS_AN_HOUR[unit], column.is_typed_as_time)
+            durations[position] = _TICKS_AN_HOUR[unit]
     return durations
-
-
-@contextmanager
-def with_integer_durations(path: Path, durations: dict[int, Duration]) -> Iterator[Path]:
-    """The file, or a copy whose footer types every duration as an integer. DuckDB refuses a time beyond 24 hours."""
-    names = [each.name.encode() for each in durations.values() if each.is_typed_as_time]
-    if not names:
-        yield path
-        return
-    with TemporaryDirectory() as folder:
-        copy = shutil.copyfile(path, Path(folder) / "durations.parquet")
-        with copy.open("r+b") as file:
-            footer_end = file.seek(-8, os.SEEK_END)  # the footer's length and the letters PAR1 end the file
-            footer_length = int.from_bytes(file.read(4), "little")
-            file.seek(footer_end - footer_length)
-            footer = file.read(footer_length)
-            for name in names:
-                spelled = bytes([len(name)]) + name if len(name) < 128 else name
-                if spelled + _TIME_MICROS not in footer:
-                    raise _unknown_unit(name.decode())
-                footer = footer.replace(spelled + _TIME_MICROS, spelled + _INT_64, 1)
-            file.seek(footer_end - footer_length)
-            file.write(footer)
-        yield copy
 
 
 def _unit_with_arrow(column: _StoredColumn, arrow_unit: str | None, pandas_units: dict[str, str] | None) -> str | None:
@@ -102,16 +64,13 @@ def _unit_with_arrow(column: _StoredColumn, arrow_unit: str | None, pandas_units
 
 
 def _unit_without_arrow(column: _StoredColumn, pandas_units: dict[str, str] | None) -> str | None:
+    if column.is_typed_as_time:
+        raise _unknown_unit(column.name)
     if pandas_units is None:
-        if column.may_hold_ticks or column.is_typed_as_time:
+        if column.may_hold_ticks:
             raise _unknown_unit(column.name)
         return None
     unit = pandas_units.get(column.name)
-    if column.is_typed_as_time:
-        # Some releases of fastparquet store seconds and milliseconds as they are, and still call them microseconds.
-        if unit in ("s", "ms"):
-            raise _unknown_unit(column.name)
-        return "us"
     if unit is None or column.physical_type == "BYTE_ARRAY":
         return None
     if unit not in _TICKS_AN_HOUR or not column.may_hold_ticks:

@@ -33,7 +33,7 @@ def pandas_note(numpy_type):
     "name",
     [
         *(f"{writer}_{unit}" for writer in ("pandas", "pyarrow") for unit in ("s", "ms", "us", "ns")),
-        *("polars_ms", "polars_us", "polars_ns", "fastparquet_us", "fastparquet_ns", "fastparquet_no_nulls"),
+        *("polars_ms", "polars_us", "polars_ns"),
         *("pandas_index", "pandas_arrow_dtype", "pyarrow_after_nested", "pyarrow_dictionary", "cast_to_seconds"),
     ],
 )
@@ -43,7 +43,9 @@ def test_a_duration_is_read_in_hours(read, name):
     assert table.rejected["reason"].tolist() == ["age is empty"]
 
 
-@pytest.mark.parametrize("name", ["fastparquet_s", "fastparquet_ms", "cast_to_integers"])
+@pytest.mark.parametrize(
+    "name", [*(f"fastparquet_{kind}" for kind in ("s", "ms", "us", "ns", "no_nulls")), "cast_to_integers"]
+)
 def test_a_unit_in_doubt_is_refused(read, name):
     with pytest.raises(UnreadableError, match=UNKNOWN_UNIT):
         read(case(name))
