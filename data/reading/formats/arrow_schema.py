@@ -1,7 +1,10 @@
 """The names and duration units in an Arrow schema, which pyarrow and polars keep in a Parquet file's metadata.
 
 The schema is an Arrow IPC message in base64, and the message is a FlatBuffer. A field of a FlatBuffer's table is known
-by its slot, which is its position in Arrow's Message.fbs or Schema.fbs. Arrow's own library is too large for this job.
+by its slot, which is its position in Arrow's Message.fbs or Schema.fbs.
+
+pyarrow is too large for this job. nanoarrow 0.9 refuses a whole schema if one column is a string view, and one damaged
+byte in a schema can end the process with a segmentation fault.
 """
 
 import base64

@@ -37,6 +37,8 @@ nested = with_pyarrow("ms").add_column(0, "remarks", pa.array([{"age": 1, "tags"
 pq.write_table(nested, HERE / "pyarrow_after_nested.parquet")
 encoded = with_pyarrow("s").set_column(1, "age", with_pyarrow("s")["age"].dictionary_encode())
 pq.write_table(encoded, HERE / "pyarrow_dictionary.parquet")
+viewed = with_pyarrow("s").add_column(0, "remarks", pa.array(["a"] * 3, pa.string_view()))
+pq.write_table(viewed, HERE / "pyarrow_string_view.parquet")
 with_pandas("ns").to_parquet(HERE / "fastparquet_no_nulls.parquet", engine="fastparquet", has_nulls=False)
 with_pandas("ns").astype({"age": "duration[ms][pyarrow]"}).to_parquet(HERE / "pandas_arrow_dtype.parquet")
 

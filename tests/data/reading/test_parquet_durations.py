@@ -1,5 +1,6 @@
 """Durations in Parquet files. tests/cases/parquet/make.py shows how each file was written."""
 
+import base64
 import json
 
 import duckdb
@@ -35,6 +36,7 @@ def pandas_note(numpy_type):
         *(f"{writer}_{unit}" for writer in ("pandas", "pyarrow") for unit in ("s", "ms", "us", "ns")),
         *("polars_ms", "polars_us", "polars_ns"),
         *("pandas_index", "pandas_arrow_dtype", "pyarrow_after_nested", "pyarrow_dictionary", "cast_to_seconds"),
+        "pyarrow_string_view",
     ],
 )
 def test_a_duration_is_read_in_hours(read, name):
@@ -64,6 +66,15 @@ def test_a_unit_in_doubt_is_refused(read, name):
 def test_metadata_that_gives_no_unit_is_refused(read, key, value):
     with pytest.raises(UnreadableError, match=UNKNOWN_UNIT):
         read(with_metadata("16200::BIGINT", key, value))
+
+
+def test_a_schema_with_one_damaged_byte_is_refused(read):
+    query = "SELECT value FROM parquet_kv_metadata(?) WHERE key = 'ARROW:schema'"
+    [(encoded,)] = duckdb.execute(query, [str(CASES / "pyarrow_s.parquet")]).fetchall()
+    schema = bytearray(base64.b64decode(encoded))
+    schema[22] = 0  # the offset of the message's header
+    with pytest.raises(UnreadableError, match="may hold durations"):
+        read(case("pyarrow_s").replace(encoded, base64.b64encode(schema)))
 
 
 @pytest.mark.parametrize(
