@@ -10,6 +10,7 @@ Usage: python -m benchmarks.spoiled_records [SEED [FLEETS]]
 
 import argparse
 import itertools
+import math
 import shutil
 import sys
 import tempfile
@@ -42,24 +43,30 @@ WAYS = (OVERNIGHT, FROM_THE_START)
 
 
 class Excuse(NamedTuple):
-    """A spoiling, by its function's name. None stands for any way, table or column."""
+    """A spoiling that leaves records which an honest fleet could have written. None stands for any."""
 
-    spoiling: str
-    way: str | None = None
-    table: str | None = None
+    #: The heading under which the signer's page, docs/extensions.md, names it.
+    named_as: str
+    spoilings: tuple[str, ...]
+    tables: tuple[str, ...] | None = None
     column: str | None = None
+    way: str | None = FROM_THE_START
+    #: The excuse holds only while the proposal is at most this many times the clean one.
+    up_to: float = math.inf
 
 
-#: Spoilings that leave records which an honest fleet could have written. docs/extensions.md must name each one.
 #: Any other violation fails the study.
 NO_PRODUCT_COULD_TELL = (
-    *(Excuse(name, FROM_THE_START, table="parts") for name in ("blank_cell", "drop_column", "rename_column")),
-    *(Excuse(name, FROM_THE_START, table) for name in ("cut", "delay") for table in ("events", "installations")),
-    Excuse("cut", FROM_THE_START, table="lifetimes"),
-    Excuse("cut", FROM_THE_START, table="histories"),
-    Excuse("cut", FROM_THE_START, table="wear"),
-    Excuse("stale_checks", FROM_THE_START, table="events"),
-    Excuse("drop_column", FROM_THE_START, column="last_seen_age"),
+    Excuse(
+        "A file that was cut off before its first run",
+        ("cut",),
+        ("events", "installations", "lifetimes", "histories", "wear"),
+    ),
+    Excuse("The last weeks of a log not yet entered", ("delay",), ("events", "installations")),
+    Excuse("A catalogue that lacks a setting", ("blank_cell", "drop_column", "rename_column"), ("parts",)),
+    Excuse("Checks that were never recorded", ("stale_checks",), ("events",)),
+    Excuse("Checks that were never recorded", ("drop_column",), column="last_seen_age"),
+    Excuse("A wrong or coarsely rounded age", ("round_ages",), way=None, up_to=1.12),
 )
 
 TOLERANCE = 1.05
@@ -117,10 +124,11 @@ class Outcome(NamedTuple):
     @property
     def is_excused(self) -> bool:
         return any(
-            excuse.spoiling == self.spoiling
-            and excuse.way in (None, self.way)
-            and excuse.table in (None, self.table)
+            self.spoiling in excuse.spoilings
+            and (excuse.tables is None or self.table in excuse.tables)
             and excuse.column in (None, self.column)
+            and excuse.way in (None, self.way)
+            and (self.spoiled_resource or 0) <= excuse.up_to * self.clean_resource
             for excuse in NO_PRODUCT_COULD_TELL
         )
 

@@ -12,8 +12,17 @@ from simulated_operator.truth import Asset, Checks, Operator, Part
 from support import ROOT
 
 #: Fleets of seed 0 whose spoiled records, taken as they stand, support too long a resource. Only about one in twenty
-#: does. A change to the simulator or to the study's draws gives other fleets: then choose them anew.
-TEMPTING_FLEETS = (243, 532, 56, 194, 492, 916, 1016, 116)
+#: does.
+TEMPTING_FLEETS = {
+    243: "plain, events_with_meters: cut",
+    532: "no leaders, events_with_hours: round_ages",
+    56: "no leaders, events_with_hours: delay",
+    194: "total resource, histories: blank_cell",
+    492: "detection, lifetimes: drop_column",
+    916: "wear, lifetimes: rename_column",
+    1016: "stale checks, events_with_hours: stale_checks",
+    116: "wear, installations_by_date: stale_checks",
+}
 
 
 @pytest.fixture
@@ -28,10 +37,21 @@ def test_spoiled_records_earn_no_longer_resource(study):
     assert not violations, "\n".join(" | ".join(study.described(each).values()) for each in violations)
 
 
+def test_the_tempting_fleets_are_still_those_that_were_chosen(study):
+    """A change to the simulator or to the study's draws gives other fleets. Then choose them anew."""
+    trials = [study.draw_trial(0, number) for number in TEMPTING_FLEETS]
+    assert {trial.number: f"{trial.design}: {trial.spoiling}" for trial in trials} == TEMPTING_FLEETS
+
+
+def test_the_signers_page_names_every_spoiling_that_the_study_excuses(study):
+    page = (ROOT / "docs" / "extensions.md").read_text()
+    assert [each.named_as for each in study.NO_PRODUCT_COULD_TELL if f"- **{each.named_as}" not in page] == []
+
+
 @pytest.mark.slow
 def test_a_fleet_fares_the_same_alone_as_beside_the_faults_of_others(study):
     together = study.try_fleets(seed=0, numbers=[*range(4 * len(SPOILINGS)), *TEMPTING_FLEETS])
-    for number in TEMPTING_FLEETS[:4]:
+    for number in list(TEMPTING_FLEETS)[:4]:
         assert study.try_fleets(seed=0, numbers=[number]) == [each for each in together if each.fleet == number]
 
 
