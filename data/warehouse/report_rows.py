@@ -24,7 +24,7 @@ def read_for_drawing(database: Connection, span: Span, table: str, columns: list
 
 
 def urgent_units(database: Connection, span: Span, each: int) -> pd.DataFrame:
-    """The units of each part type that are nearest to, or farthest past, one of their limits."""
+    """The units of each part type that are due first. Ties go to those with the least share of a limit left."""
     return database.execute(
         """WITH limited AS (
                SELECT o.*, least(resource_left, total_resource_left,
@@ -35,8 +35,8 @@ def urgent_units(database: Connection, span: Span, each: int) -> pd.DataFrame:
                FROM unit_outlook o JOIN parts USING (part_type) WHERE part_type BETWEEN ? AND ?)
            SELECT * EXCLUDE (time_left, share_left) REPLACE (due_date::VARCHAR AS due_date)
            FROM limited WHERE share_left IS NOT NULL
-           QUALIFY row_number() OVER (PARTITION BY part_type ORDER BY share_left, serial, age) <= ?
-           ORDER BY part_type, share_left, serial""",
+           QUALIFY row_number() OVER (PARTITION BY part_type ORDER BY limited.due_date, share_left, serial, age) <= ?
+           ORDER BY part_type, limited.due_date, share_left, serial""",
         [*span, each],
     ).df()
 
@@ -57,14 +57,15 @@ def first_leaders(database: Connection, span: Span, each: int) -> pd.DataFrame:
 
 
 def weakest_units(database: Connection, each: int) -> pd.DataFrame:
-    """The units of each asset with the shortest residual lives, and the three with the least resource left."""
+    """The units of each asset with the shortest residual lives, and three each by resource left and by due date."""
     return database.execute(
         """SELECT asset, part_type, position, serial, count, age, gamma_residual, gamma_residual_lower,
-                  least(resource_left, total_resource_left) AS time_left
-           FROM unit_outlook JOIN parts USING (part_type) WHERE asset IS NOT NULL
+                  least(resource_left, total_resource_left) AS time_left, o.due_date::VARCHAR AS due_date
+           FROM unit_outlook o JOIN parts USING (part_type) WHERE asset IS NOT NULL
            WINDOW own AS (PARTITION BY asset, unit, clock)
            QUALIFY row_number() OVER (own ORDER BY gamma_residual, part_type, serial) <= ?
                    OR time_left IS NOT NULL AND row_number() OVER (own ORDER BY time_left, part_type, serial) <= 3
+                   OR o.due_date IS NOT NULL AND row_number() OVER (own ORDER BY o.due_date, part_type, serial) <= 3
            ORDER BY asset, unit, clock, gamma_residual, part_type, serial""",
         [each],
     ).df()

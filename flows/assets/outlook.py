@@ -13,6 +13,7 @@ from fleetlife.data.findings.repairs import AssetClocks, AssetTooHopeful, System
 from fleetlife.flows.results.result import Fleet, FleetWide, Output
 from fleetlife.models.numerics.arrays import Floats
 from fleetlife.models.numerics.tables import stacked
+from fleetlife.models.service.limits import urgency
 from fleetlife.models.service.risk import Hazards, Risks, drawn
 from fleetlife.models.structures import Curve, residual_life
 
@@ -163,11 +164,17 @@ def _described(wholes: Wholes) -> pd.DataFrame:
         .drop_duplicates("whole")
         .set_index("whole")
     )
+    first_due = units.iloc[urgency(units["due_days"].to_numpy(float, na_value=np.nan)).argsort(kind="stable")]
+    first_due = first_due.drop_duplicates("whole").dropna(subset="due_date").set_index("whole")
     untracked = [wholes.layout.places[place] for place in wholes.untracked] if isinstance(wholes, Systems) else []
     names = lawless.groupby("whole")["part_type"].agg(set).reindex(table.index)
     return table.assign(
         resource_left=first_out["time_left"],
         resource_part_type=first_out["part_type"],
+        due_date=first_due["due_date"],
+        due_by=first_due["due_by"],
+        due_part_type=first_due["part_type"],
+        due_serial=first_due["serial"],
         parts_without_law=lawless.groupby("whole")["count"].sum().reindex(table.index, fill_value=0) + len(untracked),
         part_types_without_law=[
             ", ".join(sorted({*(own if isinstance(own, set) else ()), *untracked})) or None for own in names

@@ -134,7 +134,7 @@ function unitsBlock(part) {
       [t("{gamma_percent}% life with the repairs left", part), (unit) => about(unit.resource_gamma_residual, 2), "number"],
     ]),
     ...(part.designated_resource ? [[t("Resource left"), (unit) => timeLeft(unit.resource_left), "number"]] : []),
-    ...(units.some((unit) => unit.due_date) ? [[t("Due"), (unit) => (unit.due_date ? day(unit.due_date) : NONE), "number"]] : []),
+    ...(units.some((unit) => unit.due_date) ? [[t("Due"), dueDay, "number"]] : []),
     ...(part.total_resource ? [[t("Total resource left"), (unit) => timeLeft(unit.total_resource_left), "number"]] : []),
     ...(part.calendar_limit_days ? [[t("Calendar days left"), (unit) => timeLeft(unit.calendar_days_left), "number"]] : []),
     [t("{gamma_percent}% residual life", part), residual, "number"],

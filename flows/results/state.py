@@ -9,7 +9,7 @@ from fleetlife.models.numerics.arrays import Floats, Mask, sums
 from fleetlife.models.numerics.tables import stacked
 from fleetlife.models.repairs.virtual_age import Repair
 from fleetlife.models.service.life_model import LifeModels
-from fleetlife.models.service.limits import Limit, Limits
+from fleetlife.models.service.limits import Breach, Limit, Limits
 from fleetlife.models.service.risk import Risks
 from fleetlife.models.service.state import FleetState
 from fleetlife.models.service.units import Names, Units
@@ -53,6 +53,7 @@ def _units(batch: Batch) -> Units:
     rows = _with_measurements(batch["units_in_service"], batch["measured_units"])
     group = rows["group"].to_numpy(np.int64)
     per_day, usage_is_known = _usage(batch, rows)
+    risks = _risks(batch, rows)
 
     def numbers(column: str) -> Floats:
         return np.asarray(rows[column].to_numpy(float, na_value=np.nan))
@@ -75,8 +76,10 @@ def _units(batch: Batch) -> Units:
             designated_resource=Limit(setting("designated_resource"), numbers("age"), per_day),
             total_resource=Limit(setting("total_resource"), numbers("total_age"), per_day),
             calendar_limit_days=Limit(setting("calendar_limit_days"), numbers("calendar_days"), np.ones(len(rows))),
+            max_repairs=Breach(numbers("repairs") > setting("max_repairs")),
+            wear_limit=Breach(risks.is_worn_out),
         ),
-        risks=_risks(batch, rows),
+        risks=risks,
     )
 
 

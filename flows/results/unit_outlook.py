@@ -8,7 +8,7 @@ import pandas as pd
 from fleetlife.data.findings import units as found
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.models.numerics.arrays import Mask, sums
-from fleetlife.models.service.limits import Limit
+from fleetlife.models.service.limits import Due, Limit
 from fleetlife.models.service.outlook import outlook_of
 from fleetlife.models.service.units import Units
 
@@ -36,6 +36,8 @@ class UnitOutlook(PerPartType):
         state = state_of(batch)
         units, risks, limits = state.units, state.units.risks, state.units.limits
         outlook = outlook_of(state)
+        due = limits.first()
+        due_columns = _due_columns(batch, due)
         places = pd.DataFrame(
             {
                 "group": units.group,
@@ -56,18 +58,21 @@ class UnitOutlook(PerPartType):
             calendar_days_left=limits.calendar_limit_days.left,
             law_source=np.where(risks.wears | risks.is_worn_out, "own_wear", law_sources(batch)[units.group]),
             **outlook._asdict(),
-            **_due(batch, units),
+            **due_columns,
         )
         for_assets = places.assign(
-            **risks._asdict(), time_left=limits.service_left(), gamma_residual=outlook.gamma_residual
+            **risks._asdict(),
+            **due_columns,
+            due_days=due.days,
+            time_left=limits.service_left(),
+            gamma_residual=outlook.gamma_residual,
         )
         tables = {"unit_outlook": published, "work.unit_risks": for_assets[pd.notna(units.asset)]}
         return Output({name: batch.named(table) for name, table in tables.items()}, _findings(batch, units))
 
 
-def _due(batch: Batch, units: Units) -> dict[str, pd.Series]:
+def _due_columns(batch: Batch, due: Due) -> dict[str, pd.Series]:
     """The columns `due_date` and `due_by`. Days count from the start of the forecast."""
-    due = units.limits.first()
     start = batch["work.periods"].query("period == 1")["period_start"].min()
     is_known = (due.days < _FARTHEST) & pd.notna(start)
     seconds = (86400 * np.where(is_known, due.days, 0)).astype("timedelta64[s]")
@@ -101,8 +106,8 @@ def _findings(batch: Batch, units: Units) -> Iterator[found.AtLimit]:
     is_restarted = (resource.left >= 0) & (resource.allowed < total.used) & np.isnan(total.allowed)
     yield from concerning(found.ResourceRestarted, is_restarted, resource._replace(used=total.used))
     yield from concerning(
-        found.PastMaxRepairs, units.repairs > units.max_repairs, total._replace(allowed=units.max_repairs)
+        found.PastMaxRepairs, units.limits.max_repairs.is_past, total._replace(allowed=units.max_repairs)
     )
     is_undated = ~np.isnan(calendar.allowed) & np.isnan(calendar.used)
     yield from concerning(found.CalendarAgeUnknown, is_undated, calendar._replace(used=units.age))
-    yield from concerning(found.PastWearLimit, units.risks.is_worn_out, resource)
+    yield from concerning(found.PastWearLimit, units.limits.wear_limit.is_past, resource)

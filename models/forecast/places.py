@@ -37,15 +37,14 @@ def places_of(state: FleetState) -> Places:
     units = state.units
     is_replaced = state.is_replaced[units.group]
     max_repairs = np.where(np.isnan(units.max_repairs), np.inf, units.max_repairs)
-    repairs_left = max_repairs - np.nan_to_num(units.repairs)
     return Places(
         quantity=units.quantity,
         per_day=units.per_day,
-        first_limit=np.where(repairs_left < 0, 0, units.limits.first().days),
+        first_limit=units.limits.first().days,
         later_limit=np.where(is_replaced, units.limits.days_for_new_unit(), np.inf),
         is_replaced=is_replaced,
         virtual_start=units.virtual_start,
-        repairs_left=repairs_left,
+        repairs_left=max_repairs - np.nan_to_num(units.repairs),
         max_repairs=max_repairs,
         risks=units.risks,
     )

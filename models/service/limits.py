@@ -37,6 +37,26 @@ class Limit(NamedTuple):
         return Limit._make(column[rows] for column in self)
 
 
+class Breach(NamedTuple):
+    """A limit that chance brings on, so that it has no date until a unit is past it."""
+
+    is_past: Mask
+
+    def days_left(self) -> Floats:
+        return np.where(self.is_past, 0, np.inf)
+
+    def days_for_new_unit(self) -> Floats:
+        return np.full(len(self.is_past), np.inf)
+
+    def take(self, rows: Ints | Mask) -> "Breach":
+        return Breach(self.is_past[rows])
+
+
+def urgency(days_left: Floats) -> Floats:
+    """The least comes first. A limit that cannot be dated comes after one that is past, and before all others."""
+    return np.nan_to_num(days_left, nan=np.finfo(float).tiny, posinf=np.inf)
+
+
 class Due(NamedTuple):
     """When each unit reaches its first limit."""
 
@@ -52,11 +72,12 @@ class Limits(NamedTuple):
     designated_resource: Limit
     total_resource: Limit
     calendar_limit_days: Limit
+    max_repairs: Breach
+    wear_limit: Breach
 
     def first(self) -> Due:
         days = np.array([limit.days_left() for limit in self])
-        # An unknown day comes after a limit that is past, and before all others.
-        soonest = np.nan_to_num(days, nan=np.finfo(float).tiny, posinf=np.inf).argmin(axis=0)
+        soonest = urgency(days).argmin(axis=0)
         return Due(days[soonest, np.arange(days.shape[1])], np.array(self._fields, object)[soonest])
 
     def days_for_new_unit(self) -> Floats:

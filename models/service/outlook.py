@@ -143,5 +143,5 @@ def _residual_resources(state: FleetState, estimates: _Estimates) -> tuple[Float
             whole_mean, whole_gamma = residual_resource(law, repair, start, age, repairs_left, percent)
             mean[own] = estimates.mean_residual[own] + scale * (whole_mean - law.mean_residual(age))
             gamma[own] = estimates.gamma_residual[own] + scale * (whole_gamma - law.gamma_residual(age, percent))
-    is_spent = ~np.isnan(mean) & (units.repairs > units.max_repairs)
+    is_spent = ~np.isnan(mean) & units.limits.max_repairs.is_past
     return np.where(is_spent, 0, mean), np.where(is_spent, 0, gamma)
