@@ -228,6 +228,7 @@ _OBSTACLES = {
     "unclear_age": N_("A stated age fits none of its unit's clocks, and must be corrected first."),
     "max_extension": N_("max_extension allows less than one extension_step of {step:exactly}."),
     "total_resource": N_("total_resource leaves no room for one extension_step of {step:exactly}."),
+    "calendar_limit_days": N_("calendar_limit_days leaves no room for one extension_step of {step:exactly}."),
     "pinned_law": N_("The law in the settings leaves only {estimate:about} {unit:term}."),
 }
 

@@ -27,6 +27,8 @@ class _Part(NamedTuple):
     repair: str
     q: float
     designated_resource: float
+    age_limit: float
+    age_limit_by: str
     weighed_resource: float
     proposed_resource: float
     approved_resource: float
@@ -61,11 +63,13 @@ def _resource(part: _Part, it: Speaker) -> Iterator[str]:
 
 
 def _checks(part: _Part, it: Speaker) -> Iterator[str]:
-    if part.ageing_advised_interval >= part.designated_resource:
+    if pd.notna(part.age_limit_by) and part.age_limit_by != "designated_resource":
+        yield it.say("The resource of a new unit ends at {age_limit:at_least} {unit:term}, by its {age_limit_by}.")
+    if part.ageing_advised_interval >= part.age_limit:
         yield it.say("If a check is only a look, none pays before the resource ends.")
     elif not math.isnan(part.ageing_advised_interval):
         yield it.say("If a check is only a look, check every {ageing_advised_interval:at_least} {unit:term}.")
-    if part.renewing_advised_interval >= part.designated_resource:
+    if part.renewing_advised_interval >= part.age_limit:
         yield it.say("If a check renews the unit, as an overhaul does, check when the resource ends.")
     elif not math.isnan(part.renewing_advised_interval):
         yield it.say(
@@ -75,7 +79,7 @@ def _checks(part: _Part, it: Speaker) -> Iterator[str]:
 
 
 def _replacement(part: _Part, it: Speaker) -> Iterator[str]:
-    has_resource = not math.isnan(part.designated_resource)
+    has_resource = not math.isnan(part.age_limit)
     if pd.notna(part.repair):
         yield from _overhaul(part, it)
     elif part.replacement_saving == 0 and has_resource:

@@ -12,6 +12,7 @@ from fleetlife.data.language.sentences import term
 from fleetlife.data.warehouse import store
 from fleetlife.data.warehouse.workspace import Workspace
 from fleetlife.flows import terminal
+from fleetlife.models.numerics.tables import stacked
 
 from .attention import COLUMNS, attention
 
@@ -149,6 +150,8 @@ def overview(
         ]
         table = table.join(storage.loc[storage["check_renews"] == renews, columns].add_prefix(prefix), on="part_type")
     table = table.join(replacements.set_index("part_type").add_prefix("replacement_"), on="part_type")
+    limits = stacked([each[["part_type", "age_limit", "age_limit_by"]] for each in (intervals, replacements)])
+    table = table.join(limits.drop_duplicates("part_type").set_index("part_type"), on="part_type")
     table["law_reach"] = table["oldest_virtual_age"].fillna(table["oldest_age"])
     is_known = table["mean_life_upper"] <= _BARELY_KNOWN * table["mean_life_lower"]
     table["mean_life_is_known"] = is_known & table["mean_life"].between(

@@ -75,6 +75,7 @@ const limitName = naming({
   extension_step: t("the size of one step"),
   pinned_law: t("the law in the settings"),
   total_resource: t("the total resource"),
+  calendar_limit_days: t("the calendar limit"),
   biased_fit: t("rejected rows that bias the fit"),
   no_survivors: t("the lack of any survivor"),
   looks_like_history: t("ages that may be since new"),

@@ -18,6 +18,7 @@ from fleetlife.models.numerics.global_minimum import Minimum
 from fleetlife.models.numerics.tables import stacked
 from fleetlife.models.repairs.virtual_age import once_repaired
 
+from .age_limits import age_limits_of, with_age_limits
 from .doubt import doubt_of
 from .result import Output, PerPartType
 
@@ -32,7 +33,7 @@ _DIFFERENT = 0.25
 
 
 class CheckIntervals(PerPartType):
-    reads = ("laws_in_use", "weighted_laws")
+    reads = ("laws_in_use", "weighted_laws", "mean_usage")
     writes = ("optimal_intervals", "kti_table", "kti_sensitivity")
     finds = ("no_finite_optimum", "renewal_matters")
     follows_resource = True
@@ -45,17 +46,20 @@ class CheckIntervals(PerPartType):
             and (repaired := batch["laws_in_use"].query("repaired_age > 0").set_index("group")["repaired_age"]).size
         ):
             # A check that renews the unit is an overhaul. Otherwise each cycle begins where a repair leaves the unit.
-            laws = {name: batch[name][batch[name]["group"].isin(repaired.index)] for name in self.reads}
-            aged = _tables(
-                Batch(
-                    batch.part_rows,
-                    {name: once_repaired(each, each["group"].map(repaired).to_numpy()) for name, each in laws.items()},
-                )
-            )
+            aged = _tables(_once_repaired(batch, repaired))
             for name, rows in aged.items():
                 is_kept = tables[name]["check_renews"] | ~tables[name]["group"].isin(repaired.index)
                 tables[name] = stacked([tables[name][is_kept], rows[~rows["check_renews"]]])
         return Output(batch.all_named(tables), _findings(batch.parts, tables["optimal_intervals"]) if tables else ())
+
+
+def _once_repaired(batch: Batch, repaired_age: pd.Series) -> Batch:
+    """With the laws of these groups only, each as it is for a unit that a repair has left at this age."""
+    tables = {"mean_usage": batch["mean_usage"]}
+    for name in ("laws_in_use", "weighted_laws"):
+        laws = batch[name][batch[name]["group"].isin(repaired_age.index)]
+        tables[name] = once_repaired(laws, laws["group"].map(repaired_age).to_numpy())
+    return Batch(batch.part_rows, tables)
 
 
 def _tables(batch: Batch) -> Tables:
@@ -75,7 +79,7 @@ def _tables(batch: Batch) -> Tables:
         pd.concat(pieces).sort_values("group", kind="stable") for pieces in zip(*families, strict=True)
     )
     return {
-        "optimal_intervals": pd.concat(_advised(batch, checks, optima)),
+        "optimal_intervals": with_age_limits(batch, pd.concat(_advised(batch, checks, optima))),
         "kti_table": table,
         "kti_sensitivity": sensitivity,
     }
@@ -83,7 +87,7 @@ def _tables(batch: Batch) -> Tables:
 
 def _advised(batch: Batch, checks: Checks, optima: pd.DataFrame) -> Iterator[pd.DataFrame]:
     """The rows of the optima with their advice. Where checks are perfect, the two models share it."""
-    doubt, resource = doubt_of(batch), batch.each(lambda part: part.designated_resource or np.inf)
+    doubt, resource = doubt_of(batch), age_limits_of(batch)["age_limit"].to_numpy()
     renewal_time = batch.each(lambda part: part.repair_time if part.replacement_time is None else part.replacement_time)
     for renews, rows in optima.reset_index(drop=True).groupby("check_renews", sort=False):
         cases = pd.DataFrame(checks._asdict()).iloc[rows["group"]].reset_index(names="group")

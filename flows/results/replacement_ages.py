@@ -1,5 +1,7 @@
 """The age at which to replace a part, or to overhaul one that repairs do not renew."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
@@ -14,12 +16,13 @@ from fleetlife.models.repairs.overhaul import advise_overhaul
 from fleetlife.models.repairs.virtual_age import Repair
 from fleetlife.models.service.doubt import Doubt
 
+from .age_limits import age_limits_of, with_age_limits
 from .doubt import doubt_of
 from .result import Output, PerPartType
 
 
 class ReplacementAges(PerPartType):
-    reads = ("laws_in_use", "weighted_laws")
+    reads = ("laws_in_use", "weighted_laws", "mean_usage")
     writes = ("replacement_ages",)
     finds = ("run_to_failure",)
     follows_resource = True
@@ -31,7 +34,7 @@ class ReplacementAges(PerPartType):
                 "failure": batch.each(lambda part: part.failure_cost),
             }
         )
-        costs["resource"] = batch.each(lambda part: part.designated_resource or np.inf)
+        costs["resource"] = age_limits_of(batch)["age_limit"]
         laws = batch["laws_in_use"].join(costs, on="group").dropna(subset=["mean_life", "planned", "failure"])
         renewed, repaired = laws[laws["repair"].isna()], laws[laws["repair"].notna()]
         tables = [
@@ -41,7 +44,7 @@ class ReplacementAges(PerPartType):
         ]
         if not tables:
             return Output({})
-        table = stacked(tables)
+        table = with_age_limits(batch, stacked(tables))
         table["policy"] = np.where(np.isfinite(table["age"].astype(float)), "replace_at_age", "run_to_failure")
         unplanned, overhauled = (
             {group: batch.parts[group] for group in table.loc[table["saving"] == 0, "group"]},
@@ -50,7 +53,7 @@ class ReplacementAges(PerPartType):
         findings = [
             NoOverhaul(part.part_type)
             if group in overhauled
-            else RunToFailure(part.part_type, part.designated_resource is not None)
+            else RunToFailure(part.part_type, math.isfinite(costs.at[group, "resource"]))
             for group, part in unplanned.items()
         ]
         return Output(batch.all_named({"replacement_ages": table}), findings)

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from fleetlife.data.settings.parts import HOURS_IN
 from fleetlife.data.warehouse.batches import Batch, once_a_batch
 from fleetlife.models.numerics.arrays import Floats, Mask, sums
 from fleetlife.models.numerics.tables import stacked
@@ -14,6 +13,7 @@ from fleetlife.models.service.risk import Risks
 from fleetlife.models.service.state import FleetState
 from fleetlife.models.service.units import Names, Units
 
+from .age_limits import usual_usage
 from .doubt import doubt_of
 
 #: The tables that `state_of` reads.
@@ -110,7 +110,7 @@ def _risks(batch: Batch, rows: pd.DataFrame) -> Risks:
 def _usage(batch: Batch, rows: pd.DataFrame) -> tuple[Floats, Mask]:
     """By the calendar or the asset's usage; or else by the setting; or else as the mean of the part type's others."""
     group, count = rows["group"].to_numpy(np.int64), rows["count"].to_numpy(float)
-    usual = batch.each(lambda part: 24 / HOURS_IN[part.unit] if part.clock == "calendar" else part.usage_per_day)
+    usual = batch.each(usual_usage)
     recorded = rows["per_day"].to_numpy(float, na_value=np.nan)
     per_day = np.where(np.isnan(recorded), usual[group], recorded)
     is_known = ~np.isnan(per_day)

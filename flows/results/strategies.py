@@ -1,5 +1,6 @@
 """From a system in the settings to its strategies side by side."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import NamedTuple
@@ -24,6 +25,7 @@ from fleetlife.models.simulator.best_strategies import best_strategies, winner
 from fleetlife.models.simulator.performance import MAX_FAILURES, TARGET_ERROR, Performance, work_per_history
 from fleetlife.models.simulator.systems import Element, Strategy, System
 
+from .age_limits import age_limit_of
 from .result import Fleet, FleetWide, Output
 
 
@@ -38,7 +40,7 @@ class _Plan(NamedTuple):
 
 
 class Strategies(FleetWide):
-    reads = ("laws_in_use", "parameter_bounds")
+    reads = ("laws_in_use", "parameter_bounds", "mean_usage")
     writes = ("strategy_results",)
     finds = ("system_skipped", "exact_wear_assumed", "not_foreseeable", "min_mtbf_not_met", "simulation_budget")
 
@@ -69,6 +71,7 @@ def _plan(name: str, settings: SystemSettings, fleet: Fleet) -> _Plan | SystemSk
     faults = [SystemFault("no_setting", {"setting": key}) for key, value in needed.items() if value is None]
     unpacked, laws = list(_unpacked(settings, fleet.settings.systems)), fleet.tables["laws_in_use"]
     spellings = fleet.spellings([each.part_type for each in unpacked])
+    usage = fleet.tables["mean_usage"].set_index("part_type")["per_day"]
     elements, units, ageless = [], set(), []
     for listed in unpacked:
         if listed.system:
@@ -89,7 +92,8 @@ def _plan(name: str, settings: SystemSettings, fleet: Fleet) -> _Plan | SystemSk
         ):
             ageless.append(part.part_type)
             listed = listed.model_copy(update={"foreseeable": 0.0})
-        if isinstance(element := _element(listed, part, law), Element):
+        age_limit = age_limit_of(part, usage.get(part.part_type)).age_limit
+        if isinstance(element := _element(listed, part, law, age_limit), Element):
             elements.append(element)
         else:
             faults.append(element)
@@ -134,10 +138,14 @@ def _shows_ageing(part_type: str, law: Law, fleet: Fleet) -> bool:
     return bool((bounds.query("law == 'weibull' and parameter == 'shape'")["lower_bound"] > 1).any())
 
 
-def _element(listed: SystemElement, part: PartType, law: Law | None) -> Element | SystemFault:
+def _element(listed: SystemElement, part: PartType, law: Law | None, age_limit: float) -> Element | SystemFault:
     amounts = {"failure_cost": part.failure_cost, "repair_time": part.repair_time}
     if listed.serviceable:
         amounts |= {"planned_cost": part.planned_cost, "replacement_time": part.replacement_time}
+    elif math.isfinite(age_limit):
+        # It is renewed at its limit all the same. With no settings for that, a renewal is as dear as a failure.
+        amounts["planned_cost"] = part.failure_cost if part.planned_cost is None else part.planned_cost
+        amounts["replacement_time"] = part.repair_time if part.replacement_time is None else part.replacement_time
     lacking = [name for name, amount in amounts.items() if amount is None]
     facts = {"element": listed.part_type, "settings": lacking, "needed": listed.needed, "quantity": listed.quantity}
     if law is None:
@@ -154,6 +162,7 @@ def _element(listed: SystemElement, part: PartType, law: Law | None) -> Element 
         serviceable=listed.serviceable,
         threshold=listed.threshold,
         foreseeable=listed.foreseeable,
+        age_limit=age_limit,
     )
 
 

@@ -44,7 +44,7 @@ def _at_best(system: System, name: str, objective: str, min_mtbf: float | None, 
             for setting, value in zip(STRATEGIES[name], values, strict=True)
         }
         if "period" in settings:
-            settings["period"] = _dividing(system.horizon, settings["period"])
+            settings["period"] = min(_dividing(system.horizon, settings["period"]), _longest_period(system))
         return Strategy(name, **settings)
 
     def judge(work: float, like: Strategy, stream: int) -> "_Judge":
@@ -114,11 +114,17 @@ def _axis(system: System, setting: str) -> Floats:
     # In this time the fastest element wears out, or the horizon ends.
     brief = min(1 / rates.max(), system.horizon)
     if setting == "period":
-        return np.geomspace(max(brief / 100, system.horizon / _MAX_VISITS), system.horizon, 16)
+        longest = _longest_period(system)
+        return np.geomspace(max(min(brief, longest) / 100, system.horizon / _MAX_VISITS), longest, 16)
     if setting == "lead_factor":
         lives = system.horizon * float(np.linalg.norm(rates))
         return np.geomspace(max(0.04 * min(lives, 1), lives / _MAX_VISITS), 4, 7)
     return np.array([0.05, 0.3, 0.5, 0.6, 0.7, 0.85, 0.99] if setting == "threshold" else [0, 0.5, 0.95])
+
+
+def _longest_period(system: System) -> float:
+    """Visits are never further apart than the age limit of an element that they serve."""
+    return min([system.horizon, *(element.age_limit for element in system.elements if element.serviceable)])
 
 
 def _dividing(horizon: float, period: float) -> float:

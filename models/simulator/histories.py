@@ -44,7 +44,7 @@ class Deck:
         dealt = len(self._stages[index]) // self.histories
         if dealt < depth:
             element = self.system.elements[index]
-            more = max(depth - dealt, dealt // 4) if dealt else int(self.system.horizon / element.mean_life) + depth
+            more = max(depth - dealt, dealt // 4) if dealt else int(self.system.horizon / element.usual_stay) + depth
             fresh = element.stages(self._random[index], (more * self.histories,))
             self._stages[index] = np.concatenate([self._stages[index], fresh]) if dealt else fresh
         return self._stages[index]
@@ -64,7 +64,7 @@ def count_events(deck: Deck, strategies: Sequence[Strategy]) -> Counts:
     checks = np.zeros(len(period))
     for index, element in enumerate(system.elements):
         if name == "run_to_failure" or not element.serviceable:
-            failures[index] = np.tile(_unattended(deck, index), len(strategies))
+            failures[index], renewals[index] = np.tile(_unattended(deck, index), len(strategies))
         else:
             limit = None if name == "scheduled" else _threshold_of(element, threshold)
             failures[index], renewals[index] = _visited(deck, index, period, limit)
@@ -91,14 +91,18 @@ def _worn_at(stages: Floats, threshold: Values) -> Floats:
 
 
 def _unattended(deck: Deck, index: int) -> Floats:
-    clock, failures = np.zeros((2, deck.histories))
+    """The failures in each history, and the renewals at the age limit."""
+    age_limit = deck.system.elements[index].age_limit
+    clock, failures, renewals = np.zeros((3, deck.histories))
     life = 0
     while True:
-        clock += deck.stages(index, life + 1)[life * deck.histories : (life + 1) * deck.histories, -1]
+        length = deck.stages(index, life + 1)[life * deck.histories : (life + 1) * deck.histories, -1]
+        clock += np.minimum(length, age_limit)
         in_time = clock < deck.system.horizon
         if not in_time.any():
-            return failures
-        failures += in_time
+            return np.array([failures, renewals])
+        failures += in_time & (length <= age_limit)
+        renewals += in_time & (length > age_limit)
         life += 1
 
 
@@ -119,10 +123,12 @@ def _visited(deck: Deck, index: int, period: Floats, threshold: Floats | None) -
         visit = np.floor(clock if threshold is None else clock + _worn_at(stages, threshold) * pace) + 1
         if threshold is not None and deck.system.elements[index].foreseen < 1:
             visit[deck.hidden(index)[life * deck.histories + history]] = np.inf
-        clock = np.minimum(fails, visit)
+        # A limit that falls on a visit must not come just before it by rounding, and so renew the unit twice.
+        renewal = np.minimum(visit, clock + deck.system.elements[index].age_limit * pace * (1 + 1e-9))
+        clock = np.minimum(fails, renewal)
         in_time = clock < end
         events += in_time
-        failures += in_time & (fails <= visit)
+        failures += in_time & (fails <= renewal)
         life += 1
         if np.count_nonzero(in_time) < 0.7 * lane.size:
             counts[:, lane] = failures, events - failures
@@ -139,7 +145,7 @@ class _Adaptive:
     State is element × lane. A cell is a position in that state, flattened.
     """
 
-    _STATE = ("fails", "due", "pace", "born", "dealt", "failures", "speed", "threshold")
+    _STATE = ("fails", "expires", "due", "pace", "born", "dealt", "failures", "speed", "threshold")
 
     def __init__(self, deck: Deck, threshold: Floats, lead_factor: Floats, smoothing: Floats) -> None:
         self.deck, elements = deck, deck.system.elements
@@ -147,6 +153,9 @@ class _Adaptive:
         self.lane = np.arange(len(threshold))
         shape = len(elements), len(threshold)
         self.fails, self.due, self.pace, self.born, self.failures = np.zeros((5, *shape))
+        #: The life ends at the age limit, at the time in `fails`, and that is no failure.
+        self.expires = np.zeros(shape, bool)
+        self.age_limit = deck.system.each("age_limit")
         #: The row of the deck that holds each cell's next life.
         self.dealt = np.tile(self.lane % deck.histories, (shape[0], 1))
         #: What a check expects of an element before it has seen any wear.
@@ -171,7 +180,7 @@ class _Adaptive:
             lanes = len(clock)
             cells = np.flatnonzero(self.fails < clock)
             while cells.size:
-                self.failures.ravel()[cells] += 1
+                self.failures.ravel()[cells] += ~self.expires.ravel()[cells]
                 cells = cells[self._renew(cells, self.fails.ravel()[cells]) < clock[cells % lanes]]
 
             visited = clock < horizon
@@ -197,7 +206,7 @@ class _Adaptive:
         self.speed += self.pace
 
     def _renew(self, cells: Ints, time: Floats) -> Floats:
-        """Start new lives in these cells, which are in ascending order. Returns when each will fail."""
+        """Start new lives in these cells, which are in ascending order. Returns when each will end."""
         lanes = len(self.lane)
         element, row = cells // lanes, self.dealt.ravel()[cells]
         if (row >= self.available[element]).any():
@@ -210,7 +219,8 @@ class _Adaptive:
             stages, lane = self.deck.stages(index, 1)[row[own]], cells[own] % lanes
             self.stages[index][lane], self.born[index, lane] = stages, time[own]
             worn[own] = np.where(threshold[own] > 1, np.inf, _worn_at(stages, np.minimum(threshold[own], 1)))
-        fails, pace = time + life, 1 / life
+        fails, pace = time + np.minimum(life, self.age_limit[element]), 1 / life
+        self.expires.ravel()[cells] = life > self.age_limit[element]
         for index in self.with_surprises:
             hidden = np.flatnonzero(element == index)
             hidden = hidden[self.deck.hidden(index)[row[hidden]]]

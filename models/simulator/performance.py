@@ -63,9 +63,9 @@ def simulate(system: System, strategy: Strategy, *, histories: int | None = None
 
 def work_per_history(system: System, strategy: Strategy) -> float:
     """Roughly how many lives are drawn and elements visited."""
-    rates = 1 / system.each("mean_life")
-    if not np.all(rates > 0):
+    if not np.all(1 / system.each("mean_life") > 0):
         raise ValueError("an element's mean life is too long to compute")
+    rates = 1 / system.each("usual_stay")
     if system.horizon * rates.sum() > MAX_FAILURES:
         raise ValueError(f"the horizon holds more than {MAX_FAILURES:,} failures; a shorter one gives the same rates")
     visits = 0.0

@@ -27,6 +27,7 @@ class Element:
     A group is renewed whole, at the costs and times given. `threshold` overrides the strategy's.
     `foreseeable` is the share of its lives in which a check can see the end coming. It is 1 unless the law
     is exponential and there are no spares, whose loss a check would see.
+    At `age_limit` it is renewed under every strategy, at the planned cost and time.
     """
 
     law: Law
@@ -40,12 +41,14 @@ class Element:
     serviceable: bool = True
     threshold: float | None = None
     foreseeable: float | None = None
+    age_limit: float = math.inf
 
     def __post_init__(self) -> None:
         _require(0 <= self.foreseen <= 1, "foreseeable lies between 0 and 1")
         _require(np.ndim(self.law.mean()) == 0, "an element has one law, not an array of them")
         _require(0 <= self.spares < self.quantity, "needed lies between 1 and quantity")
         _require(self.threshold is None or 0 < self.threshold <= 1, "threshold lies above 0 and at most at 1")
+        _require(self.age_limit > 0, "age_limit must be positive")
         _require_amounts(self, "failure_cost", "repair_time", "planned_cost", "replacement_time")
 
     @property
@@ -67,6 +70,11 @@ class Element:
         share = special.expit(50 * (nodes - 0.5))
         member = special.betaincinv(self.spares + 1, self.quantity - self.spares, share)
         return float(50 * weights @ (share * (1 - share) * self.law.quantile(np.minimum(member, 1 - 1e-15))))
+
+    @property
+    def usual_stay(self) -> float:
+        """Roughly how long a unit stays if nobody looks after it."""
+        return min(self.mean_life, self.age_limit)
 
     def stages(self, random: np.random.Generator, size: tuple[int, ...]) -> Floats:
         """Ages at which members fail, along a last axis, up to the one that fails the group."""

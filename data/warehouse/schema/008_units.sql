@@ -10,3 +10,13 @@ ALTER TABLE asset_outlook ADD COLUMN due_part_type VARCHAR; -- Its part type.
 ALTER TABLE asset_outlook ADD COLUMN due_serial VARCHAR; -- Its serial. NULL where the records give none.
 
 COMMENT ON COLUMN unit_outlook.due_by IS 'The setting that gives that limit: designated_resource, total_resource, calendar_limit_days, max_repairs or wear_limit.';
+
+ALTER TABLE optimal_intervals ADD COLUMN age_limit DOUBLE; -- The age at which a new unit reaches its first limit. Days count at the part type's mean usage. NULL with no limit.
+ALTER TABLE optimal_intervals ADD COLUMN age_limit_by VARCHAR; -- The setting that gives that limit.
+ALTER TABLE history.optimal_intervals ADD COLUMN age_limit DOUBLE;
+ALTER TABLE history.optimal_intervals ADD COLUMN age_limit_by VARCHAR;
+ALTER TABLE replacement_ages ADD COLUMN age_limit DOUBLE; -- As in optimal_intervals.
+ALTER TABLE replacement_ages ADD COLUMN age_limit_by VARCHAR; -- Likewise.
+
+COMMENT ON COLUMN optimal_intervals.advised_interval IS 'The interval to use: best over the weighted set, within age_limit. At that limit it means no check before it.';
+COMMENT ON COLUMN replacement_ages.advised_age IS 'The age to use: cheapest over the weighted set. Where repairs are not full, it is that of an overhaul. NULL for none before age_limit.';

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -30,6 +31,10 @@ MIXED = System(
     ],
     horizon=5000,
 )
+LIMITED = System(
+    [replace(each, age_limit=limit) for each, limit in zip(MIXED.elements, (411, 703, 199, 901, 97), strict=True)],
+    horizon=5000,
+)
 
 
 def strategy_of(row):
@@ -59,12 +64,11 @@ def plain_history(deck, history, strategy):
     while True:
         now += strategy.period or (strategy.lead_factor / math.hypot(*speed) if strategy.lead_factor else math.inf)
         for index in range(len(elements)):
-            while born[index] + stages(index)[-1] < min(now, horizon):
-                born[index], drawn[index], failures[index] = (
-                    born[index] + stages(index)[-1],
-                    drawn[index] + 1,
-                    failures[index] + 1,
-                )
+            limit = elements[index].age_limit
+            while (end := born[index] + min(stages(index)[-1], limit)) < min(now, horizon):
+                (failures if stages(index)[-1] <= limit else renewals)[index] += 1
+                born[index] = end
+                drawn[index] += 1
         if now >= horizon:
             return failures, renewals, checks
         checks += strategy.threshold is not None
@@ -92,11 +96,17 @@ def plain_history(deck, history, strategy):
     ],
     ids=lambda strategies: strategies[0].name,
 )
-def test_each_history_against_a_plain_event_loop(strategies):
-    deck = Deck(MIXED, 25, np.random.SeedSequence(4))
+@pytest.mark.parametrize("system", [MIXED, LIMITED], ids=["no limits", "age limits"])
+def test_each_history_against_a_plain_event_loop(system, strategies):
+    deck = Deck(system, 25, np.random.SeedSequence(4))
     counts = count_events(deck, strategies)
     found = list(zip(counts.failures.T.tolist(), counts.renewals.T.tolist(), counts.checks, strict=True))
     assert found == [plain_history(deck, history, strategy) for strategy in strategies for history in range(25)]
+
+
+def test_a_visit_at_the_age_limit_renews_once():
+    system = System([Element(Weibull(3, 1e9), failure_cost=1, planned_cost=1, age_limit=49)], horizon=4900)
+    assert simulate(system, Strategy("scheduled", period=49), histories=2).cost_rate == pytest.approx(99 / 4900)
 
 
 def test_running_to_failure_has_the_rate_of_renewal_theory():
