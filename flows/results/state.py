@@ -18,6 +18,8 @@ from .doubt import doubt_of
 
 #: The tables that `state_of` reads.
 READS = ("laws_in_use", "weighted_laws", "work.law_facts", "fits", "units_in_service", "measured_units", "work.periods")
+#: A measurement may be at this multiple of its unit's age, because the latest usage has not been entered.
+_USAGE_LAG = 1.1
 
 
 @once_a_batch
@@ -90,7 +92,7 @@ def _risks(batch: Batch, rows: pd.DataFrame) -> Risks:
     # Failures that are too few for more than an exponential still add to the risk of wear.
     rate = 1 / _by_group(batch, batch["fits"][batch["fits"]["selected"]], "scale")[group]
     has_failure_law = np.where(law_is_of_wear, rate > 0, has_law)
-    is_measured = rows["measured_at"].notna()
+    is_measured = rows["wear_age"].notna()
     is_worn_out = is_measured & rows["shape"].isna()
     # Where wear speeds up, a measurement can add to a unit's risk, but is too hopeful to stand alone.
     wears = is_measured & ~is_worn_out & (has_failure_law | (rows["trend"] != "accelerating"))
@@ -100,7 +102,6 @@ def _risks(batch: Batch, rows: pd.DataFrame) -> Risks:
             is_worn_out=is_worn_out,
             wear_shape=rows["shape"].where(wears),
             wear_scale=rows["scale"],
-            wear_age=rows["age"] - rows["measured_at"],
             rate=np.where(law_is_of_wear, np.nan_to_num(rate), 0),
         )
     )
@@ -121,15 +122,27 @@ def _usage(batch: Batch, rows: pd.DataFrame) -> tuple[Floats, Mask]:
 def _with_measurements(units: pd.DataFrame, measured: pd.DataFrame) -> pd.DataFrame:
     """The units in service, with those that only wear records know, and the last measurement of each."""
     if measured.empty:
-        return units.assign(measured_at=np.nan, shape=np.nan, scale=np.nan, trend=None)
+        return units.assign(wear_age=np.nan, shape=np.nan, scale=np.nan, trend=None)
     unknown = measured.loc[~measured["has_lives"], ["group", "serial", "age"]]
     unknown = unknown.assign(count=1, total_age=unknown["age"], virtual_age=unknown["age"], virtual_start=0.0)
     units = stacked([units, unknown]).astype(dict.fromkeys(("serial", "asset", "position"), object))
     last = measured.rename(columns={"age": "measured_at"}).set_index(["group", "serial"])
     units = units.join(last[["measured_at", "shape", "scale", "trend"]], on=["group", "serial"])
-    # A measurement at a greater age than the unit's belongs to an earlier life, unless the usage just lags.
-    is_of_this_life = units["measured_at"] <= 1.1 * units["age"]
-    return units.assign(measured_at=np.minimum(units["measured_at"], units["age"]).where(is_of_this_life))
+    return units.assign(wear_age=_service_since_measured(units))
+
+
+def _service_since_measured(units: pd.DataFrame) -> Floats:
+    """NaN for a unit with no measurement that still holds.
+
+    The age of a measurement counts from the start of the present life, or else since new. One from an earlier life
+    holds after a repair, which may not have touched the wear, and not after an overhaul alone.
+    """
+    measured_at, age, total_age = units[["measured_at", "age", "total_age"]].to_numpy(float, na_value=np.nan).T
+    was_repaired = units["repairs"].to_numpy(float, na_value=0) > 0
+    is_of_this_life = measured_at > total_age - age
+    fits_age = measured_at <= _USAGE_LAG * age
+    fits_total_age = (measured_at <= _USAGE_LAG * total_age) & (is_of_this_life | was_repaired)
+    return np.maximum(np.select([fits_age, fits_total_age], [age, total_age], np.nan) - measured_at, 0)
 
 
 def _by_group(batch: Batch, table: pd.DataFrame, column: str) -> Floats:

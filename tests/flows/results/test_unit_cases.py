@@ -48,3 +48,20 @@ def test_days_limit_the_advice_at_the_usage_of_the_fleet(fleet):
     fleet.settings("[defaults]\nplanned_cost = 100\nfailure_cost = 300\nusage_per_day = 24")
     fleet.run()
     assert fleet.rows("SELECT age_limit, advised_age FROM replacement_ages") == [(400, None)]
+
+
+def test_a_repair_does_not_discard_a_measurement(ran):
+    """B2 and B3 were both measured at 9.7 four days ago, and wear by 0.027 a day to a limit of 10."""
+    fleet = ran("measurement_dropped", "--as-of", "2025-12-31")
+    units = fleet.table("FROM unit_outlook").set_index("serial")
+    assert (units.loc["B1", "due_by"], units.loc["B1", "mean_residual"]) == ("wear_limit", 0)
+    assert "B1" in fleet.findings("past_wear_limit")[0]
+    assert list(units.loc[["B2", "B3"], "mean_residual"]) == pytest.approx([7, 7], abs=1)
+
+
+@pytest.mark.parametrize(("event", "is_worn_out"), [("repair", True), ("overhaul", False)])
+def test_an_overhaul_discards_an_earlier_measurement_and_a_repair_does_not(tmp_path, event, is_worn_out):
+    fleet = case("units/measurement_dropped", tmp_path)
+    fleet.edit("events.csv", "2025-11-01,A,1,brake,B1,repair", f"2025-12-29,A,1,brake,B1,{event}")
+    fleet.run("--as-of", "2025-12-31")
+    assert bool(fleet.findings("past_wear_limit")) == is_worn_out
