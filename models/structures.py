@@ -63,28 +63,46 @@ class Residual(NamedTuple):
 
 @np.errstate(all="ignore")
 def residual_life(hazard: Hazard, guess: Floats, gamma_percent: Floats) -> Residual:
-    """`guess` is about the γ-percent life, to within some powers of ten."""
-    curve = Curve(hazard, guess[:, None] * 6.0 ** np.arange(-3, 9))
-    wanted = np.column_stack([np.tile(_PANELS, (len(guess), 1)), -np.log(gamma_percent / 100)])
+    """The mean ∫ exp(−H(t)) dt, and the time at which H(t) = −ln(γ/100).
+
+    A whole may have failed already, with probability 1 − exp(−H(0)). Its residual life is then 0. The rest of the
+    work is done on H(t) − H(0), the hazard of a whole that works now, which starts at 0 as a `Curve` must.
+    `guess` is about the γ-percent life, to within some powers of ten.
+    """
+    already = hazard(np.zeros((len(guess), 1)))
+    is_down = np.isinf(already[:, 0])
+    at_gamma = -np.log(gamma_percent / 100)[:, None] - already
+    has_gamma_life = at_gamma > 0
+    at_gamma = np.where(has_gamma_life, at_gamma, _PANELS[0])
+
+    curve = Curve(lambda times: hazard(times) - already, guess[:, None] * 6.0 ** np.arange(-3, 9))
+    at_panels = np.tile(_PANELS, (len(guess), 1))
     for _ in range(2):
-        curve.add(curve.time_of(wanted))
-    edges = np.log(curve.time_of(wanted[:, :-1]))
-    edges = np.sort(
-        np.column_stack([edges, edges[:, :1] + np.diff(edges[:, :2]) / 2, np.minimum(edges[:, 0], edges[:, 2] - 7)])
-    )
-    nodes, weights = legendre_rule(_NODES)
-    widths = np.diff(edges)[:, :, None]
-    times = np.exp(edges[:, :-1, None] + widths * nodes).reshape(len(guess), -1)
-    survival = np.exp(-curve.add(times))
-    mean = np.exp(edges[:, 0]) + ((widths * weights).reshape(times.shape) * times * survival).sum(axis=1)
+        curve.add(curve.time_of(np.hstack([at_panels, at_gamma])))
+    mean = np.exp(-already[:, 0]) * _integral_of_survival(curve, curve.time_of(at_panels))
     for _ in range(2):
-        curve.add(curve.time_of(wanted[:, -1:]))
-    ends = curve.hazards.max(axis=1) >= _PANELS[-2]
+        curve.add(curve.time_of(at_gamma))
+    most_hazard = curve.hazards.max(axis=1, keepdims=True)
+    gamma = np.select([~has_gamma_life, most_hazard >= at_gamma], [0, curve.time_of(at_gamma)], np.nan)[:, 0]
+    mean = np.select([is_down, most_hazard[:, 0] >= _PANELS[-2]], [0, mean], np.nan)
+
     # ∫ h S is ∫ H over the whole's own law of failure, which a few of its quantiles stand for.
     shares, weights = legendre_rule(3)
     quantiles = curve.time_of(np.tile(-np.log(shares), (len(guess), 1)))
-    gamma = np.where(curve.hazards.max(axis=1) >= wanted[:, -1], curve.time_of(wanted[:, -1:])[:, 0], np.nan)
-    return Residual(np.where(ends, mean, np.nan), gamma, quantiles, np.tile(weights, (len(guess), 1)))
+    return Residual(mean, gamma, quantiles, np.tile(weights, (len(guess), 1)))
+
+
+def _integral_of_survival(curve: "Curve", panel_ends: Floats) -> Floats:
+    """∫ S(t) dt = ∫ t S(t) d(ln t), by Gauss–Legendre quadrature on each panel. Before the first panel S is 1."""
+    log_ends = np.log(panel_ends)
+    first, second, third = log_ends[:, :3].T
+    # The first panel is long in ln t, so it is halved. One more panel reaches back to a negligible time.
+    edges = np.sort(np.column_stack([log_ends, (first + second) / 2, np.minimum(first, third - 7)]))
+    nodes, weights = legendre_rule(_NODES)
+    widths = np.diff(edges)[:, :, None]
+    times = np.exp(edges[:, :-1, None] + widths * nodes).reshape(len(edges), -1)
+    survival = np.exp(-curve.add(times))
+    return np.asarray(np.exp(edges[:, 0]) + ((widths * weights).reshape(times.shape) * times * survival).sum(axis=1))
 
 
 class Curve:

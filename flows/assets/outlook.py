@@ -117,14 +117,13 @@ def _outlook(laws: _Laws, labelled: tuple[str | None, Wholes]) -> pd.DataFrame:
     )
     guess = 1 / np.where(rates > 0, rates, 1)
     life = residual_life(hazard, guess, table["gamma_percent"].to_numpy())
-    is_down = np.isinf(hazard(np.zeros((len(table), 1)))[:, 0])
-    gamma = np.where(is_down, 0, life.gamma)
-    times = np.where((gamma > 0)[:, None], life.times, guess[:, None] * 1e-9)
+    gamma = life.gamma
+    times = np.where((life.mean == 0)[:, None] | np.isnan(gamma)[:, None], guess[:, None] * 1e-9, life.times)
     weakest = wholes.weakest(np.minimum(by_laws.within(times[whole])[:, 0], 1e300), life.weights)
     lower = _lower_bound(wholes, Hazards.of(risks, laws.drawn, _DRAWS), table, np.where(gamma > 0, gamma, guess))
     return table.drop(columns="confidence").assign(
         system=system,
-        mean_residual=np.where(is_down, 0, life.mean),
+        mean_residual=life.mean,
         gamma_residual=gamma,
         gamma_residual_lower=np.minimum(lower, gamma),
         weakest_part_type=np.where(np.isnan(gamma), np.array(None), weakest),
@@ -145,7 +144,8 @@ def _lower_bound(wholes: Wholes, doubt: Hazards, table: pd.DataFrame, gamma: Flo
     curve = Curve(upper, gamma[:, None])
     curve.add(np.minimum(gamma[:, None] * np.clip(wanted / curve.hazards, 1e-3, 1) ** 0.8, 0.9 * gamma[:, None]))
     curve.add(curve.time_of(wanted))
-    return np.asarray(curve.time_of(wanted)[:, 0])
+    may_be_down = upper(np.zeros((len(table), 1))) >= wanted
+    return np.asarray(np.where(may_be_down, 0, curve.time_of(wanted))[:, 0])
 
 
 def _described(wholes: Wholes) -> pd.DataFrame:

@@ -37,7 +37,7 @@ class _Foretold(PerPartType):
     def compute(self, batch: Batch) -> Output:
         state = state_of(batch)
         later = batch["work.later_service"].set_index("life").reindex(state.units.life)
-        risks = state.units.risks.take(later["service"].notna().to_numpy())
+        risks = state.units.risks.take(later["service"].notna().to_numpy()).if_working_now()
         service, failed = (later[name].dropna().to_numpy(float) for name in ("service", "failed"))
         laws = state.life_models.drawn(risks, service, DRAWS)
         hazards = Hazards.of(risks, laws, DRAWS).within(service[:, None])

@@ -137,6 +137,7 @@ function unitsBlock(part) {
     ...(units.some((unit) => unit.due_date) ? [[t("Due"), dueDay, "number"]] : []),
     ...(part.total_resource ? [[t("Total resource left"), (unit) => timeLeft(unit.total_resource_left), "number"]] : []),
     ...(part.calendar_limit_days ? [[t("Calendar days left"), (unit) => timeLeft(unit.calendar_days_left), "number"]] : []),
+    ...(units.some((unit) => unit.seen_working_age < unit.age) ? [[t("Failed already"), (unit) => percent(unit.failed_already), "number"]] : []),
     [t("{gamma_percent}% residual life", part), residual, "number"],
     [t("At least"), (unit) => atLeast(unit.gamma_residual_lower, 2), "number"],
     ...(!part.designated_resource ? [] : [

@@ -96,10 +96,14 @@ def _risks(batch: Batch, rows: pd.DataFrame) -> Risks:
     is_worn_out = is_measured & rows["shape"].isna()
     # Where wear speeds up, a measurement can add to a unit's risk, but is too hopeful to stand alone.
     wears = is_measured & ~is_worn_out & (has_failure_law | (rows["trend"] != "accelerating"))
+    # A unit was seen when it was repaired, and when it was measured.
+    since_repair = (rows["virtual_age"] - rows["virtual_start"]).clip(lower=0)
+    unseen = np.fmin(np.minimum(rows["unseen"], since_repair), rows["wear_age"])
     return Risks.of(
         rows.assign(
             follows_law=has_law & ~(wears & law_is_of_wear),
             is_worn_out=is_worn_out,
+            unseen=unseen,
             wear_shape=rows["shape"].where(wears),
             wear_scale=rows["scale"],
             rate=np.where(law_is_of_wear, np.nan_to_num(rate), 0),
@@ -124,7 +128,9 @@ def _with_measurements(units: pd.DataFrame, measured: pd.DataFrame) -> pd.DataFr
     if measured.empty:
         return units.assign(wear_age=np.nan, shape=np.nan, scale=np.nan, trend=None)
     unknown = measured.loc[~measured["has_lives"], ["group", "serial", "age"]]
-    unknown = unknown.assign(count=1, total_age=unknown["age"], virtual_age=unknown["age"], virtual_start=0.0)
+    unknown = unknown.assign(
+        count=1, total_age=unknown["age"], virtual_age=unknown["age"], virtual_start=0.0, unseen=0.0
+    )
     units = stacked([units, unknown]).astype(dict.fromkeys(("serial", "asset", "position"), object))
     last = measured.rename(columns={"age": "measured_at"}).set_index(["group", "serial"])
     units = units.join(last[["measured_at", "shape", "scale", "trend"]], on=["group", "serial"])

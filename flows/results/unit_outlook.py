@@ -51,6 +51,7 @@ class UnitOutlook(PerPartType):
             age=units.age,
             total_age=units.total_age,
             virtual_age=risks.virtual_age,
+            seen_working_age=units.age - risks.unseen,
             repairs=units.repairs,
             life_ratio=risks.life_ratio,
             resource_left=limits.designated_resource.left,

@@ -46,5 +46,6 @@ def places_of(state: FleetState) -> Places:
         virtual_start=units.virtual_start,
         repairs_left=max_repairs - np.nan_to_num(units.repairs),
         max_repairs=max_repairs,
-        risks=units.risks,
+        # The forecast counts the failures of each period, and not those that wait to be found.
+        risks=units.risks.if_working_now(),
     )

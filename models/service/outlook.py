@@ -18,6 +18,7 @@ from .state import FleetState
 class Outlook(NamedTuple):
     """As the columns of `unit_outlook`. NaN for a unit that has no law, or no resource left."""
 
+    failed_already: Floats
     mean_residual: Floats
     gamma_residual: Floats
     gamma_residual_lower: Floats
@@ -35,24 +36,47 @@ class _Estimates(NamedTuple):
 
 
 def outlook_of(state: FleetState) -> Outlook:
+    """A unit of age a that was last seen working at s works at a + t with probability S(a + t)/S(s).
+
+    So all is worked out as it stood at s, and the service a − s is then taken off each residual life.
+    """
     left = state.units.limits.designated_resource.left
     left = np.where(left > 0, left, np.nan)
-    estimates = _estimates(state, left)
-    least, most = _cautious_side(state, left, estimates)
+    unseen = state.units.risks.unseen
+    last_seen = state.with_risks(state.units.risks.when_last_seen())
+    then = _estimates(last_seen, left + unseen)
+    least, most = _cautious_side(last_seen, left + unseen, then)
+    failed_already, mean = _after_unseen_service(state, then)
+    estimates = _Estimates(mean, np.maximum(then.gamma_residual - unseen, 0), then.hazard)
     resource_mean, resource_gamma = _residual_resources(state, estimates)
 
     def probability(hazard: Floats) -> Floats:
         return np.where(np.isnan(left), np.nan, 0.0 - np.expm1(-hazard))
 
     return Outlook(
+        failed_already=failed_already,
         mean_residual=estimates.mean_residual,
         gamma_residual=estimates.gamma_residual,
-        gamma_residual_lower=least,
+        gamma_residual_lower=np.maximum(least - unseen, 0),
         failure_probability=probability(estimates.hazard),
         failure_probability_upper=probability(most),
         resource_mean_residual=resource_mean,
         resource_gamma_residual=resource_gamma,
     )
+
+
+def _after_unseen_service(state: FleetState, then: _Estimates) -> tuple[Floats, Floats]:
+    """The probability 1 − S(a)/S(s) of having failed already, and the mean residual life, which is 0 if it has."""
+    mean = then.mean_residual.copy()
+    failed_already = np.where(np.isnan(mean), np.nan, state.units.risks.is_worn_out)
+    rows = np.flatnonzero(state.units.risks.unseen > 0)
+    if rows.size:
+        now = state._replace(units=state.units.take(rows))
+        unseen = now.units.risks.unseen
+        hazard = _estimates(now.with_risks(now.units.risks.when_last_seen()), unseen).hazard
+        failed_already[rows] = -np.expm1(-hazard)
+        mean[rows] = np.exp(-hazard) * _estimates(now, unseen).mean_residual
+    return failed_already, mean
 
 
 def _estimates(state: FleetState, left: Floats) -> _Estimates:

@@ -5,6 +5,9 @@ A unit runs up to three independent risks, so its cumulative hazards add:
     H(t) = ln S(v) − ln S(v + t)          its part type's law, at its own scale and its virtual age v
          + ln W(w) − ln W(w + t)          the gamma law W of its own wear, w after its last measurement
          + r t                            other failures at a level rate, where the part type's law is that of wear
+
+Where failures are hidden, a unit is known to work only up to its last check. Its hazard then counts from that check,
+so that H(0) > 0, and 1 − exp(−H(0)) is the probability that it has failed already.
 """
 
 from collections.abc import Iterator
@@ -37,6 +40,8 @@ class Risks(NamedTuple):
     #: Of other failures, where the law of its part type is that of wear.
     rate: Floats
     is_worn_out: Mask
+    #: Its service since it was last seen working. 0 where a failure shows at once.
+    unseen: Floats
 
     @classmethod
     def of(cls, table: pd.DataFrame) -> Self:
@@ -56,6 +61,14 @@ class Risks(NamedTuple):
     def own_wear(self, rows: Ints) -> Risk:
         return Risk(Gamma(self.wear_shape[rows], self.wear_scale[rows]), self.wear_age[rows])
 
+    def when_last_seen(self) -> "Risks":
+        return self._replace(
+            virtual_age=self.virtual_age - self.unseen, wear_age=self.wear_age - self.unseen
+        ).if_working_now()
+
+    def if_working_now(self) -> "Risks":
+        return self._replace(unseen=np.zeros(len(self.unseen)))
+
     def of_new_units(self) -> "Risks":
         """What takes each unit's place: a new one with the same factors, which has not been measured."""
         units = len(self.group)
@@ -64,6 +77,7 @@ class Risks(NamedTuple):
             virtual_age=np.zeros(units),
             wear_shape=np.full(units, np.nan),
             is_worn_out=np.zeros(units, bool),
+            unseen=np.zeros(units),
         )
 
     def take(self, rows: Ints | Mask) -> "Risks":
@@ -92,13 +106,16 @@ class _Family(NamedTuple):
 class Hazards(NamedTuple):
     """The cumulative hazard of each unit, under each of some draws of its part type's law."""
 
+    #: As they were when each unit was last seen working, and its service since.
     risks: Risks
+    unseen: Floats
     families: list[_Family]
     draws: int
 
     @classmethod
     def of(cls, risks: Risks, laws: pd.DataFrame, draws: int) -> Self:
         """`laws` has `draws` rows for each `group`, together."""
+        risks, unseen = risks.when_last_seen(), risks.unseen
         first_row = pd.Index(laws["group"][::draws]).get_indexer(risks.group) * draws
         following = np.flatnonzero((first_row >= 0) & risks.follows_law)
         unit = np.repeat(following, draws)
@@ -113,12 +130,12 @@ class Hazards(NamedTuple):
             law = family[position[row[own]]].rescaled(scale[own])
             age = risks.virtual_age[unit[own]]
             families.append(_Family(unit[own], draw[own], law, age, np.asarray(law.log_sf(age))))
-        return cls(risks, families, draws)
+        return cls(risks, unseen, families, draws)
 
     @np.errstate(all="ignore")
     def within(self, times: Floats) -> Floats:
         """From unit × time, to unit × draw × time. A unit with no law meets none, and one that is worn out ∞."""
-        risks = self.risks
+        risks, times = self.risks, times + self.unseen[:, None]
         in_every_draw = risks.rate[:, None] * times
         wearing = np.flatnonzero(risks.wears)
         in_every_draw[wearing] -= risks.own_wear(wearing).log_survival(times[wearing].T).T

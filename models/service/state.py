@@ -5,6 +5,7 @@ from typing import NamedTuple
 from fleetlife.models.numerics.arrays import Floats, Mask
 
 from .life_model import LifeModels
+from .risk import Risks
 from .units import Units
 
 
@@ -17,6 +18,9 @@ class FleetState(NamedTuple):
     is_replaced: Mask
     life_models: LifeModels
     units: Units
+
+    def with_risks(self, risks: Risks) -> "FleetState":
+        return self._replace(units=self.units._replace(risks=risks))
 
     @property
     def groups(self) -> int:

@@ -20,3 +20,7 @@ ALTER TABLE replacement_ages ADD COLUMN age_limit_by VARCHAR; -- Likewise.
 
 COMMENT ON COLUMN optimal_intervals.advised_interval IS 'The interval to use: best over the weighted set, within age_limit. At that limit it means no check before it.';
 COMMENT ON COLUMN replacement_ages.advised_age IS 'The age to use: cheapest over the weighted set. Where repairs are not full, it is that of an overhaul. NULL for none before age_limit.';
+
+ALTER TABLE work.unit_risks ADD COLUMN unseen DOUBLE; -- Its service since it was last seen working, where failures are hidden.
+ALTER TABLE unit_outlook ADD COLUMN seen_working_age DOUBLE; -- The age up to which it is known to work. It is under age only where failures are hidden.
+ALTER TABLE unit_outlook ADD COLUMN failed_already DOUBLE; -- The probability that it has failed since then. The other figures of the row allow for that. NULL with no law.

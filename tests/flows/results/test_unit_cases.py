@@ -1,6 +1,8 @@
 """The workspaces under cases/units/, on which a release gave two accounts of one unit, or a wrong one."""
 
+import numpy as np
 import pytest
+from scipy import integrate, stats
 
 from support import case
 
@@ -65,3 +67,33 @@ def test_an_overhaul_discards_an_earlier_measurement_and_a_repair_does_not(tmp_p
     fleet.edit("events.csv", "2025-11-01,A,1,brake,B1,repair", f"2025-12-29,A,1,brake,B1,{event}")
     fleet.run("--as-of", "2025-12-31")
     assert bool(fleet.findings("past_wear_limit")) == is_worn_out
+
+
+def test_a_unit_with_hidden_failures_is_known_to_work_only_up_to_its_last_check(ran):
+    """Both squibs are 12 years old, with a resource of 13. One was checked at 7, and the other today."""
+    fleet = ran("hidden_outlook")
+    survival = stats.weibull_min(3, scale=13).sf
+    units = fleet.table("FROM unit_outlook ORDER BY serial")
+    assets = fleet.table("FROM asset_outlook ORDER BY asset")
+    seen = np.array([7, 12])
+    assert list(units["seen_working_age"]) == pytest.approx(seen, abs=0.001)
+    assert list(units["failed_already"]) == pytest.approx([0.468, 0], abs=0.001)
+    for column in ("failure_probability", "failure_probability_upper"):
+        assert list(units[column]) == pytest.approx([0.570, 0.192], abs=0.001)
+    mean = integrate.quad(survival, 12, 60)[0] / survival(seen)
+    gamma = np.maximum(stats.weibull_min(3, scale=13).isf(0.9 * survival(seen)) - 12, 0)
+    for table in (units, assets):
+        assert list(table["mean_residual"]) == pytest.approx(mean, rel=0.001)
+        assert list(table["gamma_residual"]) == pytest.approx(gamma, rel=0.001)
+        assert list(table["gamma_residual_lower"]) == pytest.approx(gamma, rel=0.01)
+
+
+@pytest.mark.parametrize(("setting", "seen"), [("", 1180), ("hidden_failures = false", 1200)])
+def test_a_stated_last_seen_age_shortens_the_outlook_of_a_unit_and_of_its_asset(fleet, setting, seen):
+    fleet.settings(f'[defaults]\nlaw = "weibull"\nshape = 3\nscale = 1300\n{setting}')
+    fleet.write("lives.csv", "part_type,serial,asset,age,failed,last_seen_age\nsquib,a,D,1200,no,1180\n")
+    fleet.run()
+    law = stats.weibull_min(3, scale=1300)
+    for table in ("unit_outlook", "asset_outlook"):
+        residuals = fleet.rows(f"SELECT gamma_residual, gamma_residual_lower FROM {table}")[0]
+        assert residuals == pytest.approx([law.isf(0.9 * law.sf(seen)) - 1200] * 2, rel=0.01)
