@@ -88,6 +88,7 @@ CODES = {
     "meter_backwards": Kind("warning", N_("A meter runs backwards")),
     "over_24_hours": Kind("warning", N_("More than 24 hours in a day")),
     "no_usage": Kind("warning", N_("An asset has no usage")),
+    "usage_behind": Kind("warning", N_("The usage of an asset is not up to date")),
     "usage_gap": Kind("warning", N_("Usage does not cover the time installed")),
     "not_seen_working": Kind("warning", N_("Units have not been seen working since their last check")),
     "log_silent": Kind("warning", N_("A log seems to have stopped")),

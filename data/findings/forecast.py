@@ -34,6 +34,26 @@ class UsageRateAssumed(Finding):
         yield it.say("Set usage_per_day, or add their assets' usage.")
 
 
+class UsageBehind(Finding):
+    code = "usage_behind"
+
+    assets: int
+    #: The one that is furthest behind.
+    asset: str
+    days: int
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say_counted(
+            "The usage of {count} asset has stopped: {asset} has none for the last {days} days.",
+            "The usage of {count} assets has stopped: {asset} has none for the last {days} days.",
+            self.assets,
+        )
+        yield it.say(
+            "Due dates assume that the work went on as before, but ages count only what is recorded. "
+            "Enter the missing usage, or a row with no usage for an asset that stands still."
+        )
+
+
 class DriftUnknown(Finding):
     code = "drift_unknown"
     wording = N_(

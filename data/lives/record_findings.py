@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from fleetlife.data.findings import extension, files, losses
+from fleetlife.data.findings import extension, files, forecast, losses
 from fleetlife.data.findings import records as found
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.language import say
@@ -21,10 +21,20 @@ def record_findings(database: Connection) -> Iterator[Finding]:
     yield from _units(database)
     yield from _names(database)
     yield from _unseen(database)
+    yield from _usage_behind(database)
     for part_type, has_limit in database.execute("FROM unchecked_wear ORDER BY part_type").fetchall():
         yield (extension.NoMeasurements if has_limit else extension.NoLimitForMeasurements)(part_type)
     for part_type, last_entry in database.execute("FROM unlogged_service ORDER BY part_type").fetchall():
         yield losses.LogSilent(part_type, last_entry)
+
+
+def _usage_behind(database: Connection) -> Iterator[Finding]:
+    assets = database.execute(
+        """SELECT asset, max(days_behind) AS days FROM work.usage_rates JOIN lifetimes USING (part_type, life)
+           WHERE days_behind > 0 GROUP BY asset ORDER BY days DESC, asset"""
+    ).fetchall()
+    if assets:
+        yield forecast.UsageBehind(None, len(assets), *assets[0])
 
 
 def _no_records(database: Connection) -> Iterator[Finding]:

@@ -63,6 +63,7 @@ def _units(batch: Batch) -> Units:
     def setting(name: str) -> Floats:
         return np.asarray(batch.part_rows[name].to_numpy(float, na_value=np.nan)[group])
 
+    days_behind = np.nan_to_num(numbers("days_behind"))
     return Units(
         life=numbers("life"),
         serial=rows["serial"].to_numpy(object, na_value=None),
@@ -75,9 +76,11 @@ def _units(batch: Batch) -> Units:
         per_day=per_day,
         usage_is_known=usage_is_known,
         limits=Limits(
-            designated_resource=Limit(setting("designated_resource"), numbers("age"), per_day),
-            total_resource=Limit(setting("total_resource"), numbers("total_age"), per_day),
-            calendar_limit_days=Limit(setting("calendar_limit_days"), numbers("calendar_days"), np.ones(len(rows))),
+            designated_resource=Limit(setting("designated_resource"), numbers("age"), per_day, days_behind),
+            total_resource=Limit(setting("total_resource"), numbers("total_age"), per_day, days_behind),
+            calendar_limit_days=Limit(
+                setting("calendar_limit_days"), numbers("calendar_days"), np.ones(len(rows)), np.zeros(len(rows))
+            ),
             max_repairs=Breach(numbers("repairs") > setting("max_repairs")),
             wear_limit=Breach(risks.is_worn_out),
         ),

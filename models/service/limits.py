@@ -17,6 +17,8 @@ class Limit(NamedTuple):
     used: Floats
     #: How fast the clock runs. NaN where that is not known.
     per_day: Floats
+    #: For so many days the clock may have run on since `used` was recorded.
+    days_behind: Floats
 
     @property
     def left(self) -> Floats:
@@ -26,7 +28,8 @@ class Limit(NamedTuple):
     @np.errstate(all="ignore")
     def days_left(self) -> Floats:
         """0 at or past the limit, ∞ if it never comes, and NaN where the usage is not known."""
-        return np.select([np.isnan(self.left), self.left <= 0], [np.inf, 0], self.left / self.per_day)
+        days = np.maximum(self.left / self.per_day - self.days_behind, 0)
+        return np.select([np.isnan(self.left), self.left <= 0], [np.inf, 0], days)
 
     @np.errstate(all="ignore")
     def days_for_new_unit(self) -> Floats:

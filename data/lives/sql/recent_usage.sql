@@ -1,13 +1,27 @@
 -- How fast each unit in service ages: as its asset has been used in the last 90 days of the usage records.
 
+-- An asset is behind when its usage has been silent for over a week, and for longer than any pause of its last 90 days.
+-- Its last rows may not have been entered yet, so it is taken to have gone on as before.
+CREATE OR REPLACE TEMP TABLE counters_behind AS
+WITH pauses AS (
+    SELECT counter_id, day - lag(day) OVER (PARTITION BY counter_id ORDER BY day) AS pause
+    FROM days JOIN usage_spans USING (counter_id) WHERE NOT too_long AND day > closes - 90
+    UNION ALL
+    SELECT counter_id, next_date::DATE - date::DATE FROM meters JOIN usage_spans USING (counter_id) WHERE next_date > closes - 90
+)
+SELECT counter_id, closes, getvariable('as_of')::DATE - closes AS days_behind
+FROM usage_spans JOIN pauses USING (counter_id) GROUP BY counter_id, closes HAVING days_behind > greatest(7, max(pause));
+
 CREATE OR REPLACE TEMP TABLE counter_rates AS
 WITH latest AS (
     SELECT max(closes) AS today FROM usage_spans
 ), by_days AS (
-    -- An asset that has no rows for those days is parked.
-    SELECT counter_id, coalesce(sum(gain) FILTER (day > today - 90), 0) / least(today - min(day) + 1, 90) AS per_day,
+    -- An asset that has no rows for those days is parked. One that is behind counts back from its own last row.
+    SELECT counter_id, coalesce(sum(gain) FILTER (day > last_day - 90), 0) / least(last_day - min(day) + 1, 90) AS per_day,
            max(day)::TIMESTAMP AS known_to
-    FROM days, latest WHERE NOT too_long GROUP BY counter_id, today
+    FROM (SELECT days.*, CASE WHEN closes > today - 90 THEN closes ELSE today END AS last_day
+          FROM days LEFT JOIN counters_behind USING (counter_id), latest)
+    WHERE NOT too_long GROUP BY counter_id, last_day
 ), by_meters AS (
     -- A meter may be read seldom, so it counts back from its own last reading.
     SELECT counter_id, (max(total) - min(total)) / ((epoch_us(max(date)) - epoch_us(min(date))) / 864e8) AS per_day, max(date) AS known_to
@@ -25,7 +39,8 @@ WITH by_stays AS (
                   > max(date) OVER (PARTITION BY asset, is_time) - INTERVAL 1 YEAR)
     GROUP BY ALL HAVING max(date) >= min(date) + INTERVAL 7 DAY
 )
-SELECT part_type, life, coalesce(r.per_day, s.per_day) / ticks_per_unit AS per_day
+SELECT part_type, life, coalesce(r.per_day, s.per_day) / ticks_per_unit AS per_day,
+       CASE WHEN r.per_day > 0 THEN days_behind END AS days_behind
 FROM lifetimes JOIN clocks USING (part_type) LEFT JOIN counters USING (asset, counter)
-LEFT JOIN counter_rates r USING (counter_id) LEFT JOIN by_stays s USING (asset, is_time)
+LEFT JOIN counter_rates r USING (counter_id) LEFT JOIN counters_behind USING (counter_id) LEFT JOIN by_stays s USING (asset, is_time)
 WHERE in_service AND NOT by_calendar AND coalesce(r.per_day, s.per_day) IS NOT NULL ORDER BY life;

@@ -24,3 +24,5 @@ COMMENT ON COLUMN replacement_ages.advised_age IS 'The age to use: cheapest over
 ALTER TABLE work.unit_risks ADD COLUMN unseen DOUBLE; -- Its service since it was last seen working, where failures are hidden.
 ALTER TABLE unit_outlook ADD COLUMN seen_working_age DOUBLE; -- The age up to which it is known to work. It is under age only where failures are hidden.
 ALTER TABLE unit_outlook ADD COLUMN failed_already DOUBLE; -- The probability that it has failed since then. The other figures of the row allow for that. NULL with no law.
+
+ALTER TABLE work.usage_rates ADD COLUMN days_behind INTEGER; -- Since its asset's last usage, where later usage may not have been entered.

@@ -1,6 +1,6 @@
 -- With each unit's ages and scale under the law in use, and its service since it was last seen working.
 -- That service is in doubt where failures are hidden, or where a table of lives states a last_seen_age.
-SELECT part_type, life, per_day, serial, asset, position, count, coalesce(a.age, l.age) AS age, total_age, calendar_days, repairs,
+SELECT part_type, life, per_day, coalesce(days_behind, 0) AS days_behind, serial, asset, position, count, coalesce(a.age, l.age) AS age, total_age, calendar_days, repairs,
        coalesce(virtual_age, l.age) AS virtual_age, coalesce(virtual_start, 0) AS virtual_start, life_ratio, ratio_error,
        CASE WHEN coalesce(hidden_failures, fitted_to_checks OR path IN (SELECT path FROM files WHERE kind = 'lifetimes'))
             THEN l.age - seen_working_age ELSE 0 END AS unseen

@@ -97,3 +97,18 @@ def test_a_stated_last_seen_age_shortens_the_outlook_of_a_unit_and_of_its_asset(
     for table in ("unit_outlook", "asset_outlook"):
         residuals = fleet.rows(f"SELECT gamma_residual, gamma_residual_lower FROM {table}")[0]
         assert residuals == pytest.approx([law.isf(0.9 * law.sf(seen)) - 1200] * 2, rel=0.01)
+
+
+def test_due_dates_do_not_slip_while_usage_is_behind(ran):
+    """Both pumps do 5 hours a day from the same date, and B's last 30 days have not been entered."""
+    fleet = ran("usage_lag")
+    for table in ("unit_outlook", "asset_outlook"):
+        assert fleet.rows(f"SELECT DISTINCT due_date::VARCHAR FROM {table}") == [("2026-01-20",)]
+    assert "B has none for the last 30 days" in fleet.findings("usage_behind")[0]
+
+
+def test_a_row_of_no_hours_says_that_an_asset_stands_still(tmp_path):
+    fleet = case("units/usage_lag", tmp_path).write("parked.csv", "date,asset,hours\n2025-12-31,B,0\n")
+    fleet.run()
+    assert fleet.findings("usage_behind") == []
+    assert fleet.value("SELECT due_date::VARCHAR FROM unit_outlook WHERE asset = 'B'") == "2026-03-16"
