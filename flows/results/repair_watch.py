@@ -58,9 +58,13 @@ def _rejected_models(fleet: Fleet) -> Iterator[Finding]:
 
 
 def _trends(trends: pd.DataFrame) -> Iterator[Finding]:
-    """Only where units have failed repeatedly. Otherwise a trend is just the ageing that the law describes."""
+    """A trend must pass two tests, so its p-value is the greater of theirs.
+
+    Laplace's test takes a Poisson process for its null. A wear-out part that is renewed at each failure fails it,
+    because its first failures come late. So later runs must also differ from earlier ones under the fitted law.
+    """
     trends = trends[trends["full_p_value"].notna()]
-    for row in trends[discoveries(trends["trend_p_value"])].itertuples():
+    for row in trends[discoveries(trends[["trend_p_value", "full_p_value"]].max(axis=1))].itertuples():
         yield (FailuresQuicken if row.laplace_z > 0 else FailuresSlow)(row.part_type, row.laplace_z)
 
 

@@ -112,3 +112,9 @@ def test_a_row_of_no_hours_says_that_an_asset_stands_still(tmp_path):
     fleet.run()
     assert fleet.findings("usage_behind") == []
     assert fleet.value("SELECT due_date::VARCHAR FROM unit_outlook WHERE asset = 'B'") == "2026-03-16"
+
+
+def test_failures_do_not_quicken_where_each_repair_makes_a_worn_part_new(ran):
+    fleet = ran("quicken")
+    assert fleet.value("SELECT count(*) FROM repair_trends WHERE trend_p_value < 0.05") >= 8
+    assert fleet.findings("failures_quicken") == []
