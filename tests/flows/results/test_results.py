@@ -132,9 +132,19 @@ def test_one_failing_part_type_stops_no_other(fleet, monkeypatch):
         return []
 
     monkeypatch.setattr(fits, "_findings", failing)
-    assert cli("run", ordinary(fleet).root, "--direct").exit_code == 0
+    result = cli("run", ordinary(fleet).root, "--direct")
+    assert result.exit_code == 0
+    assert 'raise FloatingPointError("overflow")' in result.stderr
     assert fleet.rows("SELECT DISTINCT part_type FROM fits JOIN optimal_intervals USING (part_type)") == [("pump",)]
     assert "overflow" in fleet.findings("step_failed", "valve")[0]
+
+
+def test_a_fault_that_every_part_type_meets_fails_the_run_and_keeps_the_results(fleet, monkeypatch):
+    ordinary(fleet).run()
+    monkeypatch.setattr(fits, "_findings", lambda part, rows: {}[part.part_type])
+    with pytest.raises(RuntimeError, match=r"Fits failed alike for all \d part types: KeyError"):
+        fleet.run()
+    assert fleet.value("SELECT max(run_id) FROM runs") == 1
 
 
 def test_wear_feeds_the_models_and_outlooks_but_no_extension(fleet):
