@@ -17,6 +17,11 @@ class Places(NamedTuple):
     #: In days: when the present unit expires, and how long each later one may stay.
     first_limit: Floats
     later_limit: Floats
+    #: The same by the limits that no repair starts again.
+    first_lasting_limit: Floats
+    later_lasting_limit: Floats
+    #: The records show that the present unit has come back from a repair.
+    was_repaired: Mask
     #: A unit that leaves is followed by a new one.
     is_replaced: Mask
     virtual_start: Floats
@@ -42,6 +47,9 @@ def places_of(state: FleetState) -> Places:
         per_day=units.per_day,
         first_limit=units.limits.first().days,
         later_limit=np.where(is_replaced, units.limits.days_for_new_unit(), np.inf),
+        first_lasting_limit=units.limits.lasting().first().days,
+        later_lasting_limit=units.limits.lasting().days_for_new_unit(),
+        was_repaired=units.repairs > 0,
         is_replaced=is_replaced,
         virtual_start=units.virtual_start,
         repairs_left=max_repairs - np.nan_to_num(units.repairs),

@@ -30,10 +30,11 @@ def removals(state: FleetState, laws: pd.DataFrame, draws: int, ends: Floats) ->
 
     Where a failure brings a new unit, the renewal equation is solved. Where the same unit goes on, it is simulated.
     """
-    places, repairs = places_of(state), state.life_models.imperfect_repairs
+    places = places_of(state)
     failures = np.zeros((state.groups, draws, len(ends)))
     expiries = np.zeros((state.groups, len(ends)))
-    is_repaired = np.isin(places.group, list(repairs))
+    repaired_groups = [*state.life_models.imperfect_repairs, *_repaired_up_to_a_limit(places, ends[-1])]
+    is_repaired = np.isin(places.group, repaired_groups) & np.isin(places.group, laws["group"])
     steps = _steps_in_a_period(state, places, ends[0])[places.group]
     for count in np.unique(steps[~is_repaired]):
         some = places.take(~is_repaired & (steps == count))
@@ -43,8 +44,18 @@ def removals(state: FleetState, laws: pd.DataFrame, draws: int, ends: Floats) ->
     for group in np.unique(places.group[is_repaired]):
         own_laws = laws[laws["group"] == group]
         own_places = places.take(places.group == group)
-        failures[group], expiries[group] = repaired_removals(own_places, own_laws, repairs[group], ends)
+        repair = state.life_models.repair_of(group)
+        failures[group], expiries[group] = repaired_removals(own_places, own_laws, repair, ends)
     return Removals(failures, expiries)
+
+
+def _repaired_up_to_a_limit(places: Places, horizon: float) -> Ints:
+    """The groups in which a fully repaired unit cannot be taken for a new one, as a limit runs on through its repairs.
+
+    If any unit of a part type has come back from a repair, all are taken to do so.
+    """
+    expires = places.is_replaced & (np.minimum(places.first_lasting_limit, places.later_lasting_limit) <= horizon)
+    return np.intersect1d(places.group[expires], places.group[places.was_repaired])
 
 
 def most_removals(state: FleetState) -> Floats:

@@ -86,6 +86,10 @@ class Limits(NamedTuple):
     def days_for_new_unit(self) -> Floats:
         return np.asarray(np.fmin.reduce([limit.days_for_new_unit() for limit in self]))
 
+    def lasting(self) -> "Limits":
+        """Those that even a full repair does not start again."""
+        return self.with_resource(np.full(len(self.designated_resource.used), np.nan))
+
     def service_left(self) -> Floats:
         """Up to the nearer of the two limits that count in the part's own unit. NaN with neither."""
         return np.fmin(self.designated_resource.left, self.total_resource.left)

@@ -121,7 +121,7 @@ class Hazards(NamedTuple):
         unit = np.repeat(following, draws)
         draw = np.tile(np.arange(draws), len(following))
         row = first_row[unit] + draw
-        scale = risks.scale[unit] * _shift_of_scale(laws, row, risks.ratio_error[unit])
+        scale = risks.scale[unit] * shift_of_scale(laws, row, risks.ratio_error[unit])
         families = []
         for rows, family in laws_in(laws) if unit.size else ():
             position = np.full(len(laws), -1)
@@ -147,7 +147,7 @@ class Hazards(NamedTuple):
         return hazards
 
 
-def _shift_of_scale(laws: pd.DataFrame, row: Ints, ratio_error: Floats) -> Floats:
+def shift_of_scale(laws: pd.DataFrame, row: Ints, ratio_error: Floats) -> Floats:
     """exp(z (s − s₀)), which moves a drawn law from the doubt about the weakest level to that about a unit's own.
 
     The drawn law lies z standard errors s₀ from the weakest level's scale. The unit's own standard error is s.

@@ -118,3 +118,11 @@ def test_failures_do_not_quicken_where_each_repair_makes_a_worn_part_new(ran):
     fleet = ran("quicken")
     assert fleet.value("SELECT count(*) FROM repair_trends WHERE trend_p_value < 0.05") >= 8
     assert fleet.findings("failures_quicken") == []
+
+
+def test_a_repair_does_not_restart_the_calendar_limit(ran):
+    """The 20 radios fail every 60 days and are repaired, up to their limit in the sixth month."""
+    fleet = ran("repaired_units_never_expire", "--as-of", "2025-12-31")
+    assert fleet.rows("SELECT due_date::VARCHAR, count(*) FROM unit_outlook GROUP BY ALL") == [("2026-06-30", 20)]
+    assert fleet.rows("SELECT period, round(expiries, 6) FROM forecasts WHERE expiries > 0") == [(6, 20)]
+    assert fleet.value("SELECT sum(failures) FROM forecasts") == pytest.approx(20 * 365 / 60, rel=0.02)
