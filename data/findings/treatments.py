@@ -106,7 +106,7 @@ TREATMENTS = {
     ),
     "tied_failures": N_(
         "A unit failed twice at one recorded age. Both count, the second within the shortest run in the records. "
-        "If one is a repeated row, remove it."
+        "If one is a repeated row, remove it. If not, give the second a later age. Until then no extension is proposed."
     ),
     "looks_like_history": N_(
         "Each unit's ages only ever rise, as ages since new do. They are read as separate lives, which makes the "

@@ -46,6 +46,8 @@ def _objections(case: Case, resource: float) -> Iterator[str]:
         yield f"{run} found a limit raised or removed, which nobody has accepted (limit_raised)"
     if "no_records" in case.finding_codes:
         yield f"{run} found no records that it could use (no_records)"
+    if "factor_not_read" in case.finding_codes:
+        yield f"{run} could not read a factor, whose weakest level may be hidden (factor_not_read)"
     if case.rows_rejected:
         yield f"{run} rejected rows that bear on it ({case.rows_rejected:,}, in rejected_rows)"
     if "later_records_hidden" in case.finding_codes:

@@ -135,3 +135,18 @@ def test_which_headers_state_a_unit(fleet):
         fleet.write(f"{name}.csv", f"{header},failed,count\n9,no,30")
     assert fleet.weigh().rows("SELECT part_type FROM findings WHERE code = 'unit_mismatch'") == [*zip("abde")]
     assert {name for name, resource in fleet.proposals().items() if resource > 5} == {"c", "d"}
+
+
+def test_a_failure_that_may_be_listed_twice_bars_an_extension(fleet):
+    rows = [f"pump,{serial},1300,no" for serial in range(40)] + ["pump,0,200,yes", "pump,1,300,yes"]
+    fleet.settings("[defaults]\ndesignated_resource = 1000", '[reading.files."*"]\nlayout = "history"')
+    fleet.write("h.csv", "\n".join(["part_type,serial,age,failed", *rows])).weigh()
+    assert fleet.value("SELECT extension FROM extension_proposals") > 0
+    fleet.write("h.csv", "\n".join(["part_type,serial,age,failed", *rows, rows[-1]])).weigh()
+    assert fleet.rows("SELECT extension, limited_by FROM extension_proposals") == [(0, "tied_failures")]
+
+
+def test_a_factor_that_was_not_read_bars_an_approval(fleet):
+    fleet.settings('[defaults]\ndesignated_resource = 1000\n[factors]\nmaker = "population"')
+    fleet.write("pump.csv", "age,failed,count,Manufacturer\n1300,no,40,Alpha\n500,no,40,Beta\n").run()
+    assert "factor_not_read" in fleet.approve("pump", 1100).stderr
