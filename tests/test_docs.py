@@ -24,12 +24,16 @@ def blocks(page, language):
 
 
 def replay(page, name, workspace):
-    """Each `$ fleetlife …` line must succeed, and print what follows it, if anything does."""
     for transcript in blocks(page, "console"):
-        for command, shown in re.findall(r"^\$ \S*fleetlife (.*)\n((?:[^$].*\n)*)", transcript, re.MULTILINE):
-            result = cli(*(workspace if word == name else word for word in shlex.split(command)))
-            assert result.exit_code == 0
-            assert not shown or result.stdout == shown
+        replay_one(transcript, name, workspace)
+
+
+def replay_one(transcript, name, workspace):
+    """Each `$ fleetlife …` line must succeed, and print what follows it, if anything does."""
+    for command, shown in re.findall(r"^\$ \S*fleetlife (.*)\n((?:[^$].*\n)*)", transcript, re.MULTILINE):
+        result = cli(*(workspace if word == name else word for word in shlex.split(command)))
+        assert result.exit_code == 0
+        assert not shown or result.stdout == shown
 
 
 def test_the_table_reference_is_current():
@@ -50,6 +54,24 @@ def test_the_worked_extension(fleet):
         fleet.write(f"{number}.csv", content)
     replay("docs/extensions.md", "valves", fleet.root)
     assert fleet.value("SELECT designated_resource FROM parts") == 3390
+
+
+def test_the_tutorial(tmp_path):
+    workspace = tmp_path / "pumps"
+    start, *later = blocks("docs/tutorial.md", "console")
+    replay_one(start, "pumps", workspace)
+    fleet = Fleet(workspace).write("pump.csv", *blocks("docs/tutorial.md", "csv"))
+    refusal = cli("inspect", workspace / "records" / "pump.csv")
+    assert refusal.exit_code == 1
+    assert '"Time on wing" = "age"' in refusal.stdout
+
+    [settings] = blocks("docs/tutorial.md", "toml")
+    (workspace / "fleetlife.toml").write_text(settings)
+    assert "8 rows read, 0 rejected" in cli("inspect", workspace / "records" / "pump.csv").stdout
+    for transcript in later:
+        replay_one(transcript, "pumps", workspace)
+    assert fleet.rows("SELECT kind, resource FROM ledger") == [("approval", 2300)]
+    assert (workspace / "report.html").exists()
 
 
 def test_the_worked_repairs(fleet):
