@@ -4,11 +4,9 @@ It has many peaks, and endless spikes where a cause narrows onto one failure or 
 several splits of the failures, and a peak counts only if each cause accounts for several distinct ages.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from fleetlife.fitting.solver.likelihood import LikelihoodTerms
 from fleetlife.fitting.solver.maxima import Sample
@@ -17,14 +15,11 @@ from fleetlife.fitting.solver.sketch import sketch_of
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 
 from .likelihood import failure_ages, log_likelihood
+from .starts import NEVER, starts_of
 
 MODELS = ("competing", "mixture")
-#: The shares of the failures that each start gives to the first cause.
-_SPLITS = {"competing": (0.15, 0.5, 0.9), "mixture": (0.1, 0.35, 0.65, 0.9)}
 _DISTINCT_AGES = 2.5
 _SHAPES = np.log([0.05, 300])
-#: The v of a cause that no unit meets.
-_NEVER = -100.0
 #: The sketch has panels between these shares of the failures.
 _PANELS = np.array([0.03, 0.08, 0.17, 0.3, 0.45, 0.6, 0.73, 0.84, 0.92, 0.97])
 #: Problems that climb together, so that their rows stay in the processor's cache.
@@ -42,7 +37,7 @@ class Peaks(NamedTuple):
     @property
     def late_is_unseen(self) -> Mask:
         """A mixture whose second cause accounts for no failure."""
-        return np.asarray(self.point[3] == _NEVER)
+        return np.asarray(self.point[3] == NEVER)
 
     def take(self, chosen: Ints | Mask) -> "Peaks":
         return Peaks._make(each[..., chosen] for each in self)
@@ -56,7 +51,7 @@ def fine_sketch(lives: LikelihoodTerms) -> LikelihoodTerms:
 @np.errstate(all="ignore")
 def best_peaks(model: str, sample: Sample, sketch: LikelihoodTerms, groups: Ints) -> Peaks:
     """Of those of these groups that have one."""
-    starts = list(_starts(model, sketch.take(groups), sample.pilot[:, groups]))
+    starts = list(starts_of(model, sketch.take(groups), sample.pilot[:, groups]))
     pivots, point = (np.hstack(each) for each in zip(*starts, strict=True))
     rough = _climbed(sketch, Peaks(np.tile(groups, len(starts)), pivots, point, point), tolerance=0.02, distinct=False)
     # The sketch may rank two peaks wrongly, or hide that one is a spike.
@@ -66,7 +61,7 @@ def best_peaks(model: str, sample: Sample, sketch: LikelihoodTerms, groups: Ints
 
 def box_of(point: Floats) -> Floats:
     box = np.tile(np.array([_SHAPES, (-60, 60), _SHAPES, (-60, 60), (-25, 25)])[: len(point), :, None], point.shape[1])
-    is_unseen = point[3] == _NEVER
+    is_unseen = point[3] == NEVER
     box[2:4, :, is_unseen] = point[2:4, None, is_unseen]
     return box
 
@@ -94,42 +89,3 @@ def _highest(peaks: Peaks, count: int) -> Ints:
     order = order[is_first | (np.diff(peaks.jet[0, order], prepend=0) < -1e-3)]
     best = np.searchsorted(peaks.groups[order], peaks.groups[order])
     return order[(np.arange(len(order)) - best < count) & (peaks.jet[0, order] > peaks.jet[0, order[best]] - 10)]
-
-
-def _starts(model: str, lives: LikelihoodTerms, pilot: Floats) -> Iterator[tuple[Floats, Floats]]:
-    """Pivots and points. Each cause starts with about its share of the failures, and the spread of their ages."""
-    ends, (shape, level) = lives.failure_ends(), pilot
-    failures = ends.total()
-
-    def log_age(share: float) -> Floats:
-        return np.log(ends.age_of(np.clip(failures * share + 0.5, 0.5, failures - 0.5)[:, None])[:, 0])
-
-    def shape_between(first: float, last: float) -> Floats:
-        quarter = (last - first) / 4
-        return np.clip(
-            1.2 / (log_age(last - quarter) - log_age(first + quarter)), shape / 2, np.minimum(30 * shape, 100)
-        )
-
-    def level_for(share: float, its_shape: Floats, pivot: Floats) -> Floats:
-        return np.log(share * failures / lives.exposure(its_shape)) + its_shape * pivot
-
-    def failed_by(log_age: Floats) -> Floats:
-        return np.clip(-np.expm1(-level * np.exp(shape * log_age)), 1e-9, 0.97)
-
-    for split in _SPLITS[model]:
-        pivots = np.array([log_age(split / 2), log_age((1 + split) / 2)])
-        if model == "competing":
-            early, late = shape * (0.2 + 0.7 * split), np.maximum(shape_between(split, 1), shape * 1.2)
-            levels = level_for(split, early, pivots[0]), level_for(1 - split, late, pivots[1])
-            yield pivots, np.array([np.log(early), levels[0], np.log(late), levels[1]])
-        else:
-            early, late, weak = shape_between(0, split), shape_between(split, 1) * 0.8, failed_by(log_age(split))
-            late_failed = np.clip((failed_by(pivots[1]) - weak) / (1 - weak), 1e-9, 0.9)
-            levels = np.full(len(weak), -0.4), np.log(-np.log1p(-late_failed))
-            yield pivots, np.array([np.log(early), levels[0], np.log(late), levels[1], special.logit(weak)])
-    if model == "mixture":
-        weak, zero = special.logit(failed_by(log_age(1))), np.zeros(len(lives))
-        yield (
-            np.array([log_age(0.5), zero]),
-            np.array([np.log(shape_between(0, 1)), zero - 0.4, zero, zero + _NEVER, weak]),
-        )
