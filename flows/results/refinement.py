@@ -26,7 +26,7 @@ from fleetlife.models.numerics.arrays import Ints
 from fleetlife.models.numerics.tables import stacked
 
 from .causes import cause_fits, causes_in
-from .factors import factor_effects, factors_of
+from .factors import Factors, factor_effects, factors_of
 from .repairs import Repairs, repairs_in_use
 from .result import Output, PerPartType
 
@@ -138,52 +138,69 @@ def _by_repairs(batch: Batch) -> Refined:
 
 
 def _by_factors(batch: Batch, taken: Ints) -> Refined:
-    """The base law is that of all lives, each divided by its scale. It is then stretched to the weakest in service."""
+    """An accelerated failure time model: a unit with factors x has S(t) = S₀(t / exp(βx)).
+
+    The base law S₀ is fitted to all lives, each divided by its own exp(βx). The law in use is S₀ stretched to the
+    weakest unit in service, and every unit's `life_ratio` is its life as a multiple of that one's.
+    """
     factors = factors_of(batch)
     if factors is None or factors.scales.effects["group"].isin(taken).all():
         return Refined()
-    spells, scales, lives = factors.spells, factors.scales, factors.designs.lives
-    laws, weighing = _fitted_anew(
-        batch,
-        lives.rescaled(np.exp(-scales.fitted)).take(~np.isnan(scales.fitted)),
-        scales.effects[~scales.effects["group"].isin(taken)],
-        only=batch.part_rows["law"].to_numpy(object, na_value=None),
-    )
-    units = pd.DataFrame(
-        {"group": lives.group, "life": spells.life, "log_ratio": scales.cautious, "ratio_error": scales.error}
-    )
-    units["in_service"] = batch["fitted_lives"]["in_service"].to_numpy()[spells.rows_in(batch["fitted_lives"])]
-    units = (
-        units[units["group"].isin(laws["group"])]
-        .sort_values(["log_ratio", "ratio_error"], kind="stable")
-        .drop_duplicates("life")
-    )
-    weakest = units.sort_values("in_service", ascending=False, kind="stable").drop_duplicates("group")
-    log_ratio, error = (weakest.set_index("group")[name] for name in ("log_ratio", "ratio_error"))
+    scales = factors.scales
+    base_lives = factors.designs.lives.rescaled(np.exp(-scales.fitted)).take(~np.isnan(scales.fitted))
+    pinned = batch.part_rows["law"].to_numpy(object, na_value=None)
+    wanted = scales.effects[~scales.effects["group"].isin(taken)]
+    base_laws, base_weighing = _fitted_anew(batch, base_lives, wanted, only=pinned)
 
-    members = weighing.members
-    deviate = special.ndtri((members.groupby("group").cumcount().to_numpy() * _GOLDEN + 0.5) % 1)
-    stretch = np.exp(members["group"].map(log_ratio) + deviate * members["group"].map(error)).to_numpy()
-    laws = rescaled(laws, np.exp(laws["group"].map(log_ratio)).to_numpy())
-    units = units.assign(life_ratio=np.exp(units["log_ratio"] - units["group"].map(log_ratio)))
-    findings = (
-        WeakestLevels(
-            batch.parts[group].part_type,
-            list(_levels_of(batch["life_factors"], spells, spell, scales.effects[scales.effects["group"] == group])),
-        )
-        for spell, group in weakest["group"].items()
-    )
+    units = _scales_of_lives(batch, factors, base_laws["group"])
+    weakest = units.sort_values("in_service", ascending=False, kind="stable").drop_duplicates("group")
+    of_weakest = weakest.set_index("group")
+    units["life_ratio"] = np.exp(units["log_ratio"] - units["group"].map(of_weakest["log_ratio"]))
+    laws = rescaled(base_laws, np.exp(base_laws["group"].map(of_weakest["log_ratio"])).to_numpy())
+
+    findings = []
+    for spell, group in weakest["group"].items():
+        effects = scales.effects[scales.effects["group"] == group]
+        levels = _levels_of(batch["life_factors"], factors.spells, spell, effects)
+        findings.append(WeakestLevels(batch.parts[group].part_type, list(levels)))
+    in_service = units[units["in_service"]].sort_values("life")
     return Refined(
-        laws.assign(law_source="factors", ratio_error=laws["group"].map(error)),
-        Weighing(weighing.families, rescaled(members, stretch).assign(deviate=deviate)),
-        {
-            "work.unit_scales": units.query("in_service").sort_values("life")[
-                ["group", "life", "life_ratio", "ratio_error"]
-            ]
-        },
+        laws.assign(law_source="factors", ratio_error=laws["group"].map(of_weakest["ratio_error"])),
+        Weighing(base_weighing.families, _stretched_with_doubt(base_weighing.members, of_weakest)),
+        {"work.unit_scales": in_service[["group", "life", "life_ratio", "ratio_error"]]},
         tuple(findings),
         units,
     )
+
+
+def _scales_of_lives(batch: Batch, factors: Factors, groups: pd.Series) -> pd.DataFrame:
+    """Of the lives of these groups, the weakest first: `log_ratio`, which is βx, and its standard error.
+
+    A life whose factors have changed counts at its hardest spell, whose number is the index.
+    """
+    spells = pd.DataFrame(
+        {
+            "group": factors.designs.lives.group,
+            "life": factors.spells.life,
+            "log_ratio": factors.scales.cautious,
+            "ratio_error": factors.scales.error,
+            "in_service": batch["fitted_lives"]["in_service"].to_numpy()[factors.spells.rows_in(batch["fitted_lives"])],
+        }
+    )
+    spells = spells[spells["group"].isin(groups)]
+    return spells.sort_values(["log_ratio", "ratio_error"], kind="stable").drop_duplicates("life")
+
+
+def _stretched_with_doubt(members: pd.DataFrame, of_weakest: pd.DataFrame) -> pd.DataFrame:
+    """Each member of a weighted set is stretched by exp(βx + z s), where s is the standard error of βx.
+
+    The normal deviates z come from the golden-ratio sequence, so that any run of members has an even spread of them.
+    """
+    position = members.groupby("group").cumcount().to_numpy()
+    deviate = special.ndtri((position * _GOLDEN + 0.5) % 1)
+    log_ratio = members["group"].map(of_weakest["log_ratio"])
+    error = members["group"].map(of_weakest["ratio_error"])
+    return rescaled(members, np.exp(log_ratio + deviate * error).to_numpy()).assign(deviate=deviate)
 
 
 def _fitted_anew(
