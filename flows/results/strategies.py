@@ -133,6 +133,9 @@ def _shows_ageing(part_type: str, law: Law, fleet: Fleet) -> bool:
     in_use, bounds = (table[table["part_type"] == part_type] for table in tables)
     if isinstance(law, Exponential):
         return False
+    if in_use["law_source"].item() == "causes":
+        # Early failures flatten the single Weibull, so only the law of several causes can show the wear-out.
+        return bool(law.hazard(law.quantile(0.9)) > law.hazard(law.quantile(0.5)))
     if in_use["law_source"].item() in ("given", "wear"):
         return not (isinstance(law, Weibull | Gamma) and law.shape <= 1)
     return bool((bounds.query("law == 'weibull' and parameter == 'shape'")["lower_bound"] > 1).any())

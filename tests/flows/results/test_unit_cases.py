@@ -29,6 +29,12 @@ def test_a_unit_with_too_many_repairs_is_due_now_everywhere(ran):
     assert "K7" in fleet.findings("past_max_repairs")[0]
 
 
+def test_a_bathtub_that_is_replaced_for_age_also_ages_in_its_system(ran):
+    fleet = ran("two_answers")
+    assert fleet.value("SELECT saving FROM replacement_ages WHERE part_type = 'bath'") > 0
+    assert fleet.findings("not_foreseeable") == []
+
+
 def test_nothing_is_advised_or_proposed_past_a_limit(ran):
     fleet = ran("advice_past_limits")
     limits = [("cal", 100, "calendar_limit_days"), ("res", 500, "designated_resource"), ("tot", 500, "total_resource")]
