@@ -25,7 +25,8 @@ PRIORS: dict[type[SingleLaw], float] = {
     DM: 1 / 3,
     Lognormal: 1 / 3,
 }
-_TURNS = dict(zip(PRIORS, (0, 1 / 2, 1 / 4, 1 / 12, 5 / 12, 9 / 12), strict=True))
+#: By these shares of a circle each family's nodes are turned, to fill the gaps of the others'. A new family needs none.
+_TURNS = {Gamma: 1 / 2, TruncatedNormal: 1 / 4, DN: 1 / 12, DM: 5 / 12, Lognormal: 9 / 12}
 #: From so many failures on, the likelihood is nearly normal, and fewer nodes serve.
 _MANY_FAILURES = 30
 #: Nodes for finding a family's bulk: with few failures, and with many.
@@ -118,7 +119,7 @@ class _Search:
     def members(self, counts: Ints, weight: Floats) -> Iterator[pd.DataFrame]:
         for count in np.unique(counts[counts > 0]).tolist():
             groups = np.flatnonzero(counts == count)
-            nodes = self._nodes(groups, count, _TURNS[self.family])
+            nodes = self._nodes(groups, count, _TURNS.get(self.family, 0))
             yield _rows(groups, nodes, self.lives.unit[groups], weight[groups])
 
     def _nodes(self, groups: Ints, count: int, turn: float = 0) -> Nodes:
