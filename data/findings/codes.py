@@ -39,6 +39,7 @@ CODES = {
     "usage_rate_assumed": Kind("warning", N_("The usage of some units is not known")),
     "resource_restarted": Kind("warning", N_("Repaired units have served longer in all than the resource")),
     "calendar_age_unknown": Kind("warning", N_("The calendar limit cannot be checked for some units")),
+    "limit_use_unknown": Kind("warning", N_("It is not known how much of a limit some units have used")),
     "later_records_hidden": Kind("warning", N_("The run leaves out later records")),
     "as_of_not_applied": Kind("warning", N_("--as-of cannot apply to tables without dates")),
     "no_survivors": Kind("warning", N_("Only failures are recorded")),

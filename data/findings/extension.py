@@ -230,6 +230,9 @@ _OBSTACLES = {
     "max_extension": N_("max_extension allows less than one extension_step of {step:exactly}."),
     "total_resource": N_("total_resource leaves no room for one extension_step of {step:exactly}."),
     "calendar_limit_days": N_("calendar_limit_days leaves no room for one extension_step of {step:exactly}."),
+    "hour_limit": N_("hour_limit leaves no room for one extension_step of {step:exactly}."),
+    "cycle_limit": N_("cycle_limit leaves no room for one extension_step of {step:exactly}."),
+    "calendar_resource_days": N_("calendar_resource_days leaves no room for one extension_step of {step:exactly}."),
     "pinned_law": N_("The law in the settings leaves only {estimate:about} {unit:term}."),
 }
 

@@ -128,6 +128,20 @@ class CalendarAgeUnknown(AtLimit):
         )
 
 
+class LimitUseUnknown(AtLimit):
+    code = "limit_use_unknown"
+
+    def state(self, it: Speaker) -> str:
+        return it.say_counted(
+            "{count} unit has service that was not recorded in {unit:term}, so it may be nearer to its limit of "
+            "{limit:exactly} than is shown. Add its installs and its assets' usage since it was new or overhauled.",
+            "{count} units have service that was not recorded in {unit:term}, so they may be nearer to their limit of "
+            "{limit:exactly} than is shown. Add their installs and their assets' usage since they were new or "
+            "overhauled.",
+            self.units,
+        )
+
+
 class PastMaxRepairs(AtLimit):
     code = "past_max_repairs"
 

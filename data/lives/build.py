@@ -69,6 +69,8 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
     if has_log:
         run_script(database, "recent_usage")
         run_script(database, "past_service")
+        if integer(database, "SELECT count(coalesce(hour_limit, cycle_limit, calendar_resource_days)) FROM parts"):
+            run_script(database, "other_clocks")
     findings = [*about_the_catalogue, *about_the_moment, *record_findings(database), *about_factors]
     append(database, "findings", findings_table(findings))
 

@@ -6,7 +6,14 @@ from typing import NamedTuple
 from .parts import HOURS_IN
 
 #: A unit must leave service when it reaches one of these.
-LIMITS = ("designated_resource", "total_resource", "calendar_limit_days", "max_repairs", "wear_limit")
+#: The limits that count on a clock of their own, whatever the part's unit.
+CLOCK_OF_LIMIT = {
+    "calendar_limit_days": "days",
+    "hour_limit": "hours",
+    "cycle_limit": "cycles",
+    "calendar_resource_days": "days",
+}
+LIMITS = ("designated_resource", "total_resource", *CLOCK_OF_LIMIT, "max_repairs", "wear_limit")
 #: Those that are in the part's own unit.
 IN_PART_UNIT = ("designated_resource", "total_resource")
 #: The settings that say how much evidence an extension takes, each with 1 if a greater value is laxer and -1 if not.

@@ -50,6 +50,9 @@ class Part(Section):
     hidden_failures: bool | None = None
     total_resource: Positive | None = None
     calendar_limit_days: Positive | None = None
+    hour_limit: Positive | None = None
+    cycle_limit: Positive | None = None
+    calendar_resource_days: Positive | None = None
     records_from: NaiveDatetime | None = None
     repair: Literal["full", "minimal", "kijima_1", "kijima_2", "fit"] = "full"
     repair_q: Annotated[float, Field(ge=0, le=1)] | None = None

@@ -18,6 +18,7 @@ _LATER_NAMES = {
     *("install_date", "removal_date", "install_meter", "removal_meter", "last_seen_age", "cycles"),
     *("evidence", "hidden_failures", "total_resource", "calendar_limit_days", "records_from"),
     *("replacement", "repair", "repair_q", "max_repairs", "usage_per_day", "replaced", "stock"),
+    *("hour_limit", "cycle_limit", "calendar_resource_days"),
 }
 
 

@@ -31,6 +31,8 @@ def urgent_units(database: Connection, span: Span, each: int) -> pd.DataFrame:
                                  CASE law_source WHEN 'own_wear' THEN gamma_residual END) AS time_left,
                       least(time_left / coalesce(designated_resource, total_resource, 1),
                             calendar_days_left / calendar_limit_days,
+                            hours_left / hour_limit, cycles_left / cycle_limit,
+                            calendar_resource_days_left / calendar_resource_days,
                             (max_repairs - repairs + 1) / (max_repairs + 1)) AS share_left
                FROM unit_outlook o JOIN parts USING (part_type) WHERE part_type BETWEEN ? AND ?)
            SELECT * EXCLUDE (time_left, share_left) REPLACE (due_date::VARCHAR AS due_date)

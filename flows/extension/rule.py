@@ -12,7 +12,7 @@ from fleetlife.data.settings.parts import PartType
 from fleetlife.fitting.evidence.leaders import Leaders, life_at_rate, percent_to_pass
 from fleetlife.fitting.evidence.residual_life_bounds import assumed_shape_law
 from fleetlife.fitting.lifetimes import Lifetimes
-from fleetlife.flows.results.age_limits import lasting_limits, usual_usage
+from fleetlife.flows.results.age_limits import fixed_limits
 from fleetlife.models.laws import Law
 
 #: The cap looks as far as the law's bound reaches, and at least to this multiple of the resource.
@@ -114,8 +114,8 @@ def propose(part: PartType, evidence: Evidence, estimate: float, bars: Sequence[
         "max_extension": tidy(resource * (1 + part.max_extension)),
         # The user's own law cannot add to the evidence, but it may speak against it.
         "pinned_law": resource + estimate if part.law and not math.isnan(estimate) else math.inf,
-        # On the operating clock, a unit in hard use can reach any age within the calendar limit.
-        **lasting_limits(part, usual_usage(part) if part.clock == "calendar" else None),
+        # Only those on the part's own clock: at some usage, a unit can reach any age within the others.
+        **fixed_limits(part, usage={}),
         **dict.fromkeys(bars, resource),
     }
     limited_by = min(bars, key=lambda bar: bar != "failures_withdrawn") if bars else min(limits, key=limits.__getitem__)

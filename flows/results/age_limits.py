@@ -1,12 +1,18 @@
 """The age that no advice, strategy or proposal may pass, because a new unit reaches one of its limits there."""
 
 import math
+from collections import defaultdict
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import pandas as pd
 
+from fleetlife.data.settings.limits import CLOCK_OF_LIMIT
 from fleetlife.data.settings.parts import HOURS_IN, PartType
 from fleetlife.data.warehouse.batches import Batch, once_a_batch
+
+#: How far each clock runs in a day, as in the view `mean_usage`. A clock that is not known has no entry.
+Usage = Mapping[str, float]
 
 
 class AgeLimit(NamedTuple):
@@ -21,29 +27,48 @@ def usual_usage(part: PartType) -> float | None:
     return 24 / HOURS_IN[part.unit] if part.clock == "calendar" else part.usage_per_day
 
 
-def lasting_limits(part: PartType, per_day: float | None) -> dict[str, float]:
-    """The limits that no approval moves, as ages. Days are an age only for a unit that is in use, `per_day` a day."""
-    return {
-        "total_resource": part.total_resource or math.inf,
-        "calendar_limit_days": (part.calendar_limit_days or math.inf) * (per_day or math.inf),
-    }
+def in_own_clock(part: PartType, clock: str) -> float | None:
+    """How many `hours`, `cycles` or `days` one unit of the part's age is, if its age runs on that very clock."""
+    if part.clock == "calendar":
+        return HOURS_IN[part.unit] / 24 if clock == "days" else None
+    if clock == "hours":
+        return HOURS_IN.get(part.unit)
+    return 1 if clock == part.unit == "cycles" else None
 
 
-def age_limit_of(part: PartType, mean_usage: float | None) -> AgeLimit:
-    """`mean_usage` is that of its units in service, where the records give one."""
-    limits = {
-        "designated_resource": part.designated_resource or math.inf,
-        **lasting_limits(part, mean_usage or usual_usage(part)),
-    }
+def fixed_limits(part: PartType, usage: Usage) -> dict[str, float]:
+    """The limits that no approval moves, as ages. One on another clock has an age only at a known usage."""
+    ages = {"total_resource": part.total_resource or math.inf}
+    for setting, clock in CLOCK_OF_LIMIT.items():
+        if (limit := getattr(part, setting)) is None:
+            continue
+        if ratio := in_own_clock(part, clock):
+            ages[setting] = limit / ratio
+        elif usage.get("own") and usage.get(clock):
+            ages[setting] = limit / usage[clock] * usage["own"]
+    return ages
+
+
+def age_limit_of(part: PartType, mean_usage: Usage) -> AgeLimit:
+    usage = {**mean_usage, "days": 1, "own": mean_usage.get("own") or usual_usage(part) or 0}
+    limits = {"designated_resource": part.designated_resource or math.inf, **fixed_limits(part, usage)}
     first = min(limits, key=limits.__getitem__)
     return AgeLimit(limits[first], first if math.isfinite(limits[first]) else None)
+
+
+def usage_by(key: str, mean_usage: pd.DataFrame) -> defaultdict[object, dict[str, float]]:
+    """The view `mean_usage`, by its column `part_type` or `group`."""
+    usage: defaultdict[object, dict[str, float]] = defaultdict(dict)
+    for owner, clock, per_day in mean_usage[[key, "clock", "per_day"]].itertuples(index=False):
+        usage[owner][clock] = per_day
+    return usage
 
 
 @once_a_batch
 def age_limits_of(batch: Batch) -> pd.DataFrame:
     """The fields of `AgeLimit`, by group. Of a batch that has `mean_usage`."""
-    usage = batch["mean_usage"].set_index("group")["per_day"].to_dict()
-    return pd.DataFrame([age_limit_of(part, usage.get(group)) for group, part in enumerate(batch.parts)])
+    usage = usage_by("group", batch["mean_usage"])
+    return pd.DataFrame([age_limit_of(part, usage[group]) for group, part in enumerate(batch.parts)])
 
 
 def with_age_limits(batch: Batch, table: pd.DataFrame) -> pd.DataFrame:

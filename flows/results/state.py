@@ -8,16 +8,25 @@ from fleetlife.models.numerics.arrays import Floats, Mask, sums
 from fleetlife.models.numerics.tables import stacked
 from fleetlife.models.repairs.virtual_age import Repair
 from fleetlife.models.service.life_model import LifeModels
-from fleetlife.models.service.limits import Breach, Limit, Limits
 from fleetlife.models.service.risk import Risks
 from fleetlife.models.service.state import FleetState
 from fleetlife.models.service.units import Names, Units
 
 from .age_limits import usual_usage
 from .doubt import doubt_of
+from .unit_limits import limits_of
 
 #: The tables that `state_of` reads.
-READS = ("laws_in_use", "weighted_laws", "work.law_facts", "fits", "units_in_service", "measured_units", "work.periods")
+READS = (
+    "laws_in_use",
+    "weighted_laws",
+    "work.law_facts",
+    "fits",
+    "units_in_service",
+    "measured_units",
+    "work.periods",
+    "work.other_clocks",
+)
 #: A measurement may be at this multiple of its unit's age, because the latest usage has not been entered.
 _USAGE_LAG = 1.1
 
@@ -60,10 +69,6 @@ def _units(batch: Batch) -> Units:
     def numbers(column: str) -> Floats:
         return np.asarray(rows[column].to_numpy(float, na_value=np.nan))
 
-    def setting(name: str) -> Floats:
-        return np.asarray(batch.part_rows[name].to_numpy(float, na_value=np.nan)[group])
-
-    days_behind = np.nan_to_num(numbers("days_behind"))
     return Units(
         life=numbers("life"),
         serial=rows["serial"].to_numpy(object, na_value=None),
@@ -72,18 +77,10 @@ def _units(batch: Batch) -> Units:
         quantity=numbers("count"),
         virtual_start=numbers("virtual_start"),
         repairs=numbers("repairs"),
-        max_repairs=setting("max_repairs"),
+        max_repairs=batch.each(lambda part: part.max_repairs)[group],
         per_day=per_day,
         usage_is_known=usage_is_known,
-        limits=Limits(
-            designated_resource=Limit(setting("designated_resource"), numbers("age"), per_day, days_behind),
-            total_resource=Limit(setting("total_resource"), numbers("total_age"), per_day, days_behind),
-            calendar_limit_days=Limit(
-                setting("calendar_limit_days"), numbers("calendar_days"), np.ones(len(rows)), np.zeros(len(rows))
-            ),
-            max_repairs=Breach(numbers("repairs") > setting("max_repairs")),
-            wear_limit=Breach(risks.is_worn_out),
-        ),
+        limits=limits_of(batch, rows, per_day, risks.is_worn_out),
         risks=risks,
     )
 

@@ -25,7 +25,7 @@ from fleetlife.models.simulator.best_strategies import best_strategies, winner
 from fleetlife.models.simulator.performance import MAX_FAILURES, TARGET_ERROR, Performance, work_per_history
 from fleetlife.models.simulator.systems import Element, Strategy, System
 
-from .age_limits import age_limit_of
+from .age_limits import age_limit_of, usage_by
 from .result import Fleet, FleetWide, Output
 
 
@@ -71,7 +71,7 @@ def _plan(name: str, settings: SystemSettings, fleet: Fleet) -> _Plan | SystemSk
     faults = [SystemFault("no_setting", {"setting": key}) for key, value in needed.items() if value is None]
     unpacked, laws = list(_unpacked(settings, fleet.settings.systems)), fleet.tables["laws_in_use"]
     spellings = fleet.spellings([each.part_type for each in unpacked])
-    usage = fleet.tables["mean_usage"].set_index("part_type")["per_day"]
+    usage = usage_by("part_type", fleet.tables["mean_usage"])
     elements, units, ageless = [], set(), []
     for listed in unpacked:
         if listed.system:
@@ -92,7 +92,7 @@ def _plan(name: str, settings: SystemSettings, fleet: Fleet) -> _Plan | SystemSk
         ):
             ageless.append(part.part_type)
             listed = listed.model_copy(update={"foreseeable": 0.0})
-        age_limit = age_limit_of(part, usage.get(part.part_type)).age_limit
+        age_limit = age_limit_of(part, usage[part.part_type]).age_limit
         if isinstance(element := _element(listed, part, law, age_limit), Element):
             elements.append(element)
         else:

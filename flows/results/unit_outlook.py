@@ -27,7 +27,7 @@ class UnitOutlook(PerPartType):
     finds = (
         *("past_resource", "past_total_resource", "past_calendar_limit", "past_wear_limit", "past_max_repairs"),
         *("near_resource", "near_total_resource", "near_calendar_limit"),
-        *("resource_restarted", "calendar_age_unknown"),
+        *("resource_restarted", "calendar_age_unknown", "limit_use_unknown"),
     )
     follows_resource = True
     is_heavy = True
@@ -57,6 +57,9 @@ class UnitOutlook(PerPartType):
             resource_left=limits.designated_resource.left,
             total_resource_left=limits.total_resource.left,
             calendar_days_left=limits.calendar_limit_days.left,
+            hours_left=limits.hour_limit.left,
+            cycles_left=limits.cycle_limit.left,
+            calendar_resource_days_left=limits.calendar_resource_days.left,
             law_source=np.where(risks.wears | risks.is_worn_out, "own_wear", law_sources(batch)[units.group]),
             **outlook._asdict(),
             **due_columns,
@@ -82,7 +85,9 @@ def _due_columns(batch: Batch, due: Due) -> dict[str, pd.Series]:
 
 
 def _findings(batch: Batch, units: Units) -> Iterator[found.AtLimit]:
-    def concerning(kind: type[found.AtLimit], is_concerned: Mask, limit: Limit) -> Iterator[found.AtLimit]:
+    def concerning(
+        kind: type[found.AtLimit], is_concerned: Mask, limit: Limit, clock: str | None = None
+    ) -> Iterator[found.AtLimit]:
         """One finding for each part type, which names the unit that has used most of this limit."""
         rows = np.flatnonzero(is_concerned)
         counts = sums(units.group[rows], units.quantity[rows], len(batch))
@@ -90,25 +95,34 @@ def _findings(batch: Batch, units: Units) -> Iterator[found.AtLimit]:
         for row in rows[np.diff(units.group[rows], append=-1) != 0]:
             part = batch.parts[units.group[row]]
             eldest = found.Eldest(units.serial[row], units.asset[row], limit.used[row])
-            yield kind(part.part_type, int(counts[units.group[row]]), limit.allowed[row], part.unit, eldest)
+            yield kind(part.part_type, int(counts[units.group[row]]), limit.allowed[row], clock or part.unit, eldest)
 
-    resource, total, calendar = (
-        units.limits.designated_resource,
-        units.limits.total_resource,
-        units.limits.calendar_limit_days,
-    )
-    for past, near, limit in (
-        (found.PastResource, found.NearResource, resource),
-        (found.PastTotalResource, found.NearTotalResource, total),
-        (found.PastCalendarLimit, found.NearCalendarLimit, calendar),
-    ):
-        yield from concerning(past, limit.left < 0, limit)
-        yield from concerning(near, (limit.left >= 0) & (limit.left <= _NEAR * limit.allowed), limit)
+    def past_or_near(
+        past: type[found.AtLimit], near: type[found.AtLimit], limit: Limit, clock: str | None = None
+    ) -> Iterator[found.AtLimit]:
+        yield from concerning(past, limit.left < 0, limit, clock)
+        yield from concerning(near, (limit.left >= 0) & (limit.left <= _NEAR * limit.allowed), limit, clock)
+
+    resource = units.limits.designated_resource
+    total = units.limits.total_resource
+    calendar = units.limits.calendar_limit_days
+    other_clocks = {
+        "hours": units.limits.hour_limit,
+        "cycles": units.limits.cycle_limit,
+        "days": units.limits.calendar_resource_days,
+    }
+    yield from past_or_near(found.PastResource, found.NearResource, resource)
+    yield from past_or_near(found.PastTotalResource, found.NearTotalResource, total)
+    yield from past_or_near(found.PastCalendarLimit, found.NearCalendarLimit, calendar)
+    for clock, limit in other_clocks.items():
+        yield from past_or_near(found.PastResource, found.NearResource, limit, clock)
+        is_unsure = ~np.isnan(limit.allowed) & ~limit.is_sure
+        yield from concerning(found.LimitUseUnknown, is_unsure, limit._replace(used=units.age), clock)
     is_restarted = (resource.left >= 0) & (resource.allowed < total.used) & np.isnan(total.allowed)
     yield from concerning(found.ResourceRestarted, is_restarted, resource._replace(used=total.used))
     yield from concerning(
         found.PastMaxRepairs, units.limits.max_repairs.is_past, total._replace(allowed=units.max_repairs)
     )
-    is_undated = ~np.isnan(calendar.allowed) & np.isnan(calendar.used)
+    is_undated = ~np.isnan(calendar.allowed) & ~calendar.is_sure
     yield from concerning(found.CalendarAgeUnknown, is_undated, calendar._replace(used=units.age))
     yield from concerning(found.PastWearLimit, units.limits.wear_limit.is_past, resource)

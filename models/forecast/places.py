@@ -45,9 +45,9 @@ def places_of(state: FleetState) -> Places:
     return Places(
         quantity=units.quantity,
         per_day=units.per_day,
-        first_limit=units.limits.first().days,
+        first_limit=units.limits.days_to_first_dated(),
         later_limit=np.where(is_replaced, units.limits.days_for_new_unit(), np.inf),
-        first_lasting_limit=units.limits.lasting().first().days,
+        first_lasting_limit=units.limits.lasting().days_to_first_dated(),
         later_lasting_limit=units.limits.lasting().days_for_new_unit(),
         was_repaired=units.repairs > 0,
         is_replaced=is_replaced,

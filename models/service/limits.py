@@ -19,6 +19,8 @@ class Limit(NamedTuple):
     per_day: Floats
     #: For so many days the clock may have run on since `used` was recorded.
     days_behind: Floats
+    #: Dated records cover all that was `used`, so none of it is estimated or unknown.
+    is_sure: Mask
 
     @property
     def left(self) -> Floats:
@@ -75,6 +77,10 @@ class Limits(NamedTuple):
     designated_resource: Limit
     total_resource: Limit
     calendar_limit_days: Limit
+    #: These three start again when the designated resource does.
+    hour_limit: Limit
+    cycle_limit: Limit
+    calendar_resource_days: Limit
     max_repairs: Breach
     wear_limit: Breach
 
@@ -83,12 +89,17 @@ class Limits(NamedTuple):
         soonest = urgency(days).argmin(axis=0)
         return Due(days[soonest, np.arange(days.shape[1])], np.array(self._fields, object)[soonest])
 
+    def days_to_first_dated(self) -> Floats:
+        """For the forecast, which has to carry every unit forward. It leaves out a limit that cannot be dated."""
+        return np.asarray(np.fmin.reduce([limit.days_left() for limit in self]))
+
     def days_for_new_unit(self) -> Floats:
         return np.asarray(np.fmin.reduce([limit.days_for_new_unit() for limit in self]))
 
     def lasting(self) -> "Limits":
         """Those that even a full repair does not start again."""
-        return self.with_resource(np.full(len(self.designated_resource.used), np.nan))
+        none = self.designated_resource._replace(allowed=np.full(len(self.designated_resource.used), np.nan))
+        return self._replace(designated_resource=none, hour_limit=none, cycle_limit=none, calendar_resource_days=none)
 
     def service_left(self) -> Floats:
         """Up to the nearer of the two limits that count in the part's own unit. NaN with neither."""

@@ -54,6 +54,8 @@ WITH moments AS (
     UNION SELECT counter_id, logged_until FROM stretches WHERE counter_id IS NOT NULL AND logged_until IS NOT NULL
     UNION SELECT counter_id, period_start FROM (SELECT DISTINCT counter_id FROM stretches), work.periods
           WHERE counter_id IS NOT NULL AND period <= 0
+    UNION SELECT counters.counter_id, unnest([since, date]) FROM stretches JOIN counters ON counters.asset = previous_host
+          WHERE was_installed AND part_type IN (SELECT part_type FROM parts WHERE coalesce(hour_limit, cycle_limit) IS NOT NULL)
 ), moment_days AS (
     SELECT DISTINCT counter_id, date::DATE AS day FROM moments
 ), gained AS (

@@ -159,6 +159,6 @@ CREATE TABLE withdrawn_failures ( -- One row per failure, or per count equal fai
 ALTER TABLE lifetimes ADD COLUMN ended_at TIMESTAMP; -- For a life from the log that is over, the date of its last event.
 ALTER TABLE lifetimes ADD COLUMN earlier_export VARCHAR; -- For a row kept under window = true, the file in warehouse/originals that has its line.
 
-COMMENT ON COLUMN extension_proposals.limited_by IS 'lower_bound, min_leaders, max_extension, extension_step, pinned_law, total_resource or calendar_limit_days; or the code of a finding that bars any extension, such as failures_withdrawn.';
+COMMENT ON COLUMN extension_proposals.limited_by IS 'lower_bound, min_leaders, max_extension, extension_step, pinned_law, or the setting of a limit such as total_resource; or the code of a finding that bars any extension, such as failures_withdrawn.';
 COMMENT ON COLUMN extension_proposals.survival_shown IS 'The lower bound that those units alone put on surviving that span, allowing for detection. NULL with no extension.';
 COMMENT ON COLUMN parts.designated_resource IS 'The age at which a unit must leave service: the last approved value, or the catalogue''s if there is none or the catalogue has been lowered since.';

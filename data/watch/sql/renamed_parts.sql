@@ -27,7 +27,8 @@ CREATE OR REPLACE TEMP TABLE inherited_limits AS
 SELECT old.* REPLACE (new_name AS part_type) FROM raw.held_limits old JOIN renamed_parts ON fold(old.part_type) = fold(old_name)
 WHERE NOT EXISTS (
     FROM raw.held_limits own WHERE fold(own.part_type) = fold(new_name) AND own.setting = old.setting
-    AND (own.value <= old.value OR setting NOT IN ('designated_resource', 'total_resource', 'calendar_limit_days', 'max_repairs')))
+    AND (own.value <= old.value OR setting NOT IN (
+        'designated_resource', 'total_resource', 'calendar_limit_days', 'hour_limit', 'cycle_limit', 'calendar_resource_days', 'max_repairs')))
 QUALIFY row_number() OVER (PARTITION BY new_name, setting ORDER BY value) = 1;
 DELETE FROM raw.held_limits WHERE (fold(part_type), setting) IN (SELECT (fold(part_type), setting) FROM inherited_limits);
 INSERT INTO raw.held_limits FROM inherited_limits;

@@ -1,0 +1,61 @@
+-- What each unit in service has used of its limits in hours, cycles and days, since its designated resource last began.
+
+-- That is its present life, or all lives since its overhaul where a repair does not make it new.
+-- `logged_life` is a spell_id without its spell, so it also finds the service before a gap.
+CREATE OR REPLACE TEMP TABLE limited_units AS
+WITH limited AS (
+    SELECT part_type, life, asset, spell_id, repair, history,
+           age + CASE WHEN repair <> 'full' THEN coalesce(earlier, 0) ELSE 0 END AS age
+    FROM numbered_lives JOIN parts USING (part_type) LEFT JOIN work.histories USING (part_type, life)
+    WHERE numbered_lives.in_service AND coalesce(hour_limit, cycle_limit, calendar_resource_days) IS NOT NULL
+), histories AS (
+    SELECT history, list(DISTINCT spell_id >> 14) AS logged_lives
+    FROM work.histories JOIN numbered_lives USING (part_type, life) SEMI JOIN limited USING (history) GROUP BY history
+)
+SELECT part_type, life, asset, age,
+       CASE WHEN repair <> 'full' AND logged_lives IS NOT NULL THEN logged_lives ELSE [spell_id >> 14] END AS logged_lives
+FROM limited LEFT JOIN histories USING (history);
+
+CREATE OR REPLACE TEMP TABLE limited_stretches AS
+SELECT u.life, previous_host, coalesce(since, date) AS since, date, was_installed,
+       greatest(a.age - age_before - brought_in, 0) AS service
+FROM (SELECT life, unnest(logged_lives) AS logged_life FROM limited_units) u JOIN aged a ON a.spell_id >> 14 = logged_life;
+
+INSERT INTO work.other_clocks BY NAME
+WITH known_counters AS (
+    SELECT asset, counter, counter_id, opens, closes, closes = max(closes) OVER (PARTITION BY asset) AS is_kept_up,
+           per_day / ticks(1.0::DOUBLE) AS per_day, CASE WHEN per_day > 0 THEN days_behind END AS days_behind
+    FROM counters JOIN usage_spans USING (counter_id) LEFT JOIN counter_rates USING (counter_id)
+    LEFT JOIN counters_behind USING (counter_id, closes) WHERE counter = 'cycles' OR counts_time
+), by_counters AS (
+    -- A stretch is covered if the counter's records span it, to within a month.
+    SELECT life, counter, sum(gain) AS counted, sum(gain) FILTER (is_covered) AS covered,
+           sum(service::DECIMAL(38, 12)) FILTER (is_covered)::DOUBLE AS service_covered
+    FROM (
+        SELECT life, counter, service, closing.clock_time - opening.clock_time AS gain,
+               since::DATE >= opens - 31 AND (is_kept_up OR s.date::DATE <= closes + 31) AS is_covered
+        FROM limited_stretches s JOIN known_counters c ON c.asset = previous_host
+        JOIN clock_times opening ON opening.counter_id = c.counter_id AND opening.date = since
+        JOIN clock_times closing ON closing.counter_id = c.counter_id AND closing.date = s.date
+        WHERE was_installed)
+    GROUP BY ALL
+), by_calendar AS (
+    SELECT life, 'days' AS counter, ticks((epoch_us(getvariable('as_of')) - epoch_us(min(since))) / 864e8) AS counted,
+           counted AS covered, sum(service::DECIMAL(38, 12))::DOUBLE AS service_covered
+    FROM limited_stretches GROUP BY life
+), compared AS (
+    SELECT u.part_type, life, kinds.counter, c.days_behind, CASE WHEN kinds.counter = 'days' THEN 1 ELSE c.per_day END AS rate,
+           CASE WHEN clocks.by_calendar THEN 864e8 / ticks_per_unit ELSE nullif(r.per_day, 0) END AS own_rate,
+           counted / ticks(1.0::DOUBLE) AS counted, coalesce(covered, 0) / ticks(1.0::DOUBLE) AS covered,
+           greatest(age - coalesce(service_covered, 0), 0) AS service_not_covered, age
+    FROM limited_units u JOIN clocks USING (part_type) LEFT JOIN work.usage_rates r USING (part_type, life)
+    CROSS JOIN (VALUES ('hours'), ('cycles'), ('days')) kinds (counter)
+    LEFT JOIN known_counters c ON c.asset = u.asset AND c.counter = kinds.counter
+    LEFT JOIN (SELECT life AS its_life, * EXCLUDE (life) FROM (FROM by_counters UNION ALL BY NAME FROM by_calendar)) sums
+        ON its_life = life AND sums.counter = kinds.counter
+)
+-- Service that no dated record covers is taken to have run at the asset's recent ratio of the two clocks.
+SELECT part_type, life, counter AS clock, rate AS per_day, days_behind,
+       greatest(counted, covered + service_not_covered * rate / own_rate) AS used,
+       service_not_covered <= 0.01 * age AND used IS NOT NULL AS is_complete
+FROM compared ORDER BY life, clock;
