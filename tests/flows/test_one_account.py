@@ -1,0 +1,112 @@
+"""Every table tells the same of each unit, and the simulated operator's future bears it out.
+
+There is a part type for each combination of limit, repair, makers, wear and hidden failures. All are on the
+calendar clock, so that the day on which a unit reaches a limit is known exactly.
+"""
+
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import pytest
+from simulated_operator.records import date_of, events_with_hours, records, settings_for
+from simulated_operator.simulation import simulate
+from simulated_operator.truth import Asset, Checks, Maker, Operator, Part, Wear
+
+from support import Fleet
+
+pytestmark = pytest.mark.slow
+
+TODAY, RESOURCE = 530, 300
+LIMITS = {"resource": {}, "lifelong": {"total_resource": 280}, "calendar": {"calendar_limit_days": 260}}
+TRAITS = {
+    "minimal": {"repair": "minimal"},
+    "makers": {"makers": (Maker("Alpha", 1.4), Maker("Beta", 0.8))},
+    "wear": {"wear": Wear(limit=3, median_life=900, sigma=0.1, interval_days=100)},
+    "hidden": {"checks": Checks(interval_days=90)},
+}
+
+
+def part_types():
+    for limit, *chosen in product(LIMITS, *([None, trait] for trait in TRAITS)):
+        traits = [trait for trait in chosen if trait]
+        part = Part(" ".join([limit, *traits]), 2, 400, RESOURCE, clock="calendar", **LIMITS[limit])
+        for trait in traits:
+            part = part._replace(**TRAITS[trait])
+        yield part
+
+
+@pytest.fixture(scope="module")
+def histories():
+    operators = (
+        Operator(part, (Asset(f"{part.name} 1", 40), Asset(f"{part.name} 2", 40)), turnaround_days=10)
+        for part in part_types()
+    )
+    return [simulate(operator, TODAY + RESOURCE, seed) for seed, operator in enumerate(operators)]
+
+
+@pytest.fixture(scope="module")
+def ran(histories, tmp_path_factory):
+    fleet = Fleet(tmp_path_factory.mktemp("account"))
+    fleets = [records(history, TODAY, events_with_hours) for history in histories]
+    fleet.workspace.settings.write_text(settings_for(fleets))
+    for name in ("events", "wear", "parts"):
+        fleet.write(f"{name}.csv", pd.concat(tables[name] for tables in fleets if name in tables))
+    fleet.run("--as-of", date_of(TODAY))
+    return fleet
+
+
+@pytest.fixture(scope="module")
+def units(ran, histories):
+    """`unit_outlook`, with how and when each unit did come off."""
+    future = pd.DataFrame(
+        (event.serial, event.kind, pd.Timestamp(date_of(event.day)))
+        for history in histories
+        for event in history.events
+        if event.day > TODAY and event.kind in ("failure", "found_failed", "removal")
+    ).set_axis(["serial", "ending", "ended_on"], axis=1)
+    units = ran.table("FROM unit_outlook").merge(future.drop_duplicates("serial"), validate="one_to_one")
+    assert len(units) == 80 * len(histories)
+    return units.assign(failed=units["ending"] != "removal")
+
+
+def test_a_unit_that_does_not_fail_comes_off_on_its_due_date(units):
+    sound = units[~units["failed"] & ~units["part_type"].str.contains("wear")]
+    assert set(sound["due_by"]) == {"designated_resource", "total_resource", "calendar_limit_days"}
+    assert (sound["ended_on"] == sound["due_date"]).all()
+    assert (units["ended_on"] <= units["due_date"]).all()
+
+
+def test_an_asset_is_due_with_its_first_unit(ran, units):
+    assets = ran.table("FROM asset_outlook").set_index("asset")
+    assert assets["due_date"].to_dict() == units.groupby("asset")["due_date"].min().to_dict()
+    assert len(assets.merge(units, left_on=["due_serial", "due_date"], right_on=["serial", "due_date"])) == len(assets)
+
+
+def test_the_first_period_expects_the_expiries_of_the_units_that_are_due_in_it(ran, units):
+    first = ran.table("FROM forecasts WHERE period = 1").set_index("part_type")
+    is_due = units["due_date"] <= first["period_end"].iloc[0]
+    due = is_due.groupby(units["part_type"]).sum()
+    assert due.sum() > 100
+    assert (first["expiries"] <= due[first.index] + 0.01).all()
+    # A few fail first, and are repaired or replaced.
+    assert (first["expiries"] >= 0.75 * due[first.index]).all()
+
+
+def test_the_findings_name_the_part_types_whose_units_are_near_the_resource(ran, units):
+    found = {name for (name,) in ran.rows("SELECT part_type FROM findings WHERE code = 'near_resource'")}
+    assert found == set(units.loc[units["resource_left"] <= RESOURCE / 10, "part_type"])
+
+
+@pytest.mark.parametrize("trait", TRAITS)
+def test_the_failure_probabilities_come_true(units, trait):
+    """The error of a fitted law adds about as much variance as chance does, and three standard errors are allowed."""
+    watched = units[(units["due_by"] == "designated_resource") & units["part_type"].str.contains(trait)]
+    chance = watched["failure_probability"]
+    assert chance.sum() > 100
+    assert abs(watched["failed"].sum() - chance.sum()) < 3 * np.sqrt(2 * (chance * (1 - chance)).sum())
+
+
+def test_failures_quicken_only_where_repairs_are_minimal(ran):
+    found = ran.rows("SELECT part_type LIKE '%minimal%' FROM findings WHERE code = 'failures_quicken' GROUP BY ALL")
+    assert found == [(True,)]
