@@ -237,7 +237,7 @@ def test_an_asset_with_no_usage(fleet):
     fleet.write("log.csv", log("0 A install s", "0 B install t", "0 C install u", "99 B failure t"))
     fleet.write("usage.csv", usage("hours", C={90: 5})).build()
     assert fleet.rows(LIVES) == [working("s", 0), working("u", 5)]
-    assert codes(fleet) == {"no_usage", "usage_gap", "failure_not_counted", "biased_fit"}
+    assert codes(fleet) == {"no_usage", "usage_gap", "usage_behind", "failure_not_counted", "biased_fit"}
 
 
 def test_a_life_is_traced_to_its_lines(fleet):

@@ -172,7 +172,8 @@ def test_each_unit_ages_as_its_asset_has_lately_been_used(fleet):
     due = fleet.table(
         "SELECT part_type, asset, due_date - DATE '2024-12-31' AS days, due_by FROM unit_outlook"
     ).set_index(["part_type", "asset"])
-    assert due.loc["pump", "days"].dropna().to_dict() == {"busier": 25, "metered": 358, "unknown": 508}
+    # The meter had 358 days to go when it was last read, 165 days ago.
+    assert due.loc["pump", "days"].dropna().to_dict() == {"busier": 25, "metered": 358 - 165, "unknown": 508}
     assert due.loc["seal", "due_by"].to_dict() == dict.fromkeys(
         ["parked", "metered", "unknown"], "calendar_limit_days"
     ) | {"busier": "designated_resource"}
