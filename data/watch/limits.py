@@ -53,6 +53,8 @@ class _Change(NamedTuple):
             return self.value is None and bool(self.held)
         if self.value is None or not can_compare(self.setting, self.held_unit, self.unit):
             return True
+        if self.setting in IN_PART_UNIT and self.unit != self.held_unit and self.value == self.held:
+            return True  # the same number in another unit is a slip, and the ages have changed their meaning too
         now = laxity(self.setting, self.value, self.unit, wear)
         before = laxity(self.setting, self.held, self.held_unit, wear)
         return now > before + 1e-9 * abs(before)

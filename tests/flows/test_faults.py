@@ -88,8 +88,9 @@ def test_a_killed_approval_is_recorded_whole_or_not_at_all(waiting, where, ledge
 
 
 def test_local_processes_give_the_same_tables_and_die_with_a_killed_run(nights, waiting):
+    # The first write is of what has changed since the last run. The second is of a batch's results.
     run = psutil.Process(
-        interrupted(signal.SIGSTOP, "data.warehouse.store.write", 1, "run", waiting.root, "--direct", batch_parts=1).pid
+        interrupted(signal.SIGSTOP, "data.warehouse.store.write", 2, "run", waiting.root, "--direct", batch_parts=1).pid
     )
     wait_for(lambda: run.status() == psutil.STATUS_STOPPED)
     children = run.children(recursive=True)

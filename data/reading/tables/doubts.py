@@ -50,6 +50,9 @@ def doubts_about(grid: Grid, rows: pd.DataFrame, reading: Reading, where: str) -
 def _weighty_columns(grid: Grid, reading: Reading, where: str) -> Iterator[Finding]:
     header = grid.header
     lacking = [name for name in _WEIGHTY_COLUMNS if name in COLUMNS[header.kind] and name not in header.columns]
+    if header.kind == "events" and header.constants.get("event") == "install":
+        # Installations that have lost their removal dates read as a list of installs, in which nothing ever fails.
+        lacking.append("failed")
     for title in header.unexplained(reading):
         if column := next((name for name in lacking if looks_like(title, name)), None):
             yield ColumnMayMatter(None, where, title.text, column, bars_extension=True)

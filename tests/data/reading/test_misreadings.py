@@ -6,7 +6,7 @@ import pytest
 
 from fleetlife.data.reading.tables.read import read_file
 from fleetlife.data.settings.reading import Reading
-from support import ROOT, case
+from support import ROOT, case, csv_table
 
 pytestmark = pytest.mark.usefixtures("no_report")
 
@@ -150,3 +150,9 @@ def test_a_factor_that_was_not_read_bars_an_approval(fleet):
     fleet.settings('[defaults]\ndesignated_resource = 1000\n[factors]\nmaker = "population"')
     fleet.write("pump.csv", "age,failed,count,Manufacturer\n1300,no,40,Alpha\n500,no,40,Beta\n").run()
     assert "factor_not_read" in fleet.approve("pump", 1100).stderr
+
+
+def test_installations_without_their_removal_dates_bar_an_extension(doubts):
+    stays = csv_table("part_type,asset,serial,install_date,failed\npump,A,1,2024-01-01,yes\npump,A,2,2024-02-01,")
+    assert doubts(stays) == ["column_may_matter"]
+    assert doubts(stays.drop(columns="failed")) == []

@@ -78,6 +78,7 @@ def test_which_changes_loosen_a_limit(fleet):
         "grows": ("hours,,,,,6,", "hours,,,,,5,", False),
         "lowered": ("hours,100,,,,,", "hours,99,,,,,", False),
         "new": ("hours,,,,,,", "hours,100,,,,,", False),
+        "unit lost": ("days,180,,,,,", ",180,,,,,", True),
         "converted": ("hours,240,,,,,", "days,10,,,,,", False),
     }
     header = "part_type,unit,designated_resource,total_resource,calendar_limit_days,max_repairs,wear_limit,detection"

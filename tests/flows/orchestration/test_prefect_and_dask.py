@@ -24,9 +24,10 @@ FLAKY = """
 from fleetlife.flows import cli, steps
 load_records, faults = steps.load_records, [OSError("the share is away")]
 def flaky(*arguments):
-    load_records(*arguments)
+    given_up = load_records(*arguments)
     if faults:
         raise faults.pop()
+    return given_up
 steps.load_records = flaky
 cli.main()
 """
