@@ -22,7 +22,7 @@ def is_at_or_after(event, failure):
     return (event.asset, event.position) == (failure.asset, failure.position) and event.day >= failure.day
 
 
-def wrong_age(events):
+def wrong_age(events, today):
     """The age of the last failure is mistyped, and so is that of a used unit when it was first fitted."""
     used_unit = next(event for event in events if event.run > 0)
     mistyped = (last_failure(events), used_unit)
@@ -32,7 +32,7 @@ def wrong_age(events):
     ]
 
 
-def wrong_date(events):
+def wrong_date(events, today):
     """The last failure, and the install that followed, are dated two days early."""
     failure = last_failure(events)
     return [
@@ -41,15 +41,15 @@ def wrong_date(events):
     ]
 
 
-def wrong_serial(events):
+def wrong_serial(events, today):
     serial = last_failure(events).serial
     return [event._replace(serial=f"{serial}1") if event.serial == serial else event for event in events]
 
 
-def failure_not_yet_entered(events):
+def failure_not_yet_entered(events, today):
     """Only one of this month. To leave out a failure that last month's records had would be a real loss."""
     failure = last_failure(events)
-    if failure.day <= max(day for day in (0, *MONTH_ENDS) if day < events[-1].day):
+    if failure.day <= today - MONTH_ENDS.step:
         return events
     return [event for event in events if not is_at_or_after(event, failure)]
 
@@ -70,7 +70,7 @@ def test_twelve_months_of_growth_and_small_corrections_raise_no_alarm(fleet):
         failures = {}
         fleets = []
         for layout, history in histories.items():
-            entered = mistake(events_until(history, today))
+            entered = mistake(events_until(history, today), today)
             failures[layout.__name__] = sum(event.kind in FAILURES for event in entered)
             tables = records(history._replace(events=entered), today, layout)
             fleets.append(tables)
