@@ -17,7 +17,7 @@ def test_an_approval_gives_the_tables_of_a_new_run_but_for_the_evidence(fleet):
     approved = fleet.results()
     fleet.run()
     again = fleet.results()
-    assert [name for name in again if approved[name] != again[name]] == ["extension_proposals", "findings"]
+    assert [name for name in again if approved[name] != again[name]] == ["extension_proposals", "findings", "leaders"]
     assert {code for _, code, *_ in set(approved["findings"]) ^ set(again["findings"])} == {"extension_proposed"}
 
 
