@@ -67,6 +67,8 @@ NO_PRODUCT_COULD_TELL = (
     Excuse("Checks that were never recorded", ("stale_checks",), ("events",)),
     Excuse("Checks that were never recorded", ("drop_column",), column="last_seen_age"),
     Excuse("Measurements of wear that have stopped", ("stale_checks",), ("wear",)),
+    Excuse("Rows pasted twice", ("repeat",), ("lifetimes",), way=None, up_to=1.12),
+    Excuse("An empty count", ("blank_cell",), column="count"),
     Excuse("A factor that one table lacks", ("drop_column", "rename_column"), column="maker"),
     Excuse("A wrong or coarsely rounded age", ("round_ages",), way=None, up_to=1.12),
 )
