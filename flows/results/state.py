@@ -5,7 +5,7 @@ import pandas as pd
 
 from fleetlife.data.warehouse.batches import Batch, once_a_batch
 from fleetlife.models.numerics.arrays import Floats, Mask, sums
-from fleetlife.models.numerics.tables import stacked
+from fleetlife.models.numerics.tables import numbers_in, stacked
 from fleetlife.models.repairs.virtual_age import Repair
 from fleetlife.models.service.life_model import LifeModels
 from fleetlife.models.service.risk import Risks
@@ -66,17 +66,14 @@ def _units(batch: Batch) -> Units:
     per_day, usage_is_known = _usage(batch, rows)
     risks = _risks(batch, rows)
 
-    def numbers(column: str) -> Floats:
-        return np.asarray(rows[column].to_numpy(float, na_value=np.nan))
-
     return Units(
-        life=numbers("life"),
+        life=numbers_in(rows["life"]),
         serial=rows["serial"].to_numpy(object, na_value=None),
         asset=rows["asset"].to_numpy(object, na_value=None),
         position=rows["position"].to_numpy(object, na_value=None),
-        quantity=numbers("count"),
-        virtual_start=numbers("virtual_start"),
-        repairs=numbers("repairs"),
+        quantity=numbers_in(rows["count"]),
+        virtual_start=numbers_in(rows["virtual_start"]),
+        repairs=numbers_in(rows["repairs"]),
         max_repairs=batch.each(lambda part: part.max_repairs)[group],
         per_day=per_day,
         usage_is_known=usage_is_known,
@@ -116,7 +113,7 @@ def _usage(batch: Batch, rows: pd.DataFrame) -> tuple[Floats, Mask]:
     """By the calendar or the asset's usage; or else by the setting; or else as the mean of the part type's others."""
     group, count = rows["group"].to_numpy(np.int64), rows["count"].to_numpy(float)
     usual = batch.each(usual_usage)
-    recorded = rows["per_day"].to_numpy(float, na_value=np.nan)
+    recorded = numbers_in(rows["per_day"])
     per_day = np.where(np.isnan(recorded), usual[group], recorded)
     is_known = ~np.isnan(per_day)
     mean = sums(group, np.nan_to_num(per_day) * count, len(batch)) / sums(group, is_known * count, len(batch))
@@ -153,4 +150,4 @@ def _service_since_measured(units: pd.DataFrame) -> Floats:
 
 def _by_group(batch: Batch, table: pd.DataFrame, column: str) -> Floats:
     """Of a table with at most one row a group. NaN for a group that has none."""
-    return np.asarray(table.set_index("group")[column].reindex(range(len(batch))).to_numpy(float, na_value=np.nan))
+    return numbers_in(table.set_index("group")[column].reindex(range(len(batch))))

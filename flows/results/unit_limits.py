@@ -6,6 +6,7 @@ import pandas as pd
 from fleetlife.data.settings.limits import CLOCK_OF_LIMIT
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.models.numerics.arrays import Floats, Mask
+from fleetlife.models.numerics.tables import numbers_in
 from fleetlife.models.service.limits import Breach, Limit, Limits
 
 from .age_limits import in_own_clock
@@ -14,14 +15,14 @@ from .age_limits import in_own_clock
 def limits_of(batch: Batch, units: pd.DataFrame, per_day: Floats, is_worn_out: Mask) -> Limits:
     """`units` has the columns of the view `units_in_service`, and ages by `per_day`."""
     group = units["group"].to_numpy(np.int64)
-    days_behind = np.nan_to_num(_numbers(units["days_behind"]))
+    days_behind = np.nan_to_num(numbers_in(units["days_behind"]))
     sure = np.ones(len(units), bool)
 
     def allowed(setting: str) -> Floats:
-        return _numbers(batch.part_rows[setting])[group]
+        return numbers_in(batch.part_rows[setting])[group]
 
-    resource = Limit(allowed("designated_resource"), _numbers(units["age"]), per_day, days_behind, sure)
-    days = _numbers(units["calendar_days"])
+    resource = Limit(allowed("designated_resource"), numbers_in(units["age"]), per_day, days_behind, sure)
+    days = numbers_in(units["calendar_days"])
     calendar = Limit(allowed("calendar_limit_days"), days, np.ones(len(units)), np.zeros(len(units)), ~np.isnan(days))
 
     def beside_the_resource(setting: str) -> Limit:
@@ -29,12 +30,12 @@ def limits_of(batch: Batch, units: pd.DataFrame, per_day: Floats, is_worn_out: M
 
     return Limits(
         designated_resource=resource,
-        total_resource=resource._replace(allowed=allowed("total_resource"), used=_numbers(units["total_age"])),
+        total_resource=resource._replace(allowed=allowed("total_resource"), used=numbers_in(units["total_age"])),
         calendar_limit_days=calendar,
         hour_limit=beside_the_resource("hour_limit"),
         cycle_limit=beside_the_resource("cycle_limit"),
         calendar_resource_days=beside_the_resource("calendar_resource_days"),
-        max_repairs=Breach(_numbers(units["repairs"]) > allowed("max_repairs")),
+        max_repairs=Breach(numbers_in(units["repairs"]) > allowed("max_repairs")),
         wear_limit=Breach(is_worn_out),
     )
 
@@ -47,17 +48,13 @@ def _on_its_clock(batch: Batch, units: pd.DataFrame, clock: str, by_age: Limit) 
     counted = clocks[clocks["clock"] == clock].set_index("life").reindex(units["life"])
     ratio = batch.each(lambda part: in_own_clock(part, clock))[units["group"].to_numpy(np.int64)]
     is_own = ~np.isnan(ratio)
-    used = _numbers(counted["used"])
+    used = numbers_in(counted["used"])
     # Days also pass on the shelf, where a unit does not age.
     own_use = np.fmax(ratio * by_age.used, used) if clock == "days" else ratio * by_age.used
     return Limit(
         allowed=by_age.allowed,
         used=np.where(is_own, own_use, used),
-        per_day=np.where(is_own, ratio * by_age.per_day, _numbers(counted["per_day"])),
-        days_behind=np.where(is_own, by_age.days_behind, np.nan_to_num(_numbers(counted["days_behind"]))),
+        per_day=np.where(is_own, ratio * by_age.per_day, numbers_in(counted["per_day"])),
+        days_behind=np.where(is_own, by_age.days_behind, np.nan_to_num(numbers_in(counted["days_behind"]))),
         is_sure=is_own | counted["is_complete"].eq(True).to_numpy(bool, na_value=False),
     )
-
-
-def _numbers(column: pd.Series) -> Floats:
-    return np.asarray(column.to_numpy(float, na_value=np.nan))
