@@ -106,7 +106,7 @@ _SYSTEM_FAULTS = {
     "mixed_units": N_("its elements have mixed units ({units:term})"),
     "spare_systems": N_("the simulation cannot hold spares of the system {element}"),
     "endless_life": N_("an element's mean life is too long to compute"),
-    "long_horizon": N_("the horizon holds more than {most:whole} failures; a shorter one gives the same rates"),
+    "long_horizon": N_("the horizon holds more than {most:whole} failures, so set a shorter one"),
 }
 
 

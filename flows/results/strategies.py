@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,6 @@ from fleetlife.data.findings.maintenance import (
 from fleetlife.data.settings.parts import PartType
 from fleetlife.data.settings.systems import SystemElement, SystemSettings
 from fleetlife.models.laws import Exponential, Gamma, Law, Weibull, laws_in
-from fleetlife.models.repairs.virtual_age import once_repaired
 from fleetlife.models.simulator.best_strategies import best_strategies, winner
 from fleetlife.models.simulator.performance import MAX_FAILURES, TARGET_ERROR, Performance, work_per_history
 from fleetlife.models.simulator.systems import Element, Strategy, System
@@ -83,7 +82,7 @@ def _plan(name: str, settings: SystemSettings, fleet: Fleet) -> _Plan | SystemSk
         part = fleet.parts[spellings[listed.part_type]]
         units.add(part.unit)
         own = laws[laws["part_type"] == part.part_type]
-        law = next((law[0] for _, law in laws_in(once_repaired(own, own["repaired_age"].to_numpy(float)))), None)
+        law = next((law[0] for _, law in laws_in(own)), None)
         if (
             law is not None
             and listed.foreseeable is None
@@ -94,6 +93,9 @@ def _plan(name: str, settings: SystemSettings, fleet: Fleet) -> _Plan | SystemSk
             listed = listed.model_copy(update={"foreseeable": 0.0})
         age_limit = age_limit_of(part, usage[part.part_type]).age_limit
         if isinstance(element := _element(listed, part, law, age_limit), Element):
+            repaired = own.dropna(subset="repair")
+            if len(repaired):
+                element = replace(element, repair=repaired["repair"].item(), repair_q=repaired["q"].item())
             elements.append(element)
         else:
             faults.append(element)
@@ -159,7 +161,10 @@ def _element(listed: SystemElement, part: PartType, law: Law | None, age_limit: 
         return SystemFault("too_many_needed", facts)
     return Element(
         law,
-        **{name: amount or 0.0 for name, amount in amounts.items()},
+        failure_cost=part.failure_cost or 0.0,
+        repair_time=part.repair_time or 0.0,
+        planned_cost=amounts.get("planned_cost") or 0.0,
+        replacement_time=amounts.get("replacement_time") or 0.0,
         quantity=listed.quantity,
         needed=listed.needed,
         serviceable=listed.serviceable,

@@ -110,7 +110,7 @@ class _Judge:
 
 def _axis(system: System, setting: str) -> Floats:
     """The first grid of one setting. Its ends are the limits of the search."""
-    rates = 1 / system.each("mean_life")
+    rates = system.wear_rates
     # In this time the fastest element wears out, or the horizon ends.
     brief = min(1 / rates.max(), system.horizon)
     if setting == "period":

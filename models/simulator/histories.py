@@ -13,6 +13,9 @@ from fleetlife.models.numerics.arrays import Floats, Ints, Mask, Values
 
 from .systems import Element, Strategy, System
 
+#: So that a speed of wear, which is 1/life, stays finite.
+_SHORTEST_LIFE = 1e-100
+
 
 class Counts(NamedTuple):
     """Events before the horizon. Lanes run through the histories of one strategy, then the next."""
@@ -48,6 +51,10 @@ class Deck:
             fresh = element.stages(self._random[index], (more * self.histories,))
             self._stages[index] = np.concatenate([self._stages[index], fresh]) if dealt else fresh
         return self._stages[index]
+
+    def lives(self, index: int, life: int) -> Floats:
+        """The stages of life number `life` in every history."""
+        return self.stages(index, life + 1)[life * self.histories : (life + 1) * self.histories]
 
 
 def count_events(deck: Deck, strategies: Sequence[Strategy]) -> Counts:
@@ -92,17 +99,24 @@ def _worn_at(stages: Floats, threshold: Values) -> Floats:
 
 def _unattended(deck: Deck, index: int) -> Floats:
     """The failures in each history, and the renewals at the age limit."""
-    age_limit = deck.system.elements[index].age_limit
-    clock, failures, renewals = np.zeros((3, deck.histories))
+    element = deck.system.elements[index]
+    repair = element.imperfect_repair
+    clock, failures, renewals, age, virtual_age = np.zeros((5, deck.histories))
     life = 0
     while True:
-        length = deck.stages(index, life + 1)[life * deck.histories : (life + 1) * deck.histories, -1]
-        clock += np.minimum(length, age_limit)
+        stages = deck.lives(index, life)[:, -1:]
+        length = (element.stages_from(virtual_age, stages) if repair else stages)[:, 0]
+        time_left = element.age_limit - age
+        fails = length <= time_left
+        clock += np.minimum(length, time_left)
         in_time = clock < deck.system.horizon
         if not in_time.any():
             return np.array([failures, renewals])
-        failures += in_time & (length <= age_limit)
-        renewals += in_time & (length > age_limit)
+        failures += in_time & fails
+        renewals += in_time & ~fails
+        if repair:
+            age = np.where(fails, age + length, 0)
+            virtual_age = np.where(fails, repair.after(virtual_age, virtual_age + length), 0)
         life += 1
 
 
@@ -111,30 +125,39 @@ def _visited(deck: Deck, index: int, period: Floats, threshold: Floats | None) -
 
     Time is counted in periods. With no threshold, every visit renews.
     """
+    element = deck.system.elements[index]
+    repair = element.imperfect_repair
     counts = np.zeros((2, len(period)))
     lane = np.arange(len(period))
     history, pace = lane % deck.histories, 1 / period
     end = deck.system.horizon * pace * (1 - 1e-12)
-    clock, failures, events = np.zeros((3, len(period)))
+    clock, failures, events, renewed_at, virtual_age = np.zeros((5, len(period)))
     life = 0
     while lane.size:
-        stages = deck.stages(index, life + 1)[life * deck.histories : (life + 1) * deck.histories].take(history, axis=0)
+        stages = deck.lives(index, life).take(history, axis=0)
+        if repair:
+            stages = element.stages_from(virtual_age, stages)
         fails = clock + stages[:, -1] * pace
         visit = np.floor(clock if threshold is None else clock + _worn_at(stages, threshold) * pace) + 1
-        if threshold is not None and deck.system.elements[index].foreseen < 1:
+        if threshold is not None and element.foreseen < 1:
             visit[deck.hidden(index)[life * deck.histories + history]] = np.inf
         # A limit that falls on a visit must not come just before it by rounding, and so renew the unit twice.
-        renewal = np.minimum(visit, clock + deck.system.elements[index].age_limit * pace * (1 + 1e-9))
+        renewal = np.minimum(visit, (renewed_at if repair else clock) + element.age_limit * pace * (1 + 1e-9))
+        has_failed = fails <= renewal
         clock = np.minimum(fails, renewal)
         in_time = clock < end
         events += in_time
-        failures += in_time & (fails <= renewal)
+        failures += in_time & has_failed
+        if repair:
+            renewed_at = np.where(has_failed, renewed_at, clock)
+            virtual_age = np.where(has_failed, repair.after(virtual_age, virtual_age + stages[:, -1]), 0)
         life += 1
         if np.count_nonzero(in_time) < 0.7 * lane.size:
             counts[:, lane] = failures, events - failures
             going = np.flatnonzero(in_time)
             lane, history, pace, end = lane[going], history[going], pace[going], end[going]
             clock, failures, events = clock[going], failures[going], events[going]
+            renewed_at, virtual_age = renewed_at[going], virtual_age[going]
             threshold = None if threshold is None else threshold[going]
     return counts
 
@@ -145,7 +168,10 @@ class _Adaptive:
     State is element × lane. A cell is a position in that state, flattened.
     """
 
-    _STATE = ("fails", "expires", "due", "pace", "born", "dealt", "failures", "speed", "threshold")
+    _STATE = (
+        *("fails", "expires", "due", "pace", "born", "dealt", "failures", "speed", "threshold"),
+        *("renewed_at", "age_if_repaired"),
+    )
 
     def __init__(self, deck: Deck, threshold: Floats, lead_factor: Floats, smoothing: Floats) -> None:
         self.deck, elements = deck, deck.system.elements
@@ -155,6 +181,9 @@ class _Adaptive:
         self.fails, self.due, self.pace, self.born, self.failures = np.zeros((5, *shape))
         #: The life ends at the age limit, at the time in `fails`, and that is no failure.
         self.expires = np.zeros(shape, bool)
+        #: Where repairs are not full: when the unit was new, and the virtual age that its next repair would leave.
+        self.renewed_at, self.age_if_repaired = np.zeros((2, *shape))
+        self.repairs = {index: each.imperfect_repair for index, each in enumerate(elements) if each.imperfect_repair}
         self.age_limit = deck.system.each("age_limit")
         #: The row of the deck that holds each cell's next life.
         self.dealt = np.tile(self.lane % deck.histories, (shape[0], 1))
@@ -172,7 +201,7 @@ class _Adaptive:
         horizon = self.deck.system.horizon
         result = Counts(np.zeros(self.fails.shape), np.zeros(self.fails.shape), np.zeros(len(self.lane)))
         clock, checks = np.zeros((2, len(self.lane)))
-        self._renew(np.arange(self.fails.size), np.zeros(self.fails.size))
+        self._renew(np.arange(self.fails.size), np.zeros(self.fails.size), np.zeros(self.fails.size, bool))
         while self.lane.size:
             with np.errstate(divide="ignore"):
                 step = self.lead_factor / np.sqrt(np.einsum("el,el->l", self.speed, self.speed))
@@ -180,14 +209,15 @@ class _Adaptive:
             lanes = len(clock)
             cells = np.flatnonzero(self.fails < clock)
             while cells.size:
-                self.failures.ravel()[cells] += ~self.expires.ravel()[cells]
-                cells = cells[self._renew(cells, self.fails.ravel()[cells]) < clock[cells % lanes]]
+                has_failed = ~self.expires.ravel()[cells]
+                self.failures.ravel()[cells] += has_failed
+                cells = cells[self._renew(cells, self.fails.ravel()[cells], has_failed) < clock[cells % lanes]]
 
             visited = clock < horizon
             checks += visited
             self._measure(clock)
             cells = np.flatnonzero(self.due <= np.where(visited, clock, -1.0))
-            self._renew(cells, clock[cells % lanes])
+            self._renew(cells, clock[cells % lanes], np.zeros(len(cells), bool))
             if np.count_nonzero(visited) < 0.75 * lanes:
                 result.failures[:, self.lane], result.checks[self.lane] = self.failures, checks
                 result.renewals[:, self.lane] = self.dealt // self.deck.histories - 1 - self.failures
@@ -205,22 +235,34 @@ class _Adaptive:
         self.speed *= self.smoothing
         self.speed += self.pace
 
-    def _renew(self, cells: Ints, time: Floats) -> Floats:
-        """Start new lives in these cells, which are in ascending order. Returns when each will end."""
+    def _renew(self, cells: Ints, time: Floats, has_failed: Mask) -> Floats:
+        """Start new lives or runs in these cells, which are in ascending order. Returns when each will end."""
         lanes = len(self.lane)
         element, row = cells // lanes, self.dealt.ravel()[cells]
         if (row >= self.available[element]).any():
             self._gather(self.dealt.max(axis=1) // self.deck.histories + 2)
         self.dealt.ravel()[cells] = row + self.deck.histories
         life, threshold = self.lives[self.offset[element] + row], self.threshold.ravel()[cells]
+        time_left, virtual_age = self.age_limit[element], np.zeros(len(cells))
+        for index, repair in self.repairs.items():
+            own = slice(*np.searchsorted(element, [index, index + 1]))
+            lane = cells[own] % lanes
+            self.renewed_at[index, lane] = np.where(has_failed[own], self.renewed_at[index, lane], time[own])
+            time_left[own] -= time[own] - self.renewed_at[index, lane]
+            virtual_age[own] = np.where(has_failed[own], self.age_if_repaired[index, lane], 0)
+            run = self.deck.system.elements[index].stages_from(virtual_age[own], life[own, None])[:, 0]
+            life[own] = np.maximum(run, _SHORTEST_LIFE)
+            self.age_if_repaired[index, lane] = repair.after(virtual_age[own], virtual_age[own] + run)
         worn = life * threshold
         for index in self.with_spares:
             own = slice(*np.searchsorted(element, [index, index + 1]))
             stages, lane = self.deck.stages(index, 1)[row[own]], cells[own] % lanes
+            if index in self.repairs:
+                stages = self.deck.system.elements[index].stages_from(virtual_age[own], stages)
             self.stages[index][lane], self.born[index, lane] = stages, time[own]
             worn[own] = np.where(threshold[own] > 1, np.inf, _worn_at(stages, np.minimum(threshold[own], 1)))
-        fails, pace = time + np.minimum(life, self.age_limit[element]), 1 / life
-        self.expires.ravel()[cells] = life > self.age_limit[element]
+        fails, pace = time + np.minimum(life, time_left), 1 / life
+        self.expires.ravel()[cells] = life > time_left
         for index in self.with_surprises:
             hidden = np.flatnonzero(element == index)
             hidden = hidden[self.deck.hidden(index)[row[hidden]]]
@@ -232,7 +274,7 @@ class _Adaptive:
         """Lay all elements' lives end to end, so that one lookup serves cells of any element."""
         lives = [self.deck.stages(index, int(1.3 * depth))[:, -1] for index, depth in enumerate(depths)]
         self.available = np.array([len(each) for each in lives])
-        self.lives = np.maximum(np.concatenate(lives), 1e-100)
+        self.lives = np.maximum(np.concatenate(lives), _SHORTEST_LIFE)
         self.offset = np.cumsum(self.available) - self.available
 
     def _keep(self, going: Ints) -> None:

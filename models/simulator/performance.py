@@ -65,15 +65,20 @@ def work_per_history(system: System, strategy: Strategy) -> float:
     """Roughly how many lives are drawn and elements visited."""
     if not np.all(1 / system.each("mean_life") > 0):
         raise ValueError("an element's mean life is too long to compute")
-    rates = 1 / system.each("usual_stay")
-    if system.horizon * rates.sum() > MAX_FAILURES:
-        raise ValueError(f"the horizon holds more than {MAX_FAILURES:,} failures; a shorter one gives the same rates")
+    lives = np.array([element.lives_within(system.horizon) for element in system.elements])
+    if lives.sum() > MAX_FAILURES:
+        raise ValueError(f"the horizon holds more than {MAX_FAILURES:,} failures; take a shorter one")
+    for index, element in enumerate(system.elements):
+        if element.imperfect_repair and element.serviceable and strategy.name != "run_to_failure":
+            # Renewals cut short the ever quicker failures of a repaired unit.
+            stay = min(max(strategy.period or 0, element.mean_life), system.horizon)
+            lives[index] = system.horizon / stay * max(element.lives_within(stay), 1)
     visits = 0.0
     if strategy.period:
         visits = system.horizon / strategy.period
     elif strategy.lead_factor:
-        visits = system.horizon * float(np.linalg.norm(rates)) / strategy.lead_factor
-    return float(system.each("quantity") @ (1 + system.horizon * rates)) + visits * len(rates)
+        visits = float(np.linalg.norm(lives)) / strategy.lead_factor
+    return float(system.each("quantity") @ (1 + lives)) + visits * len(lives)
 
 
 def outcomes(deck: Deck, strategies: Sequence[Strategy]) -> Floats:

@@ -10,6 +10,7 @@ from scipy import special
 from fleetlife.models.laws import Exponential, Law
 from fleetlife.models.numerics.arrays import Floats
 from fleetlife.models.numerics.tails import legendre_rule
+from fleetlife.models.repairs.virtual_age import FIXED_Q, MODELS, Repair
 
 #: Each strategy with the settings that it takes, from the simplest to the most elaborate.
 STRATEGIES = {
@@ -18,6 +19,8 @@ STRATEGIES = {
     "condition_fixed": ("period", "threshold"),
     "condition_adaptive": ("threshold", "lead_factor", "smoothing"),
 }
+#: To size a simulation, a typical unit is followed through so many runs. Its later runs are like the last of those.
+_FOLLOWED_RUNS, _MOST_RUNS = 300, 100_000
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,7 @@ class Element:
     `foreseeable` is the share of its lives in which a check can see the end coming. It is 1 unless the law
     is exponential and there are no spares, whose loss a check would see.
     At `age_limit` it is renewed under every strategy, at the planned cost and time.
+    A planned renewal gives a new unit. A failure is followed by a `repair` of that model, with this `repair_q`.
     """
 
     law: Law
@@ -42,6 +46,8 @@ class Element:
     threshold: float | None = None
     foreseeable: float | None = None
     age_limit: float = math.inf
+    repair: str = "full"
+    repair_q: float = 1.0
 
     def __post_init__(self) -> None:
         _require(0 <= self.foreseen <= 1, "foreseeable lies between 0 and 1")
@@ -49,6 +55,8 @@ class Element:
         _require(0 <= self.spares < self.quantity, "needed lies between 1 and quantity")
         _require(self.threshold is None or 0 < self.threshold <= 1, "threshold lies above 0 and at most at 1")
         _require(self.age_limit > 0, "age_limit must be positive")
+        _require(self.repair in MODELS, f"repair is one of {', '.join(MODELS)}")
+        _require(0 <= self.repair_q <= 1, "repair_q lies between 0 and 1")
         _require_amounts(self, "failure_cost", "repair_time", "planned_cost", "replacement_time")
 
     @property
@@ -76,6 +84,35 @@ class Element:
         """Roughly how long a unit stays if nobody looks after it."""
         return min(self.mean_life, self.age_limit)
 
+    @property
+    def imperfect_repair(self) -> Repair | None:
+        return None if self.repair == "full" else Repair(self.repair, FIXED_Q.get(self.repair, self.repair_q))
+
+    @cached_property
+    def _typical_failures(self) -> Floats:
+        """The ages at which a repaired unit would fail, if each run met the same hazard as a mean life does."""
+        repair = self.imperfect_repair or Repair()
+        hazard = -float(self.law.log_sf(self.mean_life)) if self.quantity > 1 else 1.0
+        if repair.q == 1:
+            return self.law.failure_age(0.0, hazard * np.arange(1.0, _MOST_RUNS + 1))
+        first_runs = list(repair.runs(self.law, 0.0, 0.0, np.full(_FOLLOWED_RUNS, hazard)))
+        return np.cumsum(np.pad(first_runs, (0, _MOST_RUNS - _FOLLOWED_RUNS), "edge"))
+
+    def lives_within(self, span: float) -> float:
+        """Roughly how many lives or runs end in this time, if nobody looks after a unit that was new."""
+        if self.imperfect_repair is None:
+            return span / self.usual_stay
+        stay = min(span, self.age_limit)
+        return span / stay * float(np.searchsorted(self._typical_failures, stay)) + span / self.age_limit
+
+    def stages_from(self, virtual_age: Floats, stages: Floats) -> Floats:
+        """The `stages` of new units, for units that a repair has left at these virtual ages.
+
+        Each member meets the same cumulative hazard as it would have when new, so the random numbers stay common.
+        """
+        start = virtual_age[:, None]
+        return np.where(start > 0, self.law.failure_age(start, -self.law.log_sf(stages)) - start, stages)
+
     def stages(self, random: np.random.Generator, size: tuple[int, ...]) -> Floats:
         """Ages at which members fail, along a last axis, up to the one that fails the group."""
         members = self.law.sample(random, (*size, self.quantity))
@@ -101,6 +138,15 @@ class System:
     def each(self, name: str) -> Floats:
         """One attribute of every element."""
         return np.array([getattr(element, name) for element in self.elements], dtype=float)
+
+    @property
+    def wear_rates(self) -> Floats:
+        """Roughly how many lives of each element a unit of time uses up. Repairs can make a neglected one fail fast."""
+        rates = 1 / self.each("mean_life")
+        for index, element in enumerate(self.elements):
+            if element.imperfect_repair and not element.serviceable:
+                rates[index] = max(rates[index], element.lives_within(self.horizon) / self.horizon)
+        return rates
 
 
 @dataclass(frozen=True)

@@ -132,3 +132,16 @@ def test_a_repair_does_not_restart_the_calendar_limit(ran):
     assert fleet.rows("SELECT due_date::VARCHAR, count(*) FROM unit_outlook GROUP BY ALL") == [("2026-06-30", 20)]
     assert fleet.rows("SELECT period, round(expiries, 6) FROM forecasts WHERE expiries > 0") == [(6, 20)]
     assert fleet.value("SELECT sum(failures) FROM forecasts") == pytest.approx(20 * 365 / 60, rel=0.02)
+
+
+@pytest.mark.slow
+def test_a_system_renews_a_minimally_repaired_part_when_its_overhaul_is_cheapest(ran):
+    """An overhaul every T costs (100 + 300 (T/1000)³)/T, which is least at 550. The horizon saves the last one."""
+    fleet = ran("strategy_minimal_repair")
+    assert fleet.rows("SELECT age, cost_rate FROM replacement_ages") == [pytest.approx((550, 0.273), rel=0.002)]
+    scheduled = fleet.one("FROM strategy_results WHERE strategy = 'scheduled'")
+    assert scheduled["period"] == pytest.approx(550, rel=0.05)
+    assert scheduled["cost_rate"] == pytest.approx(0.273 - 100 / 20_000, rel=0.01)
+    assert fleet.value("SELECT failures FROM strategy_results WHERE strategy = 'run_to_failure'") == pytest.approx(
+        20**3, rel=0.01
+    )

@@ -35,6 +35,15 @@ LIMITED = System(
     [replace(each, age_limit=limit) for each, limit in zip(MIXED.elements, (411, 703, 199, 901, 97), strict=True)],
     horizon=5000,
 )
+REPAIRED = System(
+    [
+        Element(Weibull(2, 700), failure_cost=5, quantity=4, needed=2, repair="minimal", age_limit=1411),
+        Element(Weibull(2, 900), failure_cost=5, serviceable=False, repair="kijima_2", repair_q=0.6),
+        Element(Weibull(3, 500), failure_cost=5, serviceable=False, repair="minimal", age_limit=811),
+        Element(Weibull(2.5, 300), failure_cost=5, repair="kijima_1", repair_q=0.3, age_limit=703),
+    ],
+    horizon=5000,
+)
 
 
 def strategy_of(row):
@@ -57,18 +66,34 @@ def plain_history(deck, history, strategy):
     elements, horizon = deck.system.elements, deck.system.horizon
     drawn, born, speed = [0] * len(elements), [0.0] * len(elements), [1 / each.mean_life for each in elements]
     failures, renewals, checks, now = [0] * len(elements), [0] * len(elements), 0, 0.0
+    renewed, virtual = [0.0] * len(elements), [0.0] * len(elements)
 
     def stages(index):
-        return deck.stages(index, drawn[index] + 1)[drawn[index] * deck.histories + history]
+        """Only Weibulls are repaired: from the virtual age v, a life x becomes (v^β + x^β)^(1/β) − v."""
+        new = deck.stages(index, drawn[index] + 1)[drawn[index] * deck.histories + history]
+        if not virtual[index]:
+            return new
+        shape = elements[index].law.shape
+        return (virtual[index] ** shape + new**shape) ** (1 / shape) - virtual[index]
+
+    def go_on(index, time, has_failed):
+        element, run = elements[index], stages(index)[-1]
+        if has_failed and element.repair == "kijima_2":
+            virtual[index] = element.repair_q * (virtual[index] + run)
+        elif has_failed and element.repair != "full":
+            virtual[index] += element.repair_q * run
+        else:
+            renewed[index], virtual[index] = time, 0
+        (failures if has_failed else renewals)[index] += 1
+        born[index] = time
+        drawn[index] += 1
 
     while True:
         now += strategy.period or (strategy.lead_factor / math.hypot(*speed) if strategy.lead_factor else math.inf)
         for index in range(len(elements)):
             limit = elements[index].age_limit
-            while (end := born[index] + min(stages(index)[-1], limit)) < min(now, horizon):
-                (failures if stages(index)[-1] <= limit else renewals)[index] += 1
-                born[index] = end
-                drawn[index] += 1
+            while (end := min(born[index] + stages(index)[-1], renewed[index] + limit)) < min(now, horizon):
+                go_on(index, end, has_failed=end < renewed[index] + limit)
         if now >= horizon:
             return failures, renewals, checks
         checks += strategy.threshold is not None
@@ -80,7 +105,7 @@ def plain_history(deck, history, strategy):
             if element.serviceable and (
                 strategy.threshold is None or wear >= (element.threshold or strategy.threshold)
             ):
-                born[index], drawn[index], renewals[index] = now, drawn[index] + 1, renewals[index] + 1
+                go_on(index, now, has_failed=False)
 
 
 @pytest.mark.parametrize(
@@ -96,12 +121,19 @@ def plain_history(deck, history, strategy):
     ],
     ids=lambda strategies: strategies[0].name,
 )
-@pytest.mark.parametrize("system", [MIXED, LIMITED], ids=["no limits", "age limits"])
+@pytest.mark.parametrize("system", [MIXED, LIMITED, REPAIRED], ids=["no limits", "age limits", "repairs"])
 def test_each_history_against_a_plain_event_loop(system, strategies):
     deck = Deck(system, 25, np.random.SeedSequence(4))
     counts = count_events(deck, strategies)
     found = list(zip(counts.failures.T.tolist(), counts.renewals.T.tolist(), counts.checks, strict=True))
     assert found == [plain_history(deck, history, strategy) for strategy in strategies for history in range(25)]
+
+
+def test_a_planned_renewal_gives_a_new_unit_where_repairs_are_minimal():
+    """Each of 40 periods has (500/1000)³ failures, and all but the last end in a renewal."""
+    element = Element(Weibull(3, 1000), failure_cost=300, planned_cost=100, repair="minimal")
+    result = simulate(System([element], horizon=20_000), Strategy("scheduled", period=500))
+    assert abs(result.cost_rate - (39 * 100 + 40 * 300 / 8) / 20_000) < 4 * result.cost_rate_error
 
 
 def test_a_visit_at_the_age_limit_renews_once():
