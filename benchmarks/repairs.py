@@ -12,11 +12,13 @@ from scipy import stats
 
 from fleetlife.fitting import fit_repairs
 from fleetlife.fitting.discoveries import DISCOVERY_RATE
+from fleetlife.flows.results.refinement import Refinements
 
 from .advice import TRUTHS
-from .harness import EVERY_MODEL, finish, print_table, query, race, run, share_row, weibull_fleet, workspace
+from .harness import EVERY_MODEL, finish, print_table, query, race, run, run_up_to, share_row, weibull_fleet, workspace
 
 UNITS, RUNS = 12, 40
+HISTORIES = '[reading.files."*"]\nlayout = "history"'
 
 
 def histories(runs: np.ndarray, random: np.random.Generator) -> pd.DataFrame:
@@ -31,11 +33,14 @@ def histories(runs: np.ndarray, random: np.random.Generator) -> pd.DataFrame:
     )
 
 
-def kijima(model: str, q: float, fleets: int, random: np.random.Generator, shape: float = 2.5) -> pd.DataFrame:
+def kijima(
+    model: str, q: float, fleets: int, random: np.random.Generator, shape: float = 2.5, ratios: np.ndarray | float = 1
+) -> pd.DataFrame:
+    """`ratios` are the units' lives, as multiples of the usual."""
     virtual, runs = np.zeros((fleets, UNITS)), []
     for _ in range(RUNS):
         end = (virtual**shape + random.exponential(size=virtual.shape)) ** (1 / shape)
-        runs.append(1000 * (end - virtual))
+        runs.append(1000 * ratios * (end - virtual))
         virtual = virtual + q * (end - virtual) if model == "kijima_1" else q * end
     return histories(np.stack(runs, axis=2), random)
 
@@ -61,10 +66,25 @@ def truths(fleets: int, random: np.random.Generator) -> Iterator[dict[str, str]]
     laws = {name: TRUTHS[name] for name in ("Weibull (2.6, 1000)", "truncated normal (1000, 300)", "DN (1000, 0.9)")}
     for name, law in (laws | {"Weibull (0.8, 1000)": stats.weibull_min(0.8, scale=1000)}).items():
         table = histories(law.rvs((fleets, UNITS, RUNS), random_state=random), random)
-        with workspace('[reading.files."*"]\nlayout = "history"', histories=table) as root:
+        with workspace(HISTORIES, histories=table) as root:
             run(root, "--direct")
             found = query(root, "FROM repair_trends")["full_p_value"] <= DISCOVERY_RATE
         yield share_row(f"full repair rejected, {name}", found, most=0.05)
+
+
+def with_factors(fleets: int, random: np.random.Generator) -> Iterator[dict[str, str]]:
+    """Maker B lasts half as long as maker A, and has half of the units. All units serve about as long."""
+    for model, q, shape in (("kijima_1", 0.3, 2.5), ("kijima_2", 0.6, 2.5), ("kijima_1", 0.8, 1.5), ("minimal", 1, 2)):
+        table = kijima("kijima_2" if q == 1 else model, q, fleets, random, shape, ratios=np.resize([1, 0.5], UNITS))
+        table["maker"] = np.where(table["serial"] % 2, "B", "A")
+        for setting in (model, "fit"):
+            settings = f'[defaults]\nrepair = "{setting}"\n[factors]\nmaker = "category"\n{HISTORIES}'
+            with workspace(settings, histories=table) as root:
+                run_up_to(Refinements, root)
+                found = query(root, "FROM factor_effects WHERE law = 'weibull' AND level = 'B'")
+            holds = (found["lower_bound"] <= 0.5) & (found["upper_bound"] >= 0.5)
+            case = f"bounds hold the life ratio, {model} with q = {q}, shape {shape}, repair = {setting}"
+            yield share_row(case, holds.reindex(range(fleets), fill_value=False), least=0.85)
 
 
 def assets(random: np.random.Generator) -> list[dict[str, str]]:
@@ -96,7 +116,8 @@ def main(seed: int = 0, fleets: int = 500) -> None:
     print_table("Speed, for each of 200 part types of about 100 failures", races := speed(random))
     print_table("Assets", outlook := assets(random))
     print_table("Fleets of about 100 failures, each judged as if it were alone", shares := list(truths(fleets, random)))
-    finish(races, outlook, shares)
+    print_table("The same, with a factor", ratios := list(with_factors(fleets, random)))
+    finish(races, outlook, shares, ratios)
 
 
 if __name__ == "__main__":

@@ -118,7 +118,7 @@ CODES = {
     "leading_modes": Kind("note", N_("Which mode of failure leads at which age")),
     "renewal_matters": Kind("note", N_("It matters whether a check renews the unit")),
     "units_differ": Kind("note", N_("Units wear at different speeds")),
-    "wear_law_used": Kind("note", N_("The law comes from wear, not from failures")),
+    "wear_law_used": Kind("note", N_("Measured wear is part of the law")),
     "no_maximum": Kind("note", N_("Some laws have no maximum of the likelihood")),
     "run_to_failure": Kind("note", N_("Planned replacement does not pay")),
     "not_foreseeable": Kind("note", N_("Checks cannot foresee the failures of an ageless element")),

@@ -140,11 +140,21 @@ class LifeChanged(Finding):
 
 class WearLawUsed(Finding):
     code = "wear_law_used"
-    wording = N_(
-        "Failures are too few for a fit, so residual life, intervals and costs use the gamma law from wear "
-        "measurements. It knows only this one way of failing, and is no evidence for an extension. Each unit's "
-        "outlook adds the rate of any failures seen."
-    )
+
+    is_alone: bool
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        if self.is_alone:
+            yield it.say(
+                "No other failure is known, so residual life, intervals and costs use the gamma law from wear "
+                "measurements. It knows only this one way of failing."
+            )
+        else:
+            yield it.say(
+                "Residual life, intervals and costs count both the measured wear and the recorded failures. Where a "
+                "failure was wear, give it the failure_mode wear, or else it may count twice."
+            )
+        yield it.say("The wear law is no evidence for an extension.")
 
 
 class NoWearLimit(Finding):
@@ -167,7 +177,7 @@ class WearAccelerates(Finding):
     code = "wear_not_linear"
     wording = N_(
         "Wear speeds up with age, which the model does not describe: it would promise old units too much life. "
-        "So the wear law feeds no other model, and a measurement can only add to a unit's risk."
+        "So wear can only add to the risk that the failures show, and gives no outlook by itself."
     )
 
 

@@ -2,7 +2,7 @@
 
 from fleetlife.data.findings.factors import FactorAbsent
 from fleetlife.data.findings.finding import Finding, findings_table
-from fleetlife.data.reading.vocabulary import WORDS
+from fleetlife.data.reading.vocabulary import WORDS, plain
 from fleetlife.data.settings.file import Settings
 from fleetlife.data.settings.parts import HOURS_IN
 from fleetlife.data.warehouse.database import Connection, append, integer
@@ -63,6 +63,8 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
     run_script(database, "unchecked_wear")
     if integer(database, "SELECT count(*) FROM wear"):
         run_script(database, "worn_units")
+        database.execute("SET VARIABLE wear_modes = ?::VARCHAR[]", [_modes_of_wear(database)])
+        run_script(database, "wear_failures")
     if integer(database, "SELECT count(designated_resource) FROM parts"):
         run_script(database, "vague_failures")
     about_factors = _build_factors(database, settings.factors) if settings.factors else []
@@ -73,6 +75,11 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
             run_script(database, "other_clocks")
     findings = [*about_the_catalogue, *about_the_moment, *record_findings(database), *about_factors]
     append(database, "findings", findings_table(findings))
+
+
+def _modes_of_wear(database: Connection) -> list[str]:
+    modes = database.execute("SELECT DISTINCT failure_mode FROM lifetimes WHERE failure_mode IS NOT NULL").fetchall()
+    return [mode for (mode,) in modes if WORDS["mode"].get(plain(mode)) == "wear"]
 
 
 def _build_factors(database: Connection, kinds: dict[str, str]) -> list[Finding]:

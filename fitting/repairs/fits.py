@@ -4,6 +4,7 @@ At any q the runs are lives that enter late, which the solver fits as it does an
 profile, which needs no derivative where the likelihood has none, at q = 0, and which gives the bounds on q too.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -56,9 +57,8 @@ def repair_fits(
     lives = histories.lives
     present = np.unique(lives.group)
     if counts is not None:
-        histories = Histories(
-            lives := lives._replace(units=lives.units * counts), histories.history, histories.resolution
-        )
+        lives = lives._replace(units=lives.units * counts)
+        histories = replace(histories, lives=lives)
     failures, tables = sums(lives.group, lives.units * lives.failed, len(given_q)), []
     for model in MODELS:
         q = np.full(len(given_q), FIXED_Q[model]) if model in FIXED_Q else given_q.copy()
@@ -156,7 +156,7 @@ class _Profile:
 def _fitted(
     histories: Histories, model: str, q: Floats, shape: Floats | None = None, tolerance: float = 1e-3
 ) -> _Weibulls:
-    virtual = histories.virtual_lives(model, q)
+    virtual = histories.base_lives(model, q)
     lives = LikelihoodTerms.of(virtual.take(virtual.units > 0) if (virtual.units == 0).any() else virtual, len(q))
 
     def start_at(shape: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """Histories: each unit's lives end to end, on the clock that runs since it was new or overhauled."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -22,17 +22,23 @@ class Histories:
     history: Ints
     #: For such a tie, how finely ages are recorded. Otherwise 0.
     resolution: Floats
+    #: How many times as long each run is under its own factors. NaN for a run that says nothing of the law.
+    life_ratio: Floats
+
+    @classmethod
+    def of(cls, lives: Lifetimes, history: Ints, resolution: Floats) -> "Histories":
+        """With no factors."""
+        return cls(lives, history, resolution, np.ones(len(history)))
 
     def take(self, rows: Ints | Mask) -> "Histories":
-        return Histories(self.lives.take(rows), self.history[rows], self.resolution[rows])
+        return Histories(self.lives.take(rows), self.history[rows], self.resolution[rows], self.life_ratio[rows])
 
     def of_groups(self, groups: Ints) -> "Histories":
         """Numbered anew. One may be taken several times."""
         first, last = np.searchsorted(self.lives.group, groups), np.searchsorted(self.lives.group, groups, "right")
         rows, group = runs(first, last - first), np.repeat(np.arange(len(groups)), last - first)
-        return Histories(
-            self.lives.take(rows)._replace(group=group), np.cumsum(self.is_first[rows]), self.resolution[rows]
-        )
+        taken = self.take(rows)
+        return replace(taken, lives=taken.lives._replace(group=group), history=np.cumsum(self.is_first[rows]))
 
     @cached_property
     def is_first(self) -> Mask:
@@ -71,12 +77,20 @@ class Histories:
             reach *= 2
         return start
 
-    def virtual_lives(self, model: str, q: Floats) -> Lifetimes:
-        """Each run as a life that enters late.
+    def base_lives(self, model: str, q: Floats) -> Lifetimes:
+        return self.without_factors(self.entering_at(self.virtual_start(model, q)))
+
+    def without_factors(self, runs: Lifetimes) -> Lifetimes:
+        """These runs, each divided by its own life ratio, so that all follow one base law."""
+        is_known = ~np.isnan(self.life_ratio)
+        return runs.rescaled(1 / np.where(is_known, self.life_ratio, 1))._replace(units=runs.units * is_known)
+
+    def entering_at(self, start: Floats) -> Lifetimes:
+        """Each run as a life that enters late, given the virtual age at which it began.
 
         A tie is no younger than its resolution allows, which bounds the likelihood.
         """
-        start, lives = self.virtual_start(model, q), self.lives
+        lives = self.lives
         entry_age, age, age_upper = (
             np.maximum(start + np.maximum(ages - self.repaired_at, 0), self.resolution / 2)
             for ages in (lives.entry_age, lives.age, lives.age_upper)
@@ -101,4 +115,5 @@ def histories_in(frame: pd.DataFrame) -> tuple[Histories, pd.Index]:
         age=np.maximum(lives.age, before),
         age_upper=np.where(is_tied, np.nan, lives.age_upper),
     )
-    return Histories(lives, history, np.where(is_tied, gaps.groupby(lives.group).transform("min"), 0)), part_types
+    resolution = np.where(is_tied, gaps.groupby(lives.group).transform("min"), 0)
+    return Histories.of(lives, history, resolution), part_types

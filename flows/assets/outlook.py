@@ -11,6 +11,7 @@ from scipy import special
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.findings.repairs import AssetClocks, AssetTooHopeful, SystemWithoutOutlook
 from fleetlife.flows.results.result import Fleet, FleetWide, Output
+from fleetlife.models.laws import without_wear
 from fleetlife.models.numerics.arrays import Floats
 from fleetlife.models.numerics.tables import stacked
 from fleetlife.models.service.limits import urgency
@@ -38,8 +39,8 @@ class AssetOutlook(FleetWide):
 
     def compute(self, fleet: Fleet) -> Output:
         units = _with_settings(fleet)
-        in_use = _with_groups(fleet, fleet.tables["laws_in_use"])
-        members = _with_groups(fleet, fleet.tables["carried_laws"])
+        in_use = _with_groups(fleet, without_wear(fleet.tables["laws_in_use"]))
+        members = _with_groups(fleet, without_wear(fleet.tables["carried_laws"]))
         spans = units.groupby("group")[["virtual_age", "gamma_residual"]].median() * [1, 0.5]
         errors = fleet.tables["work.law_facts"][["part_type", "ratio_error"]]
         members = drawn(members, spans, _DRAWS).merge(errors, on="part_type", how="left", validate="many_to_one")

@@ -12,11 +12,11 @@ from fleetlife.data.settings.parts import PartType
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.fitting.evidence.leaders import Leaders
 from fleetlife.fitting.lifetimes import Lifetimes
-from fleetlife.flows.results.factors import factors_of
+from fleetlife.flows.results.life_models import adjustments_of
 from fleetlife.models.numerics.arrays import Ints
 
 from . import rule
-from .law_bounds import law_bounds, scaled_groups
+from .law_bounds import law_bounds
 from .levels import Level, Levels, levels_in
 from .repaired import seen_since_new
 from .rule import Evidence, LawBound
@@ -41,15 +41,13 @@ class Weighed(NamedTuple):
 
 def weigh_all(batch: Batch, asked: pd.DataFrame) -> Iterator[Weighed]:
     """For each `age` of each `group`."""
-    table, factors = seen_since_new(batch), factors_of(batch)
+    table, factors = seen_since_new(batch), adjustments_of(batch).factors
     seen, units, serials = Lifetimes.of(table), table["unit"].to_numpy(), table["failed_serial"].to_numpy()
     starts = np.searchsorted(seen.group, np.arange(len(batch) + 1))
     # A worn unit with no row of lifetimes has no level, so it counts against every level.
     unlisted = np.flatnonzero(table["is_unlisted"])
-    levels, scaled = (
-        dict(levels_in(batch, table, factors) if factors else ()),
-        scaled_groups(batch),
-    )
+    levels = dict(levels_in(batch, table, factors) if factors else ())
+    scaled = set(adjustments_of(batch).scaled_groups)
 
     def to_weigh(group: int) -> list[Level]:
         """Where a factor matters, the pooled lives describe no unit."""

@@ -7,11 +7,9 @@ from fleetlife.data.warehouse.batches import Batch
 from fleetlife.fitting.causes.choice import causes_of
 from fleetlife.fitting.estimates.fits import fit_every_law
 from fleetlife.fitting.evidence.residual_life_bounds import likelihood_bound, with_causes
+from fleetlife.fitting.life_model.adjustments import Factors
 from fleetlife.fitting.lifetimes import Lifetimes
-from fleetlife.flows.results.causes import causes_in
-from fleetlife.flows.results.factors import Factors, factors_of
-from fleetlife.flows.results.fits import fits_of
-from fleetlife.flows.results.repairs import repairs_in_use
+from fleetlife.flows.results.life_models import adjustments_of, fits_of
 from fleetlife.models.numerics.tables import stacked
 
 from .repaired import repaired_bounds
@@ -25,26 +23,20 @@ def law_bounds(batch: Batch, asked: pd.DataFrame) -> pd.DataFrame:
         confidence=batch.each(lambda part: part.confidence)[asked["group"]],
         age=asked["age"] / asked["scale"],
     )
-    seen, factors = batch["seen_lives"], factors_of(batch)
-    repairs, is_scaled = repairs_in_use(batch), asked["group"].isin(scaled_groups(batch))
-    is_repaired = asked["group"].isin(repairs.in_use["group"] if repairs else [])
+    seen, pooled, adjustments = batch["seen_lives"], fits_of(batch), adjustments_of(batch)
+    is_repaired = asked["group"].isin(adjustments.repaired_groups)
+    is_scaled = asked["group"].isin(adjustments.scaled_groups) & ~is_repaired
     is_unseen = asked["group"].isin(seen.loc[seen["differs_from_fits"], "group"]) & ~is_scaled & ~is_repaired
     plain = asked[~(is_scaled | is_repaired | is_unseen)]
-    bounds = [with_causes(likelihood_bound(fits_of(batch).free, plain), causes_in(batch), plain)]
+    bounds = [with_causes(likelihood_bound(pooled.free, plain), pooled.causes, plain)]
     if is_unseen.any():
         bounds.append(_as_seen(batch, asked[is_unseen]))
-    if factors and is_scaled.any():
-        bounds.append(_scaled(batch, factors, asked[is_scaled]))
-    if repairs and is_repaired.any():
-        bounds.append(repaired_bounds(batch, repairs, asked[is_repaired]))
+    if adjustments.factors and is_scaled.any():
+        bounds.append(_scaled(batch, adjustments.factors, asked[is_scaled]))
+    if adjustments.repairs and is_repaired.any():
+        bounds.append(repaired_bounds(batch, adjustments.repairs, asked[is_repaired]))
     found = stacked(each.reset_index() for each in bounds).set_index("index").sort_index()
     return found.assign(bound=found["bound"] * asked["scale"])
-
-
-def scaled_groups(batch: Batch) -> set[int]:
-    """Those in which a factor matters, and no model of repair goes first."""
-    factors, repairs = factors_of(batch), repairs_in_use(batch)
-    return set(factors.scales.effects["group"] if factors else ()) - set(repairs.in_use["group"] if repairs else ())
 
 
 def _as_seen(batch: Batch, asked: pd.DataFrame) -> pd.DataFrame:

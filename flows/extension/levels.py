@@ -10,7 +10,7 @@ from scipy import special
 
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.fitting.factors.design import Values
-from fleetlife.flows.results.factors import Factors
+from fleetlife.fitting.life_model.adjustments import Factors
 from fleetlife.models.factor_kinds import NOT_RECORDED, NOT_YET_SET, TRANSFORMS, level_name
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 

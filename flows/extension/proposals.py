@@ -18,16 +18,13 @@ from fleetlife.data.warehouse.batches import Batch
 from fleetlife.data.warehouse.store import records_in
 from fleetlife.fitting.estimates.observed_survival import is_watched_from_new, observed_survival
 from fleetlife.fitting.evidence.leaders import least_survival, survivors_needed
-from fleetlife.flows.results.laws_in_use import failure_laws
-from fleetlife.flows.results.refinement import READS
-from fleetlife.flows.results.repairs import repairs_in_use
+from fleetlife.flows.results.life_models import FAILURE_READS, adjustments_of, failure_laws
 from fleetlife.flows.results.result import Output, PerPartType
 from fleetlife.models.laws import Law, laws_in
 
 from . import rule
 from .evidence import Weighed, weigh_all
 from .leader_table import leader_table
-from .repaired import virtual_ages_at
 
 
 class _Approved(NamedTuple):
@@ -62,7 +59,7 @@ class _Row(NamedTuple):
 class Extensions(PerPartType):
     """It is the evidence that an approval rests on, so it does not follow the resource until the next run."""
 
-    reads = (*READS, "seen_lives", "leader_sources", "approvals", "extension_bars")
+    reads = (*FAILURE_READS, "seen_lives", "leader_sources", "approvals", "extension_bars")
     writes = ("extension_proposals", "leaders")
     finds = ("extension_proposed", "no_extension", "extension_unsupported")
     is_heavy = True
@@ -74,7 +71,7 @@ class Extensions(PerPartType):
             {"group": np.r_[resources.index, approved["group"]], "age": np.r_[resources, approved["old_resource"]]}
         )
         weighed = list(weigh_all(batch, asked))
-        selected = failure_laws(batch).reset_index()
+        selected = failure_laws(batch).laws.reset_index()
         laws = {
             group: family[position]
             for rows, family in laws_in(selected)
@@ -82,9 +79,9 @@ class Extensions(PerPartType):
         }
         bars = batch["extension_bars"].groupby("group")["code"].agg(list)
         rows, findings = [], []
-        repairs = repairs_in_use(batch)
-        repaired = set(repairs.in_use["group"] if repairs else ())
-        virtual_ages = virtual_ages_at(repairs, asked)[1] if repairs else asked["age"]
+        repairs, repaired = adjustments_of(batch).imperfect_repairs, set(adjustments_of(batch).repaired_groups)
+        ages = asked["age"].to_numpy(float)
+        virtual_ages = repairs.virtual_ages_at(asked["group"].to_numpy(), ages)[1] if repairs else ages
         for group, case, age in zip(resources.index, weighed, virtual_ages, strict=False):
             row, finding = _proposal(case, laws.get(group), age if group in repaired else None, bars.get(group, []))
             rows.append(row)

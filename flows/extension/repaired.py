@@ -1,22 +1,22 @@
 """Evidence where a repair does not reset the age: the resource then counts from new, or from an overhaul."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from fleetlife.data.warehouse.batches import Batch, once_a_batch
 from fleetlife.fitting.estimates.fits import fit_every_law
 from fleetlife.fitting.evidence.residual_life_bounds import likelihood_bound
-from fleetlife.fitting.lifetimes import Lifetimes
-from fleetlife.fitting.repairs.histories import Histories
-from fleetlife.flows.results.repairs import Repairs, repairs_in_use
-from fleetlife.models.numerics.arrays import Floats
+from fleetlife.fitting.repairs.in_use import Repairs
+from fleetlife.flows.results.life_models import adjustments_of
 from fleetlife.models.numerics.tables import stacked
 
 
 @once_a_batch
 def seen_since_new(batch: Batch) -> pd.DataFrame:
     """`seen_lives`, on the clock of each part type's resource. A unit with no serial is known by its history."""
-    seen, repairs = batch["seen_lives"], repairs_in_use(batch)
+    seen, repairs = batch["seen_lives"], adjustments_of(batch).imperfect_repairs
     if repairs is None:
         return seen
     runs = (
@@ -36,32 +36,21 @@ def seen_since_new(batch: Batch) -> pd.DataFrame:
 
 
 def repaired_bounds(batch: Batch, repairs: Repairs, asked: pd.DataFrame) -> pd.DataFrame:
-    """The lowest over both bounds of q, and over the youngest and oldest virtual ages at which units met that age."""
+    """The lowest over both bounds of q, and over the youngest and oldest virtual ages at which units met that age.
+
+    Where a factor matters, the runs and the `age` that is asked are each divided by their own `scale`.
+    """
     seen = seen_since_new(batch).set_index("life").reindex(batch["history_lives"]["life"])
-    lives, least = repairs.histories.lives, batch.each(lambda part: part.min_failures)
-    lives = lives._replace(age=np.fmin(lives.age, seen["age"].to_numpy()))
-    histories, bounds = Histories(lives, repairs.histories.history, repairs.histories.resolution), []
+    lives = repairs.histories.lives
+    as_seen = replace(repairs.histories, lives=lives._replace(age=np.fmin(lives.age, seen["age"].to_numpy())))
+    group, scale = asked["group"].to_numpy(), asked["scale"].to_numpy()
+    bounds = []
     for q in ("q_lower", "q_upper"):
-        virtual: Lifetimes = repairs.virtual_lives(histories, q)
-        fitted = fit_every_law(virtual.take(np.isin(virtual.group, asked["group"])), least)
-        bounds += [
-            likelihood_bound(fitted, asked.assign(age=ages)).reset_index()
-            for ages in virtual_ages_at(repairs, asked, q)
-        ]
+        runs = as_seen.without_factors(repairs._replace(histories=as_seen).virtual_lives(q))
+        runs = runs.take(np.isin(runs.group, group) & (runs.units > 0))
+        fitted = fit_every_law(runs, batch.each(lambda part: part.min_failures))
+        for ages in repairs.virtual_ages_at(group, asked["age"].to_numpy() * scale, q):
+            bounds.append(likelihood_bound(fitted, asked.assign(age=ages / scale)).reset_index())
     # Where no law speaks at one of them, none speaks at all.
     lowest = stacked(bounds).sort_values("bound", na_position="first", kind="stable").drop_duplicates("index")
     return lowest.set_index("index").reindex(asked.index)
-
-
-def virtual_ages_at(repairs: Repairs, asked: pd.DataFrame, q: str = "q") -> Floats:
-    """Two rows: the least and the greatest among the units that met each `age` of each `group`, or else that age."""
-    histories, lost = repairs.histories, np.zeros(len(repairs.histories.history))
-    for rows, model, its_q in repairs.each_model(q):
-        lost[rows] = histories.repaired_at[rows] - histories.take(rows).virtual_start(model, its_q)
-    ages = np.tile(asked["age"].to_numpy(float), (2, 1))
-    for row, (group, age) in enumerate(zip(asked["group"], asked["age"], strict=True)):
-        own = slice(*np.searchsorted(histories.lives.group, [group, group + 1]))
-        meets = (histories.repaired_at[own] <= age) & (histories.end[own] >= age)
-        if meets.any():
-            ages[:, row] = age - lost[own][meets].max(), age - lost[own][meets].min()
-    return np.maximum(ages, 0)

@@ -39,7 +39,7 @@ class _Foretold(PerPartType):
         later = batch["work.later_service"].set_index("life").reindex(state.units.life)
         risks = state.units.risks.take(later["service"].notna().to_numpy()).if_working_now()
         service, failed = (later[name].dropna().to_numpy(float) for name in ("service", "failed"))
-        laws = state.life_models.drawn(risks, service, DRAWS)
+        laws = state.failure_models.drawn(risks, service, DRAWS)
         hazards = Hazards.of(risks, laws, DRAWS).within(service[:, None])
         failures = np.zeros((len(batch), DRAWS, 1))
         np.add.at(failures, risks.group, np.minimum(hazards, 1e3))

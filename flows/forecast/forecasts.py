@@ -46,7 +46,7 @@ class Forecasts(PerPartType):
 
         ends = ((periods["period_end"] - periods["period_start"].iloc[0]) / _DAY).to_numpy()
         groups = np.unique(units.group)
-        laws = state.life_models.drawn(units.risks, units.per_day * ends[-1] / 2, DRAWS)
+        laws = state.failure_models.drawn(units.risks, units.per_day * ends[-1] / 2, DRAWS)
         failures, expiries = removals(state, laws, DRAWS, ends)
         service = sums(units.group, units.per_day * units.quantity, len(batch))[:, None] * np.diff(ends, prepend=0)
         bands = bands_of(batch, state.life_models, groups, failures, service, ends[0])
@@ -77,8 +77,8 @@ def _gains(batch: Batch, state: FleetState, level: Floats, ends: Floats) -> pd.D
     if not groups.size:
         return pd.DataFrame({"group": groups})
     extended = units._replace(limits=units.limits.with_resource(proposed[units.group]))
-    before = removals(state._replace(units=units), state.life_models.estimates, 1, ends)
-    after = removals(state._replace(units=extended), state.life_models.estimates, 1, ends)
+    before = removals(state._replace(units=units), state.failure_models.estimates, 1, ends)
+    after = removals(state._replace(units=extended), state.failure_models.estimates, 1, ends)
     saved = (before.expiries - after.expiries)[groups].sum(axis=1)
     added = level[groups] * (after.failures - before.failures)[groups].sum(axis=(1, 2))
     columns = {

@@ -10,10 +10,9 @@ from fleetlife.fitting.drift import STEPS, filtered
 from fleetlife.fitting.estimates.fits import find_maxima, fits_table
 from fleetlife.fitting.lifetimes import Lifetimes
 from fleetlife.fitting.solver.maxima import Sample
-from fleetlife.flows.results.laws_in_use import LawsInUse, laws_of
-from fleetlife.flows.results.refinement import refined_in
+from fleetlife.flows.results.life_models import READS, assembly_of
 from fleetlife.flows.results.result import Fleet, FleetWide, Output, PerPartType
-from fleetlife.models.laws import Exponential, Weibull
+from fleetlife.models.laws import Exponential, Weibull, wear_in, without_wear
 from fleetlife.models.numerics.arrays import Floats, sums
 from fleetlife.models.service.risk import laws_of_units
 
@@ -26,13 +25,13 @@ _FOR_A_WEIBULL = 10
 
 
 class PastFailures(PerPartType):
-    reads = (*LawsInUse.reads, "work.exposures", "work.periods")
+    reads = (*READS, "work.exposures", "work.periods")
     writes = ("past_failures", "work.drifts", "work.surprises")
     needs = "work.exposures"
     is_heavy = True
 
     def compute(self, batch: Batch) -> Output:
-        past, laws = _Past(batch), laws_of(batch).reset_index()
+        past, laws = _Past(batch), assembly_of(batch).laws.reset_index()
         expected = past.expected(laws)
         group, period = np.nonzero(past.total(past.lives.units))
         table = past.periods.iloc[period].assign(group=group, failures=past.failures[group, period])
@@ -51,16 +50,11 @@ class _Past:
 
     def __init__(self, batch: Batch) -> None:
         rows, self.periods = batch["work.exposures"], batch["work.periods"].query("period <= 0").sort_values("period")
-        own = (
-            refined_in(batch)
-            .lives.reindex(rows["life"].astype(float))
-            .fillna({"life_ratio": 1, "shift": 0})
-            .astype(float)
-        )
-        entry_age, age = (
-            np.maximum(rows[name] + own["shift"].to_numpy(), 0) / own["life_ratio"].to_numpy()
-            for name in ("from_age", "to_age")
-        )
+        assembly, life = assembly_of(batch), rows["life"].astype(float)
+        shift = life.map(assembly.adjustments.virtual_ages().set_index("life")["shift"]).astype(float).fillna(0)
+        life_ratio = life.map(assembly.of_other_failures.scales.set_index("life")["life_ratio"]).astype(float)
+        self.life_ratio = life_ratio.fillna(1).to_numpy()
+        entry_age, age = (np.maximum(rows[name] + shift, 0) / self.life_ratio for name in ("from_age", "to_age"))
         self.lives, self.groups = Lifetimes.of(rows.assign(entry_age=entry_age, age=age)), len(batch)
         self.period = rows["period"].to_numpy() + len(self.periods) - 1
         self.failures = self.total(self.lives.units * self.lives.failed)
@@ -72,10 +66,12 @@ class _Past:
         return sums(self.lives.group * size + self.period, of_row, self.groups * size).reshape(-1, size)
 
     def expected(self, laws: pd.DataFrame) -> Floats:
+        """Group × period: the cumulative hazard that all units met. Factors stretch the failures, and not the wear."""
         hazard = np.zeros(len(self.period))
-        for rows, law in laws_of_units(laws, self.lives.group, np.ones(len(hazard))):
-            with np.errstate(invalid="ignore"):
-                hazard[rows] = law.log_sf(self.lives.entry_age[rows]) - law.log_sf(self.lives.age[rows])
+        for table, scale in ((without_wear(laws), np.ones(len(hazard))), (wear_in(laws), 1 / self.life_ratio)):
+            for rows, law in laws_of_units(table, self.lives.group, scale):
+                with np.errstate(invalid="ignore"):
+                    hazard[rows] += law.log_sf(self.lives.entry_age[rows]) - law.log_sf(self.lives.age[rows])
         return self.total(self.lives.units * np.clip(np.nan_to_num(hazard), 0, 1e6))
 
 

@@ -24,6 +24,7 @@ class _Part(NamedTuple):
     oldest_age: float
     law: str
     law_source: str
+    wear_shape: float
     repair: str
     q: float
     designated_resource: float
@@ -111,7 +112,7 @@ def _overhaul(part: _Part, it: Speaker) -> Iterator[str]:
 
 
 def _how_sure_a_saving(part: _Part, it: Speaker) -> str:
-    if part.law_source == "given":
+    if part.law_source == "given" and math.isnan(part.wear_shape):
         return ""
     if part.replacement_saving_lower > 0:
         return it.say("The records put the saving at {replacement_saving_lower:percent_at_least} or more.")
@@ -124,6 +125,8 @@ def _how_sure(part: _Part, it: Speaker, raised: set[tuple[str, str]]) -> str:
         return it.say(
             "With {records} there is no law of life, so nothing here estimates how long units last.", records=records
         )
+    if not math.isnan(part.wear_shape):
+        return it.say("This rests on the wear measurements and on {records}. Both count.", records=records)
     if part.law_source == "given":
         return it.say(
             "The {law:term} law is given in the settings and not fitted: these figures are only as "
@@ -132,6 +135,12 @@ def _how_sure(part: _Part, it: Speaker, raised: set[tuple[str, str]]) -> str:
     if part.law_source == "wear":
         return it.say(
             "With {records}, these figures come from wear measurements, and cover no other way of failing.",
+            records=records,
+        )
+    if part.law_source == "factors" and pd.notna(part.repair):
+        return it.say(
+            "This rests on {records}. It is for the weakest units in service, as a factor matters. Its bounds take "
+            "that share, and the kind of law, as known.",
             records=records,
         )
     if part.law_source == "pinned":

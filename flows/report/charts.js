@@ -42,7 +42,7 @@ function logAxis(title, low, high) {
 
 /** The greatest age of which the law in use has any evidence. */
 function oldestSeen(part) {
-  return Math.max(part.law_reach ?? 0, ...(part.law_source === "wear" ? column(rowsOf("wear", part), "age") : []));
+  return Math.max(part.law_reach ?? 0, ...(part.law_has_wear ? column(rowsOf("wear", part), "age") : []));
 }
 
 function beyondRecords(part, end) {
@@ -55,12 +55,12 @@ function beyondRecords(part, end) {
 function lawLines(part, prefix, transform) {
   const curves = rowsOf("curves", part), fits = rowsOf("fits", part);
   const best = Math.min(...fits.map((fit) => fit.aic ?? Infinity));
-  const inUse = ["fitted", "pinned", "given"].includes(part.law_source) ? part.law : "in use";
+  const inUse = part.law_is_in_fits ? part.law : "in use";
   const lines = [...fits, { law: "in use" }].flatMap(({ law, aic }, index) => {
     const values = column(curves, `${prefix} ${law}`);
     if (values.every((value) => value == null)) return [];
     const y = values.map((value) => (value == null ? null : transform(value)));
-    const shown = law === inUse || aic <= best + (inUse === "in use" && part.law_source !== "wear" ? 0 : 4) || "legendonly";
+    const shown = law === inUse || aic <= best + (inUse === "in use" && !part.law_has_wear ? 0 : 4) || "legendonly";
     const style = law === inUse ? [BLUE, { width: 2.6 }] : [PALETTE[index], { width: 1.1 }];
     return [line(law === "in use" ? lawInUse(part) : law === "truncated_normal" ? t("tr. normal") : lawName(law), column(curves, "age"), y, ...style, { visible: shown, legendrank: law === inUse ? 1 : 1000 })];
   });

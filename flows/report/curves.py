@@ -23,7 +23,7 @@ def law_curves(parts: pd.DataFrame, fits: pd.DataFrame, observed: pd.DataFrame) 
     steps = observed.groupby("part_type", observed=True)["age"]
     start = steps.min().reindex(names).fillna(0).to_numpy()
     reach = np.fmax(parts["law_reach"].where(parts["law_reach"] > 0), parts["proposed_resource"]).to_numpy()
-    unproven = parts["law_source"].isin(["given", "wear"]).to_numpy()
+    unproven = ((parts["law_source"] == "given") | parts["law_has_wear"]).to_numpy()
     top = np.where(unproven, np.fmax(1.1 * reach, 1.6 * parts["mean_life"].to_numpy()), 1.1 * reach)
     first = (
         observed[observed["survival"] < 1].groupby("part_type", observed=True)["age"].min().reindex(names).to_numpy()
@@ -42,7 +42,7 @@ def law_curves(parts: pd.DataFrame, fits: pd.DataFrame, observed: pd.DataFrame) 
         "part_type": pd.Categorical.from_codes(np.repeat(np.arange(len(names)), ages.shape[1]), names),
         "age": ages.ravel(),
     }
-    unlisted = parts[~parts["law_source"].isin(["fitted", "pinned", "given"])]
+    unlisted = parts[~parts["law_is_in_fits"]]
     for table, label in ((fits[fits["status"].isin(["ok", "given"])], None), (unlisted, "in use")):
         for rows, laws in laws_in(table):
             part, law = names.get_indexer(table["part_type"].iloc[rows]), laws[:, None]
@@ -57,7 +57,7 @@ def law_bands(parts: pd.DataFrame, curves: pd.DataFrame, members: pd.DataFrame) 
     """Bounds on both of those curves over the weighted set, at some of their ages."""
     names, ages = pd.Index(parts["part_type"]), curves["age"].to_numpy().reshape(len(parts), _EARLY + _EVEN)
     laws = WeightedLaws.of(members.assign(group=names.get_indexer(members["part_type"])), len(parts))
-    bounded = np.flatnonzero(parts["gamma_life_lower"].notna() & (parts["law_source"] != "given"))
+    bounded = np.flatnonzero(parts["gamma_life_lower"].notna() & (laws.sizes > 1))
     part, age = np.repeat(bounded, len(_IN_BANDS)), ages[bounded][:, _IN_BANDS].ravel()
     cumulative = laws.quantity(lambda law, sets, age: law.log_sf(ages[sets, 0]) - law.log_sf(age))
     columns = {"part_type": pd.Categorical.from_codes(part, names), "age": age}

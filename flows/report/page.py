@@ -30,7 +30,7 @@ _SCRIPTS = (
 )
 #: What the front page shows of a part type. The rest waits in its sheet's chunk.
 _ON_FRONT_PAGE = [
-    *("part_type", "unit", "units", "in_service", "failures", "law", "law_source", "gamma_life"),
+    *("part_type", "unit", "units", "in_service", "failures", "law", "law_source", "wear_shape", "gamma_life"),
     *("mean_life", "mean_life_lower", "mean_life_upper", "mean_life_is_known"),
     *("designated_resource", "approved_resource", "proposed_resource", "extension"),
     *("ageing_advised_interval", "ageing_advised_kti", "replacement_advised_age"),

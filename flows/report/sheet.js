@@ -100,7 +100,7 @@ function fitsBlock(part) {
     [t("Test of fit, p"), (fit) => (fit.fit_p_value == null ? NONE : fit.fit_p_value < 0.001 ? `< ${about(0.001)}` : about(fit.fit_p_value, 2)), "number"],
   ];
   fits.sort((a, b) => (weights.get(b.law) ?? -1) - (weights.get(a.law) ?? -1) || (a.aic ?? 1e30) - (b.aic ?? 1e30));
-  const isInUse = ["fitted", "pinned", "given"].includes(part.law_source);
+  const isInUse = part.law_is_in_fits;
   const parametersInUse = Object.keys(PARAMETERS).filter((name) => part[name] != null).map((name) => `${PARAMETERS[name]} ${about(part[name])}`);
   const inUse = t("In use: {law}; {parameters}. Below are the single laws of all lives together.", { law: lawInUse(part), parameters: parametersInUse.join("; ") });
   return block(t("Laws"), !isInUse && element("p", {}, inUse), table(columns, fits, (fit) => isInUse && fit.selected));

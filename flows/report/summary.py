@@ -152,6 +152,8 @@ def overview(
     table = table.join(replacements.set_index("part_type").add_prefix("replacement_"), on="part_type")
     limits = stacked([each[["part_type", "age_limit", "age_limit_by"]] for each in (intervals, replacements)])
     table = table.join(limits.drop_duplicates("part_type").set_index("part_type"), on="part_type")
+    table["law_has_wear"] = (table["law_source"] == "wear") | table["wear_shape"].notna()
+    table["law_is_in_fits"] = table["law_source"].isin(["fitted", "pinned", "given"]) & ~table["law_has_wear"]
     table["law_reach"] = table["oldest_virtual_age"].fillna(table["oldest_age"])
     is_known = table["mean_life_upper"] <= _BARELY_KNOWN * table["mean_life_lower"]
     table["mean_life_is_known"] = is_known & table["mean_life"].between(
@@ -170,6 +172,7 @@ class _Shown(NamedTuple):
     failures: int
     law: str
     law_source: str
+    wear_shape: float
     mean_life: float
     mean_life_lower: float
     mean_life_upper: float
@@ -182,17 +185,20 @@ class _Shown(NamedTuple):
     extension: float
 
 
+def _law(part: _Shown) -> str:
+    if pd.isna(part.law):
+        return say("none")
+    if not math.isnan(part.wear_shape):
+        return f"{term(part.law)} + {term('wear')}"
+    return term(part.law) + ("" if part.law_source in ("fitted", "causes") else f" ({term(part.law_source)})")
+
+
 def _row(part: _Shown) -> tuple[str, ...]:
     def within_resource(age: float) -> str:
         if math.isnan(age):
             return ""
         return exactly(part.designated_resource) if age >= part.designated_resource else at_least(age)
 
-    law = (
-        say("none")
-        if pd.isna(part.law)
-        else term(part.law) + ("" if part.law_source in ("fitted", "causes") else f" ({term(part.law_source)})")
-    )
     resource = "" if math.isnan(part.designated_resource) else exactly(part.designated_resource)
     proposed = f" → {exactly(part.proposed_resource)}?" if part.extension > 0 else ""
     advised = part.ageing_advised_interval, part.renewing_advised_interval, part.replacement_advised_age
@@ -200,7 +206,7 @@ def _row(part: _Shown) -> tuple[str, ...]:
         part.part_type,
         whole(part.units),
         whole(part.failures),
-        law,
+        _law(part),
         _mean_life(part),
         *map(within_resource, advised),
         resource + proposed,

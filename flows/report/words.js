@@ -22,13 +22,14 @@ const lawName = naming({
 
 function lawInUse(part) {
   const law = lawName(part.law);
-  return {
+  const named = {
     pinned: t("{law} (pinned)", { law }),
     given: t("{law} (given)", { law }),
-    wear: t("{law} (wear)", { law }),
+    wear: part.wear_shape == null ? t("{law} (wear)", { law }) : law,
     factors: t("{law} (factors)", { law }),
     repairs: t("{law} (repairs)", { law }),
   }[part.law_source] ?? law;
+  return part.wear_shape == null ? named : t("{law} and wear", { law: named });
 }
 
 const PARAMETERS = {
@@ -37,6 +38,8 @@ const PARAMETERS = {
   mu: t("mu"),
   sigma: t("sigma"),
   nu: t("nu"),
+  wear_shape: t("shape of wear"),
+  wear_scale: t("scale of wear"),
   early_share: t("early share"),
   early_shape: t("early shape"),
   early_scale: t("early scale"),

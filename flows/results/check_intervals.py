@@ -16,11 +16,12 @@ from fleetlife.models.maintenance.kti import CheckModel, Checks
 from fleetlife.models.numerics.arrays import Values, rounded
 from fleetlife.models.numerics.global_minimum import Minimum
 from fleetlife.models.numerics.tables import stacked
-from fleetlife.models.repairs.virtual_age import once_repaired
+from fleetlife.models.service.doubt import Doubt
+from fleetlife.models.service.life_model import LifeModels
 
 from .age_limits import age_limits_of, with_age_limits
-from .doubt import doubt_of
 from .result import Output, PerPartType
+from .state import MODEL_READS, life_models_of
 
 _PERFECT_CHECKS = {"service_time": 0.0, "detection": 1.0, "false_alarm": 0.0}
 _RATIOS = (0.5, 0.75, 1.0, 1.5, 2.0)
@@ -33,36 +34,26 @@ _DIFFERENT = 0.25
 
 
 class CheckIntervals(PerPartType):
-    reads = ("laws_in_use", "weighted_laws", "mean_usage")
+    reads = (*MODEL_READS, "mean_usage")
     writes = ("optimal_intervals", "kti_table", "kti_sensitivity")
     finds = ("no_finite_optimum", "renewal_matters")
     follows_resource = True
     is_heavy = True
 
     def compute(self, batch: Batch) -> Output:
-        tables = _tables(batch)
-        if (
-            tables
-            and (repaired := batch["laws_in_use"].query("repaired_age > 0").set_index("group")["repaired_age"]).size
-        ):
+        models = life_models_of(batch)
+        tables = _tables(batch, models)
+        repaired = models.estimates.query("repaired_age > 0").set_index("group")["repaired_age"]
+        if tables and repaired.size:
             # A check that renews the unit is an overhaul. Otherwise each cycle begins where a repair leaves the unit.
-            aged = _tables(_once_repaired(batch, repaired))
+            aged = _tables(batch, models.once_repaired(repaired))
             for name, rows in aged.items():
                 is_kept = tables[name]["check_renews"] | ~tables[name]["group"].isin(repaired.index)
                 tables[name] = stacked([tables[name][is_kept], rows[~rows["check_renews"]]])
         return Output(batch.all_named(tables), _findings(batch.parts, tables["optimal_intervals"]) if tables else ())
 
 
-def _once_repaired(batch: Batch, repaired_age: pd.Series) -> Batch:
-    """With the laws of these groups only, each as it is for a unit that a repair has left at this age."""
-    tables = {"mean_usage": batch["mean_usage"]}
-    for name in ("laws_in_use", "weighted_laws"):
-        laws = batch[name][batch[name]["group"].isin(repaired_age.index)]
-        tables[name] = once_repaired(laws, laws["group"].map(repaired_age).to_numpy())
-    return Batch(batch.part_rows, tables)
-
-
-def _tables(batch: Batch) -> Tables:
+def _tables(batch: Batch, models: LifeModels) -> Tables:
     checks = Checks(
         check_time=batch.each(lambda part: part.check_time),
         service_time=batch.each(lambda part: part.service_time),
@@ -71,7 +62,7 @@ def _tables(batch: Batch) -> Tables:
         false_alarm=batch.each(lambda part: part.false_alarm),
     )
     settings = pd.DataFrame(checks._asdict()).assign(current_interval=batch.each(lambda part: part.current_interval))
-    cases = batch["laws_in_use"].join(settings, on="group").dropna(subset=[*Checks._fields, "mean_life"])
+    cases = models.estimates.join(settings, on="group").dropna(subset=[*Checks._fields, "mean_life"])
     if cases.empty:
         return {}
     families = [_family_tables(cases.iloc[rows], law) for rows, law in laws_in(cases)]
@@ -79,15 +70,15 @@ def _tables(batch: Batch) -> Tables:
         pd.concat(pieces).sort_values("group", kind="stable") for pieces in zip(*families, strict=True)
     )
     return {
-        "optimal_intervals": with_age_limits(batch, pd.concat(_advised(batch, checks, optima))),
+        "optimal_intervals": with_age_limits(batch, pd.concat(_advised(batch, models.doubt, checks, optima))),
         "kti_table": table,
         "kti_sensitivity": sensitivity,
     }
 
 
-def _advised(batch: Batch, checks: Checks, optima: pd.DataFrame) -> Iterator[pd.DataFrame]:
+def _advised(batch: Batch, doubt: Doubt, checks: Checks, optima: pd.DataFrame) -> Iterator[pd.DataFrame]:
     """The rows of the optima with their advice. Where checks are perfect, the two models share it."""
-    doubt, resource = doubt_of(batch), age_limits_of(batch)["age_limit"].to_numpy()
+    resource = age_limits_of(batch)["age_limit"].to_numpy()
     renewal_time = batch.each(lambda part: part.repair_time if part.replacement_time is None else part.replacement_time)
     for renews, rows in optima.reset_index(drop=True).groupby("check_renews", sort=False):
         cases = pd.DataFrame(checks._asdict()).iloc[rows["group"]].reset_index(names="group")

@@ -1,7 +1,6 @@
 """Which factors matter, and by how much."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,29 +8,30 @@ import pandas as pd
 from fleetlife.data.findings.factors import Contrast, FactorInDoubt, FactorMatters
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.language.numbers import about
-from fleetlife.data.warehouse.batches import Batch, once_a_batch
+from fleetlife.data.warehouse.batches import Batch
 from fleetlife.fitting.discoveries import discoveries
 from fleetlife.fitting.factors.effects import effects_table, tests_table, with_hazard_ratios
-from fleetlife.fitting.factors.scales import Scales, scales_of
 from fleetlife.fitting.factors.spells import Spells
-from fleetlife.fitting.factors.study import Designs
-from fleetlife.fitting.lifetimes import Lifetimes
+from fleetlife.fitting.life_model.adjustments import Factors, designs_of, without_factors
 from fleetlife.models.factor_kinds import NOT_RECORDED, TRANSFORMS, transformed
 from fleetlife.models.laws import LAWS
 
+from .life_models import fits_of, runs_in
 from .result import Fleet, FleetWide, Output, PerPartType
 
 _LEVELS_TOLD = 6
 
 
 class FactorTrials(PerPartType):
-    reads = ("fitted_lives", "life_factors")
+    reads = ("fitted_lives", "history_lives", "life_factors")
     writes = ("work.factor_trials",)
     needs = "life_factors"
     is_heavy = True
 
     def compute(self, batch: Batch) -> Output:
-        designs = _designs(batch, Spells.of(batch["life_factors"]))
+        pooled = fits_of(batch)
+        repairs_alone = without_factors(runs_in(batch), pooled.settings)
+        designs = designs_of(repairs_alone, pooled.lives, Spells.of(batch["life_factors"]), pooled.settings)
         return Output(batch.all_named({"work.factor_trials": tests_table(designs, list(LAWS.values()))}))
 
 
@@ -45,36 +45,9 @@ class FactorVerdicts(FleetWide):
         return Output({"factor_tests": trials.assign(matters=discoveries(trials["p_value"]))})
 
 
-class Factors(NamedTuple):
-    spells: Spells
-    #: Its lives are those spells.
-    designs: Designs
-    scales: Scales
-
-
-@once_a_batch
-def factors_of(batch: Batch) -> Factors | None:
-    """Of a batch that has `fitted_lives`, `life_factors` and `factor_tests`. None if no factor varies in it."""
-    if batch["factor_tests"].empty:
-        return None
-    spells, confidence = Spells.of(batch["life_factors"]), batch.each(lambda part: part.confidence)
-    designs, wanted = _designs(batch, spells), batch["factor_tests"].query("matters")
-    pinned = batch.part_rows["law"].to_numpy(object)[wanted["group"]]
-    return Factors(
-        spells,
-        designs,
-        scales_of(designs, wanted.assign(law=np.where(pd.isna(pinned), wanted["law"], pinned)), confidence),
-    )
-
-
-def _designs(batch: Batch, spells: Spells) -> Designs:
-    whole = Lifetimes.of(batch["fitted_lives"]).take(spells.rows_in(batch["fitted_lives"]))
-    return Designs(spells.of_lives(whole), spells.values, batch.each(lambda part: part.min_failures))
-
-
-def factor_effects(batch: Batch, in_use: pd.DataFrame) -> Output:
+def factor_effects(batch: Batch, factors: Factors | None, in_use: pd.DataFrame) -> Output:
     """`in_use` has the `group` and `law` of the laws in use that come from factors."""
-    if (factors := factors_of(batch)) is None:
+    if factors is None:
         return Output({})
     tests, own = batch["factor_tests"], factors.scales.effects
     table = effects_table(

@@ -15,15 +15,15 @@ from fleetlife.data.findings.laws import (
     TooFewFailures,
 )
 from fleetlife.data.settings.parts import PartType
-from fleetlife.data.warehouse.batches import Batch, once_a_batch
+from fleetlife.data.warehouse.batches import Batch
 from fleetlife.data.warehouse.store import records_in
-from fleetlife.fitting.estimates.fits import Fitted, fit_every_law
 from fleetlife.fitting.estimates.observed_survival import survival_with_band
 from fleetlife.fitting.estimates.parameter_bounds import parameter_bounds
 from fleetlife.fitting.lifetimes import Lifetimes
-from fleetlife.models.laws import LAWS, PARAMETERS, laws_in
+from fleetlife.models.laws import LAWS
 from fleetlife.models.numerics.arrays import Floats
 
+from .life_models import fits_of
 from .result import Output, PerPartType
 
 _CURVE_POINTS = 60
@@ -45,7 +45,7 @@ class Fits(PerPartType):
     is_heavy = True
 
     def compute(self, batch: Batch) -> Output:
-        fitted, fits = fits_of(batch)
+        fitted, fits = fits_of(batch).free, fits_of(batch).table
         confidence = batch.each(lambda part: part.confidence)
         bounds = pd.concat([parameter_bounds(maxima, confidence) for maxima in fitted.maxima])
         tables = {
@@ -70,36 +70,6 @@ class FitsAlone(PerPartType):
 
     def compute(self, batch: Batch) -> Output:
         return Output({"fits": batch.named(fits_of(batch).table)})
-
-
-class BatchFits(NamedTuple):
-    #: From the records alone.
-    free: Fitted
-    #: The table `fits`, where a pinned or given law has its way.
-    table: pd.DataFrame
-
-
-@once_a_batch
-def fits_of(batch: Batch) -> BatchFits:
-    """Of a batch that has `fitted_lives`."""
-    free = fit_every_law(Lifetimes.of(batch["fitted_lives"]), batch.each(lambda part: part.min_failures))
-    return BatchFits(free, _with_settings(free.table, batch.part_rows))
-
-
-def _with_settings(fits: pd.DataFrame, parts: pd.DataFrame) -> pd.DataFrame:
-    """A pinned law is selected if it can be fitted, and no other stands in. A given law replaces its fit."""
-    fits, settings = fits.copy(), parts.iloc[fits["group"]].reset_index(drop=True)
-    is_pinned = fits["law"] == settings["law"]
-    is_given = is_pinned & settings[list(PARAMETERS)].notna().any(axis=1)
-    fits.loc[is_given, ["log_likelihood", "aic", "fit_p_value"]] = np.nan
-    fits.loc[is_given, "status"], fits.loc[is_given, "local_maximum"] = "given", False
-    fits.loc[is_given, list(PARAMETERS)] = settings.loc[is_given, list(PARAMETERS)]
-    for rows, law in laws_in(fits[is_given]):
-        fits.loc[fits.index[is_given][rows], "mean_life"] = law.mean()
-    fits["selected"] = np.where(
-        settings["law"].notna(), is_pinned & fits["status"].isin(["ok", "given"]), fits["selected"]
-    )
-    return fits
 
 
 def _observed(each_part: list[Lifetimes], confidence: Floats) -> pd.DataFrame:

@@ -12,7 +12,6 @@ from fleetlife.data.settings.parts import PartType
 from fleetlife.data.warehouse.store import Tables, records_in
 from fleetlife.fitting.discoveries import discoveries
 from fleetlife.fitting.estimates.goodness_of_fit import LEVEL
-from fleetlife.models.numerics.tables import stacked
 
 from .result import Fleet, FleetWide, Output
 
@@ -37,9 +36,8 @@ class FleetWatch(FleetWide):
 
 def _poor_fits(tables: Tables) -> Iterator[Finding]:
     """Benjamini–Hochberg across part types, so that a large fleet does not drown in false alarms."""
-    refined = tables["work.law_facts"].merge(tables["laws_in_use"], on="part_type")
-    fits = tables["fits"][tables["fits"]["selected"] & ~tables["fits"]["part_type"].isin(refined["part_type"])]
-    tested = stacked(each[["part_type", "law", "fit_p_value"]] for each in (fits, refined)).dropna()
+    laws = tables["work.law_facts"].merge(tables["laws_in_use"], on="part_type", validate="one_to_one")
+    tested = laws[["part_type", "law", "fit_p_value"]].dropna()
     for part_type, law, p_value in tested[discoveries(tested["fit_p_value"], LEVEL)].to_numpy():
         yield PoorFit(part_type, law, p_value)
 

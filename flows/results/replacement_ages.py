@@ -17,12 +17,12 @@ from fleetlife.models.repairs.virtual_age import Repair
 from fleetlife.models.service.doubt import Doubt
 
 from .age_limits import age_limits_of, with_age_limits
-from .doubt import doubt_of
 from .result import Output, PerPartType
+from .state import MODEL_READS, life_models_of
 
 
 class ReplacementAges(PerPartType):
-    reads = ("laws_in_use", "weighted_laws", "mean_usage")
+    reads = (*MODEL_READS, "mean_usage")
     writes = ("replacement_ages",)
     finds = ("run_to_failure",)
     follows_resource = True
@@ -35,10 +35,11 @@ class ReplacementAges(PerPartType):
             }
         )
         costs["resource"] = age_limits_of(batch)["age_limit"]
-        laws = batch["laws_in_use"].join(costs, on="group").dropna(subset=["mean_life", "planned", "failure"])
+        models = life_models_of(batch)
+        laws = models.estimates.join(costs, on="group").dropna(subset=["mean_life", "planned", "failure"])
         renewed, repaired = laws[laws["repair"].isna()], laws[laws["repair"].notna()]
         tables = [
-            advise(doubt_of(batch), some)
+            advise(models.doubt, some)
             for advise, some in ((_replacements, renewed), (_overhauls, repaired))
             if len(some)
         ]

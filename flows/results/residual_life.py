@@ -7,14 +7,14 @@ from fleetlife.data.warehouse.batches import Batch
 from fleetlife.models.laws import Law, laws_in
 from fleetlife.models.numerics.arrays import Floats, Ints
 
-from .doubt import doubt_of, oldest_ages
 from .result import Output, PerPartType
+from .state import MODEL_READS, life_models_of
 
 _GRID_STEPS = 25
 
 
 class ResidualLife(PerPartType):
-    reads = ("laws_in_use", "weighted_laws")
+    reads = MODEL_READS
     writes = ("residual_life",)
     follows_resource = True
     is_heavy = True
@@ -24,12 +24,13 @@ class ResidualLife(PerPartType):
 
 
 def _residual_life(batch: Batch) -> pd.DataFrame:
-    oldest = oldest_ages(batch, batch["laws_in_use"].set_index("group"))
+    models = life_models_of(batch)
+    oldest = models.reach
     resource = batch.each(lambda part: part.designated_resource)
     percent = batch.each(lambda part: part.gamma_percent)
     tables = [pd.DataFrame({"group": np.empty(0, int), "age": np.empty(0)})]
-    for rows, laws in laws_in(batch["laws_in_use"]):
-        chosen = batch["laws_in_use"].iloc[rows]
+    for rows, laws in laws_in(models.estimates):
+        chosen = models.estimates.iloc[rows]
         group = chosen["group"].to_numpy()
         row, age = _age_grid(laws, oldest[group], resource[group])
         law = laws[row]
@@ -45,7 +46,7 @@ def _residual_life(batch: Batch) -> pd.DataFrame:
             "law_source": chosen["law_source"].to_numpy()[row],
         }
         tables.append(pd.DataFrame(columns))
-    table, doubt = pd.concat(tables[1:] or tables).sort_values(["group", "age"]), doubt_of(batch)
+    table, doubt = pd.concat(tables[1:] or tables).sort_values(["group", "age"]), models.doubt
     at = table["group"].to_numpy(), table["age"].to_numpy()
     lower, upper = doubt.bounds(lambda law, _, age: law.sf(age), *at)
     return table.assign(

@@ -6,22 +6,18 @@ import pandas as pd
 from fleetlife.data.warehouse.batches import Batch, once_a_batch
 from fleetlife.models.numerics.arrays import Floats, Mask, sums
 from fleetlife.models.numerics.tables import numbers_in, stacked
-from fleetlife.models.repairs.virtual_age import Repair
 from fleetlife.models.service.life_model import LifeModels
 from fleetlife.models.service.risk import Risks
 from fleetlife.models.service.state import FleetState
 from fleetlife.models.service.units import Names, Units
 
 from .age_limits import usual_usage
-from .doubt import doubt_of
 from .unit_limits import limits_of
 
-#: The tables that `state_of` reads.
+#: The tables that `life_models_of` reads, and those that `state_of` reads.
+MODEL_READS = ("laws_in_use", "weighted_laws", "work.law_facts")
 READS = (
-    "laws_in_use",
-    "weighted_laws",
-    "work.law_facts",
-    "fits",
+    *MODEL_READS,
     "units_in_service",
     "measured_units",
     "work.periods",
@@ -32,39 +28,35 @@ _USAGE_LAG = 1.1
 
 
 @once_a_batch
+def life_models_of(batch: Batch) -> LifeModels:
+    """The part of the state that advice for a new unit needs."""
+    estimates = batch["laws_in_use"].merge(batch["work.law_facts"], on="group", validate="one_to_one")
+    return LifeModels.of(estimates, batch["weighted_laws"], batch.each(lambda part: part.confidence))
+
+
+@once_a_batch
 def state_of(batch: Batch) -> FleetState:
     return FleetState(
         gamma_percent=batch.each(lambda part: part.gamma_percent),
         confidence=batch.each(lambda part: part.confidence),
         is_replaced=batch.each(lambda part: part.replaced is not False) > 0,
-        life_models=_life_models(batch),
+        life_models=life_models_of(batch),
+        failure_models=life_models_of(batch).without_wear(),
         units=_units(batch),
     )
 
 
 def law_sources(batch: Batch) -> Names:
-    """Of each group, as in `laws_in_use`. None with no law."""
+    """The label of each group's law, as in `laws_in_use`. None with no law."""
     sources = batch["laws_in_use"].set_index("group")["law_source"]
     return np.asarray(sources.reindex(range(len(batch))).to_numpy(object, na_value=None))
-
-
-def _life_models(batch: Batch) -> LifeModels:
-    repaired = batch["laws_in_use"].dropna(subset="repair")
-    return LifeModels(
-        estimates=batch["laws_in_use"],
-        members=batch["weighted_laws"],
-        doubt=doubt_of(batch),
-        is_given=law_sources(batch) == "given",
-        ratio_error=_by_group(batch, batch["work.law_facts"], "ratio_error"),
-        imperfect_repairs={row.group: Repair(row.repair, row.q) for row in repaired.itertuples()},
-    )
 
 
 def _units(batch: Batch) -> Units:
     rows = _with_measurements(batch["units_in_service"], batch["measured_units"])
     group = rows["group"].to_numpy(np.int64)
     per_day, usage_is_known = _usage(batch, rows)
-    risks = _risks(batch, rows)
+    risks = _risks(life_models_of(batch), rows)
 
     return Units(
         life=numbers_in(rows["life"]),
@@ -82,28 +74,27 @@ def _units(batch: Batch) -> Units:
     )
 
 
-def _risks(batch: Batch, rows: pd.DataFrame) -> Risks:
+def _risks(models: LifeModels, rows: pd.DataFrame) -> Risks:
     group = rows["group"].to_numpy(np.int64)
-    sources = law_sources(batch)[group]
-    has_law, law_is_of_wear = pd.notna(sources), sources == "wear"
-    # Failures that are too few for more than an exponential still add to the risk of wear.
-    rate = 1 / _by_group(batch, batch["fits"][batch["fits"]["selected"]], "scale")[group]
-    has_failure_law = np.where(law_is_of_wear, rate > 0, has_law)
-    is_measured = rows["wear_age"].notna()
-    is_worn_out = is_measured & rows["shape"].isna()
+    has_law, is_wear_alone = models.has_law[group], models.is_wear_alone[group]
+    of_part_type = models.estimates.set_index("group").reindex(group).set_axis(rows.index)
+    has_reading = rows["wear_age"].notna()
+    is_worn_out = has_reading & rows["shape"].isna()
     # Where wear speeds up, a measurement can add to a unit's risk, but is too hopeful to stand alone.
-    wears = is_measured & ~is_worn_out & (has_failure_law | (rows["trend"] != "accelerating"))
+    is_measured = has_reading & ~is_worn_out & (has_law | (rows["trend"] != "accelerating"))
     # A unit was seen when it was repaired, and when it was measured.
     since_repair = (rows["virtual_age"] - rows["virtual_start"]).clip(lower=0)
-    unseen = np.fmin(np.minimum(rows["unseen"], since_repair), rows["wear_age"])
     return Risks.of(
         rows.assign(
-            follows_law=has_law & ~(wears & law_is_of_wear),
+            follows_law=has_law & ~(is_measured & is_wear_alone),
+            is_measured=is_measured,
             is_worn_out=is_worn_out,
-            unseen=unseen,
-            wear_shape=rows["shape"].where(wears),
-            wear_scale=rows["scale"],
-            rate=np.where(law_is_of_wear, np.nan_to_num(rate), 0),
+            unseen=np.fmin(np.minimum(rows["unseen"], since_repair), rows["wear_age"]),
+            wear_shape=rows["shape"].where(is_measured, of_part_type["wear_shape"]),
+            wear_scale=rows["scale"].where(is_measured, of_part_type["wear_scale"]),
+            wear_age=rows["wear_age"].where(is_measured, rows["virtual_age"]),
+            new_wear_shape=of_part_type["wear_shape"],
+            new_wear_scale=of_part_type["wear_scale"],
         )
     )
 
@@ -146,8 +137,3 @@ def _service_since_measured(units: pd.DataFrame) -> Floats:
     fits_age = measured_at <= _USAGE_LAG * age
     fits_total_age = (measured_at <= _USAGE_LAG * total_age) & (is_of_this_life | was_repaired)
     return np.maximum(np.select([fits_age, fits_total_age], [age, total_age], np.nan) - measured_at, 0)
-
-
-def _by_group(batch: Batch, table: pd.DataFrame, column: str) -> Floats:
-    """Of a table with at most one row a group. NaN for a group that has none."""
-    return numbers_in(table.set_index("group")[column].reindex(range(len(batch))))

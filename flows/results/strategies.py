@@ -19,7 +19,7 @@ from fleetlife.data.findings.maintenance import (
 )
 from fleetlife.data.settings.parts import PartType
 from fleetlife.data.settings.systems import SystemElement, SystemSettings
-from fleetlife.models.laws import Exponential, Gamma, Law, Weibull, laws_in
+from fleetlife.models.laws import Law, laws_in
 from fleetlife.models.simulator.best_strategies import best_strategies, winner
 from fleetlife.models.simulator.performance import MAX_FAILURES, TARGET_ERROR, Performance, work_per_history
 from fleetlife.models.simulator.systems import Element, Strategy, System
@@ -39,7 +39,7 @@ class _Plan(NamedTuple):
 
 
 class Strategies(FleetWide):
-    reads = ("laws_in_use", "parameter_bounds", "mean_usage")
+    reads = ("laws_in_use", "mean_usage")
     writes = ("strategy_results",)
     finds = ("system_skipped", "exact_wear_assumed", "not_foreseeable", "min_mtbf_not_met", "simulation_budget")
 
@@ -83,12 +83,7 @@ def _plan(name: str, settings: SystemSettings, fleet: Fleet) -> _Plan | SystemSk
         units.add(part.unit)
         own = laws[laws["part_type"] == part.part_type]
         law = next((law[0] for _, law in laws_in(own)), None)
-        if (
-            law is not None
-            and listed.foreseeable is None
-            and listed.spares <= 0
-            and not _shows_ageing(part.part_type, law, fleet)
-        ):
+        if law is not None and listed.foreseeable is None and listed.spares <= 0 and not own["shows_ageing"].item():
             ageless.append(part.part_type)
             listed = listed.model_copy(update={"foreseeable": 0.0})
         age_limit = age_limit_of(part, usage[part.part_type]).age_limit
@@ -127,20 +122,6 @@ def _unpacked(settings: SystemSettings, systems: dict[str, SystemSettings]) -> I
             )
         else:
             yield element
-
-
-def _shows_ageing(part_type: str, law: Law, fleet: Fleet) -> bool:
-    """Records show it if they put the Weibull's shape surely above 1. A law from elsewhere is taken at its word."""
-    tables = fleet.tables["laws_in_use"], fleet.tables["parameter_bounds"]
-    in_use, bounds = (table[table["part_type"] == part_type] for table in tables)
-    if isinstance(law, Exponential):
-        return False
-    if in_use["law_source"].item() == "causes":
-        # Early failures flatten the single Weibull, so only the law of several causes can show the wear-out.
-        return bool(law.hazard(law.quantile(0.9)) > law.hazard(law.quantile(0.5)))
-    if in_use["law_source"].item() in ("given", "wear"):
-        return not (isinstance(law, Weibull | Gamma) and law.shape <= 1)
-    return bool((bounds.query("law == 'weibull' and parameter == 'shape'")["lower_bound"] > 1).any())
 
 
 def _element(listed: SystemElement, part: PartType, law: Law | None, age_limit: float) -> Element | SystemFault:

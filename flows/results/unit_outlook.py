@@ -60,7 +60,7 @@ class UnitOutlook(PerPartType):
             hours_left=limits.hour_limit.left,
             cycles_left=limits.cycle_limit.left,
             calendar_resource_days_left=limits.calendar_resource_days.left,
-            law_source=np.where(risks.wears | risks.is_worn_out, "own_wear", law_sources(batch)[units.group]),
+            law_source=np.where(risks.is_measured | risks.is_worn_out, "own_wear", law_sources(batch)[units.group]),
             **outlook._asdict(),
             **due_columns,
         )

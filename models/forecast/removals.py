@@ -26,7 +26,9 @@ class Removals(NamedTuple):
 
 
 def removals(state: FleetState, laws: pd.DataFrame, draws: int, ends: Floats) -> Removals:
-    """`laws` has `draws` rows for each group that has any. Periods end after so many days.
+    """`laws` has `draws` rows of `state.failure_models` for each group that has any.
+
+    Periods end after so many days.
 
     Where a failure brings a new unit, the renewal equation is solved. Where the same unit goes on, it is simulated.
     """

@@ -49,7 +49,8 @@ def _events(paths: Places, law: Law, repair: Repair, ends: Floats) -> _Events:
     A failure is repaired while repairs are left. Otherwise, and at an expiry, the unit is replaced or is gone.
     A full repair starts the designated resource again, and no other limit.
     """
-    random = np.random.default_rng(0)
+    random, random_wear = np.random.default_rng(0), np.random.default_rng(1)
+    new_units_wear = paths.risks.of_new_units().wears.any()
     virtual_start = paths.virtual_start.copy()
     virtual_age = paths.risks.virtual_age.copy()
     repairs_left = paths.repairs_left.copy()
@@ -62,10 +63,10 @@ def _events(paths: Places, law: Law, repair: Repair, ends: Floats) -> _Events:
         per_day = paths.per_day[active]
         failure_age = law[active].failure_age(virtual_age[active], random.standard_exponential(len(active)))
         if event == 0:
-            failure_age = _by_law_or_wear(paths.risks, failure_age)
-        if paths.risks.rate.any():
-            other_life = random.standard_exponential(len(active)) / paths.risks.rate[active]
-            failure_age = np.minimum(failure_age, virtual_age[active] + other_life)
+            failure_age = _by_law_or_wear(paths.risks, failure_age, random_wear)
+        elif new_units_wear:
+            unmeasured = paths.risks.take(active).unmeasured_at(virtual_age[active])
+            failure_age = _by_law_or_wear(unmeasured, failure_age, random_wear)
         failure_day = now[active] + np.where(per_day > 0, (failure_age - virtual_age[active]) / per_day, np.inf)
         expires = due[active] <= failure_day
         now[active] = np.minimum(failure_day, due[active])
@@ -85,11 +86,11 @@ def _events(paths: Places, law: Law, repair: Repair, ends: Floats) -> _Events:
     return _Events(*np.hstack(found))
 
 
-def _by_law_or_wear(risks: Risks, by_law: Floats) -> Floats:
-    """The virtual age of each present unit's next failure. A measured unit may wear out sooner than its law says."""
+def _by_law_or_wear(risks: Risks, by_law: Floats, random: np.random.Generator) -> Floats:
+    """The virtual age of each unit's next failure. It may wear out before its law would have it fail."""
     failure_age = np.where(risks.follows_law, by_law, np.inf)
     rows = np.flatnonzero(risks.wears)
-    wear = risks.own_wear(rows)
-    worn_at = wear.law.failure_age(wear.age, np.random.default_rng(1).standard_exponential(len(rows)))
+    wear = risks.wear_risk(rows)
+    worn_at = wear.law.failure_age(wear.age, random.standard_exponential(len(rows)))
     failure_age[rows] = np.minimum(failure_age[rows], risks.virtual_age[rows] + worn_at - wear.age)
     return failure_age

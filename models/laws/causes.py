@@ -7,16 +7,10 @@ import numpy as np
 from scipy import special
 
 from fleetlife.models.numerics.arrays import Floats, Values
-from fleetlife.models.numerics.tails import legendre_rule
 
 from .base import Law
+from .numeric import PANEL_HAZARDS, age_between, time_served
 from .weibull import Weibull
-
-#: Panels of an integral end where one cause has added these amounts of hazard. Past the last, nothing is left.
-_HAZARDS = (1e-5, 3e-3, 0.1, 1, 4, 12, 32)
-#: They also end at these shares of the whole span.
-_SHARES = np.exp([-20, -12, -7, -3.5, -1.3])
-_NODES = 6
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,27 +39,6 @@ class SeveralCauses(Law):
         scaled = (value * factor if name.endswith("_scale") else value for name, value in self.parameters.items())
         return self.unchecked(*scaled)
 
-    def _age_between(self, log_sf: Floats, low: Values, high: Values) -> Values:
-        """Newton's method on ln(−ln S) against ln t, which falls back on halving the bracket."""
-        target, low, high, *parameters = np.broadcast_arrays(log_sf, low, high, *self.parameters.values())
-        shape, laws = target.shape, self.unchecked(*(each.ravel() for each in parameters))
-        target, (low, high) = target.ravel(), np.clip(np.log([low.ravel(), high.ravel()]), -700, 700)
-        log_age, moving = high.copy(), np.flatnonzero(np.isfinite(target + low + high))
-        for turn in range(120):
-            if not moving.size:
-                break
-            x, some = log_age[moving], laws[moving]
-            reached = some._log_sf(np.exp(x))
-            miss = np.log(reached / target[moving])
-            low[moving], high[moving] = np.where(miss < 0, x, low[moving]), np.where(miss > 0, x, high[moving])
-            step = miss * reached / (np.exp(x) * some._hazard(np.exp(x)))
-            arrived = (np.abs(step) < 1e-9) | (np.abs(miss) < 1e-14)
-            # Newton's steps can swing to and fro across a plateau, so now and then one is a halving.
-            trusted = (x + step >= low[moving]) & (x + step <= high[moving]) & (turn % 6 < 5)
-            log_age[moving] = np.where(trusted, x + step, np.where(arrived, x, (low + high)[moving] / 2))
-            moving = moving[~arrived & ((high - low)[moving] > 1e-13)]
-        return np.where(np.isnan(target), np.nan, np.exp(log_age)).reshape(shape)
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Competing(SeveralCauses):
@@ -86,7 +59,7 @@ class Competing(SeveralCauses):
         def first_to_reach(log_sf: Floats) -> Floats:
             return np.min(np.broadcast_arrays(*(cause._age_at(log_sf) for cause in self.causes)), axis=0)
 
-        return self._age_between(log_sf, first_to_reach(log_sf / len(self.causes)), first_to_reach(log_sf))
+        return age_between(self, log_sf, first_to_reach(log_sf / len(self.causes)), first_to_reach(log_sf))
 
     def _mean(self) -> Values:
         return self._served(0.0, np.inf)
@@ -98,20 +71,11 @@ class Competing(SeveralCauses):
         return self._served(t, np.inf)
 
     def _served(self, age: Values, longest: Values) -> Values:
-        """∫ S(age + t)/S(age) for t up to `longest`, by Gauss's rule on panels in ln t."""
+        """∫ S(age + t)/S(age) for t up to `longest`."""
         size = np.broadcast(age, longest, *self.parameters.values()).shape
         risks = [_Aged(cause, age) for cause in self.causes]
-        reaches = np.array([[np.broadcast_to(risk.time_to(added), size) for added in _HAZARDS] for risk in risks])
-        span = np.minimum(reaches[:, -1].min(axis=0), longest)
-        edges = np.concatenate([*reaches[:, :-1], np.multiply.outer([*_SHARES, 1.0], span)])
-        edges = np.log(np.sort(np.clip(edges, span * _SHARES[0], span), axis=0))
-        nodes, weights = (each.reshape(-1, *[1] * len(size)) for each in legendre_rule(_NODES))
-        total = np.exp(edges[0])
-        for start, width in zip(edges, np.diff(edges, axis=0), strict=False):
-            if np.any(width > 0):
-                time = np.exp(start + width * nodes)
-                total = total + width * (weights * time * np.exp(-sum(risk.added(time) for risk in risks))).sum(axis=0)
-        return np.where(span > 0, total, span)
+        panel_ends = [[np.broadcast_to(risk.time_to(added), size) for added in PANEL_HAZARDS] for risk in risks]
+        return time_served(lambda time: sum(risk.added(time) for risk in risks), np.array(panel_ends), longest)
 
 
 class _Aged:
@@ -174,7 +138,7 @@ class Mixture(SeveralCauses):
 
     def _age_at(self, log_sf: Floats) -> Values:
         early, late = (cause._age_at(log_sf) for cause in self.causes)
-        return self._age_between(log_sf, np.minimum(early, late), np.maximum(early, late))
+        return age_between(self, log_sf, np.minimum(early, late), np.maximum(early, late))
 
     def _mean(self) -> Values:
         return self._blend(self.early_share, *(cause._mean() for cause in self.causes))

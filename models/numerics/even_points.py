@@ -4,7 +4,11 @@ from functools import cache
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Floats, Ints
+
+#: Steps for `kronecker_points`, from the golden and the silver ratio. Their two sequences fill a square evenly.
+GOLDEN_STEP = (np.sqrt(5) - 1) / 2
+SILVER_STEP = np.sqrt(2) - 1
 
 
 @cache
@@ -16,3 +20,8 @@ def even_points(count: int, size: int) -> Floats:
     shares = (points.argsort(axis=0).argsort(axis=0) + 0.5) / count
     shares.flags.writeable = False
     return np.asarray(shares)
+
+
+def kronecker_points(positions: Ints, step: float) -> Floats:
+    """Kronecker's sequence: the fractional part of ½ + position × step. Any run of it is spread evenly over (0, 1)."""
+    return np.asarray((positions * step + 0.5) % 1)

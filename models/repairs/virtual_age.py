@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from fleetlife.models.laws import Law, Weibull, laws_in
+from fleetlife.models.laws import Law, Weibull, laws_in, without_wear
 from fleetlife.models.numerics.arrays import Floats, Values
 
 MODELS = ("full", "minimal", "kijima_1", "kijima_2")
@@ -33,14 +33,10 @@ class Repair(NamedTuple):
 
 @np.errstate(all="ignore")
 def once_repaired(laws: pd.DataFrame, age: Floats) -> pd.DataFrame:
-    """Where a row's `age` is above 0, the Weibull with the same 90% and 30% residual lives from there."""
-    names, (shape, scale) = (
-        laws["law"].to_numpy(object, copy=True),
-        laws.reindex(columns=["shape", "scale"]).to_numpy(float).T.copy(),
-    )
+    """In place of each row's law, the Weibull with the same 90% and 30% residual lives from that row's `age`."""
+    early, late = np.empty((2, len(laws)))
     for rows, law in laws_in(laws):
-        rows, law = rows[age[rows] > 0], law[age[rows] > 0]
-        early, late = law.gamma_residual(age[rows], 90), law.gamma_residual(age[rows], 30)
-        shape[rows] = np.log(np.log(0.3) / np.log(0.9)) / np.log(late / early)
-        names[rows], scale[rows] = Weibull.name, late / (-np.log(0.3)) ** (1 / shape[rows])
-    return laws.assign(law=names, shape=shape, scale=scale)
+        early[rows] = law.gamma_residual(age[rows], 90)
+        late[rows] = law.gamma_residual(age[rows], 30)
+    shape = np.log(np.log(0.3) / np.log(0.9)) / np.log(late / early)
+    return without_wear(laws).assign(law=Weibull.name, shape=shape, scale=late / (-np.log(0.3)) ** (1 / shape))

@@ -1,21 +1,23 @@
 """How the units of each part type fail: the estimated law, the doubt about it, and what a repair does."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
-from fleetlife.models.laws import rescaled
+from fleetlife.models.laws import Law, laws_in, rescaled, without_wear
 from fleetlife.models.laws.weighted import WeightedLaws
-from fleetlife.models.numerics.arrays import Floats, Ints, Mask
-from fleetlife.models.numerics.tables import stacked
-from fleetlife.models.repairs.virtual_age import Repair
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask, Values
+from fleetlife.models.numerics.tables import numbers_in, stacked
+from fleetlife.models.repairs.virtual_age import Repair, once_repaired
 
 from .doubt import Doubt
 from .risk import Risks, drawn
 
 #: Units share a weighted set where the standard errors of their scales lie within this factor.
 _ALIKE = 1.25
+#: A unit ages if its hazard late in life is above that at one of these shares of that age.
+_EARLIER = (0.1, 0.5)
 
 
 class UnitSets(NamedTuple):
@@ -37,10 +39,74 @@ class LifeModels(NamedTuple):
     doubt: Doubt
     #: The law is given in the settings, and so is not in doubt.
     is_given: Mask
+    #: The law is that of wear, as no other failure is known.
+    is_wear_alone: Mask
+    #: How far the records reach on the clock of the law. NaN with no lives.
+    reach: Floats
     #: The standard error of ln of the weakest level's scale. NaN where no factor matters.
     ratio_error: Floats
     #: Of the groups whose repairs do not make a unit new.
     imperfect_repairs: dict[int, Repair]
+
+    @classmethod
+    def of(cls, estimates: pd.DataFrame, members: pd.DataFrame, confidence: Floats) -> Self:
+        """`estimates` also has the columns `repair` and `q` of `laws_in_use`, and those of `work.law_facts`."""
+        by_group = estimates.set_index("group").reindex(range(len(confidence)))
+        doubt = Doubt(
+            laws=WeightedLaws.of(members, len(confidence)),
+            confidence=np.where(by_group["has_bounds"].eq(True), confidence, np.nan),
+            longest=np.nan_to_num(numbers_in(by_group["longest_bound"]), nan=np.inf),
+        )
+        repaired = estimates.dropna(subset="repair")
+        return cls(
+            estimates=estimates,
+            members=members,
+            doubt=doubt,
+            is_given=by_group["is_given"].eq(True).to_numpy(bool, na_value=False),
+            is_wear_alone=by_group["is_wear_alone"].eq(True).to_numpy(bool, na_value=False),
+            reach=numbers_in(by_group["reach"]),
+            ratio_error=numbers_in(by_group["ratio_error"]),
+            imperfect_repairs=dict(zip(repaired["group"], map(Repair, repaired["repair"], repaired["q"]), strict=True)),
+        )
+
+    def without_wear(self) -> "LifeModels":
+        """Where a wear law stands beside the law of other failures, only the latter."""
+        if self.estimates["wear_shape"].isna().all():
+            return self
+        return self._with_laws(without_wear(self.estimates), without_wear(self.members))
+
+    def once_repaired(self, repaired_age: pd.Series) -> "LifeModels":
+        """Of these groups only: the life of a unit that a repair has left at this virtual age."""
+
+        def aged(laws: pd.DataFrame) -> pd.DataFrame:
+            laws = laws[laws["group"].isin(repaired_age.index)]
+            return once_repaired(laws, laws["group"].map(repaired_age).to_numpy())
+
+        return self._with_laws(aged(self.estimates), aged(self.members))
+
+    def _with_laws(self, estimates: pd.DataFrame, members: pd.DataFrame) -> "LifeModels":
+        doubt = self.doubt._replace(laws=WeightedLaws.of(members, len(self.is_given)))
+        return self._replace(estimates=estimates, members=members, doubt=doubt)
+
+    @np.errstate(all="ignore")
+    def shows_ageing(self) -> Mask:
+        """Whether an old unit is surely likelier to fail than a younger one. For a Weibull, that is a shape above 1.
+
+        The hazard late in life is compared with the lowest at some earlier ages, so that a bathtub ages too. The lower
+        bound of that ratio over the weighted set must be above 1. Late is the age by which nine units in ten have
+        failed, but no later than the records reach, if the law rests on them alone.
+        """
+        late = np.full(len(self.is_given), np.nan)
+        for rows, law in laws_in(self.estimates):
+            late[self.estimates["group"].to_numpy()[rows]] = law.quantile(0.9)
+        late = np.where(np.isfinite(self.doubt.longest), np.minimum(late, self.reach), late)
+
+        def rise(law: Law, _: Ints, age: Floats) -> Values:
+            earlier = np.min(law.hazard(np.outer(_EARLIER, age)), axis=0)
+            return law.hazard(age) / np.maximum(earlier, 1e-300)
+
+        least_rise, _ = self.doubt.bounds(rise, np.arange(len(late)), late)
+        return np.asarray(least_rise > 1 + 1e-9)
 
     @property
     def has_law(self) -> Mask:

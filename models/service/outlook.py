@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetlife.models.laws import Exponential, laws_in
+from fleetlife.models.laws import laws_in
 from fleetlife.models.laws.competing_risks import EitherRisk, Risk
 from fleetlife.models.numerics.arrays import Floats, Ints
 from fleetlife.models.repairs.residual_resource import residual_resource
 
 from .bounds import least_residual, least_residual_beside, most_hazard
-from .risk import Risks, laws_of_units
+from .risk import laws_of_units
 from .state import FleetState
 
 
@@ -97,31 +97,24 @@ def _combined_risks(state: FleetState) -> Iterator[tuple[Ints, Risk | EitherRisk
     """Units that run the same kinds of risk, with the product of those risks' survivals."""
     risks = state.units.risks
     only_wear = np.flatnonzero(risks.wears & ~risks.follows_law)
-    yield from _beside_the_rate(risks, only_wear, risks.own_wear(only_wear))
+    yield only_wear, risks.wear_risk(only_wear)
     for rows, by_law in _risks_by_law(state):
         wears = risks.wears[rows]
-        yield from _beside_the_rate(risks, rows[~wears], by_law.take(~wears))
-        yield rows[wears], EitherRisk(by_law.take(wears), risks.own_wear(rows[wears]))
+        yield rows[~wears], by_law.take(~wears)
+        yield rows[wears], EitherRisk(by_law.take(wears), risks.wear_risk(rows[wears]))
 
 
 def _risks_by_law(state: FleetState) -> Iterator[tuple[Ints, Risk]]:
     risks = state.units.risks
     group = np.where(risks.follows_law, risks.group, -1)
-    for rows, law in laws_of_units(state.life_models.estimates, group, risks.scale):
+    for rows, law in laws_of_units(state.failure_models.estimates, group, risks.scale):
         yield rows, Risk(law, risks.virtual_age[rows])
-
-
-def _beside_the_rate(risks: Risks, rows: Ints, risk: Risk) -> Iterator[tuple[Ints, Risk | EitherRisk]]:
-    has_rate = risks.rate[rows] > 0
-    yield rows[~has_rate], risk.take(~has_rate)
-    others = Risk(Exponential(1 / risks.rate[rows[has_rate]]), risks.virtual_age[rows[has_rate]])
-    yield rows[has_rate], EitherRisk(others, risk.take(has_rate))
 
 
 def _cautious_side(state: FleetState, left: Floats, estimates: _Estimates) -> tuple[Floats, Floats]:
     """The lower bound on the γ-percent residual life, and the upper one on the hazard up to the resource."""
     units, risks = state.units, state.units.risks
-    doubt, group_of_set, sets = state.life_models.sets_of(risks)
+    doubt, group_of_set, sets = state.failure_models.sets_of(risks)
     percent = state.gamma_percent[group_of_set]
     age, scale = risks.virtual_age, risks.scale
     least = scale * least_residual(doubt, percent, sets, age / scale)
@@ -135,14 +128,18 @@ def _cautious_side(state: FleetState, left: Floats, estimates: _Estimates) -> tu
     is_irregular = np.isin(risks.group, risks.group[has_own_clock])
     most = most_hazard(doubt, sets, age / scale, left / scale, np.where(is_irregular, estimated, left))
 
-    if (rows := np.flatnonzero(risks.wears & risks.follows_law & ~np.isnan(least))).size:
-        wear = risks.own_wear(rows)
+    if (rows := np.flatnonzero(risks.is_measured & risks.follows_law & ~np.isnan(least))).size:
+        wear = risks.wear_risk(rows)
         beside_wear = least_residual_beside(wear, doubt, percent, sets[rows], age[rows], scale[rows])
         least[rows] = np.minimum(least[rows], beside_wear)
         most[rows] -= wear.log_survival(left[rows])
-    # The set of a wear law knows neither a unit's own speed nor the failures seen.
-    is_unbounded = ~risks.follows_law | (risks.rate > 0)
-    least[is_unbounded] = most[is_unbounded] = np.nan
+    # With no measurement, the doubt about the wear law counts too. That set is of the weakest level.
+    if (rows := np.flatnonzero(risks.wears & ~risks.is_measured)).size:
+        with_wear, group = state.life_models.doubt, risks.group[rows]
+        least[rows] = least_residual(with_wear, state.gamma_percent, group, age[rows])
+        most[rows] = most_hazard(with_wear, group, age[rows], left[rows], estimates.hazard[rows])
+    # The set of a wear law does not know a unit's own speed.
+    least[~risks.follows_law] = most[~risks.follows_law] = np.nan
     is_certain = risks.is_worn_out | (state.life_models.is_given[risks.group] & ~risks.wears)
     return np.where(is_certain, estimates.gamma_residual, least), np.where(is_certain, estimates.hazard, most)
 
@@ -159,7 +156,8 @@ def _residual_resources(state: FleetState, estimates: _Estimates) -> tuple[Float
         for position, group in enumerate(laws["group"].iloc[rows]):
             own = np.flatnonzero(units.group == group)
             law, percent = family[position], state.gamma_percent[group]
-            scale = units.risks.scale[own]
+            # Factors do not stretch wear, so a unit that wears is taken to be of the weakest level.
+            scale = np.where(np.isnan(units.risks.new_wear_shape), units.risks.scale, 1)[own]
             start = units.virtual_start[own] / scale
             age = units.risks.virtual_age[own] / scale
             repairs_left = np.maximum(units.max_repairs[own] - np.nan_to_num(units.repairs[own]), 0).astype(np.int64)

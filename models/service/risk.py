@@ -1,10 +1,12 @@
 """What each unit in service may fail by, and the hazard that it will meet from now on.
 
-A unit runs up to three independent risks, so its cumulative hazards add:
+A unit runs up to two independent risks, so its cumulative hazards add:
 
     H(t) = ln S(v) − ln S(v + t)          its part type's law, at its own scale and its virtual age v
-         + ln W(w) − ln W(w + t)          the gamma law W of its own wear, w after its last measurement
-         + r t                            other failures at a level rate, where the part type's law is that of wear
+         + ln W(w) − ln W(w + t)          the gamma law W of its wear
+
+For a measured unit, W is its own law, and w the service since its last measurement. For any other, W is its part type's
+wear law, and w = v. Where that is the part type's only law, it stands in the first line, and a measurement replaces it.
 
 Where failures are hidden, a unit is known to work only up to its last check. Its hazard then counts from that check,
 so that H(0) > 0, and 1 − exp(−H(0)) is the probability that it has failed already.
@@ -33,12 +35,14 @@ class Risks(NamedTuple):
     life_ratio: Floats
     #: The standard error of the logarithm of that ratio.
     ratio_error: Floats
-    #: The gamma law of its own wear, and the service since its last measurement. The shape is NaN with no such law.
+    #: W and w. The shape is NaN with no such risk.
     wear_shape: Floats
     wear_scale: Floats
     wear_age: Floats
-    #: Of other failures, where the law of its part type is that of wear.
-    rate: Floats
+    is_measured: Mask
+    #: W of a new unit of its part type.
+    new_wear_shape: Floats
+    new_wear_scale: Floats
     is_worn_out: Mask
     #: Its service since it was last seen working. 0 where a failure shows at once.
     unseen: Floats
@@ -46,7 +50,7 @@ class Risks(NamedTuple):
     @classmethod
     def of(cls, table: pd.DataFrame) -> Self:
         """From a table that has a column for each field."""
-        kinds = {"group": np.int64, "follows_law": bool, "is_worn_out": bool}
+        kinds = {"group": np.int64, "follows_law": bool, "is_measured": bool, "is_worn_out": bool}
         return cls._make(table[name].to_numpy(kinds.get(name, float)) for name in cls._fields)
 
     @property
@@ -58,7 +62,7 @@ class Risks(NamedTuple):
     def wears(self) -> Mask:
         return ~np.isnan(self.wear_shape)
 
-    def own_wear(self, rows: Ints) -> Risk:
+    def wear_risk(self, rows: Ints) -> Risk:
         return Risk(Gamma(self.wear_shape[rows], self.wear_scale[rows]), self.wear_age[rows])
 
     def when_last_seen(self) -> "Risks":
@@ -70,12 +74,18 @@ class Risks(NamedTuple):
         return self._replace(unseen=np.zeros(len(self.unseen)))
 
     def of_new_units(self) -> "Risks":
-        """What takes each unit's place: a new one with the same factors, which has not been measured."""
+        """What takes each unit's place: a new one with the same factors."""
+        return self.unmeasured_at(np.zeros(len(self.group)))
+
+    def unmeasured_at(self, virtual_age: Floats) -> "Risks":
         units = len(self.group)
         return self._replace(
             follows_law=np.ones(units, bool),
-            virtual_age=np.zeros(units),
-            wear_shape=np.full(units, np.nan),
+            virtual_age=virtual_age,
+            wear_shape=self.new_wear_shape,
+            wear_scale=self.new_wear_scale,
+            wear_age=virtual_age,
+            is_measured=np.zeros(units, bool),
             is_worn_out=np.zeros(units, bool),
             unseen=np.zeros(units),
         )
@@ -136,9 +146,9 @@ class Hazards(NamedTuple):
     def within(self, times: Floats) -> Floats:
         """From unit × time, to unit × draw × time. A unit with no law meets none, and one that is worn out ∞."""
         risks, times = self.risks, times + self.unseen[:, None]
-        in_every_draw = risks.rate[:, None] * times
+        in_every_draw = np.zeros(times.shape)
         wearing = np.flatnonzero(risks.wears)
-        in_every_draw[wearing] -= risks.own_wear(wearing).log_survival(times[wearing].T).T
+        in_every_draw[wearing] -= risks.wear_risk(wearing).log_survival(times[wearing].T).T
         in_every_draw[risks.is_worn_out] = np.inf
         hazards = np.repeat(in_every_draw[:, None], self.draws, axis=1)
         for unit, draw, law, age, log_sf in self.families:

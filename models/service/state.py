@@ -16,7 +16,10 @@ class FleetState(NamedTuple):
     gamma_percent: Floats
     confidence: Floats
     is_replaced: Mask
+    #: Of a new unit, by all the ways in which it can fail.
     life_models: LifeModels
+    #: The same without a wear law that stands beside other failures, as each unit has its wear among its risks.
+    failure_models: LifeModels
     units: Units
 
     def with_risks(self, risks: Risks) -> "FleetState":

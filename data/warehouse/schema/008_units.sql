@@ -34,6 +34,42 @@ ALTER TABLE unit_outlook ADD COLUMN hours_left DOUBLE; -- Of hour_limit. Negativ
 ALTER TABLE unit_outlook ADD COLUMN cycles_left DOUBLE; -- The same of cycle_limit.
 ALTER TABLE unit_outlook ADD COLUMN calendar_resource_days_left DOUBLE; -- The same of calendar_resource_days.
 
+ALTER TABLE laws_in_use ADD COLUMN wear_shape DOUBLE; -- Where wear is measured and other failures are known: the gamma law of wear. Survival is then the product of its survival and that of law. Otherwise NULL.
+ALTER TABLE laws_in_use ADD COLUMN wear_scale DOUBLE; -- Of the same gamma law.
+ALTER TABLE laws_in_use ADD COLUMN shows_ageing BOOLEAN; -- An old unit is surely likelier to fail than a younger one, at the part's confidence.
+ALTER TABLE history.laws_in_use ADD COLUMN wear_shape DOUBLE;
+ALTER TABLE history.laws_in_use ADD COLUMN wear_scale DOUBLE;
+ALTER TABLE history.laws_in_use ADD COLUMN shows_ageing BOOLEAN;
+ALTER TABLE weighted_laws ADD COLUMN wear_shape DOUBLE; -- As in laws_in_use.
+ALTER TABLE weighted_laws ADD COLUMN wear_scale DOUBLE; -- Likewise.
+
+COMMENT ON COLUMN laws_in_use.law_source IS 'A label: fitted, pinned, given, wear (from measurements, with too few other failures for a law that shows ageing), causes, factors (for the weakest units in service, with or without a model of repair) or repairs.';
+
+COMMENT ON TABLE work.law_facts IS 'One row per row of laws_in_use.';
+ALTER TABLE work.law_facts ADD COLUMN is_given BOOLEAN; -- The law of failures comes from the settings.
+ALTER TABLE work.law_facts ADD COLUMN is_wear_alone BOOLEAN; -- The law is that of wear, and no other failure is known.
+ALTER TABLE work.law_facts ADD COLUMN has_bounds BOOLEAN; -- The records set bounds on the law.
+ALTER TABLE work.law_facts ADD COLUMN reach DOUBLE; -- The oldest age in the records, on the clock of the law.
+ALTER TABLE work.law_facts ADD COLUMN longest_bound DOUBLE; -- An upper bound beyond this is open. NULL unless the law rests on lives alone.
+
+-- An approval may come before the next run, and then needs these facts of the stored laws.
+INSERT INTO work.law_facts (part_type) SELECT part_type FROM laws_in_use ANTI JOIN work.law_facts USING (part_type);
+UPDATE work.law_facts f
+SET is_given = law_source = 'given', is_wear_alone = law_source = 'wear', has_bounds = gamma_life_lower IS NOT NULL,
+    reach = coalesce(oldest_virtual_age, oldest_age),
+    longest_bound = CASE WHEN law_source NOT IN ('given', 'wear') THEN 1000 * nullif(coalesce(oldest_virtual_age, oldest_age), 0) END
+FROM laws_in_use l JOIN parts USING (part_type) WHERE f.part_type = l.part_type;
+
+ALTER TABLE work.unit_risks DROP COLUMN rate;
+ALTER TABLE work.unit_risks ADD COLUMN is_measured BOOLEAN; -- Its law of wear is its own, and not its part type's.
+ALTER TABLE work.unit_risks ADD COLUMN new_wear_shape DOUBLE; -- As wear_shape in laws_in_use.
+ALTER TABLE work.unit_risks ADD COLUMN new_wear_scale DOUBLE; -- Likewise.
+
+CREATE TABLE work.wear_failures ( -- One row per failure whose mode or measurements show that it was wear, for part types whose wear is measured.
+    part_type VARCHAR NOT NULL, -- Whose failure it is.
+    life BIGINT NOT NULL -- As in lifetimes.
+);
+
 CREATE TABLE work.other_clocks ( -- One row per clock and life in service, for part types with hour_limit, cycle_limit or calendar_resource_days.
     part_type VARCHAR NOT NULL, -- Whose life it is.
     life BIGINT NOT NULL, -- As in lifetimes.

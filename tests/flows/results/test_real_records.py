@@ -123,3 +123,36 @@ def test_wear_of_lasers_and_cracks(real):
     assert real.findings("past_wear_limit", "gaas_laser")[0].startswith("3 units")
     assert "speeds up" in real.findings("wear_not_linear", "alloy_a")[0]
     assert real.rows("SELECT DISTINCT part_type FROM optimal_intervals WHERE law_source = 'wear'") == [("gaas_laser",)]
+
+
+def test_the_breaks_of_water_mains_are_forecast_with_factors_and_minimal_repair_together(fleet):
+    """Breaks were logged from 1997. The five years from 2018 had 396. Without the factors, 625 are expected."""
+    pipes = pd.read_csv(shared("records/raw/water_mains.csv")).dropna(subset="INSTALLATION_DATE")
+    pipes = pd.DataFrame(
+        {
+            "serial": pipes["WATMAINID"],
+            "laid": years(pipes["INSTALLATION_DATE"]),
+            "length": pipes["Shape__Length"],
+            "material": pipes["MATERIAL"].where(pipes["MATERIAL"].isin(["CI", "DI"]), "other"),
+        }
+    ).query("laid < 2018")
+    log = pd.read_csv(shared("records/raw/water_main_breaks.csv")).query("BREAK_TYPE == 'MAIN'")
+    breaks = pipes.merge(pd.DataFrame({"serial": log["ASSETID"], "year": years(log["INCIDENT_DATE"])}))
+    breaks = breaks.query("year > laid and year > 1997")
+    rows = pd.concat([breaks.query("year < 2018").assign(failed=1), pipes.assign(year=2018, failed=0)])
+    rows = rows.assign(part_type="main", age=rows["year"] - rows["laid"], entry_age=(1997 - rows["laid"]).clip(0))
+    fleet.write("mains.csv", rows.drop(columns=["laid", "year"])).settings(
+        '[defaults]\nunit = "years"\nclock = "calendar"\nrepair = "minimal"\n[forecast]\nperiod = "year"\nperiods = 5\n'
+        '[factors]\nlength = "log"\nmaterial = "category"',
+        '[reading.files."mains.csv"]\nlayout = "history"',
+    )
+    fleet.run()
+    assert fleet.value("SELECT shape FROM laws_in_use") == pytest.approx(1.30, abs=0.05)
+    assert fleet.value("SELECT sum(failures) FROM forecasts") == pytest.approx(417, rel=0.03)
+    riskiest = fleet.table(f"FROM unit_outlook ORDER BY gamma_residual LIMIT {len(pipes) // 20}")["serial"]
+    later = breaks.query("2018 <= year < 2023")["serial"].astype(str)
+    assert later.isin(riskiest).mean() > 0.4
+
+
+def years(dates):
+    return 1970 + (pd.to_datetime(dates.str[:10]) - pd.Timestamp(0)) / pd.Timedelta(days=365.25)

@@ -145,3 +145,31 @@ def test_a_system_renews_a_minimally_repaired_part_when_its_overhaul_is_cheapest
     assert fleet.value("SELECT failures FROM strategy_results WHERE strategy = 'run_to_failure'") == pytest.approx(
         20**3, rel=0.01
     )
+
+
+def test_a_third_random_failure_does_not_switch_the_wear_law_off(ran):
+    fleet = ran("wear_law_dropped")
+    assert fleet.table("FROM laws_in_use")["mean_life"].tolist() == pytest.approx([2900, 2900], rel=0.03)
+    assert fleet.table("FROM replacement_ages")["advised_age"].tolist() == pytest.approx([2400, 2400], rel=0.05)
+
+
+def test_a_failure_is_left_to_the_wear_law_where_its_mode_or_a_reading_shows_wear(tmp_path):
+    """Of the four new failures, only the last two may be something else. Each adds to the two that disc2 had."""
+    fleet = case("units/wear_law_dropped", tmp_path).edit_settings("check_time=1", 'law="exponential"')
+    failures = "disc2,W1,3000,yes,Износ\ndisc2,W2,3000,yes,\ndisc2,W3,3000,yes,crack\ndisc2,W4,3000,yes,bearing wear"
+    fleet.write("more.csv", f"part_type,serial,age,failed,failure_mode\n{failures}")
+    fleet.write("readings.csv", "part_type,serial,age,value\ndisc2,W2,2990,10.1\ndisc2,W3,2990,10.1").run()
+    service = fleet.value("SELECT sum(age) FROM lifetimes WHERE part_type = 'disc2'")
+    assert fleet.value("SELECT scale FROM laws_in_use WHERE part_type = 'disc2'") == pytest.approx(service / 4)
+    assert fleet.value("SELECT scale FROM fits WHERE part_type = 'disc2' AND selected") == pytest.approx(service / 6)
+
+
+def test_units_that_are_not_measured_wear_out_too_and_so_do_their_replacements(tmp_path):
+    """At 20 hours a day, a year is 7,305 hours. Life is about 2,900, so each place has two failures or a few more."""
+    fleet = case("units/wear_law_dropped", tmp_path)
+    fleet.write("new.csv", "part_type,serial,asset,age,failed,count\ndisc3,,A,0,no,1000").run()
+    law = fleet.one("FROM laws_in_use WHERE part_type = 'disc3'")
+    unit = fleet.one("FROM unit_outlook WHERE asset = 'A'")
+    assert (unit["mean_residual"], unit["gamma_residual"]) == pytest.approx((law["mean_life"], law["gamma_life"]), 1e-4)
+    assert unit["gamma_residual_lower"] == pytest.approx(law["gamma_life_lower"])
+    assert 2000 < fleet.value("SELECT sum(failures) FROM forecasts WHERE part_type = 'disc3'") < 2200
