@@ -4,6 +4,7 @@ import sys
 
 import pytest
 
+from fleetlife.flows.results.life_models import fits_of
 from support import Fleet, cli, csv_table, ordinary
 
 LIVES = "age;failed\n10,5;так\n20;так\n35;так\n50;ні\nскоро;так\n"
@@ -77,12 +78,12 @@ def test_fit_reads_as_a_run_does_in_every_format(fleet):
 
 
 def test_one_failing_part_type_stops_no_other_in_fit(fleet, monkeypatch):
-    def failing(table, parts):
-        if "valve" in parts["part_type"].tolist():
+    def failing(batch):
+        if "valve" in batch.part_rows["part_type"].tolist():
             raise FloatingPointError("overflow")
-        return table
+        return fits_of(batch)
 
-    monkeypatch.setattr("fleetlife.flows.results.fits._with_settings", failing)
+    monkeypatch.setattr("fleetlife.flows.results.fits.fits_of", failing)
     result = cli("fit", ordinary(fleet).workspace.records / "lives.csv", "--format", "csv")
     assert set(csv_table(result.stdout)["part_type"]) == {"pump"}
     assert "valve: Its fits could not be computed" in result.stderr
