@@ -1,6 +1,7 @@
 """What the benchmarks share: the fleet, a measured run of the command line, and the peers' interpreter."""
 
 import json
+import os
 import statistics
 import subprocess
 import sys
@@ -69,10 +70,12 @@ def workspace(settings: str = "", **records: pd.DataFrame) -> Iterator[Path]:
         yield root
 
 
-def run(root: Path, *options: str) -> Run:
+def run(root: Path, *options: str, source: Path | None = None) -> Run:
+    """`source` is a folder with another version of the package."""
+    environment = os.environ | ({"PYTHONPATH": str(source)} if source else {})
     start, peak = time.perf_counter(), 0
     with tempfile.TemporaryFile("w+") as log:
-        process = psutil.Popen([FLEETLIFE, "run", root, *options], stdout=subprocess.DEVNULL, stderr=log)
+        process = psutil.Popen([FLEETLIFE, "run", root, *options], stdout=subprocess.DEVNULL, stderr=log, env=environment)
         while process.poll() is None:
             with suppress(psutil.Error):
                 peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))

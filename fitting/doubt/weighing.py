@@ -30,10 +30,12 @@ _TURNS = {Gamma: 1 / 2, TruncatedNormal: 1 / 4, DN: 1 / 12, DM: 5 / 12, Lognorma
 #: From so many failures on, the likelihood is nearly normal, and fewer nodes serve.
 _MANY_FAILURES = 30
 #: Nodes for finding a family's bulk: with few failures, and with many.
-_SCOUTS = (233, 34)
+_SCOUTS = (89, 34)
 #: The fewest and the most members of a set. More failures give narrower bounds, whose error matters less.
-_MEMBERS = (110, 400)
+_MEMBERS = (110, 200)
 _COUNTS = np.array([8, 13, 21, 34, 55, 89, 144, 233, 377])
+#: Bounds lie in the tails, so members are spread so many times wider than the likelihood.
+_WIDENING = 1.2
 _ROUNDS = 15
 #: A family so far behind in log-likelihood has no weight. One with less than this weight has no members.
 _HOPELESS, _SLIGHT = 15, 1e-3
@@ -64,7 +66,7 @@ def weigh(sample: Sample, fitted: Sequence[Maxima], only: NDArray[np.object_], w
 
     log_weights = np.array([search.evidence + np.log(PRIORS[search.family]) for search in searches])
     weights = np.exp(log_weights - special.logsumexp(log_weights, axis=0))
-    size = np.clip(_MEMBERS[1] * _MANY_FAILURES / sample.failures, *_MEMBERS)
+    size = np.clip(2 * _MEMBERS[1] * _MANY_FAILURES / sample.failures, *_MEMBERS)
     families: list[pd.DataFrame] = []
     members: list[pd.DataFrame] = []
     for search, weight, groups in zip(searches, weights, allowed & np.isfinite(weights), strict=True):
@@ -119,11 +121,13 @@ class _Search:
     def members(self, counts: Ints, weight: Floats) -> Iterator[pd.DataFrame]:
         for count in np.unique(counts[counts > 0]).tolist():
             groups = np.flatnonzero(counts == count)
-            nodes = self._nodes(groups, count, _TURNS.get(self.family, 0))
+            nodes = self._nodes(groups, count, _TURNS.get(self.family, 0), _WIDENING)
             yield _rows(groups, nodes, self.lives.unit[groups], weight[groups])
 
-    def _nodes(self, groups: Ints, count: int, turn: float = 0) -> Nodes:
-        return nodes_of(self.family, self.lives.take(groups), self.share[groups], self.spread.take(groups), count, turn)
+    def _nodes(self, groups: Ints, count: int, turn: float = 0, widening: float = 1) -> Nodes:
+        centre, axes = self.spread.take(groups)
+        spread = Spread(centre, widening * axes)
+        return nodes_of(self.family, self.lives.take(groups), self.share[groups], spread, count, turn)
 
 
 def _rates(ageless: Maxima, count: int = 100) -> Nodes:

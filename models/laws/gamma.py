@@ -51,7 +51,7 @@ class Gamma(SingleLaw):
             return x
 
         k = self.shape
-        x = special.gammaincinv(k, -np.expm1(log_sf))
+        x = special.gammaincinv(k, np.where(log_sf < -3, 0, -np.expm1(log_sf)))
         x = patched(x, log_sf < -3, lambda k, log_sf: special.gammainccinv(k, np.exp(log_sf)), k, log_sf)
         return self.scale * patched(x, log_sf < -600, beyond_underflow, k, log_sf)
 

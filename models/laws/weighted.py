@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from fleetlife.models.numerics.arrays import Floats, Ints, Values, runs, sums
 from fleetlife.models.numerics.global_minimum import Loss
@@ -17,6 +18,8 @@ from . import Law, laws_in
 Prepare = Callable[[Law, Ints], Loss]
 #: Values of a formula that are held at once.
 _PIECE = 150_000
+#: How far apart, in normal deviates, are the quantiles of which a bound is the mean.
+_SMOOTHING = 0.25
 
 
 class _Family(NamedTuple):
@@ -79,7 +82,7 @@ class WeightedLaws:
 
     def thinned(self, members: int, key: Floats) -> "WeightedLaws":
         """At most so many members a set: the middle one of each equal share, in order of `key` (set × place)."""
-        order = np.argsort(key, axis=1)
+        order = _ranking(key)
         passed = np.floor(members * np.cumsum(np.take_along_axis(self.weights, order, axis=1), axis=1) + 0.5)
         weights = np.zeros_like(self.weights)
         np.put_along_axis(weights, order, np.diff(passed, prepend=0) / members, axis=1)
@@ -92,22 +95,38 @@ class WeightedLaws:
             families.append(_Family(family.laws[kept], at[0], places[at], np.bincount(at[0], minlength=len(weights))))
         return WeightedLaws(packed, families)
 
+    def mean_of(self, values: Floats, sets: Ints) -> Floats:
+        """Given a row of members' values for each of `sets`. A member whose value is NaN is left out."""
+        weights = np.where(np.isnan(values), 0, self.weights[sets, : values.shape[1]])
+        return np.asarray(np.nansum(values * weights, axis=1) / weights.sum(axis=1))
+
     @np.errstate(all="ignore")
     def bounds_of(self, values: Floats, sets: Ints, confidence: Floats) -> Floats:
-        """As `Quantity.bounds`, given a row of members' values for each of `sets`."""
-        order, bounds = np.argsort(values, axis=1), np.empty((2, len(sets)))
+        """As `Quantity.bounds`, given a row of members' values for each of `sets`.
+
+        Members are few, so a single weighted quantile is rough. Each bound is the mean of three neighbouring ones,
+        which is a kernel estimate of the quantile. The mean is geometric where the values are positive.
+        """
+        order = _ranking(values)
         values = np.take_along_axis(values, order, axis=1)
         weights = np.where(np.isnan(values), 0, self.weights[sets[:, None], order])
         middles = (np.cumsum(weights, axis=1) - weights / 2) / weights.sum(axis=1, keepdims=True)
         row, last = np.arange(len(values)), np.count_nonzero(weights, axis=1) - 1
-        for side, sign in enumerate((-1, 1)):
-            share = (1 + sign * confidence[sets]) / 2
+
+        def quantile(share: Floats) -> Floats:
             passed = np.count_nonzero(middles < share[:, None], axis=1)
             below, above = ((row, np.clip(at, 0, last)) for at in (passed - 1, passed))
             between = (share - middles[below]) / (middles[above] - middles[below])
             rise = np.where(values[above] > values[below], between * (values[above] - values[below]), 0)
-            bounds[side] = np.where(np.isnan(share), np.nan, values[below] + rise)
-        return bounds
+            return np.where(np.isnan(share), np.nan, values[below] + rise)
+
+        def bound(deviate: Floats) -> Floats:
+            low, middle, high = (quantile(special.ndtr(deviate + step)) for step in (-_SMOOTHING, 0, _SMOOTHING))
+            mean = np.where(low > 0, middle * np.cbrt(low / middle * (high / middle)), (low + middle + high) / 3)
+            return np.where(np.isfinite(mean), mean, middle)
+
+        deviate = special.ndtri((1 + confidence[sets]) / 2)
+        return np.array([bound(-deviate), bound(deviate)])
 
 
 class Quantity(NamedTuple):
@@ -131,8 +150,7 @@ class Quantity(NamedTuple):
         """With a power of 2, the root mean square."""
         means = np.empty(len(sets))
         for rows, values in self._pieces(sets, time):
-            weights = np.where(np.isnan(values), 0, self.laws.weights[sets[rows], : values.shape[1]])
-            means[rows] = np.nansum(values**power * weights, axis=1) / weights.sum(axis=1)
+            means[rows] = self.laws.mean_of(values**power, sets[rows])
         return means ** (1 / power)
 
     @np.errstate(all="ignore")
@@ -143,7 +161,20 @@ class Quantity(NamedTuple):
             bounds[:, rows] = self.laws.bounds_of(values, sets[rows], confidence)
         return bounds
 
+    @np.errstate(all="ignore")
+    def mean_and_bounds(self, sets: Ints, time: Floats, confidence: Floats) -> tuple[Floats, Floats]:
+        means, bounds = np.empty(len(sets)), np.empty((2, len(sets)))
+        for rows, values in self._pieces(sets, time):
+            means[rows] = self.laws.mean_of(values, sets[rows])
+            bounds[:, rows] = self.laws.bounds_of(values, sets[rows], confidence)
+        return means, bounds
+
     def _pieces(self, sets: Ints, time: Floats) -> Iterator[tuple[slice, Floats]]:
         step = max(_PIECE // self.laws.weights.shape[1], 1)
         for rows in (slice(start, start + step) for start in range(0, len(sets), step)):
             yield rows, self.values(sets[rows], time[rows])
+
+
+def _ranking(values: Floats) -> Ints:
+    """The order of each row, with NaN last. NumPy sorts several times faster where there is no NaN."""
+    return np.argsort(np.nan_to_num(values, nan=np.inf), axis=1)

@@ -11,7 +11,7 @@ import numpy as np
 from fleetlife.models.laws import Law
 from fleetlife.models.laws.weighted import Quantity, WeightedLaws
 from fleetlife.models.numerics.arrays import Floats, Ints
-from fleetlife.models.numerics.descent import best_of, descend
+from fleetlife.models.numerics.descent import best_of, descend, descend_smoothly
 from fleetlife.models.numerics.global_minimum import Loss, Minimum
 
 from .kti import CheckModel, Checks
@@ -49,7 +49,7 @@ def advise_replacement(
     sets, cost = np.arange(len(guess)), _cautious(laws.quantity(cost_rate))
     ladder = _typical_life(laws)[:, None] * [0.03, 0.15, 0.5, 1, 2.5]
     start = best_of(cost, np.minimum(np.column_stack([guess, ladder]), resource[:, None]))
-    best = descend(cost, start, lambda some, age: np.minimum(age, resource[some]))
+    best = descend_smoothly(cost, start, resource)
     saving = 1 - best.loss / cost(sets, resource)
     pays = saving > np.where(laws.sizes > 1, _WORTHWHILE, _ABOVE_ROUNDING)
     savings = laws.quantity(lambda law, sets, age: 1 - cost_rate(law, sets, age) / cost_rate(law, sets, resource[sets]))
@@ -81,16 +81,15 @@ def advise_checks(
     never = np.where(np.isfinite(resource + usual), resource, np.nan)
     starts = np.minimum(np.column_stack([guess, usual, never]), resource[:, None])
     if renews:
-        best = descend(
-            _cautious(lost), best_of(_cautious(lost), starts), lambda some, time: np.minimum(time, resource[some])
-        )
+        best = descend_smoothly(_cautious(lost), best_of(_cautious(lost), starts), resource)
     else:
         rate = laws.quantity(lambda law, _, age: law.cdf(age) / law.limited_mean(age))
         best = _ageing_search(laws.thinned(_FEW, rate.values(sets, resource)).prepared(lost_time), starts, resource)
-    solved, results = np.flatnonzero(~np.isnan(best.time)), np.full((3, len(sets)), np.nan)
-    results[0, solved] = 1 - lost.mean(solved, best.time[solved])
-    results[:0:-1, solved] = 1 - lost.bounds(solved, best.time[solved], confidence)
-    return CheckAdvice(best.time, *results)
+    solved = np.flatnonzero(~np.isnan(best.time))
+    mean_lost, (least_lost, most_lost) = lost.mean_and_bounds(solved, best.time[solved], confidence)
+    kti = np.full((3, len(sets)), np.nan)
+    kti[:, solved] = 1 - np.array([mean_lost, most_lost, least_lost])
+    return CheckAdvice(best.time, *kti)
 
 
 def _cautious(loss: Quantity) -> Loss:
