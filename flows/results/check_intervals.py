@@ -65,7 +65,10 @@ def _tables(batch: Batch, models: LifeModels) -> Tables:
     cases = models.estimates.join(settings, on="group").dropna(subset=[*Checks._fields, "mean_life"])
     if cases.empty:
         return {}
-    families = [_family_tables(cases.iloc[rows], law) for rows, law in laws_in(cases)]
+    families = [
+        _family_tables(cases.iloc[rows][["group", "law_source", "mean_life", *law.parameters, *settings]], law)
+        for rows, law in laws_in(cases)
+    ]
     optima, table, sensitivity = (
         pd.concat(pieces).sort_values("group", kind="stable") for pieces in zip(*families, strict=True)
     )

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife.data.warehouse.batches import Batch, once_a_batch
+from fleetlife.models.laws import WEAR_PARAMETERS
 from fleetlife.models.numerics.arrays import Floats, Mask, sums
 from fleetlife.models.numerics.tables import numbers_in, stacked
 from fleetlife.models.service.life_model import LifeModels
@@ -76,26 +77,30 @@ def _units(batch: Batch) -> Units:
 
 def _risks(models: LifeModels, rows: pd.DataFrame) -> Risks:
     group = rows["group"].to_numpy(np.int64)
-    has_law, is_wear_alone = models.has_law[group], models.is_wear_alone[group]
-    of_part_type = models.estimates.set_index("group").reindex(group).set_axis(rows.index)
-    has_reading = rows["wear_age"].notna()
-    is_worn_out = has_reading & rows["shape"].isna()
+    has_law = models.has_law[group]
+    wear_of_groups = models.estimates.set_index("group")[list(WEAR_PARAMETERS)].reindex(range(len(models.has_law)))
+    new_wear_shape, new_wear_scale = wear_of_groups.to_numpy(float)[group].T
+    virtual_age, since_reading = numbers_in(rows["virtual_age"]), numbers_in(rows["wear_age"])
+    has_reading = ~np.isnan(since_reading)
+    is_worn_out = has_reading & rows["shape"].isna().to_numpy()
     # Where wear speeds up, a measurement can add to a unit's risk, but is too hopeful to stand alone.
-    is_measured = has_reading & ~is_worn_out & (has_law | (rows["trend"] != "accelerating"))
+    is_measured = has_reading & ~is_worn_out & (has_law | (rows["trend"] != "accelerating").to_numpy())
     # A unit was seen when it was repaired, and when it was measured.
-    since_repair = (rows["virtual_age"] - rows["virtual_start"]).clip(lower=0)
-    return Risks.of(
-        rows.assign(
-            follows_law=has_law & ~(is_measured & is_wear_alone),
-            is_measured=is_measured,
-            is_worn_out=is_worn_out,
-            unseen=np.fmin(np.minimum(rows["unseen"], since_repair), rows["wear_age"]),
-            wear_shape=rows["shape"].where(is_measured, of_part_type["wear_shape"]),
-            wear_scale=rows["scale"].where(is_measured, of_part_type["wear_scale"]),
-            wear_age=rows["wear_age"].where(is_measured, rows["virtual_age"]),
-            new_wear_shape=of_part_type["wear_shape"],
-            new_wear_scale=of_part_type["wear_scale"],
-        )
+    since_repair = np.maximum(virtual_age - numbers_in(rows["virtual_start"]), 0)
+    return Risks(
+        group=group,
+        follows_law=has_law & ~(is_measured & models.is_wear_alone[group]),
+        virtual_age=virtual_age,
+        life_ratio=numbers_in(rows["life_ratio"]),
+        ratio_error=numbers_in(rows["ratio_error"]),
+        wear_shape=np.where(is_measured, numbers_in(rows["shape"]), new_wear_shape),
+        wear_scale=np.where(is_measured, numbers_in(rows["scale"]), new_wear_scale),
+        wear_age=np.where(is_measured, since_reading, virtual_age),
+        is_measured=is_measured,
+        new_wear_shape=new_wear_shape,
+        new_wear_scale=new_wear_scale,
+        is_worn_out=is_worn_out,
+        unseen=np.fmin(np.minimum(numbers_in(rows["unseen"]), since_repair), since_reading),
     )
 
 

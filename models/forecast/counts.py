@@ -46,4 +46,5 @@ class Counts(NamedTuple):
     def _each_at_most(self, numbers: Floats, some: Ints | slice) -> Floats:
         variance = np.maximum(self.variance[some], _KNOWN)
         scale = self.mean[some] * variance
-        return np.where(numbers < 0, 0, special.betaincc(np.maximum(numbers, 0) + 1, 1 / variance, scale / (1 + scale)))
+        beyond = special.betainc(np.maximum(numbers, 0) + 1, 1 / variance, scale / (1 + scale))
+        return np.where(numbers < 0, 0, 1 - beyond)

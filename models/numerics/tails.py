@@ -84,10 +84,10 @@ def gamma_log_kernel(k: Values, x: Values) -> Values:
 
 def gamma_log_sf(k: Values, x: Values) -> Values:
     """ln Q(k, x), the regularised upper incomplete gamma function."""
-    # Each tail is slow to compute, so only the one that is small enough to keep its digits is.
+    # Both tails are slow to compute, so only one is. The upper one is very slow for a small k and x.
     is_upper = np.asarray(x > k + 1)
     lower = special.gammainc(k, np.where(is_upper, 0, x))
-    log_sf = patched(np.log1p(-lower), is_upper | (lower > 0.9), lambda k, x: np.log(special.gammaincc(k, x)), k, x)
+    log_sf = patched(np.log1p(-lower), is_upper | (lower > 0.99), lambda k, x: np.log(special.gammaincc(k, x)), k, x)
     return patched(
         log_sf, log_sf < -600, lambda k, x: gamma_log_kernel(k, x) - np.log(x - k + gamma_excess(k, x)), k, x
     )
