@@ -75,7 +75,9 @@ def run(root: Path, *options: str, source: Path | None = None) -> Run:
     environment = os.environ | ({"PYTHONPATH": str(source)} if source else {})
     start, peak = time.perf_counter(), 0
     with tempfile.TemporaryFile("w+") as log:
-        process = psutil.Popen([FLEETLIFE, "run", root, *options], stdout=subprocess.DEVNULL, stderr=log, env=environment)
+        process = psutil.Popen(
+            [FLEETLIFE, "run", root, *options], stdout=subprocess.DEVNULL, stderr=log, env=environment
+        )
         while process.poll() is None:
             with suppress(psutil.Error):
                 peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))

@@ -1,4 +1,4 @@
-"""The residual life of wholes whose parts stand in series and in redundant groups, each at its own age."""
+"""The residual life of structures whose parts stand in series and in redundant groups, each at its own age."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -8,7 +8,7 @@ import numpy as np
 from .numerics.arrays import Floats, Ints
 from .numerics.tails import legendre_rule
 
-#: A row of times for each whole → the cumulative hazard by each, from now.
+#: A row of times for each structure → the cumulative hazard by each, from now.
 Hazard = Callable[[Floats], Floats]
 
 #: The integral of the survival has panels between the times by which so much hazard has been met.
@@ -39,7 +39,7 @@ class Group(NamedTuple):
             return np.where(lost < 0.5, -np.log1p(-lost), -np.log(covered.sum(axis=0)))
 
     def weakest(self, of_place: Floats, weights: Floats) -> Ints:
-        """For each whole, a place in the member that is likeliest to fail first. `weights` is as `Residual` has it."""
+        """For each structure, a place in the member that is likeliest to fail first. `weights` is as in `Residual`."""
         risks, places = [], []
         for each in self.members:
             if isinstance(each, Group):
@@ -52,11 +52,11 @@ class Group(NamedTuple):
 
 
 class Residual(NamedTuple):
-    """NaN for a whole that never fails."""
+    """NaN for a structure that never fails."""
 
     mean: Floats
     gamma: Floats
-    #: Whole × point. A part's chance of being the first to fail is its cumulative hazard at `times`, so weighted.
+    #: Structure × point. A part's chance of being the first to fail is its cumulative hazard at `times`, so weighted.
     times: Floats
     weights: Floats
 
@@ -65,8 +65,8 @@ class Residual(NamedTuple):
 def residual_life(hazard: Hazard, guess: Floats, gamma_percent: Floats) -> Residual:
     """The mean ∫ exp(−H(t)) dt, and the time at which H(t) = −ln(γ/100).
 
-    A whole may have failed already, with probability 1 − exp(−H(0)). Its residual life is then 0. The rest of the
-    work is done on H(t) − H(0), the hazard of a whole that works now, which starts at 0 as a `Curve` must.
+    A structure may have failed already, with probability 1 − exp(−H(0)). Its residual life is then 0. The rest of the
+    work is done on H(t) − H(0), the hazard of a structure that works now, which starts at 0 as a `Curve` must.
     `guess` is about the γ-percent life, to within some powers of ten.
     """
     already = hazard(np.zeros((len(guess), 1)))
@@ -86,7 +86,7 @@ def residual_life(hazard: Hazard, guess: Floats, gamma_percent: Floats) -> Resid
     gamma = np.select([~has_gamma_life, most_hazard >= at_gamma], [0, curve.time_of(at_gamma)], np.nan)[:, 0]
     mean = np.select([is_down, most_hazard[:, 0] >= _PANELS[-2]], [0, mean], np.nan)
 
-    # ∫ h S is ∫ H over the whole's own law of failure, which a few of its quantiles stand for.
+    # ∫ h S is ∫ H over the structure's own law of failure, which a few of its quantiles stand for.
     shares, weights = legendre_rule(3)
     quantiles = curve.time_of(np.tile(-np.log(shares), (len(guess), 1)))
     return Residual(mean, gamma, quantiles, np.tile(weights, (len(guess), 1)))
@@ -106,7 +106,7 @@ def _integral_of_survival(curve: "Curve", panel_ends: Floats) -> Floats:
 
 
 class Curve:
-    """The cumulative hazards of many wholes at the times tried so far. Between those, each is taken as a power law."""
+    """The cumulative hazards of many structures at the times tried so far. Between those, each is a power law."""
 
     def __init__(self, hazard: Hazard, times: Floats) -> None:
         self._hazard, self.times, self.hazards = hazard, times[:, :0], times[:, :0]

@@ -33,6 +33,11 @@ def test_folders_import_one_way(folder):
     assert [(file, top) for file, top, *_ in found if ONLY_IN.get(top, folder) != folder] == []
 
 
+def test_flows_leave_the_mathematics_to_models_and_fitting():
+    paths = (ROOT / "flows").rglob("*.py")
+    assert [path.name for path in paths if any(name.startswith("scipy") for name in imports(path))] == []
+
+
 def test_only_data_speaks_sql():
     outside = (path for folder in ("models", "fitting", "flows") for path in (ROOT / folder).rglob("*.py"))
     assert [path.name for path in outside if ".execute(" in path.read_text("utf-8")] == [

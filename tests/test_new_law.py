@@ -22,7 +22,7 @@ STEPS = [
     ("models/laws/__init__.py", "LAWS: dict", "Lognormal, Exponential)", "Lognormal, Namesake, Exponential)"),
     ("fitting/doubt/weighing.py", "PRIORS: dict", "    Weibull: 1,", "    Weibull: 1, Namesake: 1 / 3,"),
     (
-        "fitting/doubt/twins.py",
+        "fitting/doubt/matching.py",
         "_OF_FORM: dict",
         "    Lognormal: (",
         "    Namesake: (lambda form: Namesake.unchecked(0.0, np.exp(-form)), -3, 8), Lognormal: (",

@@ -16,6 +16,9 @@ from fleetlife.models.laws.causes import Competing, Mixture, SeveralCauses
 from fleetlife.models.numerics.arrays import Floats, Values
 from fleetlife.models.numerics.jets import Jet
 
+#: The rows of a point.
+FIRST_CAUSE, SECOND_CAUSE = slice(0, 2), slice(2, 4)
+SECOND_V, LOG_ODDS = 3, 4
 #: ln H is kept within this range, outside which a cause has no say, or has left no survivor.
 _LOG_HAZARDS = (-200, 50)
 
@@ -75,10 +78,10 @@ class _Surface:
         if odds is not None:
             units, weak = rows.total(), special.expit(odds)
             self.value -= units * np.logaddexp(0, odds)
-            self.gradient[4] += rows.total(share) - units * weak
-            self.hessian[4, 4] += rows.total(spread) - units * weak * (1 - weak)
-            self.hessian[:2, 4] += [rows.total(spread * slope) for slope in _slopes(first)]
-            self.hessian[2:4, 4] -= [rows.total(spread * slope) for slope in _slopes(second)]
+            self.gradient[LOG_ODDS] += rows.total(share) - units * weak
+            self.hessian[LOG_ODDS, LOG_ODDS] += rows.total(spread) - units * weak * (1 - weak)
+            self.hessian[FIRST_CAUSE, LOG_ODDS] += [rows.total(spread * slope) for slope in _slopes(first)]
+            self.hessian[SECOND_CAUSE, LOG_ODDS] -= [rows.total(spread * slope) for slope in _slopes(second)]
 
 
 def _slopes(jet: Jet) -> list[Values]:
@@ -88,7 +91,7 @@ def _slopes(jet: Jet) -> list[Values]:
 def log_likelihood(lives: LikelihoodTerms, pivots: Floats, point: Floats) -> Floats:
     """Of competing causes for a point of four coordinates, and of a mixture for one of five."""
     first, second = _causes(pivots, point)
-    surface, odds = _Surface(len(point), len(lives)), point[4] if len(point) > 4 else None
+    surface, odds = _Surface(len(point), len(lives)), point[LOG_ODDS] if len(point) > LOG_ODDS else None
     surface.value -= lives.failures.total(lives.failures.log_age)
 
     def survival(rows: Rows, one: Jet, other: Jet) -> None:
@@ -128,12 +131,12 @@ def failure_ages(lives: LikelihoodTerms, pivots: Floats, point: Floats, *, disti
     exact, found = [], []
     for cause in _causes(pivots, point):
         (log_sf, log_hazard), (start, change) = cause.at(lives.failures), cause.over(lives)
-        is_mixed = len(point) > 4
+        is_mixed = len(point) > LOG_ODDS
         exact.append(log_hazard.value + is_mixed * log_sf.value)
         found.append(start.value + change.log_complement().value if is_mixed else np.log(-change.value))
     counts = np.zeros((2, len(lives)))
     for rows, (first, second) in ((lives.failures, exact), (lives.upper, found)):
-        odds = first - second + rows.repeat(point[4:].sum(axis=0))
+        odds = first - second + rows.repeat(point[LOG_ODDS:].sum(axis=0))
         for count, share in zip(counts, special.expit([odds, -odds]), strict=True):
             count += rows.total(np.minimum(share, 1 / rows.count) if distinct else share)
     return counts
@@ -145,9 +148,13 @@ def law_at(pivots: Floats, point: Floats) -> SeveralCauses:
         each for u, v, pivot in _causes(pivots, point) for each in (np.exp(u), np.exp(pivot - v * np.exp(-u)))
     ]
     return (
-        Competing.unchecked(*parameters) if len(point) == 4 else Mixture.unchecked(*parameters, special.expit(point[4]))
+        Competing.unchecked(*parameters)
+        if len(point) == LOG_ODDS
+        else Mixture.unchecked(*parameters, special.expit(point[LOG_ODDS]))
     )
 
 
 def _causes(pivots: Floats, point: Floats) -> tuple[_Cause, _Cause]:
-    return _Cause(point[0], point[1], pivots[0]), _Cause(point[2], point[3], pivots[1])
+    (first_u, first_v), (second_u, second_v) = point[FIRST_CAUSE], point[SECOND_CAUSE]
+    first_pivot, second_pivot = pivots
+    return _Cause(first_u, first_v, first_pivot), _Cause(second_u, second_v, second_pivot)

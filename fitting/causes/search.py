@@ -10,11 +10,11 @@ import numpy as np
 
 from fleetlife.fitting.solver.likelihood import LikelihoodTerms
 from fleetlife.fitting.solver.maxima import Sample
-from fleetlife.fitting.solver.newton import Optimum, maximise
+from fleetlife.fitting.solver.newton import VALUE, Optimum, maximise
 from fleetlife.fitting.solver.sketch import sketch_of
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 
-from .likelihood import failure_ages, log_likelihood
+from .likelihood import SECOND_CAUSE, SECOND_V, failure_ages, log_likelihood
 from .starts import NEVER, starts_of
 
 MODELS = ("competing", "mixture")
@@ -37,7 +37,7 @@ class Peaks(NamedTuple):
     @property
     def late_is_unseen(self) -> Mask:
         """A mixture whose second cause accounts for no failure."""
-        return np.asarray(self.point[3] == NEVER)
+        return np.asarray(self.point[SECOND_V] == NEVER)
 
     def take(self, chosen: Ints | Mask) -> "Peaks":
         return Peaks._make(each[..., chosen] for each in self)
@@ -61,8 +61,8 @@ def best_peaks(model: str, sample: Sample, sketch: LikelihoodTerms, groups: Ints
 
 def box_of(point: Floats) -> Floats:
     box = np.tile(np.array([_SHAPES, (-60, 60), _SHAPES, (-60, 60), (-25, 25)])[: len(point), :, None], point.shape[1])
-    is_unseen = point[3] == NEVER
-    box[2:4, :, is_unseen] = point[2:4, None, is_unseen]
+    is_unseen = point[SECOND_V] == NEVER
+    box[SECOND_CAUSE, :, is_unseen] = point[SECOND_CAUSE, None, is_unseen]
     return box
 
 
@@ -84,8 +84,10 @@ def _climbed(lives: LikelihoodTerms, starts: Peaks, *, tolerance: float, distinc
 
 def _highest(peaks: Peaks, count: int) -> Ints:
     """The positions of each group's highest peaks, if they differ and come near its best."""
-    order = np.lexsort((-peaks.jet[0], peaks.groups))
+    order = np.lexsort((-peaks.jet[VALUE], peaks.groups))
     is_first = np.diff(peaks.groups[order], prepend=-1) > 0
-    order = order[is_first | (np.diff(peaks.jet[0, order], prepend=0) < -1e-3)]
+    order = order[is_first | (np.diff(peaks.jet[VALUE, order], prepend=0) < -1e-3)]
     best = np.searchsorted(peaks.groups[order], peaks.groups[order])
-    return order[(np.arange(len(order)) - best < count) & (peaks.jet[0, order] > peaks.jet[0, order[best]] - 10)]
+    return order[
+        (np.arange(len(order)) - best < count) & (peaks.jet[VALUE, order] > peaks.jet[VALUE, order[best]] - 10)
+    ]

@@ -9,6 +9,7 @@ from fleetlife.fitting.batching import by_batch
 from fleetlife.fitting.estimates.fits import Fitted, fit_every_law
 from fleetlife.fitting.lifetimes import Lifetimes, checked
 from fleetlife.fitting.solver.likelihood import LikelihoodTerms
+from fleetlife.fitting.solver.newton import VALUE
 from fleetlife.models.laws.causes import Mixture, SeveralCauses
 from fleetlife.models.numerics.arrays import Floats
 
@@ -47,7 +48,7 @@ def two_causes(fitted: Fitted, min_failures: Floats | float = 0) -> TwoCauses:
     peaks = {model: best_peaks(model, sample, sketch, np.flatnonzero(is_enough)) for model in MODELS}
     tables = []
     for model, found in peaks.items():
-        log_likelihood = found.jet[0] + sample.lives.constant[found.groups]
+        log_likelihood = found.jet[VALUE] + sample.lives.constant[found.groups]
         aic = 2 * _PARAMETERS[model] - 2 * log_likelihood
         law = law_at(found.pivots, found.point).rescaled(sample.lives.unit[found.groups])
         rows = pd.DataFrame(early_first(law), found.groups).reindex(columns=Mixture.parameter_names())

@@ -1,8 +1,8 @@
 """Where the nodes of one family stand, and how much each weighs.
 
-The prior is flat in ln t_p and in the logarithm of the twin's shape. The nodes stand like the seeds
-of a sunflower, spread as Student's law about the bulk of the likelihood, in the twin's coordinates,
-where that bulk is nearly an ellipse. No two share a value of anything, so few give smooth quantiles.
+This is importance sampling on fixed points. The prior is flat in ln t_p and in ln shape of the matched Weibull
+(matching.py). In that Weibull's coordinates the bulk of the likelihood is nearly an ellipse. The nodes lie about it on
+Vogel's spiral, spread as Student's law. No two share a value of anything, so few give smooth quantiles.
 """
 
 from functools import cache
@@ -15,7 +15,7 @@ from fleetlife.fitting.solver.likelihood import LikelihoodTerms
 from fleetlife.models.laws import Law
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 
-from .twins import with_twin
+from .matching import law_matching
 
 _FREEDOM = 6
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
@@ -54,13 +54,13 @@ class Nodes(NamedTuple):
 def nodes_of(
     family: type[Law], lives: LikelihoodTerms, share: Floats, spread: Spread, count: int, turn: float = 0
 ) -> Nodes:
-    """Families whose sunflowers are turned by different shares of a circle fill each other's gaps."""
-    (first, second), log_area = _sunflower(count, turn)
+    """Families whose spirals are turned by different shares of a circle fill each other's gaps."""
+    (first, second), log_area = _vogel_spiral(count, turn)
     (u, v), (a, b, c) = spread.centre[:, :, None], spread.axes[:, :, None]
-    point = np.array([u + a * first, v + b * first + c * second])
-    laws = with_twin(family, point, share)
-    # The last term turns a prior that is flat in ln t_p into these coordinates.
-    log_weight = lives.log_likelihoods(laws) + log_area + np.log(a * c) - point[0] - _unseen_deaths(laws, lives)
+    log_shape, log_hazard = u + a * first, v + b * first + c * second
+    laws = law_matching(family, np.array([log_shape, log_hazard]), share)
+    # Taking off ln shape turns a prior that is flat in ln t_p into these coordinates.
+    log_weight = lives.log_likelihoods(laws) + log_area + np.log(a * c) - log_shape - _unseen_deaths(laws, lives)
     return weighed(laws, np.where(laws.mean() < _ENDLESS, log_weight, -np.inf))
 
 
@@ -88,7 +88,7 @@ def weighed(laws: Law, log_weight: Floats) -> Nodes:
 
 def moved(spread: Spread, nodes: Nodes) -> tuple[Spread, Mask]:
     """The ellipse that the weights show, and whether the old one was about right."""
-    z, _ = _sunflower(nodes.weights.shape[1])
+    z, _ = _vogel_spiral(nodes.weights.shape[1])
     mean = z @ nodes.weights.T
     first, second = z[:, None] - mean[:, :, None]
     # Where a few nodes hold all the weight, they say where to go, but little of how far the bulk reaches.
@@ -104,7 +104,7 @@ def moved(spread: Spread, nodes: Nodes) -> tuple[Spread, Mask]:
 
 
 @cache
-def _sunflower(count: int, turn: float = 0) -> tuple[Floats, Floats]:
+def _vogel_spiral(count: int, turn: float = 0) -> tuple[Floats, Floats]:
     """Points with equal shares of Student's law in the plane, and the logarithm of the area that each stands for."""
     widening = (1 - (np.arange(count) + 0.5) / count) ** (-2 / _FREEDOM)
     radius, angle = np.sqrt(_FREEDOM * (widening - 1)), _GOLDEN_ANGLE * np.arange(count) + 2 * np.pi * turn

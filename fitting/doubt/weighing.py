@@ -10,13 +10,14 @@ from scipy import special
 
 from fleetlife.fitting.solver.likelihood import LikelihoodTerms
 from fleetlife.fitting.solver.maxima import Maxima, Sample
+from fleetlife.fitting.solver.newton import VALUE, Derivatives
 from fleetlife.models.laws import DM, DN, Exponential, Gamma, Lognormal, SingleLaw, TruncatedNormal, Weibull
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 
+from .matching import log_shapes_of, matched_weibull, share_near
 from .nodes import Nodes, Spread, moved, nodes_of, weighed
-from .twins import log_shapes_of, share_near, twin_of
 
-#: The last three are near twins, and share one weight. The exponential is a case of the first two.
+#: The last three are nearly alike, and share one weight. The exponential is a case of the first two.
 PRIORS: dict[type[SingleLaw], float] = {
     Weibull: 1,
     Gamma: 1,
@@ -30,7 +31,7 @@ _TURNS = {Gamma: 1 / 2, TruncatedNormal: 1 / 4, DN: 1 / 12, DM: 5 / 12, Lognorma
 #: From so many failures on, the likelihood is nearly normal, and fewer nodes serve.
 _MANY_FAILURES = 30
 #: Nodes for finding a family's bulk: with few failures, and with many.
-_SCOUTS = (89, 34)
+_SEARCH_NODES = (89, 34)
 #: The fewest and the most members of a set. More failures give narrower bounds, whose error matters less.
 _MEMBERS = (110, 200)
 _COUNTS = np.array([8, 13, 21, 34, 55, 89, 144, 233, 377])
@@ -55,13 +56,13 @@ def weigh(sample: Sample, fitted: Sequence[Maxima], only: NDArray[np.object_], w
     is_free, is_many = wanted & pd.isna(only), sample.failures >= _MANY_FAILURES
     best = np.full(len(wanted), -np.inf)
     for each in fitted:
-        best[each.groups] = np.maximum(best[each.groups], each.jet[0])
+        best[each.groups] = np.maximum(best[each.groups], each.jet[VALUE])
     share = share_near(sample.failures / np.maximum(sample.failures + sample.lives.survivors.total(), 1))
     searches = [_Search(sample, maxima[family], maxima[Weibull], share) for family in PRIORS]
     allowed = np.array([is_free | (wanted & (only == family.name)) for family in PRIORS])
     for search, groups in zip(searches, allowed, strict=True):
         groups = groups & ~(is_free & (search.peak < best - _HOPELESS))
-        for count, these in zip(_SCOUTS, (groups & ~is_many, groups & is_many), strict=True):
+        for count, these in zip(_SEARCH_NODES, (groups & ~is_many, groups & is_many), strict=True):
             search.settle(np.flatnonzero(these), count, floor=np.where(is_free, best - 3 * _HOPELESS, -np.inf))
 
     log_weights = np.array([search.evidence + np.log(PRIORS[search.family]) for search in searches])
@@ -92,14 +93,15 @@ class _Search:
     def __init__(self, sample: Sample, own: Maxima, weibull: Maxima, share: Floats) -> None:
         self.family, self.share, groups = own.family, share, len(share)
         self.evidence, self.peak = np.full(groups, -np.inf), np.full(groups, np.nan)
-        self.peak[own.groups] = np.where(own.is_local, np.nan, own.jet[0])
+        self.peak[own.groups] = np.where(own.is_local, np.nan, own.jet[VALUE])
         is_faithful = np.zeros(groups, bool)
         is_faithful[weibull.groups], is_faithful[own.groups] = weibull.is_sketched, own.is_sketched
         self.lives: LikelihoodTerms = sample.sketch.where(is_faithful, sample.lives)
 
         centre, (duu, duv, dvv) = np.log(sample.pilot), np.array([[-1.0], [0], [-1]]) * np.maximum(sample.failures, 1)
-        duu[weibull.groups], duv[weibull.groups], dvv[weibull.groups] = weibull.jet[3:]
-        centre[:, own.groups] = twin_of(own.family.at_coordinates(*own.point), share[own.groups])
+        at_peak = Derivatives(*weibull.jet)
+        duu[weibull.groups], duv[weibull.groups], dvv[weibull.groups] = at_peak.duu, at_peak.duv, at_peak.dvv
+        centre[:, own.groups] = matched_weibull(own.family.at_coordinates(*own.point), share[own.groups])
         # The added curvature keeps the first look at a flat likelihood within reach.
         uu, uv, vv = 0.5 - duu, -duv, 0.1 - dvv
         covariance = np.array([vv, -uv, uu]) / (uu * vv - uv * uv)
@@ -132,9 +134,10 @@ class _Search:
 
 def _rates(ageless: Maxima, count: int = 100) -> Nodes:
     """The exponential, flat in ln scale. For failures at known ages these nodes have exactly equal weights."""
-    failures = -ageless.jet[5][:, None]
+    _, log_rate = ageless.point
+    failures = -Derivatives(*ageless.jet).dvv[:, None]  # the information in ln rate
     ratio = special.gammaincinv(failures, (np.arange(count) + 0.5) / count) / failures
-    laws = Exponential.at_coordinates(0 * ratio, ageless.point[1][:, None] + np.log(ratio))
+    laws = Exponential.at_coordinates(0 * ratio, log_rate[:, None] + np.log(ratio))
     return weighed(laws, ageless.lives.log_likelihoods(laws) - failures * (np.log(ratio) - ratio))
 
 

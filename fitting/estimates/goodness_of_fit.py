@@ -56,7 +56,8 @@ def fit_p_values(family: type[SingleLaw], point: Floats, lives: LikelihoodTerms,
 
 def _cumulative_hazard(family: type[SingleLaw], point: Floats, rows: Rows) -> Floats:
     """Three rows: −ln S, and its derivatives in u and v."""
-    jet = family.log_sf_jet(point[0], point[1], rows)
+    u, v = point
+    jet = family.log_sf_jet(u, v, rows)
     parts = [np.zeros(len(rows.age)) if part is None else -part for part in (jet.value, jet.du, jet.dv)]
     return np.where(rows.age > 0, np.array(parts), 0.0)
 

@@ -11,13 +11,14 @@ from fleetlife.fitting.batching import named
 from fleetlife.fitting.discoveries import discoveries
 from fleetlife.fitting.estimates.fits import families_named
 from fleetlife.fitting.lifetimes import checked, refuse
+from fleetlife.fitting.solver.newton import VALUE
 from fleetlife.models.factor_kinds import KINDS, TRANSFORMS, transformed
 from fleetlife.models.laws import SingleLaw
 from fleetlife.models.numerics.arrays import Floats, Mask
 
 from .cox import hazard_ratios
 from .design import Design, values_of
-from .regression import Fit
+from .regression import COEFFICIENTS, Fit
 from .study import Designs, Study
 
 #: Pairs of a group and the name of a factor.
@@ -121,14 +122,14 @@ def effects_of(
     p_values = np.full(kept.shape, np.nan) if p_values is None else p_values
     with np.errstate(all="ignore"):
         bounds = study.regression.bounds(family, fit, special.ndtri((1 + confidence[study.groups[fit.parts]]) / 2))
-    coefficients = np.concatenate([np.where(fit.is_free, fit.point[2:], np.nan)[None], bounds])
+    coefficients = np.concatenate([np.where(fit.is_free, fit.point[COEFFICIENTS], np.nan)[None], bounds])
     for at in np.flatnonzero(fit.is_peak).tolist():
         part = fit.parts[at]
         group, design = study.groups[part], study.designs[part]
         for index, name, level, ratios in _levels(design, coefficients[:, :, at]):
             estimate, lower, upper = (1.0, np.nan, np.nan) if ratios is None else ratios
             if kept[index, part]:
-                test = p_values[index, part], fit.jet[0, at]
+                test = p_values[index, part], fit.jet[VALUE, at]
                 yield Effect(group, family.name, name, level, estimate, lower, upper, *test, ratios is None)
 
 

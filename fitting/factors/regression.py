@@ -13,7 +13,7 @@ import numpy as np
 from fleetlife.fitting.lifetimes import Lifetimes
 from fleetlife.fitting.solver.coordinate_bounds import coordinate_bounds
 from fleetlife.fitting.solver.likelihood import LikelihoodTerms
-from fleetlife.fitting.solver.newton import among, error_axes, maximise, packed
+from fleetlife.fitting.solver.newton import VALUE, among, error_axes, maximise, packed
 from fleetlife.models.laws import SingleLaw
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 
@@ -21,6 +21,8 @@ from .design import Design
 
 #: The coefficient of an open term: so large that its rows have no hazard left.
 ENDLESS = 80.0
+#: The rows of a point: the law's (u, v), and b.
+LAW, COEFFICIENTS = slice(0, 2), slice(2, None)
 
 
 class Fit(NamedTuple):
@@ -41,7 +43,7 @@ class Fit(NamedTuple):
 
     @property
     def is_free(self) -> Mask:
-        return self.box[2:, 0] < self.box[2:, 1]
+        return self.box[COEFFICIENTS, 0] < self.box[COEFFICIENTS, 1]
 
     @property
     def errors(self) -> Floats:
@@ -107,7 +109,7 @@ class Regression:
         objective = partial(among, partial(self._log_likelihood, family), fit.parts[part])
         found = np.full((2, *fit.is_used.shape), np.nan)
         found[side, term, part] = coordinate_bounds(
-            objective, fit.jet[0, part], start, ridge, fit.box[:, :, part], 2 + term, signed
+            objective, fit.jet[VALUE, part], start, ridge, fit.box[:, :, part], 2 + term, signed
         )
         return found
 
@@ -131,15 +133,15 @@ class Regression:
 
     def _log_likelihood(self, family: type[SingleLaw], parts: Ints, point: Floats) -> Floats:
         cells, size = self.cells[parts], self.cells.shape[1]
-        stretch = np.exp(np.clip(cells @ point[2:].T[:, :, None], -ENDLESS, ENDLESS))[:, :, 0]
+        stretch = np.exp(np.clip(cells @ point[COEFFICIENTS].T[:, :, None], -ENDLESS, ENDLESS))[:, :, 0]
         lives = self.lives.take((parts[:, None] * size + np.arange(size)).ravel())
         lives = lives.in_units_of((self.unit[parts, None] * stretch).ravel())
         jet = lives.log_likelihood(family, np.repeat(point[:2], size, axis=1))
-        jet[0] += lives.constant
+        jet[VALUE] += lives.constant
         _, du, dv, duu, duv, dvv = by_cell = jet.reshape(6, len(parts), size)
         (a, a_u, a_v), (b, b_u, b_v) = (
             [np.reshape(0.0 if each is None else each, (-1, 1)) for each in (drift.value, drift.du, drift.dv)]
-            for drift in family.stretching(point[0], point[1])
+            for drift in family.stretching(*point[LAW])
         )
         slope = a * du + b * dv
         slope_u, slope_v = a * duu + b * duv + a_u * du + b_u * dv, a * duv + b * dvv + a_v * du + b_v * dv

@@ -12,6 +12,7 @@ from fleetlife.models.numerics.arrays import Floats
 
 from .design import Design
 from .effects import Effect, effects_of
+from .regression import COEFFICIENTS
 from .study import Designs
 
 #: The doubt about a level with no failures, in ln life, is taken to reach no further than this.
@@ -45,7 +46,7 @@ def scales_of(designs: Designs, wanted: pd.DataFrame, confidence: Floats) -> Sca
             effects += effects_of(study, family, fit, confidence, kept)
             deviate = special.ndtri((1 + confidence[study.groups[fit.parts]]) / 2)
             least = np.fmin.reduce(study.regression.bounds(family, fit, deviate))
-            coefficients, errors = np.where(fit.is_free, fit.point[2:], 0), fit.errors[2:]
+            coefficients, errors = np.where(fit.is_free, fit.point[COEFFICIENTS], 0), fit.errors[COEFFICIENTS]
             for at, part in enumerate(fit.parts):
                 design, rows = study.designs[part], designs.rows[study.groups[part]]
                 terms = len(design.terms)

@@ -11,12 +11,13 @@ from scipy import special
 
 from fleetlife.fitting.lifetimes import Lifetimes
 from fleetlife.fitting.solver.maxima import Sample
+from fleetlife.fitting.solver.newton import VALUE
 from fleetlife.models.factor_kinds import NOT_RECORDED
 from fleetlife.models.laws import LAWS, SingleLaw, Weibull
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 
 from .design import Design, Values, design_of
-from .regression import Fit, Regression
+from .regression import LAW, Fit, Regression
 
 #: The cells of one regression, with all its empty ones.
 _CELLS = 40_000
@@ -42,7 +43,8 @@ class Designs:
         with np.errstate(all="ignore"):
             self.pilot, self.unit, self.failures = sample.pilot, sample.lives.unit, sample.failures
             ends = np.array([np.fmax(lives.age, lives.age_upper), lives.entry_age]) / self.unit[lives.group]
-            expected = lives.units * np.nan_to_num(np.subtract(*ends ** self.pilot[0, lives.group]))
+            shape, _ = self.pilot
+            expected = lives.units * np.nan_to_num(np.subtract(*ends ** shape[lives.group]))
         order = np.argsort(lives.group, kind="stable")
         self.lives, self.rows = (
             lives,
@@ -94,7 +96,8 @@ class Study:
             start = np.vstack([np.log(self.pilot), np.zeros(has_term.shape)])
             if family is not Weibull:
                 start = np.where(self.full(Weibull).is_peak, self.full(Weibull).point, start)
-                start[:2] = family.coordinates_like(np.exp(start[0]), np.clip(np.exp(start[1]), 1e-30, 20))
+                shape, hazard = np.exp(start[LAW])
+                start[LAW] = family.coordinates_like(shape, np.clip(hazard, 1e-30, 20))
             self._full[family] = self.regression.fit(family, np.arange(len(self.groups)), has_term, start)
         return self._full[family]
 
@@ -119,7 +122,7 @@ class Study:
         return np.where(freedom > 0, special.chdtrc(freedom, statistic), np.nan)
 
     def eliminate(self, families: Sequence[type[SingleLaw]]) -> Verdict:
-        """Factors that move together look idle beside each other, so the idlest goes and the rest are tested again.
+        """Factors that move together look idle beside each other, so the weakest goes and the rest are retested.
 
         One that is not idle, but leaves the likelihood with no peak, is left out with no p-value.
         """
@@ -176,7 +179,7 @@ class Study:
             family, parts, self._terms_of(parts, kept[:, at]) & ~is_dropped, fit.point[:, at], tolerance=0.02
         )
         statistic, freedom = np.zeros((2, *kept.shape))
-        statistic[factor, at] = 2 * np.maximum(fit.jet[0, at] - without.jet[0], 0)
+        statistic[factor, at] = 2 * np.maximum(fit.jet[VALUE, at] - without.jet[VALUE], 0)
         freedom[factor, at] = fit.is_used[:, at].sum(axis=0) - without.is_used.sum(axis=0)
         return statistic, freedom
 
@@ -190,7 +193,7 @@ class Study:
         the weights come from the same records, so the ratio is discounted in the manner of Bartlett's correction.
         """
         sizes = np.array([[len(family.parameter_names())] for family in families])
-        scores = np.array([np.where(fit.is_top, fit.jet[0], -np.inf) for fit in fits]) - sizes
+        scores = np.array([np.where(fit.is_top, fit.jet[VALUE], -np.inf) for fit in fits]) - sizes
         statistics, freedoms = np.transpose(tests, (1, 0, 2, 3))
         statistic, freedom = (special.softmax(scores, axis=0)[:, None] * statistics).sum(axis=0), freedoms.max(axis=0)
         failures, peaks = self.failures[fits[0].parts], np.where([fit.is_peak for fit in fits], scores, -np.inf)

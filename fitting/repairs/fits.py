@@ -14,7 +14,7 @@ from scipy.optimize import elementwise
 
 from fleetlife.fitting.batching import named
 from fleetlife.fitting.solver.likelihood import LikelihoodTerms
-from fleetlife.fitting.solver.newton import maximise
+from fleetlife.fitting.solver.newton import VALUE, maximise
 from fleetlife.models.laws import Weibull
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask, sums
 from fleetlife.models.repairs.virtual_age import FIXED_Q, MODELS
@@ -163,7 +163,7 @@ def _fitted(
         return np.log([shape, lives.failure_count() / lives.exposure(shape)])
 
     if shape is None:
-        tried = [lives.log_likelihood(Weibull, start_at(np.full(len(q), each)))[0] for each in _SHAPE_STARTS]
+        tried = [lives.log_likelihood(Weibull, start_at(np.full(len(q), each)))[VALUE] for each in _SHAPE_STARTS]
         shape = _SHAPE_STARTS[np.nan_to_num(tried, nan=-np.inf).argmax(axis=0)]
     optimum = maximise(
         lambda some, point: lives.take(some).log_likelihood(Weibull, point), start_at(shape), Weibull.box, tolerance
@@ -172,7 +172,7 @@ def _fitted(
     is_peak = optimum.is_peak & np.isfinite(np.log(law.scale))
     # A likelihood with no peak is a spike or a ridge, and must not draw the search.
     return _Weibulls(
-        np.where(is_peak, optimum.jet[0] + lives.constant, -1e100),
+        np.where(is_peak, optimum.jet[VALUE] + lives.constant, -1e100),
         np.asarray(law.shape),
         np.asarray(law.scale),
         is_peak,

@@ -6,7 +6,7 @@ import numpy as np
 
 from fleetlife.models.numerics.arrays import Floats, Ints
 
-from .newton import Objective, among, maximise
+from .newton import VALUE, Objective, among, gradient_in, maximise
 
 #: A profile that has not dropped within this distance is taken to be open.
 _OPEN = 60.0
@@ -29,8 +29,8 @@ def coordinate_bounds(
         held, way = point[coordinate[active], active], side[active]
         box[coordinate[active], :, active] = held[:, None]
         rest = maximise(partial(among, objective, active), point[:, active], box[:, :, active], 0.01)
-        drop = np.nan_to_num(top[active] - rest.jet[0], nan=np.inf)
-        fall = -(rest.jet[1 : 1 + len(point)] * ridge[:, active]).sum(axis=0)
+        drop = np.nan_to_num(top[active] - rest.jet[VALUE], nan=np.inf)
+        fall = -(gradient_in(rest.jet, len(point)) * ridge[:, active]).sum(axis=0)
         is_short = drop < goal[active]
         inside[active[is_short]], outside[active[~is_short]] = held[is_short], held[~is_short]
         # Newton's method on the root of the drop, which is all but straight.

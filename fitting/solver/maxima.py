@@ -11,7 +11,7 @@ from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 
 from .age_bands import band_edges
 from .likelihood import LikelihoodTerms
-from .newton import Optimum, maximise
+from .newton import VALUE, Optimum, maximise
 from .sketch import sketch_of
 
 #: A sketch may stand in near the maximum if its log-likelihood errs by less than this × √failures.
@@ -42,7 +42,7 @@ class Maxima:
 
     @property
     def log_likelihood(self) -> Floats:
-        return self.jet[0] + self.lives.constant
+        return self.jet[VALUE] + self.lives.constant
 
     def take(self, chosen: Ints) -> "Maxima":
         point, jet, lives = self.point[:, chosen], self.jet[:, chosen], self.lives.take(chosen)
@@ -66,21 +66,21 @@ class Sample:
         sketch, lives = self.sketch.take(groups), self.lives.take(groups)
         shape, hazard = self.pilot[:, groups]
         rough = _climb(family, sketch, shape, hazard)
-        highest = rough.jet[0].copy()
+        highest = rough.jet[VALUE].copy()
 
         # Late entry hides how many units failed before observation, and each guess may have its peak.
         doubtful = np.flatnonzero(rough.gave_up | ((lives.entries.sizes > 0) & (family.form is not None)))
         some = sketch.take(doubtful)
         for hidden in _OTHER_HAZARDS if doubtful.size else ():
             other = _climb(family, some, _shape_with(some, hidden), np.full(len(some), hidden))
-            highest[doubtful] = np.fmax(highest[doubtful], other.jet[0])
-            higher = other.jet[0] > np.fmax(rough.jet[0, doubtful], -np.inf) + 1e-7
+            highest[doubtful] = np.fmax(highest[doubtful], other.jet[VALUE])
+            higher = other.jet[VALUE] > np.fmax(rough.jet[VALUE, doubtful], -np.inf) + 1e-7
             better = np.where(other.is_peak == rough.is_peak[doubtful], higher, other.is_peak)
             rough.replace_where(doubtful, other, better)
 
         optimum = _climb_from(family, lives, rough.point)
-        faithful = np.abs(optimum.jet[0] - rough.jet[0]) < _FAITHFUL * np.sqrt(self.failures[groups])
-        is_local = highest > rough.jet[0] + 2e-3
+        faithful = np.abs(optimum.jet[VALUE] - rough.jet[VALUE]) < _FAITHFUL * np.sqrt(self.failures[groups])
+        is_local = highest > rough.jet[VALUE] + 2e-3
         found = Maxima(family, groups, optimum.point, optimum.jet, is_local, sketch.where(faithful, lives), faithful)
         representable = [
             np.isfinite(value) & ((value > 1e-300) | (name in family.signed))
@@ -102,7 +102,8 @@ class Sample:
         shape = 1 / np.fmax(np.fmax(np.sqrt(squares / failures), np.log(sketch.oldest()) / 3), 1e-3)
         crude = np.array([shape, failures / sketch.exposure(shape)])
         fitted = _climb(Weibull, sketch, crude[0], crude[1], tolerance=0.03)
-        sensible = fitted.is_peak & (fitted.point[0] > np.log(0.1))
+        log_shape, _ = fitted.point
+        sensible = fitted.is_peak & (log_shape > np.log(0.1))
         return np.where(sensible, np.exp(fitted.point), crude)
 
 

@@ -10,10 +10,32 @@ from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 
 #: (problems, their points) → rows: the value, the gradient, and the Hessian's upper triangle, as in a jet.
 Objective = Callable[[Ints, Floats], Floats]
+#: The row of a jet that has the value.
+VALUE = 0
 
 _MAX_ITERATIONS = 200
 #: Less curvature than this is a standard error above 1000 in a logarithm: no peak worth the name.
 _FLAT = 1e-6
+
+
+class Derivatives(NamedTuple):
+    """The rows of a jet in two coordinates, u and v."""
+
+    value: Floats
+    du: Floats
+    dv: Floats
+    duu: Floats
+    duv: Floats
+    dvv: Floats
+
+
+def gradient_in(jet: Floats, coordinates: int) -> Floats:
+    return jet[1 : 1 + coordinates]
+
+
+def hessian_in(jet: Floats, coordinates: int) -> Floats:
+    """Its upper triangle, row by row."""
+    return jet[1 + coordinates :]
 
 
 class Optimum(NamedTuple):
@@ -56,7 +78,7 @@ def maximise(
         stuck = radius[active] < 1e-9
         arrived = ((length < tolerance) | stuck) & (gain < 100 * tolerance**2)
         point[:, active[arrived]] = trial[:, arrived]
-        jet[0, active[arrived]] += gain[arrived]
+        jet[VALUE, active[arrived]] += gain[arrived]
         sharp = (length < 10 * tolerance) & (curvatures.min(axis=0) > _FLAT)
         is_peak[active] = arrived & sharp & ~_on_edge(trial, *limits)
         on_plateau = (gain < tolerance**2 / 10) & (length > 0.01)
@@ -67,8 +89,8 @@ def maximise(
             break
 
         found = objective(active, trial)
-        rounding = 1e-13 * (1 + np.abs(jet[0, active]))
-        better = np.isfinite(found).all(axis=0) & (found[0] >= jet[0, active] - rounding)
+        rounding = 1e-13 * (1 + np.abs(jet[VALUE, active]))
+        better = np.isfinite(found).all(axis=0) & (found[VALUE] >= jet[VALUE, active] - rounding)
         point[:, active[better]], jet[:, active[better]] = trial[:, better], found[:, better]
         radius[active] = np.where(better, np.clip(2 * size, radius[active], 8), size / 4)
     gave_up[active] = True
@@ -115,7 +137,7 @@ def _on_edge(point: Floats, low: Floats, high: Floats) -> Mask:
 
 def _blocked(point: Floats, jet: Floats, low: Floats, high: Floats) -> Mask:
     """The coordinates that lie on the box's edge and whose way up leads out of it."""
-    slope = jet[1 : 1 + len(point)]
+    slope = gradient_in(jet, len(point))
     return ((point <= low) & (slope <= 0)) | ((point >= high) & (slope >= 0))
 
 
@@ -126,10 +148,10 @@ def _principal_axes(jet: Floats, held: Mask) -> tuple[Floats, Floats, Floats]:
         return _axes_in_a_plane(jet, held)
     rows, columns = np.triu_indices(size)
     bend = np.zeros((jet.shape[1], size, size))
-    bend[:, columns, rows] = np.where(held[rows] | held[columns], (rows == columns)[:, None], -jet[1 + size :]).T
+    bend[:, columns, rows] = np.where(held[rows] | held[columns], (rows == columns)[:, None], -hessian_in(jet, size)).T
     curvatures, axes = np.linalg.eigh(np.nan_to_num(bend, posinf=0, neginf=0))
     axes = axes.transpose(1, 2, 0)
-    return axes, (axes * np.where(held, 0.0, jet[1 : 1 + size])[:, None]).sum(axis=0), curvatures.T
+    return axes, (axes * np.where(held, 0.0, gradient_in(jet, size))[:, None]).sum(axis=0), curvatures.T
 
 
 def _axes_in_a_plane(jet: Floats, held: Mask) -> tuple[Floats, Floats, Floats]:

@@ -16,7 +16,7 @@ from fleetlife.models.laws import Law, SingleLaw
 from fleetlife.models.numerics.arrays import Floats, Ints
 
 from .maxima import Maxima
-from .newton import maximise, response
+from .newton import VALUE, gradient_in, maximise, response
 
 #: (positions among the maxima, laws in the groups' own units) → φ, on a scale like a logarithm's.
 Quantity = Callable[[Ints, Law], Floats]
@@ -45,7 +45,7 @@ def _jet_of(quantity: Quantity, family: type[SingleLaw], some: Ints, point: Floa
 
 def standard_error(maxima: Maxima, quantity: Quantity) -> Floats:
     """By the delta method, from the observed information."""
-    slope = _jet_of(quantity, maxima.family, np.arange(len(maxima.groups)), maxima.point)[1:3]
+    slope = gradient_in(_jet_of(quantity, maxima.family, np.arange(len(maxima.groups)), maxima.point), 2)
     return np.sqrt((slope * response(maxima.point, maxima.jet, maxima.family.box, slope)).sum(axis=0))
 
 
@@ -59,7 +59,7 @@ def profile_bound(maxima: Maxima, quantity: Quantity, deviate: Floats, origin: F
     side, goal = np.sign(deviate), np.abs(deviate)
     inside = (maxima.point if origin is None else origin).copy()
     at_origin = _jet_of(quantity, family, everyone, inside)
-    top = maxima.lives.log_likelihood(family, maxima.point)[0]
+    top = maxima.lives.log_likelihood(family, maxima.point)[VALUE]
     error = standard_error(maxima, quantity)
     stiffness = 3 / np.minimum(error, 1) ** 2
 
@@ -81,7 +81,7 @@ def profile_bound(maxima: Maxima, quantity: Quantity, deviate: Floats, origin: F
     pull = np.minimum(goal * (error + 1 / (stiffness * error)), 2.0)
     near, far = np.zeros_like(pull), np.full_like(pull, np.inf)
     # Each search sets out from the last point inside the bound, along the profile's tangent.
-    tangent = side * response(inside, maxima.jet, family.box, at_origin[1:3]) / (error**2 + 1 / stiffness)
+    tangent = side * response(inside, maxima.jet, family.box, gradient_in(at_origin, 2)) / (error**2 + 1 / stiffness)
     if origin is not None:
         tangent[:] = 0
     bound, end = side * np.inf, inside.copy()
@@ -89,15 +89,15 @@ def profile_bound(maxima: Maxima, quantity: Quantity, deviate: Floats, origin: F
     for _ in range(40):
         if not active.size:
             break
-        anchor = at_origin[0, active] + side[active] * pull[active]
+        anchor = at_origin[VALUE, active] + side[active] * pull[active]
         start = inside[:, active] + _at_most(tangent[:, active] * (pull - near)[active], 2.0)
         rest = maximise(partial(tied, active, anchor), start, family.box, tolerance=5e-3)
         reached = _jet_of(quantity, family, active, rest.point)
-        stretch = side[active] * (anchor - reached[0])
+        stretch = side[active] * (anchor - reached[VALUE])
         force = stiffness[active] * stretch
-        root = np.sqrt(2 * np.maximum(top[active] - rest.jet[0] - force * stretch / 2, 0))
+        root = np.sqrt(2 * np.maximum(top[active] - rest.jet[VALUE] - force * stretch / 2, 0))
         miss = np.where(rest.gave_up, np.nan, goal[active] - root)
-        drift = stiffness[active] * response(rest.point, rest.jet, family.box, reached[1:3])
+        drift = stiffness[active] * response(rest.point, rest.jet, family.box, gradient_in(reached, 2))
         correction = miss * root / force
 
         short = miss > 0
@@ -109,10 +109,10 @@ def profile_bound(maxima: Maxima, quantity: Quantity, deviate: Floats, origin: F
         close = (np.abs(miss) < 0.01) & (np.abs(correction) < 0.02)
         # Any point beyond the goal is a cautious bound, should the profile jump across it.
         known = close | (miss < 0)
-        bound[active[known]] = (reached[0] + side[active] * np.where(close, correction, 0.0))[known]
+        bound[active[known]] = (reached[VALUE] + side[active] * np.where(close, correction, 0.0))[known]
         end[:, active[close | short]] = rest.point[:, close | short]
 
-        newton = pull[active] + correction / (drift * reached[1:3]).sum(axis=0)
+        newton = pull[active] + correction / (drift * gradient_in(reached, 2)).sum(axis=0)
         limit = np.minimum(far[active], 3 * pull[active])
         fallback = np.where(np.isinf(far[active]), limit, (near + far)[active] / 2)
         pull[active] = np.where((newton > near[active]) & (newton < limit), newton, fallback)

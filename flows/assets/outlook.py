@@ -6,19 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.findings.repairs import AssetClocks, AssetTooHopeful, SystemWithoutOutlook
 from fleetlife.flows.results.result import Fleet, FleetWide, Output
 from fleetlife.models.laws import without_wear
-from fleetlife.models.numerics.arrays import Floats
 from fleetlife.models.numerics.tables import stacked
+from fleetlife.models.service.assets import Diagram, structure_outlook
 from fleetlife.models.service.limits import urgency
 from fleetlife.models.service.risk import Hazards, Risks, drawn
-from fleetlife.models.structures import Curve, residual_life
 
-from .wholes import Layout, Series, Systems, Wholes
+from .structures import Layout, Series, Structures, Systems
 
 #: Units that are worked on at a time.
 _UNITS = 20_000
@@ -44,11 +42,10 @@ class AssetOutlook(FleetWide):
         spans = units.groupby("group")[["virtual_age", "gamma_residual"]].median() * [1, 0.5]
         errors = fleet.tables["work.law_facts"][["part_type", "ratio_error"]]
         members = drawn(members, spans, _DRAWS).merge(errors, on="part_type", how="left", validate="many_to_one")
-        findings, wholes = (
-            list(_findings(units)),
-            [Series(_numbered(some, ["asset", "unit"])) for some in _pieces(units)],
-        )
-        labelled: list[tuple[str | None, Wholes]] = [(None, each) for each in wholes]
+        findings = list(_findings(units))
+        labelled: list[tuple[str | None, Structures]] = [
+            (None, Series(_numbered(some, ["asset", "unit"]))) for some in _pieces(units)
+        ]
         for name in fleet.settings.systems:
             found = _carried(name, fleet, units)
             findings += [each for each in found if isinstance(each, Finding)]
@@ -82,7 +79,7 @@ def _pieces(units: pd.DataFrame) -> Iterator[pd.DataFrame]:
 
 
 def _numbered(units: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    return units.assign(whole=units.groupby(keys).ngroup()).reset_index(drop=True)
+    return units.assign(structure=units.groupby(keys).ngroup()).reset_index(drop=True)
 
 
 def _carried(name: str, fleet: Fleet, units: pd.DataFrame) -> list[Systems | Finding]:
@@ -103,56 +100,35 @@ def _carried(name: str, fleet: Fleet, units: pd.DataFrame) -> list[Systems | Fin
     return [Systems.of(layout, some, tracked) for some in _pieces(units)]
 
 
-@np.errstate(all="ignore")
-def _outlook(laws: _Laws, labelled: tuple[str | None, Wholes]) -> pd.DataFrame:
-    system, wholes = labelled
-    units, table = wholes.units, _described(wholes)
-    whole, risks = units["whole"].to_numpy(), Risks.of(units)
-    by_laws = Hazards.of(risks, laws.in_use, 1)
-
-    def hazard(times: Floats) -> Floats:
-        return wholes.hazard(by_laws.within(times[whole])[:, 0])
-
+def _outlook(laws: _Laws, labelled: tuple[str | None, Structures]) -> pd.DataFrame:
+    system, structures = labelled
+    units, table = structures.units, _described(structures)
+    risks = Risks.of(units)
     rates = (
-        (units["count"] / units["gamma_residual"].where(units["gamma_residual"] > 0)).groupby(whole).sum().to_numpy()
+        (units["count"] / units["gamma_residual"].where(units["gamma_residual"] > 0)).groupby(units["structure"]).sum()
     )
-    guess = 1 / np.where(rates > 0, rates, 1)
-    life = residual_life(hazard, guess, table["gamma_percent"].to_numpy())
-    gamma = life.gamma
-    times = np.where((life.mean == 0)[:, None] | np.isnan(gamma)[:, None], guess[:, None] * 1e-9, life.times)
-    weakest = wholes.weakest(np.minimum(by_laws.within(times[whole])[:, 0], 1e300), life.weights)
-    lower = _lower_bound(wholes, Hazards.of(risks, laws.drawn, _DRAWS), table, np.where(gamma > 0, gamma, guess))
+    outlook = structure_outlook(
+        Diagram(units["structure"].to_numpy(), structures.hazard),
+        estimated=Hazards.of(risks, laws.in_use, 1),
+        drawn=Hazards.of(risks, laws.drawn, _DRAWS),
+        guess=1 / rates.where(rates > 0, 1).to_numpy(),
+        gamma_percent=table["gamma_percent"].to_numpy(),
+        confidence=table["confidence"].to_numpy(),
+    )
+    weakest = structures.weakest(outlook.unit_hazards, outlook.weights)
     return table.drop(columns="confidence").assign(
         system=system,
-        mean_residual=life.mean,
-        gamma_residual=gamma,
-        gamma_residual_lower=np.minimum(lower, gamma),
-        weakest_part_type=np.where(np.isnan(gamma), np.array(None), weakest),
+        mean_residual=outlook.mean_residual,
+        gamma_residual=outlook.gamma_residual,
+        gamma_residual_lower=outlook.gamma_residual_lower,
+        weakest_part_type=np.where(np.isnan(outlook.gamma_residual), np.array(None), weakest),
     )
 
 
-def _lower_bound(wholes: Wholes, doubt: Hazards, table: pd.DataFrame, gamma: Floats) -> Floats:
-    """Where the upper bound on the hazard reaches γ. Over the draws, the hazard's cube root is taken as normal."""
-    deviate, wanted = (
-        special.ndtri((1 + table[["confidence"]].to_numpy()) / 2),
-        -np.log(table[["gamma_percent"]].to_numpy() / 100),
-    )
-
-    def upper(times: Floats) -> Floats:
-        roots = np.cbrt(np.minimum(wholes.hazard(doubt.within(times[wholes.units["whole"]])), 1e3))
-        return np.asarray((roots.mean(axis=1) + deviate * roots.std(axis=1)) ** 3)
-
-    curve = Curve(upper, gamma[:, None])
-    curve.add(np.minimum(gamma[:, None] * np.clip(wanted / curve.hazards, 1e-3, 1) ** 0.8, 0.9 * gamma[:, None]))
-    curve.add(curve.time_of(wanted))
-    may_be_down = upper(np.zeros((len(table), 1))) >= wanted
-    return np.asarray(np.where(may_be_down, 0, curve.time_of(wanted))[:, 0])
-
-
-def _described(wholes: Wholes) -> pd.DataFrame:
-    units = wholes.units
-    by_whole, lawless = units.groupby("whole"), units[units["gamma_residual"].isna()]
-    table = by_whole.agg(
+def _described(structures: Structures) -> pd.DataFrame:
+    units = structures.units
+    by_structure, lawless = units.groupby("structure"), units[units["gamma_residual"].isna()]
+    table = by_structure.agg(
         asset=("asset", "first"),
         unit=("unit", "first"),
         parts=("count", "sum"),
@@ -162,13 +138,15 @@ def _described(wholes: Wholes) -> pd.DataFrame:
     first_out = (
         units.dropna(subset="time_left")
         .sort_values("time_left", kind="stable")
-        .drop_duplicates("whole")
-        .set_index("whole")
+        .drop_duplicates("structure")
+        .set_index("structure")
     )
     first_due = units.iloc[urgency(units["due_days"].to_numpy(float, na_value=np.nan)).argsort(kind="stable")]
-    first_due = first_due.drop_duplicates("whole").dropna(subset="due_date").set_index("whole")
-    untracked = [wholes.layout.places[place] for place in wholes.untracked] if isinstance(wholes, Systems) else []
-    names = lawless.groupby("whole")["part_type"].agg(set).reindex(table.index)
+    first_due = first_due.drop_duplicates("structure").dropna(subset="due_date").set_index("structure")
+    untracked = (
+        [structures.layout.places[place] for place in structures.untracked] if isinstance(structures, Systems) else []
+    )
+    names = lawless.groupby("structure")["part_type"].agg(set).reindex(table.index)
     return table.assign(
         resource_left=first_out["time_left"],
         resource_part_type=first_out["part_type"],
@@ -176,7 +154,8 @@ def _described(wholes: Wholes) -> pd.DataFrame:
         due_by=first_due["due_by"],
         due_part_type=first_due["part_type"],
         due_serial=first_due["serial"],
-        parts_without_law=lawless.groupby("whole")["count"].sum().reindex(table.index, fill_value=0) + len(untracked),
+        parts_without_law=lawless.groupby("structure")["count"].sum().reindex(table.index, fill_value=0)
+        + len(untracked),
         part_types_without_law=[
             ", ".join(sorted({*(own if isinstance(own, set) else ()), *untracked})) or None for own in names
         ],

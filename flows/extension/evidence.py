@@ -11,13 +11,14 @@ from fleetlife.data.findings.extension import FailedLeader, SeenBeyond
 from fleetlife.data.settings.parts import PartType
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.fitting.evidence.leaders import Leaders
+from fleetlife.fitting.evidence.levels import LeaderSettings, Level, Levels, SeenLives, levels_of
+from fleetlife.fitting.life_model.adjustments import Factors
 from fleetlife.fitting.lifetimes import Lifetimes
 from fleetlife.flows.results.life_models import adjustments_of
 from fleetlife.models.numerics.arrays import Ints
 
 from . import rule
 from .law_bounds import law_bounds
-from .levels import Level, Levels, levels_in
 from .repaired import seen_since_new
 from .rule import Evidence, LawBound
 
@@ -46,7 +47,7 @@ def weigh_all(batch: Batch, asked: pd.DataFrame) -> Iterator[Weighed]:
     starts = np.searchsorted(seen.group, np.arange(len(batch) + 1))
     # A worn unit with no row of lifetimes has no level, so it counts against every level.
     unlisted = np.flatnonzero(table["is_unlisted"])
-    levels = dict(levels_in(batch, table, factors) if factors else ())
+    levels = dict(_levels(batch, table, factors) if factors else ())
     scaled = set(adjustments_of(batch).scaled_groups)
 
     def to_weigh(group: int) -> list[Level]:
@@ -54,9 +55,9 @@ def weigh_all(batch: Batch, asked: pd.DataFrame) -> Iterator[Weighed]:
         pooled = [] if group in scaled else [Level("", [np.arange(starts[group + 1] - starts[group])], 1.0)]
         return [*pooled, *levels.get(group, Levels([], {})).binding]
 
-    def weighed(group: int, age: float, name: str, witnesses: Ints, by_laws: LawBound | None) -> Weighed:
+    def weighed(group: int, age: float, name: str, chosen: Ints, by_laws: LawBound | None) -> Weighed:
         part = batch.parts[group]
-        rows = np.union1d(starts[group] + witnesses, unlisted[seen.group[unlisted] == group])
+        rows = np.union1d(starts[group] + chosen, unlisted[seen.group[unlisted] == group])
         lives = seen.take(rows)
         leaders = Leaders.past(age, lives, units[rows])
         evidence = rule.weigh(part, lives, leaders, by_laws)
@@ -79,12 +80,21 @@ def weigh_all(batch: Batch, asked: pd.DataFrame) -> Iterator[Weighed]:
             by_laws = None if math.isnan(bound) else LawBound(bound, law)
             found.append(
                 max(
-                    (weighed(group, age, level.name, rows, by_laws) for rows in level.witnesses),
+                    (weighed(group, age, level.name, rows, by_laws) for rows in level.choices),
                     key=lambda case: case.reach,
                 )
             )
         weakest, safe_age = min(found, key=lambda case: case.reach), min(case.evidence.safe_age for case in found)
         yield weakest._replace(evidence=weakest.evidence._replace(safe_age=safe_age))
+
+
+def _levels(batch: Batch, table: pd.DataFrame, factors: Factors) -> Iterator[tuple[int, Levels]]:
+    """For each group that has lives in this table, and a factor that varies."""
+    spells, tests = factors.spells, batch["factor_tests"]
+    seen = SeenLives(Lifetimes.of(table), table["in_service"].to_numpy(bool), spells.rows_in(table), spells.is_last)
+    for group, own in tests[tests["group"].isin(table["group"])].groupby("group"):
+        settings = LeaderSettings(batch.parts[group].confidence, batch.parts[group].min_leaders)
+        yield group, levels_of(group, own, factors, seen, settings)
 
 
 def _first_failed(resource: float, lives: Lifetimes, serials: Sequence[str | None]) -> list[FailedLeader]:

@@ -1,4 +1,4 @@
-"""The forecast held against the past: each period foretold from what was known when it began."""
+"""The forecast held against the past: each period forecast from what was known when it began."""
 
 from pathlib import Path
 
@@ -27,7 +27,7 @@ from .past import PastFailures
 COLUMNS = ["part_type", "period_start", "period_end", "expected", "lower_bound", "upper_bound", "actual"]
 
 
-class _Foretold(PerPartType):
+class _ForecastAtCut(PerPartType):
     """For the service that the units in place went on to have. Each adds the hazard that it met in that."""
 
     reads = (*READS, "work.drifts", "work.later_service")
@@ -75,7 +75,14 @@ def backtest(directory: Path, periods: int | None) -> pd.DataFrame:
                 with terminal.progress(f"Cut at {start:%Y-%m-%d}"):
                     compute(
                         database,
-                        [FactorTrials(), FactorVerdicts(), Refinements(), LawsInUse(), PastFailures(), _Foretold()],
+                        [
+                            FactorTrials(),
+                            FactorVerdicts(),
+                            Refinements(),
+                            LawsInUse(),
+                            PastFailures(),
+                            _ForecastAtCut(),
+                        ],
                     )
                     tables.append(store.read(database, "work.backtests").assign(period_start=start, period_end=end))
     if not any(map(len, tables)):

@@ -8,9 +8,9 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import special
 
-from fleetlife.data.warehouse.batches import Batch
 from fleetlife.fitting.factors.design import Values
 from fleetlife.fitting.life_model.adjustments import Factors
+from fleetlife.fitting.lifetimes import Lifetimes
 from fleetlife.models.factor_kinds import NOT_RECORDED, NOT_YET_SET, TRANSFORMS, level_name
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 
@@ -22,7 +22,7 @@ _HARDEST = "(hardest in service)"
 class Level(NamedTuple):
     name: str
     #: Choices of lives, as positions among the part type's. The better evidence counts.
-    witnesses: list[Ints]
+    choices: list[Ints]
     #: A lower bound on the scale of its weakest units in service, against the law of all lives at their own scales.
     scale: float
 
@@ -34,6 +34,21 @@ class Levels(NamedTuple):
     binding: list[Level]
     #: The other levels in service, each with the greatest age at which one of its units was seen working.
     oldest: dict[str, float]
+
+
+class SeenLives(NamedTuple):
+    """Lives as far as they were seen working, in order of group."""
+
+    times: Lifetimes
+    in_service: Mask
+    #: For each spell of the factors: the position of its life among these, and whether that life ends with it.
+    row_of_spell: Ints
+    is_last_spell: Mask
+
+
+class LeaderSettings(NamedTuple):
+    confidence: float
+    min_leaders: int
 
 
 class _Service(NamedTuple):
@@ -49,7 +64,7 @@ class _Service(NamedTuple):
     units: Floats
     min_leaders: int
 
-    def witnesses(self, is_in: Mask, is_missing: Mask) -> Ints:
+    def lives_that_count(self, is_in: Mask, is_missing: Mask) -> Ints:
         """A survivor must have served there all its life. A failure counts where it came.
 
         One with no value counts too, but not at an age that the level's own leaders have yet to reach.
@@ -64,42 +79,37 @@ class _Service(NamedTuple):
         return float(np.exp(self.log_scale[is_in & self.is_present].min()))
 
 
-def levels_in(batch: Batch, seen: pd.DataFrame, factors: Factors) -> Iterator[tuple[int, Levels]]:
-    """For each group that has `seen` lives and a factor that varies."""
-    scales = factors.scales
-    rows, is_last, values = (
-        factors.spells.rows_in(seen),
-        factors.spells.is_last,
-        {each.name: each for each in factors.spells.values},
+def levels_of(group: int, tests: pd.DataFrame, factors: Factors, seen: SeenLives, part: LeaderSettings) -> Levels:
+    """`tests` has this group's rows of `factor_tests`."""
+    scales, spells = factors.scales, factors.designs.rows[group]
+    life, is_last = seen.row_of_spell[spells], seen.is_last_spell[spells]
+    is_present = is_last & seen.in_service[life]
+    service = _Service(
+        life=life - life.min(),
+        ends_in_failure=is_last & seen.times.failed[life],
+        is_present=is_present if is_present.any() else is_last,
+        log_scale=scales.cautious[spells] - special.ndtri(part.confidence) * scales.error[spells],
+        age=seen.times.age[life],
+        units=seen.times.units[life] * is_last,
+        min_leaders=part.min_leaders,
     )
-    failed, in_service, age = (seen[name].to_numpy() for name in ("failed", "in_service", "age"))
-    scaled = set(zip(scales.effects["group"], scales.effects["factor"], strict=True))
-    for group, tests in batch["factor_tests"][batch["factor_tests"]["group"].isin(seen["group"])].groupby("group"):
-        spells, found = factors.designs.rows[group], Levels([], {})
-        life, is_present = rows[spells], is_last[spells] & in_service[rows[spells]]
-        doubt = special.ndtri(batch.parts[group].confidence) * scales.error[spells]
-        service = _Service(
-            life - life.min(),
-            is_last[spells] & failed[life],
-            is_present if is_present.any() else is_last[spells],
-            scales.cautious[spells] - doubt,
-            age[life],
-            seen["count"].to_numpy()[life] * is_last[spells],
-            batch.parts[group].min_leaders,
-        )
-        for test, factor in zip(tests.itertuples(), factors.designs.of_group[group].factors, strict=True):
-            own = values[test.factor]._replace(of_row=values[test.factor].of_row[spells])
-            effect = scales.by_factor[test.factor][spells] if (group, test.factor) in scaled else None
-            if test.kind in TRANSFORMS:
-                found.binding.extend(_hardest(service, own, effect))
-            elif test.kind == "population" or (test.matters and effect is None):
-                found.binding.extend(_each_level(service, own, _names(own), None))
-            elif effect is not None:
-                found.binding.extend(_each_level(service, own, factor.level_of_row, effect))
-            else:
-                oldest = pd.Series(age[life]).groupby(_names(own)).max()[sorted(set(_names(own)[service.is_present]))]
-                found.oldest.update({level_name(own.name, level): each for level, each in oldest.items()})
-        yield group, found
+    values = {each.name: each for each in factors.spells.values}
+    scaled = set(scales.effects.loc[scales.effects["group"] == group, "factor"])
+    found = Levels([], {})
+    for test, factor in zip(tests.itertuples(), factors.designs.of_group[group].factors, strict=True):
+        own = values[test.factor]._replace(of_row=values[test.factor].of_row[spells])
+        effect = scales.by_factor[test.factor][spells] if test.factor in scaled else None
+        if test.kind in TRANSFORMS:
+            found.binding.extend(_hardest(service, own, effect))
+        elif test.kind == "population" or (test.matters and effect is None):
+            found.binding.extend(_each_level(service, own, _names(own), None))
+        elif effect is not None:
+            found.binding.extend(_each_level(service, own, factor.level_of_row, effect))
+        else:
+            names = _names(own)
+            oldest = pd.Series(service.age).groupby(names).max()[sorted(set(names[service.is_present]))]
+            found.oldest.update({level_name(own.name, level): age for level, age in oldest.items()})
+    return found
 
 
 def _names(values: Values) -> NDArray[np.object_]:
@@ -117,7 +127,7 @@ def _each_level(
         choices = [own] if effect is None else [own, own | ((effect < effect[own].min()) & ~is_missing)]
         yield Level(
             level_name(values.name, name),
-            [service.witnesses(each, is_missing) for each in choices],
+            [service.lives_that_count(each, is_missing) for each in choices],
             service.scale_of(own),
         )
 
@@ -127,5 +137,5 @@ def _hardest(service: _Service, values: Values, effect: Floats | None) -> Iterat
         is_missing, hardest = np.isnan(values.of_row), effect[service.is_present].min()
         near = np.abs(effect - hardest) <= np.log(_NEARLY)
         # Lives with no value are only assumed to be the weakest, so their survival proves nothing.
-        known = [service.witnesses(each & ~is_missing, is_missing) for each in (near, near | (effect < hardest))]
+        known = [service.lives_that_count(each & ~is_missing, is_missing) for each in (near, near | (effect < hardest))]
         yield Level(level_name(values.name, _HARDEST), known, service.scale_of(near))

@@ -1,4 +1,4 @@
-"""Which installed units make each whole: all of an asset's in series, or those that fill a system's places."""
+"""Which installed units make each structure: all of an asset's in series, or those that fill a system's places."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -12,13 +12,13 @@ from fleetlife.models.numerics.arrays import Floats, Ints
 from fleetlife.models.structures import Group
 
 
-class Wholes(Protocol):
+class Structures(Protocol):
     @property
     def units(self) -> pd.DataFrame:
-        """Rows of work.unit_risks in order of `whole`, which numbers the wholes from 0."""
+        """Rows of work.unit_risks in order of `structure`, which numbers the structures from 0."""
 
     def hazard(self, of_unit: Floats) -> Floats:
-        """Of each whole, from that of each unit along the first axis."""
+        """Of each structure, from that of each unit along the first axis."""
 
     def weakest(self, of_unit: Floats, weights: Floats) -> list[str]: ...
 
@@ -28,17 +28,17 @@ class Series(NamedTuple):
 
     def hazard(self, of_unit: Floats) -> Floats:
         count = self.units["count"].to_numpy().reshape(-1, *[1] * (of_unit.ndim - 1))
-        return np.add.reduceat(of_unit * count, np.flatnonzero(np.diff(self.units["whole"], prepend=-1)))
+        return np.add.reduceat(of_unit * count, np.flatnonzero(np.diff(self.units["structure"], prepend=-1)))
 
     def weakest(self, of_unit: Floats, weights: Floats) -> list[str]:
-        risks = pd.Series((of_unit * weights[self.units["whole"]]).sum(axis=1))
-        return list(self.units["part_type"].to_numpy()[risks.groupby(self.units["whole"].to_numpy()).idxmax()])
+        risks = pd.Series((of_unit * weights[self.units["structure"]]).sum(axis=1))
+        return list(self.units["part_type"].to_numpy()[risks.groupby(self.units["structure"].to_numpy()).idxmax()])
 
 
 class Layout(NamedTuple):
     """A system, with every system within it spelled out."""
 
-    structure: Group
+    root: Group
     #: The part type of each place.
     places: list[str]
 
@@ -63,7 +63,7 @@ class Layout(NamedTuple):
 
     @property
     def is_sound(self) -> bool:
-        return all(0 < group.needed <= len(group.members) for group in _groups(self.structure))
+        return all(0 < group.needed <= len(group.members) for group in _groups(self.root))
 
 
 def _groups(group: Group) -> Iterator[Group]:
@@ -97,17 +97,17 @@ class Systems(NamedTuple):
             places.groupby("part_type").cumcount(),
             units.groupby(["asset", "part_type"]).cumcount(),
         )
-        units = units.merge(places, how="left").assign(whole=pd.factorize(units["asset"])[0])
+        units = units.merge(places, how="left").assign(structure=pd.factorize(units["asset"])[0])
         return cls(units, layout, np.flatnonzero(~places["part_type"].isin(tracked)))
 
     def hazard(self, of_unit: Floats) -> Floats:
-        return self.layout.structure.hazard(self._by_place(of_unit))
+        return self.layout.root.hazard(self._by_place(of_unit))
 
     def weakest(self, of_unit: Floats, weights: Floats) -> list[str]:
-        return [self.layout.places[place] for place in self.layout.structure.weakest(self._by_place(of_unit), weights)]
+        return [self.layout.places[place] for place in self.layout.root.weakest(self._by_place(of_unit), weights)]
 
     def _by_place(self, of_unit: Floats) -> Floats:
-        hazards = np.full((len(self.layout.places), self.units["whole"].max() + 1, *of_unit.shape[1:]), np.inf)
+        hazards = np.full((len(self.layout.places), self.units["structure"].max() + 1, *of_unit.shape[1:]), np.inf)
         hazards[self.untracked] = 0
-        hazards[self.units["place"], self.units["whole"]] = of_unit
+        hazards[self.units["place"], self.units["structure"]] = of_unit
         return hazards

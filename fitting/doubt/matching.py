@@ -1,4 +1,4 @@
-"""One description for laws of every family: that of the Weibull with the same t_p and t_(p/4), its twin."""
+"""One description for laws of every family: that of the matched Weibull, which has the same t_p and t_(p/4)."""
 
 from collections.abc import Callable
 from functools import cache
@@ -9,7 +9,7 @@ import numpy as np
 from fleetlife.models.laws import DM, DN, Gamma, Law, Lognormal, TruncatedNormal, Weibull
 from fleetlife.models.numerics.arrays import Floats
 
-#: The least and the greatest logarithm of a twin's shape. The prior ends there.
+#: The least and the greatest logarithm of a matched Weibull's shape. The prior ends there.
 LOG_SHAPES = (np.log(0.1), np.log(1000))
 #: A law of each form, on any scale; and the forms that are tabled. A greater one is a narrower law.
 _OF_FORM: dict[type[Law], tuple[Callable[[Floats], Law], float, float]] = {
@@ -34,26 +34,30 @@ def share_near(failed: Floats) -> Floats:
     return np.asarray(2 ** (np.round(3 * np.log2(np.clip(failed, 1e-4, 0.63))) / 3))
 
 
-def twin_of(laws: Law, share: Floats) -> Floats:
+def matched_weibull(laws: Law, share: Floats) -> Floats:
     """The Weibull's coordinates: ln shape, and ln of the cumulative hazard at age 1."""
     late, early = laws.quantile(share), laws.quantile(share / 4)
     shape = np.log(np.log1p(-share) / np.log1p(-share / 4)) / np.log(late / early)
     return np.array([np.log(shape), np.log(-np.log1p(-share)) - shape * np.log(late)])
 
 
-def with_twin(family: type[Law], point: Floats, share: Floats) -> Law:
-    """The reverse, for a row of points to each share. NaN where the family has no law with such a twin."""
+def law_matching(family: type[Law], point: Floats, share: Floats) -> Law:
+    """The reverse, for a row of points to each share. NaN where the family has no law that matches it."""
+    log_shape, log_hazard = point
     form, log_age = np.empty_like(point)
     for value in np.unique(share).tolist():
         rows, table = share == value, _forms(family, value)
-        form[rows] = np.interp(point[0, rows], table.log_shape, table.form, left=np.nan, right=np.nan)
-        log_age[rows] = np.interp(point[0, rows], table.log_shape, table.log_age, left=np.nan, right=np.nan)
-    wanted = (np.log(-np.log1p(-share))[:, None] - point[1]) * np.exp(-point[0])
+        form[rows] = np.interp(log_shape[rows], table.log_shape, table.form, left=np.nan, right=np.nan)
+        log_age[rows] = np.interp(log_shape[rows], table.log_shape, table.log_age, left=np.nan, right=np.nan)
+    wanted = (np.log(-np.log1p(-share))[:, None] - log_hazard) * np.exp(-log_shape)
     return _OF_FORM[family][0](form).rescaled(np.exp(wanted - log_age))
 
 
 def log_shapes_of(family: type[Law], share: Floats) -> Floats:
-    """Two rows: how far the family's twins reach. A truncated normal, for one, has none with a shape under 1."""
+    """Two rows: the least and the greatest ln shape that the family can match.
+
+    A truncated normal, for one, matches no shape under 1.
+    """
     distinct, which = np.unique(share, return_inverse=True)
     ends = [_forms(family, value).log_shape[[0, -1]] for value in distinct.tolist()]
     return np.reshape(ends, (-1, 2))[which].T
@@ -63,6 +67,6 @@ def log_shapes_of(family: type[Law], share: Floats) -> Floats:
 def _forms(family: type[Law], share: float) -> _Forms:
     of_form, widest, narrowest = _OF_FORM[family]
     form = np.linspace(widest, narrowest, 1500)
-    log_shape = twin_of(of_form(form), np.array(share))[0]
+    log_shape, _ = matched_weibull(of_form(form), np.array(share))
     kept = (log_shape >= LOG_SHAPES[0]) & (log_shape <= LOG_SHAPES[1])
     return _Forms(form[kept], np.maximum.accumulate(log_shape[kept]), np.log(of_form(form[kept]).quantile(share)))
