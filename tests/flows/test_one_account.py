@@ -1,7 +1,7 @@
 """Every table tells the same of each unit, and the simulated operator's future bears it out.
 
-There is a part type for each combination of limit, repair, makers, wear and hidden failures. All are on the
-calendar clock, so that the day on which a unit reaches a limit is known exactly.
+There is a part type for each combination of limit, repair, makers, wear and hidden failures. Half of them age by the
+calendar, and half by operating hours. Usage is steady, so that the day on which a unit reaches a limit is known.
 """
 
 from itertools import product
@@ -17,32 +17,47 @@ from support import Fleet
 
 pytestmark = pytest.mark.slow
 
-TODAY, RESOURCE = 530, 300
-LIMITS = {"resource": {}, "lifelong": {"total_resource": 280}, "calendar": {"calendar_limit_days": 260}}
-TRAITS = {
-    "minimal": {"repair": "minimal"},
-    "makers": {"makers": (Maker("Alpha", 1.4), Maker("Beta", 0.8))},
-    "wear": {"wear": Wear(limit=3, median_life=900, sigma=0.1, interval_days=100)},
-    "hidden": {"checks": Checks(interval_days=90)},
+TODAY, RESOURCE_DAYS = 530, 300
+HOURS_A_DAY, CYCLES_A_DAY = 4, 2
+#: Each of the other limits comes a little before the resource, if no repair or stay on the shelf comes between.
+DAYS_OF_LIMIT = {
+    "designated_resource": RESOURCE_DAYS,
+    "total_resource": 280,
+    "calendar_limit_days": 260,
+    "hour_limit": 275,
+    "cycle_limit": 270,
+    "calendar_resource_days": 285,
 }
+TRAITS = ("minimal", "makers", "wear", "hidden")
 
 
 def part_types():
-    for limit, *chosen in product(LIMITS, *([None, trait] for trait in TRAITS)):
-        traits = [trait for trait in chosen if trait]
-        part = Part(" ".join([limit, *traits]), 2, 400, RESOURCE, clock="calendar", **LIMITS[limit])
-        for trait in traits:
-            part = part._replace(**TRAITS[trait])
-        yield part
+    for number, limit in enumerate(DAYS_OF_LIMIT):
+        for chosen in product([False, True], repeat=len(TRAITS)):
+            traits = [trait for trait, is_chosen in zip(TRAITS, chosen, strict=True) if is_chosen]
+            clock, a_day = ("operating", HOURS_A_DAY) if (number + len(traits)) % 2 else ("calendar", 1)
+            limit_a_day = {"hour_limit": HOURS_A_DAY, "cycle_limit": CYCLES_A_DAY}.get(limit, a_day)
+            yield Part(
+                name=" ".join([limit, clock, *traits]),
+                shape=2,
+                scale=400 * a_day,
+                designated_resource=RESOURCE_DAYS * a_day,
+                clock=clock,
+                repair="minimal" if "minimal" in traits else "full",
+                makers=(Maker("Alpha", 1.4), Maker("Beta", 0.8)) if "makers" in traits else (),
+                wear=Wear(limit=3, median_life=900 * a_day, sigma=0.1, interval_days=100) if "wear" in traits else None,
+                checks=Checks(interval_days=90) if "hidden" in traits else None,
+            )._replace(**{limit: DAYS_OF_LIMIT[limit] * (1 if limit.endswith("days") else limit_a_day)})
 
 
 @pytest.fixture(scope="module")
 def histories():
-    operators = (
-        Operator(part, (Asset(f"{part.name} 1", 40), Asset(f"{part.name} 2", 40)), turnaround_days=10)
-        for part in part_types()
-    )
-    return [simulate(operator, TODAY + RESOURCE, seed) for seed, operator in enumerate(operators)]
+    def assets(part):
+        steady = {"hours_per_day": HOURS_A_DAY, "cycles_per_day": CYCLES_A_DAY, "is_steady": True}
+        return tuple(Asset(f"{part.name} {number}", 40, **steady) for number in (1, 2))
+
+    operators = (Operator(part, assets(part), turnaround_days=10) for part in part_types())
+    return [simulate(operator, TODAY + RESOURCE_DAYS, seed) for seed, operator in enumerate(operators)]
 
 
 @pytest.fixture(scope="module")
@@ -52,6 +67,9 @@ def ran(histories, tmp_path_factory):
     fleet.workspace.settings.write_text(settings_for(fleets))
     for name in ("events", "wear", "parts"):
         fleet.write(f"{name}.csv", pd.concat(tables[name] for tables in fleets if name in tables))
+    assets = [asset.name for history in histories for asset in history.operator.assets]
+    usage = pd.DataFrame(product(map(date_of, range(1, TODAY + 1)), assets), columns=["date", "asset"])
+    fleet.write("usage.csv", usage.assign(hours=HOURS_A_DAY, cycles=CYCLES_A_DAY))
     fleet.run("--as-of", date_of(TODAY))
     return fleet
 
@@ -72,7 +90,7 @@ def units(ran, histories):
 
 def test_a_unit_that_does_not_fail_comes_off_on_its_due_date(units):
     sound = units[~units["failed"] & ~units["part_type"].str.contains("wear")]
-    assert set(sound["due_by"]) == {"designated_resource", "total_resource", "calendar_limit_days"}
+    assert set(sound["due_by"]) == set(DAYS_OF_LIMIT)
     assert (sound["ended_on"] == sound["due_date"]).all()
     assert (units["ended_on"] <= units["due_date"]).all()
 
@@ -95,10 +113,17 @@ def test_the_first_period_expects_the_expiries_of_the_units_that_are_due_in_it(r
 
 def test_the_findings_name_the_part_types_whose_units_are_near_the_resource(ran, units):
     found = {name for (name,) in ran.rows("SELECT part_type FROM findings WHERE code = 'near_resource'")}
-    assert found == set(units.loc[units["resource_left"] <= RESOURCE / 10, "part_type"])
+    tenth = RESOURCE_DAYS / 10
+    is_near = (
+        (units["resource_left"] <= tenth * np.where(units["part_type"].str.contains("operating"), HOURS_A_DAY, 1))
+        | (units["hours_left"] <= DAYS_OF_LIMIT["hour_limit"] * HOURS_A_DAY / 10)
+        | (units["cycles_left"] <= DAYS_OF_LIMIT["cycle_limit"] * CYCLES_A_DAY / 10)
+        | (units["calendar_resource_days_left"] <= DAYS_OF_LIMIT["calendar_resource_days"] / 10)
+    )
+    assert found == set(units.loc[is_near, "part_type"])
 
 
-@pytest.mark.parametrize("trait", TRAITS)
+@pytest.mark.parametrize("trait", [*TRAITS, "operating"])
 def test_the_failure_probabilities_come_true(units, trait):
     """The error of a fitted law adds about as much variance as chance does, and three standard errors are allowed."""
     watched = units[(units["due_by"] == "designated_resource") & units["part_type"].str.contains(trait)]

@@ -58,6 +58,10 @@ class Unit:
     virtual_age: float = 0.0
     repairs: int = 0
     ready_day: int = 0
+    #: Since its designated resource last began: the day on which it did, and its assets' usage.
+    resource_day: int | None = None
+    hours: float = 0.0
+    cycles: float = 0.0
 
 
 def simulate(operator: Operator, days: int, seed: int) -> History:
@@ -103,15 +107,19 @@ class _Simulation:
 
     def pass_day(self, day: int, asset: Asset) -> None:
         is_operating = self.part.clock == "operating"
-        longest_day = 2 * asset.hours_per_day if is_operating else 1.0
-        # Usage is in quarters of an hour, whose sums are exact in floating point.
-        usage = math.floor(4 * self.random.uniform(0, longest_day)) / 4 if is_operating else 1.0
+        usage = longest_day = asset.hours_per_day if is_operating else 1.0
+        if is_operating and not asset.is_steady:
+            longest_day = 2 * asset.hours_per_day
+            # Usage is in quarters of an hour, whose sums are exact in floating point.
+            usage = math.floor(4 * self.random.uniform(0, longest_day)) / 4
         clock = self.history.clocks[asset.name]
         clock.append(clock[-1] + usage)
         for position in range(asset.positions):
             unit = self.fitted[asset.name, position]
             unit.run += usage
             unit.total_age += usage
+            unit.hours += asset.hours_per_day
+            unit.cycles += asset.cycles_per_day
             if ending := self.ending(day, asset, position, longest_day):
                 self.log(day, ending, asset, position)
                 self.install(day, asset, position, self.spare(day))
@@ -154,6 +162,9 @@ class _Simulation:
             age + longest_day > part.designated_resource
             or unit.total_age + longest_day > (part.total_resource or math.inf)
             or day + 1 - unit.first_day > (part.calendar_limit_days or math.inf)
+            or unit.hours >= (part.hour_limit or math.inf)
+            or unit.cycles >= (part.cycle_limit or math.inf)
+            or (unit.resource_day is not None and day - unit.resource_day >= (part.calendar_resource_days or math.inf))
         )
 
     def repair(self, day: int, unit: Unit) -> None:
@@ -164,6 +175,8 @@ class _Simulation:
         repaired = replace(
             unit, run=0.0, run_to_failure=run_to_failure, virtual_age=virtual_age, repairs=unit.repairs + 1
         )
+        if self.part.repair == "full":
+            repaired = replace(repaired, resource_day=day, hours=0.0, cycles=0.0)
         self.shelve(day, repaired)
 
     def shelve(self, day: int, unit: Unit) -> None:
@@ -202,6 +215,8 @@ class _Simulation:
 
     def install(self, day: int, asset: Asset, position: int, unit: Unit) -> None:
         self.fitted[asset.name, position] = unit
+        if unit.resource_day is None:
+            unit.resource_day = day
         self.log(day, "install", asset, position)
 
     def log(self, day: int, kind: EventKind, asset: Asset, position: int) -> None:

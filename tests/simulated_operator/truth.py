@@ -51,6 +51,10 @@ class Part(NamedTuple):
     makers: tuple[Maker, ...] = ()
     total_resource: float | None = None
     calendar_limit_days: int | None = None
+    #: These three start again when the designated resource does. The first two need steady assets.
+    hour_limit: float | None = None
+    cycle_limit: float | None = None
+    calendar_resource_days: int | None = None
     #: This share of the units are leaders. They may serve up to `leader_age`, whatever the limits say.
     leader_share: float = 0.0
     leader_age: float = 0.0
@@ -67,6 +71,9 @@ class Asset(NamedTuple):
     hours_per_day: float = 0.0
     #: It has no effect on life.
     base: str | None = None
+    #: It has exactly `hours_per_day` and `cycles_per_day` on every day, so that its future is known.
+    is_steady: bool = False
+    cycles_per_day: int = 0
 
 
 class Operator(NamedTuple):
