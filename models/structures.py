@@ -14,6 +14,10 @@ Hazard = Callable[[Floats], Floats]
 #: The integral of the survival has panels between the times by which so much hazard has been met.
 _PANELS = np.array([0.002, 0.08, 0.6, 2.5, 8, 25])
 _NODES = 4
+#: The first times to be tried, as multiples of the guess. Each panel's end is then tried again so many times.
+_FIRST_TRIES, _REFINEMENTS = 6.0 ** np.arange(-3, 9), 2
+#: A structure that never meets so much hazard has no mean life that could be computed.
+_NEARLY_ALL = 8
 
 
 class Group(NamedTuple):
@@ -75,18 +79,19 @@ def residual_life(hazard: Hazard, guess: Floats, gamma_percent: Floats) -> Resid
     has_gamma_life = at_gamma > 0
     at_gamma = np.where(has_gamma_life, at_gamma, _PANELS[0])
 
-    curve = Curve(lambda times: hazard(times) - already, guess[:, None] * 6.0 ** np.arange(-3, 9))
+    curve = Curve(lambda times: hazard(times) - already, guess[:, None] * _FIRST_TRIES)
     at_panels = np.tile(_PANELS, (len(guess), 1))
-    for _ in range(2):
+    for _ in range(_REFINEMENTS):
         curve.add(curve.time_of(np.hstack([at_panels, at_gamma])))
     mean = np.exp(-already[:, 0]) * _integral_of_survival(curve, curve.time_of(at_panels))
-    for _ in range(2):
+    for _ in range(_REFINEMENTS):
         curve.add(curve.time_of(at_gamma))
     most_hazard = curve.hazards.max(axis=1, keepdims=True)
     gamma = np.select([~has_gamma_life, most_hazard >= at_gamma], [0, curve.time_of(at_gamma)], np.nan)[:, 0]
-    mean = np.select([is_down, most_hazard[:, 0] >= _PANELS[-2]], [0, mean], np.nan)
+    mean = np.select([is_down, most_hazard[:, 0] >= _NEARLY_ALL], [0, mean], np.nan)
 
-    # ∫ h S is ∫ H over the structure's own law of failure, which a few of its quantiles stand for.
+    # Part i fails first with probability ∫ hᵢ(t) S(t) dt = E[Hᵢ(T)], where S is the survival of the structure, and T
+    # its life. The mean is taken by Gauss–Legendre quadrature over the quantiles of T.
     shares, weights = legendre_rule(3)
     quantiles = curve.time_of(np.tile(-np.log(shares), (len(guess), 1)))
     return Residual(mean, gamma, quantiles, np.tile(weights, (len(guess), 1)))

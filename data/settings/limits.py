@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from .parts import HOURS_IN
 
-#: A unit must leave service when it reaches one of these.
 #: The limits that count on a clock of their own, whatever the part's unit.
 CLOCK_OF_LIMIT = {
     "calendar_limit_days": "days",
@@ -13,6 +12,7 @@ CLOCK_OF_LIMIT = {
     "cycle_limit": "cycles",
     "calendar_resource_days": "days",
 }
+#: A unit must leave service when it reaches one of these.
 LIMITS = ("designated_resource", "total_resource", *CLOCK_OF_LIMIT, "max_repairs", "wear_limit")
 #: Those that are in the part's own unit.
 IN_PART_UNIT = ("designated_resource", "total_resource")

@@ -133,9 +133,9 @@ class Study:
             has_idle = np.any(kept & (p_value > _DISPENSABLE), axis=0)
             if not (again := np.flatnonzero((kept.sum(axis=0) > 1) & (has_idle | (law < 0)))).size:
                 return Verdict(law, p_value, np.isnan(p_value) | ((first > _DISPENSABLE) & (p_value < first / 10)))
-            idlest = len(kept) - 1 - np.where(kept, p_value, -1)[::-1, again].argmax(axis=0)
-            kept[idlest, again] = False
-            p_value[idlest, again] = np.where(has_idle[again], p_value[idlest, again], np.nan)
+            weakest = len(kept) - 1 - np.where(kept, p_value, -1)[::-1, again].argmax(axis=0)
+            kept[weakest, again] = False
+            p_value[weakest, again] = np.where(has_idle[again], p_value[weakest, again], np.nan)
             fits = [self.with_only(family, again, kept[:, again]) for family in families]
             tests = [self._ratios(family, fit, kept[:, again]) for family, fit in zip(families, fits, strict=True)]
             retested, law[again] = self._judged(families, fits, tests)

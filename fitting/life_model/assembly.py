@@ -12,7 +12,7 @@ import pandas as pd
 
 from fleetlife.fitting.doubt.weighing import Weighing
 from fleetlife.models.laws import WEAR_PARAMETERS, laws_in
-from fleetlife.models.numerics.arrays import Floats, Mask
+from fleetlife.models.numerics.arrays import Floats, Mask, mask_of
 from fleetlife.models.numerics.tables import stacked
 
 from .adjustments import Adjustments
@@ -52,25 +52,15 @@ class Assembly:
     @cached_property
     def laws(self) -> pd.DataFrame:
         """By group: the estimates of `laws_in_use`, and the columns of `work.law_facts`."""
-        laws, wear = self.of_other_failures.laws, self.wear.laws.set_index("group")
-        alone = wear[~wear.index.isin(laws.index) & ~wear["speeds_up"]].drop(columns="speeds_up")
-        beside = wear[["shape", "scale"]].set_axis(list(WEAR_PARAMETERS), axis="columns")
-        laws = stacked([laws.join(beside).reset_index(), alone.assign(law_source="wear").reset_index()])
-        laws = laws.set_index("group").sort_index().join(self._repairs())
-
-        mean_life = laws["mean_life"].to_numpy(float, copy=True)
-        worn = np.flatnonzero(laws.index.isin(wear.index))
-        for rows, law in laws_in(laws.iloc[worn]):
-            mean_life[worn[rows]] = law.mean()
+        laws = self._with_wear().join(self._repairs())
         is_given = self.of_all_failures.pooled.settings.is_given[laws.index]
         reach = laws["oldest_virtual_age"].fillna(pd.Series(self.oldest_age)).to_numpy(float)
-        rests_on_lives = ~is_given & ~laws.index.isin(wear.index) & (reach > 0)
+        rests_on_lives = ~is_given & ~laws.index.isin(self.wear.laws["group"]) & (reach > 0)
         is_mostly_wear = (laws["law_source"] == "fitted") & self._wear_shows_the_ageing()[laws.index]
         return laws.assign(
             law_source=laws["law_source"].mask(is_mostly_wear, "wear"),
-            mean_life=mean_life,
             is_given=is_given,
-            is_wear_alone=laws.index.isin(alone.index),
+            is_wear_alone=~laws.index.isin(self.of_other_failures.laws.index),
             has_bounds=(self.of_other_failures.has_bounds | self._wear_shows_the_ageing())[laws.index],
             reach=reach,
             longest_bound=np.where(rests_on_lives, _OPEN * reach, np.nan),
@@ -89,9 +79,22 @@ class Assembly:
         ]
         return Weighing(stacked([families, alone]), stacked(pieces))
 
+    def _with_wear(self) -> pd.DataFrame:
+        """By group: the law of failures with the wear law beside it, or else the wear law alone."""
+        failures, wear = self.of_other_failures.laws, self.wear.laws.set_index("group")
+        beside = wear[["shape", "scale"]].set_axis(list(WEAR_PARAMETERS), axis="columns")
+        alone = wear[~wear.index.isin(failures.index) & ~wear["speeds_up"]].drop(columns="speeds_up")
+        laws = stacked([failures.join(beside).reset_index(), alone.assign(law_source="wear").reset_index()])
+        laws = laws.set_index("group").sort_index()
+        mean_life = laws["mean_life"].to_numpy(float, copy=True)
+        wearing = np.flatnonzero(laws.index.isin(wear.index))
+        for rows, law in laws_in(laws.iloc[wearing]):
+            mean_life[wearing[rows]] = law.mean()
+        return laws.assign(mean_life=mean_life)
+
     def _wear_shows_the_ageing(self) -> Mask:
         """For each group: its wear is steady, and its other failures are too few to show how units age."""
-        has_steady_wear = np.isin(np.arange(len(self.oldest_age)), self.wear.laws.query("not speeds_up")["group"])
+        has_steady_wear = mask_of(self.wear.laws.query("not speeds_up")["group"], len(self.oldest_age))
         return has_steady_wear & self.of_other_failures.pooled.has_too_few_failures
 
     def _repairs(self) -> pd.DataFrame:

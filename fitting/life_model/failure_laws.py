@@ -17,7 +17,7 @@ from fleetlife.fitting.doubt.weighing import Weighing, weigh
 from fleetlife.fitting.estimates.fits import fit_every_law
 from fleetlife.fitting.lifetimes import Lifetimes
 from fleetlife.models.laws import EVERY_PARAMETER, PARAMETERS, Exponential, Weibull, laws_in, rescaled
-from fleetlife.models.numerics.arrays import Ints, Mask, sums
+from fleetlife.models.numerics.arrays import Ints, Mask, mask_of, sums
 from fleetlife.models.numerics.even_points import GOLDEN_STEP, kronecker_points
 from fleetlife.models.numerics.tables import stacked
 
@@ -58,13 +58,19 @@ class FailureLaws(NamedTuple):
         """Not where the exponential stands in for want of any other fit: the records then say nothing of ageing."""
         settings = self.pooled.settings
         shaped = self.pooled.table.query("status == 'ok' and law != 'exponential'")["group"]
-        return pd.notna(settings.pinned) | _mask(settings, np.r_[shaped, self.adjusted_groups, self.caused_groups])
+        return pd.notna(settings.pinned) | mask_of(
+            np.r_[shaped, self.adjusted_groups, self.caused_groups], settings.groups
+        )
 
     def weighing(self) -> Weighing:
         """A pinned law keeps its doubt about parameters, and a given one has none."""
         settings, fitted, refined = self.pooled.settings, self.pooled.free, self.refined_weighing
         only = np.where(pd.isna(settings.pinned) & self.pooled.has_too_few_failures, Exponential.name, settings.pinned)
-        has_single_laws = _mask(settings, self.laws.index) & ~settings.is_given & ~_mask(settings, self.adjusted_groups)
+        has_single_laws = (
+            mask_of(self.laws.index, settings.groups)
+            & ~settings.is_given
+            & ~mask_of(self.adjusted_groups, settings.groups)
+        )
         singles = weigh(fitted.sample, fitted.maxima, only, has_single_laws)
         refined_weight = sums(
             refined.families["group"].to_numpy(np.int64), refined.families["weight"].to_numpy(float), settings.groups
@@ -181,7 +187,7 @@ def _stretched_with_doubt(members: pd.DataFrame, weakest: pd.DataFrame) -> pd.Da
 
 def _by_causes(pooled: PooledFits, taken: Ints) -> _Refined:
     causes = pooled.causes
-    is_free = pd.isna(pooled.settings.pinned) & ~_mask(pooled.settings, taken)
+    is_free = pd.isna(pooled.settings.pinned) & ~mask_of(taken, pooled.settings.groups)
     clear = causes.laws[is_free[causes.laws["group"].to_numpy(np.int64)]]
     if clear.empty:
         return _Refined()
@@ -196,7 +202,7 @@ def _by_causes(pooled: PooledFits, taken: Ints) -> _Refined:
 
 def _families(adjustments: Adjustments, settings: LawSettings) -> NDArray[np.object_]:
     """The one family of each group's weighted set, or None for all of them."""
-    is_weibull = pd.isna(settings.pinned) & _mask(settings, adjustments.repaired_groups)
+    is_weibull = pd.isna(settings.pinned) & mask_of(adjustments.repaired_groups, settings.groups)
     return np.where(is_weibull, Weibull.name, settings.pinned)
 
 
@@ -207,9 +213,5 @@ def _fitted_anew(
     wanted = wanted[~settings.is_given[wanted["group"]]]
     fitted = fit_every_law(lives.take(np.isin(lives.group, wanted["group"])), settings.min_failures)
     laws = fitted.table.query("status == 'ok'").merge(wanted, on=["group", "law"], validate="one_to_one")
-    weighing = weigh(fitted.sample, fitted.maxima, family, _mask(settings, laws["group"]))
+    weighing = weigh(fitted.sample, fitted.maxima, family, mask_of(laws["group"], settings.groups))
     return laws[["group", "law", *PARAMETERS, "fit_p_value"]], weighing
-
-
-def _mask(settings: LawSettings, groups: Ints | pd.Series) -> Mask:
-    return np.isin(np.arange(settings.groups), groups)

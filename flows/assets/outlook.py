@@ -11,6 +11,7 @@ from fleetlife.data.findings.finding import Finding
 from fleetlife.data.findings.repairs import AssetClocks, AssetTooHopeful, SystemWithoutOutlook
 from fleetlife.flows.results.result import Fleet, FleetWide, Output
 from fleetlife.models.laws import without_wear
+from fleetlife.models.numerics.arrays import Floats
 from fleetlife.models.numerics.tables import stacked
 from fleetlife.models.service.assets import Diagram, structure_outlook
 from fleetlife.models.service.limits import urgency
@@ -39,7 +40,9 @@ class AssetOutlook(FleetWide):
         units = _with_settings(fleet)
         in_use = _with_groups(fleet, without_wear(fleet.tables["laws_in_use"]))
         members = _with_groups(fleet, without_wear(fleet.tables["carried_laws"]))
-        spans = units.groupby("group")[["virtual_age", "gamma_residual"]].median() * [1, 0.5]
+        # An asset fails sooner than its typical unit does, so laws are ranked by their hazard over half that time.
+        typical = units.groupby("group")[["virtual_age", "gamma_residual"]].median()
+        spans = pd.DataFrame({"age": typical["virtual_age"], "further": typical["gamma_residual"] / 2})
         errors = fleet.tables["work.law_facts"][["part_type", "ratio_error"]]
         members = drawn(members, spans, _DRAWS).merge(errors, on="part_type", how="left", validate="many_to_one")
         findings = list(_findings(units))
@@ -66,7 +69,9 @@ def _with_settings(fleet: Fleet) -> pd.DataFrame:
         for name, part in fleet.parts.items()
     ]
     units = fleet.tables["work.unit_risks"].merge(
-        pd.DataFrame(parts, columns=["part_type", "unit", "by_calendar", "gamma_percent", "confidence"])
+        pd.DataFrame(parts, columns=["part_type", "unit", "by_calendar", "gamma_percent", "confidence"]),
+        on="part_type",
+        validate="many_to_one",
     )
     is_mixed = units["by_calendar"] & ~units.groupby(["asset", "unit"])["by_calendar"].transform("all")
     units["unit"] = units["unit"].mask(is_mixed, "calendar " + units["unit"])
@@ -104,14 +109,11 @@ def _outlook(laws: _Laws, labelled: tuple[str | None, Structures]) -> pd.DataFra
     system, structures = labelled
     units, table = structures.units, _described(structures)
     risks = Risks.of(units)
-    rates = (
-        (units["count"] / units["gamma_residual"].where(units["gamma_residual"] > 0)).groupby(units["structure"]).sum()
-    )
     outlook = structure_outlook(
         Diagram(units["structure"].to_numpy(), structures.hazard),
         estimated=Hazards.of(risks, laws.in_use, 1),
         drawn=Hazards.of(risks, laws.drawn, _DRAWS),
-        guess=1 / rates.where(rates > 0, 1).to_numpy(),
+        guess=_rough_gamma_life(units),
         gamma_percent=table["gamma_percent"].to_numpy(),
         confidence=table["confidence"].to_numpy(),
     )
@@ -123,6 +125,13 @@ def _outlook(laws: _Laws, labelled: tuple[str | None, Structures]) -> pd.DataFra
         gamma_residual_lower=outlook.gamma_residual_lower,
         weakest_part_type=np.where(np.isnan(outlook.gamma_residual), np.array(None), weakest),
     )
+
+
+def _rough_gamma_life(units: pd.DataFrame) -> Floats:
+    """Of each structure, as if its units stood in series and did not age: 1/Σ(1/γ-percent life)."""
+    rates = units["count"] / units["gamma_residual"].where(units["gamma_residual"] > 0)
+    total = rates.groupby(units["structure"]).sum()
+    return np.asarray(1 / total.where(total > 0, 1))
 
 
 def _described(structures: Structures) -> pd.DataFrame:

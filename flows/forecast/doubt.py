@@ -6,7 +6,7 @@ import pandas as pd
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.fitting.drift import typical_step
 from fleetlife.models.forecast.bands import Bands, Drifts
-from fleetlife.models.numerics.arrays import Floats, Ints, Mask
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask, mask_of
 from fleetlife.models.numerics.tables import stacked
 from fleetlife.models.service.life_model import LifeModels
 
@@ -18,7 +18,7 @@ _SLIGHT = 1e-3
 
 def drift_is_unknown(batch: Batch, models: LifeModels) -> Mask:
     """For each group. A given law is taken at its word, and so has no drift."""
-    return models.has_law & ~models.is_given & ~np.isin(np.arange(len(batch)), batch["work.drifts"]["group"])
+    return models.has_law & ~models.is_given & ~mask_of(batch["work.drifts"]["group"], len(batch))
 
 
 def bands_of(batch: Batch, models: LifeModels, groups: Ints, failures: Floats, service: Floats, days: float) -> Bands:

@@ -1,4 +1,4 @@
-"""The age that no advice, strategy or proposal may pass, because a new unit reaches one of its limits there."""
+"""The age that no advice or strategy may pass, because a new unit in mean use reaches one of its limits there."""
 
 import math
 from collections import defaultdict
@@ -66,7 +66,7 @@ def usage_by(key: str, mean_usage: pd.DataFrame) -> defaultdict[object, dict[str
 
 @once_a_batch
 def age_limits_of(batch: Batch) -> pd.DataFrame:
-    """The fields of `AgeLimit`, by group. Of a batch that has `mean_usage`."""
+    """The fields of `AgeLimit`, by group. The result that calls this must read the view `mean_usage`."""
     usage = usage_by("group", batch["mean_usage"])
     return pd.DataFrame([age_limit_of(part, usage[group]) for group, part in enumerate(batch.parts)])
 

@@ -62,6 +62,7 @@ def _trends(trends: pd.DataFrame) -> Iterator[Finding]:
 
     Laplace's test takes a Poisson process for its null. A wear-out part that is renewed at each failure fails it,
     because its first failures come late. So later runs must also differ from earlier ones under the fitted law.
+    The likelihood ratio of full against imperfect repair tests that. It needs three failures after a repair.
     """
     trends = trends[trends["full_p_value"].notna()]
     for row in trends[discoveries(trends[["trend_p_value", "full_p_value"]].max(axis=1))].itertuples():

@@ -82,7 +82,7 @@ def _risks(models: LifeModels, rows: pd.DataFrame) -> Risks:
     new_wear_shape, new_wear_scale = wear_of_groups.to_numpy(float)[group].T
     virtual_age, since_reading = numbers_in(rows["virtual_age"]), numbers_in(rows["wear_age"])
     has_reading = ~np.isnan(since_reading)
-    is_worn_out = has_reading & rows["shape"].isna().to_numpy()
+    is_worn_out = has_reading & rows["shape"].isna().to_numpy()  # at the wear limit, a unit has no law left
     # Where wear speeds up, a measurement can add to a unit's risk, but is too hopeful to stand alone.
     is_measured = has_reading & ~is_worn_out & (has_law | (rows["trend"] != "accelerating").to_numpy())
     # A unit was seen when it was repaired, and when it was measured.
@@ -117,7 +117,11 @@ def _usage(batch: Batch, rows: pd.DataFrame) -> tuple[Floats, Mask]:
 
 
 def _with_measurements(units: pd.DataFrame, measured: pd.DataFrame) -> pd.DataFrame:
-    """The units in service, with those that only wear records know, and the last measurement of each."""
+    """The units in service, with those that only wear records know, and the last measurement of each.
+
+    To the columns of the view `units_in_service`, this adds `wear_age`, the service since that measurement;
+    the `shape` and `scale` of the unit's own wear law; and its part type's `trend`.
+    """
     if measured.empty:
         return units.assign(wear_age=np.nan, shape=np.nan, scale=np.nan, trend=None)
     unknown = measured.loc[~measured["has_lives"], ["group", "serial", "age"]]

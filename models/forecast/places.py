@@ -52,7 +52,7 @@ def places_of(state: FleetState) -> Places:
         was_repaired=units.repairs > 0,
         is_replaced=is_replaced,
         virtual_start=units.virtual_start,
-        repairs_left=max_repairs - np.nan_to_num(units.repairs),
+        repairs_left=units.repairs_left,
         max_repairs=max_repairs,
         # The forecast counts the failures of each period, and not those that wait to be found.
         risks=units.risks.if_working_now(),

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife.models.laws import laws_in
-from fleetlife.models.numerics.arrays import Floats, Ints, sums
+from fleetlife.models.numerics.arrays import Floats, Ints, mask_of, sums
 from fleetlife.models.service.state import FleetState
 
 from .places import Places, places_of
@@ -62,7 +62,7 @@ def _repaired_up_to_a_limit(places: Places, horizon: float) -> Ints:
 
 def most_removals(state: FleetState) -> Floats:
     """For each group. Units that are neither replaced nor repaired can each go only once."""
-    comes_back = state.is_replaced | np.isin(np.arange(state.groups), list(state.life_models.imperfect_repairs))
+    comes_back = state.is_replaced | mask_of(list(state.life_models.imperfect_repairs), state.groups)
     return np.where(comes_back, np.inf, sums(state.units.group, state.units.quantity, state.groups))
 
 

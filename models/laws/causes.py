@@ -9,6 +9,7 @@ from scipy import special
 from fleetlife.models.numerics.arrays import Floats, Values
 
 from .base import Law
+from .first_cause import FirstCause
 from .numeric import PANEL_HAZARDS, age_between, time_served
 from .weibull import Weibull
 
@@ -41,37 +42,12 @@ class SeveralCauses(Law):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Competing(SeveralCauses):
+class Competing(SeveralCauses, FirstCause):
     """S = S₁S₂: a unit fails by whichever cause comes first."""
 
     name = "competing"
 
-    def sample(self, random: np.random.Generator, size: tuple[int, ...]) -> Floats:
-        return np.min([cause.sample(random, size) for cause in self.causes], axis=0)
-
-    def _log_sf(self, t: Floats) -> Values:
-        return sum(cause._log_sf(t) for cause in self.causes)
-
-    def _hazard(self, t: Floats) -> Values:
-        return sum(cause._hazard(t) for cause in self.causes)
-
-    def _age_at(self, log_sf: Floats) -> Values:
-        def first_to_reach(log_sf: Floats) -> Floats:
-            return np.min(np.broadcast_arrays(*(cause._age_at(log_sf) for cause in self.causes)), axis=0)
-
-        return age_between(self, log_sf, first_to_reach(log_sf / len(self.causes)), first_to_reach(log_sf))
-
-    def _mean(self) -> Values:
-        return self._served(0.0, np.inf)
-
-    def _limited_mean(self, t: Floats) -> Values:
-        return self._served(0.0, t)
-
-    def _mean_residual(self, t: Floats) -> Values:
-        return self._served(t, np.inf)
-
     def _served(self, age: Values, longest: Values) -> Values:
-        """∫ S(age + t)/S(age) for t up to `longest`."""
         size = np.broadcast(age, longest, *self.parameters.values()).shape
         risks = [_Aged(cause, age) for cause in self.causes]
         panel_ends = [[np.broadcast_to(risk.time_to(added), size) for added in PANEL_HAZARDS] for risk in risks]

@@ -5,12 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask
-from fleetlife.models.numerics.tails import legendre_rule
 
 from . import Law
-
-#: Panels end where either way alone has left these percentages, so that each is smooth inside a panel.
-_PERCENTS = 100 * np.exp(-np.array([1e-7, 1e-4, 0.01, 0.1, 0.4, 1, 2.5, 6, 14, 30]))
+from .numeric import PANEL_PERCENTS, time_served
 
 
 class Risk(NamedTuple):
@@ -51,16 +48,10 @@ class EitherRisk(NamedTuple):
             low, high = np.where(survives, middle, low), np.where(survives, high, middle)
         return low
 
+    @np.errstate(all="ignore")
     def mean_residual(self) -> Floats:
-        """∫ S, by Gauss's rule on each panel."""
-        edges = [risk.gamma_residual(_PERCENTS[:, None]) for risk in self]
-        ends = np.sort(np.minimum(np.vstack(edges), np.minimum(edges[0][-1], edges[1][-1])), axis=0)
-        widths = np.diff(ends, axis=0, prepend=0)
-        nodes = (
-            weight * np.exp(self.log_survival(ends - widths * node))
-            for node, weight in zip(*legendre_rule(8), strict=True)
-        )
-        return np.asarray((sum(nodes) * widths).sum(axis=0))
+        panel_ends = np.array([risk.gamma_residual(PANEL_PERCENTS[:, None]) for risk in self])
+        return np.asarray(time_served(lambda time: -self.log_survival(time), panel_ends, np.inf))
 
     def _sooner(self, gamma_percent: Floats) -> Floats:
         return np.asarray(np.minimum(*(risk.gamma_residual(gamma_percent) for risk in self)))

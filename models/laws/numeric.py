@@ -11,6 +11,7 @@ from .base import Law
 
 #: Panels of an integral end where one cause has added these amounts of hazard. Past the last, nothing is left.
 PANEL_HAZARDS = (1e-5, 3e-3, 0.1, 1, 4, 12, 32)
+PANEL_PERCENTS = 100 * np.exp(-np.array(PANEL_HAZARDS))
 #: They also end at these shares of the whole span.
 _SHARES = np.exp([-20, -12, -7, -3.5, -1.3])
 _NODES = 6

@@ -6,17 +6,18 @@ from typing import ClassVar, Self, cast
 
 import numpy as np
 
-from fleetlife.models.numerics.arrays import Floats, Values
+from fleetlife.models.numerics.arrays import Values
 
 from .base import Law
+from .first_cause import FirstCause
 from .gamma import Gamma
-from .numeric import PANEL_HAZARDS, age_between, time_served
+from .numeric import PANEL_PERCENTS, time_served
 
 WEAR_PARAMETERS = ("wear_shape", "wear_scale")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class WithWear(Law):
+class WithWear(FirstCause):
     """S(t) = W(t) S₁(t): competing risks, which are taken to be independent.
 
     W is the gamma law of wear, and S₁ the law of the other failures. `with_wear` makes a subclass for each family
@@ -34,8 +35,8 @@ class WithWear(Law):
         return _rebuilt, (self.other_family, *self.parameters.values())
 
     @property
-    def wear(self) -> Gamma:
-        return Gamma.unchecked(self.wear_shape, self.wear_scale)
+    def causes(self) -> list[Law]:
+        return [Gamma.unchecked(self.wear_shape, self.wear_scale), self.other]
 
     @property
     def other(self) -> Law:
@@ -45,37 +46,11 @@ class WithWear(Law):
         other = self.other.rescaled(factor)
         return self.unchecked(self.wear_shape, self.wear_scale * factor, *other.parameters.values())
 
-    def sample(self, random: np.random.Generator, size: tuple[int, ...]) -> Floats:
-        return np.minimum(self.wear.sample(random, size), self.other.sample(random, size))
-
-    def _log_sf(self, t: Floats) -> Values:
-        return self.wear._log_sf(t) + self.other._log_sf(t)
-
-    def _hazard(self, t: Floats) -> Values:
-        return self.wear._hazard(t) + self.other._hazard(t)
-
-    def _age_at(self, log_sf: Floats) -> Values:
-        def first_to_reach(log_sf: Floats) -> Floats:
-            return np.minimum(self.wear._age_at(log_sf), self.other._age_at(log_sf))
-
-        return age_between(self, log_sf, first_to_reach(log_sf / 2), first_to_reach(log_sf))
-
-    def _mean(self) -> Values:
-        return self._served(0.0, np.inf)
-
-    def _limited_mean(self, t: Floats) -> Values:
-        return self._served(0.0, t)
-
-    def _mean_residual(self, t: Floats) -> Values:
-        return self._served(t, np.inf)
-
     def _served(self, age: Values, longest: Values) -> Values:
-        """∫ S(age + t)/S(age) for t up to `longest`."""
         size = np.broadcast(age, longest, *self.parameters.values()).shape
-        percents = 100 * np.exp(-np.array(PANEL_HAZARDS))
         panel_ends = [
-            [np.broadcast_to(cause.gamma_residual(age, percent), size) for percent in percents]
-            for cause in (self.wear, self.other)
+            [np.broadcast_to(cause.gamma_residual(age, percent), size) for percent in PANEL_PERCENTS]
+            for cause in self.causes
         ]
         log_sf = self.log_sf(age)
         return time_served(lambda time: log_sf - self._log_sf(age + time), np.array(panel_ends), longest)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -38,3 +38,8 @@ def rounded(values: Values, digits: int) -> Floats:
     exponent = digits - 1 - np.floor(np.log10(values))
     power = 10.0 ** np.abs(exponent)  # whole powers of ten are exact; their inverses are not
     return np.where(exponent >= 0, np.round(values * power) / power, np.round(values / power) * power)
+
+
+def mask_of(positions: ArrayLike, size: int) -> Mask:
+    """True at these positions."""
+    return np.isin(np.arange(size), positions)

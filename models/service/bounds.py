@@ -12,6 +12,8 @@ from .doubt import Doubt
 
 #: A part type's ages fall into so many bands, and only one unit of each is worked out.
 _BANDS = 20
+#: Each measured unit is worked out alone, so it takes only so many members of its set, ranked by their hazard.
+_MEMBERS_BESIDE_WEAR = 30
 
 
 def least_residual(doubt: Doubt, percent: Floats, group: Ints, age: Floats) -> Floats:
@@ -25,7 +27,11 @@ def least_residual(doubt: Doubt, percent: Floats, group: Ints, age: Floats) -> F
 
 
 def most_hazard(doubt: Doubt, group: Ints, age: Floats, further: Floats, measure: Floats) -> Floats:
-    """The cumulative hazard over a further time, which may be NaN. Its ratio to `measure` must follow the age alone."""
+    """The upper bound on the cumulative hazard over a further time, which may be NaN.
+
+    Bounds are interpolated in age, but units of one age may have different times left. So what is interpolated is the
+    bound's ratio to a `measure`, such as the estimate or that time, which must depend on the age alone.
+    """
     hazard, some = np.full(len(age), np.nan), np.flatnonzero(~np.isnan(further))
     spans, measure = np.column_stack([age, age + further])[some], np.maximum(measure[some], 1e-200)
 
@@ -50,8 +56,12 @@ def least_residual_beside(
         )
 
     alone = doubt.laws.take(group)
-    key = alone.quantity(lambda law, _, age: law.hazard(age)).values(np.arange(len(age)), age / ratio)
-    bounds = alone.thinned(30, key).quantity(either).bounds(np.arange(len(age)), age, doubt.confidence[group])
+    hazards = alone.quantity(lambda law, _, age: law.hazard(age)).values(np.arange(len(age)), age / ratio)
+    bounds = (
+        alone.thinned(_MEMBERS_BESIDE_WEAR, hazards)
+        .quantity(either)
+        .bounds(np.arange(len(age)), age, doubt.confidence[group])
+    )
     return np.asarray(bounds[0])
 
 
@@ -62,6 +72,7 @@ def _interpolated(value_at: Callable[[Ints], Floats], group: Ints, age: Floats) 
         return np.empty(0)
     oldest, units = np.zeros(group.max() + 1), np.bincount(group)
     np.maximum.at(oldest, group, age)
+    # All groups stand on one axis, each in its own stretch from 2 × group, so that one interpolation serves them all.
     place = 2 * group + np.sqrt(np.nan_to_num(age / oldest[group]))
     order = np.argsort(place)
     band = np.floor(place * _BANDS)[order]

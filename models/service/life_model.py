@@ -7,12 +7,12 @@ import pandas as pd
 
 from fleetlife.models.laws import Law, laws_in, rescaled, without_wear
 from fleetlife.models.laws.weighted import WeightedLaws
-from fleetlife.models.numerics.arrays import Floats, Ints, Mask, Values
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask, Values, mask_of
 from fleetlife.models.numerics.tables import numbers_in, stacked
 from fleetlife.models.repairs.virtual_age import Repair, once_repaired
 
 from .doubt import Doubt
-from .risk import Risks, drawn
+from .risk import Risks, drawn, shift_of_scale
 
 #: Units share a weighted set where the standard errors of their scales lie within this factor.
 _ALIKE = 1.25
@@ -110,7 +110,7 @@ class LifeModels(NamedTuple):
 
     @property
     def has_law(self) -> Mask:
-        return np.isin(np.arange(len(self.is_given)), self.estimates["group"])
+        return mask_of(self.estimates["group"], len(self.is_given))
 
     def repair_of(self, group: int) -> Repair:
         return self.imperfect_repairs.get(group, Repair())
@@ -135,8 +135,8 @@ class LifeModels(NamedTuple):
         group_of_set = np.r_[np.arange(groups), further["group"]]
 
         copies = further.reset_index(names="set").merge(self.members, on="group", validate="many_to_many")
-        further_error = copies["error"] - self.ratio_error[copies["group"]]
-        copies = rescaled(copies, np.exp(copies["deviate"] * further_error).to_numpy())
+        copies["ratio_error"] = self.ratio_error[copies["group"]]
+        copies = rescaled(copies, shift_of_scale(copies, np.arange(len(copies)), copies["error"].to_numpy()))
         laws = WeightedLaws.of(stacked([self.members, copies.assign(group=groups + copies["set"])]), len(group_of_set))
         doubt = Doubt(laws, self.doubt.confidence[group_of_set], self.doubt.longest[group_of_set])
         return UnitSets(doubt, group_of_set, set_of_unit)

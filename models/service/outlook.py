@@ -112,7 +112,15 @@ def _risks_by_law(state: FleetState) -> Iterator[tuple[Ints, Risk]]:
 
 
 def _cautious_side(state: FleetState, left: Floats, estimates: _Estimates) -> tuple[Floats, Floats]:
-    """The lower bound on the γ-percent residual life, and the upper one on the hazard up to the resource."""
+    """The lower bound on the γ-percent residual life, and the upper one on the hazard up to the resource.
+
+    A unit gets the last of these that applies to it:
+    - by default, the bounds over the set of its law of failures, at its own scale and virtual age;
+    - if it is measured, those of that set together with its own wear law, which is taken as exact;
+    - if its part type wears but it is not measured, those over the set of wear and failures together;
+    - if its own wear law is its only risk, none;
+    - if it is worn out, or its only risk is a given law, the estimates.
+    """
     units, risks = state.units, state.units.risks
     doubt, group_of_set, sets = state.failure_models.sets_of(risks)
     percent = state.gamma_percent[group_of_set]
@@ -160,7 +168,7 @@ def _residual_resources(state: FleetState, estimates: _Estimates) -> tuple[Float
             scale = np.where(np.isnan(units.risks.new_wear_shape), units.risks.scale, 1)[own]
             start = units.virtual_start[own] / scale
             age = units.risks.virtual_age[own] / scale
-            repairs_left = np.maximum(units.max_repairs[own] - np.nan_to_num(units.repairs[own]), 0).astype(np.int64)
+            repairs_left = np.maximum(units.repairs_left[own], 0).astype(np.int64)
             repair = state.life_models.repair_of(group)
             whole_mean, whole_gamma = residual_resource(law, repair, start, age, repairs_left, percent)
             mean[own] = estimates.mean_residual[own] + scale * (whole_mean - law.mean_residual(age))

@@ -174,9 +174,9 @@ def drawn(members: pd.DataFrame, spans: pd.DataFrame, draws: int) -> pd.DataFram
 
     The members are ranked by the hazard that they give over a typical span, and taken at even shares of their weight.
     Each set's draws are then shuffled, so that the worst law of one part type does not always meet another's worst.
-    `spans` has, by group, that span's first age and its length.
+    `spans` has, by group, that span's first `age` and its length, `further`.
     """
-    age, further = spans.reindex(members["group"]).fillna(0).to_numpy().T
+    age, further = spans[["age", "further"]].reindex(members["group"]).fillna(0).to_numpy().T
     hazard = np.empty(len(members))
     for rows, law in laws_in(members):
         hazard[rows] = law.log_sf(age[rows]) - law.log_sf(age[rows] + further[rows])

@@ -47,5 +47,10 @@ class Units(NamedTuple):
     def total_age(self) -> Floats:
         return self.limits.total_resource.used
 
+    @property
+    def repairs_left(self) -> Floats:
+        """∞ with no limit, and negative past it."""
+        return np.where(np.isnan(self.max_repairs), np.inf, self.max_repairs - np.nan_to_num(self.repairs))
+
     def take(self, rows: Ints | Mask) -> "Units":
         return Units._make(column[rows] if isinstance(column, np.ndarray) else column.take(rows) for column in self)

@@ -33,14 +33,14 @@ class Deck:
         self._random = [np.random.Generator(np.random.SFC64(child)) for child in seed.spawn(len(system.elements))]
         self._stages = [np.empty((0, element.spares + 1)) for element in system.elements]
         self._chance = [np.random.default_rng(child) for child in seed.spawn(len(system.elements))]
-        self._hidden = [np.empty(0, bool) for _ in system.elements]
+        self._is_unforeseeable = [np.empty(0, bool) for _ in system.elements]
 
-    def hidden(self, index: int) -> Mask:
+    def is_unforeseeable(self, index: int) -> Mask:
         """For each life dealt so far, whether no check can see its end coming."""
-        if more := len(self._stages[index]) - len(self._hidden[index]):
+        if more := len(self._stages[index]) - len(self._is_unforeseeable[index]):
             fresh = self._chance[index].random(more) >= self.system.elements[index].foreseen
-            self._hidden[index] = np.r_[self._hidden[index], fresh]
-        return self._hidden[index]
+            self._is_unforeseeable[index] = np.r_[self._is_unforeseeable[index], fresh]
+        return self._is_unforeseeable[index]
 
     def stages(self, index: int, depth: int) -> Floats:
         """At least `depth` lives per history. Row k × histories + h is life k of history h."""
@@ -140,7 +140,7 @@ def _visited(deck: Deck, index: int, period: Floats, threshold: Floats | None) -
         fails = clock + stages[:, -1] * pace
         visit = np.floor(clock if threshold is None else clock + _worn_at(stages, threshold) * pace) + 1
         if threshold is not None and element.foreseen < 1:
-            visit[deck.hidden(index)[life * deck.histories + history]] = np.inf
+            visit[deck.is_unforeseeable(index)[life * deck.histories + history]] = np.inf
         # A limit that falls on a visit must not come just before it by rounding, and so renew the unit twice.
         renewal = np.minimum(visit, (renewed_at if repair else clock) + element.age_limit * pace * (1 + 1e-9))
         has_failed = fails <= renewal
@@ -169,7 +169,7 @@ class _Adaptive:
     """
 
     _STATE = (
-        *("fails", "expires", "due", "pace", "born", "dealt", "failures", "speed", "threshold"),
+        *("ends_at", "expires", "worn_at", "pace", "born", "dealt", "failures", "speed", "threshold"),
         *("renewed_at", "age_if_repaired"),
     )
 
@@ -178,8 +178,8 @@ class _Adaptive:
         self.lead_factor, self.smoothing = lead_factor, smoothing
         self.lane = np.arange(len(threshold))
         shape = len(elements), len(threshold)
-        self.fails, self.due, self.pace, self.born, self.failures = np.zeros((5, *shape))
-        #: The life ends at the age limit, at the time in `fails`, and that is no failure.
+        self.ends_at, self.worn_at, self.pace, self.born, self.failures = np.zeros((5, *shape))
+        #: The life ends at the age limit, at the time in `ends_at`, and that is no failure.
         self.expires = np.zeros(shape, bool)
         #: Where repairs are not full: when the unit was new, and the virtual age that its next repair would leave.
         self.renewed_at, self.age_if_repaired = np.zeros((2, *shape))
@@ -199,24 +199,24 @@ class _Adaptive:
 
     def run(self) -> Counts:
         horizon = self.deck.system.horizon
-        result = Counts(np.zeros(self.fails.shape), np.zeros(self.fails.shape), np.zeros(len(self.lane)))
+        result = Counts(np.zeros(self.ends_at.shape), np.zeros(self.ends_at.shape), np.zeros(len(self.lane)))
         clock, checks = np.zeros((2, len(self.lane)))
-        self._renew(np.arange(self.fails.size), np.zeros(self.fails.size), np.zeros(self.fails.size, bool))
+        self._renew(np.arange(self.ends_at.size), np.zeros(self.ends_at.size), np.zeros(self.ends_at.size, bool))
         while self.lane.size:
             with np.errstate(divide="ignore"):
                 step = self.lead_factor / np.sqrt(np.einsum("el,el->l", self.speed, self.speed))
             clock = np.minimum(clock + step, horizon)
             lanes = len(clock)
-            cells = np.flatnonzero(self.fails < clock)
+            cells = np.flatnonzero(self.ends_at < clock)
             while cells.size:
                 has_failed = ~self.expires.ravel()[cells]
                 self.failures.ravel()[cells] += has_failed
-                cells = cells[self._renew(cells, self.fails.ravel()[cells], has_failed) < clock[cells % lanes]]
+                cells = cells[self._renew(cells, self.ends_at.ravel()[cells], has_failed) < clock[cells % lanes]]
 
             visited = clock < horizon
             checks += visited
             self._measure(clock)
-            cells = np.flatnonzero(self.due <= np.where(visited, clock, -1.0))
+            cells = np.flatnonzero(self.worn_at <= np.where(visited, clock, -1.0))
             self._renew(cells, clock[cells % lanes], np.zeros(len(cells), bool))
             if np.count_nonzero(visited) < 0.75 * lanes:
                 result.failures[:, self.lane], result.checks[self.lane] = self.failures, checks
@@ -261,14 +261,14 @@ class _Adaptive:
                 stages = self.deck.system.elements[index].stages_from(virtual_age[own], stages)
             self.stages[index][lane], self.born[index, lane] = stages, time[own]
             worn[own] = np.where(threshold[own] > 1, np.inf, _worn_at(stages, np.minimum(threshold[own], 1)))
-        fails, pace = time + np.minimum(life, time_left), 1 / life
+        ends_at, pace = time + np.minimum(life, time_left), 1 / life
         self.expires.ravel()[cells] = life > time_left
         for index in self.with_surprises:
-            hidden = np.flatnonzero(element == index)
-            hidden = hidden[self.deck.hidden(index)[row[hidden]]]
-            worn[hidden], pace[hidden] = np.inf, self.usual_pace[index]
-        self.fails.ravel()[cells], self.due.ravel()[cells], self.pace.ravel()[cells] = fails, time + worn, pace
-        return fails
+            unforeseen = np.flatnonzero(element == index)
+            unforeseen = unforeseen[self.deck.is_unforeseeable(index)[row[unforeseen]]]
+            worn[unforeseen], pace[unforeseen] = np.inf, self.usual_pace[index]
+        self.ends_at.ravel()[cells], self.worn_at.ravel()[cells], self.pace.ravel()[cells] = ends_at, time + worn, pace
+        return ends_at
 
     def _gather(self, depths: Ints) -> None:
         """Lay all elements' lives end to end, so that one lookup serves cells of any element."""

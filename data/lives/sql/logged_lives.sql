@@ -115,6 +115,9 @@ SELECT *, event IN ('failure', 'found_failed') AS is_failure,
        coalesce(max(age) FILTER (event IN ('install', 'check')) OVER so_far, 0) AS fitted_or_checked_age
 FROM compared WINDOW so_far AS (PARTITION BY unit, life ORDER BY step ROWS UNBOUNDED PRECEDING);
 
+-- The unit and the life in a spell_id, without the spell.
+CREATE OR REPLACE TEMP MACRO logged_life_of(spell_id) AS spell_id >> 14;
+
 -- Events that no life can hold.
 CREATE OR REPLACE TEMP TABLE unplaced AS
 SELECT *, CASE

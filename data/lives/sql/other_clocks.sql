@@ -1,7 +1,7 @@
 -- What each unit in service has used of its limits in hours, cycles and days, since its designated resource last began.
 
 -- That is its present life, or all lives since its overhaul where a repair does not make it new.
--- `logged_life` is a spell_id without its spell, so it also finds the service before a gap.
+-- A logged life includes the service before a gap in the log.
 CREATE OR REPLACE TEMP TABLE limited_units AS
 WITH limited AS (
     SELECT part_type, life, asset, spell_id, repair, history,
@@ -9,17 +9,17 @@ WITH limited AS (
     FROM numbered_lives JOIN parts USING (part_type) LEFT JOIN work.histories USING (part_type, life)
     WHERE numbered_lives.in_service AND coalesce(hour_limit, cycle_limit, calendar_resource_days) IS NOT NULL
 ), histories AS (
-    SELECT history, list(DISTINCT spell_id >> 14) AS logged_lives
+    SELECT history, list(DISTINCT logged_life_of(spell_id)) AS logged_lives
     FROM work.histories JOIN numbered_lives USING (part_type, life) SEMI JOIN limited USING (history) GROUP BY history
 )
 SELECT part_type, life, asset, age,
-       CASE WHEN repair <> 'full' AND logged_lives IS NOT NULL THEN logged_lives ELSE [spell_id >> 14] END AS logged_lives
+       CASE WHEN repair <> 'full' AND logged_lives IS NOT NULL THEN logged_lives ELSE [logged_life_of(spell_id)] END AS logged_lives
 FROM limited LEFT JOIN histories USING (history);
 
 CREATE OR REPLACE TEMP TABLE limited_stretches AS
 SELECT u.life, previous_host, coalesce(since, date) AS since, date, was_installed,
        greatest(a.age - age_before - brought_in, 0) AS service
-FROM (SELECT life, unnest(logged_lives) AS logged_life FROM limited_units) u JOIN aged a ON a.spell_id >> 14 = logged_life;
+FROM (SELECT life, unnest(logged_lives) AS logged_life FROM limited_units) u JOIN aged a ON logged_life_of(a.spell_id) = logged_life;
 
 INSERT INTO work.other_clocks BY NAME
 WITH known_counters AS (
@@ -55,6 +55,7 @@ WITH known_counters AS (
         ON its_life = life AND sums.counter = kinds.counter
 )
 -- Service that no dated record covers is taken to have run at the asset's recent ratio of the two clocks.
+-- Up to a hundredth of the age may be missing from a complete record. 864e8 is the microseconds in a day.
 SELECT part_type, life, counter AS clock, rate AS per_day, days_behind,
        greatest(counted, covered + service_not_covered * rate / own_rate) AS used,
        service_not_covered <= 0.01 * age AND used IS NOT NULL AS is_complete
