@@ -13,7 +13,11 @@ for name in ("PREFECT_API_URL", "PREFECT_HOME", "PREFECT_PROFILE"):
 gc.set_threshold(100_000)  # as the command line does
 pytest.register_assert_rewrite("support")
 
+from fleetlife.data.warehouse import database  # noqa: E402
 from support import Fleet, cli  # noqa: E402
+
+# On tables this small, threads only wait for each other. Tests that start a process still have them.
+database.OFFLINE["threads"] = database._FRUGAL_THREADS = 1
 
 
 @pytest.fixture(scope="session")

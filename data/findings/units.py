@@ -29,13 +29,15 @@ class AtLimit(Finding):
         yield self.state(it)
         facts = self.eldest._asdict()
         if self.eldest.serial and self.eldest.asset:
-            yield it.say("The oldest, {serial} on {asset}, is at {age:about4}; unit_outlook lists them.", **facts)
+            yield it.say("The oldest, {serial} on {asset}, is at {age:about4}.", **facts)
         elif self.eldest.serial:
-            yield it.say("The oldest, {serial}, is at {age:about4}; unit_outlook lists them.", **facts)
+            yield it.say("The oldest, {serial}, is at {age:about4}.", **facts)
         elif self.eldest.asset:
-            yield it.say("The oldest, on {asset}, is at {age:about4}; unit_outlook lists them.", **facts)
+            yield it.say("The oldest, on {asset}, is at {age:about4}.", **facts)
         else:
-            yield it.say("The oldest is at {age:about4}; unit_outlook lists them.", **facts)
+            yield it.say("The oldest is at {age:about4}.", **facts)
+        if self.units > 1:
+            yield it.say("The table unit_outlook has a row for every unit.")
 
 
 class PastResource(AtLimit):
@@ -140,6 +142,12 @@ class LimitUseUnknown(AtLimit):
             "overhauled.",
             self.units,
         )
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        """The age of the oldest unit is left out, as it is not on the clock of this limit."""
+        yield self.state(it)
+        if self.eldest.serial:
+            yield it.say("The oldest of them is {serial}.", serial=self.eldest.serial)
 
 
 class PastMaxRepairs(AtLimit):

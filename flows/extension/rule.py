@@ -8,7 +8,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from fleetlife.data.settings.parts import PartType
+from fleetlife.data.settings.parts import HOURS_IN, PartType
 from fleetlife.fitting.evidence.leaders import Leaders, life_at_rate, percent_to_pass
 from fleetlife.fitting.evidence.residual_life_bounds import assumed_shape_law
 from fleetlife.fitting.lifetimes import Lifetimes
@@ -114,8 +114,8 @@ def propose(part: PartType, evidence: Evidence, estimate: float, bars: Sequence[
         "max_extension": tidy(resource * (1 + part.max_extension)),
         # The user's own law cannot add to the evidence, but it may speak against it.
         "pinned_law": resource + estimate if part.law and not math.isnan(estimate) else math.inf,
-        # Only those on the part's own clock: at some usage, a unit can reach any age within the others.
-        **fixed_limits(part, usage={}),
+        # The busiest unit gains from an extension up to the age that it reaches within a limit in days.
+        **fixed_limits(part, usage={"days": 1, "own": 24 / HOURS_IN[part.unit]} if part.unit in HOURS_IN else {}),
         **dict.fromkeys(bars, resource),
     }
     limited_by = min(bars, key=lambda bar: bar != "failures_withdrawn") if bars else min(limits, key=limits.__getitem__)

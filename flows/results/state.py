@@ -138,11 +138,12 @@ def _service_since_measured(units: pd.DataFrame) -> Floats:
     """NaN for a unit with no measurement that still holds.
 
     The age of a measurement counts from the start of the present life, or else since new. One from an earlier life
-    holds after a repair, which may not have touched the wear, and not after an overhaul alone.
+    holds after a repair, which may not have touched the wear, and not after an overhaul alone. Where a repaired
+    unit's measurement fits both clocks, it counts since new, which is the worse reading.
     """
     measured_at, age, total_age = units[["measured_at", "age", "total_age"]].to_numpy(float, na_value=np.nan).T
     was_repaired = units["repairs"].to_numpy(float, na_value=0) > 0
     is_of_this_life = measured_at > total_age - age
-    fits_age = measured_at <= _USAGE_LAG * age
+    fits_age = (measured_at <= _USAGE_LAG * age) & ~was_repaired
     fits_total_age = (measured_at <= _USAGE_LAG * total_age) & (is_of_this_life | was_repaired)
     return np.maximum(np.select([fits_age, fits_total_age], [age, total_age], np.nan) - measured_at, 0)

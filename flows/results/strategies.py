@@ -42,6 +42,7 @@ class Strategies(FleetWide):
     reads = ("laws_in_use", "mean_usage")
     writes = ("strategy_results",)
     finds = ("system_skipped", "exact_wear_assumed", "not_foreseeable", "min_mtbf_not_met", "simulation_budget")
+    follows_resource = True
 
     def compute(self, fleet: Fleet) -> Output:
         systems = fleet.settings.systems
@@ -83,7 +84,12 @@ def _plan(name: str, settings: SystemSettings, fleet: Fleet) -> _Plan | SystemSk
         units.add(part.unit)
         own = laws[laws["part_type"] == part.part_type]
         law = next((law[0] for _, law in laws_in(own)), None)
-        if law is not None and listed.foreseeable is None and listed.spares <= 0 and not own["shows_ageing"].item():
+        if (
+            law is not None
+            and listed.foreseeable is None
+            and listed.spares <= 0
+            and not own["shows_ageing"].eq(True).any()
+        ):
             ageless.append(part.part_type)
             listed = listed.model_copy(update={"foreseeable": 0.0})
         age_limit = age_limit_of(part, usage[part.part_type]).age_limit

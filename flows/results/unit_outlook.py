@@ -7,7 +7,7 @@ import pandas as pd
 
 from fleetlife.data.findings import units as found
 from fleetlife.data.warehouse.batches import Batch
-from fleetlife.models.numerics.arrays import Mask, sums
+from fleetlife.models.numerics.arrays import Floats, Mask, sums
 from fleetlife.models.service.limits import Due, Limit
 from fleetlife.models.service.outlook import outlook_of
 from fleetlife.models.service.units import Units
@@ -86,22 +86,23 @@ def _due_columns(batch: Batch, due: Due) -> dict[str, pd.Series]:
 
 def _findings(batch: Batch, units: Units) -> Iterator[found.AtLimit]:
     def concerning(
-        kind: type[found.AtLimit], is_concerned: Mask, limit: Limit, clock: str | None = None
+        kind: type[found.AtLimit], is_concerned: Mask, allowed: Floats, age: Floats, clock: str | None = None
     ) -> Iterator[found.AtLimit]:
-        """One finding for each part type, which names the unit that has used most of this limit."""
+        """One finding for each part type, which names the unit with the greatest `age`."""
         rows = np.flatnonzero(is_concerned)
         counts = sums(units.group[rows], units.quantity[rows], len(batch))
-        rows = rows[np.lexsort((limit.used[rows], units.group[rows]))]
+        rows = rows[np.lexsort((age[rows], units.group[rows]))]
         for row in rows[np.diff(units.group[rows], append=-1) != 0]:
             part = batch.parts[units.group[row]]
-            eldest = found.Eldest(units.serial[row], units.asset[row], limit.used[row])
-            yield kind(part.part_type, int(counts[units.group[row]]), limit.allowed[row], clock or part.unit, eldest)
+            eldest = found.Eldest(units.serial[row], units.asset[row], age[row])
+            yield kind(part.part_type, int(counts[units.group[row]]), allowed[row], clock or part.unit, eldest)
 
     def past_or_near(
         past: type[found.AtLimit], near: type[found.AtLimit], limit: Limit, clock: str | None = None
     ) -> Iterator[found.AtLimit]:
-        yield from concerning(past, limit.left < 0, limit, clock)
-        yield from concerning(near, (limit.left >= 0) & (limit.left <= _NEAR * limit.allowed), limit, clock)
+        yield from concerning(past, limit.left < 0, limit.allowed, limit.used, clock)
+        is_near = (limit.left >= 0) & (limit.left_today <= _NEAR * limit.allowed)
+        yield from concerning(near, is_near, limit.allowed, limit.used, clock)
 
     resource = units.limits.designated_resource
     total = units.limits.total_resource
@@ -117,12 +118,10 @@ def _findings(batch: Batch, units: Units) -> Iterator[found.AtLimit]:
     for clock, limit in other_clocks.items():
         yield from past_or_near(found.PastResource, found.NearResource, limit, clock)
         is_unsure = ~np.isnan(limit.allowed) & ~limit.is_sure
-        yield from concerning(found.LimitUseUnknown, is_unsure, limit._replace(used=units.age), clock)
+        yield from concerning(found.LimitUseUnknown, is_unsure, limit.allowed, units.age, clock)
     is_restarted = (resource.left >= 0) & (resource.allowed < total.used) & np.isnan(total.allowed)
-    yield from concerning(found.ResourceRestarted, is_restarted, resource._replace(used=total.used))
-    yield from concerning(
-        found.PastMaxRepairs, units.limits.max_repairs.is_past, total._replace(allowed=units.max_repairs)
-    )
+    yield from concerning(found.ResourceRestarted, is_restarted, resource.allowed, total.used)
+    yield from concerning(found.PastMaxRepairs, units.limits.max_repairs.is_past, units.max_repairs, total.used)
     is_undated = ~np.isnan(calendar.allowed) & ~calendar.is_sure
-    yield from concerning(found.CalendarAgeUnknown, is_undated, calendar._replace(used=units.age))
-    yield from concerning(found.PastWearLimit, units.limits.wear_limit.is_past, resource)
+    yield from concerning(found.CalendarAgeUnknown, is_undated, calendar.allowed, units.age)
+    yield from concerning(found.PastWearLimit, units.limits.wear_limit.is_past, resource.allowed, units.age)

@@ -55,5 +55,6 @@ def places_of(state: FleetState) -> Places:
         repairs_left=units.repairs_left,
         max_repairs=max_repairs,
         # The forecast counts the failures of each period, and not those that wait to be found.
-        risks=units.risks.if_working_now(),
+        # A worn-out unit is past a limit, so it expires today and does not fail.
+        risks=units.risks.if_working_now()._replace(is_worn_out=np.zeros(len(units.quantity), bool)),
     )

@@ -87,7 +87,7 @@ def _cohorts(places: Places, kind: Ints, horizon: float) -> Ints:
     age_band = np.ceil(_BANDS * np.nan_to_num((risks.virtual_age / oldest[places.group]) ** _AGE_POWER))
     # All limits beyond the horizon share one band.
     limit_band = np.ceil(_BANDS * np.minimum(places.first_limit / horizon, 1.01))
-    is_alone = (np.bincount(places.group)[places.group] <= _ROWS) | risks.is_measured | risks.is_worn_out
+    is_alone = (np.bincount(places.group)[places.group] <= _ROWS) | risks.is_measured
     return _numbered(kind, age_band, limit_band, np.where(is_alone, np.arange(len(kind)), -1))
 
 

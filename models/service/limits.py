@@ -27,10 +27,18 @@ class Limit(NamedTuple):
         """Negative past the limit."""
         return self.allowed - self.used
 
+    @property
+    def left_today(self) -> Floats:
+        """Less the usage that may not have been entered yet."""
+        return self.left - np.nan_to_num(self.per_day * self.days_behind)
+
     @np.errstate(all="ignore")
     def days_left(self) -> Floats:
-        """0 at or past the limit, ∞ if it never comes, and NaN where the usage is not known."""
-        days = np.maximum(self.left / self.per_day - self.days_behind, 0)
+        """0 at or past the limit, and NaN where the usage is not known.
+
+        ∞ if the limit never comes. So is a limit of which nothing tells how much is used: a finding names that.
+        """
+        days = np.maximum(self.left_today / self.per_day, 0)
         return np.select([np.isnan(self.left), self.left <= 0], [np.inf, 0], days)
 
     @np.errstate(all="ignore")

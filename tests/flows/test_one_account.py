@@ -28,7 +28,8 @@ DAYS_OF_LIMIT = {
     "cycle_limit": 270,
     "calendar_resource_days": 285,
 }
-TRAITS = ("minimal", "makers", "wear", "hidden")
+TRAITS = ("imperfect", "makers", "wear", "hidden")
+REPAIRS = ("minimal", "kijima_1", "kijima_2")
 
 
 def part_types():
@@ -43,7 +44,8 @@ def part_types():
                 scale=400 * a_day,
                 designated_resource=RESOURCE_DAYS * a_day,
                 clock=clock,
-                repair="minimal" if "minimal" in traits else "full",
+                repair=REPAIRS[number % len(REPAIRS)] if "imperfect" in traits else "full",
+                repair_q=0.8 if "imperfect" in traits and REPAIRS[number % len(REPAIRS)] != "minimal" else None,
                 makers=(Maker("Alpha", 1.4), Maker("Beta", 0.8)) if "makers" in traits else (),
                 wear=Wear(limit=3, median_life=900 * a_day, sigma=0.1, interval_days=100) if "wear" in traits else None,
                 checks=Checks(interval_days=90) if "hidden" in traits else None,
@@ -132,6 +134,6 @@ def test_the_failure_probabilities_come_true(units, trait):
     assert abs(watched["failed"].sum() - chance.sum()) < 3 * np.sqrt(2 * (chance * (1 - chance)).sum())
 
 
-def test_failures_quicken_only_where_repairs_are_minimal(ran):
-    found = ran.rows("SELECT part_type LIKE '%minimal%' FROM findings WHERE code = 'failures_quicken' GROUP BY ALL")
+def test_failures_quicken_only_where_repairs_are_imperfect(ran):
+    found = ran.rows("SELECT part_type LIKE '%imperfect%' FROM findings WHERE code = 'failures_quicken' GROUP BY ALL")
     assert found == [(True,)]

@@ -11,6 +11,8 @@ ALTER TABLE asset_outlook ADD COLUMN due_serial VARCHAR; -- Its serial. NULL whe
 
 COMMENT ON COLUMN unit_outlook.due_by IS 'The setting that gives that limit: designated_resource, total_resource, calendar_limit_days, hour_limit, cycle_limit, calendar_resource_days, max_repairs or wear_limit.';
 
+COMMENT ON COLUMN unit_outlook.failure_probability IS 'Of failing before the designated resource, even if another limit comes first. NULL at or past that resource.';
+
 ALTER TABLE optimal_intervals ADD COLUMN age_limit DOUBLE; -- The age at which a new unit reaches its first limit. Days count at the part type's mean usage. NULL with no limit.
 ALTER TABLE optimal_intervals ADD COLUMN age_limit_by VARCHAR; -- The setting that gives that limit.
 ALTER TABLE history.optimal_intervals ADD COLUMN age_limit DOUBLE;

@@ -154,3 +154,13 @@ def test_a_law_that_has_become_implausible_is_reported(fleet):
     for law in (stats.weibull_min(4, scale=900), stats.lognorm(1, scale=900)):
         fleet.write("pump.csv", pd.DataFrame({"age": law.rvs(300, random_state=0), "failed": 1})).run()
     assert "from weibull to" in fleet.findings("law_changed")[0]
+
+
+def test_a_shortened_resource_shortens_the_strategies_at_once(fleet):
+    costs = "failure_cost = 300\nplanned_cost = 100\nrepair_time = 1\nreplacement_time = 1"
+    system = '[systems.s]\nhorizon = 2000\ncheck_time = 1\ncheck_cost = 1\nelements = [{part_type = "pump"}]'
+    fleet.write("parts.csv", "part_type,law,shape,scale,designated_resource\npump,weibull,3,1000,900")
+    fleet.settings(f"[defaults]\n{costs}\n{system}").run()
+    assert fleet.value("SELECT max(period) FROM strategy_results") > 300
+    assert fleet.approve("pump", 300).exit_code == 0
+    assert fleet.value("SELECT max(period) FROM strategy_results") <= 300

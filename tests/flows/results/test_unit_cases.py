@@ -8,6 +8,17 @@ from support import case
 
 pytestmark = pytest.mark.usefixtures("no_report")
 
+#: Serial, age and wear. A is past a limit of 10.
+WORN = [
+    ("A", 0, 0),
+    ("A", 1000, 3.3),
+    ("A", 2000, 6.9),
+    ("A", 3000, 10.2),
+    ("B", 0, 0),
+    ("B", 1000, 3.5),
+    ("B", 2000, 6.7),
+]
+
 
 @pytest.fixture
 def ran(tmp_path):
@@ -173,3 +184,36 @@ def test_units_that_are_not_measured_wear_out_too_and_so_do_their_replacements(t
     assert (unit["mean_residual"], unit["gamma_residual"]) == pytest.approx((law["mean_life"], law["gamma_life"]), 1e-4)
     assert unit["gamma_residual_lower"] == pytest.approx(law["gamma_life_lower"])
     assert 2000 < fleet.value("SELECT sum(failures) FROM forecasts WHERE part_type = 'disc3'") < 2200
+
+
+@pytest.mark.parametrize("repair", ["full", "minimal"])
+def test_a_worn_out_unit_expires_today_and_does_not_fail(fleet, repair):
+    readings = "".join(f"disc,{serial},{age},{value}\n" for serial, age, value in WORN)
+    fleet.write("wear.csv", f"part_type,serial,age,value\n{readings}")
+    fleet.write("lives.csv", "part_type,serial,age,failed\ndisc,A,3000,no\ndisc,B,2000,no")
+    fleet.settings(f'[defaults]\nwear_limit = 10\nusage_per_day = 1\nrepair = "{repair}"').run()
+    assert fleet.rows("SELECT failures, expiries FROM forecasts WHERE period = 1") == [pytest.approx((0, 1), abs=0.001)]
+
+
+def test_a_measurement_from_before_a_repair_is_not_taken_for_a_recent_one_as_the_unit_gets_older(fleet):
+    """B was measured at 2,000 and failed at 2,100. Its present run of 1,900 could be taken for the measured one."""
+    readings = "".join(f"disc,{serial},{age},{value}\n" for serial, age, value in WORN)
+    fleet.write("wear.csv", f"part_type,serial,age,value\n{readings}")
+    fleet.write("lives.csv", "part_type,serial,age,failed\ndisc,B,2100,yes\ndisc,B,1900,no")
+    fleet.settings("[defaults]\nwear_limit = 10").run()
+    assert fleet.value("SELECT mean_residual FROM unit_outlook WHERE serial = 'B'") < 50
+
+
+def test_a_unit_that_is_due_by_usage_not_yet_entered_is_near_its_resource(tmp_path):
+    """B has 250 hours left by its records, and 100 if it flew on."""
+    fleet = case("units/usage_lag", tmp_path)
+    fleet.run()
+    assert fleet.findings("near_resource")[0].startswith("2 units")
+
+
+def test_a_proposal_stops_where_a_unit_that_never_rests_meets_its_calendar_limit(fleet):
+    fleet.write("lives.csv", "part_type,age,failed,count\npump,4000,no,50")
+    fleet.write("parts.csv", "part_type,designated_resource,calendar_limit_days\npump,2000,100").weigh()
+    assert fleet.rows("SELECT proposed_resource, limited_by FROM extension_proposals") == [
+        (2400, "calendar_limit_days")
+    ]
