@@ -41,6 +41,8 @@ def bands_of(batch: Batch, models: LifeModels, groups: Ints, failures: Floats, s
     )
     table = stacked([shown, assumed[~is_shown]]).sort_values("group", kind="stable")
     table["weight"] /= table.groupby("group")["weight"].transform("sum")
+    # A quiet spell of recorded failures does not slow the wear that has been measured.
+    table["level"] = table["level"].mask(models.has_wear[table["group"]] & (table["level"] < 1), 1)
     drifts = Drifts(
         np.searchsorted(groups, table["group"]), *(table[name].to_numpy(float) for name in Drifts._fields[1:])
     )

@@ -12,8 +12,9 @@ from fleetlife.fitting.lifetimes import Lifetimes
 from fleetlife.fitting.solver.maxima import Sample
 from fleetlife.flows.results.life_models import READS, assembly_of
 from fleetlife.flows.results.result import Fleet, FleetWide, Output, PerPartType
-from fleetlife.models.laws import Exponential, Weibull, wear_in, without_wear
+from fleetlife.models.laws import Exponential, Weibull
 from fleetlife.models.numerics.arrays import Floats, sums
+from fleetlife.models.numerics.tables import stacked
 from fleetlife.models.service.risk import laws_of_units
 
 #: The false-discovery rate of alarms across the fleet. Someone must act on each, and they come round every period.
@@ -31,7 +32,7 @@ class PastFailures(PerPartType):
     is_heavy = True
 
     def compute(self, batch: Batch) -> Output:
-        past, laws = _Past(batch), assembly_of(batch).laws.reset_index()
+        past, laws = _Past(batch), _laws_of_recorded_failures(batch)
         expected = past.expected(laws)
         group, period = np.nonzero(past.total(past.lives.units))
         table = past.periods.iloc[period].assign(group=group, failures=past.failures[group, period])
@@ -45,6 +46,17 @@ class PastFailures(PerPartType):
         )
 
 
+def _laws_of_recorded_failures(batch: Batch) -> pd.DataFrame:
+    """The law of all failures, or else the wear law.
+
+    The product of the two may count a failure twice, or expect one where a worn unit was removed in time. That would
+    pass for a low level of drift, and so shrink the forecast.
+    """
+    assembly = assembly_of(batch)
+    failures, in_use = assembly.of_all_failures.laws, assembly.laws
+    return stacked([failures.reset_index(), in_use[~in_use.index.isin(failures.index)].reset_index()])
+
+
 class _Past:
     """Each row of service as a short life, on the clock of its part type's law in use."""
 
@@ -52,9 +64,8 @@ class _Past:
         rows, self.periods = batch["work.exposures"], batch["work.periods"].query("period <= 0").sort_values("period")
         assembly, life = assembly_of(batch), rows["life"].astype(float)
         shift = life.map(assembly.adjustments.virtual_ages().set_index("life")["shift"]).astype(float).fillna(0)
-        life_ratio = life.map(assembly.of_other_failures.scales.set_index("life")["life_ratio"]).astype(float)
-        self.life_ratio = life_ratio.fillna(1).to_numpy()
-        entry_age, age = (np.maximum(rows[name] + shift, 0) / self.life_ratio for name in ("from_age", "to_age"))
+        life_ratio = life.map(assembly.of_all_failures.scales.set_index("life")["life_ratio"]).astype(float)
+        entry_age, age = (np.maximum(rows[name] + shift, 0) / life_ratio.fillna(1) for name in ("from_age", "to_age"))
         self.lives, self.groups = Lifetimes.of(rows.assign(entry_age=entry_age, age=age)), len(batch)
         self.period = rows["period"].to_numpy() + len(self.periods) - 1
         self.failures = self.total(self.lives.units * self.lives.failed)
@@ -66,12 +77,11 @@ class _Past:
         return sums(self.lives.group * size + self.period, of_row, self.groups * size).reshape(-1, size)
 
     def expected(self, laws: pd.DataFrame) -> Floats:
-        """Group × period: the cumulative hazard that all units met. Factors stretch the failures, and not the wear."""
+        """Group × period: the cumulative hazard that all units met."""
         hazard = np.zeros(len(self.period))
-        for table, scale in ((without_wear(laws), np.ones(len(hazard))), (wear_in(laws), 1 / self.life_ratio)):
-            for rows, law in laws_of_units(table, self.lives.group, scale):
-                with np.errstate(invalid="ignore"):
-                    hazard[rows] += law.log_sf(self.lives.entry_age[rows]) - law.log_sf(self.lives.age[rows])
+        for rows, law in laws_of_units(laws, self.lives.group, np.ones(len(hazard))):
+            with np.errstate(invalid="ignore"):
+                hazard[rows] = law.log_sf(self.lives.entry_age[rows]) - law.log_sf(self.lives.age[rows])
         return self.total(self.lives.units * np.clip(np.nan_to_num(hazard), 0, 1e6))
 
 

@@ -44,12 +44,6 @@ def without_wear(table: pd.DataFrame) -> pd.DataFrame:
     return table.drop(columns=list(WEAR_PARAMETERS), errors="ignore")
 
 
-def wear_in(table: pd.DataFrame) -> pd.DataFrame:
-    """Of those rows, only the wear law, with its `group`."""
-    wear = table.reindex(columns=["group", *WEAR_PARAMETERS]).dropna()
-    return wear.set_axis(["group", *Gamma.parameter_names()], axis="columns").assign(law=Gamma.name)
-
-
 def rescaled(table: pd.DataFrame, factor: Floats) -> pd.DataFrame:
     """Each row's law, with its lives multiplied by that row's factor."""
     columns = {

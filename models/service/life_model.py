@@ -112,6 +112,11 @@ class LifeModels(NamedTuple):
     def has_law(self) -> Mask:
         return mask_of(self.estimates["group"], len(self.is_given))
 
+    @property
+    def has_wear(self) -> Mask:
+        beside = self.estimates.loc[self.estimates["wear_shape"].notna(), "group"]
+        return self.is_wear_alone | mask_of(beside, len(self.is_given))
+
     def repair_of(self, group: int) -> Repair:
         return self.imperfect_repairs.get(group, Repair())
 

@@ -13,6 +13,8 @@ COMMENT ON COLUMN unit_outlook.due_by IS 'The setting that gives that limit: des
 
 COMMENT ON COLUMN unit_outlook.failure_probability IS 'Of failing before the designated resource, even if another limit comes first. NULL at or past that resource.';
 
+COMMENT ON COLUMN past_failures.expected IS 'By the law in use, for the service in that period. Where wear stands beside failures, by the law of all recorded failures alone.';
+
 ALTER TABLE optimal_intervals ADD COLUMN age_limit DOUBLE; -- The age at which a new unit reaches its first limit. Days count at the part type's mean usage. NULL with no limit.
 ALTER TABLE optimal_intervals ADD COLUMN age_limit_by VARCHAR; -- The setting that gives that limit.
 ALTER TABLE history.optimal_intervals ADD COLUMN age_limit DOUBLE;

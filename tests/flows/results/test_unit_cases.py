@@ -217,3 +217,21 @@ def test_a_proposal_stops_where_a_unit_that_never_rests_meets_its_calendar_limit
     assert fleet.rows("SELECT proposed_resource, limited_by FROM extension_proposals") == [
         (2400, "calendar_limit_days")
     ]
+
+
+def test_wear_failures_that_count_twice_do_not_shrink_the_forecast(fleet):
+    """Each of 30 discs wears out after about 200 days and is replaced, so a year has about 55 failures."""
+    random, start, events, readings = np.random.default_rng(0), pd.Timestamp("2023-01-01"), [], []
+    for asset in range(30):
+        day = int(random.integers(200))
+        while day < 1000:
+            serial, wear = f"{asset}-{day}", random.gamma(0.5, 0.1, 400).cumsum()
+            life = int(np.argmax(wear > 10)) + 1
+            events += [(day, asset, serial, "install"), (day + life, asset, serial, "failure")]
+            readings += [(serial, age, wear[age - 1]) for age in range(40, min(life, 1000 - day), 40)]
+            day += life
+    log = pd.DataFrame(events, columns=["day", "asset", "serial", "event"]).query("day <= 1000")
+    fleet.write("log.csv", log.assign(date=start + pd.to_timedelta(log.pop("day"), "D"), part_type="disc"))
+    fleet.write("wear.csv", pd.DataFrame(readings, columns=["serial", "age", "value"]).assign(part_type="disc"))
+    fleet.settings('[defaults]\nwear_limit = 10\nunit = "days"\nclock = "calendar"').run()
+    assert 52 < fleet.value("SELECT sum(failures) FROM forecasts") < 66
