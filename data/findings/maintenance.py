@@ -62,7 +62,14 @@ class RunToFailure(Finding):
 
 class NoOverhaul(Finding):
     code = "run_to_failure"
-    wording = N_("On cost alone no overhaul pays: the failures that it would save cost less than it does.")
+
+    has_resource: bool
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        if self.has_resource:
+            yield it.say("On cost alone, no overhaul pays before the resource ends.")
+        else:
+            yield it.say("On cost alone no overhaul pays: the failures that it would save cost less than it does.")
 
 
 class MissingSettings(Finding):

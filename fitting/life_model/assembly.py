@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife.fitting.doubt.weighing import Weighing
+from fleetlife.fitting.repairs.in_use import assumed_repairs
 from fleetlife.models.laws import WEAR_PARAMETERS, laws_in
 from fleetlife.models.numerics.arrays import Floats, Mask, mask_of
 from fleetlife.models.numerics.tables import stacked
@@ -99,13 +100,15 @@ class Assembly:
 
     def _repairs(self) -> pd.DataFrame:
         """By group, where repairs are not full: what `laws_in_use` says of them, whichever law is in use."""
-        columns = ["repair", "q", "repaired_age", "oldest_virtual_age"]
-        if (repairs := self.adjustments.imperfect_repairs) is None:
-            return pd.DataFrame(columns=columns).astype(dict.fromkeys(columns[1:], float))
-        runs = self.adjustments.virtual_ages()
-        latest_runs = runs[runs["virtual_start"] > 0].drop_duplicates("history", keep="last")
-        table = repairs.in_use.set_index("group").assign(
-            repaired_age=latest_runs.groupby("group")["virtual_start"].mean(),
-            oldest_virtual_age=runs.groupby("group")["virtual_age"].max(),
+        settings = self.of_all_failures.pooled.settings
+        table = assumed_repairs(settings.repair, settings.repair_q).assign(
+            repaired_age=np.nan, oldest_virtual_age=np.nan
         )
-        return table.rename(columns={"model": "repair"})[columns]
+        if (repairs := self.adjustments.repairs) is not None:
+            selected = repairs.fits[repairs.fits["selected"]].set_index("group")
+            table.update(selected[["model", "q"]])
+            runs = self.adjustments.virtual_ages()
+            latest_runs = runs[runs["virtual_start"] > 0].drop_duplicates("history", keep="last")
+            table["repaired_age"] = latest_runs.groupby("group")["virtual_start"].mean()
+            table["oldest_virtual_age"] = runs.groupby("group")["virtual_age"].max()
+        return table[table["model"] != "full"].rename(columns={"model": "repair"})

@@ -55,19 +55,23 @@ class Repairs(NamedTuple):
         return np.maximum(found, 0)
 
 
+def assumed_repairs(setting: NDArray[np.object_], given_q: Floats) -> pd.DataFrame:
+    """By group: the `model` and `q` to use where the records cannot tell. A repair then leaves all the age."""
+    model = np.where(setting == "fit", "minimal", setting)
+    q = np.where(model == "minimal", 1, np.nan_to_num(given_q, nan=1))
+    return pd.DataFrame({"model": model, "q": q})
+
+
 def repairs_of(
     histories: Histories, setting: NDArray[np.object_], given_q: Floats, min_failures: Floats, confidence: Floats
 ) -> Repairs:
-    """The four arrays are the settings of each group. Where the records cannot tell q, a repair leaves all the age."""
+    """The four arrays are the settings of each group."""
     fits = repair_fits(histories, min_failures, confidence, given_q)
-    wanted = setting[fits["group"]]
-    is_chosen_by_aic = (wanted == "fit") & fits.groupby("group")["selected"].transform("any")
-    is_wanted = fits["model"] == np.where(wanted == "fit", "minimal", wanted)
-    fits["selected"] = np.where(is_chosen_by_aic, fits["selected"], is_wanted)
+    assumed = assumed_repairs(setting, given_q).iloc[fits["group"]].set_axis(fits.index)
+    is_chosen_by_aic = (setting[fits["group"]] == "fit") & fits.groupby("group")["selected"].transform("any")
+    fits["selected"] = np.where(is_chosen_by_aic, fits["selected"], fits["model"] == assumed["model"])
 
     in_use = fits[fits["selected"] & (fits["model"] != "full")]
-    assumed_q = pd.Series(np.nan_to_num(given_q[in_use["group"]], nan=1), in_use.index)
-    assumed_q = assumed_q.mask(in_use["model"] == "minimal", 1)
-    in_use = in_use.fillna(dict.fromkeys(("q", "q_lower", "q_upper"), assumed_q))
+    in_use = in_use.fillna(dict.fromkeys(("q", "q_lower", "q_upper"), assumed["q"]))
     in_use = in_use.assign(is_fitted=in_use["status"] == "ok")
     return Repairs(histories, fits, in_use[["group", "model", "q", "q_lower", "q_upper", "is_fitted"]])

@@ -52,9 +52,9 @@ class ReplacementAges(PerPartType):
             set(repaired["group"]),
         )
         findings = [
-            NoOverhaul(part.part_type)
-            if group in overhauled
-            else RunToFailure(part.part_type, math.isfinite(costs.at[group, "resource"]))
+            (NoOverhaul if group in overhauled else RunToFailure)(
+                part.part_type, math.isfinite(costs.at[group, "resource"])
+            )
             for group, part in unplanned.items()
         ]
         return Output(batch.all_named({"replacement_ages": table}), findings)

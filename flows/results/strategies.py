@@ -158,6 +158,7 @@ def _element(listed: SystemElement, part: PartType, law: Law | None, age_limit: 
         threshold=listed.threshold,
         foreseeable=listed.foreseeable,
         age_limit=age_limit,
+        max_repairs=math.inf if part.max_repairs is None else part.max_repairs,
     )
 
 

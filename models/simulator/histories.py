@@ -101,7 +101,7 @@ def _unattended(deck: Deck, index: int) -> Floats:
     """The failures in each history, and the renewals at the age limit."""
     element = deck.system.elements[index]
     repair = element.imperfect_repair
-    clock, failures, renewals, age, virtual_age = np.zeros((5, deck.histories))
+    clock, failures, renewals, age, virtual_age, repairs = np.zeros((6, deck.histories))
     life = 0
     while True:
         stages = deck.lives(index, life)[:, -1:]
@@ -115,8 +115,10 @@ def _unattended(deck: Deck, index: int) -> Floats:
         failures += in_time & fails
         renewals += in_time & ~fails
         if repair:
-            age = np.where(fails, age + length, 0)
-            virtual_age = np.where(fails, repair.after(virtual_age, virtual_age + length), 0)
+            is_repaired = fails & (repairs < element.max_repairs)
+            repairs = np.where(is_repaired, repairs + 1, 0)
+            age = np.where(is_repaired, age + length, 0)
+            virtual_age = np.where(is_repaired, repair.after(virtual_age, virtual_age + length), 0)
         life += 1
 
 
@@ -131,7 +133,7 @@ def _visited(deck: Deck, index: int, period: Floats, threshold: Floats | None) -
     lane = np.arange(len(period))
     history, pace = lane % deck.histories, 1 / period
     end = deck.system.horizon * pace * (1 - 1e-12)
-    clock, failures, events, renewed_at, virtual_age = np.zeros((5, len(period)))
+    clock, failures, events, renewed_at, virtual_age, repairs = np.zeros((6, len(period)))
     life = 0
     while lane.size:
         stages = deck.lives(index, life).take(history, axis=0)
@@ -149,15 +151,17 @@ def _visited(deck: Deck, index: int, period: Floats, threshold: Floats | None) -
         events += in_time
         failures += in_time & has_failed
         if repair:
-            renewed_at = np.where(has_failed, renewed_at, clock)
-            virtual_age = np.where(has_failed, repair.after(virtual_age, virtual_age + stages[:, -1]), 0)
+            is_repaired = has_failed & (repairs < element.max_repairs)
+            repairs = np.where(is_repaired, repairs + 1, 0)
+            renewed_at = np.where(is_repaired, renewed_at, clock)
+            virtual_age = np.where(is_repaired, repair.after(virtual_age, virtual_age + stages[:, -1]), 0)
         life += 1
         if np.count_nonzero(in_time) < 0.7 * lane.size:
             counts[:, lane] = failures, events - failures
             going = np.flatnonzero(in_time)
             lane, history, pace, end = lane[going], history[going], pace[going], end[going]
             clock, failures, events = clock[going], failures[going], events[going]
-            renewed_at, virtual_age = renewed_at[going], virtual_age[going]
+            renewed_at, virtual_age, repairs = renewed_at[going], virtual_age[going], repairs[going]
             threshold = None if threshold is None else threshold[going]
     return counts
 
@@ -170,7 +174,7 @@ class _Adaptive:
 
     _STATE = (
         *("ends_at", "expires", "worn_at", "pace", "born", "dealt", "failures", "speed", "threshold"),
-        *("renewed_at", "age_if_repaired"),
+        *("renewed_at", "repairs_had", "age_if_repaired"),
     )
 
     def __init__(self, deck: Deck, threshold: Floats, lead_factor: Floats, smoothing: Floats) -> None:
@@ -181,8 +185,8 @@ class _Adaptive:
         self.ends_at, self.worn_at, self.pace, self.born, self.failures = np.zeros((5, *shape))
         #: The life ends at the age limit, at the time in `ends_at`, and that is no failure.
         self.expires = np.zeros(shape, bool)
-        #: Where repairs are not full: when the unit was new, and the virtual age that its next repair would leave.
-        self.renewed_at, self.age_if_repaired = np.zeros((2, *shape))
+        #: Where repairs are not full: when the unit was new, its repairs since, and the virtual age after one more.
+        self.renewed_at, self.repairs_had, self.age_if_repaired = np.zeros((3, *shape))
         self.repairs = {index: each.imperfect_repair for index, each in enumerate(elements) if each.imperfect_repair}
         self.age_limit = deck.system.each("age_limit")
         #: The row of the deck that holds each cell's next life.
@@ -247,9 +251,12 @@ class _Adaptive:
         for index, repair in self.repairs.items():
             own = slice(*np.searchsorted(element, [index, index + 1]))
             lane = cells[own] % lanes
-            self.renewed_at[index, lane] = np.where(has_failed[own], self.renewed_at[index, lane], time[own])
+            repairs = self.repairs_had[index, lane]
+            is_repaired = has_failed[own] & (repairs < self.deck.system.elements[index].max_repairs)
+            self.repairs_had[index, lane] = np.where(is_repaired, repairs + 1, 0)
+            self.renewed_at[index, lane] = np.where(is_repaired, self.renewed_at[index, lane], time[own])
             time_left[own] -= time[own] - self.renewed_at[index, lane]
-            virtual_age[own] = np.where(has_failed[own], self.age_if_repaired[index, lane], 0)
+            virtual_age[own] = np.where(is_repaired, self.age_if_repaired[index, lane], 0)
             run = self.deck.system.elements[index].stages_from(virtual_age[own], life[own, None])[:, 0]
             life[own] = np.maximum(run, _SHORTEST_LIFE)
             self.age_if_repaired[index, lane] = repair.after(virtual_age[own], virtual_age[own] + run)

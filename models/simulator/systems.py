@@ -32,6 +32,7 @@ class Element:
     is exponential and there are no spares, whose loss a check would see.
     At `age_limit` it is renewed under every strategy, at the planned cost and time.
     A planned renewal gives a new unit. A failure is followed by a `repair` of that model, with this `repair_q`.
+    After `max_repairs` of them, the next failure brings a new unit.
     """
 
     law: Law
@@ -48,6 +49,7 @@ class Element:
     age_limit: float = math.inf
     repair: str = "full"
     repair_q: float = 1.0
+    max_repairs: float = math.inf
 
     def __post_init__(self) -> None:
         _require(0 <= self.foreseen <= 1, "foreseeable lies between 0 and 1")
@@ -56,6 +58,7 @@ class Element:
         _require(self.threshold is None or 0 < self.threshold <= 1, "threshold lies above 0 and at most at 1")
         _require(self.age_limit > 0, "age_limit must be positive")
         _require(self.repair in MODELS, f"repair is one of {', '.join(MODELS)}")
+        _require(self.max_repairs >= 0, "max_repairs cannot be negative")
         _require(0 <= self.repair_q <= 1, "repair_q lies between 0 and 1")
         _require_amounts(self, "failure_cost", "repair_time", "planned_cost", "replacement_time")
 
@@ -102,8 +105,9 @@ class Element:
         """Roughly how many lives or runs end in this time, if nobody looks after a unit that was new."""
         if self.imperfect_repair is None:
             return span / self.usual_stay
-        stay = min(span, self.age_limit)
-        return span / stay * float(np.searchsorted(self._typical_failures, stay)) + span / self.age_limit
+        last_failure = self._typical_failures[int(min(self.max_repairs, _MOST_RUNS - 1))]
+        stay = min(span, self.age_limit, float(last_failure))
+        return span / stay * float(np.searchsorted(self._typical_failures, stay, "right")) + span / self.age_limit
 
     def stages_from(self, virtual_age: Floats, stages: Floats) -> Floats:
         """The `stages` of new units, for units that a repair has left at these virtual ages.

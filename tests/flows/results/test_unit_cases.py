@@ -235,3 +235,18 @@ def test_wear_failures_that_count_twice_do_not_shrink_the_forecast(fleet):
     fleet.write("wear.csv", pd.DataFrame(readings, columns=["serial", "age", "value"]).assign(part_type="disc"))
     fleet.settings('[defaults]\nwear_limit = 10\nunit = "days"\nclock = "calendar"').run()
     assert 52 < fleet.value("SELECT sum(failures) FROM forecasts") < 66
+
+
+def test_the_model_of_repair_and_its_limit_hold_with_no_records_at_all(fleet):
+    """Under minimal repair, 3,000 hours have (3000/1000)² failures. With none allowed, each failure renews."""
+    fleet.write("parts.csv", "part_type,repair,max_repairs\nold,minimal,\nnew,minimal,0")
+    system = '[systems.{0}]\nhorizon = 3000\ncheck_time = 1\ncheck_cost = 1\nelements = [{{part_type = "{0}"}}]\n'
+    costs = "planned_cost = 1\nfailure_cost = 1\nrepair_time = 1\nreplacement_time = 1"
+    law = 'law = "weibull"\nshape = 2\nscale = 1000'
+    fleet.settings(f"[defaults]\n{law}\n{costs}\n{system.format('old')}{system.format('new')}").run()
+    failures = dict(fleet.rows("SELECT system, failures FROM strategy_results WHERE strategy = 'run_to_failure'"))
+    renewals = 3000 / 886.2 + (0.5227**2 - 1) / 2
+    assert failures == pytest.approx({"old": 9, "new": renewals}, rel=0.03)
+    assert fleet.rows("SELECT advised_age FROM replacement_ages WHERE part_type = 'old'") == [
+        pytest.approx((1000,), 0.01)
+    ]

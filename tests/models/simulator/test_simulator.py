@@ -38,9 +38,9 @@ LIMITED = System(
 REPAIRED = System(
     [
         Element(Weibull(2, 700), failure_cost=5, quantity=4, needed=2, repair="minimal", age_limit=1411),
-        Element(Weibull(2, 900), failure_cost=5, serviceable=False, repair="kijima_2", repair_q=0.6),
+        Element(Weibull(2, 900), failure_cost=5, serviceable=False, repair="kijima_2", repair_q=0.6, max_repairs=3),
         Element(Weibull(3, 500), failure_cost=5, serviceable=False, repair="minimal", age_limit=811),
-        Element(Weibull(2.5, 300), failure_cost=5, repair="kijima_1", repair_q=0.3, age_limit=703),
+        Element(Weibull(2.5, 300), failure_cost=5, repair="kijima_1", repair_q=0.3, max_repairs=2, age_limit=703),
     ],
     horizon=5000,
 )
@@ -66,7 +66,7 @@ def plain_history(deck, history, strategy):
     elements, horizon = deck.system.elements, deck.system.horizon
     drawn, born, speed = [0] * len(elements), [0.0] * len(elements), [1 / each.mean_life for each in elements]
     failures, renewals, checks, now = [0] * len(elements), [0] * len(elements), 0, 0.0
-    renewed, virtual = [0.0] * len(elements), [0.0] * len(elements)
+    renewed, virtual, repairs = [0.0] * len(elements), [0.0] * len(elements), [0] * len(elements)
 
     def stages(index):
         """Only Weibulls are repaired: from the virtual age v, a life x becomes (v^β + x^β)^(1/β) − v."""
@@ -78,9 +78,11 @@ def plain_history(deck, history, strategy):
 
     def go_on(index, time, has_failed):
         element, run = elements[index], stages(index)[-1]
-        if has_failed and element.repair == "kijima_2":
+        is_repaired = has_failed and repairs[index] < element.max_repairs
+        repairs[index] = repairs[index] + 1 if is_repaired else 0
+        if is_repaired and element.repair == "kijima_2":
             virtual[index] = element.repair_q * (virtual[index] + run)
-        elif has_failed and element.repair != "full":
+        elif is_repaired and element.repair != "full":
             virtual[index] += element.repair_q * run
         else:
             renewed[index], virtual[index] = time, 0
