@@ -95,7 +95,7 @@ def _risks(models: LifeModels, rows: pd.DataFrame) -> Risks:
         ratio_error=numbers_in(rows["ratio_error"]),
         wear_shape=np.where(is_measured, numbers_in(rows["shape"]), new_wear_shape),
         wear_scale=np.where(is_measured, numbers_in(rows["scale"]), new_wear_scale),
-        wear_age=np.where(is_measured, since_reading, virtual_age),
+        wear_age=np.where(is_measured, since_reading, numbers_in(rows["age"])),
         is_measured=is_measured,
         new_wear_shape=new_wear_shape,
         new_wear_scale=new_wear_scale,

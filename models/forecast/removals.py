@@ -7,6 +7,7 @@ import pandas as pd
 
 from fleetlife.models.laws import laws_in
 from fleetlife.models.numerics.arrays import Floats, Ints, mask_of, sums
+from fleetlife.models.repairs.virtual_age import Repair
 from fleetlife.models.service.state import FleetState
 
 from .places import Places, places_of
@@ -46,7 +47,8 @@ def removals(state: FleetState, laws: pd.DataFrame, draws: int, ends: Floats) ->
     for group in np.unique(places.group[is_repaired]):
         own_laws = laws[laws["group"] == group]
         own_places = places.take(places.group == group)
-        repair = state.life_models.repair_of(group)
+        # Where wear is the only way of failing, each failure wears a unit out, and no repair leaves it as it was.
+        repair = Repair() if state.life_models.is_wear_alone[group] else state.life_models.repair_of(group)
         failures[group], expiries[group] = repaired_removals(own_places, own_laws, repair, ends)
     return Removals(failures, expiries)
 

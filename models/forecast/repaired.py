@@ -46,11 +46,14 @@ def repaired_removals(places: Places, laws: pd.DataFrame, repair: Repair, ends: 
 def _events(paths: Places, law: Law, repair: Repair, ends: Floats) -> _Events:
     """Each path has one entry in `paths` and in `law`. All of them take their next event together.
 
-    A failure is repaired while repairs are left. Otherwise, and at an expiry, the unit is replaced or is gone.
+    A failure is repaired while repairs are left. Otherwise, and if it expires or wears out, the unit is replaced or
+    is gone. An imperfect repair leaves the wear as it was.
     A full repair starts the designated resource again, and no other limit.
     """
     random, random_wear = np.random.default_rng(0), np.random.default_rng(1)
-    new_units_wear = paths.risks.of_new_units().wears.any()
+    new_units = paths.risks.of_new_units()
+    new_units_wear = new_units.wears.any()
+    to_wear_out = _service_to_wear_out(paths.risks, random_wear)
     virtual_start = paths.virtual_start.copy()
     virtual_age = paths.risks.virtual_age.copy()
     repairs_left = paths.repairs_left.copy()
@@ -63,34 +66,36 @@ def _events(paths: Places, law: Law, repair: Repair, ends: Floats) -> _Events:
         per_day = paths.per_day[active]
         failure_age = law[active].failure_age(virtual_age[active], random.standard_exponential(len(active)))
         if event == 0:
-            failure_age = _by_law_or_wear(paths.risks, failure_age, random_wear)
-        elif new_units_wear:
-            unmeasured = paths.risks.take(active).unmeasured_at(virtual_age[active])
-            failure_age = _by_law_or_wear(unmeasured, failure_age, random_wear)
-        failure_day = now[active] + np.where(per_day > 0, (failure_age - virtual_age[active]) / per_day, np.inf)
+            failure_age[~paths.risks.follows_law] = np.inf
+        wears_out = to_wear_out[active] < failure_age - virtual_age[active]
+        run = np.minimum(failure_age - virtual_age[active], to_wear_out[active])
+        failure_day = now[active] + np.where(per_day > 0, run / per_day, np.inf)
         expires = due[active] <= failure_day
         now[active] = np.minimum(failure_day, due[active])
         is_in_time = now[active] <= ends[-1]
         found.append(np.array([active, np.searchsorted(ends, now[active]), expires])[:, is_in_time])
 
-        leaves = expires | (repairs_left[active] < 1)
+        leaves = expires | wears_out | (repairs_left[active] < 1)
+        is_as_new = leaves | (repair.model == "full")
+        to_wear_out[active] = np.where(is_as_new, np.inf, to_wear_out[active] - run)
+        if new_units_wear:
+            to_wear_out[active[is_as_new]] = _service_to_wear_out(new_units.take(active[is_as_new]), random_wear)
         virtual_start[active] = np.where(leaves, 0, repair.after(virtual_start[active], failure_age))
         virtual_age[active] = virtual_start[active]
         repairs_left[active] = np.where(leaves, paths.max_repairs[active], repairs_left[active] - 1)
         lasting_due[active] = np.where(leaves, now[active] + paths.later_lasting_limit[active], lasting_due[active])
         due_if_new = np.minimum(now[active] + paths.later_limit[active], lasting_due[active])
-        due[active] = np.where(leaves | (repair.model == "full"), due_if_new, due[active])
+        due[active] = np.where(is_as_new, due_if_new, due[active])
         active = active[is_in_time & (paths.is_replaced[active] | ~leaves)]
         if not active.size:
             break
     return _Events(*np.hstack(found))
 
 
-def _by_law_or_wear(risks: Risks, by_law: Floats, random: np.random.Generator) -> Floats:
-    """The virtual age of each unit's next failure. It may wear out before its law would have it fail."""
-    failure_age = np.where(risks.follows_law, by_law, np.inf)
+def _service_to_wear_out(risks: Risks, random: np.random.Generator) -> Floats:
+    """A draw for each unit. ∞ where it has no wear law beside the law of its part type."""
+    service = np.full(len(risks.group), np.inf)
     rows = np.flatnonzero(risks.wears)
     wear = risks.wear_risk(rows)
-    worn_at = wear.law.failure_age(wear.age, random.standard_exponential(len(rows)))
-    failure_age[rows] = np.minimum(failure_age[rows], risks.virtual_age[rows] + worn_at - wear.age)
-    return failure_age
+    service[rows] = wear.law.failure_age(wear.age, random.standard_exponential(len(rows))) - wear.age
+    return service

@@ -33,7 +33,7 @@ def most_hazard(doubt: Doubt, group: Ints, age: Floats, further: Floats, measure
     bound's ratio to a `measure`, such as the estimate or that time, which must depend on the age alone.
     """
     hazard, some = np.full(len(age), np.nan), np.flatnonzero(~np.isnan(further))
-    spans, measure = np.column_stack([age, age + further])[some], np.maximum(measure[some], 1e-200)
+    spans, measure = np.column_stack([age, age + further])[some], np.clip(measure[some], 1e-200, 1e200)
 
     def at(rows: Ints) -> Floats:
         bounds = doubt.bounds(

@@ -144,8 +144,8 @@ def _cautious_side(state: FleetState, left: Floats, estimates: _Estimates) -> tu
     # With no measurement, the doubt about the wear law counts too. That set is of the weakest level.
     if (rows := np.flatnonzero(risks.wears & ~risks.is_measured)).size:
         with_wear, group = state.life_models.doubt, risks.group[rows]
-        least[rows] = least_residual(with_wear, state.gamma_percent, group, age[rows])
-        most[rows] = most_hazard(with_wear, group, age[rows], left[rows], estimates.hazard[rows])
+        least[rows] = least_residual(with_wear, state.gamma_percent, group, risks.wear_age[rows])
+        most[rows] = most_hazard(with_wear, group, risks.wear_age[rows], left[rows], estimates.hazard[rows])
     # The set of a wear law does not know a unit's own speed.
     least[~risks.follows_law] = most[~risks.follows_law] = np.nan
     is_certain = risks.is_worn_out | (state.life_models.is_given[risks.group] & ~risks.wears)

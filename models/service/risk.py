@@ -6,7 +6,8 @@ A unit runs up to two independent risks, so its cumulative hazards add:
          + ln W(w) − ln W(w + t)          the gamma law W of its wear
 
 For a measured unit, W is its own law, and w the service since its last measurement. For any other, W is its part type's
-wear law, and w = v. Where that is the part type's only law, it stands in the first line, and a measurement replaces it.
+wear law, and w its age, which an imperfect repair does not undo. Where the wear law is the part type's only law,
+it stands in the first line, and a measurement replaces it.
 
 Where failures are hidden, a unit is known to work only up to its last check. Its hazard then counts from that check,
 so that H(0) > 0, and 1 − exp(−H(0)) is the probability that it has failed already.
@@ -75,16 +76,13 @@ class Risks(NamedTuple):
 
     def of_new_units(self) -> "Risks":
         """What takes each unit's place: a new one with the same factors."""
-        return self.unmeasured_at(np.zeros(len(self.group)))
-
-    def unmeasured_at(self, virtual_age: Floats) -> "Risks":
         units = len(self.group)
         return self._replace(
             follows_law=np.ones(units, bool),
-            virtual_age=virtual_age,
+            virtual_age=np.zeros(units),
             wear_shape=self.new_wear_shape,
             wear_scale=self.new_wear_scale,
-            wear_age=virtual_age,
+            wear_age=np.zeros(units),
             is_measured=np.zeros(units, bool),
             is_worn_out=np.zeros(units, bool),
             unseen=np.zeros(units),

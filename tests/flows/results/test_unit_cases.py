@@ -250,3 +250,15 @@ def test_the_model_of_repair_and_its_limit_hold_with_no_records_at_all(fleet):
     assert fleet.rows("SELECT advised_age FROM replacement_ages WHERE part_type = 'old'") == [
         pytest.approx((1000,), 0.01)
     ]
+
+
+@pytest.mark.parametrize("repair", ["minimal", "kijima_2"])
+def test_an_imperfect_repair_leaves_the_wear_and_a_unit_that_wears_out_is_replaced(tmp_path, repair):
+    """Life by wear is about 3,000 hours, and a year is 7,305. U was repaired at 2,790 hours, and is not measured."""
+    fleet = case("units/wear_law_dropped", tmp_path)
+    fleet.edit_settings("check_time=1", f'repair="{repair}"\nrepair_q=0.1\nlaw="exponential"\nscale=1e9')
+    fleet.write(
+        "more.csv", "part_type,serial,age,failed,count\ndisc3,U,2790,yes,1\ndisc3,U,10,no,1\ndisc3,,0,no,1000"
+    ).run()
+    assert fleet.value("SELECT mean_residual FROM unit_outlook WHERE serial = 'U'") < 450
+    assert 1950 < fleet.value("SELECT sum(failures) FROM forecasts WHERE part_type = 'disc3'") < 2100
