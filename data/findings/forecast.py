@@ -8,6 +8,8 @@ from fleetlife.data.language import N_, Speaker
 
 from .finding import Finding
 
+_ASSETS_NAMED = 10
+
 
 class NoUsageRate(Finding):
     code = "no_usage_rate"
@@ -37,17 +39,20 @@ class UsageRateAssumed(Finding):
 class UsageBehind(Finding):
     code = "usage_behind"
 
-    assets: int
-    #: The one that is furthest behind.
-    asset: str
-    days: int
+    #: Each asset with its days of silence, the furthest behind first.
+    assets: list[tuple[str, int]]
 
     def sentences(self, it: Speaker) -> Iterator[str]:
+        (asset, days), *others = self.assets
         yield it.say_counted(
             "The usage of {count} asset has stopped: {asset} has none for the last {days} days.",
             "The usage of {count} assets has stopped: {asset} has none for the last {days} days.",
-            self.assets,
+            len(self.assets),
+            asset=asset,
+            days=days,
         )
+        if others:
+            yield it.say("Next come {names:and}.", names=[name for name, _ in others[:_ASSETS_NAMED]])
         yield it.say(
             "Due dates assume that the work went on as before, but ages count only what is recorded. "
             "Enter the missing usage, or a row with no usage for an asset that stands still."

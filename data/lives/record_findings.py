@@ -34,7 +34,7 @@ def _usage_behind(database: Connection) -> Iterator[Finding]:
            WHERE days_behind > 0 GROUP BY asset ORDER BY days DESC, asset"""
     ).fetchall()
     if assets:
-        yield forecast.UsageBehind(None, len(assets), *assets[0])
+        yield forecast.UsageBehind(None, assets)
 
 
 def _no_records(database: Connection) -> Iterator[Finding]:

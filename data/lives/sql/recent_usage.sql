@@ -16,10 +16,10 @@ CREATE OR REPLACE TEMP TABLE counter_rates AS
 WITH latest AS (
     SELECT max(closes) AS today FROM usage_spans
 ), by_days AS (
-    -- An asset that has no rows for those days is parked. One that is behind counts back from its own last row.
+    -- An asset that is behind counts back from its own last row, however long ago that was.
     SELECT counter_id, coalesce(sum(gain) FILTER (day > last_day - 90), 0) / least(last_day - min(day) + 1, 90) AS per_day,
            max(day)::TIMESTAMP AS known_to
-    FROM (SELECT days.*, CASE WHEN closes > today - 90 THEN closes ELSE today END AS last_day
+    FROM (SELECT days.*, coalesce(closes, today) AS last_day
           FROM days LEFT JOIN counters_behind USING (counter_id), latest)
     WHERE NOT too_long GROUP BY counter_id, last_day
 ), by_meters AS (

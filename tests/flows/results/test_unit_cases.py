@@ -1,6 +1,7 @@
 """The workspaces under cases/units/, on which a release gave two accounts of one unit, or a wrong one."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import integrate, stats
 
@@ -262,3 +263,11 @@ def test_an_imperfect_repair_leaves_the_wear_and_a_unit_that_wears_out_is_replac
     ).run()
     assert fleet.value("SELECT mean_residual FROM unit_outlook WHERE serial = 'U'") < 450
     assert 1950 < fleet.value("SELECT sum(failures) FROM forecasts WHERE part_type = 'disc3'") < 2100
+
+
+def test_a_long_silence_does_not_make_a_due_date_vanish(tmp_path):
+    fleet = case("units/usage_lag", tmp_path)
+    later = pd.date_range("2026-01-01", "2026-04-30")
+    fleet.write("later.csv", pd.DataFrame({"date": later, "asset": "A", "hours": 5})).run()
+    assert fleet.rows("SELECT DISTINCT due_date::VARCHAR FROM unit_outlook") == [("2026-04-30",)]
+    assert "B has none for the last 150 days" in fleet.findings("usage_behind")[0]
