@@ -189,6 +189,20 @@ class WearSlows(Finding):
     )
 
 
+class WearRestarts(Finding):
+    code = "wear_not_linear"
+
+    units: int
+    serial: str
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say(
+            "The readings of some units belong to more than one life ({units:whole} in all, such as {serial}). They are "
+            "left out of the wear law, and each unit is judged by its most worn reading. Keep only the readings of "
+            "the present life under its serial."
+        )
+
+
 class UnitsDiffer(Finding):
     code = "units_differ"
     wording = N_(

@@ -65,6 +65,7 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
         run_script(database, "worn_units")
         database.execute("SET VARIABLE wear_modes = ?::VARCHAR[]", [_modes_of_wear(database)])
         run_script(database, "wear_failures")
+        run_script(database, "single_readings")
     if integer(database, "SELECT count(designated_resource) FROM parts"):
         run_script(database, "vague_failures")
     about_factors = _build_factors(database, settings.factors) if settings.factors else []

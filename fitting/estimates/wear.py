@@ -48,6 +48,14 @@ class WearFit:
         """The life of a new unit."""
         return Gamma(abs(self.wear_limit - self.start_value) / self.step, self.step / self.speed)
 
+    def at_fleet_speed(self, readings: pd.DataFrame) -> pd.DataFrame:
+        """Further rows for `units`, from one reading of each unit."""
+        margin = np.sign(self.wear_limit - self.start_value) * (self.wear_limit - readings["value"])
+        rows = readings[["serial", "age", "value"]].assign(speed=self.speed)
+        return rows.assign(
+            shape=(margin / self.step).where(margin > 0), scale=np.where(margin > 0, self.step / self.speed, np.nan)
+        )
+
 
 def fit_wear(frame: pd.DataFrame, wear_limit: float) -> WearFit:
     """Fit the measurements of one part type, given as columns `serial`, `age` and `value`.

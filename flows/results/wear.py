@@ -1,19 +1,28 @@
 """The law of wear of each measured part type, and of each measured unit."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
 from fleetlife.data.findings.finding import Finding
-from fleetlife.data.findings.laws import NoWearLimit, UnitsDiffer, WearAccelerates, WearNotFitted, WearSlows
+from fleetlife.data.findings.laws import (
+    NoWearLimit,
+    UnitsDiffer,
+    WearAccelerates,
+    WearNotFitted,
+    WearRestarts,
+    WearSlows,
+)
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.fitting.estimates.wear import NoWearLawError, WearFit, fit_wear
+from fleetlife.models.numerics.tables import stacked
 
 from .result import Output, PerPartType
 
 
 class Wear(PerPartType):
-    reads = ("wear",)
+    reads = ("wear", "work.restarted_wear")
     writes = ("wear_fits", "unit_wear")
     finds = ("missing_setting", "wear_not_fitted", "wear_not_linear", "units_differ")
 
@@ -25,12 +34,16 @@ class Wear(PerPartType):
             if part.wear_limit is None:
                 findings.append(NoWearLimit(part.part_type))
                 continue
+            restarted = batch["work.restarted_wear"][batch["work.restarted_wear"]["group"] == group]
+            if len(restarted):
+                findings.append(WearRestarts(part.part_type, len(restarted), restarted["serial"].iloc[0]))
             try:
-                fits[part.part_type] = fit_wear(measurements, part.wear_limit)
+                fit = fit_wear(measurements[~measurements["serial"].isin(restarted["serial"])], part.wear_limit)
             except NoWearLawError as error:
                 findings.append(WearNotFitted(part.part_type, error.sentence, error.facts))
             else:
-                findings += _findings(part.part_type, fits[part.part_type])
+                fits[part.part_type] = replace(fit, units=stacked([fit.units, fit.at_fleet_speed(restarted)]))
+                findings += _findings(part.part_type, fit)
         units = [fit.units.assign(part_type=name) for name, fit in fits.items()]
         tables = {
             "wear_fits": pd.DataFrame([_row(name, fit) for name, fit in fits.items()]),

@@ -74,6 +74,19 @@ CREATE TABLE work.wear_failures ( -- One row per failure whose mode or measureme
     life BIGINT NOT NULL -- As in lifetimes.
 );
 
+CREATE TABLE work.worn_serials ( -- One row per unit that has been measured at or past its wear limit.
+    part_type VARCHAR NOT NULL, -- The unit's type.
+    serial VARCHAR NOT NULL, -- The unit.
+    age DOUBLE NOT NULL -- At which its readings last crossed the limit.
+);
+
+CREATE TABLE work.restarted_wear ( -- One row per unit whose readings belong to several lives.
+    part_type VARCHAR NOT NULL, -- The unit's type.
+    serial VARCHAR NOT NULL, -- The unit.
+    age DOUBLE NOT NULL, -- Of its most worn reading.
+    value DOUBLE NOT NULL -- That reading.
+);
+
 CREATE TABLE work.other_clocks ( -- One row per clock and life in service, for part types with hour_limit, cycle_limit or calendar_resource_days.
     part_type VARCHAR NOT NULL, -- Whose life it is.
     life BIGINT NOT NULL, -- As in lifetimes.

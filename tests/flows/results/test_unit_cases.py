@@ -271,3 +271,22 @@ def test_a_long_silence_does_not_make_a_due_date_vanish(tmp_path):
     fleet.write("later.csv", pd.DataFrame({"date": later, "asset": "A", "hours": 5})).run()
     assert fleet.rows("SELECT DISTINCT due_date::VARCHAR FROM unit_outlook") == [("2026-04-30",)]
     assert "B has none for the last 150 days" in fleet.findings("usage_behind")[0]
+
+
+def test_a_unit_at_the_wear_limit_is_due_though_no_wear_law_can_be_fitted(fleet):
+    fleet.write("wear.csv", "part_type,serial,age,value\ndisc,A,900,10.9\ndisc,B,900,6")
+    fleet.write("lives.csv", "part_type,serial,age,failed\ndisc,A,900,no\ndisc,B,900,no")
+    fleet.settings("[defaults]\nwear_limit = 10").run()
+    assert fleet.findings("wear_not_fitted")
+    assert fleet.rows("SELECT serial, mean_residual FROM unit_outlook WHERE due_by = 'wear_limit'") == [("A", 0)]
+
+
+@pytest.mark.parametrize(("value", "residual"), [(10.4, 0), (9.6, 0.4 * 3000 / 10.1)])
+def test_the_readings_of_an_earlier_life_do_not_hide_those_of_the_present_one(fleet, value, residual):
+    rows = [*WORN, ("X", 0, 0), ("X", 1500, 7.5), ("X", 1290, value)]
+    fleet.write("wear.csv", pd.DataFrame(rows, columns=["serial", "age", "value"]).assign(part_type="disc"))
+    fleet.write("lives.csv", "part_type,serial,age,failed,in_service\ndisc,X,1500,no,no\ndisc,X,1290,no,yes")
+    fleet.settings("[defaults]\nwear_limit = 10").run()
+    assert fleet.value("SELECT speed FROM wear_fits") == pytest.approx((10.2 + 6.7) / 5000)
+    assert fleet.value("SELECT mean_residual FROM unit_outlook WHERE serial = 'X'") == pytest.approx(residual, rel=0.01)
+    assert "such as X" in fleet.findings("wear_not_linear")[0]
