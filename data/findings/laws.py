@@ -197,9 +197,9 @@ class WearRestarts(Finding):
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         yield it.say(
-            "The readings of some units belong to more than one life ({units:whole} in all, such as {serial}). They are "
-            "left out of the wear law, and each unit is judged by its most worn reading. Keep only the readings of "
-            "the present life under its serial."
+            "The readings of some units belong to more than one life ({units:whole} in all, such as {serial}). They "
+            "are left out of the wear law, and each unit is judged by its most worn reading. Keep only the readings "
+            "of the present life under its serial."
         )
 
 

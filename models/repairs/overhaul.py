@@ -19,8 +19,8 @@ _HISTORIES, _RUNS, _POINTS = 512, 48, 200
 _MEMBERS = 16
 #: The search goes from and to these multiples of the first failure's median age.
 _SPAN = 1e-4, 1e6
-#: A saving below this share is within the error of the simulation.
-_WORTHWHILE = 5e-3
+#: A saving below this share is within the error of the simulation. Minimal repair needs none, so less will do there.
+_WORTHWHILE, _WORTHWHILE_IF_EXACT = 5e-3, 1e-3
 
 
 class Overhaul(NamedTuple):
@@ -47,6 +47,7 @@ def advise_overhaul(
 ) -> Overhaul:
     """Each set is one problem. A resource is ∞ where there is none."""
     sets = np.arange(len(repairs))
+    worthwhile = np.array([_WORTHWHILE_IF_EXACT if repair.q == 1 else _WORTHWHILE for repair in repairs])
 
     def cost_rate(laws: WeightedLaws) -> Quantity:
         def prepare(family: Law, owner: Ints) -> Loss:
@@ -59,7 +60,7 @@ def advise_overhaul(
     young, old, step = median * _SPAN[0], median * _SPAN[1], np.full(len(sets), 0.2)
     known = cost_rate(in_use).mean
     best, endless = lowest(known, *scan((young, old, step)), precision=1e-8), known(sets, old)
-    pays = best.loss < endless * (1 - _WORTHWHILE)
+    pays = best.loss < endless * (1 - worthwhile)
     has_limit = known(sets, 1e3 * old) < 1.001 * endless
 
     guess = np.minimum(np.where(pays, best.time, 10 * median), resource)
@@ -68,7 +69,7 @@ def advise_overhaul(
     cautious, end = partial(costs.mean, power=2), np.minimum(resource, np.where(pays, 30 * guess, old))
     advised = lowest(cautious, *scan((np.minimum(young, end / 100), end, step / 2)))
     saving = 1 - advised.loss / cautious(sets, end)
-    is_advised = (saving > _WORTHWHILE) & (pays | np.isfinite(resource))
+    is_advised = (saving > worthwhile) & (pays | np.isfinite(resource))
     savings = 1 - costs.values(sets, np.where(is_advised, advised.time, end)) / costs.values(sets, end)
     lower, _ = few.bounds_of(savings, sets, confidence)
     unknown = np.where(is_advised & np.isinf(resource), np.nan, 0)

@@ -155,6 +155,7 @@ def test_each_unit_ages_as_its_asset_has_lately_been_used(fleet):
     usage = [
         pd.DataFrame({"date": days, "asset": "busier", "hours": np.where(days.month > 6, 4, 1)}),
         pd.DataFrame({"date": days[:100], "asset": "parked", "hours": 3}),
+        pd.DataFrame({"date": days[-1:], "asset": "parked", "hours": 0}),
     ]
     fleet.write("usage.csv", pd.concat(usage)).write(
         "meters.csv", "date,asset,meter\n2024-01-01,metered,0\n2024-04-10,metered,100\n2024-07-19,metered,300"

@@ -253,11 +253,11 @@ def test_the_model_of_repair_and_its_limit_hold_with_no_records_at_all(fleet):
     ]
 
 
-@pytest.mark.parametrize("repair", ["minimal", "kijima_2"])
+@pytest.mark.parametrize("repair", ['"minimal"', '"kijima_2"\nrepair_q=0.1'])
 def test_an_imperfect_repair_leaves_the_wear_and_a_unit_that_wears_out_is_replaced(tmp_path, repair):
     """Life by wear is about 3,000 hours, and a year is 7,305. U was repaired at 2,790 hours, and is not measured."""
     fleet = case("units/wear_law_dropped", tmp_path)
-    fleet.edit_settings("check_time=1", f'repair="{repair}"\nrepair_q=0.1\nlaw="exponential"\nscale=1e9')
+    fleet.edit_settings("check_time=1", f'repair={repair}\nlaw="exponential"\nscale=1e9')
     fleet.write(
         "more.csv", "part_type,serial,age,failed,count\ndisc3,U,2790,yes,1\ndisc3,U,10,no,1\ndisc3,,0,no,1000"
     ).run()
