@@ -49,6 +49,7 @@ def test_each_query_has_an_answer_in_the_demo(demo_fleet, query):
     assert demo_fleet.rows(query)
 
 
+@pytest.mark.slow
 def test_the_worked_extension(fleet):
     for number, content in enumerate(blocks("docs/extensions.md", "csv")):
         fleet.write(f"{number}.csv", content)
@@ -56,6 +57,7 @@ def test_the_worked_extension(fleet):
     assert fleet.value("SELECT designated_resource FROM parts") == 3390
 
 
+@pytest.mark.slow
 def test_the_tutorial(tmp_path):
     workspace = tmp_path / "pumps"
     start, *later = blocks("docs/tutorial.md", "console")

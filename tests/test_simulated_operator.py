@@ -35,6 +35,7 @@ def operator_of(part, positions=8):
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.slow
 def test_the_product_reads_the_simulated_lives(fleet, layout):
     histories = [simulate(operator_of(part), TODAY + 100, seed=1) for part in PARTS if layout in layouts_for(part)]
     fleets = {history.operator.part.name: records(history, TODAY, layout) for history in histories}

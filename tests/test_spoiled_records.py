@@ -31,6 +31,7 @@ def study(monkeypatch):
     return importlib.import_module("benchmarks.spoiled_records")
 
 
+@pytest.mark.slow
 def test_spoiled_records_earn_no_longer_resource(study):
     outcomes = study.try_fleets(seed=0, numbers=[*range(len(SPOILINGS)), *TEMPTING_FLEETS])
     violations = [each for each in outcomes if each.is_violation and not each.is_excused]

@@ -18,6 +18,7 @@ def pumps(fleet, no_report):
 
 
 @pytest.mark.parametrize("read_only", [True, False])
+@pytest.mark.slow
 def test_a_query_sees_the_latest_run_though_an_earlier_one_is_open(pumps, read_only):
     assert run(pumps.root, as_of=datetime.date(2024, 2, 1)) == 1
     assert query(pumps.root, "SELECT failed FROM lifetimes")["failed"].tolist() == [False]

@@ -33,6 +33,7 @@ def ukrainian(english, tmp_path_factory):
     return fleet
 
 
+@pytest.mark.slow
 def test_every_finding_is_in_ukrainian(ukrainian):
     messages = dict(ukrainian.rows("SELECT code, string_agg(message, ' ') FROM findings GROUP BY code"))
     assert {"extension_proposed", "rows_rejected", "columns_ignored", "too_few_failures"} <= set(messages)

@@ -39,6 +39,7 @@ def contents(fleet, *tables):
     return {name: fleet.table(f"FROM {name} ORDER BY ALL") for name in tables}
 
 
+@pytest.mark.slow
 def test_the_workspace_of_a_release_opens_whole(stored):
     before = contents(stored, *LASTING, "history.laws_in_use", "lifetimes", "wear", "files", "rejected_rows")
     warehouse = stored.workspace.warehouse.read_bytes()
@@ -57,6 +58,7 @@ def test_the_workspace_of_a_release_opens_whole(stored):
     assert [path.read_bytes() for path in stored.root.glob("warehouse/backup-format-*")] == [warehouse]
 
 
+@pytest.mark.slow
 def test_its_approvals_are_in_the_ledger_and_its_version_is_not_todays(stored):
     stored.run()
     assert stored.rows("SELECT entry_id, kind, part_type, resource, made_by, reason, run_id, forced FROM ledger") == [
@@ -68,11 +70,13 @@ def test_its_approvals_are_in_the_ledger_and_its_version_is_not_todays(stored):
     assert released < present, "raise the version in pyproject.toml after each release"
 
 
+@pytest.mark.slow
 def test_its_warehouse_moves_to_the_pinned_storage_version(stored):
     stored.run()
     assert read_by_duckdb_1_1(stored.workspace.warehouse) == read_by_duckdb_1_1(stored.workspace.published) > 100
 
 
+@pytest.mark.slow
 def test_its_proposals_are_not_approved_without_a_new_run_but_shortening_is(stored):
     assert stored.value("SELECT proposed_resource FROM extension_proposals WHERE part_type = 'pump'") == 1500
     assert "weighed by an earlier release" in stored.approve("pump", 1300).stderr

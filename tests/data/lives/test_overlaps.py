@@ -196,6 +196,7 @@ def test_tables_without_serials(fleet):
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slow
 def test_however_the_rows_are_split_the_failures_are_the_same(fleet, seed):
     """Forty part types. Those with serials may also stand in several files, and their units come back."""
     random = np.random.default_rng(seed)

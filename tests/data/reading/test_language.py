@@ -40,6 +40,7 @@ def test_an_empty_sheet_goes_unmentioned_in_any_language(fleet):
 
 
 @pytest.mark.parametrize("fate", ["stays", "goes", "breaks"])
+@pytest.mark.slow
 def test_what_is_stored_follows_a_change_of_language_and_the_lives_stay(fleet, fate):
     fleet.write("a.csv", FAULTY).build()
     if fate == "goes":
@@ -61,6 +62,7 @@ def test_what_is_stored_follows_a_change_of_language_and_the_lives_stay(fleet, f
 
 
 @pytest.mark.parametrize(("first", "then"), [("", 'language = "en"'), (UKRAINIAN, UKRAINIAN)])
+@pytest.mark.slow
 def test_the_same_language_reads_nothing_again(fleet, monkeypatch, first, then):
     fleet.settings(first).write("a.csv", FAULTY).build()
     monkeypatch.delattr("fleetlife.data.reading.loading.read_file")

@@ -20,6 +20,7 @@ def statuses(fleet):
     return dict(fleet.rows("SELECT path, status FROM files"))
 
 
+@pytest.mark.slow
 def test_unchanged_is_skipped_and_changed_replaces(fleet, monkeypatch):
     fleet.write("a.csv", FIRST).build()
     with monkeypatch.context() as patch:
@@ -29,6 +30,7 @@ def test_unchanged_is_skipped_and_changed_replaces(fleet, monkeypatch):
     assert len(list(fleet.workspace.originals.iterdir())) == 1
 
 
+@pytest.mark.slow
 def test_gone_stays_until_forgotten(fleet):
     fleet.write("old/a.csv", FIRST).write("b.csv", SECOND).build()
     (fleet.workspace.records / "old/a.csv").unlink()
@@ -38,6 +40,7 @@ def test_gone_stays_until_forgotten(fleet):
     assert ages(fleet.build()) == [30]
 
 
+@pytest.mark.slow
 def test_a_forgotten_file_stays_forgotten_until_it_changes(fleet):
     fleet.write("a.csv", FIRST).build()
     assert cli("forget", fleet.root, fleet.workspace.records / "a.csv").exit_code == 0
@@ -46,6 +49,7 @@ def test_a_forgotten_file_stays_forgotten_until_it_changes(fleet):
     assert ages(fleet.write("a.csv", SECOND).build()) == [30]
 
 
+@pytest.mark.slow
 def test_a_renamed_file_counts_once_and_can_then_change(fleet):
     fleet.write("a.csv", FIRST).build()
     (fleet.workspace.records / "a.csv").rename(fleet.workspace.records / "b.csv")
@@ -62,6 +66,7 @@ def test_a_copy_counts_once_and_takes_over(fleet):
     assert ages(fleet.write("a.csv", SECOND).build()) == [10, 20, 30]
 
 
+@pytest.mark.slow
 def test_the_file_loaded_last_speaks_then_the_last_by_name(fleet):
     def write(name, number):
         fleet.write(f"{name} lives.csv", f"part_type,serial,age,failed\npump,s,{number},0")
@@ -97,6 +102,7 @@ def test_a_new_setting_reaches_files_already_loaded_and_gone(fleet):
     assert fleet.rows("SELECT entry_age, age FROM lifetimes ORDER BY age") == [(4, 10), (0, 20)]
 
 
+@pytest.mark.slow
 def test_a_file_that_breaks_keeps_its_earlier_rows(fleet):
     fleet.write("a.csv", FIRST).build()
     fleet.write("a.csv", b"PK\x03\x04")
@@ -198,6 +204,7 @@ def test_raw_backblaze_loads_with_a_mapping_alone(fleet):
     assert fleet.value("SELECT rows_loaded + rows_rejected FROM files") == 75_428
 
 
+@pytest.mark.slow
 def test_reading_a_copy_again_does_not_take_it_for_the_file_that_has_gone(fleet):
     fleet.write("a.csv", FIRST).write("b.csv", FIRST).build()
     (fleet.workspace.records / "a.csv").unlink()

@@ -33,6 +33,7 @@ def limited_by(fleet):
     return fleet.rows("SELECT extension, limited_by FROM extension_proposals")
 
 
+@pytest.mark.slow
 def test_a_history_by_asset_is_barred_until_it_is_read_as_one(tmp_path):
     fleet = case("evidence/history_by_asset", tmp_path).weigh()
     assert limited_by(fleet) == [(0, "looks_like_history")]
@@ -74,6 +75,7 @@ def test_separate_lives_are_seldom_taken_for_histories(doubts):
     assert len(doubts(rows.sort_values("age"))) <= 1
 
 
+@pytest.mark.slow
 def test_a_log_of_failures_by_the_odometer_looks_like_a_history(fleet):
     failures = VEHICLES.query("Status == 'failed'")
     dates = pd.Timestamp("2020-01-01") + pd.to_timedelta(failures["Hours"], "D")
@@ -84,6 +86,7 @@ def test_a_log_of_failures_by_the_odometer_looks_like_a_history(fleet):
     assert not fleet.settings("", "[reading.files.'log.csv']\nlayout = 'lives'").build().findings("looks_like_history")
 
 
+@pytest.mark.slow
 def test_start_and_stop_beside_an_age_are_named_and_the_cure_works(tmp_path):
     fleet = case("evidence/start_stop_beside_covariate_age", tmp_path)
     fleet.settings("[defaults]\ndesignated_resource = 20").weigh()
@@ -112,6 +115,7 @@ def test_an_unused_column_that_may_matter_bars_until_it_is_mapped(doubts, header
     assert (doubts(rows), doubts(rows, columns={header: "ignore"})) == (["column_may_matter"], [])
 
 
+@pytest.mark.slow
 def test_a_header_that_is_a_unit_of_time(tmp_path):
     fleet = case("evidence/bare_unit_header", tmp_path).edit_settings(
         "[defaults]", "[defaults]\ndesignated_resource = 4000"
@@ -137,6 +141,7 @@ def test_which_headers_state_a_unit(fleet):
     assert {name for name, resource in fleet.proposals().items() if resource > 5} == {"c", "d"}
 
 
+@pytest.mark.slow
 def test_a_failure_that_may_be_listed_twice_bars_an_extension(fleet):
     rows = [f"pump,{serial},1300,no" for serial in range(40)] + ["pump,0,200,yes", "pump,1,300,yes"]
     fleet.settings("[defaults]\ndesignated_resource = 1000", '[reading.files."*"]\nlayout = "history"')
@@ -146,6 +151,7 @@ def test_a_failure_that_may_be_listed_twice_bars_an_extension(fleet):
     assert fleet.rows("SELECT extension, limited_by FROM extension_proposals") == [(0, "tied_failures")]
 
 
+@pytest.mark.slow
 def test_a_factor_that_was_not_read_bars_an_approval(fleet):
     fleet.settings('[defaults]\ndesignated_resource = 1000\n[factors]\nmaker = "population"')
     fleet.write("pump.csv", "age,failed,count,Manufacturer\n1300,no,40,Alpha\n500,no,40,Beta\n").run()

@@ -65,6 +65,7 @@ def test_blanks_beside_failures_are_asked_about(tmp_path):
 
 
 @pytest.mark.parametrize(("name", "since_overhaul"), [("tsn_beside_tso", "TSO"), ("two_row_header", "ППР")])
+@pytest.mark.slow
 def test_several_clocks_are_asked_about(tmp_path, name, since_overhaul):
     fleet = case(f"shapes/{name}", tmp_path).build()
     assert "several clocks" in fleet.findings("file_set_aside")[0]
@@ -129,6 +130,7 @@ def test_no_pair_of_clocks_is_guessed_between(fleet):
     assert dict(refused) == {f"{pair}.csv": True for pair in pairs}
 
 
+@pytest.mark.slow
 def test_an_ignored_column_that_may_matter_gets_its_own_warning(fleet):
     columns = {"Censoring flag": (1, "failed"), "Hours at start": (100, "entry_age"), "Units in group": (12, "count")}
     for header, (cell, _) in columns.items():

@@ -24,6 +24,7 @@ def saved(table, name):
     return table.to_csv(index=False).encode()
 
 
+@pytest.mark.slow
 def test_a_cut_log_is_set_aside_until_a_person_accepts_it(tmp_path):
     fleet = case("evidence/cut_log", tmp_path).weigh()
     whole = (fleet.workspace.records / "log.csv").read_bytes()
@@ -48,6 +49,7 @@ def test_a_cut_log_is_set_aside_until_a_person_accepts_it(tmp_path):
     assert not (fleet.root / copy).exists()
 
 
+@pytest.mark.slow
 def test_a_cut_export_is_set_aside_and_so_is_its_header_alone(tmp_path):
     fleet = case("evidence/cut_export", tmp_path).weigh()
     for lines in (41, 1):
@@ -73,6 +75,7 @@ def test_what_counts_as_cut_off(fleet, name, content, status):
     assert statuses(fleet.write(name, content).build()) == {name: status}
 
 
+@pytest.mark.slow
 def test_an_acceptance_covers_only_the_bytes_that_were_shown(fleet):
     assert "nothing to accept" in fleet.write("a.csv", LIVES).build().accept().stderr
     fleet.keep_lines("a.csv", 30).build().accept()
@@ -81,6 +84,7 @@ def test_an_acceptance_covers_only_the_bytes_that_were_shown(fleet):
     assert fleet.accept().exit_code == 1
 
 
+@pytest.mark.slow
 def test_a_lost_column_blocks_approval_until_it_returns_or_is_accepted(fleet):
     fleet.settings("[defaults]\ndesignated_resource = 900")
     fleet.write("pump.csv", LIVES.assign(last_seen_age=800)).write(
@@ -96,6 +100,7 @@ def test_a_lost_column_blocks_approval_until_it_returns_or_is_accepted(fleet):
     assert fleet.approve("pump", 990).exit_code == 0
 
 
+@pytest.mark.slow
 def test_an_empty_folder_is_said_and_fails_strict(fleet):
     assert "holds no record files" in fleet.run("--strict", status=1).stderr
     fleet.settings("[defaults]\ndesignated_resource = 900").write("a.csv", LIVES).write("b.csv", LIVES[:1]).build()
@@ -138,6 +143,7 @@ def test_a_cut_is_noticed_even_if_the_copy_has_been_lost(fleet):
     assert statuses(fleet.keep_lines("a.csv", 10).build()) == {"a.csv": "set_aside"}
 
 
+@pytest.mark.slow
 def test_what_counts_as_lost_from_a_file(fleet):
     lives = LIVES.assign(entry_age=500, maker=["A", "B"] * 20, failure_mode="")
     installs = LIVES[["serial"]].assign(date="2024-01-01", asset=LIVES["serial"], part_type="fan", event="install")

@@ -68,6 +68,7 @@ def logged(nights, tmp_path):
     return nights.copy(tmp_path / "fleet")
 
 
+@pytest.mark.slow
 def test_windows_of_a_log_and_of_running_totals_add_up(nights):
     assert lives(nights) == WHOLE
     assert nights.rows("SELECT path, rows_loaded, rows_duplicate FROM files") == [
@@ -78,6 +79,7 @@ def test_windows_of_a_log_and_of_running_totals_add_up(nights):
     assert (nights.workspace.originals / copy).read_text().splitlines()[line - 1] == "2024-01-31,A,pump,P2,failure"
 
 
+@pytest.mark.slow
 def test_so_do_windows_of_installations(windowed):
     windowed.write("usage.csv", USAGE)
     for window in WINDOWS:
@@ -85,6 +87,7 @@ def test_so_do_windows_of_installations(windowed):
     assert lives(windowed) == WHOLE
 
 
+@pytest.mark.slow
 def test_earlier_exports_follow_a_new_setting_and_a_new_name(logged):
     logged.edit_settings("[defaults]", "[values.part_type]\npump = 'NP-89'\n[defaults]").build()
     assert (lives(logged), logged.rows("SELECT part_type FROM parts")) == (WHOLE, [("NP-89",)])
@@ -94,6 +97,7 @@ def test_earlier_exports_follow_a_new_setting_and_a_new_name(logged):
     assert len(list(logged.workspace.originals.iterdir())) == len(WINDOWS)
 
 
+@pytest.mark.slow
 def test_switching_the_window_off_loses_nothing_for_good(logged):
     assert logged.edit_settings("window = true", "window = false").build().findings("failures_withdrawn")
     assert lives(logged.edit_settings("window = false", "window = true").build()) == WHOLE
@@ -104,6 +108,7 @@ def test_a_failure_that_goes_from_inside_the_window_is_withdrawn(logged):
     assert logged.rows("SELECT serial FROM withdrawn_failures") == [("P7",)]
 
 
+@pytest.mark.slow
 def test_a_mistyped_year_wipes_nothing_and_can_be_corrected(logged):
     logged.edit("log.csv", "2024-03-31,A,pump,P8,failure", "2014-03-31,A,pump,P8,failure").build()
     assert logged.value("SELECT failures FROM parts") == 8
@@ -115,6 +120,7 @@ def test_a_wider_export_replaces_what_it_covers(logged):
     assert lives(logged) == [("P00", 30, True), *WHOLE[1:]]
 
 
+@pytest.mark.slow
 def test_so_does_a_mistyped_month_within_the_previous_window(logged):
     logged.write("log.csv", between(LOG, 89, 100)).edit(
         "log.csv", "2024-03-31,A,pump,P9", "2024-03-08,A,pump,P9"

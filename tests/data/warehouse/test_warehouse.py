@@ -40,6 +40,7 @@ def test_every_published_table_and_column_has_a_comment(fleet):
     assert [name for name, comment in comments if not comment] == []
 
 
+@pytest.mark.slow
 def test_a_migration_keeps_a_backup_and_the_ledger(approved, monkeypatch):
     before, present = approved.workspace.warehouse.read_bytes(), len(migrations.MIGRATIONS)
     change = "ALTER TABLE resource_changes ADD COLUMN witness VARCHAR; -- Who saw it."

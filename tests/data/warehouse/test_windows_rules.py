@@ -34,6 +34,7 @@ def held(monkeypatch):
     return paths
 
 
+@pytest.mark.slow
 def test_a_blocked_publish_stops_no_later_run(fleet, held):
     published = fleet.build().workspace.published
     held.add(published)

@@ -49,6 +49,7 @@ NIGHTS = {
 
 
 @pytest.mark.parametrize("columns", [["serial", "age", "failed"], ["age", "failed"]], ids=["serials", "no serials"])
+@pytest.mark.slow
 def test_which_changes_are_losses(fleet, columns):
     def write(tables):
         return fleet.write("lives.csv", pd.concat(table[columns].assign(part_type=name) for name, table in tables))
@@ -80,6 +81,7 @@ def withdrawn(fleet):
     return [serial for (serial,) in fleet.rows("SELECT serial FROM withdrawn_failures")]
 
 
+@pytest.mark.slow
 def test_a_loss_stands_until_it_is_accepted(counted):
     counted.write("pump.csv", LIVES.drop(19)).build()
     counted.write("pump.csv", with_failure(LIVES.drop(19), "S19", 200)).weigh()
@@ -97,6 +99,7 @@ def test_a_loss_ends_when_the_failure_returns_in_any_file(counted):
     assert withdrawn(counted.write("more.csv", "part_type,serial,age,failed\npump,S19,1105,yes").build()) == []
 
 
+@pytest.mark.slow
 def test_small_losses_add_up(counted):
     for last in (1, 2, 3):
         counted.write("pump.csv", LIVES[last:]).weigh()
@@ -132,29 +135,34 @@ def dates(fleet):
     return [str(date) for (date,) in fleet.rows("SELECT date::DATE FROM withdrawn_failures")]
 
 
+@pytest.mark.slow
 def test_as_of_is_no_loss_and_hides_none(logged):
     assert dates(logged.build("2024-02-15")) == []
     assert dates(logged.edit("log.csv", "2024-03-01,A,pump,repair\n", "").build("2024-02-15")) == []
     assert dates(logged.build()) == ["2024-03-01"]
 
 
+@pytest.mark.slow
 def test_a_corrected_date_or_usage_is_no_loss_but_a_later_failure_hides_none(logged):
     assert dates(logged.edit("log.csv", "2024-03-01", "2024-03-03").edit("usage.csv", "3660", "7000").build()) == []
     assert dates(logged.edit("log.csv", "2024-04-01", "2025-02-01").build()) == ["2024-04-01"]
 
 
 @pytest.mark.parametrize("name", ["log.csv", "usage.csv"])
+@pytest.mark.slow
 def test_forget_is_no_loss(logged, name):
     assert cli("forget", logged.root, name).exit_code == 0
     assert (logged.value("SELECT coalesce(sum(failures), 0) FROM parts"), dates(logged.build())) == (0, [])
 
 
+@pytest.mark.slow
 def test_forgetting_another_file_excuses_no_loss(counted):
     counted.write("pump.csv", LIVES.drop(19)).write("other.csv", "age,failed\n1,yes").build()
     cli("forget", counted.root, "other.csv")
     assert withdrawn(counted) == ["S19"]
 
 
+@pytest.mark.slow
 def test_forgetting_excuses_no_loss_that_a_setting_causes_at_the_same_time(counted):
     counted.edit_settings("[defaults]", "[defaults]\nwear_limit = 10").write("other.csv", "age,failed\n1,yes")
     counted.write("wear.csv", "part_type,serial,age,value\npump,S30,0,0\npump,S30,1200,11").build()
@@ -163,6 +171,7 @@ def test_forgetting_excuses_no_loss_that_a_setting_causes_at_the_same_time(count
 
 
 @pytest.mark.parametrize("columns", [["serial", "age", "failed"], ["age", "failed"]], ids=["serials", "no serials"])
+@pytest.mark.slow
 def test_a_new_name_escapes_neither_watch(fleet, columns):
     def write(name, lives, resource):
         fleet.write("lives.csv", lives[columns].assign(part_type=name))
@@ -175,6 +184,7 @@ def test_a_new_name_escapes_neither_watch(fleet, columns):
     assert "was 1,000 hours, and is now 1,050 hours" in fleet.findings("limit_raised", "NP-89D")[0]
 
 
+@pytest.mark.slow
 def test_many_failures_do_not_retreat_from_past_the_resource_as_corrections(fleet):
     leaders = list(range(20, 25))
     fleet.settings(SETTINGS).write("pump.csv", changed(leaders, failed="yes")).build()

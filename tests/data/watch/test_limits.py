@@ -51,6 +51,7 @@ def test_a_second_catalogue_of_costs_removes_neither_the_limit_nor_its_unit(flee
     assert not fleet.findings("catalogue_conflict")
 
 
+@pytest.mark.slow
 def test_a_raise_is_a_finding_until_it_is_accepted(tmp_path):
     fleet = case("evidence/catalogue_raise", tmp_path).build()
     fleet.edit("parts.csv", "3000", "30000").build().weigh()
@@ -90,6 +91,7 @@ def test_which_changes_loosen_a_limit(fleet):
     assert raised(fleet) == {name for name, (_, _, is_laxer) in nights.items() if is_laxer}
 
 
+@pytest.mark.slow
 def test_a_default_counts_too_and_undoing_a_raise_ends_the_finding(fleet):
     fleet.write("pump.csv", "age,failed\n1,no")
     seen = [
@@ -105,6 +107,7 @@ def approved(tmp_path):
     return fleet
 
 
+@pytest.mark.slow
 def test_a_lowered_catalogue_overrules_an_approval_for_good(approved):
     approved.edit("parts.csv", "3000", "2500").run()
     assert (resource(approved), approved.value("SELECT min(resource_left) FROM unit_outlook")) == (2500, -900)
@@ -117,6 +120,7 @@ def test_a_lowered_catalogue_overrules_an_approval_for_good(approved):
     assert (resource(approved.build()), raised(approved)) == (3390, set())
 
 
+@pytest.mark.slow
 def test_a_catalogue_may_take_up_an_approval_and_is_lowered_from_there(approved):
     values = ("3000", "30000", "3000", "3390", "3200")
     in_force = []
@@ -126,11 +130,13 @@ def test_a_catalogue_may_take_up_an_approval_and_is_lowered_from_there(approved)
     assert in_force == [3390, 3390, 3390, 3200]
 
 
+@pytest.mark.slow
 def test_a_lowered_catalogue_lengthens_nothing(approved):
     approved.approve("valve", 2000)
     assert resource(approved.edit("parts.csv", "3000", "2500").build()) == 2000
 
 
+@pytest.mark.slow
 def test_losing_every_check_from_a_log_is_a_loosening_but_saying_that_failures_show_is_not(fleet):
     log = "date,asset,part_type,event\n2024-01-01,A,pump,install\n2024-02-01,A,pump,check\n2024-03-01,B,pump,install"
     fleet.write("log.csv", log).build().edit("log.csv", "2024-02-01,A,pump,check\n", "").build()

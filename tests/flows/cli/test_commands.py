@@ -33,6 +33,7 @@ def test_results_go_to_standard_output_and_progress_to_standard_error(fleet):
     assert "Load records" not in result.stdout
 
 
+@pytest.mark.slow
 def test_exit_statuses(fleet):
     assert "rows rejected: 1" in fleet.write("a.csv", LIVES).run(status=0).stderr
     assert "a.csv, line 6" in fleet.run("--strict", status=1).stderr

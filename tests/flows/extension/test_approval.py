@@ -28,6 +28,7 @@ def resource(fleet):
     return fleet.value("SELECT designated_resource FROM parts WHERE lower(part_type) = 'pump'")
 
 
+@pytest.mark.slow
 def test_an_approval_shows_at_once_and_is_used_from_then_on(proposed, monkeypatch):
     monkeypatch.undo()  # this one reads the report
     assert resource(proposed) == 1000
@@ -48,6 +49,7 @@ def test_an_approval_shows_at_once_and_is_used_from_then_on(proposed, monkeypatc
     assert not proposed.findings("extension_unsupported")
 
 
+@pytest.mark.slow
 def test_approvals_on_one_run_do_not_stack_but_shortening_is_free(proposed):
     assert [proposed.approve("pump", value).exit_code for value in (1251, 1200, 1200, 1400, 1250, 600)] == [
         1,
@@ -81,11 +83,13 @@ def test_approvals_on_one_run_do_not_stack_but_shortening_is_free(proposed):
     ],
     ids=["its row", "nobody's row", "a file set aside", "another's row", "a second snapshot", "a mistyped year"],
 )
+@pytest.mark.slow
 def test_incomplete_evidence_needs_force(proposed, content, status, is_refused):
     proposed.write("more.csv", content).run(status=status)
     assert proposed.approve("pump", 1100).exit_code == int(is_refused)
 
 
+@pytest.mark.slow
 def test_force_records_what_it_overruled_and_shortening_needs_none(proposed):
     assert proposed.approve("pump", 1050, "--force").exit_code == 0
     proposed.write("more.csv", "part_type,age,failed\npump,oops,0").run()
@@ -103,6 +107,7 @@ def test_wrong_approvals_change_nothing(proposed):
     assert not proposed.rows("FROM resource_changes")
 
 
+@pytest.mark.slow
 def test_the_ledger_survives_forget_and_a_new_spelling(proposed):
     proposed.approve("pump", 1250)
     for name in ("lives.csv", "parts.csv"):
@@ -113,6 +118,7 @@ def test_the_ledger_survives_forget_and_a_new_spelling(proposed):
     assert proposed.findings("extension_unsupported", "Pump")
 
 
+@pytest.mark.slow
 def test_new_failures_and_a_new_catalogue_raise_findings(proposed):
     proposed.approve("pump", 1250)
     proposed.write("new.csv", "part_type,age,failed\npump,1090,1").write(
@@ -126,6 +132,7 @@ def test_new_failures_and_a_new_catalogue_raise_findings(proposed):
     assert not proposed.findings("extension_unsupported") + proposed.findings("catalogue_changed")
 
 
+@pytest.mark.slow
 def test_the_watch_sees_failures_at_the_end_of_the_extension_where_few_have_been(fleet):
     """The many young leaders keep the rate of failure past the resource low."""
     young = "".join(f"{age},1,1\n" for age in range(50, 1000, 50))
@@ -139,6 +146,7 @@ def test_the_watch_sees_failures_at_the_end_of_the_extension_where_few_have_been
     assert "K7 at 1,210; K9 at 1,250" in message
 
 
+@pytest.mark.slow
 def test_a_sharp_move_since_the_previous_run_is_reported(fleet):
     ordinary(fleet).run()
     fleet.write(
@@ -150,12 +158,15 @@ def test_a_sharp_move_since_the_previous_run_is_reported(fleet):
     assert fleet.value("SELECT count(DISTINCT law) FROM history.laws_in_use WHERE part_type = 'valve'") == 2
 
 
+@pytest.mark.slow
 def test_a_law_that_has_become_implausible_is_reported(fleet):
     for law in (stats.weibull_min(4, scale=900), stats.lognorm(1, scale=900)):
         fleet.write("pump.csv", pd.DataFrame({"age": law.rvs(300, random_state=0), "failed": 1})).run()
     assert "from weibull to" in fleet.findings("law_changed")[0]
 
 
+@pytest.mark.slow
+@pytest.mark.slow
 def test_a_shortened_resource_shortens_the_strategies_at_once(fleet):
     costs = "failure_cost = 300\nplanned_cost = 100\nrepair_time = 1\nreplacement_time = 1"
     system = '[systems.s]\nhorizon = 2000\ncheck_time = 1\ncheck_cost = 1\nelements = [{part_type = "pump"}]'

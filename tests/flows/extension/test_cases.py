@@ -61,6 +61,7 @@ def test_leaders_count_once(ran):
     assert fleet.rows("SELECT in_service FROM parts ORDER BY part_type") == [(152,), (2,)]
 
 
+@pytest.mark.slow
 def test_as_of_cannot_hide_failures_from_an_approval(ran):
     fleet = ran("approve_after_as_of")
     assert fleet.approve("seal", 3390).exit_code == 1
@@ -82,6 +83,7 @@ def test_a_wear_reading_erases_no_other_way_of_failing(ran):
     assert ratio.to_numpy() == pytest.approx(1, abs=0.02)
 
 
+@pytest.mark.slow
 def test_a_repair_does_not_reset_the_further_limits(ran):
     fleet = ran("repair_resets_resource")
     outlook = "SELECT resource_left, total_age, total_resource_left, calendar_days_left FROM unit_outlook"

@@ -72,6 +72,7 @@ def test_each_way_of_being_measured_worn(fleet):
     assert fleet.weigh().proposals() == {name: 1250 if name.startswith("sound") else 1000 for name in wear}
 
 
+@pytest.mark.slow
 def test_checks_that_miss_prove_less(tmp_path):
     fleet = case("evidence/detection_ignored", tmp_path).weigh()
     assert fleet.proposals() == {"squib": 10}
@@ -147,6 +148,7 @@ def test_a_rounded_failure_at_the_resource_may_have_come_past_it(fleet):
 
 
 @pytest.mark.parametrize("clock", ["calendar", "operating"])
+@pytest.mark.slow
 def test_service_after_a_busy_log_fell_silent_is_no_evidence_until_that_is_accepted(fleet, clock):
     """Thirty pumps go on with the new year. Another is repaired weekly, up to day 84. The usage runs to day 130."""
     weeks = pd.date_range("2024-01-08", periods=12, freq="7D").strftime("%Y-%m-%d")

@@ -33,6 +33,7 @@ class OldestUnit(PerPartType):
         return Output({"unit_wear": batch.named(rows)})
 
 
+@pytest.mark.slow
 def test_a_new_result_is_refreshed_by_its_declaration_alone(fleet, monkeypatch):
     steps = nightly.STEPS["Model residual life and forecast"].results
     monkeypatch.setitem(nightly.STEPS, "Model residual life and forecast", Compute(*steps, OldestUnit()))

@@ -24,6 +24,7 @@ def with_factors(fleet, factors, *pieces, more=""):
     return fleet.one("FROM extension_proposals")
 
 
+@pytest.mark.slow
 def test_a_factor_that_matters_reaches_each_units_outlook(fleet):
     probes = pd.DataFrame(
         {"age": 500, "failed": 0, "serial": list("abcd"), "maker": ["A", "A", "B", None], "colour": list("rgrr")}
@@ -76,6 +77,7 @@ def test_a_level_that_is_not_shown_to_differ_is_named_if_it_has_no_leader(fleet)
     assert "only assumed to be like the rest: maker = new." in fleet.findings("extension_proposed")[0]
 
 
+@pytest.mark.slow
 def test_the_weaker_level_sets_the_extension_unless_it_has_left_service(fleet):
     strong, weak = units(400, 4000, 2500, 4, maker="A"), units(400, 1900, 1500, 5, maker="B")
     truth = stats.weibull_min(3, scale=1900)

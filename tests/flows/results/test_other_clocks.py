@@ -89,6 +89,7 @@ def test_advice_stops_at_the_first_limit_of_a_new_unit(ran):
     assert dict(ran.rows(query)) == pytest.approx({"valve": 260 * 3 / 2, "hose": 120 * 2, "squib": 150 / 2})
 
 
+@pytest.mark.slow
 def test_a_limit_on_the_parts_own_clock_needs_no_log_and_holds_a_proposal(fleet):
     fleet.settings("[defaults]\ndesignated_resource = 1000\nhour_limit = 1100\ncycle_limit = 50")
     fleet.write("pump.csv", "age,failed,count\n1300,no,40\n").run()

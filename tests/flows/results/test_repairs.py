@@ -220,6 +220,7 @@ def test_a_history_that_is_read_as_lives_is_questioned(fleet):
     assert fleet.rows("SELECT part_type FROM findings WHERE code = 'looks_like_history'") == [("minimal",)]
 
 
+@pytest.mark.slow
 def test_a_pinned_model_that_the_records_reject_is_a_warning(tmp_path):
     fleet = case("evidence/pinned_repair_rejected", tmp_path)
     fleet.run()

@@ -139,6 +139,7 @@ def test_one_failing_part_type_stops_no_other(fleet, monkeypatch):
     assert "overflow" in fleet.findings("step_failed", "valve")[0]
 
 
+@pytest.mark.slow
 def test_a_fault_that_every_part_type_meets_fails_the_run_and_keeps_the_results(fleet, monkeypatch):
     ordinary(fleet).run()
     monkeypatch.setattr(fits, "_findings", lambda part, rows: {}[part.part_type])

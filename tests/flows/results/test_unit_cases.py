@@ -220,6 +220,7 @@ def test_a_proposal_stops_where_a_unit_that_never_rests_meets_its_calendar_limit
     ]
 
 
+@pytest.mark.slow
 def test_wear_failures_that_count_twice_do_not_shrink_the_forecast(fleet):
     """Each of 30 discs wears out after about 200 days and is replaced, so a year has about 55 failures."""
     random, start, events, readings = np.random.default_rng(0), pd.Timestamp("2023-01-01"), [], []
@@ -238,6 +239,7 @@ def test_wear_failures_that_count_twice_do_not_shrink_the_forecast(fleet):
     assert 52 < fleet.value("SELECT sum(failures) FROM forecasts") < 66
 
 
+@pytest.mark.slow
 def test_the_model_of_repair_and_its_limit_hold_with_no_records_at_all(fleet):
     """Under minimal repair, 3,000 hours have (3000/1000)² failures. With none allowed, each failure renews."""
     fleet.write("parts.csv", "part_type,repair,max_repairs\nold,minimal,\nnew,minimal,0")
@@ -254,6 +256,7 @@ def test_the_model_of_repair_and_its_limit_hold_with_no_records_at_all(fleet):
 
 
 @pytest.mark.parametrize("repair", ['"minimal"', '"kijima_2"\nrepair_q=0.1'])
+@pytest.mark.slow
 def test_an_imperfect_repair_leaves_the_wear_and_a_unit_that_wears_out_is_replaced(tmp_path, repair):
     """Life by wear is about 3,000 hours, and a year is 7,305. U was repaired at 2,790 hours, and is not measured."""
     fleet = case("units/wear_law_dropped", tmp_path)
