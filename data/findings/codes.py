@@ -109,6 +109,7 @@ CODES = {
     "simulation_budget": Kind("warning", N_("A simulation ran out of budget")),
     "no_extension": Kind("note", N_("No extension is proposed")),
     "extension_gain": Kind("note", N_("What a proposed extension would save and cost")),
+    "forecast_too_large": Kind("warning", N_("Too many failures to forecast")),
     "no_usage_rate": Kind("note", N_("There is no forecast for want of a usage rate")),
     "drift_unknown": Kind("note", N_("The drift of the failure rate is unknown")),
     "failures_slow": Kind("note", N_("Repaired units fail ever less often")),

@@ -59,6 +59,14 @@ class UsageBehind(Finding):
         )
 
 
+class TooManyFailures(Finding):
+    code = "forecast_too_large"
+    wording = N_(
+        "There is no forecast, as a unit would fail too often to count. Check the law and the usage. If repairs are "
+        "not full, set max_repairs or a limit, or forecast fewer periods."
+    )
+
+
 class DriftUnknown(Finding):
     code = "drift_unknown"
     wording = N_(

@@ -18,7 +18,7 @@ from fleetlife.models.service.units import Units
 
 from .doubt import DRAWS, bands_of, drift_is_unknown
 
-_DAY = pd.Timedelta(days=1)
+_DAY = np.timedelta64(1, "D")
 
 
 class Forecasts(PerPartType):
@@ -27,6 +27,7 @@ class Forecasts(PerPartType):
     finds = (
         "no_usage_rate",
         "usage_rate_assumed",
+        "forecast_too_large",
         "drift_unknown",
         "stock_runs_out",
         "stock_may_run_out",
@@ -45,9 +46,16 @@ class Forecasts(PerPartType):
             return Output({}, findings)
 
         ends = ((periods["period_end"] - periods["period_start"].iloc[0]) / _DAY).to_numpy()
-        groups = np.unique(units.group)
         laws = state.failure_models.drawn(units.risks, units.per_day * ends[-1] / 2, DRAWS)
-        failures, expiries = removals(state, laws, DRAWS, ends)
+        expected = removals(state, laws, DRAWS, ends)
+        findings += [
+            found.TooManyFailures(batch.parts[group].part_type) for group in np.flatnonzero(expected.has_too_many)
+        ]
+        units = units.take(~expected.has_too_many[units.group])
+        if not units.quantity.size:
+            return Output({}, findings)
+        state, groups = state._replace(units=units), np.unique(units.group)
+        failures, expiries = expected
         service = sums(units.group, units.per_day * units.quantity, len(batch))[:, None] * np.diff(ends, prepend=0)
         bands = bands_of(batch, state.life_models, groups, failures, service, ends[0])
         confidence, most = state.confidence[groups], most_removals(state)[groups]

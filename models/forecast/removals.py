@@ -6,17 +6,21 @@ import numpy as np
 import pandas as pd
 
 from fleetlife.models.laws import laws_in
-from fleetlife.models.numerics.arrays import Floats, Ints, mask_of, sums
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask, mask_of, sums
 from fleetlife.models.repairs.virtual_age import Repair
 from fleetlife.models.service.state import FleetState
 
 from .places import Places, places_of
 from .repaired import repaired_removals
-from .replaced import replaced_removals
+from .replaced import MOST_STEPS, replaced_removals
 
 #: A step of the renewal equation is at most this share of the spread of life, and of the time to a new unit's limit.
 _SHARE_OF_SPREAD, _SHARE_OF_LIMIT = 0.4, 1 / 8
-_MOST_STEPS = 8
+#: Steps are so many times shorter for a law so narrow that its failures come in waves: its quartile range is under
+#: this share of its median.
+_FINER_FOR_WAVES, _NARROW = 3, 0.45
+#: A part type with more failures than this in a period gets no forecast.
+MOST_FAILURES = 1e9
 
 
 class Removals(NamedTuple):
@@ -24,6 +28,11 @@ class Removals(NamedTuple):
     failures: Floats
     #: Group × period, as the mean of the draws.
     expiries: Floats
+
+    @property
+    def has_too_many(self) -> Mask:
+        """For each group: its failures could not be counted."""
+        return np.asarray(~(self.failures <= MOST_FAILURES).all(axis=(1, 2)))
 
 
 def removals(state: FleetState, laws: pd.DataFrame, draws: int, ends: Floats) -> Removals:
@@ -75,10 +84,13 @@ def _steps_in_a_period(state: FleetState, places: Places, days: float) -> Ints:
     spread = np.full(state.groups, np.inf)
     for rows, law in laws_in(laws):
         quartile_range = law.quantile(0.75) - law.quantile(0.25)
-        spread[laws["group"].iloc[rows]] = np.minimum(quartile_range, law.quantile(0.5))
+        median = law.quantile(0.5)
+        finer = np.where(quartile_range < _NARROW * median, _FINER_FOR_WAVES, 1)
+        spread[laws["group"].iloc[rows]] = np.minimum(quartile_range, median) / finer
     steps_a_day = np.fmax(
-        places.per_day / (_SHARE_OF_SPREAD * spread[places.group]), 1 / (_SHARE_OF_LIMIT * places.later_limit)
+        places.per_day / (_SHARE_OF_SPREAD * spread[places.group] * np.minimum(places.risks.scale, 1)),
+        1 / (_SHARE_OF_LIMIT * places.later_limit),
     )
     wanted = np.ones(state.groups)
     np.fmax.at(wanted, places.group, days * steps_a_day)
-    return np.asarray(2 ** np.ceil(np.log2(np.minimum(wanted, _MOST_STEPS)))).astype(np.int64)
+    return np.asarray(2 ** np.ceil(np.log2(np.minimum(wanted, MOST_STEPS)))).astype(np.int64)

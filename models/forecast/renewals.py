@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy import integrate
 
 from fleetlife.models.numerics.arrays import Floats, Ints
 
@@ -17,6 +18,10 @@ Hazard = Callable[[Floats], Floats]
 
 #: Where within its step a failure is taken to come, for the timing of the expiries that follow it.
 _OFFSETS = (np.arange(4) + 0.5) / 4
+#: Where steps are coarse, so many of the first are integrated on so many points, which are even in ln t.
+_FINE_STEPS, FINE_POINTS = 32, 1400
+#: As a share of a step. A life as short as this gives more failures than any forecast may have.
+_SHORTEST_LIFE = 1e-11
 
 
 class Chain(NamedTuple):
@@ -54,23 +59,21 @@ def chain_expiries(first_limit: Floats, later_limit: Floats, first: Floats, late
 
 
 def after_failures(
-    new: Chain, first_failures: Floats, step: float, kind: Ints, owner: Ints, owners: int
+    new: Chain, first_failures: Floats, step: float, kind: Ints, owner: Ints, owners: int, *, is_coarse: bool
 ) -> tuple[Floats, Floats]:
     """Owner × draw × step: the failures and the expiries that follow a first failure.
 
     `first_failures` is place × draw × step. Each place is of a `kind`, whose replacements have that row of `new`,
-    and each kind has an `owner`.
+    and each kind has an `owner`. A step that `is_coarse` may be longer than the spread of life.
     """
     steps = first_failures.shape[-1]
     failures = np.zeros((len(owner), *first_failures.shape[1:]))
     np.add.at(failures, kind, first_failures)
     first = failures.copy()
-    by_then = new.failed(step * (np.arange(steps) + 0.5))
-    by_then[:, :, 0] = _within_a_step(new, step)
-    gaps = np.diff(by_then, prepend=0)
+    gaps = np.diff(_failed_by_step(new, step, steps, is_coarse), prepend=0)
     for now in range(steps):
         earlier = np.einsum("kds,kds->kd", failures[:, :, :now], gaps[:, :, now:0:-1])
-        failures[:, :, now] = (failures[:, :, now] + earlier) / np.maximum(1 - gaps[:, :, 0], 1e-9)
+        failures[:, :, now] = (failures[:, :, now] + earlier) / np.maximum(1 - gaps[:, :, 0], _SHORTEST_LIFE)
 
     expiries = np.zeros_like(failures)
     if (some := np.flatnonzero(new.later_limit < steps * step)).size:
@@ -87,9 +90,22 @@ def after_failures(
     return all_failures, all_expiries
 
 
-def _within_a_step(new: Chain, step: float) -> Floats:
-    """The chance that a failure is followed by another in the same step. Its nodes crowd towards the first."""
+def _failed_by_step(new: Chain, step: float, steps: int, is_coarse: bool) -> Floats:
+    """The chance that a failure is followed by another within each number of steps, counting its own step as 0.
+
+    A failure is taken to lie anywhere in its step, so this is the mean of F over each step. That keeps the mean life
+    exact, and with it the long-run rate, however long a step is. Where steps are short beside the spread of life,
+    F at the middle of a step serves. Only the first step then needs more, as the hazard may be endless at 0.
+    """
+    means = new.failed(step * (np.arange(steps) + 0.5))
+    if is_coarse:
+        fine = min(steps, _FINE_STEPS)
+        days = np.union1d(np.geomspace(_SHORTEST_LIFE, fine, FINE_POINTS), np.arange(fine + 1.0))
+        integral = integrate.cumulative_trapezoid(new.failed(step * days), days, initial=0)
+        means[:, :, :fine] = np.diff(integral[:, :, np.searchsorted(days, np.arange(fine + 1))])
+        return means
     edges = step * np.r_[0, np.geomspace(1e-4, 1, 5)]
     middles, halves = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / 2
-    days = (middles[:, None] + halves[:, None] * np.array([-1, 1]) / np.sqrt(3)).ravel()
-    return np.asarray(new.failed(days) @ np.repeat(halves / step, 2))
+    gauss_nodes = (middles[:, None] + halves[:, None] * np.array([-1, 1]) / np.sqrt(3)).ravel()
+    means[:, :, 0] = new.failed(gauss_nodes) @ np.repeat(halves / step, 2)
+    return means

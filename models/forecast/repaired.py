@@ -1,101 +1,163 @@
-"""The forecast for units that go on after a repair, by Monte Carlo simulation on fixed random numbers."""
+"""The forecast for units that go on after a repair, by Monte Carlo simulation on fixed random numbers.
 
-from typing import NamedTuple
+A path is one copy of a place under one draw of the law. What is added up is not its failures but the cumulative hazard
+that it meets, which has the same mean and far less noise (conditional Monte Carlo).
+"""
 
 import numpy as np
 import pandas as pd
 
 from fleetlife.models.laws import Law, laws_in
-from fleetlife.models.numerics.arrays import Floats, Ints
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 from fleetlife.models.repairs.virtual_age import Repair
 from fleetlife.models.service.risk import Risks, shift_of_scale
 
 from .places import Places
 
 #: So many paths are simulated for a part type, over all draws of its law.
-_PATHS = 36_000
-#: A simulation stops here, long after any forecast has lost its meaning.
-_MOST_EVENTS = 5000
-
-
-class _Events(NamedTuple):
-    path: Ints
-    period: Ints
-    #: 1 for an expiry, and 0 for a failure.
-    is_expiry: Ints
+_PATHS = 24_000
+#: Long paths average out their own noise. So after so many steps, and after each doubling of that number, every second
+#: path is dropped and the others count twice (Russian roulette), down to about so many paths.
+_FIRST_THINNING, _FEWEST_PATHS = 128, 600
+#: A path that takes more steps than this gives no forecast.
+MOST_STEPS = 30_000
+#: From this cumulative hazard on, a run is so short beside the virtual age that failures are taken as a flow.
+_FLOW_HAZARD = 100
 
 
 def repaired_removals(places: Places, laws: pd.DataFrame, repair: Repair, ends: Floats) -> tuple[Floats, Floats]:
-    """Of one part type, under each of these laws: its failures by draw × period, and its mean expiries by period."""
+    """Of one part type, under each of these laws: its failures by draw × period, and its mean expiries by period.
+
+    The failures are ∞ if a unit has too many of them to follow.
+    """
+    places = places.take(np.argsort(places.per_day, kind="stable"))  # so that thinning keeps the mix of usages
     copies = np.ceil(_PATHS / len(laws) * places.quantity / places.quantity.sum()).astype(np.int64)
     place_of_copy = np.arange(len(copies)).repeat(copies)
-    weight = (places.quantity / copies)[place_of_copy]
-    totals = np.zeros((2, len(laws), len(ends)))
+    failures, expiries = np.zeros((2, len(laws), len(ends)))
     for rows, family in laws_in(laws):
-        # A path is one copy of a place under one draw of the law.
         draw, copy = np.divmod(np.arange(len(rows) * len(place_of_copy)), len(place_of_copy))
-        paths = places.take(place_of_copy[copy])
-        law = family[draw].rescaled(paths.risks.scale * shift_of_scale(laws, rows[draw], paths.risks.ratio_error))
-        events = _events(paths, law, repair, ends * (1 + 1e-12))
-        np.add.at(totals, (events.is_expiry, rows[draw[events.path]], events.period), weight[copy[events.path]])
-    failures, expiries = totals
+        own = places.take(place_of_copy[copy])
+        law = family[draw].rescaled(own.risks.scale * shift_of_scale(laws, rows[draw], own.risks.ratio_error))
+        paths = _Paths(own, law, repair, weight=(places.quantity / copies)[place_of_copy[copy]])
+        for period, end in enumerate(ends * (1 + 1e-12)):  # an expiry at the very end of a period belongs to it
+            their_failures, their_expiries = paths.run_until(end)
+            failures[rows, period] = np.bincount(draw, their_failures)
+            expiries[rows, period] = np.bincount(draw, their_expiries)
+            if paths.steps > MOST_STEPS:
+                return np.full_like(failures, np.inf), expiries.mean(axis=0)
     return failures, expiries.mean(axis=0)
 
 
-@np.errstate(all="ignore")
-def _events(paths: Places, law: Law, repair: Repair, ends: Floats) -> _Events:
-    """Each path has one entry in `paths` and in `law`. All of them take their next event together.
+class _Paths:
+    """Each path has one entry in `places`, in `law` and in every array. All of them take their next step together.
 
     A failure is repaired while repairs are left. Otherwise, and if it expires or wears out, the unit is replaced or
-    is gone. An imperfect repair leaves the wear as it was.
-    A full repair starts the designated resource again, and no other limit.
+    is gone. An imperfect repair leaves the wear as it was. A full repair starts the designated resource again,
+    and no other limit.
     """
-    random, random_wear = np.random.default_rng(0), np.random.default_rng(1)
-    new_units = paths.risks.of_new_units()
-    new_units_wear = new_units.wears.any()
-    to_wear_out = _service_to_wear_out(paths.risks, random_wear)
-    virtual_start = paths.virtual_start.copy()
-    virtual_age = paths.risks.virtual_age.copy()
-    repairs_left = paths.repairs_left.copy()
-    due = paths.first_limit.copy()
-    lasting_due = paths.first_lasting_limit.copy()
-    now = np.zeros(len(due))
-    active = np.arange(len(due))
-    found = []
-    for event in range(_MOST_EVENTS):
-        per_day = paths.per_day[active]
-        failure_age = law[active].failure_age(virtual_age[active], random.standard_exponential(len(active)))
-        if event == 0:
-            failure_age[~paths.risks.follows_law] = np.inf
-        wears_out = to_wear_out[active] < failure_age - virtual_age[active]
-        run = np.minimum(failure_age - virtual_age[active], to_wear_out[active])
-        failure_day = now[active] + np.where(per_day > 0, run / per_day, np.inf)
-        expires = due[active] <= failure_day
-        now[active] = np.minimum(failure_day, due[active])
-        is_in_time = now[active] <= ends[-1]
-        found.append(np.array([active, np.searchsorted(ends, now[active]), expires])[:, is_in_time])
 
-        leaves = expires | wears_out | (repairs_left[active] < 1)
-        is_as_new = leaves | (repair.model == "full")
-        to_wear_out[active] = np.where(is_as_new, np.inf, to_wear_out[active] - run)
-        if new_units_wear:
-            to_wear_out[active[is_as_new]] = _service_to_wear_out(new_units.take(active[is_as_new]), random_wear)
-        virtual_start[active] = np.where(leaves, 0, repair.after(virtual_start[active], failure_age))
-        virtual_age[active] = virtual_start[active]
-        repairs_left[active] = np.where(leaves, paths.max_repairs[active], repairs_left[active] - 1)
-        lasting_due[active] = np.where(leaves, now[active] + paths.later_lasting_limit[active], lasting_due[active])
-        due_if_new = np.minimum(now[active] + paths.later_limit[active], lasting_due[active])
-        due[active] = np.where(is_as_new, due_if_new, due[active])
-        active = active[is_in_time & (paths.is_replaced[active] | ~leaves)]
-        if not active.size:
-            break
-    return _Events(*np.hstack(found))
+    def __init__(self, places: Places, law: Law, repair: Repair, weight: Floats) -> None:
+        self.places, self.law, self.repair = places, law, repair
+        #: How many places each path stands for. 0 once its place is empty, or it has been dropped.
+        self.weight = weight
+        self.steps = 0
+        self.random = np.random.default_rng(0)
+        self.new_units = places.risks.of_new_units()
+        self.day = np.zeros(len(weight))
+        self.virtual_start = places.virtual_start.copy()
+        self.virtual_age = places.risks.virtual_age.copy()
+        self.follows_law = places.risks.follows_law.copy()
+        self.repairs_left = places.repairs_left.copy()
+        self.to_wear_out = self._service_to_wear_out(places.risks)
+        #: The days on which it reaches its first limit, and the first of those that no repair starts again.
+        self.due = places.first_limit.copy()
+        self.lasting_due = places.first_lasting_limit.copy()
 
+    def run_until(self, end: float) -> tuple[Floats, Floats]:
+        """The failures and the expiries of each path up to this day, times its weight."""
+        failures, expiries = np.zeros((2, len(self.weight)))
+        active = np.flatnonzero(self.weight)
+        while active.size and self.steps <= MOST_STEPS:
+            weight = self.weight[active]
+            failed, expired = self._step(active, end)
+            failures[active] += weight * failed
+            expiries[active] += weight * expired
+            active = active[(self.day[active] < end) & (self.weight[active] > 0)]
+            self.steps += 1
+            active = self._thinned(active)
+        return failures, expiries
 
-def _service_to_wear_out(risks: Risks, random: np.random.Generator) -> Floats:
-    """A draw for each unit. ∞ where it has no wear law beside the law of its part type."""
-    service = np.full(len(risks.group), np.inf)
-    rows = np.flatnonzero(risks.wears)
-    wear = risks.wear_risk(rows)
-    service[rows] = wear.law.failure_age(wear.age, random.standard_exponential(len(rows))) - wear.age
-    return service
+    @np.errstate(all="ignore")
+    def _step(self, some: Ints, end: float) -> tuple[Floats, Mask]:
+        """Take these paths to their next event, or to the end. Gives their expected failures, and which expired."""
+        law, age, per_day = self.law[some], self.virtual_age[some], self.places.per_day[some]
+        hazard_so_far = -np.asarray(law.log_sf(age))
+        flows = self._fails_as_a_flow(some, hazard_so_far)
+        to_failure = law.failure_age(age, self.random.standard_exponential(len(some))) - age
+        to_failure[flows | ~self.follows_law[some]] = np.inf
+        stop = np.minimum(self.due[some], end)
+        to_stop = (stop - self.day[some]) * per_day
+        run = np.minimum(np.minimum(to_failure, self.to_wear_out[some]), to_stop)
+        stops = run == to_stop
+        wears_out = ~stops & (run == self.to_wear_out[some])
+        expires = stops & (self.due[some] <= end)
+
+        # In a flow, the virtual age grows by q for each unit of service, so failures are ΔH/q.
+        pace = np.where(flows, self.repair.q, 1)
+        self.virtual_age[some] = age + pace * run
+        hazard = (-law.log_sf(self.virtual_age[some]) - hazard_so_far) / pace
+        self.virtual_start[some[flows]] = self.virtual_age[some[flows]]
+        self.to_wear_out[some] -= run
+        self.day[some] = np.where(stops, stop, self.day[some] + run / per_day)
+
+        fails = ~stops & ~wears_out
+        leaves = expires | wears_out | (fails & (self.repairs_left[some] < 1))
+        failures = np.where(self.follows_law[some] & (run > 0), hazard, 0) + wears_out
+        self._repair(some[fails & ~leaves])
+        self._replace(some[leaves])
+        return failures, expires
+
+    def _fails_as_a_flow(self, some: Ints, hazard_so_far: Floats) -> Mask:
+        """With no limit on repairs, the failures need not be drawn one by one. Under minimal repair that is exact."""
+        is_dense = (self.repair.model == "kijima_1") & (self.repair.q > 0) & (hazard_so_far > _FLOW_HAZARD)
+        return np.isinf(self.repairs_left[some]) & (is_dense | (self.repair.q == 1))
+
+    def _repair(self, some: Ints) -> None:
+        self.virtual_start[some] = self.repair.after(self.virtual_start[some], self.virtual_age[some])
+        self.virtual_age[some] = self.virtual_start[some]
+        self.repairs_left[some] -= 1
+        if self.repair.model == "full":
+            self._start_resource(some)
+
+    def _replace(self, some: Ints) -> None:
+        self.weight[some] *= self.places.is_replaced[some]
+        self.virtual_start[some] = self.virtual_age[some] = 0
+        self.repairs_left[some] = self.places.max_repairs[some]
+        self.lasting_due[some] = self.day[some] + self.places.later_lasting_limit[some]
+        self._start_resource(some)
+
+    def _start_resource(self, some: Ints) -> None:
+        self.due[some] = np.minimum(self.day[some] + self.places.later_limit[some], self.lasting_due[some])
+        self.follows_law[some] = True
+        self.to_wear_out[some] = np.inf
+        if (wearing := some[~np.isnan(self.new_units.wear_shape[some])]).size:
+            self.to_wear_out[wearing] = self._service_to_wear_out(self.new_units.take(wearing))
+
+    def _service_to_wear_out(self, risks: Risks) -> Floats:
+        """A draw for each unit. ∞ where it has no wear law beside the law of its part type."""
+        service = np.full(len(risks.group), np.inf)
+        rows = np.flatnonzero(risks.wears)
+        wear = risks.wear_risk(rows)
+        service[rows] = wear.law.failure_age(wear.age, self.random.standard_exponential(len(rows))) - wear.age
+        return service
+
+    def _thinned(self, active: Ints) -> Ints:
+        """Of each pair of neighbours, one goes on with the weight of both. It is chosen in proportion to its own."""
+        is_power_of_two = self.steps & (self.steps - 1) == 0
+        if self.steps < _FIRST_THINNING or not is_power_of_two or len(active) < 2 * _FEWEST_PATHS:
+            return active
+        first, second = active[: len(active) // 2 * 2].reshape(-1, 2).T
+        both = self.weight[first] + self.weight[second]
+        keeps_first = self.random.random(len(both)) * both < self.weight[first]
+        self.weight[first], self.weight[second] = both * keeps_first, both * ~keeps_first
+        return active[self.weight[active] > 0]

@@ -14,8 +14,12 @@ from fleetlife.models.numerics.arrays import Floats, Ints, sums
 from fleetlife.models.service.risk import Hazards
 
 from .places import Places
-from .renewals import Chain, Hazard, after_failures, chain_expiries
+from .renewals import FINE_POINTS, Chain, Hazard, after_failures, chain_expiries
 
+#: The most steps in a period. A life that would need more is so short that its failures come at a steady rate.
+MOST_STEPS = 64
+#: Cohorts × draws × times that are held at once.
+_CELLS = 3_000_000
 #: With more rows of units than this, a part type's like units go together.
 _ROWS = 40
 #: Usages or scales within this factor are alike. Ages, and days to an expiry, fall into so many bands.
@@ -31,27 +35,53 @@ def replaced_removals(
     kind = _kinds(places)
     cohort = _cohorts(places, kind, horizon=ends[-1])
     cohorts, kinds = _merged(places, cohort), _merged(places, kind)
-    present = Chain(
-        _hazard(cohorts, laws, draws), cohorts.first_limit, _hazard(_renewed(cohorts), laws, draws), cohorts.later_limit
-    )
-    hazard_of_new = _hazard(_renewed(kinds), laws, draws)
-    new = Chain(hazard_of_new, kinds.later_limit, hazard_of_new, kinds.later_limit)
-
-    # Each period is cut into equal steps. Periods differ in length, as months do.
-    step_ends = np.interp(np.arange(1, len(ends) * steps + 1) / steps, range(len(ends) + 1), np.r_[0, ends])
-    first_failures = np.diff(present.failed(step_ends), prepend=0) * cohorts.quantity[:, None, None]
-    failures = np.zeros((groups, draws, len(ends)))
-    np.add.at(
-        failures, cohorts.group, first_failures.reshape(len(cohorts.quantity), draws, len(ends), steps).sum(axis=-1)
-    )
-
-    even_step = ends[-1] / len(step_ends)
     kind_of_cohort = kind[_first_rows(cohort)]
-    later_failures, later_expiries = after_failures(new, first_failures, even_step, kind_of_cohort, kinds.group, groups)
-    share_of_step = _shares_of_even_steps(ends, len(step_ends))
-    failures += later_failures @ share_of_step
-    expiries = later_expiries.mean(axis=1) @ share_of_step
-    return failures, expiries + _expiries_before_any_failure(places, present, cohort, ends, groups)
+    failures = np.zeros((groups, draws, len(ends)))
+    expiries = np.zeros((groups, len(ends)))
+    survivals = np.empty((2, len(cohorts.quantity)))
+    # Removals add up over places, so the cohorts can be taken a few at a time.
+    points = max(len(ends) * steps, FINE_POINTS * (steps == MOST_STEPS))
+    pieces = -(-len(kind_of_cohort) * draws * points // _CELLS)
+    for some in np.array_split(np.argsort(kind_of_cohort, kind="stable"), pieces):
+        own = cohorts.take(some)
+        present = Chain(
+            _hazard(own, laws, draws), own.first_limit, _hazard(_renewed(own), laws, draws), own.later_limit
+        )
+        survivals[:, some] = np.mean(present.survivals(ends[-1]), axis=2)
+
+        # Each period is cut into equal steps. Periods differ in length, as months do.
+        step_ends = np.interp(np.arange(1, len(ends) * steps + 1) / steps, range(len(ends) + 1), np.r_[0, ends])
+        failed = present.failed(step_ends) * own.quantity[:, None, None]
+        np.add.at(failures, own.group, np.diff(failed[:, :, steps - 1 :: steps], prepend=0))
+
+        their_kinds, kind_of_own = np.unique(kind_of_cohort[some], return_inverse=True)
+        new = _renewed(kinds.take(their_kinds))
+        hazard = _hazard(new, laws, draws)
+        even_step = ends[-1] / len(step_ends)
+        first_failures = _in_even_steps(failed, step_ends)
+        owners, owner = np.unique(new.group, return_inverse=True)
+        later_failures, later_expiries = after_failures(
+            Chain(hazard, new.later_limit, hazard, new.later_limit),
+            first_failures,
+            even_step,
+            kind_of_own,
+            owner,
+            len(owners),
+            is_coarse=steps == MOST_STEPS,
+        )
+        share_of_step = _shares_of_even_steps(ends, len(step_ends))
+        failures[owners] += later_failures @ share_of_step
+        expiries[owners] += later_expiries.mean(axis=1) @ share_of_step
+    return failures, expiries + _expiries_before_any_failure(places, survivals[:, cohort], ends, groups)
+
+
+def _in_even_steps(so_far: Floats, step_ends: Floats) -> Floats:
+    """From running totals at these days along the last axis, to the amount in each of as many equal steps."""
+    steps = len(step_ends)
+    position = np.interp(np.linspace(0, step_ends[-1], steps + 1), np.r_[0, step_ends], np.arange(steps + 1))
+    before = np.minimum(position.astype(np.int64), steps - 1)
+    totals = np.concatenate([np.zeros_like(so_far[..., :1]), so_far], axis=-1)
+    return np.diff(totals[..., before] + (position - before) * (totals[..., before + 1] - totals[..., before]))
 
 
 def _shares_of_even_steps(ends: Floats, steps: int) -> Floats:
@@ -60,10 +90,13 @@ def _shares_of_even_steps(ends: Floats, steps: int) -> Floats:
     return np.diff(share_passed, axis=0, prepend=0).T
 
 
-def _expiries_before_any_failure(places: Places, present: Chain, cohort: Ints, ends: Floats, groups: int) -> Floats:
-    """Group × period. Each unit expires on its own day, with its cohort's chance of living until then."""
+def _expiries_before_any_failure(places: Places, survivals: Floats, ends: Floats, groups: int) -> Floats:
+    """Group × period. Each unit expires on its own day, with its cohort's chance of living until then.
+
+    `survivals` has two rows: that chance for the present unit of each place, and for a later one.
+    """
     due = np.flatnonzero(places.first_limit <= ends[-1])
-    first_survives, later_survives = (each.mean(axis=1)[cohort[due]] for each in present.survivals(ends[-1]))
+    first_survives, later_survives = survivals[:, due]
     so_far = []
     for end in ends * (1 + 1e-12):  # an expiry at the very end of a period belongs to it
         expected = chain_expiries(places.first_limit[due], places.later_limit[due], first_survives, later_survives, end)

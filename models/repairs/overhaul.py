@@ -8,7 +8,7 @@ import numpy as np
 
 from fleetlife.models.laws import Law
 from fleetlife.models.laws.weighted import Quantity, WeightedLaws
-from fleetlife.models.numerics.arrays import Floats, Ints
+from fleetlife.models.numerics.arrays import Floats, Ints, Values
 from fleetlife.models.numerics.even_points import even_points
 from fleetlife.models.numerics.global_minimum import Loss, lowest, scan
 
@@ -92,12 +92,25 @@ def mean_failures(laws: Law, repairs: Sequence[Repair]) -> Loss:
         for index in tables.keys() & set(some.tolist()):
             rows, (ages, means) = np.flatnonzero(some == index), tables[index]
             within = np.exp(np.interp(np.log(age[rows]), np.log(ages), np.log(means)))
-            # Past the simulated runs, failures go on at the rate of the last of them.
-            beyond = means[-1] + (age[rows] - ages[-1]) * (means[-1] - means[-20]) / (ages[-1] - ages[-20])
+            beyond = means[-1] + _after_the_last(laws[index], repairs[index], ages, means, age[rows])
             counts[rows] = np.select([age[rows] < ages[0], age[rows] > ages[-1]], [counts[rows], beyond], within)
         return counts
 
     return count
+
+
+def _after_the_last(law: Law, repair: Repair, ages: Floats, means: Floats, until: Floats) -> Values:
+    """The failures from the last simulated age on.
+
+    Under `kijima_1` the virtual age is about q T, so they are ΔH(q T)/q. That leaves out the ageing within a run, so
+    an ageing unit keeps at least the rate of its last runs. Under any other model, failures settle at that rate.
+    """
+    at_the_last_rate = (until - ages[-1]) * (means[-1] - means[-20]) / (ages[-1] - ages[-20])
+    if repair.model != "kijima_1" or repair.q == 0:
+        return at_the_last_rate
+    as_a_flow = (law.log_sf(repair.q * ages[-1]) - law.log_sf(repair.q * until)) / repair.q
+    is_ageing = law.hazard(repair.q * until) > law.hazard(repair.q * ages[-1])
+    return np.where(is_ageing, np.maximum(as_a_flow, at_the_last_rate), as_a_flow)
 
 
 def _simulated(law: Law, repair: Repair) -> tuple[Floats, Floats]:

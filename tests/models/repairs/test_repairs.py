@@ -78,5 +78,13 @@ def test_imperfect_repair_and_its_overhaul_against_a_plain_simulation(repair):
     assert mean_failures(Weibull([2.5], [1000]), [repair])(np.zeros(40, int), ages[6:]) == pytest.approx(
         counts[6:], rel=0.02
     )
+    # Far beyond the runs that the product simulates.
+    far = [
+        sum(1 for _ in takewhile(lambda age: age < 40_000, accumulate(repaired_runs(*repair, random))))
+        for _ in range(30)
+    ]
+    assert mean_failures(Weibull([2.5], [1000]), [repair])(np.zeros(1, int), np.array([40_000.0])) == pytest.approx(
+        np.mean(far), rel=0.05
+    )
     cost = (300 + 100 * counts) / ages
     assert np.interp(overhaul(repair).age, ages, cost) < 1.005 * cost.min()
