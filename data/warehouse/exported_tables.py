@@ -1,17 +1,20 @@
 """The published tables with their meanings, in the order and form in which they leave the workspace."""
 
+import glob
 import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
+import duckdb
+
 from fleetlife.data.findings.codes import CODES
 
 from .database import Connection, connect, integer, literal
 from .publishing import described_tables
+from .scratch import scratch_folder
 
 
 class Column(NamedTuple):
@@ -52,15 +55,27 @@ class Table:
         return replace(self, columns=columns, query=query)
 
     def write_parquet(self, path: Path) -> None:
-        self.database.execute(f"COPY ({self.query}) TO {literal(path)} (FORMAT parquet)")
+        try:
+            self.database.execute(f"COPY ({self.query}) TO {literal(path)} (FORMAT parquet)")
+        except duckdb.IOException as error:
+            raise OSError(None, str(error).splitlines()[0].rpartition(": ")[2]) from None
+
+
+def parquet_columns(database: Connection, path: Path) -> list[str]:
+    """Empty for what is no Parquet file."""
+    pattern = glob.escape(str(path))
+    try:
+        return [name for name, *_ in database.execute(f"DESCRIBE FROM read_parquet({literal(pattern)})").fetchall()]
+    except duckdb.Error:
+        return []
 
 
 @contextmanager
 def latest_tables(published: Path) -> Iterator[dict[str, Table]]:
     """From a private copy, so that a long export neither holds up the night's run nor mixes two runs."""
     with (
-        tempfile.TemporaryDirectory() as folder,
-        connect(shutil.copyfile(published, Path(folder, "fleet.duckdb"))) as database,
+        scratch_folder() as folder,
+        connect(shutil.copyfile(published, folder / "fleet.duckdb")) as database,
     ):
         tables = {}
         for place, meaning, columns in described_tables(database, "fleet"):

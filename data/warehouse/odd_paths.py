@@ -7,12 +7,13 @@ It also resolves symbolic links, so such a file is opened through a hard link or
 import os
 import re
 import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from fleetlife.data.errors import UserError
+
+from .scratch import scratch_folder
 
 _ODD = re.compile(r"[?\\\ud800-\udfff]")
 
@@ -23,10 +24,10 @@ def plain_path(path: Path, *, read_only: bool = False) -> Iterator[Path]:
     if not _is_odd(path):
         yield path
         return
-    with tempfile.TemporaryDirectory(prefix="fleetlife-") as folder:
-        stand_in = Path(folder, "database.duckdb")
+    with scratch_folder() as folder:
+        stand_in = folder / "database.duckdb"
         if _is_odd(stand_in):
-            raise UserError(f"DuckDB cannot open files in {Path(folder).parent}. Set TMPDIR to a plainer path.")
+            raise UserError(f"DuckDB cannot open files in {folder.parent}. Set TMPDIR to a plainer path.")
         _mirror(path, stand_in)
         _mirror(log_of(path), log_of(stand_in))
         try:

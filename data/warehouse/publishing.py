@@ -1,7 +1,6 @@
 """The published copy: writing it for any DuckDB client, and opening it whoever else has."""
 
 import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -10,6 +9,7 @@ import duckdb
 
 from .database import OFFLINE, STORAGE_VERSION, Connection, connect, integer, is_locked, literal, remove_database
 from .odd_paths import log_of, plain_path
+from .scratch import scratch_folder
 
 
 def export(source: Path, target: Path) -> None:
@@ -74,6 +74,6 @@ def reader(path: Path) -> Iterator[Connection]:
                 if not is_locked(error) and "set lock" not in str(error) and "configuration" not in str(error):
                     raise
         if database is None:
-            copy = shutil.copy(path, stack.enter_context(tempfile.TemporaryDirectory()))
+            copy = shutil.copy(path, stack.enter_context(scratch_folder()))
             database = duckdb.connect(copy, read_only=True, config=config)
         yield stack.enter_context(database)

@@ -1,6 +1,5 @@
 """`fleetlife export`: where the results go, and that they get there whole or not at all."""
 
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,12 +9,13 @@ from babel.numbers import get_decimal_symbol
 from fleetlife.data.errors import UserError
 from fleetlife.data.warehouse import store
 from fleetlife.data.warehouse.exported_tables import Table, latest_tables, meanings
+from fleetlife.data.warehouse.scratch import scratch_folder
 from fleetlife.data.warehouse.user_queries import published_copy
 from fleetlife.data.warehouse.workspace import Workspace
 from fleetlife.flows import terminal
 from fleetlife.flows.inert_text import csv_lines
 
-from . import workbook
+from . import earlier, workbook
 
 
 def export(directory: Path, target: Path, kind: str | None) -> str:
@@ -27,10 +27,11 @@ def export(directory: Path, target: Path, kind: str | None) -> str:
     with latest_tables(published_copy(workspace, terminal.say)) as tables:
         if kind == "xlsx":
             target = _workbook_path(target)
+            earlier.check_workbook(target, workspace)
             with _delivered_to(target.parent) as draft:
                 remarks = workbook.write_workbook(tables, draft / target.name)
         else:
-            remarks = _write_folder(list(tables.values()), target, kind)
+            remarks = _write_folder(list(tables.values()), target, kind, workspace)
     return "\n".join([f"Wrote {target}", *remarks])
 
 
@@ -42,19 +43,18 @@ def _workbook_path(target: Path) -> Path:
     return target if target.suffix else target.with_suffix(".xlsx")
 
 
-def _write_folder(tables: list[Table], folder: Path, kind: str) -> list[str]:
+def _write_folder(tables: list[Table], folder: Path, kind: str, workspace: Workspace) -> list[str]:
     if folder.is_file():
         raise UserError(f"{folder} is a file, and --format {kind} writes a folder.")
-    taken = [path for table in tables if (path := folder / f"{table.name}.{kind}").exists()]
-    if taken and not (folder / f"columns.{kind}").exists():
-        raise UserError(f"{taken[0]} is not from an earlier export, and would be lost. Choose another folder.")
+    written = [*tables, meanings(tables)]
+    earlier.check_folder(folder, written, kind, workspace)
     with _delivered_to(folder) as draft:
         if kind == "parquet":
-            for table in (*tables, meanings(tables)):
+            for table in written:
                 table.write_parquet(draft / f"{table.name}.parquet")
             return []
         language = store.settings_of_run(tables[0].database).language
-        for table in (*tables, meanings(tables)):
+        for table in written:
             _write_csv(table, draft / f"{table.name}.csv", get_decimal_symbol(language))
     return [
         f"{table.name}.csv has {count:,} rows, and Excel would open only the first {workbook.MOST_ROWS:,}."
@@ -75,11 +75,13 @@ def _delivered_to(folder: Path) -> Iterator[Path]:
     """A draft folder, whose files replace those of `folder` once all are written."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".export-", dir=folder) as draft:
-            yield Path(draft)
-            for path in sorted(Path(draft).iterdir(), key=lambda path: path.stem != "columns"):
+        with scratch_folder(folder) as draft:
+            yield draft
+            for path in sorted(draft.iterdir(), key=lambda path: path.stem != "columns"):
                 path.replace(folder / path.name)
     except OSError as error:
+        # A file that is held open refuses to be replaced, and only that error names two files.
+        advice = " If Excel has it open, close it." if isinstance(error, PermissionError) and error.filename2 else ""
         raise UserError(
-            f"{error.filename2 or folder} could not be written ({error.strerror}). If Excel has it open, close it."
+            f"{error.filename2 or folder} could not be written ({error.strerror}). Nothing more was changed.{advice}"
         ) from None

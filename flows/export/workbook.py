@@ -1,6 +1,7 @@
 """One workbook that a planner can filter. Every cell is a value, and none is a formula."""
 
 import datetime
+import io
 import itertools
 import math
 from collections.abc import Iterable, Iterator
@@ -11,11 +12,12 @@ from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.worksheet import Worksheet
 
 from fleetlife.data.warehouse.exported_tables import Table, meanings
+from fleetlife.data.warehouse.scratch import scratch_folder
 
 #: What a sheet holds under its header, and what a cell holds.
 MOST_ROWS, _MOST_CHARACTERS = 1_048_575, 32_767
 #: What needs action comes first.
-_SHEETS = (
+SHEETS = (
     "findings",
     "extension_proposals",
     "leaders",
@@ -54,17 +56,20 @@ _STYLES: dict[str, dict[str, object]] = {
 
 def write_workbook(tables: dict[str, Table], path: Path) -> list[str]:
     """Returns remarks on what did not fit as it was."""
-    chosen = [tables[name].with_unit() for name in _SHEETS if name in tables]
-    book = _Book(path)
-    for table in (*chosen, meanings(chosen)):
-        book.add(table)
-    book.close()
+    chosen = [tables[name].with_unit() for name in SHEETS if name in tables]
+    content = io.BytesIO()  # on a full disk, a half-written zip file would complain again when it is collected
+    with scratch_folder() as scratch:
+        book = _Book(content, scratch)
+        for table in (*chosen, meanings(chosen)):
+            book.add(table)
+        book.close()
+    path.write_bytes(content.getbuffer())
     return book.remarks
 
 
 class _Book:
-    def __init__(self, path: Path) -> None:
-        self.book = xlsxwriter.Workbook(path, {"constant_memory": True, "use_zip64": True})
+    def __init__(self, content: io.BytesIO, scratch: Path) -> None:
+        self.book = xlsxwriter.Workbook(content, {"constant_memory": True, "use_zip64": True, "tmpdir": scratch})
         self.styles = {name: self.book.add_format(style) for name, style in _STYLES.items()}
         self.remarks: list[str] = []
 

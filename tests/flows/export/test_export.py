@@ -3,11 +3,13 @@ import csv
 import datetime
 import re
 import zipfile
+from pathlib import Path
 
 import duckdb
 import openpyxl
 import pandas as pd
 import pytest
+import xlsxwriter
 
 from fleetlife.flows.export import workbook
 from support import cli
@@ -133,10 +135,55 @@ def test_a_workbook_that_excel_holds_is_left_as_it_was(odd_fleet, tmp_path, monk
     def refuse(source, target):
         raise PermissionError(13, "Access is denied", str(source), None, str(target))
 
-    (tmp_path / "out.xlsx").write_text("earlier")
+    export(odd_fleet, tmp_path / "out.xlsx")
+    earlier = (tmp_path / "out.xlsx").read_bytes()
     monkeypatch.setattr("pathlib.Path.replace", refuse)
     assert "out.xlsx could not be written (Access is denied)" in export(odd_fleet, tmp_path / "out.xlsx", status=1)
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [earlier]
+
+
+def test_only_an_untouched_export_is_replaced(odd_fleet, tmp_path):
+    fleet, target = odd_fleet.copy(tmp_path / "fleet"), tmp_path / "out.xlsx"
+
+    def is_kept(why):
+        before = target.read_bytes()
+        return why in export(fleet, target, status=1) and target.read_bytes() == before
+
+    for _ in range(2):
+        export(fleet, target)
+    target.chmod(0o444)
+    assert is_kept("is read-only")
+    target.chmod(0o644)
+    (link := fleet.workspace.records / "source.xlsx").symlink_to(target)
+    assert is_kept("links to")
+    link.unlink()
+    openpyxl.load_workbook(target).save(target)
+    assert is_kept("has been edited")
+    with xlsxwriter.Workbook(target) as mine:
+        mine.add_worksheet("findings")
+    assert is_kept("not an earlier export")
+    target.write_text("no workbook at all")
+    assert is_kept("not an earlier export")
+
+
+@pytest.mark.parametrize("kind", ["csv", "parquet"])
+@pytest.mark.parametrize("name", ["parts", "columns"])
+def test_a_file_of_the_users_in_the_folder_of_an_export_is_kept(odd_fleet, tmp_path, kind, name):
+    export(odd_fleet, tmp_path, "--format", kind)
+    mine = tmp_path / f"{name}.{kind}"
+    duckdb.sql(f"COPY (SELECT 'pump' AS part_type, 900 AS designated_resource) TO '{mine}'")
+    before = mine.read_bytes()
+    assert "would be lost" in export(odd_fleet, tmp_path, "--format", kind, status=1)
+    assert mine.read_bytes() == before
+
+
+def test_an_export_is_not_written_in_a_private_folder(odd_fleet, tmp_path, monkeypatch):
+    """On Windows, a file keeps the permissions of the folder in which it was made."""
+    modes, replace = [], Path.replace
+    monkeypatch.setattr(Path, "replace", lambda old, new: modes.append(old.parent.stat().st_mode) or replace(old, new))
+    (plain := tmp_path / "plain").mkdir()
+    export(odd_fleet, tmp_path / "out.xlsx")
+    assert modes == [plain.stat().st_mode]
 
 
 def test_before_the_first_run(fleet, tmp_path):
