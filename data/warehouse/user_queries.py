@@ -16,6 +16,15 @@ from .workspace import Workspace
 
 #: DuckDB hands a new connection the instance that is still open on its path, even if the file has been replaced.
 _one_at_a_time = threading.Lock()
+#: Kinds of statement that write no file. The database is read-only, so CREATE and its like can touch only what is
+#: temporary. A PIVOT needs that, and is a MULTI.
+_READING = {
+    *("SELECT", "EXPLAIN", "CALL", "PRAGMA", "SET", "TRANSACTION", "MULTI"),
+    *("CREATE", "INSERT", "UPDATE", "DELETE", "DROP"),
+}
+#: A COPY can hide inside a statement of any kind, and DuckDB always allows it beside the database. So no file may be
+#: opened at all, even to spill to disk.
+_SEALED = "SET enable_progress_bar = false; SET disabled_filesystems = 'LocalFileSystem'; SET lock_configuration = true"
 
 
 @contextmanager
@@ -45,12 +54,23 @@ def _executed(directory: Path, query: str, say: Callable[[str], None]) -> Iterat
     path = published_copy(Workspace.at(directory), say)
     try:
         with reader(path) as published:
-            published.execute("SET enable_progress_bar = false; SET lock_configuration = true")
-            if not published.extract_statements(query):
-                raise UserError("the query is empty.")
+            published.execute(_SEALED)
+            _check_that_it_reads(published, query)
             yield published.execute(query)
     except duckdb.Error as error:
         raise UserError(str(error)) from None
+
+
+def _check_that_it_reads(database: Connection, query: str) -> None:
+    statements = database.extract_statements(query)
+    if not statements:
+        raise UserError("the query is empty.")
+    for statement in statements:
+        if statement.type.name not in _READING:
+            raise UserError(
+                f"{statement.type.name} is refused, as only statements that read are allowed. "
+                "To save results, use --format csv or `fleetlife export`."
+            )
 
 
 def _bring_back(workspace: Workspace, say: Callable[[str], None]) -> None:
