@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from fleetlife.data.reading.loading import ForgottenAlreadyError
+
 from . import terminal
 from .assets.outlook import AssetOutlook
 from .extension.proposals import Extensions
@@ -24,7 +26,7 @@ from .results.result import Result
 from .results.strategies import Strategies
 from .results.unit_outlook import UnitOutlook
 from .results.wear import Wear
-from .steps import Compute, Job, Step, build, load, publish, report
+from .steps import Compute, Job, Step, build, finish_killed_job, load, publish, report
 
 STEPS: dict[str, Step] = {
     "Load records": load,
@@ -47,10 +49,15 @@ STEPS: dict[str, Step] = {
 def nightly(job: Job, perform: Callable[[str, Step, Job], None] = lambda _, step, job: step(job)) -> Summary:
     """Run every step through `perform`, which is how Prefect gets to make each a task."""
     with job.workspace.locked(terminal.say), local_cores():
-        for title, step in STEPS.items():
-            name = "Forget the file" if job.forget and step is load else title
-            with terminal.progress(name):
-                perform(name, step, job)
+        try:
+            for title, step in STEPS.items():
+                name = "Forget the file" if job.forget and step is load else title
+                with terminal.progress(name):
+                    perform(name, step, job)
+        except ForgottenAlreadyError:
+            if not finish_killed_job(job):
+                raise
+            terminal.say("An earlier attempt had forgotten the file. Its results are published now.")
         return summarise(job.workspace)
 
 

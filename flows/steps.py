@@ -87,6 +87,17 @@ def publish(job: Job) -> None:
     job.workspace.commit()
 
 
+def finish_killed_job(job: Job) -> bool:
+    """A writer may have been killed after it stored its change, and before it published all of it. Says if one was."""
+    workspace = job.workspace
+    if not workspace.published.exists():
+        return False
+    was_unfinished = workspace.finish_commit() or workspace.has_stale_report
+    if was_unfinished:
+        report(job)
+    return was_unfinished
+
+
 def report(job: Job) -> None:
     """The results are published by now, and no fault of the page may undo that."""
     try:

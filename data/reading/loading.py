@@ -74,6 +74,10 @@ def load_records(database: Connection, workspace: Workspace, settings: Settings,
     return GivenUp(loader.files_accepted, loader.files_read == loader.files_accepted)
 
 
+class ForgottenAlreadyError(UserError):
+    pass
+
+
 def forget_file(database: Connection, workspace: Workspace, settings: Settings, given: str) -> GivenUp:
     """Withdraw a file's rows. While it stays in records/ unchanged, it is not loaded again."""
     known = _known_files(database)
@@ -85,7 +89,7 @@ def forget_file(database: Connection, workspace: Workspace, settings: Settings, 
     if path is None:
         raise UserError(f"no run has met a file {given!r}. `fleetlife sql DIR 'FROM files'` lists them.")
     if known[path].status == "forgotten":
-        raise UserError(f"{path} is forgotten already.")
+        raise ForgottenAlreadyError(f"{path} is forgotten already.")
     withdraw_rows(database, path)
     for table in _MEMORY:
         database.execute(f"DELETE FROM raw.{table} WHERE path = ?", [path])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from .case import Case
-from .database import Connection, append, integer
+from .database import Connection, append, integer, scalar
 from .relations import relation
 from .store import utc_now
 
@@ -59,6 +59,35 @@ def record_entry(database: Connection, entry: Entry) -> datetime.datetime:
     )
     append(database, "ledger", row)
     return made_at
+
+
+def last_entry_if_approval(database: Connection, approval: Approval) -> Change | None:
+    """If the last thing that happened to this warehouse was this very approval."""
+    if _last_entry(database, "approval", approval.by) is None:
+        return None
+    rows = database.execute(
+        f"""SELECT {", ".join(Change._fields)} FROM resource_changes
+            WHERE change_id = (SELECT max(change_id) FROM resource_changes)
+              AND fold(part_type) = fold(?) AND new_resource = ?""",
+        [approval.part_type, approval.resource],
+    ).fetchall()
+    return Change(*rows[0]) if rows else None
+
+
+def last_entry_if_acceptance(database: Connection, by: str) -> list[str] | None:
+    """What it covered, if the last thing that happened to this warehouse was an acceptance by this person."""
+    note = _last_entry(database, "acceptance", by)
+    return None if note is None else note.split("; ")
+
+
+def _last_entry(database: Connection, kind: str, by: str) -> str | None:
+    """The note of the last entry, if it is of this kind and by this person, and no run has come since."""
+    if not integer(database, "SELECT count(*) FROM duckdb_tables() WHERE table_name = 'ledger'"):
+        return None
+    query = """SELECT coalesce(note, '') FROM ledger
+               WHERE entry_id = (SELECT max(entry_id) FROM ledger) AND run_id = (SELECT max(run_id) FROM runs)
+                 AND kind = ? AND made_by = ?"""
+    return scalar(database, str, query, kind, by)
 
 
 def apply_ledger(database: Connection) -> None:

@@ -6,7 +6,6 @@ place, so whatever stops a writer, the warehouse is the old one or the new one, 
 
 import os
 import shutil
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -22,6 +21,7 @@ from .database import Connection, connect, copy_database, integer, is_locked, ro
 from .lock import acquire_lock
 from .odd_paths import log_of
 from .publishing import export, ledger_entries, published_state, state_of
+from .scratch import scratch_folder
 from .store import LASTING
 
 #: Troubles of the machine and not of the input, which a second attempt may not meet.
@@ -118,8 +118,8 @@ class Workspace:
     @contextmanager
     def sandbox(self) -> Iterator["Workspace"]:
         """Locked: one with these records and settings, whose warehouse is a copy that is thrown away."""
-        with tempfile.TemporaryDirectory() as folder:
-            copy = _Sandbox(Path(folder), self)
+        with scratch_folder() as folder:
+            copy = _Sandbox(folder, self)
             if self.warehouse.exists():
                 shutil.copytree(
                     self.warehouse.parent, copy.warehouse.parent, ignore=shutil.ignore_patterns("scratch", "backup-*")
@@ -175,9 +175,26 @@ class Workspace:
                 f"the change is stored, but {self.published} could not be replaced ({error.strerror}). "
                 "Close the programs that hold it; the next run publishes it."
             ) from error
+        self._delete_originals(but=in_use)
+
+    def _delete_originals(self, but: set[str]) -> None:
         for original in self.originals.glob("*"):
-            if original.name not in in_use:
+            if original.name not in but:
                 original.unlink()
+
+    def finish_commit(self) -> bool:
+        """Publish what a killed writer had stored, and say whether analysts had not seen it yet."""
+        was_behind = not self.is_published()
+        if was_behind:
+            self.republish()
+        with self.reading() as warehouse:
+            if migrations.format_of(warehouse) == len(migrations.MIGRATIONS):
+                self._delete_originals(but={digest for (digest,) in warehouse.execute(_COPIES_IN_USE).fetchall()})
+        return was_behind
+
+    @property
+    def has_stale_report(self) -> bool:
+        return self.report.is_file() and self.report.stat().st_mtime_ns < self.published.stat().st_mtime_ns
 
     def is_published(self) -> bool:
         """Whether analysts see what the warehouse holds."""

@@ -31,6 +31,17 @@ def wait_for(condition, seconds=60):
         time.sleep(0.05)
 
 
+@contextmanager
+def small_disk(folder, size):
+    command = ["mount", "-t", "tmpfs", "-o", f"size={size}", "tmpfs", folder]
+    if not shutil.which("mount") or subprocess.run(command, capture_output=True).returncode:
+        pytest.skip("needs the right to mount a small tmpfs")
+    try:
+        yield
+    finally:
+        subprocess.run(["umount", "--lazy", folder], check=True)
+
+
 @pytest.fixture(scope="module")
 def nights(tmp_path_factory):
     """A workspace with an approval and new records waiting; its results now, and after an undisturbed run."""
@@ -87,6 +98,54 @@ def test_a_killed_approval_is_recorded_whole_or_not_at_all(waiting, where, ledge
     assert waiting.table("FROM resource_changes")["new_resource"].tolist() == ledger
 
 
+#: Between the commit and the publishing, and between that and the report.
+LAST_MOMENTS = [("data.warehouse.workspace.swap_in", 1), ("data.warehouse.workspace.swap_in", 2)]
+
+
+@pytest.mark.parametrize(("where", "calls"), LAST_MOMENTS)
+def test_a_second_approve_finishes_a_killed_one(waiting, where, calls):
+    command = "approve", waiting.root, "pump", "--resource", 617, "--by", "second signer", "--reason", "a test"
+    assert ended(interrupted(signal.SIGKILL, where, calls, *command)) == -signal.SIGKILL
+    again = cli(*command)
+    assert (again.exit_code, "700 → 617" in again.stdout, "had stored" in again.stderr) == (0, True, True)
+    assert waiting.table("FROM resource_changes")["new_resource"].tolist() == [700, 617]
+    assert "second signer" in waiting.workspace.report.read_text("utf-8")
+    assert "already" in cli(*command).stderr
+
+
+@pytest.mark.parametrize(("where", "calls"), LAST_MOMENTS)
+def test_a_second_forget_finishes_a_killed_one(waiting, where, calls):
+    command = "forget", waiting.root, "lives.csv"
+    assert ended(interrupted(signal.SIGKILL, where, calls, *command)) == -signal.SIGKILL
+    assert cli(*command).exit_code == 0
+    assert (waiting.rows("FROM lifetimes"), len(list(waiting.workspace.originals.iterdir()))) == ([], 1)
+    assert "Run 2" in waiting.workspace.report.read_text("utf-8")
+    assert "forgotten already" in cli(*command).stderr
+
+
+def test_the_next_command_clears_the_folders_of_a_killed_export_or_backtest(waiting, tmp_path):
+    (temporary := tmp_path / "temporary").mkdir()
+    environment, out = os.environ | {"TMPDIR": str(temporary)}, tmp_path / "out"
+    dying = "import os, {0}, fleetlife.flows.cli as cli; {0}.{1} = lambda *_: os.kill(os.getpid(), 9); cli.main()"
+    for module, function, *command in (
+        ("fleetlife.flows.export.targets", "_write_csv", "export", waiting.root, out, "--format", "csv"),
+        ("fleetlife.data.lives.cuts", "drop_undated", "backtest", waiting.root),
+    ):
+        killed = subprocess.run([sys.executable, "-c", dying.format(module, function), *command], env=environment)
+        assert (killed.returncode, bool(list(temporary.iterdir()))) == (-signal.SIGKILL, True)
+    assert list(out.glob(".*"))
+    assert process("export", waiting.root, out, "--format", "csv", env=environment).returncode == 0
+    assert list(temporary.iterdir()) + list(out.glob(".*")) == []
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "csv", "parquet"])
+def test_an_export_to_a_full_disk_says_so(nights, tmp_path, kind):
+    with small_disk(tmp_path, "16k"):
+        done = process("export", nights[0].root, tmp_path / "out", "--format", kind)
+        assert (done.returncode, "No space left" in done.stderr, "Excel" in done.stderr) == (1, True, False)
+        assert [path for path in tmp_path.rglob("*") if path.is_file()] == []
+
+
 def test_local_processes_give_the_same_tables_and_die_with_a_killed_run(nights, waiting):
     # The first write is of what has changed since the last run. The second is of a batch's results.
     run = psutil.Process(
@@ -120,14 +179,7 @@ def test_a_file_that_cannot_grow_changes_nothing(nights, waiting):
 
 
 def test_a_full_disk_changes_nothing(nights, tmp_path):
-    if (
-        not shutil.which("mount")
-        or subprocess.run(
-            ["mount", "-t", "tmpfs", "-o", "size=100m", "tmpfs", tmp_path], capture_output=True
-        ).returncode
-    ):
-        pytest.skip("needs the right to mount a small tmpfs")
-    try:
+    with small_disk(tmp_path, "100m"):
         fleet, failures = nights[0].copy(tmp_path / "fleet"), 0
         filler = tmp_path / "filler"
         filler.write_bytes(bytes(shutil.disk_usage(tmp_path).free))
@@ -138,8 +190,6 @@ def test_a_full_disk_changes_nothing(nights, tmp_path):
             failures += 1
         assert failures >= 3
         assert fleet.results() == nights[2]
-    finally:
-        subprocess.run(["umount", "--lazy", tmp_path], check=True)
 
 
 def test_a_second_writer_waits_or_is_refused_and_analysts_go_on(nights, waiting, monkeypatch):
