@@ -171,7 +171,7 @@ def export(directory: Path, target: Path, kind: str | None) -> None:
 )
 @_format
 def backtest(directory: Path, periods: int | None, style: str) -> None:
-    """Foretell past periods from what was known then, and show what came. It changes nothing."""
+    """Forecast past periods from what was known then, and show what came. It changes nothing."""
     from .backtest import show_backtest
 
     show_backtest(directory, periods, style)
@@ -264,7 +264,7 @@ def serve(directory: Path, cron: str, timezone: str, port: int | None, strict: b
     with prefect_server(directory, lasting=True, port=port) as wait_until_ready:
         from fleetlife.flows.orchestration.serving import serve_nightly
 
-        serve_nightly(directory, cron, timezone, wait_until_ready(), strict, dask)
+        serve_nightly(directory, cron, timezone, wait_until_ready, strict, dask)
 
 
 def _run(

@@ -99,8 +99,14 @@ class _Local:
             shutil.rmtree(self.home, ignore_errors=True)
 
     def wait(self) -> str:
+        """Once the server has been waited for, this also starts it again if it has died."""
         from fleetlife.flows import terminal
 
+        if not self.starting.is_locked:
+            if self.process.poll() is None:
+                return f"http://{_HOST}:{self.port}"
+            self.starting.acquire()
+            self._start()
         with terminal.progress("Start Prefect"):
             is_up = self._comes_up()
         self.starting.release()

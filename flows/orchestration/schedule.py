@@ -9,6 +9,7 @@ from prefect.client.schemas import filters
 from prefect.client.schemas.objects import FlowRun, StateType
 from prefect.client.schemas.sorting import FlowRunSort
 from prefect.server.schemas.schedules import CronSchedule
+from prefect.states import Crashed
 
 if TYPE_CHECKING:
     from prefect.client.orchestration import SyncPrefectClient
@@ -19,6 +20,20 @@ def next_time(cron: str, timezone: str, after: datetime.datetime) -> datetime.da
     schedule = CronSchedule(cron=cron, timezone=timezone)
     [first] = asyncio.run(schedule.get_dates(n=1, start=after + datetime.timedelta(microseconds=1)))
     return first
+
+
+def mark_dead_runs(client: "SyncPrefectClient", deployment_id: UUID) -> bool:
+    """For when no run is at work. One that the server still takes for running was killed with its runner, or ended
+    during an outage. It becomes `Crashed`, so that an alert fires. Says whether there was any.
+    """
+    running = filters.FlowRunFilterStateType(any_=[StateType.PENDING, StateType.RUNNING])
+    dead = client.read_flow_runs(
+        deployment_filter=filters.DeploymentFilter(id=filters.DeploymentFilterId(any_=[deployment_id])),
+        flow_run_filter=filters.FlowRunFilter(state=filters.FlowRunFilterState(type=running)),
+    )
+    for run in dead:
+        client.set_flow_run_state(run.id, Crashed(message="The run never reported its end."), force=True)
+    return bool(dead)
 
 
 def catch_up(client: "SyncPrefectClient", deployment_id: UUID, cron: str, timezone: str) -> bool:

@@ -43,7 +43,7 @@ class Summary(NamedTuple):
 
     def markdown(self) -> str:
         def escaped(text: str) -> str:
-            return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", " ".join(text.split()))
+            return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", terminal.inert(" ".join(text.split())))
 
         with speaking(self.language):
             rows = [map(say, HEADINGS), ("---",) * len(HEADINGS), *(map(escaped, row) for row in self.part_types)]

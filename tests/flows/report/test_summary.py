@@ -2,7 +2,7 @@
 
 import pytest
 
-from fleetlife.flows.report.summary import HEADINGS, summarise
+from fleetlife.flows.report.summary import HEADINGS, Summary, summarise
 
 
 def test_rounding_takes_no_advice_past_the_resource(fleet, no_report):
@@ -24,3 +24,10 @@ def test_the_table_fits_the_window_with_its_names_and_numbers_whole(demo_fleet, 
     [rule] = (number for number, line in enumerate(table) if line.startswith("─"))
     assert " ".join(line[: table[rule].index(" ")].strip() for line in table[rule + 1 :]).startswith(name)
     assert all(any(cell in line for line in table) for row in rows for cell in (*row[1:3], *row[4:]))
+
+
+def test_no_control_character_reaches_the_artifact():
+    hostile = "pump\x1b[31m\x00\u202e"
+    text = Summary(hostile, [(hostile,) * 9], [hostile], [hostile], 0, 0).markdown()
+    assert not set(text) & set("\x1b\x00\u202e")
+    assert text.count("x1b") == 12
