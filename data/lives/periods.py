@@ -2,12 +2,13 @@
 
 import datetime
 
+import numpy as np
 import pandas as pd
 
 from fleetlife.data.settings.forecast import ForecastSettings
 from fleetlife.data.warehouse.database import Connection, append, scalar
 
-_MONTH = pd.Timedelta(days=365.25 / 12)
+_MONTH = datetime.timedelta(days=365.25 / 12)
 
 
 def lay_out_periods(database: Connection, settings: ForecastSettings, past: int) -> None:
@@ -25,7 +26,7 @@ def lay_out_periods(database: Connection, settings: ForecastSettings, past: int)
             "SELECT max(started_at)::DATE FROM runs WHERE run_id <= coalesce((SELECT max(loaded_in) FROM raw.files), 1)"
         )
         day = pd.Timestamp(scalar(database, datetime.date, query) or datetime.date.today()).as_unit("us")
-        ends = [day + (_MONTH.as_unit("us") * number * settings.months) for number in numbers]
+        ends = [day + np.timedelta64(_MONTH * number * settings.months) for number in numbers]
     append(
         database,
         "work.periods",

@@ -69,7 +69,7 @@ class _Past:
         self.lives, self.groups = Lifetimes.of(rows.assign(entry_age=entry_age, age=age)), len(batch)
         self.period = rows["period"].to_numpy() + len(self.periods) - 1
         self.failures = self.total(self.lives.units * self.lives.failed)
-        self.days = (self.periods["period_end"] - self.periods["period_start"]).mean() / pd.Timedelta(days=1)
+        self.days = (self.periods["period_end"] - self.periods["period_start"]).mean() / np.timedelta64(1, "D")
 
     def total(self, of_row: Floats) -> Floats:
         """Group × period."""

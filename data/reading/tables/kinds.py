@@ -154,8 +154,8 @@ def _installations(cells: TypedColumns) -> Typed:
     cells.reject(off < on, say("removal_date is before install_date"))
     cells.reject(meter_off < meter_on, say("removal_meter is below install_meter"))
     columns: dict[str, ArrayLike] = {
-        "install_date": np.where(is_dated, on, np.datetime64("NaT")),
-        "removal_date": np.where(is_dated, off, np.datetime64("NaT")),
+        "install_date": np.where(is_dated, on, np.datetime64("NaT", "us")),
+        "removal_date": np.where(is_dated, off, np.datetime64("NaT", "us")),
         "install_meter": np.where(is_metered, meter_on, np.nan),
         "removal_meter": meter_off,
         "entry_age": _amount(cells, "entry_age", _LARGEST_USAGE),
