@@ -71,12 +71,24 @@ def workspace(settings: str = "", **records: pd.DataFrame) -> Iterator[Path]:
 
 
 def run(root: Path, *options: str, source: Path | None = None) -> Run:
+    result = measured("run", root, *options, source=source)
+    _check_steps(root)
+    return result
+
+
+class CommandError(RuntimeError):
+    def __init__(self, log: str, seconds: float) -> None:
+        super().__init__(log)
+        self.seconds = seconds
+
+
+def measured(command: str, root: Path, *options: str, source: Path | None = None) -> Run:
     """`source` is a folder with another version of the package."""
     environment = os.environ | ({"PYTHONPATH": str(source)} if source else {})
     start, peak = time.perf_counter(), 0
     with tempfile.TemporaryFile("w+") as log:
         process = psutil.Popen(
-            [FLEETLIFE, "run", root, *options], stdout=subprocess.DEVNULL, stderr=log, env=environment
+            [FLEETLIFE, command, root, *options], stdout=subprocess.DEVNULL, stderr=log, env=environment
         )
         while process.poll() is None:
             with suppress(psutil.Error):
@@ -86,8 +98,7 @@ def run(root: Path, *options: str, source: Path | None = None) -> Run:
         log.seek(0)
         lines = log.read().splitlines()
     if process.returncode:
-        raise RuntimeError("\n".join(lines))
-    _check_steps(root)
+        raise CommandError("\n".join(lines), seconds)
     steps = {line[:34].strip(): float(line[34:-2]) for line in lines if line.endswith(" s")}
     return Run(seconds, peak / 1e9, steps)
 

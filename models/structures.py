@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from .numerics.arrays import Floats, Ints
 from .numerics.tails import legendre_rule
@@ -14,6 +15,8 @@ Hazard = Callable[[Floats], Floats]
 #: The integral of the survival has panels between the times by which so much hazard has been met.
 _PANELS = np.array([0.002, 0.08, 0.6, 2.5, 8, 25])
 _NODES = 4
+#: A group is approximated if it has more spares than this, and also needs more members.
+_EXACT_COUNT = 20
 #: The first times to be tried, as multiples of the guess. Each panel's end is then tried again so many times.
 _FIRST_TRIES, _REFINEMENTS = 6.0 ** np.arange(-3, 9), 2
 #: A structure that never meets so much hazard has no mean life that could be computed.
@@ -28,19 +31,21 @@ class Group(NamedTuple):
 
     def hazard(self, of_place: Floats) -> Floats:
         """From the cumulative hazard of each place, along the first axis. An empty place has ∞."""
-        members = [each.hazard(of_place) if isinstance(each, Group) else of_place[each] for each in self.members]
-        if self.needed == len(members):
-            return np.asarray(np.sum(members, axis=0))
-        # A sum of unequal Bernoulli trials: the chance of each number of failures that the spares can cover.
-        covered, lost = np.zeros((len(members) - self.needed + 1, *of_place.shape[1:])), np.zeros(of_place.shape[1:])
-        covered[0] = 1
-        for hazard in members:
-            failing = covered * -np.expm1(-hazard)
-            lost += failing[-1]
-            covered *= np.exp(-hazard)
-            covered[1:] += failing[:-1]
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return np.where(lost < 0.5, -np.log1p(-lost), -np.log(covered.sum(axis=0)))
+        members = np.array(
+            [each.hazard(of_place) if isinstance(each, Group) else of_place[each] for each in self.members]
+        )
+        spares = len(members) - self.needed
+        if not spares:
+            return np.asarray(members.sum(axis=0))
+        with np.errstate(all="ignore"):
+            failed, working = -np.expm1(-members), np.exp(-members)
+            if spares <= _EXACT_COUNT:
+                down, up = _more_than(spares, failed, working)
+            elif self.needed <= _EXACT_COUNT:
+                up, down = _more_than(self.needed - 1, working, failed)
+            else:
+                down, up = _about_more_than(spares, failed)
+            return np.where(down < 0.5, -np.log1p(-down), -np.log(up))
 
     def weakest(self, of_place: Floats, weights: Floats) -> Ints:
         """For each structure, a place in the member that is likeliest to fail first. `weights` is as in `Residual`."""
@@ -53,6 +58,36 @@ class Group(NamedTuple):
             risks.append((np.minimum(hazard, 1e6) * weights).sum(axis=1))
             places.append(place)
         return np.asarray(np.take_along_axis(np.array(places), np.argmax(risks, axis=0)[None], axis=0)[0])
+
+
+def _more_than(count: int, chances: Floats, complements: Floats) -> tuple[Floats, Floats]:
+    """That over so many independent events happen, and that no more do: the Poisson binomial law."""
+    exactly = np.zeros((count + 1, *chances.shape[1:]))
+    exactly[0] = 1
+    more = np.zeros(chances.shape[1:])
+    for chance, complement in zip(chances, complements, strict=True):
+        one_more = exactly * chance
+        more += one_more[-1]
+        exactly *= complement
+        exactly[1:] += one_more[:-1]
+    return more, exactly.sum(axis=0)
+
+
+def _about_more_than(spares: int, failed: Floats) -> tuple[Floats, Floats]:
+    """The same by the shifted binomial law with the same first three moments, in time that does not grow with spares.
+
+    With members' chances pᵢ of having failed and vᵢ = pᵢ (1 − pᵢ), that law has p = Σ pᵢ vᵢ / Σ vᵢ,
+    n = Σ vᵢ / (p (1 − p)) trials, and the shift Σ pᵢ − n p. It is exact for equal members and empty places.
+    """
+    variances = failed * (1 - failed)
+    variance = variances.sum(axis=0)
+    p = np.clip(np.nan_to_num(np.einsum("m...,m...->...", failed, variances) / variance), 1e-300, 1 - 1e-16)
+    trials = variance / (p * (1 - p))
+    spares_left = spares - (failed.sum(axis=0) - trials * p)
+    is_down, is_up = spares_left <= -1 + 1e-9, spares_left >= trials - 1e-9
+    down = special.betainc(spares_left + 1, trials - spares_left, p)
+    up = special.betainc(trials - spares_left, spares_left + 1, 1 - p)
+    return np.select([is_down, is_up], [1, 0], down), np.select([is_down, is_up], [0, 1], up)
 
 
 class Residual(NamedTuple):

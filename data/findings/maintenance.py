@@ -112,6 +112,8 @@ _SYSTEM_FAULTS = {
     "too_many_needed": N_("{element} has needed = {needed}, but quantity = {quantity}"),
     "mixed_units": N_("its elements have mixed units ({units:term})"),
     "spare_systems": N_("the simulation cannot hold spares of the system {element}"),
+    "too_large": N_("it has more than {most:whole} elements in all, so simulate the systems within it"),
+    "no_memory": N_("the simulation ran out of memory, so set a shorter horizon"),
     "endless_life": N_("an element's mean life is too long to compute"),
     "long_horizon": N_("the horizon holds more than {most:whole} failures, so set a shorter one"),
 }

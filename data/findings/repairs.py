@@ -115,6 +115,14 @@ class AssetClocks(Finding):
         yield it.say("Each kind has its own row in asset_outlook, and an asset fails by whichever comes first.")
 
 
+class SystemTooLarge(Finding):
+    code = "system_without_outlook"
+    wording = N_("System {system} has no outlook: it has more than {most:whole} places for units. Make it smaller.")
+
+    system: str
+    most: int
+
+
 class SystemWithoutOutlook(Finding):
     code = "system_without_outlook"
 

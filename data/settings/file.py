@@ -78,6 +78,8 @@ def complaint(error: ValidationError) -> str:
             )
         elif fault["type"] == "value_error":
             faults.append(f"{name + ': ' if name else ''}{fault['msg'].removeprefix('Value error, ')}")
+        elif fault["type"] == "too_long":
+            faults.append(f"{name} has {len(fault['input'])} entries, but may have {fault['ctx']['max_length']}")
         elif fault["type"] == "missing":
             faults.append(f"{name} is missing")
         else:

@@ -83,8 +83,10 @@ def _is_known(word: str) -> bool:
     return word == "ignore" or any(plain(word) in known for known in WORDS.values())
 
 
+#: Each factor is tested against all the others, so the time grows faster than their number.
+MOST_FACTORS = 50
 #: A header to its kind.
-Factors = Annotated[dict[str, str], AfterValidator(_distinct_factors)]
+Factors = Annotated[dict[str, str], Field(max_length=MOST_FACTORS), AfterValidator(_distinct_factors)]
 #: A header in its plain spelling to our column.
 Columns = Annotated[dict[str, str], BeforeValidator(_headers_to_columns)]
 #: A header or a column, or "" for any, to the user's words and ours.

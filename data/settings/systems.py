@@ -1,10 +1,15 @@
 """The settings of a system."""
 
-from typing import Annotated, Literal, Self
+import graphlib
+from collections.abc import Mapping
+from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
 from .section import Amount, Count, Positive, Section, did_you_mean
+
+#: How deep systems may be nested. A larger system than the other two is not simulated, or gets no outlook.
+MOST_DEPTH, MOST_ELEMENTS, MOST_PLACES = 100, 1000, 100_000
 
 
 class SystemElement(Section):
@@ -38,14 +43,40 @@ class SystemSettings(Section):
 
 
 def nested_soundly(systems: dict[str, SystemSettings]) -> dict[str, SystemSettings]:
-    def visit(*path: str) -> None:
-        for inner in filter(None, (element.system for element in systems[path[-1]].elements)):
+    for name, system in systems.items():
+        for inner in filter(None, (element.system for element in system.elements)):
             if inner not in systems:
-                raise ValueError(f"{path[-1]} holds {inner!r}, which is no system{did_you_mean(inner, set(systems))}")
-            if inner in path:
-                raise ValueError(f"{inner} holds itself: {' → '.join([*path, inner])}")
-            visit(*path, inner)
-
-    for name in systems:
-        visit(name)
+                raise ValueError(f"{name} holds {inner!r}, which is no system{did_you_mean(inner, set(systems))}")
+    for name, size in sizes_of(systems).items():
+        if size.depth > MOST_DEPTH:
+            raise ValueError(f"{name} holds systems within systems more than {MOST_DEPTH} deep")
     return systems
+
+
+class Size(NamedTuple):
+    """Of a system, with every system within it spelled out."""
+
+    depth: int
+    #: A group of like parts is one element, and has a place for each of them.
+    elements: int
+    places: int
+
+
+def sizes_of(systems: Mapping[str, SystemSettings]) -> dict[str, Size]:
+    """Without spelling any system out. One that holds itself is a `ValueError`."""
+    holds = {name: [each.system for each in system.elements if each.system] for name, system in systems.items()}
+    try:
+        inner_first = list(graphlib.TopologicalSorter(holds).static_order())
+    except graphlib.CycleError as error:
+        circle = error.args[1][::-1]
+        raise ValueError(f"{circle[0]} holds itself: {' → '.join(circle)}") from None
+    sizes: dict[str, Size] = {}
+    for name in inner_first:
+        parts = [each for each in systems[name].elements if each.part_type]
+        inner = [(each.quantity, sizes[each.system]) for each in systems[name].elements if each.system]
+        sizes[name] = Size(
+            depth=1 + max((size.depth for _, size in inner), default=0),
+            elements=len(parts) + sum(quantity * size.elements for quantity, size in inner),
+            places=sum(each.quantity for each in parts) + sum(quantity * size.places for quantity, size in inner),
+        )
+    return sizes

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from fleetlife.data.findings.finding import Finding
-from fleetlife.data.findings.repairs import AssetClocks, AssetTooHopeful, SystemWithoutOutlook
+from fleetlife.data.findings.repairs import AssetClocks, AssetTooHopeful, SystemTooLarge, SystemWithoutOutlook
+from fleetlife.data.settings.systems import MOST_PLACES, sizes_of
 from fleetlife.flows.results.result import Fleet, FleetWide, Output
 from fleetlife.models.laws import without_wear
 from fleetlife.models.numerics.arrays import Floats
@@ -49,11 +50,16 @@ class AssetOutlook(FleetWide):
         labelled: list[tuple[str | None, Structures]] = [
             (None, Series(_numbered(some, ["asset", "unit"]))) for some in _pieces(units)
         ]
+        sizes = sizes_of(fleet.settings.systems)
         for name in fleet.settings.systems:
-            found = _carried(name, fleet, units)
+            found = (
+                _carried(name, fleet, units)
+                if sizes[name].places <= MOST_PLACES
+                else [SystemTooLarge(None, name, MOST_PLACES)]
+            )
             findings += [each for each in found if isinstance(each, Finding)]
             labelled += [(name, each) for each in found if isinstance(each, Systems)]
-        spread = fleet.spread if len(units) > _UNITS else map
+        spread = fleet.spread if len(units) > _UNITS or len(labelled) > 1 + len(sizes) else map
         tables = spread(partial(_outlook, _Laws(in_use, members)), labelled)
         return Output({"asset_outlook": stacked(tables).sort_values("asset", kind="stable")}, findings)
 
@@ -102,7 +108,10 @@ def _carried(name: str, fleet: Fleet, units: pd.DataFrame) -> list[Systems | Fin
     clocks = sorted({f"{part.unit}, {part.clock}" for part in parts})
     if len(clocks) > 1 or not layout.is_sound:
         return [SystemWithoutOutlook(None, name, clocks if len(clocks) > 1 else [])]
-    return [Systems.of(layout, some, tracked) for some in _pieces(units)]
+    # An empty place takes as much room as a unit.
+    assets_in_piece = max(_UNITS // len(layout.places), 1)
+    pieces = units.groupby(pd.factorize(units["asset"])[0] // assets_in_piece)
+    return [Systems.of(layout, some, tracked) for _, some in pieces]
 
 
 def _outlook(laws: _Laws, labelled: tuple[str | None, Structures]) -> pd.DataFrame:

@@ -18,6 +18,13 @@ from .rule import percent_to_show
 
 def law_bounds(batch: Batch, asked: pd.DataFrame) -> pd.DataFrame:
     """For each `group`, `age` and `scale`: the `bound` and the `law` that set it, or NaN where no law may speak."""
+    # The many levels of a population mostly ask the same.
+    distinct = asked.drop_duplicates(ignore_index=True)
+    found = distinct.join(_distinct_bounds(batch, distinct)[["bound", "law"]])
+    return asked.merge(found, how="left", on=list(asked.columns), validate="many_to_one")
+
+
+def _distinct_bounds(batch: Batch, asked: pd.DataFrame) -> pd.DataFrame:
     asked = asked.assign(
         gamma_percent=batch.each(percent_to_show)[asked["group"]],
         confidence=batch.each(lambda part: part.confidence)[asked["group"]],

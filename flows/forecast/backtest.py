@@ -1,12 +1,14 @@
 """The forecast held against the past: each period forecast from what was known when it began."""
 
+import datetime
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from fleetlife.data.errors import UserError
-from fleetlife.data.lives.cuts import Cuts
+from fleetlife.data.lives import cuts
+from fleetlife.data.settings.file import Settings
 from fleetlife.data.warehouse import store
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.data.warehouse.workspace import Workspace
@@ -45,7 +47,7 @@ class _ForecastAtCut(PerPartType):
         np.add.at(failures, risks.group, np.minimum(hazards, 1e3))
 
         [period] = batch["work.periods"].query("period == 1").itertuples()
-        days = (period.period_end - period.period_start) / pd.Timedelta(days=1)
+        days = (period.period_end - period.period_start) / np.timedelta64(1, "D")
         groups, units = np.unique(risks.group, return_counts=True)
         total_service = sums(risks.group, service, len(batch))[:, None]
         band = bands_of(batch, state.life_models, groups, failures, total_service, days).band(
@@ -61,6 +63,19 @@ class _ForecastAtCut(PerPartType):
         return Output(batch.all_named({"work.backtests": pd.DataFrame(columns)}))
 
 
+def _at_cut(workspace: Workspace, settings: Settings, start: datetime.datetime) -> pd.DataFrame:
+    """Each stage has a transaction of its own, as in a run, so that it frees its memory for the next."""
+    with workspace.editing(frugal=True) as database:
+        cuts.cut_at(database, start)
+    with workspace.editing() as database:
+        cuts.build_at_cut(database, settings, start)
+    with workspace.editing(frugal=True) as database:
+        compute(
+            database, [FactorTrials(), FactorVerdicts(), Refinements(), LawsInUse(), PastFailures(), _ForecastAtCut()]
+        )
+        return store.read(database, "work.backtests")
+
+
 def backtest(directory: Path, periods: int | None) -> pd.DataFrame:
     """The latest periods, by default as many as the forecast has. All work is done on a copy of the workspace."""
     tables = []
@@ -68,23 +83,12 @@ def backtest(directory: Path, periods: int | None) -> pd.DataFrame:
         steps.load_into(workspace, steps.Job(directory))
         with workspace.editing() as database:
             settings = store.settings_of_run(database)
-            cuts = Cuts(database, settings, periods or settings.forecast.periods)
-            for path in cuts.undated:
+            for path in cuts.drop_undated(database):
                 terminal.warn(f"{path} has no dates, so it is left out: it may tell of the time after any cut")
-            for start, end in cuts:
-                with terminal.progress(f"Cut at {start:%Y-%m-%d}"):
-                    compute(
-                        database,
-                        [
-                            FactorTrials(),
-                            FactorVerdicts(),
-                            Refinements(),
-                            LawsInUse(),
-                            PastFailures(),
-                            _ForecastAtCut(),
-                        ],
-                    )
-                    tables.append(store.read(database, "work.backtests").assign(period_start=start, period_end=end))
+            past = cuts.note_outcomes(database, settings, periods or settings.forecast.periods)
+        for start, end in past:
+            with terminal.progress(f"Cut at {start:%Y-%m-%d}"):
+                tables.append(_at_cut(workspace, settings, start).assign(period_start=start, period_end=end))
     if not any(map(len, tables)):
         raise UserError("a backtest needs a log or installations with dates, which reach back more than one period.")
     table = pd.concat(filter(len, tables))[COLUMNS].sort_values(COLUMNS[:2], ignore_index=True)

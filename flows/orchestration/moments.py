@@ -4,7 +4,9 @@ import datetime
 
 from fleetlife.data.errors import UserError
 
-FORMS = "write a date as 2025-12-31, 31.12.2025 or '2025-12-31 18:00'"
+#: The records take no later date either.
+_FIRST_YEAR, _LAST_YEAR = 1700, 2199
+FORMS = f"write a date as 2025-12-31, 31.12.2025 or '2025-12-31 18:00', from {_FIRST_YEAR} to {_LAST_YEAR}"
 
 
 def moment(given: str | datetime.date) -> str:
@@ -17,6 +19,8 @@ def moment(given: str | datetime.date) -> str:
             parsed = datetime.datetime.fromisoformat(text)
         if parsed.tzinfo:
             parsed = parsed.astimezone(datetime.UTC).replace(tzinfo=None)
+        if not _FIRST_YEAR <= parsed.year <= _LAST_YEAR:
+            raise ValueError(parsed.year)
     except (ValueError, OverflowError):
         raise UserError(f"as_of is {text!r}: {FORMS}.") from None
     return parsed.isoformat(" ") if len(text) > 10 else parsed.date().isoformat()

@@ -15,6 +15,9 @@ from fleetlife.flows import terminal
 
 from .result import Output, PerPartType, Result
 
+#: Errors that the records or the settings of one part type may cause.
+OWN_TROUBLES = (ArithmeticError, LookupError, MemoryError, RecursionError, TypeError, ValueError)
+
 
 class Failure(NamedTuple):
     #: The kind of error and the line that raised it. Failures that agree in this are alike.
@@ -67,7 +70,7 @@ def _attempt(result: PerPartType, batch: Batch) -> Attempt:
         return Attempt({}, 0, [])
     try:
         return Attempt(stored(result, result.compute(batch)), len(batch), [])
-    except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+    except OWN_TROUBLES as error:
         if len(batch) == 1:
             finding = StepFailed(batch.parts[0].part_type, list(result.writes), f"{type(error).__name__}: {error}")
             return Attempt({"findings": findings_table([finding])}, 1, [_failure(error)])

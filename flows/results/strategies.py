@@ -18,7 +18,7 @@ from fleetlife.data.findings.maintenance import (
     SystemSkipped,
 )
 from fleetlife.data.settings.parts import PartType
-from fleetlife.data.settings.systems import SystemElement, SystemSettings
+from fleetlife.data.settings.systems import MOST_ELEMENTS, SystemElement, SystemSettings, sizes_of
 from fleetlife.models.laws import Law, laws_in
 from fleetlife.models.simulator.best_strategies import best_strategies, winner
 from fleetlife.models.simulator.performance import MAX_FAILURES, TARGET_ERROR, Performance, work_per_history
@@ -47,17 +47,27 @@ class Strategies(FleetWide):
     def compute(self, fleet: Fleet) -> Output:
         systems = fleet.settings.systems
         inner = {element.system for system in systems.values() for element in system.elements}
+        sizes = sizes_of(systems)
         planned = [
-            _plan(name, system, fleet) for name, system in systems.items() if system.horizon or name not in inner
+            _plan(name, system, fleet) if sizes[name].elements <= MOST_ELEMENTS else _too_large(name)
+            for name, system in systems.items()
+            if system.horizon or name not in inner
         ]
         findings: list[Finding] = [each for each in planned if isinstance(each, SystemSkipped)]
         plans = [each for each in planned if isinstance(each, _Plan)]
         rows = []
         for plan, results in zip(plans, fleet.spread(_simulate, plans), strict=True):
+            if isinstance(results, SystemSkipped):
+                findings.append(results)
+                continue
             best = winner(results, plan.objective, plan.min_mtbf)
             rows += [_row(plan, result, result is best) for result in results]
             findings += _findings(plan, results, best)
         return Output({"strategy_results": pd.DataFrame(rows)}, findings)
+
+
+def _too_large(name: str) -> SystemSkipped:
+    return SystemSkipped(None, name, [SystemFault("too_large", {"most": MOST_ELEMENTS})])
 
 
 def _plan(name: str, settings: SystemSettings, fleet: Fleet) -> _Plan | SystemSkipped:
@@ -162,8 +172,11 @@ def _element(listed: SystemElement, part: PartType, law: Law | None, age_limit: 
     )
 
 
-def _simulate(plan: _Plan) -> list[Performance]:
-    return best_strategies(plan.system, objective=plan.objective, min_mtbf=plan.min_mtbf)
+def _simulate(plan: _Plan) -> list[Performance] | SystemSkipped:
+    try:
+        return best_strategies(plan.system, objective=plan.objective, min_mtbf=plan.min_mtbf)
+    except MemoryError:
+        return SystemSkipped(None, plan.name, [SystemFault("no_memory", {})])
 
 
 def _row(plan: _Plan, result: Performance, is_best: bool) -> dict[str, object]:
