@@ -1,6 +1,7 @@
 """What the benchmarks share: the fleet, a measured run of the command line, and the peers' interpreter."""
 
 import json
+import math
 import os
 import statistics
 import subprocess
@@ -82,7 +83,9 @@ class CommandError(RuntimeError):
         self.seconds = seconds
 
 
-def measured(command: str, root: Path, *options: str, source: Path | None = None) -> Run:
+def measured(
+    command: str, root: Path, *options: str, source: Path | None = None, most_gigabytes: float = math.inf
+) -> Run:
     """`source` is a folder with another version of the package."""
     environment = os.environ | ({"PYTHONPATH": str(source)} if source else {})
     start, peak = time.perf_counter(), 0
@@ -93,6 +96,8 @@ def measured(command: str, root: Path, *options: str, source: Path | None = None
         while process.poll() is None:
             with suppress(psutil.Error):
                 peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))
+            if peak > most_gigabytes * 1e9:
+                process.kill()
             time.sleep(0.1)
         seconds = time.perf_counter() - start
         log.seek(0)

@@ -1,4 +1,6 @@
-"""Odd sizes, under a cap on memory. Ten times the size takes at most twelve times as long, or is refused at once.
+"""Odd sizes. A command is killed if its processes together pass a cap on memory.
+
+Ten times the size takes at most twelve times as long, or is refused at once.
 
 Usage: python -m benchmarks.sizes [CASE ...]
 """
@@ -13,7 +15,7 @@ import duckdb
 import numpy as np
 import pandas as pd
 
-from .harness import CommandError, finish, measured, print_table, query, run, workspace
+from .harness import CommandError, finish, measured, print_table, query, workspace
 
 GIGABYTES, MOST_RATIO, REFUSAL_SECONDS = 4, 12, 2
 CALENDAR = '[defaults]\nclock = "calendar"\nunit = "days"\n'
@@ -100,11 +102,13 @@ def growth(case: Case) -> dict[str, str]:
     (command, *options), runs = case.command, []
     for make in (case.small, case.large):
         with make() as root:
-            runs.append(run(root, *options) if command == "run" else measured(command, root, *options))
+            runs.append(measured(command, root, *options, most_gigabytes=GIGABYTES))
+            if command == "run" and len(query(root, "FROM findings WHERE code = 'step_failed'")):
+                raise RuntimeError("a step failed")
             if case is CASES["redundant"] and len(query(root, "FROM asset_outlook WHERE gamma_residual > 0")) < 4000:
                 raise RuntimeError("the systems have no outlook")
     small, large = runs
-    is_met = large.seconds <= MOST_RATIO * small.seconds and large.gigabytes <= GIGABYTES
+    is_met = large.seconds <= MOST_RATIO * small.seconds
     return {
         "input": case.sizes,
         "time": f"{small.seconds:.0f} s and {large.seconds:.0f} s",

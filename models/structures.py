@@ -31,9 +31,7 @@ class Group(NamedTuple):
 
     def hazard(self, of_place: Floats) -> Floats:
         """From the cumulative hazard of each place, along the first axis. An empty place has ∞."""
-        members = np.array(
-            [each.hazard(of_place) if isinstance(each, Group) else of_place[each] for each in self.members]
-        )
+        members = self._of_members(of_place)
         spares = len(members) - self.needed
         if not spares:
             return np.asarray(members.sum(axis=0))
@@ -49,15 +47,18 @@ class Group(NamedTuple):
 
     def weakest(self, of_place: Floats, weights: Floats) -> Ints:
         """For each structure, a place in the member that is likeliest to fail first. `weights` is as in `Residual`."""
-        risks, places = [], []
-        for each in self.members:
-            if isinstance(each, Group):
-                hazard, place = each.hazard(of_place), each.weakest(of_place, weights)
-            else:
-                hazard, place = of_place[each], np.full(len(weights), each)
-            risks.append((np.minimum(hazard, 1e6) * weights).sum(axis=1))
-            places.append(place)
-        return np.asarray(np.take_along_axis(np.array(places), np.argmax(risks, axis=0)[None], axis=0)[0])
+        risks = (np.minimum(self._of_members(of_place), 1e6) * weights).sum(axis=2)
+        chosen = risks.argmax(axis=0)
+        places = np.empty(len(weights), np.int64)
+        for index in np.unique(chosen):
+            member, is_chosen = self.members[index], chosen == index
+            places[is_chosen] = member.weakest(of_place, weights)[is_chosen] if isinstance(member, Group) else member
+        return places
+
+    def _of_members(self, of_place: Floats) -> Floats:
+        if Group not in set(map(type, self.members)):
+            return of_place[np.array(self.members)]
+        return np.array([each.hazard(of_place) if isinstance(each, Group) else of_place[each] for each in self.members])
 
 
 def _more_than(count: int, chances: Floats, complements: Floats) -> tuple[Floats, Floats]:

@@ -31,6 +31,22 @@ def record_files(records: Path) -> Iterator[tuple[str, Path]]:
             yield printable(path.relative_to(records).as_posix()), path
 
 
+def is_among_records(path: Path, records: Path) -> bool:
+    """Whether a run would read this file, or the files in this folder, if need be through links."""
+    target, visited = path.resolve(), set()
+    for folder, folders, names in os.walk(records, followlinks=True):
+        here = Path(folder).resolve()
+        if target.is_relative_to(here):
+            return True
+        if target.is_file() and any(
+            Path(folder, name).is_file() and target.samefile(Path(folder, name)) for name in names
+        ):
+            return True
+        visited.add(here)
+        folders[:] = [name for name in folders if Path(folder, name).resolve() not in visited]
+    return False
+
+
 def workspace_of(path: Path) -> Path | None:
     """The workspace among whose records this file lies, if any."""
     folders = Path(os.path.normpath(path.absolute())).parents

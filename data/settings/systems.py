@@ -8,8 +8,12 @@ from pydantic import Field, model_validator
 
 from .section import Amount, Count, Positive, Section, did_you_mean
 
-#: How deep systems may be nested. A larger system than the other two is not simulated, or gets no outlook.
-MOST_DEPTH, MOST_ELEMENTS, MOST_PLACES = 100, 1000, 100_000
+#: How deep systems may be nested.
+MOST_DEPTH = 100
+#: A system with more elements is not simulated.
+MOST_ELEMENTS = 1000
+#: A system with more places gets no outlook.
+MOST_PLACES = 100_000
 
 
 class SystemElement(Section):
@@ -63,7 +67,7 @@ class Size(NamedTuple):
 
 
 def sizes_of(systems: Mapping[str, SystemSettings]) -> dict[str, Size]:
-    """Without spelling any system out. One that holds itself is a `ValueError`."""
+    """Without spelling any system out. An empty one counts as 1, and one that holds itself is a `ValueError`."""
     holds = {name: [each.system for each in system.elements if each.system] for name, system in systems.items()}
     try:
         inner_first = list(graphlib.TopologicalSorter(holds).static_order())
@@ -76,7 +80,8 @@ def sizes_of(systems: Mapping[str, SystemSettings]) -> dict[str, Size]:
         inner = [(each.quantity, sizes[each.system]) for each in systems[name].elements if each.system]
         sizes[name] = Size(
             depth=1 + max((size.depth for _, size in inner), default=0),
-            elements=len(parts) + sum(quantity * size.elements for quantity, size in inner),
-            places=sum(each.quantity for each in parts) + sum(quantity * size.places for quantity, size in inner),
+            elements=len(parts) + sum(quantity * max(size.elements, 1) for quantity, size in inner),
+            places=sum(each.quantity for each in parts)
+            + sum(quantity * max(size.places, 1) for quantity, size in inner),
         )
     return sizes

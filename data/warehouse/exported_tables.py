@@ -58,7 +58,8 @@ class Table:
         try:
             self.database.execute(f"COPY ({self.query}) TO {literal(path)} (FORMAT parquet)")
         except duckdb.IOException as error:
-            raise OSError(None, str(error).splitlines()[0].rpartition(": ")[2]) from None
+            *_, cause = str(error).splitlines()[0].split(": ")  # DuckDB ends with the operating system's words
+            raise OSError(None, cause) from None
 
 
 def parquet_columns(database: Connection, path: Path) -> list[str]:

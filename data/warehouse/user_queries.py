@@ -18,8 +18,8 @@ from .workspace import Workspace
 _one_at_a_time = threading.Lock()
 #: Kinds of statement that write no file. The database is read-only, so CREATE and its like can touch only what is
 #: temporary. A PIVOT needs that, and is a MULTI.
-_READING = {
-    *("SELECT", "EXPLAIN", "CALL", "PRAGMA", "SET", "TRANSACTION", "MULTI"),
+_WRITES_NO_FILE = {
+    *("SELECT", "EXPLAIN", "CALL", "PRAGMA", "SET", "TRANSACTION", "MULTI", "PREPARE", "EXECUTE"),
     *("CREATE", "INSERT", "UPDATE", "DELETE", "DROP"),
 }
 #: A COPY can hide inside a statement of any kind, and DuckDB always allows it beside the database. So no file may be
@@ -66,7 +66,7 @@ def _check_that_it_reads(database: Connection, query: str) -> None:
     if not statements:
         raise UserError("the query is empty.")
     for statement in statements:
-        if statement.type.name not in _READING:
+        if statement.type.name not in _WRITES_NO_FILE:
             raise UserError(
                 f"{statement.type.name} is refused, as only statements that read are allowed. "
                 "To save results, use --format csv or `fleetlife export`."

@@ -59,7 +59,9 @@ class AssetOutlook(FleetWide):
             )
             findings += [each for each in found if isinstance(each, Finding)]
             labelled += [(name, each) for each in found if isinstance(each, Systems)]
-        spread = fleet.spread if len(units) > _UNITS or len(labelled) > 1 + len(sizes) else map
+        # Other processes take time to start, so they are worth it only if some work had to be cut into pieces.
+        has_pieces = len(labelled) > len({system for system, _ in labelled})
+        spread = fleet.spread if has_pieces else map
         tables = spread(partial(_outlook, _Laws(in_use, members)), labelled)
         return Output({"asset_outlook": stacked(tables).sort_values("asset", kind="stable")}, findings)
 
@@ -84,9 +86,11 @@ def _with_settings(fleet: Fleet) -> pd.DataFrame:
     return _with_groups(fleet, units).sort_values(["asset", "unit"], kind="stable", ignore_index=True)
 
 
-def _pieces(units: pd.DataFrame) -> Iterator[pd.DataFrame]:
-    first_row = pd.Series(range(len(units)), units.index).groupby(units["asset"]).transform("min")
-    return (piece for _, piece in units.groupby(first_row // _UNITS))
+def _pieces(units: pd.DataFrame, places: int = 0) -> Iterator[pd.DataFrame]:
+    """Whole assets, a few at a time. Each takes room for its rows, or for so many places, whether filled or empty."""
+    room = units.groupby("asset", sort=False).size().clip(lower=places)
+    piece_of_asset = (room.cumsum() - room) // _UNITS
+    return (piece for _, piece in units.groupby(units["asset"].map(piece_of_asset)))
 
 
 def _numbered(units: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
@@ -108,10 +112,7 @@ def _carried(name: str, fleet: Fleet, units: pd.DataFrame) -> list[Systems | Fin
     clocks = sorted({f"{part.unit}, {part.clock}" for part in parts})
     if len(clocks) > 1 or not layout.is_sound:
         return [SystemWithoutOutlook(None, name, clocks if len(clocks) > 1 else [])]
-    # An empty place takes as much room as a unit.
-    assets_in_piece = max(_UNITS // len(layout.places), 1)
-    pieces = units.groupby(pd.factorize(units["asset"])[0] // assets_in_piece)
-    return [Systems.of(layout, some, tracked) for _, some in pieces]
+    return [Systems.of(layout, some, tracked) for some in _pieces(units, len(layout.places))]
 
 
 def _outlook(laws: _Laws, labelled: tuple[str | None, Structures]) -> pd.DataFrame:

@@ -50,7 +50,7 @@ class Layout(NamedTuple):
             if part_type:
                 places.append(spellings.get(part_type, part_type))
                 return len(places) - 1
-            return in_series(system)
+            return _unwrapped(in_series(system))
 
         def in_series(system: str) -> Group:
             groups = [
@@ -64,6 +64,13 @@ class Layout(NamedTuple):
     @property
     def is_sound(self) -> bool:
         return all(0 < group.needed <= len(group.members) for group in _groups(self.root))
+
+
+def _unwrapped(member: Group | int) -> Group | int:
+    """A group that needs its only member is that member."""
+    while isinstance(member, Group) and len(member.members) == member.needed == 1:
+        member = member.members[0]
+    return member
 
 
 def _groups(group: Group) -> Iterator[Group]:

@@ -10,6 +10,7 @@ from pathlib import Path
 from defusedxml import ElementTree
 
 from fleetlife.data.errors import UserError
+from fleetlife.data.reading.folder import is_among_records
 from fleetlife.data.warehouse.exported_tables import Table, parquet_columns
 from fleetlife.data.warehouse.workspace import Workspace
 
@@ -37,11 +38,11 @@ def check_folder(folder: Path, tables: Sequence[Table], kind: str, workspace: Wo
 
 
 def _is_taken(path: Path, workspace: Workspace) -> bool:
-    """Refuses a file that must stay, even if it is an export."""
+    """Refuses a place among the records, and a file that must stay even if it is an export."""
+    if is_among_records(path, workspace.records):
+        raise UserError(f"{workspace.records} links to {path}, or to its folder. Choose another place.")
     if not path.exists():
         return False
-    if any(source.is_file() and source.samefile(path) for source in workspace.records.rglob("*")):
-        raise UserError(f"{path} is one of the files that {workspace.records} links to. Choose another place.")
     if not path.stat().st_mode & stat.S_IWUSR:
         raise UserError(f"{path} is read-only, so it is not replaced. Choose another place.")
     return True

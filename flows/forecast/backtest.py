@@ -27,6 +27,8 @@ from .doubt import DRAWS, bands_of
 from .past import PastFailures
 
 COLUMNS = ["part_type", "period_start", "period_end", "expected", "lower_bound", "upper_bound", "actual"]
+#: A unit that meets so much hazard is sure to fail. The cap keeps an endless hazard out of the sums.
+_SURE_FAILURE = 1e3
 
 
 class _ForecastAtCut(PerPartType):
@@ -44,7 +46,7 @@ class _ForecastAtCut(PerPartType):
         laws = state.failure_models.drawn(risks, service, DRAWS)
         hazards = Hazards.of(risks, laws, DRAWS).within(service[:, None])
         failures = np.zeros((len(batch), DRAWS, 1))
-        np.add.at(failures, risks.group, np.minimum(hazards, 1e3))
+        np.add.at(failures, risks.group, np.minimum(hazards, _SURE_FAILURE))
 
         [period] = batch["work.periods"].query("period == 1").itertuples()
         days = (period.period_end - period.period_start) / np.timedelta64(1, "D")

@@ -106,7 +106,7 @@ class _Local:
             if self.process.poll() is None:
                 return f"http://{_HOST}:{self.port}"
             self.starting.acquire()
-            self._start()
+            self._start(log_mode="a")  # the log says why it died
         with terminal.progress("Start Prefect"):
             is_up = self._comes_up()
         self.starting.release()
@@ -118,7 +118,7 @@ class _Local:
             raise UserError(f"the local Prefect server did not start ({cause}).{remedy} {_INSTEAD}")
         return f"http://{_HOST}:{self.port}"
 
-    def _start(self) -> None:
+    def _start(self, log_mode: str = "w") -> None:
         settings = {
             "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
             "PREFECT_API_BLOCKS_REGISTER_ON_START": "false",
@@ -133,7 +133,7 @@ class _Local:
         flags = 0
         if sys.platform == "win32":  # which ignores start_new_session
             flags = subprocess.CREATE_NEW_PROCESS_GROUP
-        with self.log.open("w") as log:
+        with self.log.open(log_mode) as log:
             # In a process group of its own, Ctrl+C reaches it only after the flow has had its last word.
             self.process = subprocess.Popen(
                 command,

@@ -23,7 +23,7 @@ def next_time(cron: str, timezone: str, after: datetime.datetime) -> datetime.da
 
 
 def mark_dead_runs(client: "SyncPrefectClient", deployment_id: UUID) -> bool:
-    """For when no run is at work. One that the server still takes for running was killed with its runner, or ended
+    """For when no run is at work. One that the server still shows as running was killed with its runner, or ended
     during an outage. It becomes `Crashed`, so that an alert fires. Says whether there was any.
     """
     running = filters.FlowRunFilterStateType(any_=[StateType.PENDING, StateType.RUNNING])

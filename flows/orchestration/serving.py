@@ -6,6 +6,7 @@ and start the runner only for that run.
 
 import asyncio
 import datetime
+import re
 import signal
 import threading
 import time
@@ -53,23 +54,38 @@ def serve_nightly(
             while True:
                 try:
                     service.run_if_due()
-                except _AWAY:
-                    _outlast(service, reach_server)
+                except _AWAY as error:
+                    _outlast(error, service, reach_server)
                 time.sleep(service.runner.query_seconds)
         finally:
             with suppress(*_AWAY), get_client(sync_client=True) as client:
                 client.pause_deployment(service.deployment_id)
 
 
-def _outlast(service: "_Service", reach_server: Callable[[], str]) -> None:
-    terminal.warn("the Prefect server does not answer. No run can start until it does.")
+def _outlast(error: Exception, service: "_Service", reach_server: Callable[[], str]) -> None:
+    """Each new cause is told once."""
+    told = set()
     while True:
-        with suppress(*_AWAY):
+        if (cause := _cause_of(error)) not in told:
+            told.add(cause)
+            terminal.warn(f"the Prefect server does not answer as it should ({cause}). No run can start until it does.")
+        try:
             reach_server()
             service.make_up_for_the_past()
+        except _AWAY as again:
+            error = again
+            time.sleep(service.runner.query_seconds)
+        else:
             terminal.say("The Prefect server answers again.")
             return
-        time.sleep(service.runner.query_seconds)
+
+
+def _cause_of(error: BaseException) -> str:
+    while isinstance(error, BaseExceptionGroup):
+        error = error.exceptions[0]
+    first_line = str(error).partition("\n")[0]
+    without_passwords = re.sub(r"//[^/@\s]*@", "//", first_line)
+    return f"{type(error).__name__}: {without_passwords}"
 
 
 class _Service:

@@ -58,3 +58,8 @@ def places_of(state: FleetState) -> Places:
         # A worn-out unit is past a limit, so it expires today and does not fail.
         risks=units.risks.if_working_now()._replace(is_worn_out=np.zeros(len(units.quantity), bool)),
     )
+
+
+def just_after(ends: Floats) -> Floats:
+    """So that an expiry at the very end of a period belongs to it, whatever the rounding."""
+    return ends * (1 + 1e-12)

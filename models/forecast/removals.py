@@ -12,7 +12,7 @@ from fleetlife.models.service.state import FleetState
 
 from .places import Places, places_of
 from .repaired import repaired_removals
-from .replaced import MOST_STEPS, replaced_removals
+from .replaced import MOST_STEPS_IN_A_PERIOD, replaced_removals
 
 #: A step of the renewal equation is at most this share of the spread of life, and of the time to a new unit's limit.
 _SHARE_OF_SPREAD, _SHARE_OF_LIMIT = 0.4, 1 / 8
@@ -87,10 +87,10 @@ def _steps_in_a_period(state: FleetState, places: Places, days: float) -> Ints:
         median = law.quantile(0.5)
         finer = np.where(quartile_range < _NARROW * median, _FINER_FOR_WAVES, 1)
         spread[laws["group"].iloc[rows]] = np.minimum(quartile_range, median) / finer
+    # The law is that of the weakest level. A stronger level could do with longer steps, but takes the same.
     steps_a_day = np.fmax(
-        places.per_day / (_SHARE_OF_SPREAD * spread[places.group] * np.minimum(places.risks.scale, 1)),
-        1 / (_SHARE_OF_LIMIT * places.later_limit),
+        places.per_day / (_SHARE_OF_SPREAD * spread[places.group]), 1 / (_SHARE_OF_LIMIT * places.later_limit)
     )
     wanted = np.ones(state.groups)
     np.fmax.at(wanted, places.group, days * steps_a_day)
-    return np.asarray(2 ** np.ceil(np.log2(np.minimum(wanted, MOST_STEPS)))).astype(np.int64)
+    return np.asarray(2 ** np.ceil(np.log2(np.minimum(wanted, MOST_STEPS_IN_A_PERIOD)))).astype(np.int64)

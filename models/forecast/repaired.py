@@ -12,15 +12,15 @@ from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 from fleetlife.models.repairs.virtual_age import Repair
 from fleetlife.models.service.risk import Risks, shift_of_scale
 
-from .places import Places
+from .places import Places, just_after
 
 #: So many paths are simulated for a part type, over all draws of its law.
 _PATHS = 24_000
 #: Long paths average out their own noise. So after so many steps, and after each doubling of that number, every second
 #: path is dropped and the others count twice (Russian roulette), down to about so many paths.
 _FIRST_THINNING, _FEWEST_PATHS = 128, 600
-#: A path that takes more steps than this gives no forecast.
-MOST_STEPS = 30_000
+#: A step ends at an event, or at the end of a period. A path that takes more steps than this gives no forecast.
+_MOST_STEPS = 30_000
 #: From this cumulative hazard on, a run is so short beside the virtual age that failures are taken as a flow.
 _FLOW_HAZARD = 100
 
@@ -39,11 +39,11 @@ def repaired_removals(places: Places, laws: pd.DataFrame, repair: Repair, ends: 
         own = places.take(place_of_copy[copy])
         law = family[draw].rescaled(own.risks.scale * shift_of_scale(laws, rows[draw], own.risks.ratio_error))
         paths = _Paths(own, law, repair, weight=(places.quantity / copies)[place_of_copy[copy]])
-        for period, end in enumerate(ends * (1 + 1e-12)):  # an expiry at the very end of a period belongs to it
+        for period, end in enumerate(just_after(ends)):
             their_failures, their_expiries = paths.run_until(end)
             failures[rows, period] = np.bincount(draw, their_failures)
             expiries[rows, period] = np.bincount(draw, their_expiries)
-            if paths.steps > MOST_STEPS:
+            if paths.steps > _MOST_STEPS:
                 return np.full_like(failures, np.inf), expiries.mean(axis=0)
     return failures, expiries.mean(axis=0)
 
@@ -77,7 +77,7 @@ class _Paths:
         """The failures and the expiries of each path up to this day, times its weight."""
         failures, expiries = np.zeros((2, len(self.weight)))
         active = np.flatnonzero(self.weight)
-        while active.size and self.steps <= MOST_STEPS:
+        while active.size and self.steps <= _MOST_STEPS:
             weight = self.weight[active]
             failed, expired = self._step(active, end)
             failures[active] += weight * failed

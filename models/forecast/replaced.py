@@ -7,17 +7,19 @@ A large fleet is merged to keep this quick. Places of one *kind* get like new un
 Places of one *cohort* also hold like units now: they agree in age and in the time to their limit.
 """
 
+import math
+
 import numpy as np
 import pandas as pd
 
 from fleetlife.models.numerics.arrays import Floats, Ints, sums
 from fleetlife.models.service.risk import Hazards
 
-from .places import Places
+from .places import Places, just_after
 from .renewals import FINE_POINTS, Chain, Hazard, after_failures, chain_expiries
 
 #: The most steps in a period. A life that would need more is so short that its failures come at a steady rate.
-MOST_STEPS = 64
+MOST_STEPS_IN_A_PERIOD = 64
 #: Cohorts × draws × times that are held at once.
 _CELLS = 3_000_000
 #: With more rows of units than this, a part type's like units go together.
@@ -40,8 +42,9 @@ def replaced_removals(
     expiries = np.zeros((groups, len(ends)))
     survivals = np.empty((2, len(cohorts.quantity)))
     # Removals add up over places, so the cohorts can be taken a few at a time.
-    points = max(len(ends) * steps, FINE_POINTS * (steps == MOST_STEPS))
-    pieces = -(-len(kind_of_cohort) * draws * points // _CELLS)
+    is_coarse = steps == MOST_STEPS_IN_A_PERIOD
+    times = max(len(ends) * steps, FINE_POINTS if is_coarse else 0)
+    pieces = math.ceil(len(kind_of_cohort) * draws * times / _CELLS)
     for some in np.array_split(np.argsort(kind_of_cohort, kind="stable"), pieces):
         own = cohorts.take(some)
         present = Chain(
@@ -67,7 +70,7 @@ def replaced_removals(
             kind_of_own,
             owner,
             len(owners),
-            is_coarse=steps == MOST_STEPS,
+            is_coarse=is_coarse,
         )
         share_of_step = _shares_of_even_steps(ends, len(step_ends))
         failures[owners] += later_failures @ share_of_step
@@ -98,7 +101,7 @@ def _expiries_before_any_failure(places: Places, survivals: Floats, ends: Floats
     due = np.flatnonzero(places.first_limit <= ends[-1])
     first_survives, later_survives = survivals[:, due]
     so_far = []
-    for end in ends * (1 + 1e-12):  # an expiry at the very end of a period belongs to it
+    for end in just_after(ends):
         expected = chain_expiries(places.first_limit[due], places.later_limit[due], first_survives, later_survives, end)
         so_far.append(sums(places.group[due], places.quantity[due] * expected, groups))
     return np.diff(so_far, axis=0, prepend=0).T

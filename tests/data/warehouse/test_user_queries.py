@@ -42,6 +42,7 @@ def test_no_statement_writes(folder, query):
         "DESCRIBE parts",
         "SUMMARIZE fits",
         "SHOW TABLES",
+        "PREPARE of_law AS FROM fits WHERE law = ?; EXECUTE of_law('dn')",
         "PRAGMA table_info('parts')",
         "EXPLAIN ANALYZE (SELECT 'COPY' AS export FROM parts)",
         "PIVOT fits ON law USING min(aic) GROUP BY part_type",

@@ -157,6 +157,9 @@ def test_only_an_untouched_export_is_replaced(odd_fleet, tmp_path):
     (link := fleet.workspace.records / "source.xlsx").symlink_to(target)
     assert is_kept("links to")
     link.unlink()
+    (shared := tmp_path / "share").mkdir()
+    (fleet.workspace.records / "share").symlink_to(shared)
+    assert "links to" in export(fleet, shared / "new.xlsx", status=1)
     openpyxl.load_workbook(target).save(target)
     assert is_kept("has been edited")
     with xlsxwriter.Workbook(target) as mine:
