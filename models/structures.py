@@ -17,8 +17,10 @@ _PANELS = np.array([0.002, 0.08, 0.6, 2.5, 8, 25])
 _NODES = 4
 #: A group is approximated if it has more spares than this, and also needs more members.
 _EXACT_COUNT = 20
-#: The first times to be tried, as multiples of the guess. Each panel's end is then tried again so many times.
-_FIRST_TRIES, _REFINEMENTS = 6.0 ** np.arange(-3, 9), 2
+#: The first times to be tried, as multiples of the guess.
+_FIRST_TRIES = 6.0 ** np.arange(-3, 9)
+#: A search for a time ends within a bracket as short as this in ln t. So many rounds of halving always get there.
+_SHORTEST_BRACKET, _MOST_ROUNDS = 1e-4, 30
 #: A structure that never meets so much hazard has no mean life that could be computed.
 _NEARLY_ALL = 8
 
@@ -117,13 +119,10 @@ def residual_life(hazard: Hazard, guess: Floats, gamma_percent: Floats) -> Resid
 
     curve = Curve(lambda times: hazard(times) - already, guess[:, None] * _FIRST_TRIES)
     at_panels = np.tile(_PANELS, (len(guess), 1))
-    for _ in range(_REFINEMENTS):
-        curve.add(curve.time_of(np.hstack([at_panels, at_gamma])))
-    mean = np.exp(-already[:, 0]) * _integral_of_survival(curve, curve.time_of(at_panels))
-    for _ in range(_REFINEMENTS):
-        curve.add(curve.time_of(at_gamma))
+    mean = np.exp(-already[:, 0]) * _integral_of_survival(curve, curve.solve(at_panels, tolerance=0.3))
+    gamma = curve.solve(at_gamma, tolerance=1e-3)
     most_hazard = curve.hazards.max(axis=1, keepdims=True)
-    gamma = np.select([~has_gamma_life, most_hazard >= at_gamma], [0, curve.time_of(at_gamma)], np.nan)[:, 0]
+    gamma = np.select([~has_gamma_life, most_hazard >= at_gamma], [0, gamma], np.nan)[:, 0]
     mean = np.select([is_down, most_hazard[:, 0] >= _NEARLY_ALL], [0, mean], np.nan)
 
     # Part i fails first with probability ∫ hᵢ(t) S(t) dt = E[Hᵢ(T)], where S is the survival of the structure, and T
@@ -160,12 +159,30 @@ class Curve:
         return hazards
 
     @np.errstate(all="ignore")
+    def solve(self, hazards: Floats, tolerance: float) -> Floats:
+        """The times at which these hazards are met, to about this share of each: false position, with bisection.
+
+        A group with many spares has a hazard so steep that a power law between two far times is no guide.
+        """
+        for turn in range(_MOST_ROUNDS):
+            miss = np.abs(np.log(self.add(self.time_of(hazards)) / hazards))
+            early, late = self._neighbours(self.times, hazards)
+            is_never_met = hazards > self.hazards[:, -1:]
+            is_pinned = (late - early < _SHORTEST_BRACKET) & (hazards > self.hazards[:, :1])
+            if np.all((miss < tolerance) | is_pinned | (is_never_met & (turn > 0))):
+                break
+            if turn > 0:
+                self.add(np.exp((early + late) / 2))
+        return self.time_of(hazards)
+
+    @np.errstate(all="ignore")
     def time_of(self, hazards: Floats) -> Floats:
-        after = (self.hazards[:, None] < hazards[:, :, None]).sum(axis=2).clip(1, self.times.shape[1] - 1)
-        early, late, low, high = (
-            np.log(np.take_along_axis(each, at, axis=1))
-            for each in (self.times, self.hazards)
-            for at in (after - 1, after)
-        )
+        early, late = self._neighbours(self.times, hazards)
+        low, high = self._neighbours(self.hazards, hazards)
         share = np.clip(np.nan_to_num((np.log(hazards) - low) / (high - low)), -30, 30)
         return np.exp(np.clip(early + share * (late - early), -600, 600))
+
+    def _neighbours(self, values: Floats, hazards: Floats) -> tuple[Floats, Floats]:
+        """The logarithms of the times or the hazards of the two tried points about each of these hazards."""
+        after = (self.hazards[:, None] < hazards[:, :, None]).sum(axis=2).clip(1, self.times.shape[1] - 1)
+        return np.log(np.take_along_axis(values, after - 1, axis=1)), np.log(np.take_along_axis(values, after, axis=1))

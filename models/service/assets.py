@@ -66,6 +66,5 @@ def _lower_bound(diagram: Diagram, drawn: Hazards, guess: Floats, gamma_percent:
     curve = Curve(most_hazard, guess[:, None])
     share_of_guess = np.clip(wanted / curve.hazards, 1e-3, 1) ** _FIRST_GUESS
     curve.add(guess[:, None] * np.minimum(share_of_guess, 0.9))
-    curve.add(curve.time_of(wanted))
     may_be_down = most_hazard(np.zeros((len(guess), 1))) >= wanted
-    return np.asarray(np.where(may_be_down, 0, curve.time_of(wanted))[:, 0])
+    return np.asarray(np.where(may_be_down, 0, curve.solve(wanted, tolerance=0.05))[:, 0])

@@ -80,3 +80,23 @@ def test_a_group_with_many_spares_against_the_poisson_binomial_law(members, need
 def test_factors_are_up_to_fifty():
     with pytest.raises(UserError, match="factors has 51 entries, but may have 50"):
         parse_settings("[factors]\n" + "".join(f'f{number} = "category"\n' for number in range(51)))
+
+
+def test_the_residual_life_of_large_redundant_groups(fleet):
+    """Their hazards rise by hundreds of powers of ten within a few percent of their lives."""
+    groups = {"a": (500, 1000), "b": (100, 1000), "c": (20, 200), "d": (900, 1000), "e": (21, 42)}
+    systems = "".join(
+        f'[systems.{name}]\nelements = [{{part_type = "{name}", quantity = {members}, needed = {needed}}}]\n'
+        for name, (needed, members) in groups.items()
+    )
+    units = "".join(f"{name},{name},100,0,{members}\n" for name, (_, members) in groups.items())
+    fleet.write("units.csv", f"part_type,asset,age,failed,count\n{units}")
+    fleet.settings(f'[defaults]\nlaw = "weibull"\nshape = 4\nscale = 1000\n{systems}').run()
+    found = fleet.table("FROM asset_outlook WHERE system IS NOT NULL").set_index("system")
+    times = np.arange(0.05, 2000, 0.1)
+    for name, (needed, members) in groups.items():
+        survival = stats.binom.sf(needed - 1, members, np.exp(0.1**4 - ((100 + times) / 1000) ** 4))
+        gamma = times[np.argmax(survival < 0.9)]
+        assert found.loc[name, ["mean_residual", "gamma_residual", "gamma_residual_lower"]].tolist() == pytest.approx(
+            [survival.sum() / 10, gamma, gamma], rel=0.002
+        )
