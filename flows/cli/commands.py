@@ -136,7 +136,7 @@ def inspect(file: Path, settings: Path | None) -> None:
     show_inspection(file, settings)
 
 
-@fleetlife.command()
+@fleetlife.command(context_settings={"ignore_unknown_options": True})  # a query may begin with a -- comment
 @_workspace
 @click.argument("query")
 @_format

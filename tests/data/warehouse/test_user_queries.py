@@ -42,6 +42,7 @@ def test_no_statement_writes(folder, query):
         "DESCRIBE parts",
         "SUMMARIZE fits",
         "SHOW TABLES",
+        "-- x = a saved query\nFROM parts",
         "PREPARE of_law AS FROM fits WHERE law = ?; EXECUTE of_law('dn')",
         "PRAGMA table_info('parts')",
         "EXPLAIN ANALYZE (SELECT 'COPY' AS export FROM parts)",
