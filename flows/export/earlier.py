@@ -30,11 +30,18 @@ def check_workbook(path: Path, workspace: Workspace) -> None:
 
 
 def check_folder(folder: Path, tables: Sequence[Table], kind: str, workspace: Workspace) -> None:
-    """`tables` ends with the one that describes the others. Without that file, no file in the folder is ours."""
+    """`tables` ends with the one that describes the others, and is written last. No file of ours is newer than that."""
     paths = [folder / f"{table.name}.{kind}" for table in tables]
     for table, path in zip(tables, paths, strict=True):
-        if _is_taken(path, workspace) and not (paths[-1].exists() and _has_columns_of(table, path)):
-            raise UserError(f"{path} is not from an earlier export, and would be lost. Choose another folder.")
+        if _is_taken(path, workspace) and not (_is_no_newer(path, paths[-1]) and _has_columns_of(table, path)):
+            raise UserError(
+                f"{path} is not from an earlier export, or has been changed since, and would be lost. "
+                "Move it away, or choose another folder."
+            )
+
+
+def _is_no_newer(path: Path, last: Path) -> bool:
+    return last.exists() and path.stat().st_mtime_ns <= last.stat().st_mtime_ns
 
 
 def _is_taken(path: Path, workspace: Workspace) -> bool:

@@ -191,3 +191,11 @@ def test_an_export_is_not_written_in_a_private_folder(odd_fleet, tmp_path, monke
 
 def test_before_the_first_run(fleet, tmp_path):
     assert "nothing is published yet" in export(fleet, tmp_path / "out.xlsx", status=1)
+
+
+def test_an_exported_csv_that_has_been_edited_is_kept(odd_fleet, tmp_path):
+    export(odd_fleet, tmp_path, "--format", "csv")
+    with (tmp_path / "findings.csv").open("a") as edited:
+        edited.write("my remark")
+    assert "has been changed since" in export(odd_fleet, tmp_path, "--format", "csv", status=1)
+    assert (tmp_path / "findings.csv").read_bytes().endswith(b"my remark")
