@@ -98,7 +98,7 @@ class WeightedLaws:
     def mean_of(self, values: Floats, sets: Ints) -> Floats:
         """Given a row of members' values for each of `sets`. A member whose value is NaN is left out."""
         weights = np.where(np.isnan(values), 0, self.weights[sets, : values.shape[1]])
-        return np.asarray(np.nansum(values * weights, axis=1) / weights.sum(axis=1))
+        return _row_sums(np.where(weights > 0, values * weights, 0)) / _row_sums(weights)
 
     @np.errstate(all="ignore")
     def bounds_of(self, values: Floats, sets: Ints, confidence: Floats) -> Floats:
@@ -110,7 +110,8 @@ class WeightedLaws:
         order = _ranking(values)
         values = np.take_along_axis(values, order, axis=1)
         weights = np.where(np.isnan(values), 0, self.weights[sets[:, None], order])
-        middles = (np.cumsum(weights, axis=1) - weights / 2) / weights.sum(axis=1, keepdims=True)
+        cumulative = np.cumsum(weights, axis=1)
+        middles = (cumulative - weights / 2) / cumulative[:, -1:]
         row, last = np.arange(len(values)), np.count_nonzero(weights, axis=1) - 1
 
         def quantile(share: Floats) -> Floats:
@@ -173,6 +174,11 @@ class Quantity(NamedTuple):
         step = max(_PIECE // self.laws.weights.shape[1], 1)
         for rows in (slice(start, start + step) for start in range(0, len(sets), step)):
             yield rows, self.values(sets[rows], time[rows])
+
+
+def _row_sums(values: Floats) -> Floats:
+    """Added from left to right. NumPy's `sum` adds in pairs, so a set's last digit would depend on the widest set."""
+    return np.cumsum(values, axis=1)[:, -1]
 
 
 def _ranking(values: Floats) -> Ints:
