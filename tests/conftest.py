@@ -42,5 +42,7 @@ def demo_fleet(tmp_path_factory):
 
 @pytest.fixture
 def no_report(monkeypatch):
-    """For tests that run many times and never open the page."""
-    monkeypatch.setattr("fleetlife.flows.steps.write_report", lambda workspace: None)
+    """For tests that run many times and never open the page. An old page goes, as it would mean a killed run."""
+    monkeypatch.setattr(
+        "fleetlife.flows.steps.write_report", lambda workspace: workspace.report.unlink(missing_ok=True)
+    )
