@@ -17,6 +17,8 @@ from .reading import Columns, Conventions, Factors, FileSettings, Reading, Readi
 from .section import Section, did_you_mean
 from .systems import SystemElement, SystemSettings, nested_soundly
 
+FILE_NAME = "fleetlife.toml"
+
 
 class Settings(Section):
     title: str | None = None
@@ -49,7 +51,7 @@ def settings_text(path: Path) -> str:
         raise UserError(f"{path}, line {line}: not UTF-8; save the file as UTF-8") from None
 
 
-def parse_settings(text: str, name: str = "fleetlife.toml") -> Settings:
+def parse_settings(text: str, name: str = FILE_NAME) -> Settings:
     try:
         given = tomllib.loads(text)
         return Settings.model_validate(given, context=given.get("factors"))
@@ -59,6 +61,12 @@ def parse_settings(text: str, name: str = "fleetlife.toml") -> Settings:
     except ValidationError as error:
         line = _line_of(text, error.errors()[0]["loc"])
         raise UserError(f"{name}{f', line {line}' if line else ''}: {complaint(error)}") from None
+
+
+def refuse_wrong_settings(directory: Path) -> None:
+    """A missing file is left to the workspace, which says how to make one."""
+    if (path := directory.resolve() / FILE_NAME).is_file():
+        parse_settings(settings_text(path), str(path))
 
 
 def complaint(error: ValidationError) -> str:

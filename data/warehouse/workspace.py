@@ -15,6 +15,7 @@ from pathlib import Path
 import duckdb
 
 from fleetlife.data.errors import UserError
+from fleetlife.data.settings.file import FILE_NAME
 
 from . import migrations
 from .database import Connection, connect, copy_database, integer, is_locked, row_counts
@@ -61,7 +62,7 @@ class Workspace:
 
     @property
     def settings(self) -> Path:
-        return self.root / "fleetlife.toml"
+        return self.root / FILE_NAME
 
     @property
     def records(self) -> Path:

@@ -276,6 +276,9 @@ def _run(
     forget: str | None = None,
 ) -> None:
     if direct:
+        from fleetlife.data.settings.file import refuse_wrong_settings
+
+        refuse_wrong_settings(directory)  # before the slow imports
         from fleetlife.flows.nightly import nightly
         from fleetlife.flows.steps import Job
 
