@@ -61,7 +61,6 @@ def main() -> None:
         "2,000 part types of 500 lives": fleet_run(2000, 500),
         "20,000 part types of 500 lives": fleet_run(20_000, 500),
         "1 part type of 1,000,000 lives": fleet_run(1, 1_000_000),
-        "20,000 part types of 10 lives": fleet_run(20_000, 10),
         "1,000,000 events, 10,000,000 usage rows": log_run(),
     }
     base, tenfold, *_ = runs.values()
