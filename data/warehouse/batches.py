@@ -52,12 +52,18 @@ class Batch:
         return Batch(self.part_rows[first:last].reset_index(drop=True), self.tables | renumbered)
 
     def all_named(self, tables: Tables) -> Tables:
-        return {name: self.named(table.sort_values("group", kind="stable")) for name, table in tables.items()}
+        """The same for each table, whose rows are put in order of part type."""
+        return {name: self.named(_by_group(table)) for name, table in tables.items()}
 
     def named(self, table: pd.DataFrame) -> pd.DataFrame:
         """With `part_type` in place of `group`."""
-        names = pd.Categorical.from_codes(table["group"].to_numpy(int), self.part_rows["part_type"])
-        return table.drop(columns="group").assign(part_type=names)
+        named = table.copy(deep=False)  # `drop` and `assign` would each copy every column
+        named["part_type"] = pd.Categorical.from_codes(named.pop("group").to_numpy(int), self.part_rows["part_type"])
+        return named
+
+
+def _by_group(table: pd.DataFrame) -> pd.DataFrame:
+    return table if table["group"].is_monotonic_increasing else table.sort_values("group", kind="stable")
 
 
 def once_a_batch(work: Callable[[Batch], Shared]) -> Callable[[Batch], Shared]:

@@ -165,6 +165,8 @@ def _last_working(lives: Lifetimes) -> tuple[Floats, Mask]:
 def _stands_for_its_serial(serial: Ints, failed: Mask) -> Mask:
     """Of lives in order of age: a serial's first failure, or else its longest life. Lives with no serial all stand."""
     stands = serial == 0
+    if stands.all():
+        return stands
     preferred = np.r_[np.flatnonzero(failed & ~stands), np.flatnonzero(~failed & ~stands)[::-1]]
     stands[preferred[np.unique(serial[preferred], return_index=True)[1]]] = True
     return stands

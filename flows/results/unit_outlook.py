@@ -38,16 +38,10 @@ class UnitOutlook(PerPartType):
         outlook = outlook_of(state)
         due = limits.first()
         due_columns = _due_columns(batch, due)
-        places = pd.DataFrame(
-            {
-                "group": units.group,
-                "serial": units.serial,
-                "asset": units.asset,
-                "position": units.position,
-                "count": units.quantity,
-            }
-        )
-        published = places.assign(
+        places = {"serial": units.serial, "asset": units.asset, "position": units.position, "count": units.quantity}
+        published = dict(
+            group=units.group,
+            **places,
             age=units.age,
             total_age=units.total_age,
             virtual_age=risks.virtual_age,
@@ -64,14 +58,18 @@ class UnitOutlook(PerPartType):
             **outlook._asdict(),
             **due_columns,
         )
-        for_assets = places.assign(
+        for_assets = dict(
+            **places,
             **risks._asdict(),
             **due_columns,
             due_days=due.days,
             time_left=limits.service_left(),
             gamma_residual=outlook.gamma_residual,
         )
-        tables = {"unit_outlook": published, "work.unit_risks": for_assets[pd.notna(units.asset)]}
+        tables = {
+            "unit_outlook": pd.DataFrame(published, copy=False),
+            "work.unit_risks": pd.DataFrame(for_assets, copy=False)[pd.notna(units.asset)],
+        }
         return Output({name: batch.named(table) for name, table in tables.items()}, _findings(batch, units))
 
 

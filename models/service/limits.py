@@ -38,6 +38,8 @@ class Limit(NamedTuple):
 
         ∞ if the limit never comes. So is a limit of which nothing tells how much is used: a finding names that.
         """
+        if np.isnan(self.allowed).all():  # as most limits are, for most fleets
+            return np.full(len(self.allowed), np.inf)
         days = np.maximum(self.left_today / self.per_day, 0)
         return np.select([np.isnan(self.left), self.left <= 0], [np.inf, 0], days)
 
