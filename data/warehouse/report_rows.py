@@ -27,18 +27,22 @@ def urgent_units(database: Connection, span: Span, each: int) -> pd.DataFrame:
     """The units of each part type that are due first. Ties go to those with the least share of a limit left."""
     return database.execute(
         """WITH limited AS (
-               SELECT o.*, least(resource_left, total_resource_left,
-                                 CASE law_source WHEN 'own_wear' THEN gamma_residual END) AS time_left,
+               SELECT part_type, o.rowid AS place, due_date, serial, age,
+                      least(resource_left, total_resource_left,
+                            CASE law_source WHEN 'own_wear' THEN gamma_residual END) AS time_left,
                       least(time_left / coalesce(designated_resource, total_resource, 1),
                             calendar_days_left / calendar_limit_days,
                             hours_left / hour_limit, cycles_left / cycle_limit,
                             calendar_resource_days_left / calendar_resource_days,
                             (max_repairs - repairs + 1) / (max_repairs + 1)) AS share_left
-               FROM unit_outlook o JOIN parts USING (part_type) WHERE part_type BETWEEN ? AND ?)
-           SELECT * EXCLUDE (time_left, share_left) REPLACE (due_date::VARCHAR AS due_date)
-           FROM limited WHERE share_left IS NOT NULL
-           QUALIFY row_number() OVER (PARTITION BY part_type ORDER BY limited.due_date, share_left, serial, age) <= ?
-           ORDER BY part_type, limited.due_date, share_left, serial""",
+               FROM unit_outlook o JOIN parts USING (part_type) WHERE part_type BETWEEN $1 AND $2
+           ), first_due AS (
+               SELECT unnest(min({'due': due_date, 'share_left': share_left, 'serial': serial, 'age': age,
+                                  'place': place}, $3)) AS unit
+               FROM limited WHERE share_left IS NOT NULL GROUP BY part_type
+           )
+           SELECT o.* REPLACE (due_date::VARCHAR AS due_date) FROM unit_outlook o JOIN first_due ON o.rowid = unit.place
+           WHERE part_type BETWEEN $1 AND $2 ORDER BY part_type, unit""",
         [*span, each],
     ).df()
 
