@@ -1,6 +1,7 @@
 """Where batches are computed: on this machine's cores, or on a Dask cluster."""
 
 import gc
+import importlib
 import os
 import signal
 import threading
@@ -44,6 +45,17 @@ def local_cores() -> Iterator[None]:
         if _local_pool.cache_info().currsize:
             _local_pool().shutdown(kill_workers=True)
             _local_pool.cache_clear()
+
+
+def start_local_workers(module: str) -> None:
+    """Have each worker import this module now, which takes seconds, while the caller goes on with other work."""
+    if _cores() > 1:
+        for _ in range(_cores()):
+            _local_pool().submit(_load, module)
+
+
+def _load(module: str) -> None:
+    importlib.import_module(module)
 
 
 def spread_over(dask_address: str | None) -> Map:

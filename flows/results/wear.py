@@ -25,6 +25,7 @@ class Wear(PerPartType):
     reads = ("wear", "work.restarted_wear")
     writes = ("wear_fits", "unit_wear")
     finds = ("missing_setting", "wear_not_fitted", "wear_not_linear", "units_differ")
+    needs = "wear"
 
     def compute(self, batch: Batch) -> Output:
         fits: dict[str, WearFit] = {}
