@@ -88,6 +88,8 @@ class ExtensionProposed(Finding):
     no_law_fits: bool
     level: str | None
     levels_without_leaders: list[str]
+    #: 0 if no leader names its lot.
+    leader_lots: int
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         yield it.say("The records support extending {resource:exactly} to {proposed:exactly} {unit:term}.")
@@ -103,6 +105,8 @@ class ExtensionProposed(Finding):
             "proves that at least {survival_shown:percent_at_least} survive it.",
             self.leaders_reached,
         )
+        if self.leader_lots:
+            yield it.say_counted("They come from {count} lot.", "They come from {count} lots.", self.leader_lots)
         yield from _of_detection(it, self.detection)
         yield from self.past.sentences(it)
         if unled := self.levels_without_leaders:

@@ -27,6 +27,10 @@ TREATMENTS = {
         "A unit was found failed while not installed. The failure counts, between its last install or check and its "
         "removal, or else at the age given."
     ),
+    "older_than_stated": N_(
+        "These units are older by their made_date than their stated age. Their limits and their outlook count from "
+        "made_date, but the fits take the stated ages. Give ages since manufacture, or ignore the column made_date."
+    ),
     "age_conflict": N_(
         "A stated age disagrees with the log. At an install the greater counts, and any gap is time unobserved; at "
         "other events the log's age counts."

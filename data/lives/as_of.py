@@ -19,6 +19,12 @@ _DATED = """(SELECT source, line, date, event, date AS counts_from FROM raw.even
              UNION ALL SELECT source, line, removal_date, CASE WHEN failed THEN 'failure' END, removal_date
                        FROM raw.installations)
             SEMI JOIN distinct_sources USING (source)"""
+UNDATED_FILES = """SELECT DISTINCT path FROM raw.sources WHERE kind IN ('lifetimes', 'wear')
+                   OR source IN (SELECT source FROM raw.installations WHERE install_date IS NULL
+                                 UNION SELECT source FROM raw.tests WHERE date IS NULL) ORDER BY path"""
+#: A test says nothing of how far the other records reach. So it does not move as_of, and only --as-of hides it.
+_TESTS = """SELECT date AS counts_from, CASE WHEN failures > 0 THEN 'failure' END AS event
+            FROM raw.tests SEMI JOIN distinct_sources USING (source) WHERE getvariable('as_of_is_given')"""
 
 
 def settle_as_of(database: Connection) -> list[Finding]:
@@ -33,6 +39,7 @@ def settle_as_of(database: Connection) -> list[Finding]:
         moment = date
     database.execute("UPDATE runs SET as_of = ? WHERE run_id = (SELECT max(run_id) FROM runs)", [moment])
     database.execute("SET VARIABLE as_of = ?::TIMESTAMP", [moment])
+    database.execute("SET VARIABLE as_of_is_given = ?", [bool(given)])
     database.execute("SET VARIABLE tomorrow = ?::TIMESTAMP", [now + _DAY])
     findings = list(_left_out(database, given)) if given or future else []
     if future and moment:
@@ -65,13 +72,11 @@ def _place_of(database: Connection, date: datetime.datetime) -> str:
 def _left_out(database: Connection, given: str | None) -> Iterator[Finding]:
     [(records, failures)] = database.execute(
         f"""SELECT count(*), count(*) FILTER (event IN ('failure', 'found_failed', 'repair'))
-            FROM {_DATED} WHERE counts_from > getvariable('as_of')"""
+            FROM (SELECT counts_from, event FROM {_DATED} UNION ALL {_TESTS})
+            WHERE counts_from > getvariable('as_of')"""
     ).fetchall()
     if records and (given or failures):
         yield LaterRecordsHidden(None, given, records, failures)
-    undated = database.execute(
-        """SELECT DISTINCT path FROM sources WHERE kind IN ('lifetimes', 'wear')
-           OR source IN (SELECT source FROM raw.installations WHERE install_date IS NULL) ORDER BY path"""
-    ).fetchall()
+    undated = database.execute(UNDATED_FILES).fetchall()
     if given and undated:
         yield AsOfNotApplied(None, given, [path for (path,) in undated])

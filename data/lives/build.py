@@ -22,7 +22,10 @@ from .snapshots import discount_snapshots
 _TICKS_IN_AN_HOUR = 3.6e9
 _MAY_HAVE_HISTORIES = """SELECT EXISTS (FROM parts WHERE repair <> 'full')
                                 OR EXISTS (FROM earlier_service WHERE failures > 0)"""
-_OF_THE_LOG = ("installations", "event_order", "operating_clock", "meters", "silent_logs", "logged_lives")
+_HAS_ORIGINS = """SELECT EXISTS (
+    FROM (SELECT lot, made_date FROM raw.lifetimes UNION ALL SELECT lot, made_date FROM raw.tests
+          UNION ALL SELECT lot, made_date FROM raw.events UNION ALL SELECT lot, made_date FROM raw.installations)
+    WHERE lot IS NOT NULL OR made_date IS NOT NULL)"""
 
 
 def build_lives(database: Connection, settings: Settings, past_periods: int | None = None) -> None:
@@ -36,7 +39,7 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
     database.execute(
         """CREATE OR REPLACE TEMP TABLE clocks AS
            SELECT part_type, clock = 'calendar' AS by_calendar, hours IS NOT NULL AS is_time,
-                  coalesce(hours, 1) * ? AS ticks_per_unit, records_from,
+                  coalesce(hours, 1) * ? AS ticks_per_unit, records_from, ages_on_shelf,
                   CASE WHEN unit = 'cycles' AND EXISTS (FROM raw.usage WHERE cycles IS NOT NULL)
                        THEN 'cycles' ELSE 'hours' END AS counter
            FROM parts LEFT JOIN (SELECT unnest(?) AS unit, unnest(?) AS hours) USING (unit)""",
@@ -44,10 +47,19 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
     )
     about_the_moment = settle_as_of(database)
     lay_out_periods(database, settings.forecast, past_periods or settings.forecast.past_periods)
-    has_log = integer(database, "SELECT count(*) FROM raw.sources WHERE kind IN ('events', 'installations', 'usage')")
+    kinds = {kind for (kind,) in database.execute("SELECT DISTINCT kind FROM raw.sources").fetchall()}
+    has_log = not kinds.isdisjoint({"events", "installations", "usage"})
+    has_origins = integer(database, _HAS_ORIGINS)
     has_histories = integer(database, "SELECT count(*) FROM raw.sources WHERE is_history")
-    for script in (*(_OF_THE_LOG if has_log else ["no_log"]), "tables"):
+    if "tests" in kinds:
+        run_script(database, "tests_by_age")
+    for script in ("installations", "event_order") if has_log else ("no_log",):
         run_script(database, script)
+    if has_origins:
+        run_script(database, "origins")
+    for script in ("operating_clock", "meters", "silent_logs", "logged_lives") if has_log else ():
+        run_script(database, script)
+    run_script(database, "tables")
     if has_histories:
         run_script(database, "history_tables")
     run_script(database, "overlapping_rows")
@@ -59,6 +71,8 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
     run_script(database, "totals")
     if integer(database, _MAY_HAVE_HISTORIES):
         run_script(database, "histories")
+    if has_origins:
+        run_script(database, "made_units")
     database.execute("SET VARIABLE default_wear_limit = ?::DOUBLE", [settings.defaults.wear_limit])
     run_script(database, "unchecked_wear")
     if integer(database, "SELECT count(*) FROM wear"):

@@ -7,11 +7,9 @@ from fleetlife.data.settings.file import Settings
 from fleetlife.data.warehouse import store
 from fleetlife.data.warehouse.database import Connection, integer
 
+from .as_of import UNDATED_FILES
 from .build import build_lives
 from .scripts import run_script
-
-_UNDATED = """SELECT DISTINCT path FROM raw.sources WHERE kind IN ('lifetimes', 'wear')
-              OR source IN (SELECT source FROM raw.installations WHERE install_date IS NULL) ORDER BY path"""
 
 
 class Period(NamedTuple):
@@ -21,9 +19,10 @@ class Period(NamedTuple):
 
 def drop_undated(database: Connection) -> list[str]:
     """Records with no dates may tell of any time. Returns their files."""
-    undated = [path for (path,) in database.execute(_UNDATED).fetchall()]
+    undated = [path for (path,) in database.execute(UNDATED_FILES).fetchall()]
     database.execute(
-        "DELETE FROM raw.lifetimes; DELETE FROM raw.wear; DELETE FROM raw.installations WHERE install_date IS NULL"
+        """DELETE FROM raw.lifetimes; DELETE FROM raw.wear; DELETE FROM raw.tests WHERE date IS NULL;
+           DELETE FROM raw.installations WHERE install_date IS NULL"""
     )
     return undated
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from fleetlife.data.findings import extension, files, forecast, losses
+from fleetlife.data.findings import extension, files, forecast, losses, storage
 from fleetlife.data.findings import records as found
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.language import say
@@ -22,6 +22,10 @@ def record_findings(database: Connection) -> Iterator[Finding]:
     yield from _names(database)
     yield from _unseen(database)
     yield from _usage_behind(database)
+    for row in database.execute(
+        "SELECT part_type, count(*), max(days) FROM uncounted_shelf_time GROUP BY 1 ORDER BY 1"
+    ).fetchall():
+        yield storage.ShelfTimeNotCounted(*row)
     for part_type, has_limit in database.execute("FROM unchecked_wear ORDER BY part_type").fetchall():
         yield (extension.NoMeasurements if has_limit else extension.NoLimitForMeasurements)(part_type)
     for part_type, last_entry in database.execute("FROM unlogged_service ORDER BY part_type").fetchall():

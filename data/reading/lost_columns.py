@@ -13,7 +13,7 @@ from .tables.read import Contents, Table
 #: Columns that a table may do without, each with the value that an empty cell is read as.
 _OPTIONAL = {
     **dict.fromkeys(("serial", "asset", "position", "age_upper", "last_seen_age")),
-    **dict.fromkeys(("removal_date", "removal_meter", "cycles")),
+    **dict.fromkeys(("removal_date", "removal_meter", "cycles", "lot", "made_date")),
     "entry_age": 0,
     "count": 1,
 }

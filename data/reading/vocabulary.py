@@ -13,21 +13,22 @@ _LOOK_ALIKES = str.maketrans(CYRILLIC, LATIN)
 
 #: The columns of each kind of record.
 KINDS = {
-    "events": ("date", "asset", "part_type", "event", "position", "serial", "age", "failure_mode"),
+    "events": ("date", "asset", "part_type", "event", "position", "serial", "age", "failure_mode", "lot", "made_date"),
     "lifetimes": (
         *("age", "failed", "part_type", "serial", "asset", "entry_age", "age_upper", "last_seen_age"),
-        *("count", "failure_mode", "in_service"),
+        *("count", "failure_mode", "in_service", "lot", "made_date"),
     ),
+    "tests": ("age", "tested", "failures", "passed", "part_type", "lot", "date", "made_date"),
     "installations": (
         *("install_date", "removal_date", "install_meter", "removal_meter", "failed"),
-        *("part_type", "asset", "position", "serial", "entry_age", "failure_mode", "in_service"),
+        *("part_type", "asset", "position", "serial", "entry_age", "failure_mode", "in_service", "lot", "made_date"),
     ),
     "wear": ("part_type", "serial", "age", "value"),
     "usage": ("date", "asset", "hours", "meter", "cycles"),
 }
 COLUMNS = {name for names in KINDS.values() for name in names}
-DATE_COLUMNS = {"date", "install_date", "removal_date", "records_from"}
-TEXT_COLUMNS = {"part_type", "serial", "asset", "position", "failure_mode", "event"}
+DATE_COLUMNS = {"date", "install_date", "removal_date", "made_date", "records_from"}
+TEXT_COLUMNS = {"part_type", "serial", "asset", "position", "failure_mode", "event", "lot"}
 NUMBER_COLUMNS = COLUMNS - DATE_COLUMNS - TEXT_COLUMNS - {"failed", "in_service"}
 
 
@@ -57,6 +58,7 @@ IMPLIED = {
 HEADERS = {kind: _lookup(_KNOWN["headers"]["any"]) | _lookup(table) for kind, table in _KNOWN["headers"].items()}
 WEAK_HEADERS = {kind: _lookup(_KNOWN["weak"]["any"]) | _lookup(table) for kind, table in _KNOWN["weak"].items()}
 WEAK_HEADERS["lifetimes"] |= WEAK_HEADERS["ends"] | dict.fromkeys(IMPLIED["failed"], "age")
+WEAK_HEADERS["tests"] |= dict.fromkeys((key for key, name in HEADERS["lifetimes"].items() if name == "age"), "age")
 WEAK_HEADERS["events"] |= dict.fromkeys(IMPLIED["event"], "date")
 WEAK_HEADERS["usage"] |= dict.fromkeys(IMPLIED["cycles"], "cycles")
 WEAK_HEADERS["installations"] |= {key: "removal_date" for key, event in IMPLIED["event"].items() if event == "failure"}

@@ -15,7 +15,12 @@ from .shrinking import has_shrunk
 from .tables.read import Contents
 
 #: The date of a row in each kind of table that has dates. A stay belongs to the day on which it ended.
-_DATE_OF = {"events": "date", "usage": "date", "installations": "coalesce(removal_date, install_date)"}
+_DATE_OF = {
+    "events": "date",
+    "usage": "date",
+    "tests": "date",
+    "installations": "coalesce(removal_date, install_date)",
+}
 #: All that a row says, but for its dates and its place in the file.
 _UNDATED = "hash(*COLUMNS(lambda name: name NOT IN ('source', 'line') AND name NOT LIKE '%date'))"
 #: An export that withdraws fewer of the latest rows than this only corrects them.
@@ -33,7 +38,7 @@ def why_outdated(database: Connection, path: str, contents: Contents) -> str | N
     for table in contents.tables:
         if (kind := table.header.kind) not in _DATE_OF:
             continue
-        last_date = table.rows.filter(like="date").max().max()
+        last_date = table.rows.filter(regex="(?<!made_)date$").max().max()
         if pd.isna(last_date):
             continue
         later_rows = integer(

@@ -20,6 +20,7 @@ IN_PART_UNIT = ("designated_resource", "total_resource")
 SAFEGUARDS = {
     "detection": 1,
     "hidden_failures": -1,
+    "ages_on_shelf": -1,
     "max_extension": 1,
     "gamma_percent": -1,
     "confidence": -1,
@@ -37,7 +38,7 @@ class WearTrend(NamedTuple):
 
 def laxity(setting: str, value: float | None, unit: str, wear: WearTrend) -> float:
     """A number that is greater for a laxer value, and infinite for none. Units of time are converted to hours."""
-    if setting == "hidden_failures":  # unset lets the records decide
+    if setting in ("hidden_failures", "ages_on_shelf"):  # unset lies between yes and no
         return 0 if value is None else -1 if value else 1
     if value is None:
         return math.inf

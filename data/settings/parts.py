@@ -14,7 +14,7 @@ from .section import Amount, Count, Positive, Section
 #: Hours in each time unit. Any other unit, such as cycles, is whatever the usage records count.
 HOURS_IN = {"minutes": 1 / 60, "hours": 1.0, "days": 24.0, "weeks": 168.0, "months": 730.5, "years": 8766.0}
 #: The part settings that are no numbers.
-WORD_SETTINGS = ("unit", "clock", "law", "evidence", "hidden_failures", "repair", "replaced")
+WORD_SETTINGS = ("unit", "clock", "law", "evidence", "hidden_failures", "repair", "replaced", "ages_on_shelf")
 
 
 class Part(Section):
@@ -48,6 +48,7 @@ class Part(Section):
     replacement_time: Amount | None = None
     evidence: Literal["best", "leaders"] = "best"
     hidden_failures: bool | None = None
+    ages_on_shelf: bool | None = None
     total_resource: Positive | None = None
     calendar_limit_days: Positive | None = None
     hour_limit: Positive | None = None
@@ -66,7 +67,7 @@ class Part(Section):
     def _our_word(cls, value: object, info: ValidationInfo) -> object:
         return WORDS[str(info.field_name)].get(plain(value), value) if isinstance(value, str) else value
 
-    @field_validator("hidden_failures", "replaced", mode="before")
+    @field_validator("hidden_failures", "ages_on_shelf", "replaced", mode="before")
     @classmethod
     def _yes_or_no(cls, value: object) -> object:
         return WORDS["answer"].get(plain(value), value) if isinstance(value, str) else value

@@ -20,6 +20,12 @@ _LATER_NAMES = {
     *("replacement", "repair", "repair_q", "max_repairs", "usage_per_day", "replaced", "stock"),
     *("hour_limit", "cycle_limit", "calendar_resource_days"),
 }
+#: The same goes for these names against all those before them. They may also be the names of users' factors.
+_LATEST_NAMES = {"lot", "made_date", "tested", "failures", "passed", "ages_on_shelf"}
+
+
+def _is_newer(name: str, other: str) -> bool:
+    return (name in _LATEST_NAMES, name in _LATER_NAMES) > (other in _LATEST_NAMES, other in _LATER_NAMES)
 
 
 def _named_factors(info: ValidationInfo) -> set[str]:
@@ -33,7 +39,7 @@ def _distinct_factors(factors: dict[str, str]) -> dict[str, str]:
             raise ValueError(f"{name} is {kind!r}, not one of {', '.join(KINDS)}")
         if name in ("asset", "position") and kind in TRANSFORMS:
             raise ValueError(f"{name} is a name, so it can only be a category or a population")
-        if plain(name) in map(plain, COLUMNS - {"asset", "position", "hours", "cycles", "value"}):
+        if plain(name) in map(plain, COLUMNS - _LATEST_NAMES - {"asset", "position", "hours", "cycles", "value"}):
             raise ValueError(f"{name} is a column of ours, and cannot be a factor")
     if len(set(map(plain, factors))) < len(factors):
         raise ValueError("two factors have the same name but for case or spacing")
@@ -44,9 +50,14 @@ def _headers_to_columns(given: object, info: ValidationInfo) -> object:
     """`"Борт" = "asset"`, or the other way round: `asset = ["Борт", "Tail"]`."""
     if not isinstance(given, dict):
         return given
-    ours, mapping = {*COLUMNS, *Part.model_fields, *_named_factors(info), "ignore"}, {}
+    factors = _named_factors(info)
+    ours, mapping = {*COLUMNS, *Part.model_fields, *factors, "ignore"}, {}
     for key, value in given.items():
-        if isinstance(value, str) and value in ours and not (value in _LATER_NAMES and key in ours - _LATER_NAMES):
+        if (
+            isinstance(value, str)
+            and value in ours
+            and not (key in ours and value not in factors and _is_newer(value, key))
+        ):
             mapping[plain(key)] = value
         elif key in ours:
             mapping |= {plain(str(header)): key for header in (value if isinstance(value, list) else [value])}

@@ -13,6 +13,7 @@ from fleetlife.data.warehouse.database import Connection, append
 #: Settings that are on or off, and safer on. Checks in the records stand for `hidden_failures`, unless it says no.
 _SWITCHES = {
     "hidden_failures": "coalesce(hidden_failures, nullif(hides, false))",
+    "ages_on_shelf": "ages_on_shelf",
     "repair": "nullif(repair <> 'full', false)",
     "evidence": "nullif(evidence = 'leaders', false)",
 }

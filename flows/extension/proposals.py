@@ -25,6 +25,7 @@ from fleetlife.models.laws import Law, laws_in
 from . import rule
 from .evidence import Weighed, weigh_all
 from .leader_table import leader_table
+from .lots import few_lots, lot_counts
 
 
 class _Approved(NamedTuple):
@@ -59,9 +60,9 @@ class _Row(NamedTuple):
 class Extensions(PerPartType):
     """It is the evidence that an approval rests on, so it does not follow the resource until the next run."""
 
-    reads = (*FAILURE_READS, "seen_lives", "leader_sources", "approvals", "extension_bars")
+    reads = (*FAILURE_READS, "seen_lives", "leader_sources", "lots_in_service", "approvals", "extension_bars")
     writes = ("extension_proposals", "leaders")
-    finds = ("extension_proposed", "no_extension", "extension_unsupported")
+    finds = ("extension_proposed", "no_extension", "extension_unsupported", "few_lots")
     is_heavy = True
 
     def compute(self, batch: Batch) -> Output:
@@ -78,18 +79,23 @@ class Extensions(PerPartType):
             for position, group in enumerate(selected["group"].iloc[rows])
         }
         bars = batch["extension_bars"].groupby("group")["code"].agg(list)
-        rows, findings = [], []
         repairs, repaired = adjustments_of(batch).imperfect_repairs, set(adjustments_of(batch).repaired_groups)
         ages = asked["age"].to_numpy(float)
         virtual_ages = repairs.virtual_ages_at(asked["group"].to_numpy(), ages)[1] if repairs else ages
-        for group, case, age in zip(resources.index, weighed, virtual_ages, strict=False):
-            row, finding = _proposal(case, laws.get(group), age if group in repaired else None, bars.get(group, []))
-            rows.append(row)
-            findings.append(finding)
+        proposed = [
+            _proposal(case, laws.get(group), age if group in repaired else None, bars.get(group, []))
+            for group, case, age in zip(resources.index, weighed, virtual_ages, strict=False)
+        ]
+        proposals = pd.DataFrame([row for row, _ in proposed], resources.index, _Row._fields)
+        leaders = leader_table(batch)
+        lots = lot_counts(batch, proposals["proposed_resource"], leaders)
+
+        findings = list(few_lots(batch, lots[proposals["extension"] > 0]))
+        for case, (row, obstacles), leader_lots in zip(weighed, proposed, lots["leader_lots"].fillna(0), strict=False):
+            findings.append(_proposed(case, row, int(leader_lots)) if row.extension else _refused(case, row, obstacles))
         for extension, case in zip(records_in(approved, _Approved), weighed[len(resources) :], strict=True):
             findings += _unsupported(case, extension)
-        proposals = pd.DataFrame(rows, columns=_Row._fields)
-        return Output({"extension_proposals": proposals, **batch.all_named({"leaders": leader_table(batch)})}, findings)
+        return Output({"extension_proposals": proposals.join(lots), **batch.all_named({"leaders": leaders})}, findings)
 
 
 def _in_force(approvals: pd.DataFrame) -> pd.DataFrame:
@@ -99,8 +105,13 @@ def _in_force(approvals: pd.DataFrame) -> pd.DataFrame:
     return changes[changes["old_resource"] < changes["until"]]
 
 
-def _proposal(case: Weighed, law: Law | None, virtual_age: float | None, bars: list[str]) -> tuple[_Row, Finding]:
-    """`virtual_age` is that of the oldest units at the resource, where repairs are not full."""
+def _proposal(
+    case: Weighed, law: Law | None, virtual_age: float | None, bars: list[str]
+) -> tuple[_Row, frozenset[str]]:
+    """Its row, and the limits that allow no step.
+
+    `virtual_age` is that of the oldest units at the resource, where repairs are not full.
+    """
     part, evidence, leaders = case.part, case.evidence, case.evidence.leaders
     resource = leaders.resource
     estimate = (
@@ -127,7 +138,7 @@ def _proposal(case: Weighed, law: Law | None, virtual_age: float | None, bars: l
         least_survival(share_passed, rule.detection_of(part)) if proposed > resource else math.nan,
         case.level,
     )
-    return row, _proposed(case, row) if row.extension else _refused(case, row, obstacles)
+    return row, obstacles
 
 
 def _survival_to(age: float, case: Weighed, law: Law | None) -> tuple[float, str | None]:
@@ -143,7 +154,7 @@ def _survival_to(age: float, case: Weighed, law: Law | None) -> tuple[float, str
     return math.nan, None
 
 
-def _proposed(case: Weighed, row: _Row) -> Finding:
+def _proposed(case: Weighed, row: _Row, leader_lots: int) -> Finding:
     part, lives = case.part, case.lives
     failures = int(lives.units @ lives.failed)
     return ExtensionProposed(
@@ -169,6 +180,7 @@ def _proposed(case: Weighed, row: _Row) -> Finding:
         no_law_fits=row.method == "leaders" and part.evidence == "best" and failures >= part.min_failures,
         level=case.level,
         levels_without_leaders=[name for name, age in case.other_levels.items() if age < row.proposed_resource],
+        leader_lots=leader_lots,
     )
 
 

@@ -49,6 +49,7 @@ function leadersList(part) {
   const columns = [
     [t("Serial"), (leader) => leader.serial ?? NONE],
     [t("Asset"), (leader) => leader.asset ?? NONE],
+    ...(leaders.some((leader) => leader.lot != null) ? [[t("Lot"), (leader) => leader.lot ?? NONE]] : []),
     ...(leaders.some((leader) => leader.count > 1) ? [[t("Units"), (leader) => exactly(leader.count), "number"]] : []),
     ...(leaders.some((leader) => leader.entry_age > 0) ? [[t("Watched from"), (leader) => about(leader.entry_age, 4), "number"]] : []),
     [t("Seen working at, {unit}", part), (leader) => atLeast(leader.seen_working_age * 1.0000001, 4), "number"],

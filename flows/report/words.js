@@ -103,6 +103,7 @@ const strategyName = naming({
 
 const kindName = naming({
   lifetimes: t("lifetimes"),
+  tests: t("tests"),
   events: t("events"),
   installations: t("installations"),
   usage: t("usage"),

@@ -34,9 +34,21 @@ def limits_of(batch: Batch, units: pd.DataFrame, per_day: Floats, is_worn_out: M
         calendar_limit_days=calendar,
         hour_limit=beside_the_resource("hour_limit"),
         cycle_limit=beside_the_resource("cycle_limit"),
-        calendar_resource_days=beside_the_resource("calendar_resource_days"),
+        calendar_resource_days=_since_made(beside_the_resource("calendar_resource_days"), units),
         max_repairs=Breach(numbers_in(units["repairs"]) > allowed("max_repairs")),
         wear_limit=Breach(is_worn_out),
+    )
+
+
+def _since_made(days: Limit, units: pd.DataFrame) -> Limit:
+    """A unit whose resource has never started again has used all the days since its date of manufacture."""
+    since_made = numbers_in(units["days_since_made"])
+    is_dated = ~np.isnan(since_made)
+    return days._replace(
+        used=np.fmax(days.used, since_made),
+        per_day=np.where(is_dated, 1, days.per_day),
+        days_behind=np.where(is_dated, 0, days.days_behind),
+        is_sure=days.is_sure | is_dated,
     )
 
 

@@ -1,4 +1,4 @@
--- The lives of the tables and those of the log, together.
+-- The lives of the tables, of the log and of the tests, together.
 
 CREATE OR REPLACE TEMP VIEW all_lives AS
 SELECT * EXCLUDE (precedence, loaded_in, last_seen_age, treatment)
@@ -9,7 +9,9 @@ SELECT * EXCLUDE (precedence, loaded_in, last_seen_age, treatment)
        treatment IS NOT DISTINCT FROM 'continued' AS is_continued, entry_age AS stated_start
 FROM kept_lives LEFT JOIN (SELECT source, line, min(treatment) AS treatment FROM amended GROUP BY ALL) USING (source, line)
 UNION ALL BY NAME
-SELECT * REPLACE (CASE WHEN serial IS NULL THEN unit END AS unit), 1 AS count FROM logged_lives;
+SELECT * REPLACE (CASE WHEN serial IS NULL THEN unit END AS unit), 1 AS count FROM logged_lives
+UNION ALL BY NAME
+SELECT *, 0 AS entry_age, false AS in_service, false AS is_continued FROM tested_lives;
 
 -- Those of units that can be followed from one life to the next.
 CREATE OR REPLACE TEMP VIEW known_lives AS

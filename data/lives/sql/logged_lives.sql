@@ -30,7 +30,13 @@ WITH ends AS (
            count(*) FILTER (logged_as = 'overhaul') OVER so_far - (logged_as IS NOT DISTINCT FROM 'overhaul')::INTEGER AS overhauls
     FROM located WINDOW so_far AS (PARTITION BY unit ORDER BY step ROWS UNBOUNDED PRECEDING)
 )
-SELECT linked.*, by_calendar, ticks_per_unit, records_from,
+SELECT linked.* REPLACE (
+           -- On the calendar clock, a unit is as old at its first event as its date of manufacture makes it.
+           CASE WHEN by_calendar AND life = 0 AND (event = 'install' AND stay = 1 OR event IN ('failure', 'found_failed') AND stay = 0)
+                THEN greatest(stated_age, (epoch_us(date) - epoch_us(made_date)) / ticks_per_unit) ELSE stated_age END AS stated_age),
+       by_calendar AND NOT was_installed AND coalesce(previous_stay > 0, false) AS was_shelved,
+       ages_on_shelf OR made_date IS NOT NULL AS shelf_counts,
+       by_calendar, ticks_per_unit, records_from,
        CASE WHEN event = 'as_of' AND logged_until < date THEN greatest(since, logged_until) END AS logged_until,
        -- A stay with the asset's meter at both ends needs no usage. All of its time comes with its last row.
        CASE WHEN was_installed AND NOT by_calendar AND previous_meter_on IS NOT NULL THEN
@@ -40,7 +46,7 @@ SELECT linked.*, by_calendar, ticks_per_unit, records_from,
        metered IS NOT NULL AND event = 'as_of' AND NOT coalesce(is_read, false) AS awaits_reading,
        was_installed AND NOT by_calendar AND metered IS NULL AS needs_usage,
        CASE WHEN needs_usage THEN counter_id END AS counter_id
-FROM linked JOIN clocks c USING (part_type) LEFT JOIN silent_logs USING (part_type)
+FROM linked JOIN clocks c USING (part_type) LEFT JOIN silent_logs USING (part_type) LEFT JOIN unit_origins USING (unit)
 LEFT JOIN counters ON counters.asset = previous_host AND counters.counter = c.counter
 LEFT JOIN present_meters m ON holder = coalesce(previous_host, serial) AND m.is_time = c.is_time;
 
@@ -74,15 +80,16 @@ FROM moments m
 JOIN by_days d ON d.counter_id = m.counter_id AND d.day = m.date::DATE
 ASOF LEFT JOIN meters r ON r.counter_id = m.counter_id AND r.date <= m.date;
 
--- Age is the time installed in this life, plus what the unit brought with it. A stated age can raise
+-- Age is the time installed in this life, and on the shelf where that counts, plus what the unit brought with it. A stated age can raise
 -- that, never lower it. A rise of over 1% means use elsewhere, so observation starts anew: a new spell.
 CREATE OR REPLACE TEMP TABLE aged AS
 WITH gains AS (
     SELECT s.*,
-           CASE WHEN NOT was_installed THEN 0 WHEN by_calendar THEN epoch_us(s.date) - epoch_us(since)
+           CASE WHEN was_installed AND by_calendar OR was_shelved AND shelf_counts THEN epoch_us(s.date) - epoch_us(since)
+                WHEN NOT was_installed THEN 0
                 ELSE coalesce(metered, closing.clock_time - opening.clock_time, 0) END AS gain,
            -- The part of it from records_from on. A meter is taken to run evenly.
-           CASE WHEN s.date <= records_from THEN 0 WHEN since >= records_from OR NOT was_installed THEN gain
+           CASE WHEN s.date <= records_from THEN 0 WHEN since >= records_from OR gain = 0 THEN gain
                 WHEN needs_usage THEN coalesce(closing.clock_time - recording.clock_time, 0)
                 ELSE gain * ((epoch_us(s.date) - epoch_us(records_from)) / (epoch_us(s.date) - epoch_us(since))) END AS recorded_gain,
            -- The part of it after the log fell silent.
@@ -161,10 +168,17 @@ WHERE code IS NOT NULL AND (code = 'no_usage' OR NOT EXISTS (FROM unplaced u WHE
 -- Where a log has checks, a failure may be waiting for the next one.
 CREATE OR REPLACE TEMP TABLE hiding AS
 SELECT part_type, bool_or(event = 'failure') AS fails_in_use,
-       coalesce(hidden_failures, bool_or(event = 'check' OR event = 'found_failed' AND was_installed)) AS hides,
-       coalesce(hidden_failures, bool_or(event = 'check')
+       coalesce(hidden_failures, is_tested OR bool_or(event = 'check' OR event = 'found_failed' AND was_installed)) AS hides,
+       coalesce(hidden_failures, is_tested OR bool_or(event = 'check')
                 AND count(*) FILTER (event = 'found_failed') > count(*) FILTER (event = 'failure')) AS fitted_to_checks
-FROM aged JOIN parts USING (part_type) GROUP BY part_type, hidden_failures;
+FROM aged JOIN (SELECT part_type, hidden_failures, part_type IN (FROM tested_parts) AS is_tested FROM parts) USING (part_type)
+GROUP BY part_type, hidden_failures, is_tested;
+
+-- Units in service that have spent over a twentieth of their age on the shelf, where no setting says whether that counts.
+CREATE OR REPLACE TEMP TABLE uncounted_shelf_time AS
+SELECT part_type, sum(days_between(since, date)) FILTER (was_shelved AND spent > 0) AS days
+FROM aged WHERE by_calendar AND shelf_counts IS NULL GROUP BY part_type, unit, life, ticks_per_unit
+HAVING bool_or(event = 'as_of') AND days * 864e8 / ticks_per_unit > max(age) / 20;
 
 CREATE OR REPLACE TEMP TABLE unlogged_service AS
 SELECT part_type, last_entry FROM silent_logs ANTI JOIN (FROM hiding WHERE hides) USING (part_type)

@@ -25,6 +25,7 @@ GROUP BY part_type HAVING avg(only_rises::INTEGER) >= 0.8 AND sum(lgamma(lives +
 CREATE OR REPLACE TEMP VIEW part_types_of_sources AS
 SELECT DISTINCT source, name AS part_type
 FROM (SELECT source, part_type FROM raw.lifetimes UNION SELECT source, part_type FROM raw.wear
+      UNION SELECT source, part_type FROM raw.tests
       UNION SELECT source, part_type FROM raw.installations UNION SELECT source, part_type FROM raw.events
       UNION SELECT source, part_type FROM raw.parts)
 JOIN part_names ON spelling = part_type;

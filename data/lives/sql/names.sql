@@ -1,4 +1,4 @@
--- Which tables count, and one name for each part type, asset, position, serial and mode of failure.
+-- Which tables count, and one name for each part type, asset, position, serial, lot and mode of failure.
 
 -- Of files with the same bytes, the first loaded counts. Elsewhere, the higher precedence overrules.
 CREATE OR REPLACE TEMP TABLE sources AS
@@ -12,21 +12,22 @@ SELECT source, precedence, loaded_in, is_history IS true AS is_history FROM sour
 
 CREATE OR REPLACE TEMP TABLE names AS
 WITH mentions AS (
-    SELECT source, part_type, asset, NULL AS position, serial, failure_mode, false AS catalogued FROM raw.lifetimes
-    UNION ALL SELECT source, part_type, asset, position, serial, failure_mode, false FROM raw.events
-    UNION ALL SELECT source, part_type, asset, position, serial, failure_mode, false FROM raw.installations
-    UNION ALL SELECT source, part_type, NULL, NULL, serial, NULL, false FROM raw.wear
-    UNION ALL SELECT source, part_type, NULL, NULL, NULL, NULL, true FROM raw.parts
-    UNION ALL SELECT DISTINCT source, NULL, asset, NULL, NULL, NULL, false FROM raw.usage
-    UNION ALL SELECT source, NULL, asset, NULL, NULL, NULL, false FROM raw.assets
+    SELECT source, part_type, asset, NULL AS position, serial, lot, failure_mode, false AS catalogued FROM raw.lifetimes
+    UNION ALL SELECT source, part_type, NULL, NULL, NULL, lot, NULL, false FROM raw.tests
+    UNION ALL SELECT source, part_type, asset, position, serial, lot, failure_mode, false FROM raw.events
+    UNION ALL SELECT source, part_type, asset, position, serial, lot, failure_mode, false FROM raw.installations
+    UNION ALL SELECT source, part_type, NULL, NULL, serial, NULL, NULL, false FROM raw.wear
+    UNION ALL SELECT source, part_type, NULL, NULL, NULL, NULL, NULL, true FROM raw.parts
+    UNION ALL SELECT DISTINCT source, NULL, asset, NULL, NULL, NULL, NULL, false FROM raw.usage
+    UNION ALL SELECT source, NULL, asset, NULL, NULL, NULL, NULL, false FROM raw.assets
 ), spellings AS (
     SELECT CASE WHEN part_type IS NOT NULL THEN 'part_type' WHEN asset IS NOT NULL THEN 'asset'
                 WHEN position IS NOT NULL THEN 'position' WHEN serial IS NOT NULL THEN 'serial'
-                ELSE 'failure_mode' END AS field,
-           coalesce(part_type, asset, position, serial, failure_mode) AS spelling,
+                WHEN lot IS NOT NULL THEN 'lot' ELSE 'failure_mode' END AS field,
+           coalesce(part_type, asset, position, serial, lot, failure_mode) AS spelling,
            bool_or(catalogued) AS catalogued, count(*) AS uses
     FROM mentions SEMI JOIN distinct_sources USING (source)
-    GROUP BY GROUPING SETS (part_type, asset, position, serial, failure_mode)
+    GROUP BY GROUPING SETS (part_type, asset, position, serial, lot, failure_mode)
     HAVING spelling IS NOT NULL
 )
 SELECT field, spelling,
@@ -37,10 +38,22 @@ CREATE OR REPLACE TEMP VIEW part_names AS SELECT spelling, name FROM names WHERE
 CREATE OR REPLACE TEMP VIEW asset_names AS SELECT spelling, name FROM names WHERE field = 'asset';
 CREATE OR REPLACE TEMP VIEW position_names AS SELECT spelling, name FROM names WHERE field = 'position';
 CREATE OR REPLACE TEMP VIEW serial_names AS SELECT spelling, name FROM names WHERE field = 'serial';
+CREATE OR REPLACE TEMP VIEW lot_names AS SELECT spelling, name FROM names WHERE field = 'lot';
 CREATE OR REPLACE TEMP VIEW mode_names AS SELECT spelling, name FROM names WHERE field = 'failure_mode';
 
 -- A serial as the records give it, which the tag of a stay without one is not.
 CREATE OR REPLACE TEMP MACRO written(serial) AS CASE WHEN NOT starts_with(serial, chr(1)) THEN serial END;
+
+CREATE OR REPLACE TEMP MACRO days_between(first, last) AS (epoch_us(last) - epoch_us(first)) / 864e8;
+-- A spell_id numbers a row of lifetimes that comes from the log. See logged_lives.sql.
+CREATE OR REPLACE TEMP MACRO unit_of(spell_id) AS spell_id >> 34;
+
+-- These stay empty unless the records call for tests_by_age.sql and origins.sql.
+CREATE OR REPLACE TEMP TABLE tested_lives (
+    source INTEGER, line BIGINT, part_type VARCHAR, age DOUBLE, age_upper DOUBLE, failed BOOLEAN, count BIGINT, ended_at TIMESTAMP
+);
+CREATE OR REPLACE TEMP TABLE tested_parts (part_type VARCHAR);
+CREATE OR REPLACE TEMP TABLE unit_origins (unit BIGINT, made_date TIMESTAMP, lot VARCHAR);
 
 -- The later steps account for every row in these three.
 CREATE OR REPLACE TEMP TABLE overruled (source INTEGER, line BIGINT);

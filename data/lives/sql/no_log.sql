@@ -18,3 +18,4 @@ CREATE OR REPLACE TEMP TABLE logged_stays (
     from_age DOUBLE, to_age DOUBLE, since TIMESTAMP, until TIMESTAMP
 );
 CREATE OR REPLACE TEMP TABLE unlogged_service (part_type VARCHAR, last_entry DATE);
+CREATE OR REPLACE TEMP TABLE uncounted_shelf_time (part_type VARCHAR, days DOUBLE);

@@ -1,11 +1,21 @@
 -- Lives and wear measurements that come ready in tables. For a measurement, the last file counts.
 
+-- A list of stock gives dates of manufacture in place of ages, which only the calendar clock can use.
+CREATE OR REPLACE TEMP TABLE ageless_rows AS
+SELECT source, line, name AS part_type, serial, lot, made_date, count
+FROM raw.lifetimes l SEMI JOIN distinct_sources USING (source) JOIN part_names ON spelling = l.part_type
+JOIN clocks c ON c.part_type = name WHERE lacks_age AND NOT by_calendar;
+INSERT INTO refused
+SELECT source, line, part_type, NULL, worded('age_from_dates'), concat_ws(' | ', part_type, serial, lot, made_date), NULL, count
+FROM ageless_rows;
+
 -- The tables that say when a part type's survivors were last seen working, unless its failures show at once.
+-- Beside tests by age, every table is taken to do so.
 CREATE OR REPLACE TEMP TABLE checked_tables AS
 SELECT DISTINCT source, name AS part_type
 FROM raw.lifetimes l SEMI JOIN distinct_sources USING (source) JOIN part_names ON spelling = l.part_type
 JOIN parts p ON p.part_type = name
-WHERE NOT failed AND last_seen_age IS NOT NULL AND hidden_failures IS NOT false;
+WHERE NOT failed AND (last_seen_age IS NOT NULL OR name IN (FROM tested_parts)) AND hidden_failures IS NOT false;
 
 CREATE OR REPLACE TEMP TABLE last_checks AS
 SELECT part_type, s.name AS serial, max(coalesce(last_seen_age, entry_age)) AS last_check
@@ -16,10 +26,10 @@ WHERE in_service GROUP BY ALL;
 -- In such a table, a survivor with an empty cell has never been seen.
 -- Another table that lists the same serial in service, and knows of no checks, is no check either.
 CREATE OR REPLACE TEMP VIEW named_lives AS
-SELECT l.* REPLACE (p.name AS part_type, s.name AS serial, a.name AS asset), precedence, loaded_in, is_history,
+SELECT l.* EXCLUDE (lot, made_date, lacks_age) REPLACE (p.name AS part_type, s.name AS serial, a.name AS asset), precedence, loaded_in, is_history,
        CASE WHEN NOT failed AND c.source IS NOT NULL THEN least(age, greatest(last_seen_age, entry_age))
             WHEN in_service AND last_check IS NOT NULL THEN least(age, greatest(last_check, entry_age)) END AS seen_working_age
-FROM raw.lifetimes l
+FROM raw.lifetimes l ANTI JOIN ageless_rows USING (source, line)
 JOIN distinct_sources USING (source)
 JOIN part_names p ON p.spelling = l.part_type
 LEFT JOIN checked_tables c ON c.source = l.source AND c.part_type = p.name
@@ -38,6 +48,8 @@ SELECT part_type, bool_or(failed AND age_upper IS NULL) AS fails_in_use, true AS
        coalesce(hidden_failures, 2 * sum(count) FILTER (age_upper IS NOT NULL) > sum(count) FILTER (failed), false) AS fitted_to_checks
 FROM named_lives SEMI JOIN checked_tables USING (part_type) ANTI JOIN hiding USING (part_type) JOIN parts USING (part_type)
 GROUP BY part_type, hidden_failures;
+INSERT INTO hiding BY NAME SELECT part_type, false AS fails_in_use FROM tested_parts ANTI JOIN hiding USING (part_type);
+UPDATE hiding SET hides = true, fitted_to_checks = true WHERE part_type IN (FROM tested_parts);
 
 CREATE OR REPLACE TEMP TABLE measurements AS
 SELECT w.* REPLACE (p.name AS part_type, s.name AS serial),

@@ -19,6 +19,7 @@ _SOUNDS_LIKE = {
         "count": r"count|\b(n|num|number|qty|quantity|units|weights?|pcs|pieces|шт|число)\b|freq|кол ?во|количес|кільк",
         "failed": r"stat|cens|susp|fail|result|outcome|reason|broke|dead|event|surviv"
         r"|отказ|відмов|\bстан|состоян|причин|результ",
+        "failures": r"fail|defect|reject|bad|отказ|відмов|брак|неисправ|несправ",
         "event": r"event|action|type|собы|поді|опера",
         "date": r"date|time|day|дата",
         "install_date": r"install|fit|start|\bon\b|устан|встан",
@@ -40,7 +41,7 @@ def could_be(title: Title, name: str) -> bool:
         return False
     if name in DATE_COLUMNS:
         return title.holds == "dates"
-    if name == "count":
+    if name in ("count", "failures"):
         return all(text.isdecimal() for text in texts) and not _run_on(texts)
     if name in NUMBER_COLUMNS:
         return title.holds == "numbers" and not _run_on(texts)

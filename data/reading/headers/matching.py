@@ -14,7 +14,7 @@ from .titles import Title, one_row
 
 #: The columns of each kind of table.
 COLUMNS = {**KINDS, "parts": ("part_type", *Part.model_fields), "assets": ("asset",)}
-WITH_FACTORS = ("lifetimes", "installations", "events", "assets")
+WITH_FACTORS = ("lifetimes", "tests", "installations", "events", "assets")
 _OURS = {kind: {plain(name): name for name in names} for kind, names in COLUMNS.items()}
 
 
@@ -46,10 +46,11 @@ def matches_of(titles: Sequence[Title], kind: str, reading: Reading, weak: str |
     for position, title in enumerate(titles):
         hits = ((names[key], sure, unit) for key, unit in title.spellings for names, sure in known if key in names)
         name, certainty, unit = next(hits, None) or _weak_match(title, kind, WEAK_HEADERS[weak or kind])
-        # A factor's header is no synonym of ours, but it may still name the asset or the position.
-        is_claimed = (
-            certainty < Certainty.OURS and name not in ("asset", "position") and factor_of(title, kind, reading)
-        )
+        # A factor's header is no synonym of ours, but it may still name the asset, the position or the lot.
+        is_free = certainty < Certainty.OURS or name == "made_date"
+        is_claimed = is_free and name not in ("asset", "position", "lot") and factor_of(title, kind, reading)
+        if kind == "tests" and name == "failed":  # as a mapping may call it
+            name = "failures"
         if name in COLUMNS[kind] and not is_claimed and (certainty or name not in reading.set):
             matches.setdefault(name, []).append(Match(certainty, position, unit))
     _drop_foreign_entry(titles, matches, kind)
@@ -68,7 +69,8 @@ def factor_of(title: Title, kind: str, reading: Reading) -> str | None:
     """The factor that a column holds, by its own header or by [columns]."""
     if kind not in WITH_FACTORS or not reading.factors:
         return None
-    names = {plain(name): name for name in reading.factors if name not in KINDS.get(kind, ("asset",))}
+    columns = set(KINDS.get(kind, ("asset",))) - {"lot", "made_date"}
+    names = {plain(name): name for name in reading.factors if name not in columns}
     keys = [plain(reading.columns[key]) for key, _ in title.spellings if key in reading.columns]
     return next((names[key] for key in keys or [key for key, _ in title.spellings] if key in names), None)
 
@@ -81,7 +83,7 @@ def _weak_match(title: Title, kind: str, names: dict[str, str]) -> tuple[str, Ce
     for key, unit in title.spellings:
         if key in names and _suits(title, names[key]):
             return names[key], Certainty.WEAK, unit
-    clock = clock_of(title) if title.spellings and kind in ("lifetimes", "installations", "wear") else None
+    clock = clock_of(title) if title.spellings and kind in ("lifetimes", "tests", "installations", "wear") else None
     if clock and _suits(title, "age"):
         unit = "cycles" if clock.in_cycles else title.spellings[0][1]
         return "entry_age" if clock.at_install else "age", Certainty.WEAK, unit
@@ -93,7 +95,7 @@ def _suits(title: Title, name: str) -> bool:
         # A spreadsheet's dates may have been saved as their serial numbers.
         says_date = bool({"date", "дата"} & set(title.words.split()))
         return title.holds in ("dates", "nothing") or says_date
-    if name in NUMBER_COLUMNS:
+    if name in NUMBER_COLUMNS - {"failures"}:
         return title.holds in ("numbers", "nothing")
     return title.holds != "dates"
 

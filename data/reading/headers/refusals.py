@@ -28,6 +28,8 @@ _FOR_EVERY_ROW = {
     "asset": ("the asset", N_("Every row concerns one asset: name it.")),
     "part_type": ("the part", N_("Every row concerns one part type: name it.")),
 }
+#: A header is not guessed to be of these kinds, unless it has this column.
+_ONLY_WITH = {"tests": "tested"}
 _SINCE = {
     "overhaul": N_("{header!r} (since overhaul)"),
     "installation": N_("{header!r} (since installation)"),
@@ -42,7 +44,7 @@ def ask_which_clock(line: int, titles: Sequence[Title], shape: Shape, reading: R
     if not found or max(found).certainty >= Certainty.OURS:
         return
     clocks = {title.text: clock_of(title) for title in titles if not is_mapped(title, reading)}
-    at_install = shape.kind != "lifetimes" and shape.kind != "wear"
+    at_install = shape.kind not in ("lifetimes", "tests", "wear")
     rivals = {text: clock for text, clock in clocks.items() if clock and (at_install or not clock.at_install)}
     if shape.kind == "installations":
         rivals = {text: clock for text, clock in rivals.items() if clock.at_install}
@@ -127,7 +129,8 @@ def no_header(candidates: Sequence[tuple[int, list[Title]]], reading: Reading) -
             header=listed,
         )
         return NoTableError(cause, remedy)
-    best = max((_attempt(titles, shapes[kind], reading) for kind in REQUIRED), key=lambda attempt: attempt.merit)
+    kinds = [kind for kind in REQUIRED if _may_be(shapes[kind])]
+    best = max((_attempt(titles, shapes[kind], reading) for kind in kinds), key=lambda attempt: attempt.merit)
     facts = {"line": line, "header": listed, "kind": best.shape.kind, "columns": best.lacks}
     if not known and _is_blind(best, titles):
         cause = say(
@@ -149,7 +152,11 @@ def _promise(titles: Sequence[Title], reading: Reading) -> tuple[int, int]:
 
 
 def _known_columns(titles: Sequence[Title], reading: Reading) -> int:
-    return max(len(shape.matches) for shape in shapes_of(titles, reading).values())
+    return max(len(shape.matches) for shape in shapes_of(titles, reading).values() if _may_be(shape))
+
+
+def _may_be(shape: Shape) -> bool:
+    return shape.kind not in _ONLY_WITH or shape.has(_ONLY_WITH[shape.kind])
 
 
 def _heads_data(titles: Sequence[Title]) -> bool:

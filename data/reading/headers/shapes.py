@@ -7,6 +7,7 @@ from fleetlife.data.reading.cell import Cell
 from fleetlife.data.reading.vocabulary import ROW_NUMBERS
 from fleetlife.data.settings.reading import Reading
 
+from .counted_tests import heads_tests
 from .matching import COLUMNS, Certainty, Matches, factor_of, is_mapped, matches_of
 from .titles import Title
 
@@ -14,6 +15,7 @@ from .titles import Title
 REQUIRED = {
     "events": (("date",), ("asset",), ("part_type",), ("event",)),
     "lifetimes": (("age",), ("failed",)),
+    "tests": (("age", "made_date"), ("tested",), ("failures", "passed")),
     "wear": (("serial",), ("age",), ("value",)),
     "installations": (("install_date", "install_meter"), ("removal_date", "removal_meter"), ("failed",)),
     "usage": (("date",), ("asset",), ("hours", "meter", "cycles")),
@@ -55,6 +57,9 @@ def shapes_of(titles: Sequence[Title], reading: Reading) -> dict[str, Shape]:
 def sure_shape(titles: Sequence[Title], reading: Reading) -> Shape | None:
     """A shape for which the header leaves no doubt."""
     shapes = shapes_of(titles, reading)
+    tests = shapes["tests"]
+    if heads_tests(titles, tests.matches, tests.constants, shapes["lifetimes"].has("serial", Certainty.WEAK)):
+        return tests
     installations = shapes["installations"]
     if not installations.missing() and any(installations.has(name, Certainty.MAPPED) for name in _ON_AND_OFF):
         return installations
@@ -93,11 +98,22 @@ def _likely_shapes(titles: Sequence[Title], reading: Reading) -> Iterator[Shape]
         yield bounds
     if "age" in lifetimes.matches and (_implied(titles, lifetimes, "age", "failed") or _stands_alone(titles, reading)):
         yield lifetimes
+    if _lists_stock(shapes):
+        yield lifetimes._replace(constants={"failed": "working", **lifetimes.constants})
     if shapes["assets"].has("asset") and any(factor_of(title, "assets", reading) for title in titles):
         # Records with one column misnamed must not pass for a list of assets.
         marks = {"age", "failed", "event", "removal_date", "removal_meter"}
         if not any(marks & set(shapes[kind].matches) for kind in ("lifetimes", "events", "installations")):
             yield shapes["assets"]
+
+
+def _lists_stock(shapes: dict[str, Shape]) -> bool:
+    """Units with their dates of manufacture, and nothing that tells of their ages or of what has happened to them."""
+    lifetimes = shapes["lifetimes"]
+    names_units = any(name in lifetimes.matches for name in ("serial", "lot", "count"))
+    marks = {"age", "date", "event", "install_date", "removal_date"}
+    is_marked = any(marks & set(shapes[kind].matches) for kind in ("lifetimes", "events", "installations"))
+    return "made_date" in lifetimes.matches and names_units and not is_marked and not shapes["tests"].has("tested")
 
 
 def _implied(titles: Sequence[Title], shape: Shape, column: str, implied: str) -> str | None:

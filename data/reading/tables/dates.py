@@ -1,15 +1,17 @@
 """Dates as people and spreadsheets write them. A time with a zone is taken to UTC."""
 
+import calendar
 import datetime
 import re
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from fleetlife.data.language import say
-from fleetlife.data.reading.cell import DAY_ZERO, EARLIEST_DATE, Cell, DayNumber
+from fleetlife.data.reading.cell import DAY_ZERO, EARLIEST_DATE, Cell, DayNumber, as_text
 from fleetlife.data.reading.footnotes import without_footnotes
 from fleetlife.data.reading.vocabulary import MONTHS
 
@@ -20,7 +22,26 @@ _TIME = r"(?:\s*[гр]\.?)?(?:[T,\s]+(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*
 _NUMERIC = re.compile(rf"(\d{{1,4}})([./-])\s?(\d{{1,2}})\2\s?(\d{{1,4}}){_TIME}", re.IGNORECASE)
 _DAY_FIRST = re.compile(rf"(\d{{1,2}})[\s./-]*([^\W\d]{{3,}})[\s.,/-]*(\d{{4}}|\d\d){_TIME}", re.IGNORECASE)
 _MONTH_FIRST = re.compile(rf"([^\W\d]{{3,}})[\s.]*(\d{{1,2}}),?\s+(\d{{4}}){_TIME}", re.IGNORECASE)
+_YEAR = r"(?P<year>(?:19|20)\d\d)"
+_ROUGH = [
+    re.compile(rf"{pattern}(?:\s*[гр]\.?)?", re.IGNORECASE)
+    for pattern in (_YEAR, rf"{_YEAR}[-/.](?P<month>\d\d?)", rf"(?P<month>\d\d?|[^\W\d]{{3,}})[-/.\s]+{_YEAR}")
+]
 _EARLIEST, _LATEST = np.datetime64(EARLIEST_DATE), np.datetime64("2200-01-01")
+
+RoughEnd = Literal["first", "last"]
+
+
+def as_day(value: Cell, end: RoughEnd) -> Cell:
+    """The first or the last day of a year or a month, such as 1998 or 05.1998. Any other value stays as it is."""
+    match = next(filter(None, (pattern.fullmatch(as_text(value)) for pattern in _ROUGH)), None)
+    if match is None:
+        return value
+    year, written = int(match["year"]), match.groupdict().get("month") or ("1" if end == "first" else "12")
+    month = int(written) if written.isdecimal() else MONTHS.get(written[:3].lower(), 0)
+    if not 1 <= month <= 12:
+        return value
+    return datetime.datetime(year, month, 1 if end == "first" else calendar.monthrange(year, month)[1])
 
 
 def parse_dates(values: Sequence[Cell], order: str | None, beside: Sequence[Cell] = ()) -> NDArray[np.datetime64]:

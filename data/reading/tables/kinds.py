@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,7 +18,8 @@ from fleetlife.models.impossible_lives import LARGEST, impossible_lives
 from fleetlife.models.numerics.arrays import Floats
 
 from . import words
-from .typed_columns import TypedColumns
+from .tests_by_age import read_tests
+from .typed_columns import Typed, TypedColumns
 
 _PERCENT = {
     "gamma_percent": 1.0,
@@ -37,18 +37,10 @@ _EVENT_OUTCOMES: dict[str | None, str] = {
 } | {None: "unknown"}
 
 
-class Typed(NamedTuple):
-    """The columns of a raw table, rejected rows included."""
-
-    columns: dict[str, ArrayLike]
-    #: What a fit loses with each row: `failed`, `working`, `unknown`, or None for nothing.
-    outcome: NDArray[np.object_] | None = None
-
-
 def _lifetimes(cells: TypedColumns) -> Typed:
-    names = _names(cells, "serial", "asset", "failure_mode")
+    names = cells.names("serial", "asset", "failure_mode", "lot")
     has_bounds_alone = "failed" not in cells and "age_upper" in cells
-    age = cells.number("age", required=not has_bounds_alone)
+    age = cells.number("age", required=not has_bounds_alone and "made_date" not in cells)
     age_upper, last_seen = cells.number("age_upper", endless=True), cells.number("last_seen_age")
     if "failed" not in cells.grid.header.columns:
         _refuse_survivors_apart(cells.grid.header.unexplained(cells.reading))
@@ -59,6 +51,11 @@ def _lifetimes(cells: TypedColumns) -> Typed:
         cells.reject(np.isnan(age) & ~np.isfinite(age_upper), say("{name} is empty", name="age"))
         age = np.nan_to_num(age)
     failed = outcome == "failed"
+    if "made_date" in cells:
+        names |= _made_date(cells) | {"lacks_age": np.isnan(age)}
+        is_undated = np.isnat(np.asarray(names["made_date"]))
+        cells.reject(np.isnan(age) & (failed | is_undated), say("{name} is empty", name="age"))
+        age = np.nan_to_num(age)
     cells.reject(failed & np.isinf(age_upper), say("it failed, but age_upper has no end"))
     cells.reject(last_seen < 0, say("{name} is negative", name="last_seen_age"))
     is_between = failed & ~np.isnan(last_seen)
@@ -132,9 +129,9 @@ def _refuse_survivors_apart(titles: list[Title]) -> None:
 
 
 def _installations(cells: TypedColumns) -> Typed:
-    names = _names(cells, "asset", "position", "serial", "failure_mode")
+    names = cells.names("asset", "position", "serial", "failure_mode", "lot")
     on, off = (cells.date(name, required=False) for name in ("install_date", "removal_date"))
-    meter_on, meter_off = (_amount(cells, name, _LARGEST_USAGE) for name in ("install_meter", "removal_meter"))
+    meter_on, meter_off = (cells.amount(name, _LARGEST_USAGE) for name in ("install_meter", "removal_meter"))
     has_ended = ~np.isnat(off) | (~np.isnan(meter_off) & np.isnat(on))
     outcome = words.states(cells, may_be_blank=~has_ended)
     if "failed" in cells.grid.header.constants:  # it speaks of the removals
@@ -158,26 +155,38 @@ def _installations(cells: TypedColumns) -> Typed:
         "removal_date": np.where(is_dated, off, np.datetime64("NaT", "us")),
         "install_meter": np.where(is_metered, meter_on, np.nan),
         "removal_meter": meter_off,
-        "entry_age": _amount(cells, "entry_age", _LARGEST_USAGE),
+        "entry_age": cells.amount("entry_age", _LARGEST_USAGE),
         "failed": failed,
         "in_service": is_fitted,
     }
-    return Typed(names | columns, outcome)
+    return Typed(names | columns | _made_date(cells, before=("install_date", on)), outcome)
 
 
 def _events(cells: TypedColumns) -> Typed:
     date, asset = cells.date("date"), cells.text("asset", required=True)
-    names, event = _names(cells, "position", "serial", "failure_mode"), words.events(cells)
-    columns = {"date": date, "asset": asset, "event": event, "age": _amount(cells, "age", LARGEST)}
+    names, event = cells.names("position", "serial", "failure_mode", "lot"), words.events(cells)
+    columns = {"date": date, "asset": asset, "event": event, "age": cells.amount("age", LARGEST)}
+    names |= _made_date(cells, before=("date", date))
     outcome = np.full(len(event), None, object)
     rejected = list(cells.faults)
     outcome[rejected] = [_EVENT_OUTCOMES.get(each) for each in event[rejected]]
     return Typed(names | columns, outcome)
 
 
+def _made_date(cells: TypedColumns, before: tuple[str, NDArray[np.datetime64]] | None = None) -> dict[str, ArrayLike]:
+    """That column, if the table has it. A year or a month counts from its first day, which makes the unit older."""
+    if "made_date" not in cells:
+        return {}
+    made_date = cells.date("made_date", required=False, rough="first")
+    if before:
+        name, dates = before
+        cells.reject(made_date > dates, say("made_date is after {name}", name=name))
+    return {"made_date": made_date}
+
+
 def _usage(cells: TypedColumns) -> Typed:
     columns = {"date": cells.date("date"), "asset": cells.text("asset", required=True)}
-    hours, meter, cycles = (_amount(cells, name, _LARGEST_USAGE) for name in ("hours", "meter", "cycles"))
+    hours, meter, cycles = (cells.amount(name, _LARGEST_USAGE) for name in ("hours", "meter", "cycles"))
     is_empty = np.isnan(hours) & np.isnan(meter) & np.isnan(cycles)
     cells.reject(
         is_empty,
@@ -208,9 +217,9 @@ def _cycles_flown(cells: TypedColumns, rows: pd.DataFrame) -> Floats:
 
 def _wear(cells: TypedColumns) -> Typed:
     columns = {
-        **_names(cells),
+        **cells.names(),
         "serial": cells.text("serial", required=True),
-        "age": _amount(cells, "age", LARGEST, required=True),
+        "age": cells.amount("age", LARGEST, required=True),
         "value": cells.number("value", required=True),
     }
     return Typed(columns)
@@ -224,7 +233,7 @@ def _parts(cells: TypedColumns) -> Typed:
             return pd.Series(cells.date(name, required=False)).dt.strftime("%Y-%m-%d %H:%M:%S").to_numpy()
         return cells.text(name) if name in WORD_SETTINGS else cells.number(name, percent=_PERCENT.get(name))
 
-    names = _names(cells)
+    names = cells.names()
     given = pd.DataFrame({name: setting(name) for name in Part.model_fields if name in cells})
     filled = ({name: value for name, value in row.items() if pd.notna(value)} for row in given.to_dict("records"))
     return Typed({**names, "settings": [json.dumps(row, ensure_ascii=False) for row in filled]})
@@ -234,20 +243,9 @@ def _assets(cells: TypedColumns) -> Typed:
     return Typed({"asset": cells.text("asset", required=True)})
 
 
-def _names(cells: TypedColumns, *optional: str) -> dict[str, ArrayLike]:
-    part_type = cells.text("part_type", required=True)
-    return {"part_type": part_type, **{name: cells.text(name) for name in optional if name in cells}}
-
-
-def _amount(cells: TypedColumns, name: str, largest: float, *, required: bool = False) -> Floats:
-    values = cells.number(name, required=required)
-    cells.reject(values < 0, say("{name} is negative", name=name))
-    cells.reject(values >= largest, say("{name} is too large", name=name))
-    return values
-
-
 READERS: dict[str, Callable[[TypedColumns], Typed]] = {
     "lifetimes": _lifetimes,
+    "tests": read_tests,
     "installations": _installations,
     "events": _events,
     "usage": _usage,

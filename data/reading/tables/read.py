@@ -28,7 +28,7 @@ from .wide import stacked
 from .words import ignored_rows
 
 #: Without a part type, tables of these kinds take the file's name.
-_NAMED_BY_FILE = ("lifetimes", "installations", "wear")
+_NAMED_BY_FILE = ("lifetimes", "tests", "installations", "wear")
 
 
 class Table(NamedTuple):
@@ -146,7 +146,9 @@ def _table(sheet: str | None, grid: Grid, stem: str, reading: Reading, where: st
     rows = pd.DataFrame({"line": grid.lines, **columns}, copy=False)
 
     faulty = sorted(cells.faults)
-    rejected = rows.iloc[faulty].filter(["line", "part_type", "asset", "count", "date"])
+    rejected = (
+        rows.iloc[faulty].rename(columns={"tested": "count"}).filter(["line", "part_type", "asset", "count", "date"])
+    )
     if header.kind == "installations":
         rejected["date"] = rows["removal_date"].fillna(rows["install_date"]).iloc[faulty]
     if "count" in rejected:

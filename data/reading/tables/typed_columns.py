@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from fleetlife.data.errors import Remedy, UnreadableError
 from fleetlife.data.language import say
@@ -18,13 +19,21 @@ from fleetlife.data.settings.parts import WORD_SETTINGS
 from fleetlife.data.settings.reading import Reading
 from fleetlife.models.numerics.arrays import Floats, Mask
 
-from .dates import parse_dates
+from .dates import RoughEnd, as_day, parse_dates
 from .grid import Grid
 from .numbers import AmbiguousError, decimal_mark, decimal_marks, lines_of, parse_numbers
 
 _NOT_NUMBERS = {*TEXT_COLUMNS, *DATE_COLUMNS, *WORD_SETTINGS}
 _ENDLESS = {"inf", "infinity", "∞", "*"}
 _LONGEST_BLANK = max(map(len, BLANKS))
+
+
+class Typed(NamedTuple):
+    """The columns of a raw table, rejected rows included."""
+
+    columns: dict[str, ArrayLike]
+    #: What a fit loses with each row: `failed`, `working`, `unknown`, or None for nothing.
+    outcome: NDArray[np.object_] | None = None
 
 
 class TypedColumns:
@@ -100,10 +109,23 @@ class TypedColumns:
             self.reject(np.isnan(numbers), say("{name} is empty", name=name))
         return numbers
 
-    def date(self, name: str, *, required: bool = True) -> NDArray[np.datetime64]:
+    def names(self, *optional: str) -> dict[str, ArrayLike]:
+        """The part type, and those of these columns of text that the table has."""
+        part_type = self.text("part_type", required=True)
+        return {"part_type": part_type, **{name: self.text(name) for name in optional if name in self}}
+
+    def amount(self, name: str, largest: float, *, required: bool = False) -> Floats:
+        values = self.number(name, required=required)
+        self.reject(values < 0, say("{name} is negative", name=name))
+        self.reject(values >= largest, say("{name} is too large", name=name))
+        return values
+
+    def date(self, name: str, *, required: bool = True, rough: RoughEnd | None = None) -> NDArray[np.datetime64]:
+        """With `rough`, a bare year or month is allowed, and stands for its first or its last day."""
         column = self.column(name)
+        values = [as_day(value, rough) for value in column.values] if rough else column.values
         with self._locating(name):
-            dates = parse_dates(column.values, self.reading.date_order, self._other_dates(name))
+            dates = parse_dates(values, self.reading.date_order, self._other_dates(name))
         is_blank = np.array([not required and str(value).lower() in BLANKS for value in column.values], bool)
         if name == "removal_date":  # a unit that is still fitted may say so, or have the last date there is
             is_blank |= [

@@ -63,6 +63,15 @@ def answers(cells: TypedColumns, name: str, *, blank: bool) -> Mask:
     return cells.column(name).where([meaning == "yes" for meaning in meanings])
 
 
+def results(cells: TypedColumns, name: str) -> Mask | None:
+    """Whether each row failed, if the column says so in words. None if it has none of our words."""
+    meanings = [WORDS["state"].get(word) for word, _ in _words(cells, name)]
+    if not any(meanings):
+        return None
+    _reject_unknown(cells, name, meanings, say('"failed", "working" or "ignore"'))
+    return cells.column(name).where([meaning == "failed" for meaning in meanings])
+
+
 def states(cells: TypedColumns, *, may_be_blank: Mask | None = None) -> NDArray[np.object_]:
     """`failed` or `working`, and `unknown` for a row that is rejected. A blank that is allowed means working."""
     column, words = cells.column("failed"), _words(cells, "failed")

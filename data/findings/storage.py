@@ -1,0 +1,45 @@
+"""The wording of what is found about stores: lots, the shelf and checks."""
+
+from collections.abc import Iterator
+
+from fleetlife.data.language import Speaker
+
+from .finding import Finding
+
+
+class ShelfTimeNotCounted(Finding):
+    code = "shelf_time_not_counted"
+
+    units: int
+    most_days: float
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say_counted(
+            "{count} unit in service has been on the shelf, for {most_days:whole} days, which its age leaves out.",
+            "{count} units in service have been on the shelf, for up to {most_days:whole} days, "
+            "which their ages leave out.",
+            self.units,
+        )
+        yield it.say("If the part ages there too, set ages_on_shelf = true. If not, set it to false.")
+
+
+class FewLots(Finding):
+    code = "few_lots"
+
+    #: 0 if no leader names its lot.
+    leader_lots: int
+    lots_in_service: int
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        if self.leader_lots:
+            yield it.say_counted(
+                "The leaders come from {count} lot, and the units in service from {lots_in_service:whole}.",
+                "The leaders come from {count} lots, and the units in service from {lots_in_service:whole}.",
+                self.leader_lots,
+            )
+        else:
+            yield it.say("No leader names its lot, and the units in service come from {lots_in_service:whole} lots.")
+        yield it.say(
+            "One lot may age faster than another. Test more lots before you sign, "
+            'or set lot = "population" under [factors], so that each lot needs its own evidence.'
+        )
