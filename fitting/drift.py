@@ -11,7 +11,7 @@ from scipy import special
 
 from fleetlife.models.forecast.bands import MOST_VARIANCE
 from fleetlife.models.forecast.counts import Counts
-from fleetlife.models.numerics.arrays import Floats
+from fleetlife.models.numerics.arrays import Floats, Mask
 
 STEPS = np.geomspace(0.05, 1.3, 9)
 #: The typical step in a quarter. The prior is lognormal about it, with this standard deviation.
@@ -40,10 +40,11 @@ def typical_step(days: float) -> float:
 
 
 @np.errstate(all="ignore")
-def filtered(failures: Floats, expected: Floats, days: float) -> Drift:
+def filtered(failures: Floats, expected: Floats, days: float, is_checked: Mask) -> Drift:
     """Both are group × period, in order of time, for periods of so many days.
 
-    Where none are expected, nothing is learnt.
+    Where none are expected, nothing is learnt. For a group whose failures are found at checks, m takes no step then
+    either. Otherwise a yearly campaign would be twelve steps from the last, and its noise would pass for drift.
     """
     level, variance = np.ones((len(failures), len(STEPS))), np.full((len(failures), len(STEPS)), _AT_FIRST)
     score, has_begun = (
@@ -51,7 +52,8 @@ def filtered(failures: Floats, expected: Floats, days: float) -> Drift:
         np.zeros((len(failures), 1), bool),
     )
     for seen, due in zip(failures.T[:, :, None], expected.T[:, :, None], strict=True):
-        variance, is_watched = np.where(has_begun, _stepped(variance), variance), due > 0
+        is_watched = due > 0
+        variance = np.where(has_begun & (is_watched | ~is_checked[:, None]), _stepped(variance), variance)
         shape, mean, seen = 1 / variance, level * due, np.where(is_watched, seen, 0)
         chance = (
             special.gammaln(shape + seen)

@@ -21,10 +21,14 @@ class Lifetimes(NamedTuple):
     entry_age: Floats
     age_upper: Floats
     units: Floats
+    #: The chance that a check finds a failure. Under 1, `age` is that of a check which may have missed one.
+    detection: Floats
+    #: Life × check: the service from each earlier check to `age`, the latest first, and filled up with ∞.
+    earlier_checks: Floats
 
     @classmethod
     def of(cls, lifetimes: pd.DataFrame, group: Ints | None = None) -> Self:
-        """Without `group`, the table has such a column."""
+        """Without `group`, the table has such a column. Checks are taken never to miss."""
 
         def column(name: str, default: float) -> Floats:
             if name not in lifetimes:
@@ -39,6 +43,8 @@ class Lifetimes(NamedTuple):
             column("entry_age", 0.0),
             column("age_upper", np.nan),
             column("count", 1.0),
+            np.broadcast_to(1.0, len(lifetimes)),
+            np.empty((len(lifetimes), 0)),
         )
 
     @classmethod
@@ -49,8 +55,24 @@ class Lifetimes(NamedTuple):
 
     def rescaled(self, factor: Floats) -> "Lifetimes":
         return self._replace(
-            age=self.age * factor, entry_age=self.entry_age * factor, age_upper=self.age_upper * factor
+            age=self.age * factor,
+            entry_age=self.entry_age * factor,
+            age_upper=self.age_upper * factor,
+            earlier_checks=self.earlier_checks * factor[:, None],
         )
+
+    def cut_at(self, age: Floats, is_cut: Mask) -> "Lifetimes":
+        """Where a life `is_cut`, it becomes one that works at that age, or at its own if that is less."""
+        return self._replace(
+            age=np.where(is_cut, np.minimum(self.age, age), self.age),
+            failed=self.failed & ~is_cut,
+            age_upper=np.where(is_cut, np.nan, self.age_upper),
+            detection=np.where(is_cut & (age < self.age), 1, self.detection),
+        )
+
+    def where(self, chosen: Mask, other: "Lifetimes") -> "Lifetimes":
+        """These lives in the chosen rows, and the other's in the rest."""
+        return Lifetimes._make(np.where(chosen, own.T, theirs.T).T for own, theirs in zip(self, other, strict=True))
 
     def take(self, rows: Ints | Mask | slice) -> "Lifetimes":
         return Lifetimes._make(column[rows] for column in self)
@@ -82,7 +104,8 @@ def checked(frame: pd.DataFrame) -> tuple[Lifetimes, pd.Index]:
     else:
         group, part_types = np.zeros(len(frame), np.int64), pd.Index(["part"] if len(frame) else [])
     records = Lifetimes.of(frame, group)
-    for wrong, reason in [(group < 0, "part_type is missing"), *impossible_lives(*records[1:])]:
+    faults = impossible_lives(records.age, records.failed, records.entry_age, records.age_upper, records.units)
+    for wrong, reason in [(group < 0, "part_type is missing"), *faults]:
         refuse(frame.index, wrong, reason)
     return records, part_types
 

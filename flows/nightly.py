@@ -26,6 +26,7 @@ from .results.result import Result
 from .results.strategies import Strategies
 from .results.unit_outlook import UnitOutlook
 from .results.wear import Wear
+from .results.working_units import WorkingUnits
 from .steps import Compute, Job, Step, build, finish_killed_job, load, publish, report
 
 STEPS: dict[str, Step] = {
@@ -36,9 +37,9 @@ STEPS: dict[str, Step] = {
     "Fit laws and weigh extensions": Compute(
         Fits(), RepairFits(), Refinements(), LawsInUse(), Extensions(), PastFailures()
     ),
-    "Model residual life and forecast": Compute(ResidualLife(), UnitOutlook(), Forecasts()),
-    "Look ahead for assets": Compute(AssetOutlook()),
     "Optimise checks and replacements": Compute(CheckIntervals(), ReplacementAges()),
+    "Model residual life and forecast": Compute(ResidualLife(), UnitOutlook(), WorkingUnits(), Forecasts()),
+    "Look ahead for assets": Compute(AssetOutlook()),
     "Simulate systems": Compute(Strategies()),
     "Keep watch": Compute(FleetWatch(), RepairWatch(), SurgeWatch(), LedgerWatch()),
     "Commit and publish": publish,

@@ -35,6 +35,7 @@ CODES = {
     "near_resource": Kind("warning", N_("Units are within a tenth of their resource")),
     "near_total_resource": Kind("warning", N_("Units are within a tenth of their total resource")),
     "near_calendar_limit": Kind("warning", N_("Units are within a tenth of their calendar limit")),
+    "checks_overdue": Kind("warning", N_("Units are overdue for a check")),
     "stock_may_run_out": Kind("warning", N_("The stock of spares may run out")),
     "usage_rate_assumed": Kind("warning", N_("The usage of some units is not known")),
     "resource_restarted": Kind("warning", N_("Repaired units have served longer in all than the resource")),

@@ -43,3 +43,28 @@ class FewLots(Finding):
             "One lot may age faster than another. Test more lots before you sign, "
             'or set lot = "population" under [factors], so that each lot needs its own evidence.'
         )
+
+
+class ChecksOverdue(Finding):
+    code = "checks_overdue"
+
+    units: int
+    #: The interval by which they are due: "current", "advised" or "usual".
+    basis: str
+    #: The serial or the asset of the unit that is most overdue.
+    worst: str | None
+    days: float
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say_counted(
+            "{count} unit is overdue for a check.", "{count} units are overdue for a check.", self.units
+        )
+        if self.days >= 1 and self.worst:
+            yield it.say("The longest delay is {days:whole} days, for {worst}.")
+        elif self.days >= 1:
+            yield it.say("The longest delay is {days:whole} days.")
+        yield it.say("Check them, or enter the checks that were made.")
+        if self.basis == "advised":
+            yield it.say("This is by the advised interval. If you keep another, set current_interval.")
+        elif self.basis == "usual":
+            yield it.say("This is by the interval that the records show. If you keep another, set current_interval.")

@@ -22,6 +22,8 @@ from .snapshots import discount_snapshots
 _TICKS_IN_AN_HOUR = 3.6e9
 _MAY_HAVE_HISTORIES = """SELECT EXISTS (FROM parts WHERE repair <> 'full')
                                 OR EXISTS (FROM earlier_service WHERE failures > 0)"""
+_HAS_CHECKS = """SELECT EXISTS (FROM hiding WHERE hides) OR EXISTS (FROM steps WHERE event = 'check')
+                        OR EXISTS (FROM parts WHERE detection < 1) AND EXISTS (FROM lifetimes WHERE age_upper > 0)"""
 _HAS_ORIGINS = """SELECT EXISTS (
     FROM (SELECT lot, made_date FROM raw.lifetimes UNION ALL SELECT lot, made_date FROM raw.tests
           UNION ALL SELECT lot, made_date FROM raw.events UNION ALL SELECT lot, made_date FROM raw.installations)
@@ -73,6 +75,8 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
         run_script(database, "histories")
     if has_origins:
         run_script(database, "made_units")
+    if integer(database, _HAS_CHECKS):
+        run_script(database, "checks")
     database.execute("SET VARIABLE default_wear_limit = ?::DOUBLE", [settings.defaults.wear_limit])
     run_script(database, "unchecked_wear")
     if integer(database, "SELECT count(*) FROM wear"):

@@ -38,7 +38,10 @@ def note_outcomes(database: Connection, settings: Settings, periods: int) -> lis
            SELECT part_type, start_source, start_line, serial, period_start,
                   fsum(to_age - from_age) AS service, bool_or(served.failed) AS failed
            FROM served JOIN numbered_lives USING (part_type, life) JOIN work.periods USING (period)
-           GROUP BY ALL"""
+           GROUP BY ALL;
+           CREATE TABLE backtest.checks AS
+           SELECT part_type, start_source, start_line, serial, period_start, c.age
+           FROM work.checks c JOIN numbered_lives USING (part_type, life) JOIN work.periods USING (period)"""
     )
     rows = database.execute(
         """SELECT period_start, period_end FROM work.periods
@@ -55,7 +58,7 @@ def cut_at(database: Connection, start: datetime.datetime) -> None:
 
 
 def build_at_cut(database: Connection, settings: Settings, start: datetime.datetime) -> None:
-    """The lives as they stood then, with work.later_service."""
+    """The lives as they stood then, with work.later_service and work.later_checks."""
     build_lives(database, settings)
     database.execute(
         """INSERT INTO work.later_service
@@ -64,5 +67,14 @@ def build_at_cut(database: Connection, settings: Settings, start: datetime.datet
              ON l.part_type = o.part_type AND l.start_source = o.start_source AND l.start_line = o.start_line
             AND l.serial IS NOT DISTINCT FROM o.serial
            WHERE in_service ORDER BY life""",
+        [start],
+    )
+    database.execute(
+        """INSERT INTO work.later_checks
+           SELECT l.part_type, life, greatest(c.age - l.age, 0) AS service
+           FROM numbered_lives l JOIN (FROM backtest.checks WHERE period_start = ?) c
+             ON l.part_type = c.part_type AND l.start_source = c.start_source AND l.start_line = c.start_line
+            AND l.serial IS NOT DISTINCT FROM c.serial
+           WHERE in_service ORDER BY life, service""",
         [start],
     )

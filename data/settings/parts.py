@@ -121,3 +121,5 @@ class PartType(Part):
     oldest_age: float | None
     catalogue_resource: float | None
     fitted_to_checks: bool | None
+    checks_may_miss: bool | None
+    evident_share: float | None

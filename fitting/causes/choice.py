@@ -79,7 +79,13 @@ def _p_values(laws: pd.DataFrame, each_part: list[Lifetimes]) -> Floats:
             age, entry_age, upper = 0.0 - np.asarray(
                 family[position].log_sf([lives.age, lives.entry_age, lives.age_upper])
             )
-            on_clock[row] = lives._replace(age=age + 1e-300 * lives.failed, entry_age=entry_age, age_upper=upper)
+            at_checks = -np.asarray(family[position].log_sf(lives.age[:, None] - lives.earlier_checks))
+            on_clock[row] = lives._replace(
+                age=age + 1e-300 * lives.failed,
+                entry_age=entry_age,
+                age_upper=upper,
+                earlier_checks=age[:, None] - at_checks,
+            )
     if not on_clock:
         return np.empty(0)
     sample = Sample(Lifetimes.joined([on_clock[row] for row in range(len(laws))]), len(laws))

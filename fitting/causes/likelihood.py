@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from fleetlife.fitting.solver.likelihood import LikelihoodTerms
+from fleetlife.fitting.solver.missed_checks import CheckedLives
 from fleetlife.fitting.solver.newton import packed
 from fleetlife.fitting.solver.ragged import Rows
 from fleetlife.models.laws.causes import Competing, Mixture, SeveralCauses
@@ -60,8 +61,8 @@ class _Surface:
         self.hessian[[u, u, v], [u, v, v]] += totals[3:]
 
     def add_cross(self, rows: Rows, first: Jet, second: Jet, bend: Values) -> None:
-        for row, one in enumerate(_slopes(first)):
-            for column, other in enumerate(_slopes(second), 2):
+        for row, one in enumerate(first.slopes()):
+            for column, other in enumerate(second.slopes(), 2):
                 self.hessian[row, column] += rows.total(bend * one * other)
 
     def add_either(self, rows: Rows, first: Jet, second: Jet, odds: Floats | None = None) -> None:
@@ -80,16 +81,14 @@ class _Surface:
             self.value -= units * np.logaddexp(0, odds)
             self.gradient[LOG_ODDS] += rows.total(share) - units * weak
             self.hessian[LOG_ODDS, LOG_ODDS] += rows.total(spread) - units * weak * (1 - weak)
-            self.hessian[FIRST_CAUSE, LOG_ODDS] += [rows.total(spread * slope) for slope in _slopes(first)]
-            self.hessian[SECOND_CAUSE, LOG_ODDS] -= [rows.total(spread * slope) for slope in _slopes(second)]
-
-
-def _slopes(jet: Jet) -> list[Values]:
-    return [0.0 if slope is None else slope for slope in (jet.du, jet.dv)]
+            self.hessian[FIRST_CAUSE, LOG_ODDS] += [rows.total(spread * slope) for slope in first.slopes()]
+            self.hessian[SECOND_CAUSE, LOG_ODDS] -= [rows.total(spread * slope) for slope in second.slopes()]
 
 
 def log_likelihood(lives: LikelihoodTerms, pivots: Floats, point: Floats) -> Floats:
     """Of competing causes for a point of four coordinates, and of a mixture for one of five."""
+    if lives.checked:
+        return log_likelihood(lives.without_checked(), pivots, point) + _of_checked(lives.checked, pivots, point)
     first, second = _causes(pivots, point)
     surface, odds = _Surface(len(point), len(lives)), point[LOG_ODDS] if len(point) > LOG_ODDS else None
     surface.value -= lives.failures.total(lives.failures.log_age)
@@ -124,6 +123,27 @@ def log_likelihood(lives: LikelihoodTerms, pivots: Floats, point: Floats) -> Flo
                 lives.upper, one + one_change.log_complement(), other + other_change.log_complement(), odds
             )
     return packed(surface.value, surface.gradient, surface.hessian)
+
+
+def _of_checked(lives: CheckedLives, pivots: Floats, point: Floats) -> Floats:
+    """The same for lives whose checks may miss, by the identity in solver/missed_checks.py."""
+    one, other = (cause.at(lives.ages)[0] for cause in _causes(pivots, point))
+    surface = _Surface(len(point), len(lives.sizes))
+    if len(point) == LOG_ODDS:
+        posterior = lives.posterior(np.asarray(one.value + other.value))
+        surface.add(posterior.counted_ages(), 0, one)
+        surface.add(posterior.counted_ages(), 1, other)
+        gradient = [*one.slopes(), *other.slopes()]
+    else:
+        odds = lives.ages.repeat(point[LOG_ODDS])
+        posterior = lives.posterior(np.logaddexp(one.value + odds, other.value) - np.logaddexp(0, odds))
+        surface.add_either(posterior.counted_ages(), one, other, point[LOG_ODDS])
+        share = special.expit(one.value + odds - other.value)  # of the first cause, among the survivors
+        gradient = [share * slope for slope in one.slopes()] + [(1 - share) * slope for slope in other.slopes()]
+        gradient.append(share - special.expit(odds))
+    return packed(
+        posterior.log_likelihood, surface.gradient, surface.hessian + posterior.covariance(np.array(gradient))
+    )
 
 
 def failure_ages(lives: LikelihoodTerms, pivots: Floats, point: Floats, *, distinct: bool) -> Floats:

@@ -21,7 +21,7 @@ LEVEL = 0.05
 @np.errstate(all="ignore")
 def fit_p_values(family: type[SingleLaw], point: Floats, lives: LikelihoodTerms, edges: Floats) -> Floats:
     """NaN where the failures are too few to leave a degree of freedom."""
-    groups = len(lives)
+    groups, lives = len(lives), lives.completed(family.at_coordinates(*point))
     bounded = np.isfinite(edges)
     edge_rows = Rows.of(np.where(bounded, edges, 1.0).ravel(), np.ones(edges.size), np.full(groups, MAX_BANDS - 1))
     at_edges = _cumulative_hazard(family, point, edge_rows).reshape(3, *edges.shape)

@@ -96,9 +96,7 @@ def _late_weibull(each_part: Sequence[Lifetimes], knot: Floats, best_aic: Floats
     is_late = np.fmax(lives.age, lives.age_upper) > knot[lives.group]
     # A failure that may lie on either side counts as late, from the age when it was last seen working.
     cut = np.minimum(lives.age, knot[lives.group])
-    before = lives._replace(
-        age=cut, failed=lives.failed & ~is_late, age_upper=np.where(is_late, np.nan, lives.age_upper)
-    )
+    before = lives.cut_at(cut, is_late)
     after = lives._replace(entry_age=np.maximum(lives.entry_age, cut)).take(is_late)
     early = find_maxima(Sample(before, len(knot)), Weibull, 2)
     late = find_maxima(Sample(after.take(np.isin(after.group, early.groups)), len(knot)), Weibull, 1)

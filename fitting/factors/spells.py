@@ -45,10 +45,5 @@ class Spells(NamedTuple):
 
     def of_lives(self, lives: Lifetimes) -> Lifetimes:
         """Given the whole life of each spell."""
-        until, is_last = np.roll(self.from_age, -1), self.is_last
-        return lives._replace(
-            entry_age=np.maximum(lives.entry_age, np.minimum(self.from_age, lives.age)),
-            age=np.where(is_last, lives.age, np.minimum(lives.age, until)),
-            failed=lives.failed & is_last,
-            age_upper=np.where(is_last, lives.age_upper, np.nan),
-        )
+        spells = lives.cut_at(np.roll(self.from_age, -1), is_cut=~self.is_last)
+        return spells._replace(entry_age=np.maximum(lives.entry_age, np.minimum(self.from_age, lives.age)))

@@ -14,7 +14,6 @@ import pandas as pd
 from fleetlife.fitting.factors.scales import Scales, scales_of
 from fleetlife.fitting.factors.spells import Spells
 from fleetlife.fitting.factors.study import Designs
-from fleetlife.fitting.lifetimes import Lifetimes
 from fleetlife.fitting.repairs.histories import Histories
 from fleetlife.fitting.repairs.in_use import Repairs, repairs_of
 from fleetlife.models.laws import Weibull
@@ -105,7 +104,7 @@ def designs_of(adjustments: Adjustments, lives: Lives, spells: Spells, settings:
         shift = adjustments.virtual_ages().set_index("life")["shift"].reindex(spells.life).to_numpy()
         is_run = ~np.isnan(shift)
         runs = repairs.virtual_lives().take(pd.Index(adjustments.runs.life).get_indexer(spells.life))
-        whole = Lifetimes._make(np.where(is_run, *columns) for columns in zip(runs, whole, strict=True))
+        whole = runs.where(is_run, whole)
         has_moved = is_run & (spells.from_age > 0)
         spells = spells._replace(from_age=np.where(has_moved, np.maximum(spells.from_age + shift, 0), spells.from_age))
     return Designs(spells.of_lives(whole), spells.values, settings.min_failures)

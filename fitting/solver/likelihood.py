@@ -7,8 +7,9 @@ import numpy as np
 
 from fleetlife.fitting.lifetimes import Lifetimes
 from fleetlife.models.laws import Law, SingleLaw
-from fleetlife.models.numerics.arrays import Floats, Ints, Mask, Values
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask, Values, mask_of
 
+from .missed_checks import CheckedLives
 from .ragged import Rows
 
 #: An interval this narrow, relative to its age, is density × width to ten digits; S − S has fewer.
@@ -30,10 +31,14 @@ class LikelihoodTerms:
     unit: Floats
     #: What the log-likelihood in the user's time unit has beyond the terms of these rows.
     constant: Floats
+    #: The survivors and the finds once more, of the groups whose checks may miss. Their likelihood comes from here.
+    #: The blocks above still serve to count those lives, and to find where to start.
+    checked: CheckedLives | None = None
 
     @classmethod
     def of(cls, records: Lifetimes, groups: int) -> "LikelihoodTerms":
-        group, age, failed, entry_age, age_upper, count = records
+        group, age, failed = records.group, records.age, records.failed
+        entry_age, age_upper, count = records.entry_age, records.age_upper, records.units
         informative = failed | (age > entry_age)
         exact, constant = failed, np.zeros(groups)
         found = np.flatnonzero(age_upper > age)
@@ -55,8 +60,12 @@ class LikelihoodTerms:
         log_unit = log_total / np.maximum(failures.total() + upper.total(), 1)
         unit = np.exp(log_unit)
         blocks = failures, rows(informative & ~failed, age), rows(informative & (entry_age > 0), entry_age)
-        lives = cls(*blocks, lower, upper, unit, constant - failures.total() * log_unit)
-        return lives._with(rows.in_units_of(unit) for rows in lives.blocks)
+        checked = None
+        if (may_miss := mask_of(group[records.detection < 1], groups)).any():
+            constant += np.bincount(group[found], count[found] * np.log(records.detection[found]), groups)
+            if (is_checked := may_miss[group] & informative & ~exact).any():
+                checked = CheckedLives.of(records.take(is_checked), groups)
+        return cls(*blocks, lower, upper, unit, constant - failures.total() * log_unit, checked)._divided_by(unit)
 
     def __len__(self) -> int:
         return len(self.unit)
@@ -67,13 +76,56 @@ class LikelihoodTerms:
 
     def _with(self, blocks: Iterable[Rows]) -> "LikelihoodTerms":
         failures, survivors, entries, lower, upper = blocks
-        return LikelihoodTerms(failures, survivors, entries, lower, upper, self.unit, self.constant)
+        return LikelihoodTerms(failures, survivors, entries, lower, upper, self.unit, self.constant, self.checked)
+
+    def _divided_by(self, factor: Floats) -> "LikelihoodTerms":
+        scaled = self._with(rows.in_units_of(factor) for rows in self.blocks)
+        return replace(scaled, checked=self.checked and self.checked.in_units_of(factor))
+
+    def without_checked(self) -> "LikelihoodTerms":
+        """The terms that `checked` does not stand for."""
+        if self.checked is None:
+            return self
+        survivors, lower, upper = (
+            rows.without(self.checked.sizes > 0) for rows in (self.survivors, self.lower, self.upper)
+        )
+        return replace(self, survivors=survivors, lower=lower, upper=upper, checked=None)
+
+    def completed(self, laws: Law) -> "LikelihoodTerms":
+        """With no checks that miss: each life is shared out among its candidates for the last effective check.
+
+        This is the E step of the EM algorithm, under one law for each group.
+        """
+        if (checked := self.checked) is None:
+            return self
+        chance = checked.posterior(np.asarray(laws[checked.ages.group].log_sf(checked.ages.age))).chance
+        life, candidate = np.nonzero(chance > 1e-9)
+        ages = checked.at_places(checked.ages.age)
+        group, count = checked.group[life], checked.count[life] * chance[life, candidate]
+        seen_at, found_at = ages[life, candidate], ages[life, -1]
+        sure, is_found = self.without_checked(), found_at > 0
+        is_seen = ~is_found & (seen_at > 0)
+        survivors = Rows.merged(
+            np.r_[sure.survivors.group, group[is_seen]],
+            np.r_[sure.survivors.age, seen_at[is_seen]],
+            np.r_[sure.survivors.count, count[is_seen]],
+            len(self),
+        )
+        lower, upper = _merged_intervals(
+            np.r_[sure.upper.group, group[is_found]],
+            np.r_[sure.lower.age, seen_at[is_found]],
+            np.r_[sure.upper.age, found_at[is_found]],
+            np.r_[sure.upper.count, count[is_found]],
+            len(self),
+        )
+        return replace(sure, survivors=survivors, lower=lower, upper=upper)
 
     def take(self, groups: Ints) -> "LikelihoodTerms":
         if np.array_equal(groups, np.arange(len(self))):
             return self
         taken = self._with(rows.take(groups) for rows in self.blocks)
-        return replace(taken, unit=self.unit[groups], constant=self.constant[groups])
+        checked = self.checked.take(groups) if self.checked and self.checked.sizes[groups].any() else None
+        return replace(taken, unit=self.unit[groups], constant=self.constant[groups], checked=checked)
 
     def where(self, chosen: Mask, other: "LikelihoodTerms") -> "LikelihoodTerms":
         """These rows for the chosen groups and the other's for the rest."""
@@ -104,11 +156,14 @@ class LikelihoodTerms:
 
     def in_units_of(self, unit: Floats) -> "LikelihoodTerms":
         factor = unit / self.unit
-        scaled = self._with(rows.in_units_of(factor) for rows in self.blocks)
-        return replace(scaled, unit=unit, constant=self.constant - self.failures.total() * np.log(factor))
+        return replace(
+            self._divided_by(factor), unit=unit, constant=self.constant - self.failures.total() * np.log(factor)
+        )
 
     def log_likelihood(self, family: type[SingleLaw], point: Floats) -> Floats:
         """At the coordinates `point` = (u, v): six rows, the value and its derivatives in a jet's order."""
+        if self.checked:
+            return self.without_checked().log_likelihood(family, point) + self.checked.log_likelihood(family, point)
         u, v = point
         total = np.zeros((6, len(self)))
         for rows, term, sign in (
@@ -128,6 +183,8 @@ class LikelihoodTerms:
     @np.errstate(all="ignore")
     def log_likelihoods(self, laws: Law) -> Floats:
         """With no derivatives, of laws with a row for each group."""
+        if self.checked:
+            return self.without_checked().log_likelihoods(laws) + self.checked.log_likelihoods(laws)
         total: Floats = np.zeros(np.broadcast(*laws.parameters.values()).shape)
         step = max(_VALUES // total.shape[-1], 1)
 

@@ -106,6 +106,10 @@ class Rows:
         sizes = self.sizes[groups]
         return self._at(runs(self.starts[groups], sizes) if self.age.size else slice(0), sizes)
 
+    def without(self, groups: Mask) -> "Rows":
+        """With these groups emptied."""
+        return self._at(np.flatnonzero(~groups[self.group]), np.where(groups, 0, self.sizes))
+
     def followed_by(self, other: "Rows") -> "Rows":
         fields = ("age", "log_age", "count", "sizes")
         return Rows(*(np.concatenate([getattr(self, name), getattr(other, name)]) for name in fields))

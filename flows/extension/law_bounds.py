@@ -8,12 +8,12 @@ from fleetlife.fitting.causes.choice import causes_of
 from fleetlife.fitting.estimates.fits import fit_every_law
 from fleetlife.fitting.evidence.residual_life_bounds import likelihood_bound, with_causes
 from fleetlife.fitting.life_model.adjustments import Factors
-from fleetlife.fitting.lifetimes import Lifetimes
+from fleetlife.flows.results.checks import lives_in
 from fleetlife.flows.results.life_models import adjustments_of, fits_of
 from fleetlife.models.numerics.tables import stacked
 
 from .repaired import repaired_bounds
-from .rule import percent_to_show
+from .rule import percent_for_laws
 
 
 def law_bounds(batch: Batch, asked: pd.DataFrame) -> pd.DataFrame:
@@ -26,7 +26,7 @@ def law_bounds(batch: Batch, asked: pd.DataFrame) -> pd.DataFrame:
 
 def _distinct_bounds(batch: Batch, asked: pd.DataFrame) -> pd.DataFrame:
     asked = asked.assign(
-        gamma_percent=batch.each(percent_to_show)[asked["group"]],
+        gamma_percent=batch.each(percent_for_laws)[asked["group"]],
         confidence=batch.each(lambda part: part.confidence)[asked["group"]],
         age=asked["age"] / asked["scale"],
     )
@@ -52,13 +52,13 @@ def _as_seen(batch: Batch, asked: pd.DataFrame) -> pd.DataFrame:
         batch["seen_lives"][batch["seen_lives"]["group"].isin(asked["group"])],
         batch.each(lambda part: part.min_failures),
     )
-    fitted = fit_every_law(lives := Lifetimes.of(table), least)
+    fitted = fit_every_law(lives := lives_in(batch, table), least)
     return with_causes(likelihood_bound(fitted, asked), causes_of(fitted, lives, table["failure_mode"], least), asked)
 
 
 def _scaled(batch: Batch, factors: Factors, asked: pd.DataFrame) -> pd.DataFrame:
     """From all lives, each divided by its own scale."""
     rows, log_scale = factors.spells.rows_in(batch["seen_lives"]), factors.scales.fitted
-    lives = factors.spells.of_lives(Lifetimes.of(batch["seen_lives"]).take(rows)).rescaled(np.exp(-log_scale))
+    lives = factors.spells.of_lives(lives_in(batch, batch["seen_lives"]).take(rows)).rescaled(np.exp(-log_scale))
     lives = lives.take((rows >= 0) & ~np.isnan(log_scale) & np.isin(lives.group, asked["group"]))
     return likelihood_bound(fit_every_law(lives, batch.each(lambda part: part.min_failures)), asked)

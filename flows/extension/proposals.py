@@ -148,7 +148,8 @@ def _survival_to(age: float, case: Weighed, law: Law | None) -> tuple[float, str
         return float(assumed.sf(age)), "assumed_shape"
     if method == "leaders" and is_watched_from_new(case.lives, age):
         steps, survival = observed_survival(case.lives)
-        return float(np.r_[1.0, survival][np.searchsorted(steps, age, "right")]), "observed"
+        share_passed = float(np.r_[1.0, survival][np.searchsorted(steps, age, "right")])
+        return least_survival(share_passed, rule.detection_of(case.part)), "observed"
     if law and (method == "likelihood" or case.part.law or law.form):
         return float(law.sf(age)), law.name
     return math.nan, None

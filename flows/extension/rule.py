@@ -67,8 +67,13 @@ def detection_of(part: PartType) -> float:
 
 
 def percent_to_show(part: PartType) -> float:
-    """The survival that the records must show, by any method, for γ percent of the units to be truly sound."""
+    """The survival that the records must show for γ percent of the units to be truly sound."""
     return percent_to_pass(part.gamma_percent, detection_of(part))
+
+
+def percent_for_laws(part: PartType) -> float:
+    """The same for a fitted law. One that allows for missed failures is of the true lives already."""
+    return part.gamma_percent if part.checks_may_miss else percent_to_show(part)
 
 
 def assumed_law(part: PartType, lives: Lifetimes) -> Law | None:

@@ -20,8 +20,10 @@ from fleetlife.flows.results.laws_in_use import LawsInUse
 from fleetlife.flows.results.refinement import Refinements
 from fleetlife.flows.results.result import Output, PerPartType
 from fleetlife.flows.results.state import READS, state_of
-from fleetlife.models.numerics.arrays import sums
+from fleetlife.models.numerics.arrays import Floats, sums
+from fleetlife.models.service.checks import chances_of_finding
 from fleetlife.models.service.risk import Hazards
+from fleetlife.models.service.state import FleetState
 
 from .doubt import DRAWS, bands_of
 from .past import PastFailures
@@ -32,9 +34,12 @@ _SURE_FAILURE = 1e3
 
 
 class _ForecastAtCut(PerPartType):
-    """For the service that the units in place went on to have. Each adds the hazard that it met in that."""
+    """For the service that the units in place went on to have. Each adds the hazard that it met in that.
 
-    reads = (*READS, "work.drifts", "work.later_service")
+    Where failures are hidden, each check that a unit went on to have adds its chance of finding one.
+    """
+
+    reads = (*READS, "work.drifts", "work.later_service", "work.later_checks")
     writes = ("work.backtests",)
     needs = "work.later_service"
 
@@ -47,6 +52,8 @@ class _ForecastAtCut(PerPartType):
         hazards = Hazards.of(risks, laws, DRAWS).within(service[:, None])
         failures = np.zeros((len(batch), DRAWS, 1))
         np.add.at(failures, risks.group, np.minimum(hazards, _SURE_FAILURE))
+        evident = state.evident_share[:, None, None]
+        failures = evident * failures + (1 - evident) * _found_at_checks(state, laws, batch["work.later_checks"])
 
         [period] = batch["work.periods"].query("period == 1").itertuples()
         days = (period.period_end - period.period_start) / np.timedelta64(1, "D")
@@ -63,6 +70,17 @@ class _ForecastAtCut(PerPartType):
             "actual": sums(risks.group, failed)[groups],
         }
         return Output(batch.all_named({"work.backtests": pd.DataFrame(columns)}))
+
+
+def _found_at_checks(state: FleetState, laws: pd.DataFrame, checks: pd.DataFrame) -> Floats:
+    """Group × draw × one period. `checks` has the rows of `work.later_checks`."""
+    life, found = checks["life"].to_numpy(np.int64), np.zeros((state.groups, DRAWS, 1))
+    risks = state.units.risks.take(pd.Index(state.units.life).get_indexer(life))
+    so_far = np.minimum(Hazards.of(risks, laws, DRAWS).within(checks[["service"]].to_numpy(float)), _SURE_FAILURE)
+    follows_a_check = (np.diff(life, prepend=-1) == 0)[:, None, None]
+    since_check = so_far - np.where(follows_a_check, np.roll(so_far, 1, axis=0), 0)
+    np.add.at(found, risks.group, chances_of_finding(life, since_check, state.detection[risks.group, None, None]))
+    return found
 
 
 def _at_cut(workspace: Workspace, settings: Settings, start: datetime.datetime) -> pd.DataFrame:

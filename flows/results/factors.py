@@ -16,14 +16,14 @@ from fleetlife.fitting.life_model.adjustments import Factors, designs_of, withou
 from fleetlife.models.factor_kinds import NOT_RECORDED, TRANSFORMS, transformed
 from fleetlife.models.laws import LAWS
 
-from .life_models import fits_of, runs_in
+from .life_models import FIT_READS, fits_of, runs_in
 from .result import Fleet, FleetWide, Output, PerPartType
 
 _LEVELS_TOLD = 6
 
 
 class FactorTrials(PerPartType):
-    reads = ("fitted_lives", "history_lives", "life_factors")
+    reads = (*FIT_READS, "history_lives", "life_factors")
     writes = ("work.factor_trials",)
     needs = "life_factors"
     is_heavy = True

@@ -23,7 +23,7 @@ from fleetlife.fitting.lifetimes import Lifetimes
 from fleetlife.models.laws import LAWS
 from fleetlife.models.numerics.arrays import Floats
 
-from .life_models import fits_of
+from .life_models import FIT_READS, fits_of
 from .result import Output, PerPartType
 
 _CURVE_POINTS = 60
@@ -39,7 +39,7 @@ class Fit(NamedTuple):
 
 
 class Fits(PerPartType):
-    reads = ("fitted_lives",)
+    reads = FIT_READS
     writes = ("fits", "parameter_bounds", "observed_survival")
     finds = ("too_few_failures", "pinned_law_failed", "no_ageing_law", "no_maximum", "local_maximum")
     is_heavy = True
@@ -65,7 +65,7 @@ class Fits(PerPartType):
 class FitsAlone(PerPartType):
     """For the command `fit`."""
 
-    reads = ("fitted_lives",)
+    reads = FIT_READS
     writes = ("fits",)
 
     def compute(self, batch: Batch) -> Output:

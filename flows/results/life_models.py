@@ -12,22 +12,24 @@ from fleetlife.fitting.life_model.failure_laws import FailureLaws, failure_laws_
 from fleetlife.fitting.life_model.inputs import LawSettings, Lives, Runs
 from fleetlife.fitting.life_model.pooled import PooledFits
 from fleetlife.fitting.life_model.wear import WearLaws
-from fleetlife.fitting.lifetimes import Lifetimes
 from fleetlife.fitting.repairs.histories import Histories
 from fleetlife.models.laws import PARAMETERS, Gamma
 
+from .checks import lives_in
+
+#: The tables behind `fits_of`.
+FIT_READS = ("fitted_lives", "missable_checks")
 #: The tables behind `adjustments_of` and `failure_laws`.
-FAILURE_READS = ("fitted_lives", "history_lives", "life_factors", "factor_tests")
+FAILURE_READS = (*FIT_READS, "history_lives", "life_factors", "factor_tests")
 #: The tables behind `assembly_of`.
 READS = (*FAILURE_READS, "wear_fits", "wear", "work.wear_failures")
 
 
 @once_a_batch
 def fits_of(batch: Batch) -> PooledFits:
-    """From the view `fitted_lives`."""
     table, parts = batch["fitted_lives"], batch.part_rows
     lives = Lives(
-        times=Lifetimes.of(table),
+        times=lives_in(batch, table),
         life=table["life"].to_numpy(np.int64),
         in_service=table["in_service"].to_numpy(bool),
         failure_mode=table["failure_mode"],
@@ -46,7 +48,7 @@ def fits_of(batch: Batch) -> PooledFits:
 def runs_in(batch: Batch) -> Runs:
     table = batch["history_lives"]
     return Runs(
-        histories=Histories.of(Lifetimes.of(table), table["history"].to_numpy(), table["resolution"].to_numpy()),
+        histories=Histories.of(lives_in(batch, table), table["history"].to_numpy(), table["resolution"].to_numpy()),
         life=table["life"].to_numpy(np.int64),
         in_service=table["in_service"].to_numpy(bool),
         earlier=table["earlier"].to_numpy(float),

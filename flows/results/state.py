@@ -7,12 +7,14 @@ from fleetlife.data.warehouse.batches import Batch, once_a_batch
 from fleetlife.models.laws import WEAR_PARAMETERS
 from fleetlife.models.numerics.arrays import Floats, Mask, sums
 from fleetlife.models.numerics.tables import numbers_in, stacked
+from fleetlife.models.service.checks import last_effective_check
 from fleetlife.models.service.life_model import LifeModels
-from fleetlife.models.service.risk import Risks
+from fleetlife.models.service.risk import Risks, with_missed_failures
 from fleetlife.models.service.state import FleetState
 from fleetlife.models.service.units import Names, Units
 
 from .age_limits import usual_usage
+from .checks import checks_of, detections, earlier_checks, evident_shares
 from .unit_limits import limits_of
 
 #: The tables that `life_models_of` reads, and those that `state_of` reads.
@@ -23,6 +25,8 @@ READS = (
     "measured_units",
     "work.periods",
     "work.other_clocks",
+    "missable_checks",
+    "advised_checks",
 )
 #: A measurement may be at this multiple of its unit's age, because the latest usage has not been entered.
 _USAGE_LAG = 1.1
@@ -41,6 +45,8 @@ def state_of(batch: Batch) -> FleetState:
         gamma_percent=batch.each(lambda part: part.gamma_percent),
         confidence=batch.each(lambda part: part.confidence),
         is_replaced=batch.each(lambda part: part.replaced is not False) > 0,
+        detection=batch.each(lambda part: part.detection),
+        evident_share=evident_shares(batch),
         life_models=life_models_of(batch),
         failure_models=life_models_of(batch).without_wear(),
         units=_units(batch),
@@ -71,8 +77,18 @@ def _units(batch: Batch) -> Units:
         per_day=per_day,
         usage_is_known=usage_is_known,
         limits=limits_of(batch, rows, per_day, risks.is_worn_out),
-        risks=risks,
+        risks=_with_missed_failures(batch, rows, risks),
+        checks=checks_of(batch, rows, per_day, risks.unseen),
     )
+
+
+def _with_missed_failures(batch: Batch, rows: pd.DataFrame, risks: Risks) -> Risks:
+    detection = detections(batch)[risks.group]
+    if not (detection < 1).any():
+        return risks
+    watched = np.maximum(np.nan_to_num(numbers_in(rows["watched"])), 0)
+    passed = last_effective_check(earlier_checks(batch, rows["life"]), watched, detection)
+    return with_missed_failures(risks, life_models_of(batch).without_wear().estimates, passed)
 
 
 def _risks(models: LifeModels, rows: pd.DataFrame) -> Risks:

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from fleetlife.data.findings import units as found
+from fleetlife.data.findings.finding import Finding
+from fleetlife.data.findings.storage import ChecksOverdue
 from fleetlife.data.warehouse.batches import Batch
-from fleetlife.models.numerics.arrays import Floats, Mask, sums
+from fleetlife.models.numerics.arrays import Floats, Mask, mask_of, sums
 from fleetlife.models.service.limits import Due, Limit
 from fleetlife.models.service.outlook import outlook_of
 from fleetlife.models.service.units import Units
@@ -27,7 +29,7 @@ class UnitOutlook(PerPartType):
     finds = (
         *("past_resource", "past_total_resource", "past_calendar_limit", "past_wear_limit", "past_max_repairs"),
         *("near_resource", "near_total_resource", "near_calendar_limit"),
-        *("resource_restarted", "calendar_age_unknown", "limit_use_unknown"),
+        *("resource_restarted", "calendar_age_unknown", "limit_use_unknown", "checks_overdue"),
     )
     follows_resource = True
     is_heavy = True
@@ -45,7 +47,7 @@ class UnitOutlook(PerPartType):
             age=units.age,
             total_age=units.total_age,
             virtual_age=risks.virtual_age,
-            seen_working_age=units.age - risks.unseen,
+            seen_working_age=units.age - units.checks.unseen,
             repairs=units.repairs,
             life_ratio=risks.life_ratio,
             resource_left=limits.designated_resource.left,
@@ -56,6 +58,7 @@ class UnitOutlook(PerPartType):
             calendar_resource_days_left=limits.calendar_resource_days.left,
             law_source=np.where(risks.is_measured | risks.is_worn_out, "own_wear", law_sources(batch)[units.group]),
             **outlook._asdict(),
+            next_check=_dates(batch, units.checks.due.days_to_next),
             **due_columns,
         )
         for_assets = dict(
@@ -70,16 +73,44 @@ class UnitOutlook(PerPartType):
             "unit_outlook": pd.DataFrame(published, copy=False),
             "work.unit_risks": pd.DataFrame(for_assets, copy=False)[pd.notna(units.asset)],
         }
-        return Output({name: batch.named(table) for name, table in tables.items()}, _findings(batch, units))
+        findings = [*_findings(batch, units), *_overdue_checks(batch, units)]
+        return Output({name: batch.named(table) for name, table in tables.items()}, findings)
 
 
 def _due_columns(batch: Batch, due: Due) -> dict[str, pd.Series]:
-    """The columns `due_date` and `due_by`. Days count from the start of the forecast."""
+    dates = _dates(batch, due.days)
+    return {"due_date": dates, "due_by": pd.Series(due.by, dtype="category").where(dates.notna())}
+
+
+def _dates(batch: Batch, days: Floats) -> pd.Series:
+    """So many days from the start of the forecast."""
     start = batch["work.periods"].query("period == 1")["period_start"].min()
-    is_known = (due.days < _FARTHEST) & pd.notna(start)
-    seconds = (86400 * np.where(is_known, due.days, 0)).astype("timedelta64[s]")
-    dates = pd.Timestamp(start).to_datetime64().astype("datetime64[s]") + seconds
-    return {"due_date": pd.Series(dates).where(is_known), "due_by": pd.Series(due.by, dtype="category").where(is_known)}
+    is_known = (np.abs(days) < _FARTHEST) & pd.notna(start)
+    seconds = np.round(86400 * np.where(is_known, days, 0)).astype("timedelta64[s]")
+    return pd.Series(pd.Timestamp(start).to_datetime64().astype("datetime64[s]") + seconds).where(is_known)
+
+
+def _overdue_checks(batch: Batch, units: Units) -> Iterator[Finding]:
+    """A check that is due only by habit gets a tenth of the interval as grace, and any other a day."""
+    due = units.checks.due
+    is_set = ~np.isnan(batch.each(lambda part: part.current_interval))
+    is_advised = mask_of(batch["advised_checks"]["group"], len(batch))
+    grace = np.where((is_set | is_advised)[units.group], 1, np.maximum(due.days_between / 10, 1))
+    is_overdue = (due.days_to_next < -grace) | ((due.days_to_next == 0) & np.isnan(due.days_between))
+    for row, count in _worst_units(units, is_overdue, -due.days_to_next):
+        group = units.group[row]
+        basis = "current" if is_set[group] else "advised" if is_advised[group] else "usual"
+        named = units.serial[row] or units.asset[row]
+        yield ChecksOverdue(batch.parts[group].part_type, count, basis, named, -due.days_to_next[row])
+
+
+def _worst_units(units: Units, is_concerned: Mask, badness: Floats) -> Iterator[tuple[int, int]]:
+    """For each part type that has any: its worst unit among those concerned, and how many they are."""
+    rows = np.flatnonzero(is_concerned)
+    counts = sums(units.group[rows], units.quantity[rows])
+    rows = rows[np.lexsort((badness[rows], units.group[rows]))]
+    for row in rows[np.diff(units.group[rows], append=-1) != 0]:
+        yield row, int(counts[units.group[row]])
 
 
 def _findings(batch: Batch, units: Units) -> Iterator[found.AtLimit]:
@@ -87,13 +118,10 @@ def _findings(batch: Batch, units: Units) -> Iterator[found.AtLimit]:
         kind: type[found.AtLimit], is_concerned: Mask, allowed: Floats, age: Floats, clock: str | None = None
     ) -> Iterator[found.AtLimit]:
         """One finding for each part type, which names the unit with the greatest `age`."""
-        rows = np.flatnonzero(is_concerned)
-        counts = sums(units.group[rows], units.quantity[rows], len(batch))
-        rows = rows[np.lexsort((age[rows], units.group[rows]))]
-        for row in rows[np.diff(units.group[rows], append=-1) != 0]:
+        for row, count in _worst_units(units, is_concerned, age):
             part = batch.parts[units.group[row]]
             eldest = found.Eldest(units.serial[row], units.asset[row], age[row])
-            yield kind(part.part_type, int(counts[units.group[row]]), allowed[row], clock or part.unit, eldest)
+            yield kind(part.part_type, count, allowed[row], clock or part.unit, eldest)
 
     def past_or_near(
         past: type[found.AtLimit], near: type[found.AtLimit], limit: Limit, clock: str | None = None

@@ -29,10 +29,19 @@ class Places(NamedTuple):
     repairs_left: Floats
     max_repairs: Floats
     risks: Risks
+    #: In days: when the place is next checked, and how often from then on. NaN where nothing tells.
+    first_check: Floats
+    check_interval: Floats
+    detection: Floats
 
     @property
     def group(self) -> Ints:
         return self.risks.group
+
+    def in_part(self, share: Floats) -> "Places":
+        """So much of each. A place of which nothing is left is dropped."""
+        places = self._replace(quantity=self.quantity * share)
+        return places if share.all() else places.take(share > 0)
 
     def take(self, rows: Ints | Mask) -> "Places":
         return Places._make(column[rows] if isinstance(column, np.ndarray) else column.take(rows) for column in self)
@@ -54,9 +63,12 @@ def places_of(state: FleetState) -> Places:
         virtual_start=units.virtual_start,
         repairs_left=units.repairs_left,
         max_repairs=max_repairs,
-        # The forecast counts the failures of each period, and not those that wait to be found.
         # A worn-out unit is past a limit, so it expires today and does not fail.
-        risks=units.risks.if_working_now()._replace(is_worn_out=np.zeros(len(units.quantity), bool)),
+        risks=units.risks._replace(is_worn_out=np.zeros(len(units.quantity), bool)),
+        # A check that is due or overdue is taken to come tomorrow.
+        first_check=np.maximum(units.checks.expected.days_to_next, 1),
+        check_interval=np.maximum(units.checks.expected.days_between, 1),
+        detection=state.detection[units.group],
     )
 
 

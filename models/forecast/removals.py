@@ -10,8 +10,9 @@ from fleetlife.models.numerics.arrays import Floats, Ints, Mask, mask_of, sums
 from fleetlife.models.repairs.virtual_age import Repair
 from fleetlife.models.service.state import FleetState
 
+from .checked import CheckedPaths
 from .places import Places, places_of
-from .repaired import repaired_removals
+from .repaired import Paths, simulated_removals
 from .replaced import MOST_STEPS_IN_A_PERIOD, replaced_removals
 
 #: A step of the renewal equation is at most this share of the spread of life, and of the time to a new unit's limit.
@@ -40,25 +41,37 @@ def removals(state: FleetState, laws: pd.DataFrame, draws: int, ends: Floats) ->
 
     Periods end after so many days.
 
-    Where a failure brings a new unit, the renewal equation is solved. Where the same unit goes on, it is simulated.
+    Where a failure shows at once and brings a new unit, the renewal equation is solved. Where the same unit goes on,
+    or a failure waits for a check, the places are simulated.
     """
     places = places_of(state)
     failures = np.zeros((state.groups, draws, len(ends)))
     expiries = np.zeros((state.groups, len(ends)))
+    has_law = mask_of(laws["group"], state.groups)
     repaired_groups = [*state.life_models.imperfect_repairs, *_repaired_up_to_a_limit(places, ends[-1])]
-    is_repaired = np.isin(places.group, repaired_groups) & np.isin(places.group, laws["group"])
-    steps = _steps_in_a_period(state, places, ends[0])[places.group]
-    for count in np.unique(steps[~is_repaired]):
-        some = places.take(~is_repaired & (steps == count))
-        their_failures, their_expiries = replaced_removals(some, laws, draws, ends, count, state.groups)
+    is_repaired = mask_of(repaired_groups, state.groups) & has_law
+    is_checked = has_law[places.group] & ~np.isnan(places.check_interval)
+    hidden_share = np.where(is_checked, 1 - state.evident_share[places.group], 0)
+    # With no checks to go by, the forecast counts the failures of each period, and not those that wait to be found.
+    evident = places._replace(risks=places.risks.if_working_now()).in_part(1 - hidden_share)
+
+    steps = np.where(is_repaired, 0, _steps_in_a_period(state, evident, ends[0]))[evident.group]
+    for count in np.unique(steps[steps > 0]):
+        their_failures, their_expiries = replaced_removals(
+            evident.take(steps == count), laws, draws, ends, count, state.groups
+        )
         failures += their_failures
         expiries += their_expiries
-    for group in np.unique(places.group[is_repaired]):
-        own_laws = laws[laws["group"] == group]
-        own_places = places.take(places.group == group)
-        # Where wear is the only way of failing, each failure wears a unit out, and no repair leaves it as it was.
-        repair = Repair() if state.life_models.is_wear_alone[group] else state.life_models.repair_of(group)
-        failures[group], expiries[group] = repaired_removals(own_places, own_laws, repair, ends)
+    for kind, simulated in ((Paths, evident.take(steps == 0)), (CheckedPaths, places.in_part(hidden_share))):
+        for group in np.unique(simulated.group):
+            own = simulated.take(simulated.group == group)
+            if not is_repaired[group]:
+                own = own._replace(repairs_left=np.zeros(len(own.group)), max_repairs=np.zeros(len(own.group)))
+            # Where wear is the only way of failing, each failure wears a unit out, and no repair leaves it as it was.
+            repair = Repair() if state.life_models.is_wear_alone[group] else state.life_models.repair_of(group)
+            their_failures, their_expiries = simulated_removals(kind, own, laws[laws["group"] == group], repair, ends)
+            failures[group] += their_failures
+            expiries[group] += their_expiries
     return Removals(failures, expiries)
 
 

@@ -25,7 +25,9 @@ _MOST_STEPS = 30_000
 _FLOW_HAZARD = 100
 
 
-def repaired_removals(places: Places, laws: pd.DataFrame, repair: Repair, ends: Floats) -> tuple[Floats, Floats]:
+def simulated_removals(
+    kind: type["Paths"], places: Places, laws: pd.DataFrame, repair: Repair, ends: Floats
+) -> tuple[Floats, Floats]:
     """Of one part type, under each of these laws: its failures by draw × period, and its mean expiries by period.
 
     The failures are ∞ if a unit has too many of them to follow.
@@ -38,7 +40,7 @@ def repaired_removals(places: Places, laws: pd.DataFrame, repair: Repair, ends: 
         draw, copy = np.divmod(np.arange(len(rows) * len(place_of_copy)), len(place_of_copy))
         own = places.take(place_of_copy[copy])
         law = family[draw].rescaled(own.risks.scale * shift_of_scale(laws, rows[draw], own.risks.ratio_error))
-        paths = _Paths(own, law, repair, weight=(places.quantity / copies)[place_of_copy[copy]])
+        paths = kind(own, law, repair, weight=(places.quantity / copies)[place_of_copy[copy]])
         for period, end in enumerate(just_after(ends)):
             their_failures, their_expiries = paths.run_until(end)
             failures[rows, period] = np.bincount(draw, their_failures)
@@ -48,7 +50,7 @@ def repaired_removals(places: Places, laws: pd.DataFrame, repair: Repair, ends: 
     return failures, expiries.mean(axis=0)
 
 
-class _Paths:
+class Paths:
     """Each path has one entry in `places`, in `law` and in every array. All of them take their next step together.
 
     A failure is repaired while repairs are left. Otherwise, and if it expires or wears out, the unit is replaced or
@@ -77,15 +79,19 @@ class _Paths:
         """The failures and the expiries of each path up to this day, times its weight."""
         failures, expiries = np.zeros((2, len(self.weight)))
         active = np.flatnonzero(self.weight)
+        active = active[self._has_more_to_do(active, end)]
         while active.size and self.steps <= _MOST_STEPS:
             weight = self.weight[active]
             failed, expired = self._step(active, end)
             failures[active] += weight * failed
             expiries[active] += weight * expired
-            active = active[(self.day[active] < end) & (self.weight[active] > 0)]
+            active = active[self._has_more_to_do(active, end) & (self.weight[active] > 0)]
             self.steps += 1
             active = self._thinned(active)
         return failures, expiries
+
+    def _has_more_to_do(self, some: Ints, end: float) -> Mask:
+        return self.day[some] < end
 
     @np.errstate(all="ignore")
     def _step(self, some: Ints, end: float) -> tuple[Floats, Mask]:

@@ -65,6 +65,10 @@ class Jet:
         )
         return self * other.value + other * self.value + cross
 
+    def slopes(self) -> list[Values]:
+        """du and dv, with 0 in place of None."""
+        return [0.0 if slope is None else slope for slope in (self.du, self.dv)]
+
     def through(self, value: Values, slope: Values, bend: Values) -> "Jet":
         """The chain rule: f(self), given f, f′ and f″ at this jet's value."""
         bend_u, bend_v = _times(bend, self.du), _times(bend, self.dv)

@@ -23,6 +23,8 @@ from fleetlife.models.laws import Gamma, Law, laws_in
 from fleetlife.models.laws.competing_risks import Risk
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 
+from .checks import LastEffective
+
 
 class Risks(NamedTuple):
     """Each array has an entry for every unit."""
@@ -45,7 +47,8 @@ class Risks(NamedTuple):
     new_wear_shape: Floats
     new_wear_scale: Floats
     is_worn_out: Mask
-    #: Its service since it was last seen working. 0 where a failure shows at once.
+    #: Its service since it was last seen working, or since `with_missed_failures` takes it to have been.
+    #: 0 where a failure shows at once.
     unseen: Floats
 
     @classmethod
@@ -98,6 +101,26 @@ def laws_of_units(laws: pd.DataFrame, group: Ints, life_ratio: Floats) -> Iterat
         position = pd.Index(laws["group"].to_numpy()[chosen]).get_indexer(group)
         rows = np.flatnonzero(position >= 0)
         yield rows, family[position[rows]].rescaled(life_ratio[rows])
+
+
+def with_missed_failures(risks: Risks, laws: pd.DataFrame, passed: LastEffective) -> Risks:
+    """Where checks may miss, a unit works at a + t with probability S(a + t) / Σ πⱼ S(tⱼ), over the checks it `passed`.
+
+    That is the outlook of a unit last seen at the age s where S(s) = Σ πⱼ S(tⱼ), so `unseen` counts from s.
+    s hardly depends on the law, so the one that these `laws` give serves for all that the records allow.
+    A measured unit was seen when it was measured.
+    """
+    last_check = risks.virtual_age - risks.unseen
+    is_in_doubt = (passed.chance[:, 0] < 1) & ~risks.is_measured
+    unseen = risks.unseen.copy()
+    for rows, law in laws_of_units(laws, np.where(is_in_doubt, risks.group, -1), risks.scale):
+        ages = np.maximum(last_check[rows] - passed.lag[rows].T, 0)
+        at_start = law.log_sf(ages[-1])
+        failed = (passed.chance[rows].T * -np.expm1(law.log_sf(ages) - at_start)).sum(axis=0)
+        seen_at = np.clip(law.failure_age(ages[-1], -np.log1p(-failed)), ages[-1], ages[0])
+        # Where no unit can have failed yet, any age would do.
+        unseen[rows] += np.where(failed > 0, np.nan_to_num(ages[0] - seen_at), 0)
+    return risks._replace(unseen=unseen)
 
 
 class _Family(NamedTuple):

@@ -12,10 +12,13 @@ from .units import Units
 class FleetState(NamedTuple):
     """Of some part types, which are numbered as groups from 0. A what-if is a changed copy of it."""
 
-    #: These three settings have an entry for every group.
+    #: These have an entry for every group.
     gamma_percent: Floats
     confidence: Floats
     is_replaced: Mask
+    detection: Floats
+    #: The share of failures that show between checks.
+    evident_share: Floats
     #: Of a new unit, by all the ways in which it can fail.
     life_models: LifeModels
     #: The same without a wear law that stands beside other failures, as each unit has its wear among its risks.

@@ -1,4 +1,4 @@
-"""The units in service: where each is, how old, how fast it ages, and its limits and risks."""
+"""The units in service: where each is, how old, how fast it ages, and its limits, risks and checks."""
 
 from typing import NamedTuple
 
@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 
+from .checks import UnitChecks
 from .limits import Limits
 from .risk import Risks
 
@@ -33,6 +34,7 @@ class Units(NamedTuple):
     usage_is_known: Mask
     limits: Limits
     risks: Risks
+    checks: UnitChecks
 
     @property
     def group(self) -> Ints:

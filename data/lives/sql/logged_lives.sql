@@ -234,3 +234,10 @@ FROM (
            min(since) AS since, max(date) AS until, max(counter_id) AS counter_id
     FROM aged WHERE was_installed GROUP BY ALL
 ) JOIN (SELECT unit, stay, asset, position, source, line FROM steps WHERE event = 'install') USING (unit, stay);
+
+-- Checks and failures, and a row `begin` for each spell.
+CREATE OR REPLACE TEMP VIEW logged_checks AS
+SELECT part_type, spell_id, date, age, event FROM aged WHERE is_begun AND event IN ('check', 'found_failed', 'failure')
+UNION ALL
+SELECT part_type, spell_id, min(CASE WHEN was_installed AND NOT enters THEN since ELSE date END), NULL, 'begin'
+FROM aged WHERE is_begun GROUP BY part_type, spell_id;

@@ -19,3 +19,4 @@ CREATE OR REPLACE TEMP TABLE logged_stays (
 );
 CREATE OR REPLACE TEMP TABLE unlogged_service (part_type VARCHAR, last_entry DATE);
 CREATE OR REPLACE TEMP TABLE uncounted_shelf_time (part_type VARCHAR, days DOUBLE);
+CREATE OR REPLACE TEMP TABLE logged_checks (part_type VARCHAR, spell_id BIGINT, date TIMESTAMP, age DOUBLE, event VARCHAR);

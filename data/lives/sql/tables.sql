@@ -15,7 +15,7 @@ CREATE OR REPLACE TEMP TABLE checked_tables AS
 SELECT DISTINCT source, name AS part_type
 FROM raw.lifetimes l SEMI JOIN distinct_sources USING (source) JOIN part_names ON spelling = l.part_type
 JOIN parts p ON p.part_type = name
-WHERE NOT failed AND (last_seen_age IS NOT NULL OR name IN (FROM tested_parts)) AND hidden_failures IS NOT false;
+WHERE NOT failed AND (last_seen_age IS NOT NULL OR name IN (FROM tested_parts) OR lacks_age AND hidden_failures) AND hidden_failures IS NOT false;
 
 CREATE OR REPLACE TEMP TABLE last_checks AS
 SELECT part_type, s.name AS serial, max(coalesce(last_seen_age, entry_age)) AS last_check

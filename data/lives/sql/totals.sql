@@ -40,6 +40,8 @@ INSERT INTO lifetimes BY NAME
 SELECT * EXCLUDE (source, start_source, unit, is_continued, spell_id, turn, overhauls, is_tied, stated_start) FROM numbered_lives;
 
 UPDATE parts SET fitted_to_checks = part_type IN (SELECT part_type FROM hiding WHERE fitted_to_checks);
+-- checks.sql knows better, where it is needed.
+UPDATE parts SET checks_may_miss = false, evident_share = 1;
 
 UPDATE parts SET units = t.units, lives = t.lives, failures = t.failures, in_service = t.in_service,
                  exposure = t.exposure, oldest_age = t.oldest_age

@@ -38,3 +38,42 @@ ALTER TABLE extension_proposals ADD COLUMN leader_lots INTEGER; -- How many lots
 ALTER TABLE extension_proposals ADD COLUMN lots_in_service INTEGER; -- How many lots the units in service come from. NULL if none of them names a lot.
 ALTER TABLE history.extension_proposals ADD COLUMN leader_lots INTEGER;
 ALTER TABLE history.extension_proposals ADD COLUMN lots_in_service INTEGER;
+
+ALTER TABLE parts ADD COLUMN checks_may_miss BOOLEAN; -- Its records come from checks, and detection is under 1. The fits and the outlook then allow for failures that were missed.
+ALTER TABLE parts ADD COLUMN evident_share DOUBLE; -- The share of its failures that show between checks. 1 where failures are not hidden.
+
+CREATE TABLE work.checks ( -- One row per check of a life, where failures are hidden.
+    part_type VARCHAR NOT NULL, -- Whose life it is.
+    life BIGINT NOT NULL, -- As in lifetimes.
+    age DOUBLE NOT NULL, -- At the check.
+    found BOOLEAN NOT NULL, -- The check found it failed.
+    period INTEGER -- As in periods, and numbered on into the further past. NULL for a check that a table only implies.
+);
+
+CREATE TABLE work.last_checks ( -- One row per life in service, for part types that are checked.
+    part_type VARCHAR NOT NULL, -- Whose life it is.
+    life BIGINT NOT NULL, -- As in lifetimes.
+    since_check DOUBLE NOT NULL, -- Its service since its last check, or else since its record began.
+    days_since_check DOUBLE, -- The same in days.
+    usual_days DOUBLE -- The days between checks that the records show, on its asset or else in the whole fleet.
+);
+
+CREATE TABLE work.later_checks ( -- In a backtest, one row per check that a life in place at the cut had in the next period.
+    part_type VARCHAR NOT NULL, -- Whose life it is.
+    life BIGINT NOT NULL, -- As in lifetimes.
+    service DOUBLE NOT NULL -- From the cut to the check.
+);
+
+ALTER TABLE unit_outlook ADD COLUMN next_check DATE; -- Its last check plus current_interval, or else the advised interval, or else the one that the records show. In the past if it is overdue. NULL for a part type that is not checked.
+COMMENT ON COLUMN unit_outlook.failed_already IS 'The probability that it has failed since then, or that its checks missed a failure. The other figures of the row allow for that. NULL with no law.';
+COMMENT ON COLUMN past_failures.expected IS 'By the law in use, for the service in that period, or for its checks where failures are hidden. Where wear stands beside failures, by the law of all recorded failures alone.';
+
+CREATE TABLE working_units ( -- One row per part type whose failures are hidden, and that has a law and units in service.
+    part_type VARCHAR NOT NULL, -- Whose units they are.
+    units BIGINT NOT NULL, -- In service.
+    working DOUBLE NOT NULL, -- How many of them are expected to work today.
+    working_lower DOUBLE, -- A one-sided bound at the part's confidence. NULL where the records set no bounds.
+    horizon TIMESTAMP NOT NULL, -- The end of the forecast's last period.
+    working_at_horizon DOUBLE, -- How many of them will work then, if none is replaced. NULL if their usage is not known.
+    working_at_horizon_lower DOUBLE -- Its bound.
+);

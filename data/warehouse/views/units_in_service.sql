@@ -11,6 +11,7 @@ SELECT part_type, life, per_day, coalesce(days_behind, 0) AS days_behind, serial
        coalesce(virtual_age, l.age) + extra_age AS virtual_age, coalesce(virtual_start, 0) AS virtual_start, life_ratio, ratio_error,
        CASE WHEN is_hidden THEN l.age + extra_age - seen_working_age
             WHEN hidden_failures IS NULL AND path IN (SELECT path FROM files WHERE kind = 'lifetimes') THEN l.age - seen_working_age
-            ELSE 0 END AS unseen
+            ELSE 0 END AS unseen,
+       seen_working_age - entry_age AS watched, since_check + extra_age AS since_check, days_since_check, usual_days
 FROM units l LEFT JOIN work.unit_scales USING (part_type, life) LEFT JOIN work.unit_ages a USING (part_type, life)
-LEFT JOIN work.usage_rates USING (part_type, life) ORDER BY place
+LEFT JOIN work.usage_rates USING (part_type, life) LEFT JOIN work.last_checks USING (part_type, life) ORDER BY place
