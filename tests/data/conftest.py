@@ -1,0 +1,69 @@
+"""Fixtures that spare the tests a build of their own. tests/shared_fleets.py says how to use `built`."""
+
+import pytest
+from shared_fleets import go_through_nights
+
+from fleetlife.flows import steps
+from support import ordinary
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "scenario: the files that a test brings to a shared workspace")
+
+
+def scenario_of(test):
+    mark = test.get_closest_marker("scenario")
+    return mark.args[0] if mark else None
+
+
+@pytest.fixture(scope="session")
+def outcomes():
+    """Of each `SharedFleet` that a test has asked for so far."""
+    by_fleet = {}
+    yield by_fleet
+    for nights in by_fleet.values():
+        for outcome in nights:
+            outcome.connection.close()
+
+
+@pytest.fixture
+def after_each_night(request, outcomes, empty_fleet, tmp_path_factory, no_report):
+    """The outcome of each night of this test's scenario."""
+    own = scenario_of(request.node)
+    if own.shared_fleet not in outcomes:
+        outcomes[own.shared_fleet] = []  # so that a build that fails is not tried again for every test
+        selected = dict.fromkeys(filter(None, map(scenario_of, request.session.items)))
+        scenarios = [scenario for scenario in selected if scenario.shared_fleet == own.shared_fleet]
+        folder = tmp_path_factory.mktemp("shared")
+        outcomes[own.shared_fleet] = go_through_nights(empty_fleet.copy(folder / "fleet"), scenarios, folder)
+    assert outcomes[own.shared_fleet], "The shared workspace could not be built. The first error says why."
+    return outcomes[own.shared_fleet][-len(own.nights) :]
+
+
+@pytest.fixture
+def built(after_each_night):
+    """The outcome of the last night."""
+    return after_each_night[-1]
+
+
+@pytest.fixture(scope="session")
+def approved_fleet(empty_fleet, tmp_path_factory):
+    """After one run and one approval. Shared between tests, so only to be read or copied."""
+    fleet = ordinary(empty_fleet.copy(tmp_path_factory.mktemp("approved") / "fleet"))
+    fleet.run()
+    assert fleet.approve("pump", 700).exit_code == 0
+    return fleet
+
+
+@pytest.fixture
+def load_only():
+    """A night that loads the files and publishes, for tests that need no lives from it."""
+
+    def load_only(fleet):
+        job = steps.Job(fleet.root)
+        with fleet.workspace.locked():
+            steps.load(job)
+            steps.publish(job)
+        return fleet
+
+    return load_only
