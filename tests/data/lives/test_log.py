@@ -7,15 +7,16 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 import pytest
+from shared_fleets import AS_OF_DECEMBER_31, CALENDAR, UNTIL_JANUARY_11, USUAL
 
 from support import Fleet, shared
 
-CALENDAR = '[defaults]\nclock = "calendar"\nunit = "days"'
 LIVES = "SELECT serial, entry_age, age, age_upper, failed, in_service FROM lifetimes ORDER BY serial, line"
 
 
 def day(number):
-    return datetime.date(2024, 1, 1) + datetime.timedelta(days=number)
+    """Day 100 is the moment of `AS_OF_DECEMBER_31`."""
+    return datetime.date(2024, 12, 31) + datetime.timedelta(days=number - 100)
 
 
 def log(*events):
@@ -174,21 +175,22 @@ CLOCKS = {
 }
 
 
+def lives_of(fleet, part_type):
+    return fleet.rows(LIVES.replace("ORDER", f"WHERE part_type = '{part_type}' ORDER"))
+
+
 def codes(fleet):
     return {code for (code,) in fleet.rows("SELECT code FROM findings")} - {"rows_rejected"}
 
 
-@pytest.fixture(scope="module")
-def worked(tmp_path_factory):
-    """All the cases in one workspace, each with a file, assets, positions and part types of its own."""
-    fleet = Fleet(tmp_path_factory.mktemp("worked")).settings(CALENDAR)
-    for number, (case, (events, *_)) in enumerate((SOUND | CONTRADICTORY).items()):
-        table = pd.read_csv(io.StringIO(log(*events)), dtype=str)
-        fleet.write(
-            f"{case}.csv",
-            table.assign(**{name: table[name] + f" {number}" for name in ("asset", "position", "part_type")}),
-        )
-    return fleet.build(str(day(100)))
+def own_log(case, events):
+    """With assets, positions and part types that no other case has."""
+    table = pd.read_csv(io.StringIO(log(*events)), dtype=str)
+    return table.assign(**{name: table[name] + f" of {case}" for name in ("asset", "position", "part_type")})
+
+
+def given_logs(cases):
+    return AS_OF_DECEMBER_31.given({f"{case}.csv": own_log(case, events) for case, (events, *_) in cases.items()})
 
 
 def outcome(fleet, case):
@@ -201,36 +203,45 @@ def outcome(fleet, case):
     )
 
 
+@given_logs(SOUND)
 @pytest.mark.parametrize("case", SOUND)
-def test_a_sound_log(worked, case):
-    assert outcome(worked, case) == (Counter(SOUND[case][1]), set(), 0)
+def test_a_sound_log(built, case):
+    assert outcome(built, case) == (Counter(SOUND[case][1]), set(), 0)
 
 
+@given_logs(CONTRADICTORY)
 @pytest.mark.parametrize("case", CONTRADICTORY)
-def test_a_contradiction_gets_its_treatment_and_a_finding(worked, case):
+def test_a_contradiction_gets_its_treatment_and_a_finding(built, case):
     _, lives, doubts, rejected = CONTRADICTORY[case]
-    assert outcome(worked, case) == (Counter(lives), doubts, rejected)
-    assert any(f"See {case}.csv, line " in message for message in worked.findings(*doubts))
+    assert outcome(built, case) == (Counter(lives), doubts, rejected)
+    assert any(f"See {case}.csv, line " in message for message in built.findings(*doubts))
 
 
-@pytest.fixture(scope="module")
-def clocked(tmp_path_factory):
-    fleet = Fleet(tmp_path_factory.mktemp("clocked"))
+def files_of_clocks():
+    files = {}
     for number, (case, (record, *_)) in enumerate(CLOCKS.items()):
-        fleet.write(f"log of {case}.csv", log(f"0 A{number} install s{number}", f"10 A{number} failure s{number}"))
-        fleet.write(f"{case}.csv", record.replace(",A,", f",A{number},"))
-    return fleet.build()
+        place = f"clock{number}//clocked"
+        files[f"log of {case}.csv"] = log(f"0 {place} install c{number}", f"10 {place} failure c{number}")
+        files[f"{case}.csv"] = record.replace(",A,", f",clock{number},")
+    return files
 
 
+@USUAL.given(files_of_clocks())
 @pytest.mark.parametrize("case", CLOCKS)
-def test_the_operating_clock(clocked, case):
-    age = clocked.value(f"SELECT age FROM lifetimes WHERE path = $$log of {case}.csv$$")
-    assert (age, *outcome(clocked, case)[1:]) == CLOCKS[case][1:]
+def test_the_operating_clock(built, case):
+    age = built.value(f"SELECT age FROM lifetimes WHERE path = $$log of {case}.csv$$")
+    assert (age, *outcome(built, case)[1:]) == CLOCKS[case][1:]
 
 
-def test_cycles_are_not_held_to_24_a_day(fleet):
-    fleet.settings('[defaults]\nunit = "cycles"').write("log.csv", log("0 A install s"))
-    assert fleet.write("usage.csv", usage("hours", A={1: 300})).build().rows(LIVES) == [working("s", 300)]
+@AS_OF_DECEMBER_31.given(  # where no table of usage has a column of cycles
+    {
+        "press/parts.csv": "part_type,clock,unit\ndie,operating,cycles",
+        "press/log.csv": log("0 press//die install s"),
+        "press/usage.csv": usage("hours", press={1: 300}),
+    }
+)
+def test_cycles_are_not_held_to_24_a_day(built):
+    assert lives_of(built, "die") == [working("s", 300)]
 
 
 def test_an_asset_with_no_usage(fleet):
@@ -240,12 +251,21 @@ def test_an_asset_with_no_usage(fleet):
     assert codes(fleet) == {"no_usage", "usage_gap", "usage_behind", "failure_not_counted", "biased_fit"}
 
 
-def test_a_life_is_traced_to_its_lines(fleet):
-    fleet.settings(CALENDAR).write("a.csv", log("0 B install t", "0 A install s")).write(
-        "b.csv", log("5 A overhaul s", "9 A failure s")
+@AS_OF_DECEMBER_31.given(
+    {
+        "begun.csv": log("0 tram//traced install t", "0 bus//traced install s"),
+        "ended.csv": log("5 bus//traced overhaul s", "9 bus//traced failure s"),
+    }
+)
+def test_a_life_is_traced_to_its_lines(built):
+    traces = built.rows(
+        "SELECT start_path, start_line, path, line FROM lifetimes WHERE part_type = 'traced' ORDER BY ALL"
     )
-    traces = fleet.build().rows("SELECT start_path, start_line, path, line FROM lifetimes ORDER BY ALL")
-    assert traces == [("a.csv", 2, "a.csv", 2), ("a.csv", 3, "b.csv", 2), ("b.csv", 2, "b.csv", 3)]
+    assert traces == [
+        ("begun.csv", 2, "begun.csv", 2),
+        ("begun.csv", 3, "ended.csv", 2),
+        ("ended.csv", 2, "ended.csv", 3),
+    ]
 
 
 #: Events up to day 100, the setting hidden_failures, then each seen_working_age, and whether the fits stop there.
@@ -272,26 +292,26 @@ SEEN = {
 }
 
 
-@pytest.fixture(scope="module")
-def watched(tmp_path_factory):
-    fleet = Fleet(tmp_path_factory.mktemp("watched")).settings(CALENDAR)
-    for number, (case, (events, *_)) in enumerate(SEEN.items()):
-        table = pd.read_csv(io.StringIO(log(*events)), dtype=str)
-        fleet.write(f"{case}.csv", table.assign(part_type=case, asset=table["asset"] + str(number)))
-    fleet.write("parts.csv", "part_type,hidden_failures\n" + "".join(f"{case},{SEEN[case][1]}\n" for case in SEEN))
-    return fleet.build(str(day(100)))
+given_seen = AS_OF_DECEMBER_31.given(
+    {
+        **{f"{case}.csv": own_log(case, events).assign(part_type=case) for case, (events, *_) in SEEN.items()},
+        "hidden failures.csv": "part_type,hidden_failures\n" + "".join(f"{case},{SEEN[case][1]}\n" for case in SEEN),
+    }
+)
 
 
+@given_seen
 @pytest.mark.parametrize("case", SEEN)
-def test_how_long_a_unit_was_seen_working(watched, case):
-    seen = watched.table(f"FROM lifetimes WHERE part_type = '{case}' ORDER BY serial")["seen_working_age"].tolist()
-    assert (seen, watched.value(f"SELECT fitted_to_checks FROM parts WHERE part_type = '{case}'")) == SEEN[case][2:]
+def test_how_long_a_unit_was_seen_working(built, case):
+    seen = built.table(f"FROM lifetimes WHERE part_type = '{case}' ORDER BY serial")["seen_working_age"].tolist()
+    assert (seen, built.value(f"SELECT fitted_to_checks FROM parts WHERE part_type = '{case}'")) == SEEN[case][2:]
 
 
-def test_time_since_the_last_check_is_said_to_be_unknown(watched):
-    assert not watched.findings("not_seen_working", "no checks")
-    assert "88% of the time" in watched.findings("not_seen_working", "checks")[0]
-    assert "Neither the fits nor" in watched.findings("not_seen_working", "mostly found at checks")[0]
+@given_seen
+def test_time_since_the_last_check_is_said_to_be_unknown(built):
+    assert not built.findings("not_seen_working", "no checks")
+    assert "88% of the time" in built.findings("not_seen_working", "checks")[0]
+    assert "Neither the fits nor" in built.findings("not_seen_working", "mostly found at checks")[0]
 
 
 def test_nobody_has_seen_the_future(fleet):
@@ -301,10 +321,17 @@ def test_nobody_has_seen_the_future(fleet):
     assert life["seen_working_age"] == pytest.approx((datetime.date.today() - day(0)).days, abs=2)
 
 
-def test_a_mistyped_year_does_not_age_the_fleet(fleet):
-    fleet.settings(CALENDAR).write("log.csv", log("0 A install s", "10 A check s", "30000 A check s")).build()
-    assert fleet.rows(LIVES) == [working("s", 10)]
-    assert "log.csv, line 4" in fleet.findings("future_date")[0]
+@UNTIL_JANUARY_11.given(
+    {
+        "mistyped year.csv": """date,asset,part_type,event,serial
+                                2024-01-01,ferry,ferry pump,install,s
+                                2024-01-11,ferry,ferry pump,check,s
+                                2106-02-20,ferry,ferry pump,check,s"""
+    }
+)
+def test_a_mistyped_year_does_not_age_the_fleet(built):
+    assert lives_of(built, "ferry pump") == [working("s", 10)]
+    assert "mistyped year.csv, line 4" in built.findings("future_date")[0]
 
 
 def simulated_fleet(random, days=120):

@@ -5,8 +5,9 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 import pytest
+from shared_fleets import AS_OF_DECEMBER_31, UNTIL_JANUARY_11, USUAL
 
-from support import Fleet, cli
+from support import cli
 
 RETURNED = ["r 100 F", "r 900"]
 #: Each file is a list of `serial age state entry_age`. F failed, R is retired, and the rest are in service.
@@ -75,67 +76,86 @@ def table(part_type, rows):
     return pd.DataFrame(map(life, rows), columns=columns).assign(part_type=part_type)
 
 
-@pytest.fixture(scope="module")
-def worked(tmp_path_factory):
-    fleet = Fleet(tmp_path_factory.mktemp("overlaps"))
+def in_three_files(folder, cases):
+    """Each case is a part type with up to three tables. The first tables share one file, and so on."""
+    files = {}
     for number in range(3):
-        tables = [table(case, files[number]) for case, (files, *_) in CASES.items() if number < len(files)]
-        fleet.write(f"{number}.csv", pd.concat(tables))
-    return fleet.build()
+        tables = [tables[number].assign(part_type=case) for case, tables in cases.items() if number < len(tables)]
+        files[f"{folder}/{number}.csv"] = pd.concat(tables)
+    return files
+
+
+given_cases = USUAL.given(
+    in_three_files("serials", {case: [table(case, rows) for rows in files] for case, (files, *_) in CASES.items()})
+)
 
 
 def doubts(fleet, part_type):
     return {code for (code,) in fleet.rows(f"SELECT code FROM questioned_rows WHERE part_type = '{part_type}'")}
 
 
+@given_cases
 @pytest.mark.parametrize("case", CASES)
-def test_rows_of_one_serial(worked, case):
-    found = worked.rows(f"SELECT serial, age, failed, in_service, entry_age FROM lifetimes WHERE part_type = '{case}'")
-    assert (Counter(found), doubts(worked, case)) == (Counter(map(life, CASES[case][1])), CASES[case][2])
-    assert all(worked.findings(code, case) for code in CASES[case][2])
+def test_rows_of_one_serial(built, case):
+    found = built.rows(f"SELECT serial, age, failed, in_service, entry_age FROM lifetimes WHERE part_type = '{case}'")
+    assert (Counter(found), doubts(built, case)) == (Counter(map(life, CASES[case][1])), CASES[case][2])
+    assert all(built.findings(code, case) for code in CASES[case][2])
 
 
-def test_total_age_adds_lives_but_not_spells(worked):
-    total = dict(worked.rows("SELECT part_type, total_age FROM lifetimes WHERE in_service AND serial = 's'"))
+@given_cases
+def test_total_age_adds_lives_but_not_spells(built):
+    total = dict(built.rows("SELECT part_type, total_age FROM lifetimes WHERE in_service AND serial = 's'"))
     assert (total["a history in one table"], total["spells of one life"], total["readings"]) == (2100, 900, 300)
 
 
-def test_a_table_beside_the_log(fleet):
-    fleet.settings('[defaults]\nclock = "calendar"\nunit = "days"').write(
-        "log.csv",
-        """date,asset,part_type,serial,event
-           2024-01-01,A,pump,s,install
-           2024-01-11,A,pump,s,failure
-           2024-01-11,A,pump,t,install
-           2024-01-01,B,pump,u,install""",
-    )
-    fleet.write("list.csv", table("pump", ["s 10 F", "t 15", "u 700"])).build("2024-01-31")
-    assert fleet.rows("SELECT serial, age, in_service FROM lifetimes ORDER BY serial") == [
+@AS_OF_DECEMBER_31.given(
+    {
+        "beside/log.csv": """date,asset,part_type,serial,event
+                             2024-12-01,north mill,mill pump,s,install
+                             2024-12-11,north mill,mill pump,s,failure
+                             2024-12-11,north mill,mill pump,t,install
+                             2024-12-01,south mill,mill pump,u,install""",
+        "beside/list.csv": table("mill pump", ["s 10 F", "t 15", "u 700"]),
+    }
+)
+def test_a_table_beside_the_log(built):
+    assert built.rows(
+        "SELECT serial, age, in_service FROM lifetimes WHERE part_type = 'mill pump' ORDER BY serial"
+    ) == [
         ("s", 10, False),
         ("t", 20, True),
         ("u", 700, True),
     ]
-    assert fleet.rows("SELECT line, code FROM questioned_rows") == [(4, "possible_double_count")]
+    assert built.rows("SELECT line, code FROM questioned_rows WHERE path LIKE 'beside/%'") == [
+        (4, "possible_double_count")
+    ]
 
 
-def test_a_log_exported_again_without_serials_or_positions_counts_once(fleet):
-    log = pd.DataFrame(
-        {
-            "date": ["2024-01-01", "2024-01-01", "2024-01-11"],
-            "asset": "A",
-            "part_type": "pump",
-            "position": ["left", "right", "left"],
-            "serial": ["s", "t", "s"],
-            "event": ["install", "install", "failure"],
-        }
-    )
-    fleet.settings('[defaults]\nclock = "calendar"\nunit = "days"').write("a.csv", log)
-    fleet.write("b.csv", log.drop(columns="serial")).write("c.csv", log.drop(columns=["serial", "position"]))
-    assert fleet.build().rows("SELECT serial, age, failed FROM lifetimes ORDER BY ALL") == [
+LOG = pd.DataFrame(
+    {
+        "date": ["2024-01-01", "2024-01-01", "2024-01-11"],
+        "asset": "dredger",
+        "part_type": "dredger pump",
+        "position": ["left", "right", "left"],
+        "serial": ["s", "t", "s"],
+        "event": ["install", "install", "failure"],
+    }
+)
+
+
+@UNTIL_JANUARY_11.given(
+    {
+        "again/a.csv": LOG,
+        "again/b.csv": LOG.drop(columns="serial"),
+        "again/c.csv": LOG.drop(columns=["serial", "position"]),
+    }
+)
+def test_a_log_exported_again_without_serials_or_positions_counts_once(built):
+    assert built.rows("SELECT serial, age, failed FROM lifetimes WHERE part_type = 'dredger pump' ORDER BY ALL") == [
         ("s", 10, True),
         ("t", 10, False),
     ]
-    assert not fleet.rows("FROM rejected_rows")
+    assert not built.rows("FROM rejected_rows WHERE path LIKE 'again/%'")
 
 
 def test_fit_says_how_it_read_two_sheets(tmp_path):
@@ -157,12 +177,13 @@ def month_later(random, lives):
     return aged.assign(failed=lives["failed"] | (random.random(len(lives)) < 0.03))
 
 
-def test_tables_without_serials(fleet):
+def tables_without_serials():
+    """The tables of each part type."""
     random = np.random.default_rng(0)
     first, leaders = unnamed(random, 200), pd.DataFrame({"age": [3350.0] * 12, "failed": False})
     second = month_later(random, first)
     third, working = month_later(random, second), second[~second["failed"]]
-    cases = {
+    return {
         "monthly": [first, third, second],
         "saved again": [first, first[::-1]],
         "some retired unlisted": [first[~first["failed"]], working[working["age"] < 2800]],
@@ -176,11 +197,19 @@ def test_tables_without_serials(fleet):
         "other ages": [unnamed(random, 200, (10, 900)), unnamed(random, 200)],
         "other assets": [working.assign(asset="north"), working.assign(asset="south")],
     }
-    for number in range(3):
-        tables = [files[number].assign(part_type=case) for case, files in cases.items() if number < len(files)]
-        fleet.write(f"{number}.csv", pd.concat(tables))
-    counted = fleet.build().rows(
-        "SELECT part_type, (count(*), count(*) FILTER (seen_working_age > 0)) FROM lifetimes GROUP BY ALL"
+
+
+WITHOUT_SERIALS = tables_without_serials()
+
+
+@USUAL.given(in_three_files("no serials", WITHOUT_SERIALS))
+def test_tables_without_serials(built):
+    cases = WITHOUT_SERIALS
+    _, latest_month, _ = cases["monthly"]
+    working, _ = cases["beside serials"]
+    counted = built.rows(
+        """SELECT part_type, (count(*), count(*) FILTER (seen_working_age > 0)) FROM lifetimes
+           WHERE path LIKE 'no serials/%' GROUP BY ALL"""
     )
     listed = {case: sum(map(len, files)) for case, files in cases.items()}
     assert dict(counted) == {
@@ -191,8 +220,8 @@ def test_tables_without_serials(fleet):
         "beside serials": (len(working), len(working)),
         **{case: (listed[case], listed[case]) for case in cases if case.startswith(("other", "failures"))},
     }
-    assert fleet.value("SELECT failures FROM parts WHERE part_type = 'monthly'") == third["failed"].sum()
-    assert {case for case in cases if not doubts(fleet, case)} == {"other sizes", "other ages", "other assets"}
+    assert built.value("SELECT failures FROM parts WHERE part_type = 'monthly'") == latest_month["failed"].sum()
+    assert {case for case in cases if not doubts(built, case)} == {"other sizes", "other ages", "other assets"}
 
 
 @pytest.mark.parametrize("seed", range(2))

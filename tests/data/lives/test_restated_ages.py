@@ -1,64 +1,94 @@
 """A unit that comes back with its age stated again has not served that time twice."""
 
+import datetime
+
 import pytest
+from shared_fleets import USUAL, SharedFleet, files_of_case
 
-from support import case
+REPAIRED = SharedFleet(
+    "[defaults]\nunit = 'days'\nclock = 'calendar'\nrepair = 'minimal'\ndesignated_resource = 2000",
+    as_of="2025-12-31",
+    ends_with_run=True,
+)
 
-SETTINGS = "[defaults]\nunit = 'days'\nclock = 'calendar'\nrepair = 'minimal'\ndesignated_resource = 2000"
+
+def day(number):
+    """Day 400 is the moment of `REPAIRED`."""
+    return datetime.date(2025, 12, 31) + datetime.timedelta(days=number - 400)
 
 
-@pytest.mark.usefixtures("no_report")
-def test_a_restated_age_is_the_same_clock(tmp_path):
-    fleet = case("evidence/stated_age_doubles", tmp_path)
-    fleet.run("--as-of", "2025-12-31")
-    assert fleet.rows("SELECT serial, age, total_age FROM unit_outlook ORDER BY serial") == [
+@REPAIRED.given(
+    files_of_case("evidence/stated_age_doubles", "doubles")
+    | {"doubles/parts.csv": "part_type,total_resource\npump,2000"}
+)
+def test_a_restated_age_is_the_same_clock(built):
+    assert built.rows("SELECT serial, age, total_age FROM unit_outlook WHERE part_type = 'pump' ORDER BY serial") == [
         ("down", 1095, 1095),
         ("exact", 1095, 1095),
         ("near", 1096, 1096),
     ]
 
 
-def test_rounded_ages_make_no_false_leaders(tmp_path):
-    fleet = case("evidence/stated_age_false_leaders", tmp_path).weigh()
-    assert fleet.proposals() == {"exact": 2000, "rounded": 2000}
-    assert fleet.value("SELECT max(total_age) FROM lifetimes") <= 2040
-    assert fleet.value("SELECT max(seen_working_age) FROM leaders") <= 2040
+@REPAIRED.given(files_of_case("evidence/stated_age_false_leaders", "false leaders"))
+def test_rounded_ages_make_no_false_leaders(built):
+    for part_type in ("exact", "rounded"):
+        assert built.proposals()[part_type] == 2000
+        assert built.value(f"SELECT max(total_age) FROM lifetimes WHERE part_type = '{part_type}'") <= 2040
+    assert built.value("SELECT max(seen_working_age) FROM leaders WHERE part_type IN ('exact', 'rounded')") <= 2040
 
 
-def test_a_stated_age_is_held_against_every_clock(fleet):
-    """Each unit runs 70, 300 and 30 days, and is refitted with these ages after its two failures."""
-    stated = {
-        "none": ("", "", 400),
-        "as new": (0, 0, 400),
-        "since new": (70, 370, 400),
-        "rounded to 50": (50, 350, 400),
-        "only the second": ("", 360, 400),
-        "since its last repair": ("", 300, 400),
-        "used elsewhere": (70, 500, 530),
-        "run in for 5 days": (5, "", 405),
-        "unclear": ("", 130, 530),
+#: Each unit runs 70, 300 and 30 days, and is refitted with these ages after its two failures. Then its total age.
+STATED = {
+    "none": ("", "", 400),
+    "as new": (0, 0, 400),
+    "since new": (70, 370, 400),
+    "rounded to 50": (50, 350, 400),
+    "only the second": ("", 360, 400),
+    "since its last repair": ("", 300, 400),
+    "used elsewhere": (70, 500, 530),
+    "run in for 5 days": (5, "", 405),
+    "unclear": ("", 130, 530),
+}
+LOG = "date,asset,part_type,serial,event,age\n" + "".join(
+    f"{day(0)},{name},{name},1,install,\n{day(70)},{name},{name},1,failure,\n"
+    f"{day(70)},{name},{name},1,install,{first}\n{day(370)},{name},{name},1,failure,\n"
+    f"{day(370)},{name},{name},1,install,{second}\n"
+    for name, (first, second, _) in STATED.items()
+)
+
+
+@REPAIRED.given({"stated.csv": LOG})
+def test_a_stated_age_is_held_against_every_clock(built):
+    totals = dict(built.rows("SELECT part_type, total_age FROM lifetimes WHERE in_service AND path = 'stated.csv'"))
+    assert totals == {name: total for name, (_, _, total) in STATED.items()}
+    barred = built.rows("SELECT part_type FROM extension_proposals WHERE limited_by = 'unclear_age'")
+    assert [name for (name,) in barred if name in STATED] == ["unclear"]
+    assert "stated.csv, line 46" in built.findings("unclear_age", "unclear")[0]
+
+
+JOINING = ["K7,0,1020,yes", "K7,1000,1510,yes", "K7,1500,1600,no"]
+
+
+@USUAL.given(
+    {
+        "oldest first.csv": "\n".join(["serial,entry_age,age,failed", *JOINING]),
+        "newest first.csv": "\n".join(["serial,entry_age,age,failed", *reversed(JOINING)]),
     }
-    log = "".join(
-        f"2020-01-01,{name},{name},1,install,\n2020-03-11,{name},{name},1,failure,\n"
-        f"2020-03-11,{name},{name},1,install,{first}\n2021-01-05,{name},{name},1,failure,\n"
-        f"2021-01-05,{name},{name},1,install,{second}\n"
-        for name, (first, second, _) in stated.items()
+)
+@pytest.mark.parametrize("order", ["oldest first", "newest first"])
+def test_rows_of_a_table_that_join_end_to_start_are_one_clock(built, order):
+    assert (
+        built.value(f"SELECT total_age FROM lifetimes WHERE in_service AND part_type = '{order}'") == 1020 + 510 + 100
     )
-    fleet.settings(SETTINGS).write("log.csv", f"date,asset,part_type,serial,event,age\n{log}").weigh("2021-02-04")
-    totals = dict(fleet.rows("SELECT part_type, total_age FROM lifetimes WHERE in_service"))
-    assert totals == {name: total for name, (_, _, total) in stated.items()}
-    assert fleet.rows("SELECT part_type FROM extension_proposals WHERE limited_by = 'unclear_age'") == [("unclear",)]
-    assert "log.csv, line 46" in fleet.findings("unclear_age")[0]
 
 
-@pytest.mark.parametrize("order", [1, -1])
-def test_rows_of_a_table_that_join_end_to_start_are_one_clock(fleet, order):
-    rows = ["K7,0,1020,yes", "K7,1000,1510,yes", "K7,1500,1600,no"]
-    fleet.write("pump.csv", "\n".join(["serial,entry_age,age,failed", *rows[::order]])).build()
-    assert fleet.value("SELECT total_age FROM lifetimes WHERE in_service") == 1020 + 510 + 100
-
-
-def test_service_before_records_from_is_no_restated_age(fleet):
-    fleet.settings(f"{SETTINGS}\nrecords_from = 2020-07-29")
-    fleet.write("log.csv", "date,asset,part_type,event\n2020-01-01,A,pump,install\n2020-04-10,A,pump,repair")
-    assert fleet.build("2021-02-04").rows("SELECT entry_age, total_age FROM lifetimes WHERE in_service") == [(110, 400)]
+@REPAIRED.given(
+    {
+        "late/parts.csv": f"part_type,records_from\nfan,{day(210)}",
+        "late/log.csv": f"date,asset,part_type,event\n{day(0)},kiln,fan,install\n{day(100)},kiln,fan,repair",
+    }
+)
+def test_service_before_records_from_is_no_restated_age(built):
+    assert built.rows("SELECT entry_age, total_age FROM lifetimes WHERE in_service AND part_type = 'fan'") == [
+        (110, 400)
+    ]
