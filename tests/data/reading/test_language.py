@@ -1,9 +1,11 @@
 """What the readers say, in the workspace's language."""
 
+import io
 import re
 
 import pandas as pd
 import pytest
+from shared_fleets import SharedFleet
 
 from fleetlife.data.lives.reasons import REASONS
 from support import ROOT, cli
@@ -11,6 +13,7 @@ from support import ROOT, cli
 pytestmark = pytest.mark.usefixtures("no_report")
 
 UKRAINIAN = 'language = "uk"'
+IN_UKRAINIAN = SharedFleet(UKRAINIAN)
 FAULTY = "part_type,age,failed,price\npump,10,1,9\npump,20,0,9\npump,{age},1,9"
 
 
@@ -18,25 +21,32 @@ def reasons(fleet):
     return [reason for (reason,) in fleet.rows("SELECT reason FROM rejected_rows ORDER BY path, line")]
 
 
-def test_a_bad_file_is_refused_in_ukrainian(fleet):
-    fleet.settings(UKRAINIAN).write("a.csv", b"age,failed\n10,1\n20,1\n30,1\n40,\0\n").build()
-    [message] = fleet.findings("file_set_aside")
-    assert message.startswith("a.csv: рядок 5: містить байт NUL")
-    assert "рядок 5: містить байт NUL" in cli("inspect", fleet.workspace.records / "a.csv").stderr
+@IN_UKRAINIAN.given({"bad.csv": b"age,failed\n10,1\n20,1\n30,1\n40,\0\n"})
+def test_a_bad_file_is_refused_in_ukrainian(built):
+    [message] = built.findings_naming("file_set_aside", "bad.csv")
+    assert message.startswith("bad.csv: рядок 5: містить байт NUL")
+    assert "рядок 5: містить байт NUL" in cli("inspect", built.workspace.records / "bad.csv").stderr
 
 
-def test_a_row_that_no_life_can_hold_is_rejected_in_ukrainian(fleet):
-    fleet.settings(UKRAINIAN).write("a.csv", "date,asset,part_type,event\n2024-01-01,A,pump,removal").build()
-    assert fleet.findings("rows_rejected") == ["a.csv, рядок 2: зняття без попереднього встановлення."]
+@IN_UKRAINIAN.given({"log.csv": "date,asset,part_type,event\n2024-01-01,A,pump,removal"})
+def test_a_row_that_no_life_can_hold_is_rejected_in_ukrainian(built):
+    assert built.findings_naming("rows_rejected", "log.csv") == [
+        "log.csv, рядок 2: зняття без попереднього встановлення."
+    ]
 
 
-def test_an_empty_sheet_goes_unmentioned_in_any_language(fleet):
-    with pd.ExcelWriter(fleet.workspace.records / "a.xlsx") as book:
+def book_with_an_empty_sheet():
+    with pd.ExcelWriter(content := io.BytesIO()) as book:
         pd.DataFrame({"age": [9, -1], "failed": [1, 1]}).to_excel(book, sheet_name="{0}", index=False)
         pd.DataFrame().to_excel(book, sheet_name="Empty")
-    fleet.settings(UKRAINIAN).build()
-    assert fleet.findings("file_ignored") == []
-    assert fleet.findings("rows_rejected")[0].startswith("a.xlsx, аркуш {0}, рядок 3: значення age від’ємне. Через це")
+    return content.getvalue()
+
+
+@IN_UKRAINIAN.given({"a.xlsx": book_with_an_empty_sheet()})
+def test_an_empty_sheet_goes_unmentioned_in_any_language(built):
+    assert built.findings("file_ignored") == []
+    [message] = built.findings_naming("rows_rejected", "a.xlsx")
+    assert message.startswith("a.xlsx, аркуш {0}, рядок 3: значення age від’ємне. Через це")
 
 
 @pytest.mark.parametrize("fate", ["stays", "goes", "breaks"])

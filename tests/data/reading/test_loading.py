@@ -4,6 +4,7 @@ import threading
 
 import psutil
 import pytest
+from shared_fleets import GONE, READING, USUAL
 
 from support import cli, needs, shared
 
@@ -12,8 +13,8 @@ pytestmark = pytest.mark.usefixtures("no_report")
 FIRST, SECOND = "part_type,age,failed\npump,10,1\npump,20,0", "part_type,age,failed\npump,30,1"
 
 
-def ages(fleet):
-    return [age for (age,) in fleet.rows("SELECT age FROM lifetimes ORDER BY age")]
+def ages(fleet, part_type="pump"):
+    return [age for (age,) in fleet.rows(f"SELECT age FROM lifetimes WHERE part_type = '{part_type}' ORDER BY age")]
 
 
 def statuses(fleet):
@@ -57,13 +58,19 @@ def test_a_renamed_file_counts_once_and_can_then_change(fleet):
     assert ages(fleet.write("b.csv", SECOND).build()) == [30]
 
 
-def test_a_copy_counts_once_and_takes_over(fleet):
-    fleet.write("a.csv", FIRST).write("b.csv", FIRST).build()
-    assert fleet.rows("SELECT status, rows_loaded, rows_duplicate FROM files ORDER BY path") == [
+@USUAL.given(
+    {"copy/a.csv": FIRST.replace("pump", "copied"), "copy/b.csv": FIRST.replace("pump", "copied")},
+    {"copy/a.csv": SECOND.replace("pump", "copied")},
+)
+def test_a_copy_counts_once_and_takes_over(after_each_night):
+    alike, changed = after_each_night
+    assert alike.rows(
+        "SELECT status, rows_loaded, rows_duplicate FROM files WHERE path LIKE 'copy/%' ORDER BY path"
+    ) == [
         ("loaded", 2, 0),
         ("copy", 0, 2),
     ]
-    assert ages(fleet.write("a.csv", SECOND).build()) == [10, 20, 30]
+    assert ages(changed, "copied") == [10, 20, 30]
 
 
 @pytest.mark.slow
@@ -88,18 +95,21 @@ def test_the_file_loaded_last_speaks_then_the_last_by_name(fleet):
     assert spoken() == [(3, 3, 3)]
 
 
-def test_overlapping_lives_without_serials_are_questioned(fleet):
-    fleet.write("2024.csv", FIRST).write("2025.csv", FIRST + "\npump,30,1").build()
-    assert "2024.csv, line 2" in fleet.findings("possible_double_count", "pump")[0]
+@USUAL.given({"2024/overlapping.csv": "age,failed\n10,1\n20,0", "2025/overlapping.csv": "age,failed\n10,1\n20,0\n30,1"})
+def test_overlapping_lives_without_serials_are_questioned(built):
+    assert "2024/overlapping.csv, line 2" in built.findings("possible_double_count", "overlapping")[0]
 
 
-def test_a_new_setting_reaches_files_already_loaded_and_gone(fleet):
-    fleet.write("a.csv", "age,failed,began\n10,1,4\n20,broke,0").build()
-    assert fleet.rows("SELECT part_type, entry_age, age FROM lifetimes") == [("a", 0, 10)]
-    assert "'began'" in fleet.findings("columns_ignored")[0]
-    (fleet.workspace.records / "a.csv").unlink()
-    fleet.settings('[columns]\nbegan = "entry_age"\n[values]\nbroke = "failed"').build()
-    assert fleet.rows("SELECT entry_age, age FROM lifetimes ORDER BY age") == [(4, 10), (0, 20)]
+@USUAL.given(
+    {"gone.csv": "age,failed,began\n10,1,4\n20,broke,0"},
+    {"gone.csv": GONE, READING: "[reading.files.'gone.csv']\ncolumns.began = 'entry_age'\nvalues.broke = 'failed'"},
+)
+def test_a_new_setting_reaches_files_already_loaded_and_gone(after_each_night):
+    before, after = after_each_night
+    lives = "SELECT part_type, entry_age, age FROM lifetimes WHERE path = 'gone.csv' ORDER BY age"
+    assert before.rows(lives) == [("gone", 0, 10)]
+    assert "'began'" in before.findings_naming("columns_ignored", "gone.csv")[0]
+    assert after.rows(lives) == [("gone", 4, 10), ("gone", 0, 20)]
 
 
 @pytest.mark.slow
@@ -111,14 +121,14 @@ def test_a_file_that_breaks_keeps_its_earlier_rows(fleet):
     assert statuses(fleet.write("a.csv", FIRST).build()) == {"a.csv": "loaded"}
 
 
-def test_lock_files_and_hidden_files_are_ignored(fleet):
-    for name in ("~$a.xlsx", ".~lock.a.csv#", ".git/b.csv", "a.csv.part", "Thumbs.db", "notes.pdf", "README.txt"):
-        fleet.write(name, b"not records")
-    assert statuses(fleet.write("A.CSV", FIRST).build()) == {
-        "A.CSV": "loaded",
-        "notes.pdf": "ignored",
-        "README.txt": "ignored",
-    }
+NO_RECORDS = ("~$a.xlsx", ".~lock.a.csv#", ".git/b.csv", "a.csv.part", "Thumbs.db", "notes.pdf", "README.txt")
+
+
+@USUAL.given(
+    {f"littered/{name}": b"not records" for name in NO_RECORDS} | {"littered/A.CSV": FIRST.replace("pump", "littered")}
+)
+def test_lock_files_and_hidden_files_are_ignored(built):
+    assert built.statuses("littered") == {"A.CSV": "loaded", "notes.pdf": "ignored", "README.txt": "ignored"}
 
 
 def test_a_file_held_open_for_writing_is_not_loaded_by_half(fleet):
@@ -146,46 +156,59 @@ def test_a_file_that_keeps_growing_is_not_loaded_by_half(fleet):
     assert "still being written" in fleet.findings("file_set_aside")[0]
 
 
-def test_look_alike_names_are_merged_and_reported(fleet):
-    fleet.write("a.csv", "part_type,age,failed\nНасос НП-89,1,1\nнасос  нп-89,2,1\nHacoc HП–89,3,1\nНасос НП-88,4,1")
-    fleet.write("parts.csv", "part_type,check_time\nНАСОС НП-89,2").build()
-    assert fleet.rows("SELECT part_type, failures, check_time FROM parts ORDER BY 2") == [
+@USUAL.given(
+    {
+        "alike/lives.csv": "part_type,age,failed\nНасос НП-89,1,1\nнасос  нп-89,2,1\nHacoc HП–89,3,1\nНасос НП-88,4,1",
+        "alike/parts.csv": "part_type,check_time\nНАСОС НП-89,2",
+    }
+)
+def test_look_alike_names_are_merged_and_reported(built):
+    assert built.rows("SELECT part_type, failures, check_time FROM parts WHERE part_type ILIKE '%п_8_' ORDER BY 2") == [
         ("Насос НП-88", 1, None),
         ("НАСОС НП-89", 3, 2),
     ]
-    assert fleet.findings("names_merged", "НАСОС НП-89")
+    assert built.findings("names_merged", "НАСОС НП-89")
 
 
-def test_an_age_far_beyond_the_rest_is_questioned(fleet):
-    fleet.write("a.csv", "age,failed\n" + "".join(f"{age},0\n" for age in [*range(100, 110), 10_500])).build()
-    assert fleet.rows("SELECT line, code FROM questioned_rows") == [(12, "outlying_age")]
+@USUAL.given({"outlier.csv": "age,failed\n" + "".join(f"{age},0\n" for age in [*range(100, 110), 10_500])})
+def test_an_age_far_beyond_the_rest_is_questioned(built):
+    assert built.rows("SELECT line, code FROM questioned_rows WHERE path = 'outlier.csv'") == [(12, "outlying_age")]
 
 
-def test_times_headed_with_another_unit_are_questioned(fleet):
-    fleet.write("parts.csv", "part_type,check_time (h),Ресурс (років)\nb,1,5").build()
-    assert ["gives times in years" in message for message in fleet.findings("unit_mismatch", "b")] == [True]
-    assert (
-        "gives times in days"
-        in fleet.write("a.csv", "Age (days),failed\n5,1").build().findings("unit_mismatch", "a")[0]
-    )
-
-
-@pytest.mark.parametrize(
-    ("row", "reason"),
-    [
-        ("pump,,,0.9,", "gamma_percent is 0.9"),
-        ("pump,weibull,2,,", "takes shape and scale"),
-        ("pump,pareto,,,", "not one of"),
-        ("pump,,,,90", "detection"),
-    ],
+@USUAL.given(
+    {
+        "parts in years.csv": "part_type,check_time (h),Ресурс (років)\nheaded in years,1,5",
+        "headed in days.csv": "Age (days),failed\n5,1",
+    }
 )
-def test_a_senseless_catalogue_row_is_rejected(fleet, row, reason):
-    fleet.write("parts.csv", f"part_type,law,shape,gamma_percent,detection\n{row}\nvalve,Вейбулл,,95%,80%").build()
-    assert reason in fleet.value("SELECT reason FROM rejected_rows WHERE line = 2 AND part_type = 'pump'")
-    assert fleet.rows("SELECT law, gamma_percent, detection FROM parts ORDER BY part_type") == [
-        (None, 90, 1),
-        ("weibull", 95, 0.8),
-    ]
+def test_times_headed_with_another_unit_are_questioned(built):
+    [of_catalogue] = built.findings("unit_mismatch", "headed in years")
+    assert "gives times in years" in of_catalogue
+    assert "gives times in days" in built.findings("unit_mismatch", "headed in days")[0]
+
+
+#: The cells law, shape, gamma_percent and detection of a row, and why it is rejected.
+SENSELESS = {
+    "a share as a percentage": (",,0.9,", "gamma_percent is 0.9"),
+    "half a law": ("weibull,2,,", "takes shape and scale"),
+    "an unknown law": ("pareto,,,", "not one of"),
+    "a percentage as a share": (",,,90", "detection"),
+}
+
+
+@USUAL.given(
+    {
+        f"{name}.csv": f"part_type,law,shape,gamma_percent,detection\n{name},{cells}\nbeside {name},Вейбулл,,95%,80%"
+        for name, (cells, _) in SENSELESS.items()
+    }
+)
+@pytest.mark.parametrize("name", SENSELESS)
+def test_a_senseless_catalogue_row_is_rejected(built, name):
+    _, reason = SENSELESS[name]
+    assert reason in built.value(f"SELECT reason FROM rejected_rows WHERE line = 2 AND part_type = '{name}'")
+    settings = "SELECT law, gamma_percent, detection FROM parts WHERE part_type = '{}'"
+    assert built.rows(settings.format(name)) == [(None, 90, 1)]
+    assert built.rows(settings.format(f"beside {name}")) == [("weibull", 95, 0.8)]
 
 
 def test_raw_backblaze_loads_with_a_mapping_alone(fleet):

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from shared_fleets import USUAL
 
 from fleetlife.data.reading.tables.read import read_file
 from fleetlife.data.settings.reading import Reading
@@ -130,15 +131,27 @@ def test_a_header_that_is_a_unit_of_time(tmp_path):
     assert 1.2 < fleet.value("SELECT failures FROM forecasts") < 1.9
 
 
-def test_which_headers_state_a_unit(fleet):
-    headers = {"a": "Days to failure", "b": "Години", "c": "Час", "d": "cycles", "e": "Hours"}
-    fleet.settings("[defaults]\nunit = 'months'\ndesignated_resource = 5").write(
-        "parts.csv", "part_type,unit\nd,landings"
-    )
-    for name, header in headers.items():
-        fleet.write(f"{name}.csv", f"{header},failed,count\n9,no,30")
-    assert fleet.weigh().rows("SELECT part_type FROM findings WHERE code = 'unit_mismatch'") == [*zip("abde")]
-    assert {name for name, resource in fleet.proposals().items() if resource > 5} == {"c", "d"}
+#: The header of each part type's ages, and the unit that the catalogue gives it.
+HEADERS = {
+    "headed a": ("Days to failure", "months"),
+    "headed b": ("Години", "months"),
+    "headed c": ("Час", "months"),
+    "headed d": ("cycles", "landings"),
+    "headed e": ("Hours", "months"),
+}
+
+
+@USUAL.given(
+    {
+        **{f"{name}.csv": f"{header},failed,count\n9,no,30" for name, (header, _) in HEADERS.items()},
+        "parts with units.csv": "part_type,unit,designated_resource\n"
+        + "".join(f"{name},{unit},5\n" for name, (_, unit) in HEADERS.items()),
+    }
+)
+def test_which_headers_state_a_unit(built):
+    mismatches = {name: len(built.findings("unit_mismatch", name)) for name in HEADERS}
+    assert mismatches == {"headed a": 1, "headed b": 1, "headed c": 0, "headed d": 1, "headed e": 1}
+    assert {name for name in HEADERS if built.proposals()[name] > 5} == {"headed c", "headed d"}
 
 
 @pytest.mark.slow

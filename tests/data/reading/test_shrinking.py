@@ -5,6 +5,7 @@ import re
 
 import pandas as pd
 import pytest
+from shared_fleets import USUAL
 
 from support import case, cli
 
@@ -17,8 +18,8 @@ def statuses(fleet):
     return dict(fleet.rows("SELECT path, status FROM files"))
 
 
-def saved(table, name):
-    if name.endswith(".xlsx"):
+def saved(table, suffix):
+    if suffix == ".xlsx":
         table.to_excel(content := io.BytesIO(), index=False)
         return content.getvalue()
     return table.to_csv(index=False).encode()
@@ -58,21 +59,34 @@ def test_a_cut_export_is_set_aside_and_so_is_its_header_alone(tmp_path):
     assert "it has no rows left, where it had 80" in fleet.findings("file_set_aside")[0]
 
 
-@pytest.mark.parametrize(
-    ("name", "content", "status"),
-    [
-        ("a.csv", saved(LIVES[:36], "a.csv"), "loaded"),
-        ("a.csv", saved(LIVES[:35], "a.csv"), "set_aside"),
-        ("a.csv", saved(LIVES[:20], "a.csv")[:-6], "set_aside"),
-        ("a.csv", LIVES[:20].to_csv(index=False, sep=";", lineterminator="\r\n").encode("utf-16"), "set_aside"),
-        ("a.xlsx", saved(LIVES[:20], "a.xlsx"), "set_aside"),
-        ("a.csv", saved(LIVES[20:], "a.csv"), "loaded"),
-    ],
-    ids=["a tenth", "over a tenth", "in mid-line", "saved otherwise", "a workbook", "its end"],
+def lives_of(case):
+    """With serials of their own, or the files of the cases would be copies of each other."""
+    return LIVES.assign(serial=LIVES["serial"] + f" {case}")
+
+
+#: The file's suffix, how its next version is made from all its rows, and its status then.
+CUTS = {
+    "a tenth": (".csv", lambda lives: saved(lives[:36], ".csv"), "loaded"),
+    "over a tenth": (".csv", lambda lives: saved(lives[:35], ".csv"), "set_aside"),
+    "in mid-line": (".csv", lambda lives: saved(lives[:20], ".csv")[:-6], "set_aside"),
+    "saved otherwise": (
+        ".csv",
+        lambda lives: lives[:20].to_csv(index=False, sep=";", lineterminator="\r\n").encode("utf-16"),
+        "set_aside",
+    ),
+    "a workbook": (".xlsx", lambda lives: saved(lives[:20], ".xlsx"), "set_aside"),
+    "its end": (".csv", lambda lives: saved(lives[20:], ".csv"), "loaded"),
+}
+
+
+@USUAL.given(
+    {f"cuts/{cut}{suffix}": saved(lives_of(cut), suffix) for cut, (suffix, _, _) in CUTS.items()},
+    {f"cuts/{cut}{suffix}": shorten(lives_of(cut)) for cut, (suffix, shorten, _) in CUTS.items()},
 )
-def test_what_counts_as_cut_off(fleet, name, content, status):
-    fleet.write(name, saved(LIVES, name)).build()
-    assert statuses(fleet.write(name, content).build()) == {name: status}
+@pytest.mark.parametrize("cut", CUTS)
+def test_what_counts_as_cut_off(built, cut):
+    suffix, _, status = CUTS[cut]
+    assert built.statuses("cuts")[cut + suffix] == status
 
 
 @pytest.mark.slow
@@ -120,24 +134,24 @@ def test_a_run_that_rejected_every_row_says_so(fleet):
     assert "Every row of a.csv was rejected" in fleet.run().stdout
 
 
-def test_a_column_may_go_from_one_sheet_alone(fleet):
-    def book(**sheets):
-        with pd.ExcelWriter(content := io.BytesIO()) as writer:
-            for name, table in sheets.items():
-                table.assign(part_type=name).to_excel(writer, sheet_name=name, index=False)
-        return content.getvalue()
-
-    late = LIVES.assign(entry_age=900)
-    fleet.write("a.xlsx", book(pump=late, valve=late)).build()
-    fleet.write("a.xlsx", book(pump=LIVES, valve=late, fan=LIVES)).build()
-    assert (
-        "a.xlsx, sheet 'pump' has lost much or all of what it gave under: entry_age."
-        in fleet.findings("column_lost")[0]
-    )
+def book(**sheets):
+    with pd.ExcelWriter(content := io.BytesIO()) as writer:
+        for name, table in sheets.items():
+            table.assign(part_type=f"{name} on a sheet").to_excel(writer, sheet_name=name, index=False)
+    return content.getvalue()
 
 
-def test_a_cut_is_noticed_even_if_the_copy_has_been_lost(fleet):
-    fleet.write("a.csv", LIVES).build()
+LATE = LIVES.assign(entry_age=900)
+
+
+@USUAL.given({"sheets.xlsx": book(pump=LATE, valve=LATE)}, {"sheets.xlsx": book(pump=LIVES, valve=LATE, fan=LIVES)})
+def test_a_column_may_go_from_one_sheet_alone(built):
+    [message] = built.findings_naming("column_lost", "sheets.xlsx")
+    assert "sheets.xlsx, sheet 'pump' has lost much or all of what it gave under: entry_age." in message
+
+
+def test_a_cut_is_noticed_even_if_the_copy_has_been_lost(fleet, load_only):
+    load_only(fleet.write("a.csv", LIVES))
     for copy in fleet.workspace.originals.iterdir():
         copy.unlink()
     assert statuses(fleet.keep_lines("a.csv", 10).build()) == {"a.csv": "set_aside"}

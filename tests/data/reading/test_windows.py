@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+from shared_fleets import READING, USUAL
 
 from support import Fleet, cli
 
@@ -103,9 +104,31 @@ def test_switching_the_window_off_loses_nothing_for_good(logged):
     assert lives(logged.edit_settings("window = false", "window = true").build()) == WHOLE
 
 
-def test_a_failure_that_goes_from_inside_the_window_is_withdrawn(logged):
-    logged.edit("log.csv", "P7,failure", "P7,removal").build()
-    assert logged.rows("SELECT serial FROM withdrawn_failures") == [("P7",)]
+def after_all_windows(name, last_log):
+    """A night for each window, and one more with this log. The folder, the asset and the part type have this name."""
+    log = LOG.assign(asset=name, part_type=name)
+    usage = USAGE.assign(asset=name)
+    nights = [
+        {f"{name}/log.csv": between(log, *window), f"{name}/usage.csv": between(usage, *window)} for window in WINDOWS
+    ]
+    nights[0][f"{name}/parts.csv"] = f"part_type,unit\n{name},cycles"
+    nights[0][READING] = f"[reading.files.'{name}/*']\nwindow = true"
+    return USUAL.given(*nights, {f"{name}/log.csv": last_log.assign(asset=name, part_type=name)})
+
+
+def lives_of(fleet, name):
+    assert not fleet.rows(f"FROM rejected_rows WHERE path LIKE '{name}/%'")
+    assert not fleet.rows(f"FROM withdrawn_failures WHERE part_type = '{name}'")
+    return fleet.rows(f"SELECT serial, age, failed FROM lifetimes WHERE part_type = '{name}' ORDER BY serial")
+
+
+def with_failure_as_removal(log, serial):
+    return log.assign(event=log["event"].mask((log["serial"] == serial) & (log["event"] == "failure"), "removal"))
+
+
+@after_all_windows("failure gone", with_failure_as_removal(between(LOG, *WINDOWS[-1]), "P7"))
+def test_a_failure_that_goes_from_inside_the_window_is_withdrawn(built):
+    assert built.rows("SELECT serial FROM withdrawn_failures WHERE part_type = 'failure gone'") == [("P7",)]
 
 
 @pytest.mark.slow
@@ -115,9 +138,9 @@ def test_a_mistyped_year_wipes_nothing_and_can_be_corrected(logged):
     assert lives(logged.edit("log.csv", "2014", "2024").build()) == WHOLE
 
 
-def test_a_wider_export_replaces_what_it_covers(logged):
-    logged.write("log.csv", LOG.replace("P0", "P00")).build()
-    assert lives(logged) == [("P00", 30, True), *WHOLE[1:]]
+@after_all_windows("wider export", LOG.replace("P0", "P00"))
+def test_a_wider_export_replaces_what_it_covers(built):
+    assert lives_of(built, "wider export") == [("P00", 30, True), *WHOLE[1:]]
 
 
 @pytest.mark.slow
@@ -129,7 +152,8 @@ def test_so_does_a_mistyped_month_within_the_previous_window(logged):
     assert lives(logged.write("log.csv", between(LOG, 89, 100)).build()) == WHOLE
 
 
-def test_an_old_export_that_comes_again_is_set_aside(logged):
-    logged.write("log.csv", between(LOG, *WINDOWS[1])).build()
-    assert "it ends on 2024-03-01, and would withdraw 6 later rows" in logged.findings("file_set_aside")[0]
-    assert lives(logged) == WHOLE
+@after_all_windows("old export", between(LOG, *WINDOWS[1]))
+def test_an_old_export_that_comes_again_is_set_aside(built):
+    [message] = built.findings_naming("file_set_aside", "old export/log.csv")
+    assert "it ends on 2024-03-01, and would withdraw 6 later rows" in message
+    assert lives_of(built, "old export") == WHOLE

@@ -6,6 +6,7 @@ import openpyxl
 import pandas as pd
 import pytest
 import xlwt
+from shared_fleets import USUAL
 
 from fleetlife.data.errors import UnreadableError
 from fleetlife.data.reading.tables.read import read_file
@@ -37,12 +38,13 @@ def test_a_merged_value_holds_for_every_row():
     ]
 
 
-def test_hidden_rows_and_sheets_are_read_and_named(fleet):
-    fleet.write("book.xlsx", (CASES / "hidden_row_and_sheet.xlsx").read_bytes()).build()
-    rows, sheet = sorted(fleet.findings("hidden_records"))
+@USUAL.given({"partly hidden.xlsx": CASES / "hidden_row_and_sheet.xlsx"})
+def test_hidden_rows_and_sheets_are_read_and_named(built):
+    rows, sheet = sorted(built.findings_naming("hidden_records", "partly hidden.xlsx"))
     assert "1 hidden row was read like any other, at line 3" in rows
     assert "the hidden sheet 'old' was read" in sheet
-    assert fleet.value("SELECT failures FROM parts") == 5
+    its_parts = "SELECT part_type FROM lifetimes WHERE path = 'partly hidden.xlsx'"
+    assert built.value(f"SELECT failures FROM parts WHERE part_type IN ({its_parts})") == 5
 
 
 @pytest.mark.parametrize("name", ["capital_sheet_member.xlsx", "capital_shared_strings.xlsx"])
