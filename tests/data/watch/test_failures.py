@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+from shared_fleets import READING, USUAL
 
 from support import Fleet, cli
 
@@ -94,9 +95,25 @@ def test_a_loss_stands_until_it_is_accepted(counted):
     assert (withdrawn(counted.weigh()), counted.approve("pump", 1250).exit_code) == ([], 0)
 
 
-def test_a_loss_ends_when_the_failure_returns_in_any_file(counted):
-    assert withdrawn(counted.write("pump.csv", LIVES.drop(19)).build()) == ["S19"]
-    assert withdrawn(counted.write("more.csv", "part_type,serial,age,failed\npump,S19,1105,yes").build()) == []
+def first_night(part_type, wear_limit=""):
+    """`LIVES` and `SETTINGS` for one part type, in a folder of its name."""
+    catalogue = f"part_type,designated_resource,evidence,wear_limit\n{part_type},1000,leaders,{wear_limit}"
+    return {f"{part_type}/lives.csv": LIVES.assign(part_type=part_type), f"{part_type}/parts.csv": catalogue}
+
+
+def withdrawn_in(fleet, folder):
+    return fleet.rows(f"SELECT part_type, serial FROM withdrawn_failures WHERE path LIKE '{folder}/%'")
+
+
+@USUAL.given(
+    first_night("returning"),
+    {"returning/lives.csv": LIVES.drop(19).assign(part_type="returning")},
+    {"returning/more.csv": "part_type,serial,age,failed\nreturning,S19,1105,yes"},
+)
+def test_a_loss_ends_when_the_failure_returns_in_any_file(after_each_night):
+    _, lost, returned = after_each_night
+    assert withdrawn_in(lost, "returning") == [("returning", "S19")]
+    assert withdrawn_in(returned, "returning") == []
 
 
 @pytest.mark.slow
@@ -106,17 +123,23 @@ def test_small_losses_add_up(counted):
         assert (counted.proposals()["pump"] == 1000) == (last == 3)
 
 
-def test_a_setting_can_withdraw_failures_but_a_new_name_does_not(counted):
-    counted.settings(f"{SETTINGS}\n[values.part_type]\npump = 'NP-89'").build()
-    assert withdrawn(counted) == []
-    counted.edit_settings("[values.part_type]", "[values.serial]\nS19 = 'ignore'\n[values.part_type]").build()
-    assert counted.rows("SELECT part_type, serial FROM withdrawn_failures") == [("NP-89", "S19")]
+NEW_NAME = "[reading.files.'renamed/*']\nvalues.part_type = { renamed = 'NP-89' }"
 
 
-def test_a_measurement_past_the_wear_limit_is_a_failure_too(counted):
-    counted.edit_settings("[defaults]", "[defaults]\nwear_limit = 10")
-    counted.write("wear.csv", "part_type,serial,age,value\npump,S30,0,0\npump,S30,1200,11").build()
-    assert withdrawn(counted.edit("wear.csv", ",11", ",1").build()) == ["S30"]
+@USUAL.given(first_night("renamed"), {READING: NEW_NAME}, {READING: NEW_NAME + "\nvalues.serial = { S19 = 'ignore' }"})
+def test_a_setting_can_withdraw_failures_but_a_new_name_does_not(after_each_night):
+    _, renamed, ignored = after_each_night
+    assert withdrawn_in(renamed, "renamed") == []
+    assert withdrawn_in(ignored, "renamed") == [("NP-89", "S19")]
+
+
+@USUAL.given(
+    first_night("worn", wear_limit=10),
+    {"worn/wear.csv": "part_type,serial,age,value\nworn,S30,0,0\nworn,S30,1200,11"},
+    {"worn/wear.csv": "part_type,serial,age,value\nworn,S30,0,0\nworn,S30,1200,1"},
+)
+def test_a_measurement_past_the_wear_limit_is_a_failure_too(built):
+    assert withdrawn_in(built, "worn") == [("worn", "S30")]
 
 
 LOG = """date,asset,part_type,event
