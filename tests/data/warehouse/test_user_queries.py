@@ -4,8 +4,8 @@ from support import cli
 
 
 @pytest.fixture(scope="module")
-def folder(demo_fleet, tmp_path_factory):
-    return demo_fleet.copy(tmp_path_factory.mktemp("queried") / "fleet").root
+def folder(approved_fleet, tmp_path_factory):
+    return approved_fleet.copy(tmp_path_factory.mktemp("queried") / "fleet").root
 
 
 @pytest.mark.parametrize(
@@ -50,6 +50,6 @@ def test_no_statement_writes(folder, query):
         "CREATE TEMP TABLE mine AS FROM parts; SET VARIABLE least = 1; FROM mine WHERE units > getvariable('least')",
     ],
 )
-def test_statements_that_read_are_answered(demo_fleet, query):
-    result = cli("sql", demo_fleet.root, query, "--format", "csv")
+def test_statements_that_read_are_answered(approved_fleet, query):
+    result = cli("sql", approved_fleet.root, query, "--format", "csv")
     assert (result.exit_code, len(result.stdout.splitlines()) > 1) == (0, True), result.stderr

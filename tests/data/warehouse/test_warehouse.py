@@ -5,23 +5,15 @@ import duckdb
 import pytest
 
 from fleetlife.data.warehouse import migrations
-from support import Fleet, cli, ordinary, read_by_duckdb_1_1
+from support import cli, read_by_duckdb_1_1
 
 #: Workspaces in the field were made by these very texts. Change the schema in a new file.
 RELEASED = ["06edfdb77a7cf7a4"]
 
 
-@pytest.fixture(scope="module")
-def original(tmp_path_factory):
-    fleet = ordinary(Fleet(tmp_path_factory.mktemp("approved")))
-    fleet.run()
-    assert fleet.approve("pump", 700).exit_code == 0
-    return fleet
-
-
 @pytest.fixture
-def approved(original, tmp_path):
-    return original.copy(tmp_path / "fleet")
+def approved(approved_fleet, tmp_path):
+    return approved_fleet.copy(tmp_path / "fleet")
 
 
 def test_released_migrations_are_unchanged():
@@ -30,12 +22,12 @@ def test_released_migrations_are_unchanged():
     ] == RELEASED
 
 
-def test_every_published_table_and_column_has_a_comment(fleet):
+def test_every_published_table_and_column_has_a_comment(approved_fleet):
     described = (
         "SELECT table_name, comment FROM duckdb_tables() UNION ALL SELECT column_name, comment FROM "
         "duckdb_columns() WHERE NOT internal"
     )
-    comments = fleet.build().rows(described)
+    comments = approved_fleet.rows(described)
     assert len(comments) > 300
     assert [name for name, comment in comments if not comment] == []
 

@@ -48,10 +48,10 @@ def test_a_blocked_publish_stops_no_later_run(fleet, held):
     assert (published_state(published), published.stat().st_mode & 0o222) == ((3, 0), 0)
 
 
-def test_a_read_only_draft_that_was_left_is_cleared(fleet, held):
+def test_a_read_only_draft_that_was_left_is_cleared(fleet, held, load_only):
     fleet.workspace.scratch.mkdir()
     (fleet.workspace.scratch / "published.duckdb").touch(0o444)
-    assert published_state(fleet.build().workspace.published) == (1, 0)
+    assert published_state(load_only(fleet).workspace.published) == (1, 0)
     assert not fleet.workspace.scratch.exists()
 
 
@@ -76,9 +76,9 @@ def test_nor_is_a_file_that_may_not_be_opened(fleet, monkeypatch):
 
 
 @pytest.mark.parametrize("words", LOCKS)
-def test_a_locked_published_copy_is_read_from_a_private_one(fleet, monkeypatch, words):
-    published, connect = fleet.build().workspace.published, duckdb.connect
+def test_a_locked_published_copy_is_read_from_a_private_one(approved_fleet, monkeypatch, words):
+    published, connect = approved_fleet.workspace.published, duckdb.connect
     monkeypatch.setattr(
         duckdb, "connect", lambda path, **options: (refusing(words) if path == published else connect)(path, **options)
     )
-    assert published_state(published) == (1, 0)
+    assert published_state(published) == (1, 1)
