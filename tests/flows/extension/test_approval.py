@@ -100,11 +100,12 @@ def test_force_records_what_it_overruled_and_shortening_needs_none(proposed):
     ]
 
 
-def test_wrong_approvals_change_nothing(proposed):
-    assert "Did you mean 'pump'?" in proposed.approve("pmup", 900).stderr
-    assert [proposed.approve("pump", value).exit_code for value in ("0", "-5", "nan", "inf", "soon")] == [2] * 5
-    assert cli("approve", proposed.root, "pump", "--resource", 900, "--by", " ", "--reason", "x").exit_code == 2
-    assert not proposed.rows("FROM resource_changes")
+def test_wrong_approvals_change_nothing(demo_fleet, tmp_path):
+    fleet = demo_fleet.copy(tmp_path / "fleet")
+    assert "Did you mean 'hydraulic_pump'?" in fleet.approve("hydraulic_pmup", 900).stderr
+    assert [fleet.approve("hydraulic_pump", value).exit_code for value in ("0", "-5", "nan", "inf", "soon")] == [2] * 5
+    assert cli("approve", fleet.root, "hydraulic_pump", "--resource", 900, "--by", " ", "--reason", "x").exit_code == 2
+    assert not fleet.rows("FROM resource_changes")
 
 
 @pytest.mark.slow

@@ -1,6 +1,7 @@
 """The workspaces under cases/evidence/, on which the first release proposed or accepted an unsafe extension."""
 
 import pytest
+from scenarios import END_OF_2025, UNDATED, copy_case
 
 from support import case
 
@@ -21,30 +22,50 @@ def extensions(fleet):
     return dict(fleet.rows("SELECT part_type, extension FROM extension_proposals"))
 
 
-def test_failures_are_not_dropped_as_duplicates(ran):
-    fleet = ran("failures_dropped_as_duplicates")
-    assert fleet.rows("SELECT units, lives, failures, in_service FROM parts") == [(200, 703, 503, 200)]
-    assert 0 < extensions(fleet)["pump"] <= 151
+@UNDATED.scenario
+def dropped_as_duplicates(fleet):
+    copy_case("evidence/failures_dropped_as_duplicates", fleet)
 
 
-def test_refitted_serials(ran):
-    fleet = ran("refitted_serials")
-    assert fleet.rows("SELECT lives, failures FROM parts") == [(27, 10)]
-    assert fleet.rows("SELECT round(shape, 4), round(scale, 1) FROM fits WHERE law = 'weibull'") == [(2.1816, 4260.3)]
+def test_failures_are_not_dropped_as_duplicates(dropped_as_duplicates):
+    assert dropped_as_duplicates.rows("SELECT units, lives, failures, in_service FROM parts") == [(200, 703, 503, 200)]
+    assert 0 < extensions(dropped_as_duplicates)["pump"] <= 151
 
 
-def test_a_knee_past_the_resource(ran):
-    fleet = ran("knee_past_resource")
-    assert fleet.value("SELECT gamma_residual_lower FROM extension_proposals") <= 122
-    assert "2,118; 2,149; 2,175; 2,189; 2,208; 2,216; 2,244; 2,324; 2,425." in fleet.findings("extension_proposed")[0]
+@UNDATED.scenario
+def refitted_serials(fleet):
+    copy_case("evidence/refitted_serials", fleet)
 
 
-def test_failed_leaders_are_no_survivors(ran):
-    assert extensions(ran("failed_leaders_count_as_survivors")) == {"all_failed": 0, "teardown": 0}
+def test_refitted_serials(refitted_serials):
+    assert refitted_serials.rows("SELECT lives, failures FROM parts") == [(27, 10)]
+    assert refitted_serials.rows("SELECT round(shape, 4), round(scale, 1) FROM fits WHERE law = 'weibull'") == [
+        (2.1816, 4260.3)
+    ]
 
 
-def test_stored_units_count_up_to_their_last_check(ran):
-    fleet = ran("stored_never_checked_past_resource")
+@UNDATED.scenario
+def knee(fleet):
+    copy_case("evidence/knee_past_resource", fleet)
+
+
+def test_a_knee_past_the_resource(knee):
+    assert knee.value("SELECT gamma_residual_lower FROM extension_proposals") <= 122
+    assert "2,118; 2,149; 2,175; 2,189; 2,208; 2,216; 2,244; 2,324; 2,425." in knee.findings("extension_proposed")[0]
+
+
+@END_OF_2025.scenario
+def failed_leaders(fleet):
+    """Its log leaves no unit in service, so the date of the run does not matter."""
+    copy_case("evidence/failed_leaders_count_as_survivors", fleet)
+
+
+def test_failed_leaders_are_no_survivors(failed_leaders):
+    assert extensions(failed_leaders) == {"all_failed": 0, "teardown": 0}
+
+
+def test_stored_units_count_up_to_their_last_check(fleet):
+    copy_case("evidence/stored_never_checked_past_resource", fleet).weigh()
     assert set(extensions(fleet).values()) == {0}
     assert fleet.rows("SELECT DISTINCT age, seen_working_age FROM lifetimes WHERE part_type = 'stored'") == [
         (4000, 3640)
@@ -52,13 +73,19 @@ def test_stored_units_count_up_to_their_last_check(ran):
     assert "up to 360 days" in fleet.findings("not_seen_working", "stored")[0]
 
 
-def test_leaders_count_once(ran):
-    fleet = ran("leaders_counted_many_times")
-    assert fleet.rows("SELECT part_type, extension, leaders_reached FROM extension_proposals ORDER BY ALL") == [
+@UNDATED.scenario
+def counted_many_times(fleet):
+    copy_case("evidence/leaders_counted_many_times", fleet)
+
+
+def test_leaders_count_once(counted_many_times):
+    assert counted_many_times.rows(
+        "SELECT part_type, extension, leaders_reached FROM extension_proposals ORDER BY ALL"
+    ) == [
         ("monthly", 0, 12),
         ("stacked", 0, 2),
     ]
-    assert fleet.rows("SELECT in_service FROM parts ORDER BY part_type") == [(152,), (2,)]
+    assert counted_many_times.rows("SELECT in_service FROM parts ORDER BY part_type") == [(152,), (2,)]
 
 
 @pytest.mark.slow
@@ -74,8 +101,13 @@ def test_as_of_cannot_hide_failures_from_an_approval(ran):
     assert fleet.approve("seal", 3120).exit_code == 0
 
 
-def test_a_wear_reading_erases_no_other_way_of_failing(ran):
-    units = ran("own_wear_overrides_failures").table("FROM unit_outlook ORDER BY age").set_index("age")
+@UNDATED.scenario
+def own_wear(fleet):
+    copy_case("evidence/own_wear_overrides_failures", fleet)
+
+
+def test_a_wear_reading_erases_no_other_way_of_failing(own_wear):
+    units = own_wear.table("FROM unit_outlook ORDER BY age").set_index("age")
     measured = units["law_source"] == "own_wear"
     of_their_age = units["failure_probability"].mask(measured).interpolate("index", limit_area="inside")
     ratio = (units["failure_probability"] / of_their_age)[measured].dropna()
@@ -110,9 +142,13 @@ def test_a_repair_does_not_reset_the_further_limits(ran):
     ]
 
 
-def test_a_leader_past_its_wear_limit_has_failed(fleet):
+@UNDATED.scenario
+def worn_leader(fleet):
     fleet.settings("[defaults]\ndesignated_resource = 1000\nwear_limit = 26")
     fleet.write("disc.csv", "serial,age,failed\n" + "".join(f"D{number},1200,0\n" for number in range(25)))
-    fleet.write("wear.csv", "part_type,serial,age,value\ndisc,D3,0,32\ndisc,D3,1050,27\ndisc,D3,1150,25.5").run()
-    assert extensions(fleet) == {"disc": 50}
-    assert "D3 at 1,150" in fleet.findings("extension_proposed")[0]
+    fleet.write("wear.csv", "part_type,serial,age,value\ndisc,D3,0,32\ndisc,D3,1050,27\ndisc,D3,1150,25.5")
+
+
+def test_a_leader_past_its_wear_limit_has_failed(worn_leader):
+    assert extensions(worn_leader) == {"disc": 50}
+    assert "D3 at 1,150" in worn_leader.findings("extension_proposed")[0]

@@ -1,9 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scenarios import UNDATED
 from scipy import stats
 
-from support import SCIPY, Fleet, parameters_in, simulated_lives
+from support import SCIPY, parameters_in, simulated_lives
 
 #: Each part type as rows of entry_age, age, age_upper, failed, count. The resource is 1000.
 CASES = {
@@ -35,18 +36,17 @@ no law may speak,2,,,,leaders
 limited since new,,,,,,1125"""
 
 
-@pytest.fixture(scope="module")
-def cases(tmp_path_factory):
+@UNDATED.scenario
+def cases(fleet):
     rows = "\n".join(f'"{name}",{row}' for name, rows in CASES.items() for row in rows)
-    fleet = Fleet(tmp_path_factory.mktemp("cases")).settings("[defaults]\ndesignated_resource = 1000")
+    fleet.settings("[defaults]\ndesignated_resource = 1000")
     fleet.write("cases.csv", f"part_type,entry_age,age,age_upper,failed,count\n{rows}").write("parts.csv", PARTS)
     random = np.random.default_rng(1)
     lives = simulated_lives(stats.weibull_min(3, scale=1500), 400, random, part_type="fitted")
     early = simulated_lives(stats.weibull_min(0.6, scale=60), 300, random, part_type="mixed")
     late = simulated_lives(stats.weibull_min(9, scale=1400), 900, random, part_type="mixed")
     middle = simulated_lives(stats.weibull_min(12, scale=500), 300, random, part_type="mixed")
-    fleet.write("lives.csv", pd.concat([lives, lives.assign(part_type="pinned"), early, middle, late])).run()
-    return fleet
+    fleet.write("lives.csv", pd.concat([lives, lives.assign(part_type="pinned"), early, middle, late]))
 
 
 def proposal(fleet, name):
