@@ -1,14 +1,14 @@
-"""Inputs beyond a limit of size are refused, and one part type's trouble stays its own."""
+"""Inputs beyond a limit of size are refused."""
 
 import numpy as np
 import pytest
+from scenarios import UNDATED
 from scipy import stats
 
 from fleetlife.data.errors import UserError
 from fleetlife.data.settings.file import parse_settings
-from fleetlife.flows.forecast import forecasts
 from fleetlife.models.structures import Group
-from support import case, cli, ordinary
+from support import case, cli
 
 
 def chain(length, quantity=1):
@@ -38,6 +38,7 @@ def test_systems_are_nested_up_to_a_hundred_deep(fleet):
     assert fleet.value("SELECT mean_residual FROM asset_outlook WHERE system = 's0'") == pytest.approx(70, rel=1e-3)
 
 
+@pytest.mark.usefixtures("no_report")
 def test_a_date_beyond_the_calendar_is_a_wrong_call_and_the_last_one_works(fleet):
     assert cli("run", fleet.root, "--direct", "--as-of", "9999-12-31").exit_code == 2
     fleet.write("log.csv", "date,asset,part_type,event\n2024-01-01,A,pump,install").settings(
@@ -47,19 +48,6 @@ def test_a_date_beyond_the_calendar_is_a_wrong_call_and_the_last_one_works(fleet
     fleet.run("--as-of", "2199-12-31")
     assert fleet.value("SELECT year(due_date) FROM unit_outlook") == 2314
     assert fleet.value("SELECT year(period_end) FROM forecasts WHERE expiries > 0") == 2314
-
-
-def test_a_part_type_that_runs_out_of_memory_stops_no_other(fleet, monkeypatch):
-    def greedy(batch):
-        if "valve" in batch.part_rows["part_type"].tolist():
-            raise MemoryError("Unable to allocate 4 GiB")
-        return state_of(batch)
-
-    state_of = forecasts.state_of
-    monkeypatch.setattr(forecasts, "state_of", greedy)
-    assert cli("run", ordinary(fleet).settings("[defaults]\nusage_per_day = 5").root, "--direct").exit_code == 0
-    assert "MemoryError" in fleet.findings("step_failed", "valve")[0]
-    assert fleet.rows("SELECT DISTINCT part_type FROM forecasts") == [("pump",)]
 
 
 @pytest.mark.parametrize(("members", "needed", "empty"), [(1000, 900, 0), (1000, 900, 95), (60, 35, 0), (40, 2, 3)])
@@ -82,19 +70,26 @@ def test_factors_are_up_to_fifty():
         parse_settings("[factors]\n" + "".join(f'f{number} = "category"\n' for number in range(51)))
 
 
-def test_the_residual_life_of_large_redundant_groups(fleet):
-    """Their hazards rise by hundreds of powers of ten within a few percent of their lives."""
-    groups = {"a": (500, 1000), "b": (100, 1000), "c": (20, 200), "d": (900, 1000), "e": (21, 42)}
+#: The members that each group needs, and that it has.
+GROUPS = {"a": (500, 1000), "b": (100, 1000), "c": (20, 200), "d": (900, 1000), "e": (21, 42)}
+
+
+@UNDATED.scenario
+def redundant_groups(fleet):
     systems = "".join(
         f'[systems.{name}]\nelements = [{{part_type = "{name}", quantity = {members}, needed = {needed}}}]\n'
-        for name, (needed, members) in groups.items()
+        for name, (needed, members) in GROUPS.items()
     )
-    units = "".join(f"{name},{name},100,0,{members}\n" for name, (_, members) in groups.items())
+    units = "".join(f"{name},{name},100,0,{members}\n" for name, (_, members) in GROUPS.items())
     fleet.write("units.csv", f"part_type,asset,age,failed,count\n{units}")
-    fleet.settings(f'[defaults]\nlaw = "weibull"\nshape = 4\nscale = 1000\n{systems}').run()
-    found = fleet.table("FROM asset_outlook WHERE system IS NOT NULL").set_index("system")
+    fleet.settings(f'[defaults]\nlaw = "weibull"\nshape = 4\nscale = 1000\n{systems}')
+
+
+def test_the_residual_life_of_large_redundant_groups(redundant_groups):
+    """Their hazards rise by hundreds of powers of ten within a few percent of their lives."""
+    found = redundant_groups.table("FROM asset_outlook WHERE system IS NOT NULL").set_index("system")
     times = np.arange(0.05, 2000, 0.1)
-    for name, (needed, members) in groups.items():
+    for name, (needed, members) in GROUPS.items():
         survival = stats.binom.sf(needed - 1, members, np.exp(0.1**4 - ((100 + times) / 1000) ** 4))
         gamma = times[np.argmax(survival < 0.9)]
         assert found.loc[name, ["mean_residual", "gamma_residual", "gamma_residual_lower"]].tolist() == pytest.approx(

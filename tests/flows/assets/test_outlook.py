@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scenarios import UNDATED
 from scipy import stats
 
-from support import SCIPY, Fleet, simulated_lives
+from support import SCIPY, simulated_lives
 
 SETTINGS = """
 [systems.block]
@@ -52,16 +53,15 @@ UNITS = {
 }
 
 
-@pytest.fixture(scope="module")
-def assets(tmp_path_factory):
-    fleet = Fleet(tmp_path_factory.mktemp("assets")).settings(SETTINGS).write("parts.csv", CATALOGUE)
+@UNDATED.scenario
+def assets(fleet):
+    fleet.settings(SETTINGS).write("parts.csv", CATALOGUE)
     rows = [(asset, *unit) for asset, units in UNITS.items() for unit in units]
     table = pd.DataFrame(rows, columns=["asset", "part_type", "serial", "age"])
     fleet.write("units.csv", table.assign(failed=0, serial=table["serial"] + table.index.astype(str)))
     fleet.write(
         "pump.csv", simulated_lives(stats.weibull_min(2.5, scale=1500), 80, np.random.default_rng(0), part_type="pump")
-    ).run()
-    return fleet
+    )
 
 
 def row(assets, asset, system=None, unit="hours"):
@@ -128,6 +128,7 @@ def test_an_asset_of_one_part_has_that_parts_outlook(assets):
     assert found["gamma_residual_lower"] == pytest.approx(unit["gamma_residual_lower"], rel=0.05)
 
 
+@pytest.mark.usefixtures("no_report")
 def test_an_approval_moves_the_first_resource_to_run_out(assets, tmp_path):
     fleet = assets.copy(tmp_path / "copy")
     assert fleet.approve("lamp", 800).exit_code == 0

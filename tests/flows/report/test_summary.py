@@ -1,15 +1,22 @@
 """The short account of a run."""
 
 import pytest
+from scenarios import UNDATED
 
 from fleetlife.flows.report.summary import HEADINGS, Summary, summarise
 
 
-def test_rounding_takes_no_advice_past_the_resource(fleet, no_report):
-    """A unit that all but never fails is best left alone until its resource ends."""
+@UNDATED.scenario
+def sound_pump(fleet):
     parts = "part_type,law,shape,scale,check_time,repair_time,designated_resource\npump,weibull,3,1e6,2,24,1996"
-    fleet.write("parts.csv", parts).run()
-    [row] = (dict(zip(HEADINGS, row, strict=True)) for row in summarise(fleet.workspace).part_types)
+    fleet.write("parts.csv", parts)
+
+
+def test_rounding_takes_no_advice_past_the_resource(sound_pump, monkeypatch):
+    """A unit that all but never fails is best left alone until its resource ends."""
+    monkeypatch.setattr("fleetlife.flows.report.summary._SHOWN", 1000)  # the part types of all scenarios
+    [cells] = (row for row in summarise(sound_pump.workspace).part_types if row[0] == f"{sound_pump.tag}pump")
+    row = dict(zip(HEADINGS, cells, strict=True))
     assert (row["check every"], row["if it renews"], row["resource"]) == ("1,996",) * 3
 
 

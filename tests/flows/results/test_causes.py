@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scenarios import UNDATED
 from scipy import integrate, stats
 
-from support import Fleet, shared
+from support import shared
 
 SETTINGS = """[defaults]
 designated_resource = 1000
@@ -23,7 +24,8 @@ EARLY, LATE = stats.weibull_min(0.6, scale=9000), stats.weibull_min(8, scale=135
 
 
 @pytest.fixture(scope="module")
-def mixed(tmp_path_factory):
+def mixed(empty_fleet, tmp_path_factory):
+    """Poor fits are judged over all part types together, so this fleet shares no run."""
     random = np.random.default_rng(0)
     early, late, end = (
         EARLY.rvs(600, random_state=random),
@@ -32,7 +34,7 @@ def mixed(tmp_path_factory):
     )
     lives = pd.DataFrame({"age": np.minimum(np.minimum(early, late), end), "failed": np.minimum(early, late) < end})
     modes = np.where(early < late, random.choice(["Seal leak", "Seal leak", "SEAL  LEAK", "Sеal leak"], 600), "wear")
-    fleet = Fleet(tmp_path_factory.mktemp("causes")).settings(SETTINGS)
+    fleet = empty_fleet.copy(tmp_path_factory.mktemp("causes") / "fleet").settings(SETTINGS)
     fleet.write("bathtub.csv", lives).write("named.csv", lives.assign(failure_mode=modes)).write(
         "pinned.csv", lives.assign(age=lives["age"] + 1)
     )
@@ -83,10 +85,13 @@ def test_spellings_of_a_mode_are_one_and_each_mode_leads_where_its_hazard_is_hig
     assert gains.loc["wear", "gamma_life_gain"] == pytest.approx(1, abs=0.001)
 
 
-@pytest.mark.usefixtures("no_report")
-def test_a_weak_batch_alone_promises_no_endless_life(fleet):
-    fleet.write("chips.csv", shared("records/causes/integrated_circuits.csv").read_bytes()).run()
-    law = fleet.one("FROM laws_in_use")
+@UNDATED.scenario
+def chips(fleet):
+    fleet.write("chips.csv", shared("records/causes/integrated_circuits.csv").read_bytes())
+
+
+def test_a_weak_batch_alone_promises_no_endless_life(chips):
+    law = chips.one("FROM laws_in_use")
     assert (law["law"], pd.isna(law["mean_life_upper"])) == ("mixture", True)
     assert law["mean_life_lower"] < law["mean_life"] < 20 * 1370
-    assert len(fleet.findings("late_cause_unseen") + fleet.findings("extrapolation")) == 2
+    assert len(chips.findings("late_cause_unseen") + chips.findings("extrapolation")) == 2

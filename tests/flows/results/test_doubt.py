@@ -3,25 +3,25 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scenarios import UNDATED
 from scipy import stats
 
-from support import SCIPY, Fleet, case, parameters_in, simulated_lives
+from support import SCIPY, case, parameters_in, simulated_lives
 
 
-@pytest.fixture(scope="module")
-def mixed(tmp_path_factory):
+@UNDATED.scenario
+def mixed(fleet):
     random = np.random.default_rng(0)
     lives = [
         simulated_lives(stats.weibull_min(2.5, scale=1500), 150, random, part_type=name) for name in ("free", "pinned")
     ]
-    fleet = Fleet(tmp_path_factory.mktemp("mixed")).write("lives.csv", pd.concat(lives))
+    fleet.write("lives.csv", pd.concat(lives))
     fleet.write("few.csv", "age,failed,count\n500,1,2\n900,0,50").write("given.csv", "age,failed\n100,0\n300,0")
     fleet.write(
         "parts.csv",
         "part_type,law,shape,scale,designated_resource\npinned,gamma,,,\ngiven,weibull,3,900,\nfree,,,,1200",
     )
-    fleet.settings("[defaults]\ncheck_time = 1\nrepair_time = 10\nplanned_cost = 1\nfailure_cost = 8").run()
-    return fleet
+    fleet.settings("[defaults]\ncheck_time = 1\nrepair_time = 10\nplanned_cost = 1\nfailure_cost = 8")
 
 
 def test_who_has_a_say(mixed):

@@ -5,17 +5,27 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from scenarios import SharedRun, copy_case
 from scipy import stats
 
-from support import case, cli
+from support import cli
 
 pytestmark = pytest.mark.usefixtures("no_report")
+
+#: A maker is a category, and a supplier is a population. The latest log, that of `mod_blank`, sets the present.
+WITH_FACTORS = SharedRun(
+    "factors", settings='[factors]\nmaker = "category"\nsupplier = "population"\ncelsius = "arrhenius"\nSB = "category"'
+)
 
 
 def units(count, scale, oldest, seed, youngest=100, **columns):
     random = np.random.default_rng(seed)
     life, end = scale * random.weibull(3, count), random.uniform(youngest, oldest, count)
     return pd.DataFrame({"age": np.minimum(life, end).round(1), "failed": (life < end).astype(int), **columns})
+
+
+def pumps(fleet, *pieces):
+    fleet.settings("[defaults]\ndesignated_resource = 1000").write("pump.csv", pd.concat(pieces))
 
 
 def with_factors(fleet, factors, *pieces, more=""):
@@ -60,21 +70,34 @@ def test_a_factor_that_matters_reaches_each_units_outlook(fleet):
     )
 
 
-@pytest.mark.parametrize(("kind", "young"), [("category", 700), ("population", 700), ("population", 150)])
-def test_a_young_weak_maker_is_not_extended_on_the_old_ones_evidence(fleet, kind, young):
-    proposal = with_factors(
-        fleet, f'maker = "{kind}"', units(300, 4000, 2500, 2, maker="old"), units(300, 1300, young, 3, maker="new")
-    )
-    assert (proposal["extension"], proposal["weakest_level"]) == (0, "maker = new")
-    assert "weakest for maker = new" in fleet.findings("no_extension")[0]
+#: Each part type, with its factor and the greatest age of the new maker's units.
+YOUNG_AND_WEAK = [("a", "maker", 700), ("b", "supplier", 700), ("c", "supplier", 150)]
 
 
-def test_a_level_that_is_not_shown_to_differ_is_named_if_it_has_no_leader(fleet):
-    proposal = with_factors(
-        fleet, 'maker = "category"', units(300, 4000, 2500, 2, maker="old"), units(20, 4000, 150, 3, maker="new")
-    )
-    assert proposal["extension"] == 250
-    assert "only assumed to be like the rest: maker = new." in fleet.findings("extension_proposed")[0]
+@WITH_FACTORS.scenario
+def young_weak_makers(fleet):
+    fleet.settings("[defaults]\ndesignated_resource = 1000")
+    for name, factor, young in YOUNG_AND_WEAK:
+        lives = pd.concat([units(300, 4000, 2500, 2, **{factor: "old"}), units(300, 1300, young, 3, **{factor: "new"})])
+        fleet.write(f"{name}.csv", lives.assign(part_type=name))
+
+
+@pytest.mark.parametrize(("name", "factor", "young"), YOUNG_AND_WEAK)
+def test_a_young_weak_maker_is_not_extended_on_the_old_ones_evidence(young_weak_makers, name, factor, young):
+    proposal = young_weak_makers.one(f"FROM extension_proposals WHERE part_type = '{name}'")
+    assert (proposal["extension"], proposal["weakest_level"]) == (0, f"{factor} = new")
+    assert f"weakest for {factor} = new" in young_weak_makers.findings("no_extension", name)[0]
+
+
+@WITH_FACTORS.scenario
+def like_makers(fleet):
+    pumps(fleet, units(300, 4000, 2500, 2, maker="old"), units(20, 4000, 150, 3, maker="new"))
+
+
+def test_a_level_that_is_not_shown_to_differ_is_named_if_it_has_no_leader(like_makers):
+    assert not like_makers.rows("FROM factor_tests WHERE p_value <= 0.05")  # so it would not count alone either
+    assert like_makers.value("SELECT extension FROM extension_proposals") == 250
+    assert "only assumed to be like the rest: maker = new." in like_makers.findings("extension_proposed")[0]
 
 
 @pytest.mark.slow
@@ -89,37 +112,54 @@ def test_the_weaker_level_sets_the_extension_unless_it_has_left_service(fleet):
     assert with_factors(fleet, 'maker = "category"', strong, weak.assign(in_service=0))["extension"] == 250
 
 
-def test_a_young_level_that_is_shown_to_be_better_may_call_on_the_weaker_ones_leaders(fleet):
-    proposal = with_factors(
-        fleet, 'maker = "category"', units(900, 2000, 1500, 6, maker="A"), units(3000, 4000, 900, 7, maker="B")
-    )
-    assert proposal["extension"] > 90
+@WITH_FACTORS.scenario
+def young_strong_maker(fleet):
+    pumps(fleet, units(900, 2000, 1500, 6, maker="A"), units(3000, 4000, 900, 7, maker="B"))
 
 
-def test_leaders_in_a_cool_bay_do_not_speak_for_a_hot_one(fleet):
-    cool, hot = units(300, 4000, 2500, 8, celsius=np.linspace(15, 25, 300)), units(300, 1300, 800, 9, celsius=70)
-    assert with_factors(fleet, 'celsius = "arrhenius"', cool, hot)["extension"] == 0
-    assert any("Units at celsius 70 last 0.3" in each for each in fleet.findings("factor_matters"))
+def test_a_young_level_that_is_shown_to_be_better_may_call_on_the_weaker_ones_leaders(young_strong_maker):
+    assert young_strong_maker.value("SELECT extension FROM extension_proposals") > 90
 
 
-def test_failures_whose_maker_was_not_noted_count_against_both_makers_but_are_leaders_for_neither(fleet):
+@WITH_FACTORS.scenario
+def two_bays(fleet):
+    pumps(fleet, units(300, 4000, 2500, 8, celsius=np.linspace(15, 25, 300)), units(300, 1300, 800, 9, celsius=70))
+
+
+def test_leaders_in_a_cool_bay_do_not_speak_for_a_hot_one(two_bays):
+    assert two_bays.value("SELECT extension FROM extension_proposals") == 0
+    assert any("Units at celsius 70 last 0.3" in each for each in two_bays.findings("factor_matters"))
+
+
+@WITH_FACTORS.scenario
+def unnoted_makers(fleet):
     lives = pd.concat([units(600, 3000, 3000, 10, maker="A"), units(2000, 1500, 950, 11, maker="B")], ignore_index=True)
     unnoted = (lives["failed"] == 1) & (lives.index % 2 == 0)
-    proposal = with_factors(fleet, 'maker = "category"', lives.assign(maker=lives["maker"].mask(unnoted)))
-    assert fleet.value("SELECT gamma_life FROM laws_in_use") == pytest.approx(
+    pumps(fleet, lives.assign(maker=lives["maker"].mask(unnoted)))
+
+
+def test_failures_whose_maker_was_not_noted_count_against_both_makers_but_are_leaders_for_neither(unnoted_makers):
+    proposal = unnoted_makers.one("FROM extension_proposals")
+    assert unnoted_makers.value("SELECT gamma_life FROM laws_in_use") == pytest.approx(
         stats.weibull_min(3, scale=1500).ppf(0.1), rel=0.1
     )
-    assert "Some lives have no maker" in fleet.findings("factor_in_doubt")[0]
+    assert "Some lives have no maker" in unnoted_makers.findings("factor_in_doubt")[0]
     assert (proposal["extension"], proposal["leader_age"] < 950) == (0, True)
 
 
-def test_the_case_of_two_makers_is_mended_by_naming_them(tmp_path):
+@WITH_FACTORS.scenario
+def two_makers(fleet):
+    copy_case("evidence/two_makers_and_short_history", fleet)
+    lives = pd.read_csv(fleet.workspace.records / "lives.csv").query("part_type == 'two_makers'")
+    fleet.write(
+        "lives.csv", lives.assign(supplier=np.where((lives["age"] > 1500) | (lives.index % 2 == 0), "old", "new"))
+    )
+    fleet.settings('[defaults]\ndesignated_resource = 2000\n[factors]\nsupplier = "population"')
+
+
+def test_the_case_of_two_makers_is_mended_by_naming_them(two_makers):
     """In that case every unit past the resource is of the old maker."""
-    fleet = case("evidence/two_makers_and_short_history", tmp_path)
-    lives = pd.read_csv(tmp_path / "records/lives.csv").query("part_type == 'two_makers'")
-    fleet.write("lives.csv", lives.assign(maker=np.where((lives["age"] > 1500) | (lives.index % 2 == 0), "old", "new")))
-    fleet.settings('[defaults]\ndesignated_resource = 2000\n[factors]\nmaker = "population"').run()
-    assert fleet.value("SELECT extension FROM extension_proposals") == 0
+    assert two_makers.value("SELECT extension FROM extension_proposals") == 0
 
 
 def test_factors_come_from_the_row_the_stay_the_asset_and_the_serial(fleet):
@@ -172,7 +212,7 @@ def test_old_units_that_move_to_another_base_give_it_no_credit_for_their_age(fle
     )
     fleet.settings('[defaults]\nclock = "calendar"\nunit = "days"\n[factors]\nasset = "category"').write(
         "pump.csv", table
-    ).run()
+    ).weigh()
     assert fleet.rows("SELECT status, matters FROM factor_tests") == [("ok", False)]
 
 
@@ -187,15 +227,19 @@ def test_a_wrong_factor_is_refused_with_its_line(fleet, line):
     assert "line 1: factors" in fleet.settings(f"[factors]\n{line}").run(status=1).stderr
 
 
-def test_a_blank_before_a_modification_is_a_level_of_its_own(tmp_path):
-    fleet = case("evidence/mod_blank", tmp_path)
-    fleet.run()
-    ratios = dict(fleet.rows("SELECT level, life_ratio FROM factor_effects WHERE law = 'weibull'"))
+@WITH_FACTORS.scenario
+def mod_blank(fleet):
+    copy_case("evidence/mod_blank", fleet)
+
+
+def test_a_blank_before_a_modification_is_a_level_of_its_own(mod_blank):
+    ratios = dict(mod_blank.rows("SELECT level, life_ratio FROM factor_effects WHERE law = 'weibull'"))
     assert ratios == {"(not yet set)": 1, "SB-36-01": pytest.approx(3.7833, abs=1e-3)}  # by lifelines
-    assert fleet.findings("factor_matters")
+    assert mod_blank.findings("factor_matters")
 
 
-def test_a_blank_takes_its_serials_earlier_value_and_never_a_later_one(fleet):
+@WITH_FACTORS.scenario
+def blank_levels(fleet):
     fleet.settings("[factors]\nSB = 'category'\n[defaults]\nclock = 'calendar'")
     fleet.write("table.csv", "serial,age,failed,SB\nT,10,yes,\nT,20,yes,new\nT,30,yes,\nT,5,no,")
     fleet.write(
@@ -208,7 +252,10 @@ def test_a_blank_takes_its_serials_earlier_value_and_never_a_later_one(fleet):
            2020-04-01,A,log,L,install,
            2020-05-01,A,log,L,check,""",
     )
-    levels = fleet.build().rows(
+
+
+def test_a_blank_takes_its_serials_earlier_value_and_never_a_later_one(blank_levels):
+    levels = blank_levels.rows(
         "SELECT part_type, list(level ORDER BY life) FROM life_factors GROUP BY ALL ORDER BY ALL"
     )
     assert levels == [("log", [None, "new", "new"]), ("table", [None, "new", "new", "new"])]

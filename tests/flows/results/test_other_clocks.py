@@ -4,12 +4,13 @@ from datetime import date, timedelta
 
 import pandas as pd
 import pytest
+from scenarios import END_OF_2025
 
-from support import Fleet, csv_table
+from support import csv_table
 
 pytestmark = pytest.mark.usefixtures("no_report")
 
-TODAY = date(2025, 4, 11)
+TODAY = date(2025, 12, 31)
 #: 100 days up to today. A flies 2 hours and 3 cycles a day, and B 4 hours and 1 cycle.
 USAGE = pd.concat(
     pd.DataFrame({"date": pd.date_range(end=TODAY, periods=100), "asset": asset, "hours": hours, "cycles": cycles})
@@ -24,29 +25,27 @@ renewed,hours,,,1000,,330,500
 mended,hours,,minimal,1000,,330,500
 """
 LOG = """date,asset,part_type,serial,event,age
-2025-01-01,A,gear,on A,install,
-2025-01-01,B,gear,moved,install,
-2025-02-20,B,gear,moved,removal,
-2025-02-20,A,gear,moved,install,
-2025-01-01,B,gear,used,install,200
-2025-01-01,A,valve,valve,install,
-2025-01-01,A,hose,hose,install,
-2025-01-01,A,squib,squib,install,
-2025-01-01,A,renewed,renewed,install,
-2025-03-22,A,renewed,renewed,repair,
-2025-01-01,A,mended,mended,install,
-2025-03-22,A,mended,mended,repair,
+2025-09-22,A,gear,on A,install,
+2025-09-22,B,gear,moved,install,
+2025-11-11,B,gear,moved,removal,
+2025-11-11,A,gear,moved,install,
+2025-09-22,B,gear,used,install,200
+2025-09-22,A,valve,valve,install,
+2025-09-22,A,hose,hose,install,
+2025-09-22,A,squib,squib,install,
+2025-09-22,A,renewed,renewed,install,
+2025-12-11,A,renewed,renewed,repair,
+2025-09-22,A,mended,mended,install,
+2025-12-11,A,mended,mended,repair,
 """
 
 
-@pytest.fixture(scope="module")
-def ran(tmp_path_factory):
+@END_OF_2025.scenario
+def ran(fleet):
     log = csv_table(LOG).assign(position=lambda rows: rows["serial"])
-    fleet = Fleet(tmp_path_factory.mktemp("clocks"))
     fleet.settings('[defaults]\nlaw = "weibull"\nshape = 3\nscale = 1e6\nplanned_cost = 1\nfailure_cost = 2')
     fleet.write("parts.csv", CATALOGUE).write("log.csv", log).write("usage.csv", USAGE)
-    fleet.write("stock.csv", "part_type,serial,age,failed\ngear,undated,100,no\n").run()
-    return fleet
+    fleet.write("stock.csv", "part_type,serial,age,failed\ngear,undated,100,no\n")
 
 
 @pytest.mark.parametrize(
@@ -100,11 +99,15 @@ def test_a_limit_on_the_parts_own_clock_needs_no_log_and_holds_a_proposal(fleet)
     assert "cycle_limit" in fleet.findings("limit_raised")[0]
 
 
-def test_a_unit_whose_new_asset_counts_no_cycles_has_no_due_date_but_is_still_forecast(fleet):
+@END_OF_2025.scenario
+def moved_gear(fleet):
     fleet.settings('[defaults]\nlaw = "exponential"\nscale = 1e9\ndesignated_resource = 360\ncycle_limit = 900')
     fleet.write("usage.csv", USAGE.assign(cycles=USAGE["cycles"].where(USAGE["asset"] == "A")))
-    events = ["2025-01-01,A,gear,G,install", "2025-02-20,A,gear,G,removal", "2025-02-20,B,gear,G,install"]
-    fleet.write("log.csv", "\n".join(["date,asset,part_type,serial,event", *events])).run()
-    assert fleet.rows("SELECT age, cycles_left, due_date FROM unit_outlook") == [(300, 750, None)]
-    assert len(fleet.findings("limit_use_unknown")) == 1
-    assert fleet.value("SELECT expiries FROM forecasts WHERE period = 1") == pytest.approx(1)
+    events = ["2025-09-22,A,gear,G,install", "2025-11-11,A,gear,G,removal", "2025-11-11,B,gear,G,install"]
+    fleet.write("log.csv", "\n".join(["date,asset,part_type,serial,event", *events]))
+
+
+def test_a_unit_whose_new_asset_counts_no_cycles_has_no_due_date_but_is_still_forecast(moved_gear):
+    assert moved_gear.rows("SELECT age, cycles_left, due_date FROM unit_outlook") == [(300, 750, None)]
+    assert len(moved_gear.findings("limit_use_unknown")) == 1
+    assert moved_gear.value("SELECT expiries FROM forecasts WHERE period = 1") == pytest.approx(1)

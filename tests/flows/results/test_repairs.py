@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scenarios import END_OF_2025, UNDATED
 from scipy import stats
 
 from fleetlife.fitting import fit_repairs
-from support import Fleet, case, reference, shared, simulated_histories
+from support import case, reference, shared, simulated_histories
 
 HISTORY = '[reading.files."h*.csv"]\nlayout = "history"'
 TRUTHS = {
@@ -35,8 +36,10 @@ def histories(name):
 
 
 @pytest.fixture(scope="module")
-def repaired(tmp_path_factory):
-    fleet = Fleet(tmp_path_factory.mktemp("repaired")).settings("", HISTORY).write("parts.csv", CATALOGUE)
+def repaired(empty_fleet, tmp_path_factory):
+    """The watch judges all part types together, so this fleet shares no run."""
+    fleet = empty_fleet.copy(tmp_path_factory.mktemp("repaired") / "fleet")
+    fleet.settings("", HISTORY).write("parts.csv", CATALOGUE)
     lemon = pd.DataFrame(
         {"part_type": "full", "serial": "lemon", "age": np.linspace(130, 2000, 15), "failed": [1] * 14 + [0]}
     )
@@ -170,8 +173,8 @@ def test_real_histories_through_a_run(fleet):
     assert fleet.value("SELECT failures FROM parts WHERE part_type = 'cylinders'") == 206
 
 
-@pytest.mark.usefixtures("no_report")
-def test_a_log_and_installations_follow_a_unit_through_repairs_and_overhauls(fleet):
+@END_OF_2025.scenario
+def logged_repairs(fleet):
     fleet.settings('[defaults]\nclock = "calendar"\nunit = "days"\nrepair = "kijima_1"\nrepair_q = 0.5')
     events = [(1, "a", "install", ""), (11, "a", "repair", ""), (15, "a", "failure", ""), (20, "a", "install", "")]
     events += [
@@ -183,12 +186,15 @@ def test_a_log_and_installations_follow_a_unit_through_repairs_and_overhauls(fle
     ]
     events += [(1, "c", "install", 100), (11, "c", "failure", ""), (21, "c", "install", 110), (31, "c", "check", "")]
     events += [(1, "", "install", ""), (7, "", "repair", ""), (13, "", "overhaul", ""), (23, "", "repair", "")]
-    rows = (f"2024-01-{day:02},{serial or 'd'},pump,{serial},{event},{age}" for day, serial, event, age in events)
+    rows = (f"2025-12-{day:02},{serial or 'd'},pump,{serial},{event},{age}" for day, serial, event, age in events)
     fleet.write("log.csv", "\n".join(["date,asset,part_type,serial,event,age", *rows]))
     fleet.write(
-        "fan.csv", "serial,asset,install_date,removal_date,failed\ne,e,2024-01-01,2024-01-09,1\ne,e,2024-01-11,,"
-    ).run()
-    assert fleet.rows("SELECT asset, age, virtual_age, repairs FROM unit_outlook ORDER BY asset") == [
+        "fan.csv", "serial,asset,install_date,removal_date,failed\ne,e,2025-12-01,2025-12-09,1\ne,e,2025-12-11,,"
+    )
+
+
+def test_a_log_and_installations_follow_a_unit_through_repairs_and_overhauls(logged_repairs):
+    assert logged_repairs.rows("SELECT asset, age, virtual_age, repairs FROM unit_outlook ORDER BY asset") == [
         ("a", 25, 7 + 11, 2),
         ("b", 10, 10, 2),
         ("c", 120, 55 + 10, 1),
@@ -197,10 +203,14 @@ def test_a_log_and_installations_follow_a_unit_through_repairs_and_overhauls(fle
     ]
 
 
-def test_two_exports_of_a_history_count_once_and_a_tie_twice(fleet):
+@UNDATED.scenario
+def two_exports(fleet):
     fleet.settings("", HISTORY).write("h1.csv", "part_type,serial,age,failed\np,1,10,1\np,1,10,1\np,1,12,0\np,2,7,1")
-    fleet.write("h2.csv", "part_type,serial,age,failed\np,1,30,1\np,1,10,1\np,1,34,0\np,,3,1").build()
-    assert fleet.rows("SELECT serial, age, age_upper, failed, total_age FROM lifetimes ORDER BY ALL") == [
+    fleet.write("h2.csv", "part_type,serial,age,failed\np,1,30,1\np,1,10,1\np,1,34,0\np,,3,1")
+
+
+def test_two_exports_of_a_history_count_once_and_a_tie_twice(two_exports):
+    assert two_exports.rows("SELECT serial, age, age_upper, failed, total_age FROM lifetimes ORDER BY ALL") == [
         ("1", 0, 4, True, None),
         ("1", 4, None, False, 34),
         ("1", 10, None, True, None),
@@ -209,15 +219,19 @@ def test_two_exports_of_a_history_count_once_and_a_tie_twice(fleet):
         ("2", 7, None, True, None),
     ]
     assert {"history_without_end", "tied_failures", "rows_rejected"} <= {
-        code for (code,) in fleet.rows("SELECT code FROM findings")
+        code for (code,) in two_exports.rows("SELECT code FROM findings")
     }
 
 
-def test_a_history_that_is_read_as_lives_is_questioned(fleet):
+@UNDATED.scenario
+def history_as_lives(fleet):
     rows = histories("minimal")
     lives = rows.assign(part_type="gaps", age=rows["age"] - rows.groupby("serial")["age"].shift(fill_value=0))
-    fleet.write("a.csv", pd.concat([rows, lives])).build()
-    assert fleet.rows("SELECT part_type FROM findings WHERE code = 'looks_like_history'") == [("minimal",)]
+    fleet.write("a.csv", pd.concat([rows, lives]))
+
+
+def test_a_history_that_is_read_as_lives_is_questioned(history_as_lives):
+    assert history_as_lives.rows("SELECT part_type FROM findings WHERE code = 'looks_like_history'") == [("minimal",)]
 
 
 @pytest.mark.slow

@@ -3,11 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scenarios import UNDATED
 from scipy import stats
 
 from fleetlife.data.demo import synthetic_fleet
+from fleetlife.flows.forecast import forecasts
 from fleetlife.flows.results import fits
-from support import SCIPY, Fleet, cli, ordinary, parameters_in, simulated_lives
+from support import SCIPY, cli, ordinary, parameters_in, simulated_lives
 
 PARTS = """part_type,law,mu,nu,shape,scale,check_time,service_time,repair_time,detection,\
 current_interval,designated_resource,planned_cost,failure_cost
@@ -17,15 +19,13 @@ ageless,exponential,,,,500,0,,10,,,,1,5
 unproven,weibull,,,,,,,,,,,,"""
 
 
-@pytest.fixture(scope="module")
-def given(tmp_path_factory):
-    fleet = Fleet(tmp_path_factory.mktemp("given")).write("parts.csv", PARTS)
+@UNDATED.scenario
+def given(fleet):
+    fleet.write("parts.csv", PARTS)
     fleet.write(
         "lives.csv",
         "part_type,serial,age,failed,in_service\nworn,a,200,0,\nworn,b,580,0,\nworn,c,700,0,\nworn,d,9,0,no\nunproven,e,5,1,",
     )
-    fleet.run()
-    return fleet
 
 
 def test_both_optima_are_labelled_and_their_difference_reported(given):
@@ -111,10 +111,14 @@ def test_nothing_is_invented(given):
     ]
 
 
-def test_a_pinned_law_is_selected_over_a_better_one_and_said_not_to_fit(fleet):
-    ordinary(fleet).settings('[defaults]\nlaw = "exponential"').run()
-    assert fleet.rows("SELECT DISTINCT law, law_source FROM laws_in_use") == [("exponential", "pinned")]
-    assert len(fleet.findings("poor_fit")) == 2
+@UNDATED.scenario
+def pinned_exponential(fleet):
+    ordinary(fleet).settings('[defaults]\nlaw = "exponential"')
+
+
+def test_a_pinned_law_is_selected_over_a_better_one_and_said_not_to_fit(pinned_exponential):
+    assert pinned_exponential.rows("SELECT DISTINCT law, law_source FROM laws_in_use") == [("exponential", "pinned")]
+    assert len(pinned_exponential.findings("poor_fit")) == 2
 
 
 @pytest.mark.slow
@@ -125,18 +129,43 @@ def test_a_large_fleet_that_fits_raises_no_alarms(fleet):
     assert not fleet.findings("poor_fit")
 
 
-def test_one_failing_part_type_stops_no_other(fleet, monkeypatch):
+@pytest.fixture(scope="module")
+def troubled(empty_fleet, tmp_path_factory):
+    """A fleet, and what its run gave. The valve's fits overflow, and the hose's forecast runs out of memory."""
+
     def failing(part, rows):
         if part.part_type == "valve":
             raise FloatingPointError("overflow")
         return []
 
-    monkeypatch.setattr(fits, "_findings", failing)
-    result = cli("run", ordinary(fleet).root, "--direct")
+    def greedy(batch):
+        if "hose" in batch.part_rows["part_type"].tolist():
+            raise MemoryError("Unable to allocate 4 GiB")
+        return state_of(batch)
+
+    state_of = forecasts.state_of
+    fleet = ordinary(empty_fleet.copy(tmp_path_factory.mktemp("troubled") / "fleet"))
+    fleet.write("hose.csv", "age,failed\n100,no")
+    fleet.write("more.csv", "part_type,law,scale\nhose,exponential,900").settings("[defaults]\nusage_per_day = 5")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(fits, "_findings", failing)
+        patch.setattr(forecasts, "state_of", greedy)
+        return fleet, cli("run", fleet.root, "--direct")
+
+
+def test_one_failing_part_type_stops_no_other(troubled):
+    fleet, result = troubled
     assert result.exit_code == 0
     assert 'raise FloatingPointError("overflow")' in result.stderr
     assert fleet.rows("SELECT DISTINCT part_type FROM fits JOIN optimal_intervals USING (part_type)") == [("pump",)]
     assert "overflow" in fleet.findings("step_failed", "valve")[0]
+
+
+def test_a_part_type_that_runs_out_of_memory_stops_no_other(troubled):
+    fleet, result = troubled
+    assert result.exit_code == 0
+    assert "MemoryError" in fleet.findings("step_failed", "hose")[0]
+    assert fleet.rows("SELECT DISTINCT part_type FROM forecasts ORDER BY ALL") == [("pump",), ("valve",)]
 
 
 @pytest.mark.slow
@@ -148,21 +177,28 @@ def test_a_fault_that_every_part_type_meets_fails_the_run_and_keeps_the_results(
     assert fleet.value("SELECT max(run_id) FROM runs") == 1
 
 
-def test_wear_feeds_the_models_and_outlooks_but_no_extension(fleet):
+def disc_readings():
     random = np.random.default_rng(1)
     wear = pd.DataFrame(
         {"part_type": "disc", "serial": np.repeat(list("abcdefgh"), 6), "age": np.tile(np.arange(1, 7) * 100, 8)}
     )
     wear["value"] = random.gamma(10, 0.1, 48)
     wear["value"] = wear.groupby("serial")["value"].cumsum()
-    fleet.write("wear.csv", wear).write(
+    return wear
+
+
+@UNDATED.scenario
+def measured_discs(fleet):
+    fleet.write("wear.csv", disc_readings()).write(
         "lives.csv", "part_type,serial,age,failed\ndisc,a,600,0\ndisc,b,650,1\ndisc,c,50,0\ndisc,d,900,0"
     )
-    fleet.settings("[defaults]\nwear_limit = 12\ndesignated_resource = 500\ncheck_time = 1\nrepair_time = 5").run()
+    fleet.settings("[defaults]\nwear_limit = 12\ndesignated_resource = 500\ncheck_time = 1\nrepair_time = 5")
 
-    fit, last = fleet.one("FROM wear_fits"), wear.groupby("serial")["value"].last()
+
+def test_wear_feeds_the_models_and_outlooks_but_no_extension(measured_discs):
+    fit, last = measured_discs.one("FROM wear_fits"), disc_readings().groupby("serial")["value"].last()
     assert not fit["units_differ"]
-    outlook = fleet.table("FROM unit_outlook").set_index("serial")
+    outlook = measured_discs.table("FROM unit_outlook").set_index("serial")
     assert outlook["law_source"].to_dict() == dict.fromkeys("adefgh", "own_wear") | {"c": "wear"}
     # One failure in 2,200 hours is the other way of failing, and E[min(wear, random)] is a Laplace transform.
     steps = (12 - last["a"]) / fit["step"]
@@ -171,13 +207,14 @@ def test_wear_feeds_the_models_and_outlooks_but_no_extension(fleet):
     further = outlook.loc["d", "gamma_residual"]
     assert remaining.sf(300 + further) / remaining.sf(300) * np.exp(-further / 2200) == pytest.approx(0.9)
     assert outlook.loc["c", "failure_probability"] == pytest.approx(1 - np.exp(-450 / 2200), rel=1e-3)
-    assert fleet.rows("SELECT law_source FROM residual_life UNION SELECT law_source FROM optimal_intervals") == [
-        ("wear",)
-    ]
-    assert fleet.rows("SELECT method, extension FROM extension_proposals") == [("leaders", 0)]
+    assert measured_discs.rows(
+        "SELECT law_source FROM residual_life UNION SELECT law_source FROM optimal_intervals"
+    ) == [("wear",)]
+    assert measured_discs.rows("SELECT method, extension FROM extension_proposals") == [("leaders", 0)]
 
 
-def test_a_faulty_system_gets_a_finding_and_stops_no_other(fleet):
+@UNDATED.scenario
+def faulty_systems(fleet):
     def system(name, *part_types, more=""):
         elements = ", ".join(f'{{ part_type = "{each}", serviceable = false }}' for each in part_types)
         return f"[systems.{name}]\nhorizon = 3000\ncheck_time = 1\ncheck_cost = 5\nelements = [{elements}]\n{more}\n"
@@ -195,18 +232,22 @@ def test_a_faulty_system_gets_a_finding_and_stops_no_other(fleet):
         system("b", "fuse", "seal"),
         system("c", "lamp"),
     )
-    fleet.settings("".join(systems)).run()
+    fleet.settings("".join(systems))
+
+
+def test_a_faulty_system_gets_a_finding_and_stops_no_other(faulty_systems):
     for message, cause in zip(
-        sorted(fleet.findings("system_skipped")),
+        sorted(faulty_systems.findings("system_skipped")),
         ["'ghost' is no known", "mixed units", "lamp lacks failure_cost"],
         strict=True,
     ):
         assert cause in message
-    assert fleet.rows("SELECT system, is_best, meets_min_mtbf FROM strategy_results") == [("good", False, False)] * 4
-    assert fleet.value("SELECT mtbf FROM strategy_results WHERE strategy = 'run_to_failure'") == pytest.approx(
+    strategies = faulty_systems.rows("SELECT system, is_best, meets_min_mtbf FROM strategy_results")
+    assert strategies == [("good", False, False)] * 4
+    assert faulty_systems.value("SELECT mtbf FROM strategy_results WHERE strategy = 'run_to_failure'") == pytest.approx(
         500, rel=0.03
     )
-    assert "no strategy reaches min_mtbf = 900" in fleet.findings("min_mtbf_not_met")[0]
+    assert "no strategy reaches min_mtbf = 900" in faulty_systems.findings("min_mtbf_not_met")[0]
 
 
 def test_the_demo_recovers_its_true_laws(demo_fleet):
