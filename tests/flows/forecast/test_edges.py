@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import signal, special, stats
-
-from support import Fleet, case, repaired_runs
+from scenarios import END_OF_2025, THREE_YEARS, UNDATED, copy_case
+from scipy import fft, special, stats
 
 pytestmark = pytest.mark.usefixtures("no_report")
 
@@ -15,85 +14,98 @@ SHAPES = (0.7, 1, 1.5, 3, 5, 8)
 
 
 def renewal_function(law, ends):
-    """M(t) = Σ P(X₁ + … + Xₙ ≤ t), by convolving a fine grid of the law with itself until nothing is left."""
+    """M(t) = Σ P(X₁ + … + Xₙ ≤ t), on a fine grid. If one life has the transform f, the terms n ≥ 2 have f²/(1 − f).
+
+    A discrete transform wraps late renewals round to the start. Exponential tilting damps them by e⁻²⁰.
+    """
     step = min(ends[-1] / 20_000, law.mean() / 200)
     points = int(ends[-1] / step) + 2
-    power = total = np.diff(law.cdf((np.arange(points + 1) - 0.5) * step))
-    while power.sum() > 1e-9:  # each round doubles the number of terms
-        total = total + signal.fftconvolve(total, power)[:points]
-        power = signal.fftconvolve(power, power)[:points]
-    later = np.interp(
-        ends, (np.arange(points) + 0.5) * step, total.cumsum() - law.cdf((np.arange(points) + 0.5) * step)
-    )
-    return law.cdf(ends) + np.maximum(later, 0)
+    edges = (np.arange(points + 1) - 0.5) * step
+    length = fft.next_fast_len(4 * points, real=True)
+    tilt = np.exp(-20 * np.arange(points) / length)
+    one_life = fft.rfft(np.diff(law.cdf(edges)) * tilt, length)
+    later = fft.irfft(one_life**2 / (1 - one_life), length)[:points] / tilt
+    return law.cdf(ends) + np.maximum(np.interp(ends, edges[1:], later.cumsum()), 0)
 
 
-@pytest.fixture(scope="module")
-def forecasts(tmp_path_factory):
+@END_OF_2025.scenario
+def new_units(fleet):
     parts = pd.DataFrame(
         {"part_type": f"{shape} {life:g}", "shape": shape, "scale": 30.4 * life / special.gamma(1 + 1 / shape)}
         for shape in SHAPES
         for life in LIVES
     )
-    fleet = Fleet(tmp_path_factory.mktemp("edges")).settings('[defaults]\nunit = "days"\nclock = "calendar"')
+    fleet.settings('[defaults]\nunit = "days"\nclock = "calendar"')
     fleet.write("parts.csv", parts.assign(law="weibull")).write(
         "new.csv", parts[["part_type"]].assign(age=1e-9, failed=0)
     )
-    fleet.run("--as-of", "2025-01-01")
-    return fleet.table("FROM forecasts JOIN parts USING (part_type) ORDER BY period")
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_each_period_is_within_3_percent_of_renewal_theory(forecasts, shape):
+def test_each_period_is_within_3_percent_of_renewal_theory(new_units, shape):
+    forecasts = new_units.table("FROM forecasts JOIN parts USING (part_type) ORDER BY period")
     own = forecasts[forecasts["shape"] == shape].groupby("scale")
     assert len(own) == len(LIVES)
     for scale, rows in own:
-        ends = ((rows["period_end"] - pd.Timestamp("2025-01-01")).dt.days).to_numpy(float)
+        ends = ((rows["period_end"] - pd.Timestamp("2025-12-31")).dt.days).to_numpy(float)
         truth = np.diff(renewal_function(stats.weibull_min(shape, scale=scale), ends), prepend=0)
         assert rows["failures"].to_numpy() == pytest.approx(truth, rel=0.03, abs=1e-9), scale
 
 
-def test_lives_that_are_tiny_beside_a_year(tmp_path):
-    fleet = case("sizes/short_life", tmp_path)
-    fleet.run()
-    third = fleet.table("FROM forecasts JOIN parts USING (part_type) WHERE period = 3").set_index("part_type")
+@THREE_YEARS.scenario
+def short_lives(fleet):
+    copy_case("sizes/short_life", fleet)
+
+
+def test_lives_that_are_tiny_beside_a_year(short_lives):
+    third = short_lives.table("FROM forecasts JOIN parts USING (part_type) WHERE period = 3").set_index("part_type")
     assert third.loc[["w8_500", "w3_20"], "failures"].tolist() == pytest.approx([18.6, 490.5], rel=0.005)
     long_run = 8766 / (third["scale"] * special.gamma(1 + 1 / third["shape"]))
     assert third["failures"].tolist() == pytest.approx(long_run.tolist(), rel=0.01)
 
 
-def test_minimal_repair_is_counted_to_the_end(tmp_path):
-    fleet = case("sizes/minimal_repair_memory", tmp_path)
+def test_minimal_repair_is_counted_to_the_end(fleet):
+    copy_case("sizes/minimal_repair_memory", fleet)
     fleet.run()
     late = fleet.table("FROM forecasts WHERE period >= 9 ORDER BY period")["failures"]
     assert late.tolist() == pytest.approx([1324, 1478, 1632, 1785], rel=0.001)
 
 
 def simulated_by_month(model, q, scale, most_repairs, units):
-    random, counts = np.random.default_rng(0), np.zeros(13)
-    for _ in range(units):
-        day = 0
-        while day < 365.25:
-            for repairs, run in enumerate(repaired_runs(model, q, random, shape=2, scale=scale)):
-                day += run
-                counts[min(int(day / 30.4375), 12)] += 1
-                if day >= 365.25 or repairs == most_repairs:
-                    break
-    return counts[:12] / units
+    """The mean failures of each month, under a Weibull of shape 2. Each round is one run of every unit."""
+    random, days = np.random.default_rng(0), []
+    day, virtual_age, repairs = np.zeros((3, units))
+    while day.min() < 365.25:
+        age_at_failure = np.sqrt(virtual_age**2 + scale**2 * random.exponential(size=units))
+        run = age_at_failure - virtual_age
+        day = day + run
+        days.append(day)
+        repaired_age = virtual_age + q * run if model == "kijima_1" else q * age_at_failure
+        is_replaced = repairs == most_repairs
+        virtual_age = np.where(is_replaced, 0, repaired_age)
+        repairs = np.where(is_replaced, 0, repairs + 1)
+    return np.histogram(days, bins=30.4375 * np.arange(13))[0] / units
 
 
-@pytest.mark.parametrize(
-    ("model", "q", "scale", "most_repairs"),
-    [("kijima_1", 0.3, 3, None), ("kijima_2", 0.7, 0.5, None), ("minimal", 1, 1, 5)],
-)
-def test_repairs_that_come_by_the_hundred(fleet, model, q, scale, most_repairs):
-    settings = f'repair = "{model}"' + (f"\nmax_repairs = {most_repairs}" if most_repairs else f"\nrepair_q = {q}")
-    fleet.settings(
-        f'[defaults]\nunit = "days"\nclock = "calendar"\nlaw = "weibull"\nshape = 2\nscale = {scale}\n{settings}'
-    )
-    fleet.write("pump.csv", "age,failed\n0.000001,0").run()
+#: The model of repair, which also names the part type; its q; the scale of the law; and the most repairs.
+REPAIRED = [("kijima_1", 0.3, 3, None), ("kijima_2", 0.7, 0.5, None), ("minimal", 1, 1, 5)]
+
+
+@UNDATED.scenario
+def often_repaired(fleet):
+    fleet.settings('[defaults]\nunit = "days"\nclock = "calendar"\nlaw = "weibull"\nshape = 2')
+    parts = "part_type,repair,scale,repair_q,max_repairs"
+    for model, q, scale, most_repairs in REPAIRED:
+        parts += f"\n{model},{model},{scale}," + (f",{most_repairs}" if most_repairs else f"{q},")
+        fleet.write(f"{model}_lives.csv", f"part_type,age,failed\n{model},0.000001,0")
+    fleet.write("parts.csv", parts)
+
+
+@pytest.mark.parametrize(("model", "q", "scale", "most_repairs"), REPAIRED)
+def test_repairs_that_come_by_the_hundred(often_repaired, model, q, scale, most_repairs):
+    ours = often_repaired.table(f"FROM forecasts WHERE part_type = '{model}' ORDER BY period")
     truth = simulated_by_month(model, q, scale, most_repairs, units=150)
-    assert fleet.table("FROM forecasts ORDER BY period")["failures"].tolist() == pytest.approx(truth, rel=0.03)
+    assert ours["failures"].tolist() == pytest.approx(truth, rel=0.03)
 
 
 @pytest.mark.slow

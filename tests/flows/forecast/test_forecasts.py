@@ -5,11 +5,12 @@ import datetime
 import numpy as np
 import pandas as pd
 import pytest
+from scenarios import END_OF_2025, THREE_YEARS
 from scipy import stats
 
-from support import Fleet, repaired_runs, shared, simulated_lives
+from support import shared, simulated_lives
 
-ENDS = (pd.date_range("2025-01-01", periods=13, freq="MS") - pd.Timestamp("2025-01-01")).days[1:].to_numpy()
+ENDS = (pd.date_range("2025-12-31", periods=13, freq="ME") - pd.Timestamp("2025-12-31")).days[1:].to_numpy()
 CATALOGUE = pd.DataFrame(
     {
         "renewed": {"scale": 1000},
@@ -37,9 +38,9 @@ CATALOGUE["shape"] = CATALOGUE["shape"].astype(float).fillna(2.5)
 AGES = np.linspace(0, 1000, 120)
 
 
-@pytest.fixture(scope="module")
-def planned(tmp_path_factory):
-    fleet = Fleet(tmp_path_factory.mktemp("planned")).settings("[defaults]\nusage_per_day = 5")
+@END_OF_2025.scenario
+def planned(fleet):
+    fleet.settings("[defaults]\nusage_per_day = 5")
     fleet.write("parts.csv", CATALOGUE.assign(law="weibull").reset_index(names="part_type"))
     fleet.write(
         "units.csv", pd.concat(pd.DataFrame({"part_type": name, "age": AGES, "failed": 0}) for name in CATALOGUE.index)
@@ -51,34 +52,35 @@ def planned(tmp_path_factory):
         "fitted.csv",
         simulated_lives(stats.weibull_min(2, scale=3000), 400, np.random.default_rng(0), part_type="fitted"),
     )
-    fleet.run("--as-of", "2025-01-01")
-    return fleet
-
-
-def simulated(part, age, random):
-    """The days of one place's failures and expiries, at five hours a day."""
-    part, day, failures, expiries = part.dropna().to_dict(), 0, [], []
-    resource, calendar = part.get("designated_resource", np.inf), part.get("calendar_limit_days", np.inf)
-    due = max(resource - age, 0) / 5
-    while True:
-        runs = repaired_runs("kijima_1", part.get("repair_q", 0), random, part["shape"], part["scale"], virtual=age)
-        for _ in range(int(part.get("max_repairs", 0)) + 1):
-            day += next(runs) / 5
-            if day >= due:
-                expiries.append(day := due)
-                break
-            failures.append(day)
-        if day > ENDS[-1] or "replaced" in part:
-            return failures, expiries
-        age, due = 0, day + min(resource / 5, calendar)
 
 
 def simulated_counts(part, copies):
-    random = np.random.default_rng(1)
-    places = [simulated(part, age, random) for age in np.tile(AGES, copies)]
+    """The mean failures and expiries of each month, at five hours a day. Each round is one run in every place."""
+    part, random = part.dropna().to_dict(), np.random.default_rng(1)
+    shape, scale = part["shape"], part["scale"]
+    resource = part.get("designated_resource", np.inf)
+    days_of_new_unit = min(resource / 5, part.get("calendar_limit_days", np.inf))
+
+    virtual_age = np.tile(AGES, copies)
+    due = np.maximum(resource - virtual_age, 0) / 5
+    day, repairs, age_after_repair = np.zeros((3, len(due)))
+    failures, expiries = [], []
+    while (day <= ENDS[-1]).any():
+        age_at_failure = scale * ((virtual_age / scale) ** shape + random.exponential(size=len(day))) ** (1 / shape)
+        day = np.minimum(day + (age_at_failure - virtual_age) / 5, due)
+        has_failed = day < due
+        failures.append(day[has_failed])
+        expiries.append(day[~has_failed])
+        if "replaced" in part:  # it is "no", and that part type has no repairs
+            break
+        is_repaired = has_failed & (repairs < part.get("max_repairs", 0))
+        kijima_1 = age_after_repair + part.get("repair_q", 0) * (age_at_failure - age_after_repair)
+        virtual_age = age_after_repair = np.where(is_repaired, kijima_1, 0)
+        repairs = np.where(is_repaired, repairs + 1, 0)
+        due = np.where(is_repaired, due, day + days_of_new_unit)
     return [
         np.bincount(np.searchsorted(ENDS, np.concatenate(days)), minlength=13)[:12] / copies
-        for days in zip(*places, strict=True)
+        for days in (failures, expiries)
     ]
 
 
@@ -117,11 +119,12 @@ def test_a_part_with_no_failures_gets_expiries_and_an_upper_bound(planned):
 def test_the_stock_runs_out_when_the_removals_pass_it(planned):
     removals = np.cumsum(np.sum(simulated_counts(CATALOGUE.loc["expiring"], 30), axis=0))
     [message] = planned.findings("stock_runs_out")
-    told = datetime.date.fromisoformat(message.split("about ")[1][:10]) - datetime.date(2025, 1, 1)
+    told = datetime.date.fromisoformat(message.split("about ")[1][:10]) - datetime.date(2025, 12, 31)
     assert told.days == pytest.approx(np.interp(151, removals, ENDS), abs=6)
     assert not planned.findings("stock_may_run_out")
 
 
+@pytest.mark.usefixtures("no_report")
 def test_an_extension_saves_what_its_approval_then_shows(planned, tmp_path):
     fleet, totals = (
         planned.copy(tmp_path / "copy"),
@@ -139,14 +142,15 @@ def test_an_extension_saves_what_its_approval_then_shows(planned, tmp_path):
     ]
 
 
-@pytest.mark.usefixtures("no_report")
-def test_the_bearing_cages_expect_the_published_failures(fleet):
+@THREE_YEARS.scenario
+def bearing_cages(fleet):
     law = 'law = "weibull"\nshape = 2.035319\nscale = 11792.178'
-    fleet.settings(
-        f'[defaults]\n{law}\nreplaced = false\nusage_per_day = {300 / 365.25}\n[forecast]\nperiod = "year"\nperiods = 1'
-    )
-    fleet.write("cages.csv", shared("records/lifetimes/bearing_cage.csv").read_bytes()).run()
-    assert fleet.value("SELECT failures FROM forecasts") == pytest.approx(5.0582, abs=1e-4)
+    fleet.settings(f"[defaults]\n{law}\nreplaced = false\nusage_per_day = {300 / 365.25}")
+    fleet.write("cages.csv", shared("records/lifetimes/bearing_cage.csv").read_bytes())
+
+
+def test_the_bearing_cages_expect_the_published_failures(bearing_cages):
+    assert bearing_cages.value("SELECT failures FROM forecasts WHERE period = 1") == pytest.approx(5.0582, abs=1e-4)
 
 
 @pytest.mark.usefixtures("no_report")
