@@ -8,17 +8,27 @@ import pytest
 
 from fleetlife.flows.report.summary import summarise
 from fleetlife.flows.results import computing
-from support import SCIPY, Fleet, simulated_lives
+from support import SCIPY, simulated_lives
 
-SETTINGS = "[defaults]\ndesignated_resource = 500\nextension_step = 50\n"
+SETTINGS = """[defaults]
+designated_resource = 500
+extension_step = 50
+[systems.panel]
+horizon = 1e9
+check_time = 1
+check_cost = 1
+elements = [{ part_type = "lamp" }]"""
+#: It fails so often that the panel is out of the simulator's reach.
+LAMP = "part_type,law,scale,planned_cost,failure_cost,repair_time,replacement_time\nlamp,exponential,1,1,5,0,0"
 ENGLISH = re.compile(r"\b(the|of|is|are|and|no|units|hours|failures|weibull|line)\b", re.IGNORECASE)
 
 
 @pytest.fixture(scope="module")
-def english(tmp_path_factory):
+def english(empty_fleet, tmp_path_factory):
     random, law = np.random.default_rng(1), SCIPY["weibull"](3, 2000)
-    fleet = Fleet(tmp_path_factory.mktemp("english")).settings(SETTINGS)
+    fleet = empty_fleet.copy(tmp_path_factory.mktemp("english") / "fleet").settings(SETTINGS)
     fleet.write("lives.csv", pd.concat(simulated_lives(law, 300, random, part_type=name) for name in ("pump", "valve")))
+    fleet.write("parts.csv", LAMP)
     fleet.write("more.csv", "part_type,age,failed,colour\nseal,10,1,red\nseal,700,0,red\nseal,-5,0,red").run()
     return fleet
 
@@ -52,12 +62,15 @@ def test_the_language_changes_no_code_and_no_number(english, ukrainian):
 
 def test_the_summary_is_in_ukrainian(ukrainian, capsys):
     summary = summarise(ukrainian.workspace)._replace(results=[])
+    rows = [row for row in summary.part_types if row[0] != "lamp"]  # its wide cells would wrap the headings
+    summary = summary._replace(part_types=rows)
     summary.show()
     for text in (capsys.readouterr().out, summary.markdown()):
-        assert all(words in text for words in ("3 типи виробів", "середній ресурс", "Потребує уваги", "pump"))
+        assert all(words in text for words in ("4 типи виробів", "середній ресурс", "Потребує уваги", "pump"))
         assert not ENGLISH.search(text)
 
 
+@pytest.mark.usefixtures("no_report")
 def test_an_approval_keeps_the_language(ukrainian, tmp_path):
     fleet = ukrainian.copy(tmp_path / "fleet")
     assert fleet.approve("pump", 550).exit_code == 0
@@ -65,9 +78,6 @@ def test_an_approval_keeps_the_language(ukrainian, tmp_path):
     assert "призначений ресурс 550 год." in message
 
 
-def test_a_system_out_of_the_simulators_reach_says_why(fleet):
-    parts = "part_type,law,scale,planned_cost,failure_cost,repair_time,replacement_time\nlamp,exponential,1,1,5,0,0"
-    system = '[systems.panel]\nhorizon = 1e9\ncheck_time = 1\ncheck_cost = 1\nelements = [{ part_type = "lamp" }]'
-    fleet.write("parts.csv", parts).settings(f'language = "uk"\n{system}').run()
-    [message] = fleet.findings("system_skipped")
+def test_a_system_out_of_the_simulators_reach_says_why(ukrainian):
+    [message] = ukrainian.findings("system_skipped")
     assert message.startswith("Систему panel не змодельовано: кількість відмов на горизонті перевищує")

@@ -1,13 +1,25 @@
+import functools
 import json
 import subprocess
 import sys
 
 import pytest
 
+from fleetlife.flows.cli.fit import fit_file
 from fleetlife.flows.results.life_models import fits_of
 from support import Fleet, cli, csv_table, ordinary
 
 LIVES = "age;failed\n10,5;так\n20;так\n35;так\n50;ні\nскоро;так\n"
+ODD_NAMES = ["=1+1", "@SUM(A1)", "-2+3", "a;=1+1", "x'); DROP TABLE parts; --", "\x1b[31m[bold]red"]
+
+
+@pytest.fixture(scope="module")
+def finished(empty_fleet, tmp_path_factory):
+    """A fleet, and what its run gave. It has 602 ordinary rows, 4 sound rows in a code page, and 6 with odd names."""
+    fleet = ordinary(empty_fleet.copy(tmp_path_factory.mktemp("commands") / "fleet"))
+    fleet.write("насос.csv", LIVES.encode("cp1251"))
+    fleet.write("odd.csv", "part_type,age,failed\n" + "".join(f'"{name}",5,1\n' for name in ODD_NAMES))
+    return fleet, fleet.run()
 
 
 def test_help_imports_nothing_heavy():
@@ -24,10 +36,10 @@ def test_an_empty_workspace_runs_and_says_what_to_do(tmp_path):
     assert "Put your record files into" in Fleet(tmp_path / "new").run().stdout
 
 
-def test_results_go_to_standard_output_and_progress_to_standard_error(fleet):
-    result = ordinary(fleet).run()
+def test_results_go_to_standard_output_and_progress_to_standard_error(finished):
+    _, result = finished
     assert all(
-        word in result.stdout for word in ("602 rows loaded", "pump", "Needs attention", "fleet.duckdb", "report.html")
+        word in result.stdout for word in ("612 rows loaded", "pump", "Needs attention", "fleet.duckdb", "report.html")
     )
     assert "Load records" in result.stderr
     assert "Load records" not in result.stdout
@@ -64,11 +76,13 @@ def test_a_folder_of_other_things_is_left_alone(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["thesis.txt"]
 
 
-def test_fit_reads_as_a_run_does_in_every_format(fleet):
-    fleet.write("насос.csv", LIVES.encode("cp1251")).run()
+def test_fit_reads_as_a_run_does_in_every_format(finished, monkeypatch):
+    fleet, _ = finished
+    monkeypatch.setattr("fleetlife.flows.cli.fit.fit_file", functools.cache(fit_file))  # one fit for three formats
     path = fleet.workspace.records / "насос.csv"
     printed = cli("fit", path, "--format", "json")
-    assert json.loads(printed.stdout) == json.loads(cli("sql", fleet.root, "FROM fits", "--format", "json").stdout)
+    stored = cli("sql", fleet.root, "FROM fits WHERE part_type = 'насос'", "--format", "json")
+    assert json.loads(printed.stdout) == json.loads(stored.stdout)
     assert "line 6: rejected: age is 'скоро'" in printed.stderr
     table = csv_table(cli("fit", path, "--format", "csv").stdout).set_index("law")
     assert (table.loc["exponential", "part_type"], table.loc["exponential", "scale"]) == (
@@ -119,14 +133,13 @@ def test_sql_is_read_only(demo_fleet, tmp_path, query):
     assert (result.exit_code, result.stderr[:6], list(tmp_path.iterdir())) == (1, "error:", [])
 
 
-def test_users_text_stays_text(fleet):
-    names = ["=1+1", "@SUM(A1)", "-2+3", "a;=1+1", "x'); DROP TABLE parts; --", "\x1b[31m[bold]red"]
-    result = fleet.write("a.csv", "part_type,age,failed\n" + "".join(f'"{name}",5,1\n' for name in names)).run()
+def test_users_text_stays_text(finished):
+    fleet, result = finished
     query = "SELECT part_type, -5 AS number FROM parts"
     table, as_csv, as_json = (
         cli("sql", fleet.root, query, "--format", style).stdout for style in ("table", "csv", "json")
     )
-    assert {row["part_type"] for row in json.loads(as_json)} == set(names)
+    assert {row["part_type"] for row in json.loads(as_json)} == {*ODD_NAMES, "pump", "valve", "насос"}
     assert {"'=1+1,-5", "'@SUM(A1),-5", "'-2+3,-5", '"a;=1+1",-5'} <= set(as_csv.splitlines())
     assert r"\x1b[31m[bold]red" in table
     assert r"\x1b[31m[bold]red" in result.stdout

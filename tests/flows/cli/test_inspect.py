@@ -24,26 +24,36 @@ def test_it_shows_the_kind_the_columns_the_unknown_words_and_the_rows(fleet):
     assert "Words not known in failed: 'утерян'" in result.stdout
 
 
-@pytest.mark.parametrize(
-    ("name", "content", "lives"),
-    [
-        ("a.csv", "TSN,TSO,Status\n3310,310,1\n4000,480,0", [(310, True), (480, False)]),
-        ("in/a [1].csv", 'Ran,Broke down\n"1,310",1\n"1,480",0', None),
-        ("a.csv", "duration,event\n310,failure\n480,", [(310, True), (480, False)]),
-        ("a.csv", "age,state\n310,failed\n480,installed", [(310, True), (480, False)]),
-        ("swaps.csv", "date,machine,component\n01/02/2024,1,belt\n03/02/2024,1,belt", [(0, False), (2, False)]),
-        ("a.csv", "hours,P1,P2,P3\n0,0,0,0\n100,0.9,1.2,1", []),
-    ],
-)
-def test_what_it_suggests_can_be_pasted(fleet, name, content, lives):
-    fleet.write(name, content).settings('[defaults]\nclock = "calendar"\nunit = "days"')
-    refused = cli("inspect", fleet.workspace.records / name)
-    assert refused.exit_code == 1
-    with fleet.workspace.settings.open("a", encoding="utf-8") as settings:
-        settings.write(suggested(refused))
-    assert cli("inspect", fleet.workspace.records / name).exit_code == 0
-    assert fleet.build().rows("SELECT status, rows_rejected FROM files") == [("loaded", 0)]
-    assert lives is None or fleet.rows("SELECT age, failed FROM lifetimes ORDER BY 1") == lives
+#: Files that cannot be read without settings, and the ages and states of their lives.
+UNREADABLE = {
+    "clocks.csv": ("TSN,TSO,Status\n3310,310,1\n4000,480,0", [(310, True), (480, False)]),
+    "in/a [1].csv": ('Ran,Broke down\n"1,310",1\n"1,480",0', None),
+    "blank.csv": ("duration,event\n310,failure\n480,", [(310, True), (480, False)]),
+    "state.csv": ("age,state\n310,failed\n480,installed", [(310, True), (480, False)]),
+    "swaps.csv": ("date,machine,component\n01/02/2024,1,belt\n03/02/2024,1,belt", [(0, False), (2, False)]),
+    "wide.csv": ("hours,P1,P2,P3\n0,0,0,0\n100,0.9,1.2,1", []),
+}
+
+
+@pytest.fixture(scope="module")
+def pasted(empty_fleet, tmp_path_factory):
+    """A workspace with all those files, and with the settings that `inspect` suggested for each."""
+    fleet = empty_fleet.copy(tmp_path_factory.mktemp("pasted") / "fleet")
+    fleet.settings('[defaults]\nclock = "calendar"\nunit = "days"')
+    for name, (content, _) in UNREADABLE.items():
+        refused = cli("inspect", fleet.write(name, content).workspace.records / name)
+        assert refused.exit_code == 1, name
+        with fleet.workspace.settings.open("a", encoding="utf-8") as settings:
+            settings.write(suggested(refused))
+    return fleet.build()
+
+
+@pytest.mark.parametrize("name", UNREADABLE)
+def test_what_it_suggests_can_be_pasted(pasted, name):
+    _, lives = UNREADABLE[name]
+    assert cli("inspect", pasted.workspace.records / name).exit_code == 0
+    assert pasted.rows(f"SELECT status, rows_rejected FROM files WHERE path = '{name}'") == [("loaded", 0)]
+    assert lives is None or pasted.rows(f"SELECT age, failed FROM lifetimes WHERE path = '{name}' ORDER BY 1") == lives
 
 
 def test_suggestions_keep_what_is_set_for_the_file_and_name_the_sheet(fleet, tmp_path):

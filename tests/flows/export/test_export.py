@@ -41,7 +41,7 @@ def demo_book(demo_fleet, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def odd_fleet(empty_fleet, tmp_path_factory):
-    fleet = empty_fleet.copy(tmp_path_factory.mktemp("odd") / "fleet")
+    fleet = empty_fleet.copy(tmp_path_factory.mktemp("odd") / "fleet").settings('language = "en"')
     fleet.write("lives.csv", pd.DataFrame({"part_type": NAMES, "age": 10.5, "failed": 0})).run()
     return fleet
 
@@ -101,8 +101,9 @@ def test_a_long_text_is_not_cut_silently(odd_fleet, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(("language", "separator", "age"), [("en", ",", "10.5"), ("uk", ";", "10,5")])
 def test_csv_opens_in_the_excel_of_its_language(odd_fleet, tmp_path, language, separator, age):
-    fleet = odd_fleet.copy(tmp_path / "fleet").settings(f'language = "{language}"')
-    fleet.run()
+    fleet = odd_fleet.copy(tmp_path / "fleet")
+    if language != "en":
+        fleet.settings(f'language = "{language}"').build()
     fleet.settings("what is edited after the run does not count")
     export(fleet, tmp_path / "out", "--format", "csv")
     content = (tmp_path / "out" / "lifetimes.csv").read_bytes()
