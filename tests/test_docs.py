@@ -76,6 +76,7 @@ def test_the_tutorial(tmp_path):
     assert (workspace / "report.html").exists()
 
 
+@pytest.mark.usefixtures("no_report")
 def test_the_worked_repairs(fleet):
     for name, content in zip(("k7.csv", "parts.csv"), blocks("docs/repairs.md", "csv"), strict=True):
         fleet.write(name, content)
@@ -83,8 +84,8 @@ def test_the_worked_repairs(fleet):
     replay("docs/repairs.md", "plant", fleet.root)
 
 
-def test_the_example_records(tmp_path):
-    fleet = Fleet(tmp_path)
+@pytest.mark.usefixtures("no_report")
+def test_the_example_records(fleet):
     for number, content in enumerate(blocks("docs/records.md", "csv")):
         fleet.write(f"{number}.csv", content)
     fleet.run("--strict")
@@ -121,9 +122,10 @@ def test_links_lead_somewhere(page):
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings], anchor
 
 
-def test_the_notebook_example(tmp_path, monkeypatch):
+@pytest.mark.usefixtures("no_report")
+def test_the_notebook_example(empty_fleet, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    Fleet(tmp_path / "myfleet").write("lives.csv", "part_type,age,failed\npump,10,0").write(
+    empty_fleet.copy(tmp_path / "myfleet").write("lives.csv", "part_type,age,failed\npump,10,0").write(
         "parts.csv", "part_type,designated_resource\npump,5"
     )
     names = {}
