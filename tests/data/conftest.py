@@ -1,9 +1,9 @@
 """Fixtures that spare the tests a build of their own. tests/shared_fleets.py says how to use `built`."""
 
 import pytest
-from shared_fleets import go_through_nights
 
 from fleetlife.flows import steps
+from shared_fleets import go_through_nights
 from support import ordinary
 
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from scenarios import UNDATED
 from scipy import stats
 
 from fleetlife.data.errors import UserError
 from fleetlife.data.settings.file import parse_settings
 from fleetlife.models.structures import Group
+from scenarios import UNDATED
 from support import case, cli
 
 

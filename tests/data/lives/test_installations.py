@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+
 from shared_fleets import AS_OF_DECEMBER_31, UNTIL_JANUARY_11, USUAL
 
 DAYS = 400

@@ -7,8 +7,8 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 import pytest
-from shared_fleets import AS_OF_DECEMBER_31, CALENDAR, UNTIL_JANUARY_11, USUAL
 
+from shared_fleets import AS_OF_DECEMBER_31, CALENDAR, UNTIL_JANUARY_11, USUAL
 from support import Fleet, shared
 
 LIVES = "SELECT serial, entry_age, age, age_upper, failed, in_service FROM lifetimes ORDER BY serial, line"

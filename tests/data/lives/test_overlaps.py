@@ -5,8 +5,8 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 import pytest
-from shared_fleets import AS_OF_DECEMBER_31, UNTIL_JANUARY_11, USUAL
 
+from shared_fleets import AS_OF_DECEMBER_31, UNTIL_JANUARY_11, USUAL
 from support import cli
 
 RETURNED = ["r 100 F", "r 900"]

@@ -3,6 +3,7 @@
 import datetime
 
 import pytest
+
 from shared_fleets import USUAL, SharedFleet, files_of_case
 
 REPAIRED = SharedFleet(

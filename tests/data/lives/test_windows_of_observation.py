@@ -1,8 +1,8 @@
 """Gaps in observation are not service."""
 
 import pandas as pd
-from shared_fleets import CASES, READING, USUAL
 
+from shared_fleets import CASES, READING, USUAL
 from support import cli
 
 #: Each window of a truck begins with the mark "open", and ends with "close".

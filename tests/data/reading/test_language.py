@@ -5,9 +5,9 @@ import re
 
 import pandas as pd
 import pytest
-from shared_fleets import SharedFleet
 
 from fleetlife.data.lives.reasons import REASONS
+from shared_fleets import SharedFleet
 from support import ROOT, cli
 
 pytestmark = pytest.mark.usefixtures("no_report")

@@ -4,8 +4,8 @@ import threading
 
 import psutil
 import pytest
-from shared_fleets import GONE, READING, USUAL
 
+from shared_fleets import GONE, READING, USUAL
 from support import cli, needs, shared
 
 pytestmark = pytest.mark.usefixtures("no_report")

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from shared_fleets import USUAL
 
 from fleetlife.data.reading.tables.read import read_file
 from fleetlife.data.settings.reading import Reading
+from shared_fleets import USUAL
 from support import ROOT, case, csv_table
 
 pytestmark = pytest.mark.usefixtures("no_report")

@@ -1,10 +1,10 @@
 """The layouts that maintenance systems export: tests/cases/shapes, and others of their kinds."""
 
 import pytest
-from shared_fleets import AS_OF_DECEMBER_31, CASES, READING, USUAL, files_of_case
 
 from fleetlife.data.errors import UnreadableError
 from fleetlife.fitting import fit
+from shared_fleets import AS_OF_DECEMBER_31, CASES, READING, USUAL, files_of_case
 from support import case
 
 SEVEN = (2.1564, 1037.9)

@@ -5,8 +5,8 @@ import re
 
 import pandas as pd
 import pytest
-from shared_fleets import USUAL
 
+from shared_fleets import USUAL
 from support import case, cli
 
 pytestmark = pytest.mark.usefixtures("no_report")

@@ -2,8 +2,8 @@
 
 import pandas as pd
 import pytest
-from shared_fleets import READING, USUAL
 
+from shared_fleets import READING, USUAL
 from support import Fleet, cli
 
 pytestmark = pytest.mark.usefixtures("no_report")

@@ -6,11 +6,11 @@ import openpyxl
 import pandas as pd
 import pytest
 import xlwt
-from shared_fleets import USUAL
 
 from fleetlife.data.errors import UnreadableError
 from fleetlife.data.reading.tables.read import read_file
 from fleetlife.data.settings.file import parse_settings
+from shared_fleets import USUAL
 from support import ROOT
 
 CASES = ROOT / "tests" / "cases" / "workbooks"

@@ -4,8 +4,8 @@ from itertools import pairwise
 
 import pandas as pd
 import pytest
-from shared_fleets import READING, USUAL, files_of_case
 
+from shared_fleets import READING, USUAL, files_of_case
 from support import case
 
 pytestmark = pytest.mark.usefixtures("no_report")

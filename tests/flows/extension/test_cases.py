@@ -1,8 +1,8 @@
 """The workspaces under cases/evidence/, on which the first release proposed or accepted an unsafe extension."""
 
 import pytest
-from scenarios import END_OF_2025, UNDATED, copy_case
 
+from scenarios import END_OF_2025, UNDATED, copy_case
 from support import case
 
 pytestmark = pytest.mark.usefixtures("no_report")

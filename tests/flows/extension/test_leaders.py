@@ -2,8 +2,8 @@
 
 import pandas as pd
 import pytest
-from scenarios import UNDATED, copy_case
 
+from scenarios import UNDATED, copy_case
 from support import case
 
 pytestmark = pytest.mark.usefixtures("no_report")

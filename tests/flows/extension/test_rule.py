@@ -1,9 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scenarios import UNDATED
 from scipy import stats
 
+from scenarios import UNDATED
 from support import SCIPY, parameters_in, simulated_lives
 
 #: Each part type as rows of entry_age, age, age_upper, failed, count. The resource is 1000.

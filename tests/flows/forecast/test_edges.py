@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scenarios import END_OF_2025, THREE_YEARS, UNDATED, copy_case
 from scipy import fft, special, stats
+
+from scenarios import END_OF_2025, THREE_YEARS, UNDATED, copy_case
 
 pytestmark = pytest.mark.usefixtures("no_report")
 

@@ -5,9 +5,9 @@ import datetime
 import numpy as np
 import pandas as pd
 import pytest
-from scenarios import END_OF_2025, THREE_YEARS
 from scipy import stats
 
+from scenarios import END_OF_2025, THREE_YEARS
 from support import shared, simulated_lives
 
 ENDS = (pd.date_range("2025-12-31", periods=13, freq="ME") - pd.Timestamp("2025-12-31")).days[1:].to_numpy()

@@ -1,9 +1,9 @@
 """The short account of a run."""
 
 import pytest
-from scenarios import UNDATED
 
 from fleetlife.flows.report.summary import HEADINGS, Summary, summarise
+from scenarios import UNDATED
 
 
 @UNDATED.scenario

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scenarios import UNDATED
 from scipy import stats
 
+from scenarios import UNDATED
 from support import SCIPY, case, parameters_in, simulated_lives
 
 

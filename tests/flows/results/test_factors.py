@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from scenarios import SharedRun, copy_case
 from scipy import stats
 
+from scenarios import SharedRun, copy_case
 from support import cli
 
 pytestmark = pytest.mark.usefixtures("no_report")

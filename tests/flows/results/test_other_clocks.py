@@ -4,8 +4,8 @@ from datetime import date, timedelta
 
 import pandas as pd
 import pytest
-from scenarios import END_OF_2025
 
+from scenarios import END_OF_2025
 from support import csv_table
 
 pytestmark = pytest.mark.usefixtures("no_report")

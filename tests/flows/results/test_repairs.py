@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scenarios import END_OF_2025, UNDATED
 from scipy import stats
 
 from fleetlife.fitting import fit_repairs
+from scenarios import END_OF_2025, UNDATED
 from support import case, reference, shared, simulated_histories
 
 HISTORY = '[reading.files."h*.csv"]\nlayout = "history"'

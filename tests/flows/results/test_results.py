@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scenarios import UNDATED
 from scipy import stats
 
 from fleetlife.data.demo import synthetic_fleet
 from fleetlife.flows.forecast import forecasts
 from fleetlife.flows.results import fits
+from scenarios import UNDATED
 from support import SCIPY, cli, ordinary, parameters_in, simulated_lives
 
 PARTS = """part_type,law,mu,nu,shape,scale,check_time,service_time,repair_time,detection,\

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scenarios import END_OF_2025, UNDATED, compute_only, copy_case
 from scipy import integrate, stats
 
 from fleetlife.flows.results.repair_watch import RepairWatch
 from fleetlife.flows.results.repairs import RepairFits
+from scenarios import END_OF_2025, UNDATED, compute_only, copy_case
 from support import case
 
 pytestmark = pytest.mark.usefixtures("no_report")
