@@ -41,7 +41,8 @@ def urgent_units(database: Connection, span: Span, each: int) -> pd.DataFrame:
                                   'place': place}, $3)) AS unit
                FROM limited WHERE share_left IS NOT NULL GROUP BY part_type
            )
-           SELECT o.* REPLACE (due_date::VARCHAR AS due_date) FROM unit_outlook o JOIN first_due ON o.rowid = unit.place
+           SELECT o.* REPLACE (due_date::VARCHAR AS due_date, next_check::VARCHAR AS next_check)
+           FROM unit_outlook o JOIN first_due ON o.rowid = unit.place
            WHERE part_type BETWEEN $1 AND $2 ORDER BY part_type, unit""",
         [*span, each],
     ).df()

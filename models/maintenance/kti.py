@@ -1,7 +1,8 @@
 """Kти of a unit whose failures stay hidden until a check, and the interval that maximises it.
 
 One cycle runs from a renewal to the next. The storage model is written out here; the readiness
-model is the same with perfect checks and no service.
+model is the same with perfect checks and no service. Where a failure shows at once, no check has to search for it,
+and no time passes before its repair.
 """
 
 from dataclasses import dataclass
@@ -30,6 +31,8 @@ class Checks(NamedTuple):
     repair_time: Floats
     detection: Floats
     false_alarm: Floats
+    #: 1 where a failure stays hidden until a check, and 0 where it shows at once.
+    hides: Floats
 
 
 class Shares(NamedTuple):
@@ -52,7 +55,7 @@ class CheckModel:
 
     @np.errstate(all="ignore")
     def shares(self, some: Ints, interval: Floats) -> Shares:
-        check, service, repair, detection, alarm = (each[some] for each in self.checks)
+        check, service, repair, detection, alarm, hides = (each[some] for each in self.checks)
         if self.renews:
             law = self.law[some]
             failures, sound_time = np.asarray(law.cdf(interval)), np.asarray(law.limited_mean(interval))
@@ -61,11 +64,11 @@ class CheckModel:
         else:
             passes, sound_time = self._ageing_cycle(some, interval)
             failures, repairs = 1 - alarm * passes, np.ones_like(passes)
-        searches = failures / detection
+        searches = hides * failures / detection
         times = (
             sound_time,
             passes * (check + (1 - alarm) * service) + searches * (check + (1 - detection) * service),
-            np.maximum((passes + searches) * interval - sound_time, 0),
+            hides * np.maximum((passes + searches) * interval - sound_time, 0),
             repairs * repair,
         )
         cycle = sum(times)
@@ -75,6 +78,11 @@ class CheckModel:
         """1 − Kти, without the cancellation."""
         _, in_check, failed_unseen, in_repair = self.shares(some, interval)
         return in_check + failed_unseen + in_repair
+
+    def lost_with_no_checks(self, some: Ints) -> Floats:
+        """Of a unit whose failures show at once."""
+        repair = self.checks.repair_time[some]
+        return np.asarray(repair / (self.law[some].mean() + repair))
 
     def slope(self, some: Ints, interval: Floats) -> Floats:
         """dKти/dT."""

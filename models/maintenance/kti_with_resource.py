@@ -1,7 +1,7 @@
 """Kти of a unit that goes on ageing, and leaves at its designated resource whatever its state.
 
 Checks come at T, 2T, … before the resource. A cycle ends in the repair that a check calls for, or
-else at the resource, in a renewal.
+else at the resource, in a renewal. A failure that shows at once ends the cycle there and then.
 """
 
 from dataclasses import dataclass
@@ -34,7 +34,7 @@ class ResourceModel:
     def lost(self, some: Ints, interval: Floats) -> Floats:
         """1 − Kти."""
         law, resource = self.law[some], self.resource[some]
-        check, service, repair, detection, alarm = (each[some] for each in self.checks)
+        check, service, repair, detection, alarm, hides = (each[some] for each in self.checks)
         visits = np.maximum(np.ceil(resource / interval * (1 - 1e-12)) - 1, 0)
         last = visits * interval
         passes, unseen, missed = self._periods(some, interval, visits)
@@ -45,10 +45,13 @@ class ResourceModel:
         # A failed unit waits a period after each check that misses it, or after the last until the resource.
         unseen += ((1 - detection) * searches - missed) * interval + reaching * (resource - last)
         unseen -= spared * (law.limited_mean(resource) - law.limited_mean(last))
-        in_check = passes * (check + (1 - alarm) * service) + searches * (check + (1 - detection) * service)
+        working = (passes + searches) * interval + reaching * (resource - last) - np.maximum(unseen, 0)
+        in_check = passes * (check + (1 - alarm) * service) + hides * searches * (check + (1 - detection) * service)
+        if not hides.all():
+            reaching = np.where(hides, reaching, spared * law.sf(resource))
         stopped = in_check + (1 - reaching) * repair + reaching * self.renewal_time[some]
-        running = (passes + searches) * interval + reaching * (resource - last)
-        return np.asarray((np.maximum(unseen, 0) + stopped) / (running + stopped))
+        lost = hides * np.maximum(unseen, 0) + stopped
+        return np.asarray(lost / (working + lost))
 
     def _periods(self, some: Ints, interval: Floats, visits: Floats) -> Floats:
         """Over the periods that end in a check: the checks of a sound unit, the time from a failure to the next

@@ -77,3 +77,14 @@ CREATE TABLE working_units ( -- One row per part type whose failures are hidden,
     working_at_horizon DOUBLE, -- How many of them will work then, if none is replaced. NULL if their usage is not known.
     working_at_horizon_lower DOUBLE -- Its bound.
 );
+
+ALTER TABLE kti_table ADD COLUMN expected_kti DOUBLE; -- The Kти to compare with advised_kti: the mean over the weighted set, for a unit that leaves at age_limit.
+ALTER TABLE kti_table ADD COLUMN kti_lower DOUBLE; -- Its lower bound at the part's confidence. NULL where the records set none.
+ALTER TABLE kti_table ADD COLUMN kti_upper DOUBLE; -- Its upper bound.
+ALTER TABLE optimal_intervals ADD COLUMN current_expected_kti DOUBLE; -- At current_interval, counted as advised_kti is.
+ALTER TABLE optimal_intervals ADD COLUMN current_logged_kti DOUBLE; -- current_kti as a log of downtime would show it, which takes the time of a hidden failure for up time.
+ALTER TABLE history.optimal_intervals ADD COLUMN current_expected_kti DOUBLE;
+ALTER TABLE history.optimal_intervals ADD COLUMN current_logged_kti DOUBLE;
+COMMENT ON COLUMN kti_table.kti IS 'Share of time sound and free for use, by the law in use alone and with no limit.';
+COMMENT ON COLUMN optimal_intervals.current_kti IS 'Kти at current_interval, by the law in use alone and with no limit.';
+COMMENT ON COLUMN optimal_intervals.advised_interval IS 'The interval to use: best over the weighted set, within age_limit. At that limit it means no check before it. NULL where there is no limit and no check pays, or where checks cost nothing.';

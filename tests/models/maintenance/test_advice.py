@@ -7,13 +7,15 @@ from scipy import integrate
 
 from fleetlife.models.laws import LAWS
 from fleetlife.models.laws.weighted import WeightedLaws
-from fleetlife.models.maintenance.advice import advise_checks, advise_replacement
+from fleetlife.models.maintenance.advice import advise_replacement
+from fleetlife.models.maintenance.check_advice import CheckPlanning
 from fleetlife.models.maintenance.kti import CheckModel, Checks
 from fleetlife.models.maintenance.kti_with_resource import ResourceModel
 from support import SCIPY, TYPICAL
 
 ONE = np.array([0])
-PERFECT, POOR = (2, 0, 30, 1, 0), (2, 3, 30, 0.6, 0.03)
+PERFECT, POOR = Checks(2, 0, 30, 1, 0, hides=1), Checks(2, 3, 30, 0.6, 0.03, hides=1)
+EVIDENT = POOR._replace(hides=0)
 
 
 def arrays(*values):
@@ -27,10 +29,15 @@ def lost(name, parameters, checks, resource, interval):
 
 def simulated_loss(law, checks, resource, interval, cycles=40_000):
     """Check by check. Returns the share of time lost, and its standard error."""
-    (check, service, repair, detection, alarm), random = checks, np.random.default_rng(0)
+    (check, service, repair, detection, alarm, hides), random = checks, np.random.default_rng(0)
     life, ended, stopped = law.rvs(cycles, random_state=random), np.full(cycles, float(resource)), np.zeros(cycles)
     going = np.ones(cycles, bool)
-    for age in np.arange(interval, resource - 1e-9, interval):
+    for age in [*np.arange(interval, resource - 1e-9, interval), resource]:
+        shows = going & (life <= age) & (not hides)
+        stopped += shows * repair
+        ended[shows], going = life[shows], going & ~shows
+        if age == resource:
+            break
         sent = going & (random.random(cycles) < np.where(life <= age, detection, alarm))
         stopped += going * (check + np.where(sent, repair, service))
         ended[sent], going = age, going & ~sent
@@ -40,7 +47,7 @@ def simulated_loss(law, checks, resource, interval, cycles=40_000):
     return share, np.std(loss - share * length) / length.mean() / np.sqrt(cycles)
 
 
-@pytest.mark.parametrize("checks", [PERFECT, POOR])
+@pytest.mark.parametrize("checks", [PERFECT, POOR, EVIDENT])
 @pytest.mark.parametrize(("resource", "interval"), [(700, 700), (700, 175), (900, 260), (1500, 17)])
 @pytest.mark.parametrize("name", ["weibull", "dn", "exponential"])
 def test_kti_with_a_resource(name, resource, interval, checks):
@@ -48,7 +55,7 @@ def test_kti_with_a_resource(name, resource, interval, checks):
     assert lost(name, TYPICAL[name], checks, resource, interval) == pytest.approx(share, abs=4 * error)
 
 
-@pytest.mark.parametrize("checks", [PERFECT, POOR])
+@pytest.mark.parametrize("checks", [PERFECT, POOR, EVIDENT])
 @pytest.mark.parametrize("shape", [0.7, 2.5, 6, 30])
 def test_a_resource_that_no_unit_reaches_changes_nothing(shape, checks):
     interval = np.geomspace(1, 900, 25)
@@ -76,13 +83,17 @@ def test_no_interval_within_the_resource_is_better(resource, checks):
             ]
         )
 
-    advice = advise_checks(
+    advice = CheckPlanning(
         WeightedLaws.of(MEMBERS, 1), Checks(*arrays(*checks)), False, *arrays(resource, 5, np.nan, 0.9)
     )
     assert advice.advised_interval <= resource
     advised = losses(advice.advised_interval)
     assert np.sqrt(WEIGHTS @ advised**2) == pytest.approx(np.sqrt(WEIGHTS @ losses(intervals) ** 2).min(), rel=5e-3)
-    assert 1 - advice.advised_kti == pytest.approx(WEIGHTS @ advised)
+    assert 1 - advice.at_advice.expected_kti == pytest.approx(WEIGHTS @ advised)
+
+    others = np.array([20, 90, resource / 2, resource, 3 * resource])
+    curve = advice.kti(np.zeros(5, int), others)
+    assert 1 - curve.expected_kti == pytest.approx(WEIGHTS @ losses(np.minimum(others, resource)))
 
 
 @pytest.mark.parametrize("resource", [300, 900, np.inf])

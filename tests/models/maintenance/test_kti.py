@@ -9,7 +9,7 @@ from support import SCIPY, parameters_in, reference
 
 
 def model(law, checks, renews):
-    return CheckModel(law[None], Checks(*np.array(checks, float)[:, None]), renews)
+    return CheckModel(law[None], Checks(*np.array([*checks, 1], float)[:, None]), renews)
 
 
 def shares(problem, intervals):
