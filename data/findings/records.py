@@ -81,7 +81,7 @@ class NotSeenWorking(Finding):
     def sentences(self, it: Speaker) -> Iterator[str]:
         yield it.say(
             "A failure may be waiting for a check, and {share:.0%} of the time in service came after units' last "
-            "checks, up to {longest:whole} {unit:term} for one unit."
+            "checks, up to {longest:about} {unit:term} for one unit."
         )
         if self.fitted_to_checks:
             yield it.say("Neither the fits nor an extension count it.")

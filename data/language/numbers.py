@@ -57,3 +57,9 @@ def percent_at_least(share: float) -> str:
 
 def whole(count: float) -> str:
     return with_local_marks(f"{count:,.0f}")
+
+
+def near_one(share: float) -> str:
+    """With two digits of what it lacks, as the report's page writes it."""
+    decimals = 1 - math.floor(math.log10(max(1 - share, 1e-5)))
+    return with_local_marks(f"{share:.{max(decimals, 2)}f}")

@@ -12,7 +12,7 @@ from string import Formatter
 from typing import cast
 
 from .catalogues import spoken, translations
-from .numbers import about, at_least, exactly, gettext, percent, percent_at_least, whole, with_local_marks
+from .numbers import about, at_least, exactly, gettext, near_one, percent, percent_at_least, whole, with_local_marks
 
 #: Keeps a term apart from a heading or a label of the same spelling, which may need another grammatical form.
 TERM_CONTEXT = "term"
@@ -24,6 +24,7 @@ _WRITERS: dict[str, Callable[[float], str]] = {
     "about4": lambda value: about(value, 4),
     "at_least": at_least,
     "exactly": exactly,
+    "near_one": near_one,
     "percent": percent,
     "percent_at_least": percent_at_least,
     "whole": whole,

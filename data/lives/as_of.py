@@ -17,7 +17,10 @@ _DATED = """(SELECT source, line, date, event, date AS counts_from FROM raw.even
                        FROM raw.usage
              UNION ALL SELECT source, line, install_date, NULL, install_date FROM raw.installations
              UNION ALL SELECT source, line, removal_date, CASE WHEN failed THEN 'failure' END, removal_date
-                       FROM raw.installations)
+                       FROM raw.installations
+             UNION ALL SELECT source, line, date, NULL, date  -- work that is planned ahead ages nothing
+                       FROM (SELECT source, line, unnest([start_date, end_date]) AS date FROM raw.downtime)
+                       WHERE date <= getvariable('now'))
             SEMI JOIN distinct_sources USING (source)"""
 UNDATED_FILES = """SELECT DISTINCT path FROM raw.sources WHERE kind IN ('lifetimes', 'wear')
                    OR source IN (SELECT source FROM raw.installations WHERE install_date IS NULL
@@ -31,6 +34,7 @@ def settle_as_of(database: Connection) -> list[Finding]:
     """Record the moment in the latest run, and in the variable `as_of` for the scripts."""
     given = scalar(database, str, "SELECT as_of_given FROM runs ORDER BY run_id DESC LIMIT 1")
     now = datetime.datetime.now()
+    database.execute("SET VARIABLE now = ?::TIMESTAMP", [now])
     future = [] if given else _dates_from(database, now + 2 * _DAY)
     moment = _given(database, given) if given else _latest_before(database, now + 2 * _DAY)
     for date in future:

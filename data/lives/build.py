@@ -11,6 +11,7 @@ from fleetlife.models.factor_kinds import NOT_YET_SET
 
 from .as_of import settle_as_of
 from .catalogue import fill_parts
+from .downtime import measure_downtime
 from .overruled_approvals import overrule_approvals
 from .periods import lay_out_periods
 from .reasons import define_reasons
@@ -55,6 +56,8 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
     has_histories = integer(database, "SELECT count(*) FROM raw.sources WHERE is_history")
     if "tests" in kinds:
         run_script(database, "tests_by_age")
+    if "downtime" in kinds:
+        run_script(database, "downtime")
     for script in ("installations", "event_order") if has_log else ("no_log",):
         run_script(database, script)
     if has_origins:
@@ -92,7 +95,8 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
         run_script(database, "past_service")
         if integer(database, "SELECT count(coalesce(hour_limit, cycle_limit, calendar_resource_days)) FROM parts"):
             run_script(database, "other_clocks")
-    findings = [*about_the_catalogue, *about_the_moment, *record_findings(database), *about_factors]
+    about_downtime = measure_downtime(database, has_log) if "downtime" in kinds else []
+    findings = [*about_the_catalogue, *about_the_moment, *record_findings(database), *about_factors, *about_downtime]
     append(database, "findings", findings_table(findings))
 
 

@@ -64,6 +64,9 @@ def fill_parts(database: Connection, defaults: Part) -> list[Finding]:
     if names:
         table = pd.DataFrame([vars(parts.get(name, defaults)) for name in names])
         append(database, "parts", table.assign(part_type=names, catalogue_resource=table["designated_resource"]))
+    # Its default is 0, so `parts` does not show whether a person has set it.
+    stated = [name for name in names if "service_time" in parts.get(name, defaults).model_fields_set]
+    database.execute("CREATE OR REPLACE TEMP TABLE stated_service_times AS SELECT unnest(?::VARCHAR[])", [stated])
     append(database, "overruled", pd.DataFrame(catalogue.overruled, columns=["source", "line"]))
     append(database, "refused", pd.DataFrame(catalogue.refused, columns=_Refusal._fields))
     return catalogue.findings

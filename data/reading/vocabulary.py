@@ -11,6 +11,8 @@ CYRILLIC, LATIN = "АВЕЁКМНОРСТУХІЇЈЅ", "ABEEKMHOPCTYXIIJS"
 _LOOK_ALIKES = str.maketrans(CYRILLIC, LATIN)
 
 
+#: In a table of downtime with a column of hours for each reason, those columns.
+HOURS_BY_REASON = {f"{reason}_hours": reason for reason in ("check", "service", "repair", "waiting")}
 #: The columns of each kind of record.
 KINDS = {
     "events": ("date", "asset", "part_type", "event", "position", "serial", "age", "failure_mode", "lot", "made_date"),
@@ -25,10 +27,14 @@ KINDS = {
     ),
     "wear": ("part_type", "serial", "age", "value"),
     "usage": ("date", "asset", "hours", "meter", "cycles"),
+    "downtime": (
+        *("asset", "start", "end", "reason", "part_type"),
+        *("date", "from_time", "to_time", "hours", *HOURS_BY_REASON),
+    ),
 }
 COLUMNS = {name for names in KINDS.values() for name in names}
-DATE_COLUMNS = {"date", "install_date", "removal_date", "made_date", "records_from"}
-TEXT_COLUMNS = {"part_type", "serial", "asset", "position", "failure_mode", "event", "lot"}
+DATE_COLUMNS = {"date", "install_date", "removal_date", "made_date", "start", "end", "records_from"}
+TEXT_COLUMNS = {"part_type", "serial", "asset", "position", "failure_mode", "event", "lot", "reason"}
 NUMBER_COLUMNS = COLUMNS - DATE_COLUMNS - TEXT_COLUMNS - {"failed", "in_service"}
 
 
@@ -68,3 +74,9 @@ WORDS = {kind: _lookup(table) for kind, table in _KNOWN["words"].items()}
 TOTALS: list[str] = _KNOWN["totals"]
 BLANKS = {"", *_KNOWN["blanks"]}
 MONTHS = {stem: number for number, stems in enumerate(_KNOWN["months"], 1) for stem in stems}
+_WAITING = tuple(map(plain, _KNOWN["waiting"]))
+
+
+def reason_named(word: str) -> str | None:
+    """The reason of downtime that a plain word names. It may have a number, as in TO-2, or say what was waited for."""
+    return "waiting" if word.startswith(_WAITING) else WORDS["reason"].get(word.rstrip("0123456789"))

@@ -19,6 +19,7 @@ _DATE_OF = {
     "events": "date",
     "usage": "date",
     "tests": "date",
+    "downtime": "coalesce(end_date, start_date)",
     "installations": "coalesce(removal_date, install_date)",
 }
 #: All that a row says, but for its dates and its place in the file.

@@ -105,7 +105,8 @@ class Part(Section):
         A row that names a law inherits no parameters, and one that names a repair no q.
         """
         tied = {"law": PARAMETERS, "repair": ("repair_q",)}
-        inherited = self.model_dump(exclude={name for key in tied.keys() & settings.keys() for name in tied[key]})
+        untied = {name for key in tied.keys() & settings.keys() for name in tied[key]}
+        inherited = self.model_dump(exclude=untied, exclude_unset=True)
         return Part.model_validate({**inherited, **settings})
 
 

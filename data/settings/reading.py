@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator
 
-from fleetlife.data.reading.vocabulary import COLUMNS, WORDS, plain
+from fleetlife.data.reading.vocabulary import COLUMNS, HOURS_BY_REASON, WORDS, plain
 from fleetlife.models.factor_kinds import KINDS, TRANSFORMS
 
 from .parts import Part
@@ -21,7 +21,10 @@ _LATER_NAMES = {
     *("hour_limit", "cycle_limit", "calendar_resource_days"),
 }
 #: The same goes for these names against all those before them. They may also be the names of users' factors.
-_LATEST_NAMES = {"lot", "made_date", "tested", "failures", "passed", "ages_on_shelf"}
+_LATEST_NAMES = {
+    *("lot", "made_date", "tested", "failures", "passed", "ages_on_shelf"),
+    *("start", "end", "reason", "from_time", "to_time", *HOURS_BY_REASON),
+}
 
 
 def _is_newer(name: str, other: str) -> bool:

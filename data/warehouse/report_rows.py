@@ -24,10 +24,13 @@ def read_for_drawing(database: Connection, span: Span, table: str, columns: list
 
 
 def urgent_units(database: Connection, span: Span, each: int) -> pd.DataFrame:
-    """The units of each part type that are due first. Ties go to those with the least share of a limit left."""
+    """The units of each part type that are due first. Ties go to those with the least share of a limit left.
+
+    Where no unit has a limit, it is those that are next to be checked.
+    """
     return database.execute(
         """WITH limited AS (
-               SELECT part_type, o.rowid AS place, due_date, serial, age,
+               SELECT part_type, o.rowid AS place, due_date, next_check, serial, age,
                       least(resource_left, total_resource_left,
                             CASE law_source WHEN 'own_wear' THEN gamma_residual END) AS time_left,
                       least(time_left / coalesce(designated_resource, total_resource, 1),
@@ -37,9 +40,9 @@ def urgent_units(database: Connection, span: Span, each: int) -> pd.DataFrame:
                             (max_repairs - repairs + 1) / (max_repairs + 1)) AS share_left
                FROM unit_outlook o JOIN parts USING (part_type) WHERE part_type BETWEEN $1 AND $2
            ), first_due AS (
-               SELECT unnest(min({'due': due_date, 'share_left': share_left, 'serial': serial, 'age': age,
-                                  'place': place}, $3)) AS unit
-               FROM limited WHERE share_left IS NOT NULL GROUP BY part_type
+               SELECT unnest(min({'due': due_date, 'share_left': share_left, 'next_check': next_check,
+                                  'serial': serial, 'age': age, 'place': place}, $3)) AS unit
+               FROM limited WHERE share_left IS NOT NULL OR next_check IS NOT NULL GROUP BY part_type
            )
            SELECT o.* REPLACE (due_date::VARCHAR AS due_date, next_check::VARCHAR AS next_check)
            FROM unit_outlook o JOIN first_due ON o.rowid = unit.place
@@ -113,3 +116,21 @@ def wear_paths(database: Connection, span: Span, units: int, points: int) -> pd.
 
 def first_rows(database: Connection, table: str, count: int) -> pd.DataFrame:
     return database.execute(f"FROM {table} LIMIT {count:d}").df()
+
+
+def achieved_kti(database: Connection) -> pd.DataFrame:
+    """With the number of each period in place of its dates."""
+    return database.execute(
+        """SELECT * EXCLUDE (period_start, period_end, up_hours)
+           FROM achieved_kti JOIN work.periods USING (period_start, period_end) ORDER BY asset, period"""
+    ).df()
+
+
+def downtime_of_assets(database: Connection) -> pd.DataFrame:
+    """Over all the periods together, the least available asset first."""
+    return database.execute(
+        """SELECT *, up_hours / nullif(up_hours + maintenance_hours + repair_hours, 0) AS kti,
+                  up_hours / (up_hours + maintenance_hours + repair_hours + waiting_hours) AS availability
+           FROM (SELECT asset, sum(COLUMNS('_hours$')) FROM achieved_kti WHERE asset IS NOT NULL GROUP BY asset)
+           ORDER BY availability, asset"""
+    ).df()

@@ -37,6 +37,14 @@ class _Part(NamedTuple):
     gamma_life_lower: float
     ageing_advised_interval: float
     renewing_advised_interval: float
+    ageing_advised_kti: float
+    ageing_current_expected_kti: float
+    ageing_current_logged_kti: float
+    achieved_kti: float
+    current_interval: float
+    hidden_failures: bool | None
+    #: How many of its units work, as `working_units` says it.
+    working: str | float
     replacement_advised_age: float
     replacement_saving: float
     replacement_saving_lower: float
@@ -46,9 +54,51 @@ def advice(parts: pd.DataFrame, findings: pd.DataFrame) -> list[list[str]]:
     raised = set(zip(findings["part_type"], findings["code"], strict=True))
     speakers = ((part, Speaker(part._asdict())) for part in records_in(parts, _Part))
     return [
-        [*_resource(part, it), *_checks(part, it), *_replacement(part, it), _how_sure(part, it, raised)]
+        [
+            *([part.working] if isinstance(part.working, str) else []),
+            *_resource(part, it),
+            *_checks(part, it),
+            *_kti(part, it),
+            *_replacement(part, it),
+            _how_sure(part, it, raised),
+        ]
         for part, it in speakers
     ]
+
+
+class _Store(NamedTuple):
+    """A row of `working_units`."""
+
+    part_type: str
+    units: int
+    working: float
+    working_lower: float
+    horizon: pd.Timestamp
+    working_at_horizon: float
+    working_at_horizon_lower: float
+
+
+def working_units(table: pd.DataFrame) -> dict[str, str]:
+    """The storekeeper's answer for each part type, in one sentence."""
+
+    def about_so_many(it: Speaker, expected: float, lower: float) -> str:
+        if math.isnan(lower):
+            return it.say("about {expected:whole} (a guess)", expected=expected)
+        return it.say("about {expected:whole} (at least {lower:whole})", expected=expected, lower=lower)
+
+    def sentence(store: _Store) -> str:
+        it = Speaker(store._asdict())
+        today = about_so_many(it, store.working, store.working_lower)
+        if math.isnan(store.working_at_horizon):
+            return it.say("Of the {units:whole} in service, {today} work today.", today=today)
+        return it.say(
+            "Of the {units:whole} in service, {today} work today, and {later} will on {horizon:day} "
+            "if none is replaced.",
+            today=today,
+            later=about_so_many(it, store.working_at_horizon, store.working_at_horizon_lower),
+        )
+
+    return {store.part_type: sentence(store) for store in records_in(table, _Store)}
 
 
 def _resource(part: _Part, it: Speaker) -> Iterator[str]:
@@ -66,7 +116,9 @@ def _resource(part: _Part, it: Speaker) -> Iterator[str]:
 def _checks(part: _Part, it: Speaker) -> Iterator[str]:
     if pd.notna(part.age_limit_by) and part.age_limit_by != "designated_resource":
         yield it.say("The resource of a new unit ends at {age_limit:at_least} {unit:term}, by its {age_limit_by}.")
-    if part.ageing_advised_interval >= part.age_limit:
+    if part.hidden_failures is False and not math.isnan(part.ageing_advised_kti):
+        yield it.say("Its failures show at once, so no check pays that is only a look.")
+    elif part.ageing_advised_interval >= part.age_limit:
         yield it.say("If a check is only a look, none pays before the resource ends.")
     elif not math.isnan(part.ageing_advised_interval):
         yield it.say("If a check is only a look, check every {ageing_advised_interval:at_least} {unit:term}.")
@@ -77,6 +129,22 @@ def _checks(part: _Part, it: Speaker) -> Iterator[str]:
             "If a check renews the unit, as an overhaul does, check every "
             "{renewing_advised_interval:at_least} {unit:term}."
         )
+
+
+def _kti(part: _Part, it: Speaker) -> Iterator[str]:
+    """For a check that is only a look."""
+    if not math.isnan(part.ageing_current_expected_kti + part.ageing_advised_kti):
+        yield it.say(
+            "With checks that are only a look, Kти is {ageing_current_expected_kti:near_one} at the current interval "
+            "of {current_interval:exactly} {unit:term}, and {ageing_advised_kti:near_one} as advised."
+        )
+    if not math.isnan(part.achieved_kti):
+        yield it.say("The log of downtime shows a Kти of {achieved_kti:near_one}.")
+        if not math.isnan(part.ageing_current_logged_kti):
+            yield it.say(
+                "A log cannot see the time for which a failure stays hidden. Without that time, the model gives "
+                "{ageing_current_logged_kti:near_one} at the current interval."
+            )
 
 
 def _replacement(part: _Part, it: Speaker) -> Iterator[str]:

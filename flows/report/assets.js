@@ -1,7 +1,7 @@
 // The table of assets, and the sheet of one.
 
 const WHOLES = records(DATA.assets).map(withUnitName);
-const ASSETS = new Map([...new Set(column(WHOLES, "asset"))].map((asset, index) => [asset, { asset, index }]));
+const ASSETS = new Map(DATA.asset_names.map((asset, index) => [asset, { asset, index }]));
 const assetLink = (name) => (ASSETS.has(name) ? element("a", { href: `#asset=${encodeURIComponent(name)}` }, name) : (name ?? NONE));
 const timeLeft = (value) => element("span", { className: value < 0 ? "late" : "" }, value > 0 ? atLeast(value) : about(value));
 const dueDay = (row) => (row.due_date ? day(row.due_date) : NONE);
@@ -58,10 +58,13 @@ function assetSheet(asset) {
     ...(lawless.length ? [t("These figures are too hopeful: they take {names} never to fail, for want of a law.", { names: lawless.join(", ") })] : []),
     t("Residual life runs to the first failure of the whole, on the units now installed and with no maintenance."),
   ];
+  const charts = element("div", { className: "charts" });
+  if (!wholes.length) return [element("h2", {}, asset.asset), charts];
   return [
     element("h2", {}, asset.asset),
     element("ul", { className: "advice" }, advice.map((sentence) => element("li", {}, sentence))),
     table(WHOLE_COLUMNS, wholes),
     block(t("Weakest units, and those nearest a limit"), table(columns, rowsOf("asset_units", asset))),
+    charts,
   ];
 }

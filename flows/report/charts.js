@@ -87,6 +87,7 @@ function survivalChart(part) {
     steps.length ? t("The laws over the Kaplan–Meier or Turnbull curve.") : t("No failure is recorded."),
     steps[0]?.age > 0 && t("Both are for units that reached {age} {unit}, where observation begins.", { age: about(steps[0].age), unit: part.unit }),
     ABOUT_THE_LAW[part.law_source],
+    steps.length > 0 && part.checks_may_miss && t("The observed curve has only the failures that were found. The laws also allow for those that were missed."),
     t("The grey strip is beyond the oldest unit."),
   ];
   return {
@@ -180,31 +181,37 @@ function gammaResidualChart(part) {
 
 const meanResidualChart = (part) => residualChart(part, "mean_residual", t("Mean residual life"), BLUE);
 
+/** The curves, the advice and the current interval are all counted alike, so each point lies on its curve. */
 function ktiChart(part) {
-  const rows = rowsOf("kti_table", part);
+  const rows = rowsOf("kti_table", part).filter((row) => row.expected_kti != null);
   if (!rows.length) return;
-  const kinds = [[0, "ageing", BLUE], [1, "renewing", ORANGE]];
-  const optima = kinds.map(([, kind]) => ({ check_interval: part[`${kind}_check_interval`], kti: part[`${kind}_kti`] }));
-  const traces = kinds.map(([renews, , color]) => {
-    const points = [...rows.filter((row) => row.check_renews === renews), optima[renews]].filter((point) => point.kti != null);
-    points.sort((a, b) => a.check_interval - b.check_interval);
-    return line(checkName(renews), column(points, "check_interval"), column(points, "kti"), color, { shape: "spline", smoothing: 0.7 });
+  const kinds = [[0, "ageing", BLUE], [1, "renewing", ORANGE]].map(([renews, kind, color]) => {
+    const own = (name) => part[`${kind}_${name}`];
+    const advised = { check_interval: own("advised_interval"), expected_kti: own("advised_kti"), kti_lower: own("kti_lower"), kti_upper: own("kti_upper") };
+    const current = { check_interval: part.current_interval, expected_kti: own("current_expected_kti") };
+    const points = [...rows.filter((row) => row.check_renews === renews), advised, current].filter((point) => point.check_interval != null && point.expected_kti != null);
+    return { renews, color, advised, current, points: points.sort((a, b) => a.check_interval - b.check_interval) };
   });
-  const best = { name: t("optimum"), x: column(optima, "check_interval"), y: column(optima, "kti"), mode: "markers", marker: { color: INK, size: 8 } };
-  const each = (name) => kinds.map(([, kind]) => part[`${kind}_${name}`]), kti = each("advised_kti");
-  const reach = (name, sign) => each(name).map((bound, index) => (bound == null ? 0 : Math.max(0, sign * (bound - kti[index]))));
-  const advised = {
-    name: t("advised"), x: each("advised_interval"), y: kti, mode: "markers", marker: { color: GREEN, size: 9, symbol: "diamond" },
-    error_y: { array: reach("kti_upper", 1), arrayminus: reach("kti_lower", -1), symmetric: false, color: GREEN, thickness: 1.4 },
-  };
-  const peaks = traces.map((trace) => Math.max(...trace.y)), intervals = [...column(rows, "check_interval"), ...advised.x.filter(Boolean).flatMap((x) => [x / 1.2, x * 1.2])];
-  const floor = Math.max(0, Math.min(1 - 3 * (1 - Math.min(...peaks)), ...[part.ageing_current_kti, ...kti, ...each("kti_lower")].map((share) => (share ?? 1) * 1.1 - 0.1)));
+  const curves = kinds.flatMap(({ renews, color, points }) => {
+    const x = column(points, "check_interval");
+    const bounds = part.law_source === "given" ? [] : band(boundsName(part), x, column(points, "kti_lower"), column(points, "kti_upper"), color);
+    return [...bounds.map((edge) => (renews ? { ...edge, showlegend: false } : edge)), line(checkName(renews), x, column(points, "expected_kti"), color)];
+  });
+  const markers = (name, points, marker) => (points.some((point) => point.check_interval != null) ? [{ name, x: column(points, "check_interval"), y: column(points, "expected_kti"), mode: "markers", marker }] : []);
+  const intervals = kinds.flatMap(({ points }) => column(points, "check_interval"));
+  const peaks = kinds.map(({ points }) => Math.max(...column(points, "expected_kti")));
+  const lowest = kinds.flatMap(({ advised, current }) => [advised.kti_lower, current.expected_kti]);
+  const floor = Math.max(0, Math.min(1 - 3 * (1 - Math.min(...peaks)), ...lowest.map((share) => (share ?? 1) * 1.1 - 0.1)));
   return {
     title: t("Kти against the check interval"),
-    caption: t("Storage model. The curves take the law in use as exact. The advice, with its bounds, allows for doubt and for the resource."),
-    traces: [...traces, best, advised, ...mark(t("current"), part.current_interval, GREY, "dash")],
+    caption: t("Storage model, over every law that the records allow. A unit leaves at its first limit, so the curves are level beyond it."),
+    traces: [
+      ...curves,
+      ...markers(t("advised"), column(kinds, "advised"), { color: GREEN, size: 10, symbol: "diamond" }),
+      ...markers(t("current"), column(kinds, "current"), { color: INK, size: 8, symbol: "circle-open" }),
+    ],
     layout: {
-      xaxis: logAxis(inert(t("Check interval, {unit}", part)), Math.min(...intervals), Math.max(...intervals)),
+      xaxis: logAxis(inert(t("Check interval, {unit}", part)), Math.min(...intervals) / 1.1, Math.max(...intervals) * 1.1),
       yaxis: { title: { text: t("Kти, share of time") }, range: [floor, 1 + (1 - floor) / 30] },
     },
   };
@@ -221,7 +228,7 @@ function sensitivityChart(part) {
   }));
   return {
     title: t("Sensitivity of the best Kти"),
-    caption: t("One input varies at a time. Solid: ageing; dashed: renewing."),
+    caption: t("By the law in use alone, and with no limit. One input varies at a time. Solid: ageing; dashed: renewing."),
     traces,
     layout: { xaxis: { title: { text: t("Input, as a multiple of today's") }, ticksuffix: "×" }, yaxis: { title: { text: t("Best Kти, share of time") } } },
   };

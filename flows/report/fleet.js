@@ -36,6 +36,11 @@ function showAttention() {
   document.getElementById("news").append(...changes, paged(news.map(([part_type, message]) => ({ part_type, message })), FIRST_NEWS, partList));
 }
 
+function showStores() {
+  const stores = records(DATA.stores);
+  if (stores.length) document.getElementById("coming").append(element("h3", {}, t("Units whose failures are hidden")), paged(stores, FIRST_NEWS, partList));
+}
+
 function showPartTable() {
   const proposed = (part) => (part.extension > 0 && part.approved_resource == null ? part.proposed_resource : null);
   const columns = [
@@ -123,7 +128,7 @@ async function sheetOf(listedPart, asset) {
   } catch {
     return [unreadable(), []];
   }
-  if (!listedPart) return [assetSheet(record), []];
+  if (!listedPart) return [assetSheet(record), achievedCharts(rowsOf("downtime", record))];
   const part = withUnitName(record);
   return [partSheet(part), CHARTS.map((chart) => chart(part)).filter(Boolean)];
 }
@@ -151,8 +156,10 @@ async function route() {
 
 showAttention();
 showComing();
+showStores();
 showPartTable();
 showAssetTable();
+showDowntime();
 showSystems();
 showRecords();
 showFooter();

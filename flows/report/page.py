@@ -18,7 +18,7 @@ from fleetlife.data.warehouse import report_rows, store
 from fleetlife.data.warehouse.database import Connection
 from fleetlife.data.warehouse.workspace import Workspace, swap_in
 
-from .advice import advice
+from .advice import advice, working_units
 from .packing import SHEETS_IN_CHUNK, chunks, listed, listed_chunk
 from .sheets import part_sheets
 from .summary import OVERVIEW, overview, what_was_loaded
@@ -26,7 +26,7 @@ from .summary import OVERVIEW, overview, what_was_loaded
 _REJECTED_SHOWN, _ASSET_UNITS, _FINDINGS_SHOWN = 200, 15, 5
 _SCRIPTS = (
     *("language", "data", "words", "basics", "tables"),
-    *("charts", "causes", "repairs", "forecast", "sheet", "assets", "fleet"),
+    *("charts", "causes", "repairs", "forecast", "sheet", "assets", "downtime", "fleet"),
 )
 #: What the front page shows of a part type. The rest waits in its sheet's chunk.
 _ON_FRONT_PAGE = [
@@ -84,9 +84,15 @@ def _page_data(database: Connection) -> dict[str, object]:
     by_code = findings.groupby("code", sort=False)
     concerns = findings.loc[findings["severity"] != "note", "part_type"].value_counts()
     parts = parts.merge(report_rows.coming_totals(database), how="left")
+    stores = working_units(store.read(database, "working_units"))
+    achieved = store.read(database, "achieved_part_kti").set_index("part_type")["kti"]
+    parts = parts.assign(achieved_kti=parts["part_type"].map(achieved), working=parts["part_type"].map(stores))
     parts = parts.assign(advice=advice(parts, findings), concerns=parts["part_type"].map(concerns))
     assets = store.read(database, "asset_outlook")
-    asset_units = {"asset_units": report_rows.weakest_units(database, _ASSET_UNITS)}
+    downtime = report_rows.achieved_kti(database)
+    is_fleet = downtime["asset"].isna()
+    asset_names = pd.DataFrame({"asset": sorted({*assets["asset"], *downtime.loc[~is_fleet, "asset"]})}, dtype=object)
+    of_assets = {"asset_units": report_rows.weakest_units(database, _ASSET_UNITS), "downtime": downtime[~is_fleet]}
     return {
         "loaded": what_was_loaded(runs.iloc[-1], files, parts),
         "run": json.loads(runs.drop(columns="settings").iloc[-1].to_json(date_format="iso")),
@@ -106,9 +112,13 @@ def _page_data(database: Connection) -> dict[str, object]:
         "chunks": {
             **{code: [listed_chunk(found[["part_type", "message"]])] for code, found in by_code},
             "part": part_sheets(database, parts, findings),
-            "asset": chunks(assets[["asset"]].drop_duplicates(), "asset", asset_units),
+            "asset": chunks(asset_names, "asset", of_assets),
         },
         "assets": listed(assets),
+        "asset_names": asset_names["asset"].tolist(),
+        "downtime_of_fleet": listed(downtime[is_fleet]),
+        "downtime_of_assets": listed(report_rows.downtime_of_assets(database)),
+        "stores": listed(pd.DataFrame(stores.items(), columns=["part_type", "message"])),
         "periods": listed(report_rows.periods(database)),
     }
 

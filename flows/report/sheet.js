@@ -112,11 +112,11 @@ function intervalsBlock(part) {
   const columns = [
     [t("Model"), (row) => modelName(row.model)],
     [t("A check is"), (row) => checkName(row.check_renews)],
-    [t("Advised, {unit}", part), (row) => withinResource(row.advised_interval, part), "number"],
+    [t("Advised, {unit}", part), (row) => (row.advised_interval == null && row.advised_kti != null ? t("no checks") : withinResource(row.advised_interval, part)), "number"],
     [t("Kти there"), (row) => nearOne(row.advised_kti), "number"],
     [t("Its bounds"), (row) => range(row.kti_lower, row.kti_upper, nearOne), "number"],
-    [t("By the law in use alone"), (row) => (row.check_interval == null ? t("none finite") : t("{interval} (Kти {kti})", { interval: estimate(row.check_interval, part), kti: nearOne(row.kti) })), "number"],
-    ...(part.current_interval ? [[t("Kти at the current {current_interval}", part), (row) => nearOne(row.current_kti), "number"]] : []),
+    ...(part.current_interval ? [[t("Kти at the current {current_interval}", part), (row) => nearOne(row.current_expected_kti), "number"]] : []),
+    [t("By the law in use alone, with no limit"), (row) => (row.check_interval == null ? t("none finite") : t("{interval} (Kти {kti})", { interval: estimate(row.check_interval, part), kti: nearOne(row.kti) })), "number"],
   ];
   return rows.length > 0 && block(t("Check intervals"), table(columns, rows));
 }
@@ -141,7 +141,8 @@ function unitsBlock(part) {
     ...(part.hour_limit ? [[t("Hours left"), (unit) => timeLeft(unit.hours_left), "number"]] : []),
     ...(part.cycle_limit ? [[t("Cycles left"), (unit) => timeLeft(unit.cycles_left), "number"]] : []),
     ...(part.calendar_resource_days ? [[t("Days of resource left"), (unit) => timeLeft(unit.calendar_resource_days_left), "number"]] : []),
-    ...(units.some((unit) => unit.seen_working_age < unit.age) ? [[t("Failed already"), (unit) => percent(unit.failed_already), "number"]] : []),
+    ...(units.some((unit) => unit.next_check) ? [[t("Next check"), (unit) => (unit.next_check ? day(unit.next_check) : NONE), "number"]] : []),
+    ...(units.some((unit) => unit.failed_already > 0) ? [[t("Failed already"), (unit) => percent(unit.failed_already), "number"]] : []),
     [t("{gamma_percent}% residual life", part), residual, "number"],
     [t("At least"), (unit) => atLeast(unit.gamma_residual_lower, 2), "number"],
     ...(!part.designated_resource ? [] : [

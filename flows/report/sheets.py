@@ -34,7 +34,7 @@ _DRAWN = {
     "factor_tests": ["factor", "law", "matters"],
     "factor_effects": None,
     "optimal_intervals": None,
-    "kti_table": ["check_renews", "check_interval", "kti"],
+    "kti_table": ["check_renews", "check_interval", "expected_kti", "kti_lower", "kti_upper"],
     "kti_sensitivity": ["check_renews", "factor", "ratio", "check_interval", "kti"],
 }
 

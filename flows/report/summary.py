@@ -140,9 +140,8 @@ def overview(
     storage = intervals[intervals["model"] == "storage"].set_index("part_type")
     for prefix, renews in (("ageing_", False), ("renewing_", True)):
         columns = [
-            "check_interval",
-            "kti",
-            "current_kti",
+            "current_expected_kti",
+            "current_logged_kti",
             "advised_interval",
             "advised_kti",
             "kti_lower",

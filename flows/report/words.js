@@ -107,6 +107,7 @@ const kindName = naming({
   events: t("events"),
   installations: t("installations"),
   usage: t("usage"),
+  downtime: t("downtime"),
   wear: t("wear"),
   parts: t("parts"),
   assets: t("assets"),

@@ -1,7 +1,8 @@
--- Forget all that came after the variable `cut`.
+-- Forget all that came after the variable `cut`. Downtime has no bearing on a forecast.
 
 DELETE FROM raw.events WHERE date > getvariable('cut');
 DELETE FROM raw.tests WHERE date > getvariable('cut');
+DELETE FROM raw.downtime;
 DELETE FROM raw.usage WHERE CASE WHEN meter IS NULL THEN date::DATE ELSE date END > getvariable('cut');
 DELETE FROM raw.installations WHERE install_date > getvariable('cut');
 UPDATE raw.installations SET removal_date = NULL, removal_meter = NULL, failed = false, failure_mode = NULL, in_service = true

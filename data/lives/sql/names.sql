@@ -19,6 +19,7 @@ WITH mentions AS (
     UNION ALL SELECT source, part_type, NULL, NULL, serial, NULL, NULL, false FROM raw.wear
     UNION ALL SELECT source, part_type, NULL, NULL, NULL, NULL, NULL, true FROM raw.parts
     UNION ALL SELECT DISTINCT source, NULL, asset, NULL, NULL, NULL, NULL, false FROM raw.usage
+    UNION ALL SELECT DISTINCT source, NULL, asset, NULL, NULL, NULL, NULL, false FROM raw.downtime
     UNION ALL SELECT source, NULL, asset, NULL, NULL, NULL, NULL, false FROM raw.assets
 ), spellings AS (
     SELECT CASE WHEN part_type IS NOT NULL THEN 'part_type' WHEN asset IS NOT NULL THEN 'asset'

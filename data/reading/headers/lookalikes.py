@@ -47,7 +47,7 @@ def could_be(title: Title, name: str) -> bool:
         return title.holds == "numbers" and not _run_on(texts)
     if name == "failed" and title.holds == "numbers":
         return all(len(plain(text)) <= 2 for text in texts) and len(set(texts)) <= 3
-    if name in ("failed", "event"):
+    if name in ("failed", "event", "reason"):
         return title.holds == "words" and len(set(texts)) <= min(_FEW, max(len(texts) - 1, 1))
     return title.holds != "dates"
 

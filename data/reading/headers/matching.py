@@ -1,11 +1,21 @@
 """Which of our columns each cell of a header could name, and how surely."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
 from fleetlife.data.reading.cell import Cell
-from fleetlife.data.reading.vocabulary import DATE_COLUMNS, HEADERS, KINDS, NUMBER_COLUMNS, WEAK_HEADERS, WORDS, plain
+from fleetlife.data.reading.vocabulary import (
+    DATE_COLUMNS,
+    HEADERS,
+    HOURS_BY_REASON,
+    KINDS,
+    NUMBER_COLUMNS,
+    WEAK_HEADERS,
+    WORDS,
+    plain,
+    reason_named,
+)
 from fleetlife.data.settings.parts import Part
 from fleetlife.data.settings.reading import Reading
 
@@ -54,6 +64,8 @@ def matches_of(titles: Sequence[Title], kind: str, reading: Reading, weak: str |
         if name in COLUMNS[kind] and not is_claimed and (certainty or name not in reading.set):
             matches.setdefault(name, []).append(Match(certainty, position, unit))
     _drop_foreign_entry(titles, matches, kind)
+    if kind == "downtime":
+        _settle_downtime(titles, matches)
     if kind == "installations" and "failed" not in {*matches, *reading.set}:
         _take_cause_for_status(titles, matches)
     return matches
@@ -106,6 +118,25 @@ def _take_cause_for_status(titles: Sequence[Title], matches: Matches) -> None:
         says_state = any(plain(str(cell)) in WORDS["state"] for cell in titles[cause.position].filled)
         if says_state and cause.certainty is Certainty.USUAL:
             matches["failed"] = matches.pop("failure_mode")
+
+
+def _settle_downtime(titles: Sequence[Title], matches: Matches) -> None:
+    """A start or an end that holds only times of day goes with a date in another column.
+
+    A column "type" that holds reasons is no part type, and one named after a reason must hold hours.
+    """
+
+    def move(name: str, other: str | None, is_other: Callable[[Title], bool]) -> None:
+        for match in matches.pop(name, []):
+            if new_name := other if is_other(titles[match.position]) else name:
+                matches.setdefault(new_name, []).append(match)
+
+    move("start", "from_time", Title.holds_times_of_day)
+    move("end", "to_time", Title.holds_times_of_day)
+    for name in HOURS_BY_REASON:
+        move(name, None, lambda title: title.holds in ("dates", "words"))
+    if "reason" not in matches:
+        move("part_type", "reason", lambda title: any(reason_named(plain(str(cell))) for cell in title.filled))
 
 
 def _drop_foreign_entry(titles: Sequence[Title], matches: Matches, kind: str) -> None:

@@ -10,6 +10,7 @@ from fleetlife.data.reading.vocabulary import WORDS, plain
 from fleetlife.data.settings.reading import Reading
 
 from .clocks import clock_of
+from .downtime import says_downtime
 from .lookalikes import could_be, looks_like
 from .matching import Certainty, is_mapped
 from .shapes import REQUIRED, Shape, shapes_of
@@ -25,11 +26,10 @@ _FOR_EVERY_ROW = {
             'replacement or install follows, or "replacement" for units that were changed.'
         ),
     ),
+    "reason": ("repair", N_('Every row is a repair. Or write "check", "service" or "waiting".')),
     "asset": ("the asset", N_("Every row concerns one asset: name it.")),
     "part_type": ("the part", N_("Every row concerns one part type: name it.")),
 }
-#: A header is not guessed to be of these kinds, unless it has this column.
-_ONLY_WITH = {"tests": "tested"}
 _SINCE = {
     "overhaul": N_("{header!r} (since overhaul)"),
     "installation": N_("{header!r} (since installation)"),
@@ -129,7 +129,7 @@ def no_header(candidates: Sequence[tuple[int, list[Title]]], reading: Reading) -
             header=listed,
         )
         return NoTableError(cause, remedy)
-    kinds = [kind for kind in REQUIRED if _may_be(shapes[kind])]
+    kinds = [kind for kind in REQUIRED if _may_be(shapes[kind], titles)]
     best = max((_attempt(titles, shapes[kind], reading) for kind in kinds), key=lambda attempt: attempt.merit)
     facts = {"line": line, "header": listed, "kind": best.shape.kind, "columns": best.lacks}
     if not known and _is_blind(best, titles):
@@ -152,11 +152,14 @@ def _promise(titles: Sequence[Title], reading: Reading) -> tuple[int, int]:
 
 
 def _known_columns(titles: Sequence[Title], reading: Reading) -> int:
-    return max(len(shape.matches) for shape in shapes_of(titles, reading).values() if _may_be(shape))
+    return max(len(shape.matches) for shape in shapes_of(titles, reading).values() if _may_be(shape, titles))
 
 
-def _may_be(shape: Shape) -> bool:
-    return shape.kind not in _ONLY_WITH or shape.has(_ONLY_WITH[shape.kind])
+def _may_be(shape: Shape, titles: Sequence[Title]) -> bool:
+    """Tests and downtime share most headers with other kinds, so they are guessed only from a word of their own."""
+    if shape.kind == "downtime":
+        return says_downtime(titles)
+    return shape.kind != "tests" or shape.has("tested")
 
 
 def _heads_data(titles: Sequence[Title]) -> bool:

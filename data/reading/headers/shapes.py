@@ -8,6 +8,7 @@ from fleetlife.data.reading.vocabulary import ROW_NUMBERS
 from fleetlife.data.settings.reading import Reading
 
 from .counted_tests import heads_tests
+from .downtime import heads_downtime, heads_hours_by_reason
 from .matching import COLUMNS, Certainty, Matches, factor_of, is_mapped, matches_of
 from .titles import Title
 
@@ -19,6 +20,7 @@ REQUIRED = {
     "wear": (("serial",), ("age",), ("value",)),
     "installations": (("install_date", "install_meter"), ("removal_date", "removal_meter"), ("failed",)),
     "usage": (("date",), ("asset",), ("hours", "meter", "cycles")),
+    "downtime": (("asset",), ("start", "date"), ("end", "to_time", "hours"), ("reason",)),
 }
 
 
@@ -60,6 +62,10 @@ def sure_shape(titles: Sequence[Title], reading: Reading) -> Shape | None:
     tests = shapes["tests"]
     if heads_tests(titles, tests.matches, tests.constants, shapes["lifetimes"].has("serial", Certainty.WEAK)):
         return tests
+    downtime = shapes["downtime"]
+    is_log = not shapes["events"].missing(Certainty.USUAL) and not downtime.has("end")
+    if not is_log and heads_downtime(titles, downtime.matches, downtime.constants, reading):
+        return downtime
     installations = shapes["installations"]
     if not installations.missing() and any(installations.has(name, Certainty.MAPPED) for name in _ON_AND_OFF):
         return installations
@@ -72,6 +78,8 @@ def sure_shape(titles: Sequence[Title], reading: Reading) -> Shape | None:
     # A table that says whether units failed is no usage table, whatever else it holds.
     if shapes["usage"].matches and not shapes["usage"].missing(Certainty.USUAL):
         return shapes["usage"]
+    if heads_hours_by_reason(downtime.matches, downtime.constants):
+        return downtime
     return shapes["parts"] if _is_catalogue(shapes) else None
 
 

@@ -42,6 +42,11 @@ class Title:
         contents = list(map(content_of, self.filled))
         return max(dict.fromkeys(contents), key=contents.count, default="nothing")
 
+    def holds_times_of_day(self) -> bool:
+        """As 8:30 or 14. A spreadsheet's date is a far greater number."""
+        hours = [re.match(r"\d*", str(cell)) for cell in self.filled if not isinstance(cell, datetime.timedelta)]
+        return self.holds == "numbers" and all(int(match[0] or 0) <= 24 for match in hours if match)
+
     def implies(self, column: str) -> str | None:
         return next((IMPLIED[column][key] for key, _ in self.spellings if key in IMPLIED[column]), None)
 

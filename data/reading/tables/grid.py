@@ -12,12 +12,14 @@ from fleetlife.data.reading.cell import Cell, tidy
 from fleetlife.data.reading.column import Column, Factorized, factorized
 from fleetlife.data.reading.headers.find import HEADER_ROWS, Header, find_header
 from fleetlife.data.reading.sheet import Body, Rows, Sheet
-from fleetlife.data.reading.vocabulary import NUMBER_COLUMNS, TOTALS, plain
+from fleetlife.data.reading.vocabulary import HOURS_BY_REASON, NUMBER_COLUMNS, TOTALS, plain
 from fleetlife.data.settings.reading import Reading
 from fleetlife.models.numerics.arrays import Ints, Mask
 
 #: "Total", "Итого:" or "Разом по борту 12", but not "Total pressure probe".
 _TOTAL = re.compile(rf"(?:{'|'.join(TOTALS)})(?:\s*[:(].*|\s+(?:по|за|for)\s.*|\W*)", re.IGNORECASE)
+#: Columns of numbers that may hold a word or a dash, or that are stacked cell by cell.
+_NOT_ONLY_NUMBERS = {"failures", "passed", *HOURS_BY_REASON}
 _RULE = re.compile(r"[-=─:+\s]{3,}")
 
 
@@ -65,7 +67,8 @@ def _numeric(header: Header, reading: Reading) -> dict[int, str | None]:
     return {
         position: reading.decimal
         for name, position in header.columns.items()
-        if name in NUMBER_COLUMNS and not {plain(name), plain(header.cells[position])} & set(reading.values)
+        if name in NUMBER_COLUMNS - _NOT_ONLY_NUMBERS
+        and not {plain(name), plain(header.cells[position])} & set(reading.values)
     }
 
 

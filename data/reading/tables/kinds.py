@@ -18,6 +18,7 @@ from fleetlife.models.impossible_lives import LARGEST, impossible_lives
 from fleetlife.models.numerics.arrays import Floats
 
 from . import words
+from .downtime import read_downtime
 from .tests_by_age import read_tests
 from .typed_columns import Typed, TypedColumns
 
@@ -249,6 +250,7 @@ READERS: dict[str, Callable[[TypedColumns], Typed]] = {
     "installations": _installations,
     "events": _events,
     "usage": _usage,
+    "downtime": read_downtime,
     "wear": _wear,
     "parts": _parts,
     "assets": _assets,

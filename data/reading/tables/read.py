@@ -24,7 +24,7 @@ from .grid import Grid, grid_of
 from .histories import check_history, refuse_ignored_starts
 from .kinds import READERS
 from .typed_columns import TypedColumns
-from .wide import stacked
+from .wide import stacked_downtime, stacked_wear
 from .words import ignored_rows
 
 #: Without a part type, tables of these kinds take the file's name.
@@ -135,7 +135,9 @@ def _table(sheet: str | None, grid: Grid, stem: str, reading: Reading, where: st
         refuse_ignored_starts(grid, ignored, reading)
     grid = grid.without(ignored, counted=ignored)
     if reading.layout == "wide":
-        grid = stacked(grid)
+        grid = stacked_wear(grid)
+    if header.kind == "downtime":
+        grid = stacked_downtime(grid)
     cells = TypedColumns(grid, reading)
     if grid.delimiter:
         beyond = grid.columns[-1]
@@ -151,6 +153,8 @@ def _table(sheet: str | None, grid: Grid, stem: str, reading: Reading, where: st
     )
     if header.kind == "installations":
         rejected["date"] = rows["removal_date"].fillna(rows["install_date"]).iloc[faulty]
+    if header.kind == "downtime":
+        rejected["date"] = rows["start_date"].iloc[faulty]
     if "count" in rejected:
         rejected["count"] = rejected["count"].where(rejected["count"].between(1, 1e15), 1).round()
     rejected["reason"] = [cells.faults[row] for row in faulty]

@@ -10,7 +10,7 @@ from fleetlife.data.errors import Remedy, UnreadableError
 from fleetlife.data.language import say
 from fleetlife.data.reading.cell import as_text
 from fleetlife.data.reading.headers.matching import Certainty
-from fleetlife.data.reading.vocabulary import WORDS, plain
+from fleetlife.data.reading.vocabulary import WORDS, plain, reason_named
 from fleetlife.data.settings.reading import Reading
 from fleetlife.models.numerics.arrays import Mask
 
@@ -22,7 +22,7 @@ _INVERTED = {plain(word) for word in ("censored", "censor", "suspended", "цен
 #: Headers under which programs disagree on what 1 means.
 _TWO_FACED = _INVERTED | {plain(word) for word in ("status", "state", "статус", "состояние", "стан")}
 _STATES = {"failed": "failed", "failure": "failed", "working": "working", "removal": "working"}
-_WORD_COLUMNS = {"failed", "event", "in_service"}
+_WORD_COLUMNS = {"failed", "event", "in_service", "reason"}
 
 
 def ignored_rows(grid: Grid, reading: Reading) -> Mask:
@@ -48,6 +48,13 @@ def events(cells: TypedColumns) -> NDArray[np.object_]:
     meanings = [WORDS["event"].get(word) for word, _ in _words(cells, "event")]
     _reject_unknown(cells, "event", meanings, say('an event, such as "failure", or to "ignore"'))
     return cells.column("event").spread(meanings, np.object_)
+
+
+def reasons(cells: TypedColumns) -> NDArray[np.object_]:
+    """Of downtime. None for a row that is rejected."""
+    meanings = [reason_named(word) for word, _ in _words(cells, "reason")]
+    _reject_unknown(cells, "reason", meanings, say('"check", "service", "repair", "waiting" or "ignore"'))
+    return cells.column("reason").spread(meanings, np.object_)
 
 
 def marked_as(cells: TypedColumns, name: str, meaning: str) -> Mask:

@@ -88,3 +88,44 @@ ALTER TABLE history.optimal_intervals ADD COLUMN current_logged_kti DOUBLE;
 COMMENT ON COLUMN kti_table.kti IS 'Share of time sound and free for use, by the law in use alone and with no limit.';
 COMMENT ON COLUMN optimal_intervals.current_kti IS 'Kти at current_interval, by the law in use alone and with no limit.';
 COMMENT ON COLUMN optimal_intervals.advised_interval IS 'The interval to use: best over the weighted set, within age_limit. At that limit it means no check before it. NULL where there is no limit and no check pays, or where checks cost nothing.';
+
+CREATE TABLE raw.downtime ( -- One row per valid line of a log of downtime, or per cell of a table with a column for each reason.
+    source INTEGER NOT NULL, -- Its table.
+    line BIGINT NOT NULL, -- Its line.
+    asset VARCHAR NOT NULL, -- As written.
+    part_type VARCHAR, -- As written.
+    reason VARCHAR NOT NULL, -- check, service, repair or waiting.
+    start_date TIMESTAMP NOT NULL, -- When the asset went down, or the day on which it did.
+    end_date TIMESTAMP, -- When it was up again. NULL if it is still down, or if hours tells.
+    hours DOUBLE -- How long it was down, where the time of day is not known.
+);
+
+CREATE TABLE achieved_kti ( -- One row per past period and asset that the log of downtime names, and one per period for all of them. Hours that overlap count once.
+    asset VARCHAR, -- NULL for the whole fleet.
+    period_start TIMESTAMP NOT NULL, -- As in past_failures.
+    period_end TIMESTAMP NOT NULL, -- Likewise.
+    up_hours DOUBLE NOT NULL, -- The calendar hours that are left beside the next three.
+    maintenance_hours DOUBLE NOT NULL, -- In checks and service, and not in repair.
+    repair_hours DOUBLE NOT NULL, -- In repair.
+    waiting_hours DOUBLE NOT NULL, -- Only waiting, for parts or people.
+    kti DOUBLE, -- Up hours over up, maintenance and repair hours. NULL if it only waited.
+    availability DOUBLE NOT NULL -- Up hours over all hours.
+);
+
+CREATE TABLE achieved_part_kti ( -- One row per part type that the log of downtime names, and whose dated service is known. Times are in the part's unit.
+    part_type VARCHAR NOT NULL, -- Whose Kти it is.
+    period_start TIMESTAMP NOT NULL, -- The start of the first period of achieved_kti.
+    period_end TIMESTAMP NOT NULL, -- The end of its last.
+    up_time DOUBLE NOT NULL, -- The service of its units on the assets that the log names.
+    down_time DOUBLE NOT NULL, -- Its rows of checks, service and repair, added up.
+    kti DOUBLE NOT NULL -- Up time over both. Compare it with current_logged_kti in optimal_intervals.
+);
+
+CREATE TABLE measured_times ( -- One row per part type and setting that the log of downtime shows.
+    part_type VARCHAR NOT NULL, -- Whose time it is.
+    setting VARCHAR NOT NULL, -- check_time, service_time or repair_time.
+    measured DOUBLE NOT NULL, -- The mean time of a finished job, in the part's unit.
+    standard_error DOUBLE, -- Of that mean. NULL for a single job.
+    jobs BIGINT NOT NULL, -- How many it rests on.
+    stated DOUBLE -- What the settings say. Where this is NULL, parts has the measured time.
+);

@@ -27,7 +27,11 @@ def time_shares(transitions, stays):
     "row", reference("kti"), ids=lambda row: f"{row['model']}-{row['law']}-{row['check_interval']:.0f}"
 )
 def test_against_the_reference(row):
-    problem = model(LAWS[row["law"]](**parameters_in(row)), [row[name] for name in Checks._fields], row["check_renews"])
+    problem = model(
+        LAWS[row["law"]](**parameters_in(row)),
+        [row[name] for name in Checks._fields if name != "hides"],
+        row["check_renews"],
+    )
     assert shares(problem, row["check_interval"]).kti == pytest.approx(row["kti"], abs=1e-8)
     if row["is_optimum"]:
         best = problem.optimum()

@@ -1,0 +1,49 @@
+"""The wording of what a log of downtime shows of the settings."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from fleetlife.data.language import Speaker
+
+from .finding import Finding
+
+
+class MeasuredTime(NamedTuple):
+    setting: str
+    measured: float
+    jobs: int
+
+
+class TimesMeasured(Finding):
+    code = "time_measured"
+
+    unit: str
+    times: list[MeasuredTime]
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        for time in self.times:
+            yield it.say_counted(
+                "{setting} is not set, so it is taken from {count} job in the downtime: {measured:about} {unit:term}.",
+                "{setting} is not set, so it is the mean of {count} jobs in the downtime: "
+                "{measured:about} {unit:term}.",
+                time.jobs,
+                **time._asdict(),
+            )
+        yield it.say("If those jobs are not typical, give the time in the settings.")
+
+
+class TimeDiffers(Finding):
+    code = "time_differs"
+
+    unit: str
+    setting: str
+    measured: float
+    jobs: int
+    stated: float
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say(
+            "{setting} is set to {stated:exactly} {unit:term}, but the mean in the downtime is {measured:about} "
+            "(jobs: {jobs:whole})."
+        )
+        yield it.say("The advice uses the setting. Correct it, or leave it empty to use the measured time.")
