@@ -1,4 +1,4 @@
-"""The demo: a seeded synthetic aircraft fleet, written as a log with usage, wear and a catalogue."""
+"""The demo: a seeded synthetic aircraft fleet, written as a log with usage, wear, downtime and a catalogue."""
 
 from collections.abc import Iterator
 from importlib import resources
@@ -15,6 +15,7 @@ from fleetlife.models.laws import DN, Gamma, Law, TruncatedNormal, Weibull
 from fleetlife.models.numerics.arrays import Floats
 
 from .mixed_parts import mixed_stays, repair_log
+from .store_and_downtime import downtime_log, firing_tests, store_log
 
 _DAYS = pd.date_range("2018-01-01", "2025-12-31")
 _AIRCRAFT = 30
@@ -53,6 +54,7 @@ brake_disc,,,,1,,6,,250,26,200,1500,2,,,
 fuel_valve,,,,1,,10,,200,,120,1100,2,,,
 igniter,,,1200,,,,,,,40,600,1,,,
 rescue_beacon,days,calendar,,0.25,0.5,20,0.9,365,,,,,,,
+fire_cartridge,years,calendar,14,0.0005,,0.03,0.8,1,,,,0.003,,,60
 air_conditioner,,,,,,,,,,1500,400,,fit,8,
 """
 
@@ -96,12 +98,18 @@ def _records(random: np.random.Generator) -> dict[str, pd.DataFrame]:
             (day, "SYN-DEPOT", "rescue_beacon", f"shelf {shelf}", serial, event) for day, event in _in_store(random)
         ]
     log = pd.DataFrame(events, columns=["date", "asset", "part_type", "position", "serial", "event"])
+    log = log.assign(date=_DAYS[log["date"]]).sort_values("date", kind="stable")
+    stays = mixed_stays(clocks, _DAYS, serials, random)
+    failures = log[log["event"] == "failure"], stays[stays["failed"] == 1].rename(columns={"removal_date": "date"})
     return {
-        "events": log.assign(date=_DAYS[log["date"]]).sort_values("date", kind="stable"),
-        "installations": mixed_stays(clocks, _DAYS, serials, random),
+        "events": log,
+        "installations": stays,
         "repairs": repair_log(clocks, _DAYS, serials, random),
         "usage": pd.concat(usage),
         "wear": pd.DataFrame(wear, columns=["part_type", "serial", "age", "value"]),
+        "store": store_log(_DAYS, serials, random),
+        "firing_tests": firing_tests(_DAYS, random),
+        "downtime": downtime_log(pd.concat(failures), _DAYS, random),
     }
 
 
