@@ -84,6 +84,15 @@ def test_the_worked_repairs(fleet):
     replay("docs/repairs.md", "plant", fleet.root)
 
 
+@pytest.mark.slow
+def test_the_worked_store(fleet):
+    for number, content in enumerate(blocks("docs/storage.md", "csv")):
+        fleet.write(f"{number}.csv", content)
+    fleet.settings(*blocks("docs/storage.md", "toml"))
+    replay("docs/storage.md", "store", fleet.root)
+    assert fleet.rows("SELECT kind, rows_rejected FROM files") == [("tests", 0), ("lifetimes", 0), ("downtime", 0)]
+
+
 @pytest.mark.usefixtures("no_report")
 def test_the_example_records(fleet):
     for number, content in enumerate(blocks("docs/records.md", "csv")):

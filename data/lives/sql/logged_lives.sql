@@ -170,7 +170,7 @@ CREATE OR REPLACE TEMP TABLE hiding AS
 SELECT part_type, bool_or(event = 'failure') AS fails_in_use,
        coalesce(hidden_failures, is_tested OR bool_or(event = 'check' OR event = 'found_failed' AND was_installed)) AS hides,
        coalesce(hidden_failures, is_tested OR bool_or(event = 'check')
-                AND count(*) FILTER (event = 'found_failed') > count(*) FILTER (event = 'failure')) AS fitted_to_checks
+                AND (NOT fails_in_use OR count(*) FILTER (event = 'found_failed') > count(*) FILTER (event = 'failure'))) AS fitted_to_checks
 FROM aged JOIN (SELECT part_type, hidden_failures, part_type IN (FROM tested_parts) AS is_tested FROM parts) USING (part_type)
 GROUP BY part_type, hidden_failures, is_tested;
 

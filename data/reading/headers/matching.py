@@ -25,6 +25,7 @@ from .titles import Title, one_row
 #: The columns of each kind of table.
 COLUMNS = {**KINDS, "parts": ("part_type", *Part.model_fields), "assets": ("asset",)}
 WITH_FACTORS = ("lifetimes", "tests", "installations", "events", "assets")
+_COUNTS = ("tested", "failures", "passed", "failed", "count")
 _OURS = {kind: {plain(name): name for name in names} for kind, names in COLUMNS.items()}
 
 
@@ -61,6 +62,8 @@ def matches_of(titles: Sequence[Title], kind: str, reading: Reading, weak: str |
         is_claimed = is_free and name not in ("asset", "position", "lot") and factor_of(title, kind, reading)
         if kind == "tests" and name == "failed":  # as a mapping may call it
             name = "failures"
+        if name in _COUNTS and title.is_a_share():
+            continue
         if name in COLUMNS[kind] and not is_claimed and (certainty or name not in reading.set):
             matches.setdefault(name, []).append(Match(certainty, position, unit))
     _drop_foreign_entry(titles, matches, kind)
