@@ -40,7 +40,7 @@ def typical_step(days: float) -> float:
 
 
 @np.errstate(all="ignore")
-def filtered(failures: Floats, expected: Floats, days: float, is_checked: Mask) -> Drift:
+def filtered(failures: Floats, expected: Floats, days: float, has_dated_checks: Mask) -> Drift:
     """Both are group × period, in order of time, for periods of so many days.
 
     Where none are expected, nothing is learnt. For a group whose failures are found at checks, m takes no step then
@@ -53,7 +53,7 @@ def filtered(failures: Floats, expected: Floats, days: float, is_checked: Mask) 
     )
     for seen, due in zip(failures.T[:, :, None], expected.T[:, :, None], strict=True):
         is_watched = due > 0
-        variance = np.where(has_begun & (is_watched | ~is_checked[:, None]), _stepped(variance), variance)
+        variance = np.where(has_begun & (is_watched | ~has_dated_checks[:, None]), _stepped(variance), variance)
         shape, mean, seen = 1 / variance, level * due, np.where(is_watched, seen, 0)
         chance = (
             special.gammaln(shape + seen)

@@ -63,8 +63,8 @@ class LikelihoodTerms:
         checked = None
         if (may_miss := mask_of(group[records.detection < 1], groups)).any():
             constant += np.bincount(group[found], count[found] * np.log(records.detection[found]), groups)
-            if (is_checked := may_miss[group] & informative & ~exact).any():
-                checked = CheckedLives.of(records.take(is_checked), groups)
+            if (rests_on_checks := may_miss[group] & informative & ~exact).any():
+                checked = CheckedLives.of(records.take(rests_on_checks), groups)
         return cls(*blocks, lower, upper, unit, constant - failures.total() * log_unit, checked)._divided_by(unit)
 
     def __len__(self) -> int:

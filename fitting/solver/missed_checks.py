@@ -28,6 +28,18 @@ from .ragged import Rows
 _NOWHERE = -1
 #: Lives × candidates × laws that are held at once.
 _VALUES = 200_000
+#: The last two columns of `CheckedLives.index`. The start of observation is the last candidate.
+_START, _FIND = -2, -1
+
+
+class _Terms(NamedTuple):
+    """For each life and law. The last two have an axis for the columns of `index`, and are over S at the start."""
+
+    log_sf_at_start: Floats
+    #: S(tⱼ), and then S(t).
+    survival: Floats
+    #: πⱼ [S(tⱼ) − S(t)].
+    of_candidates: Floats
 
 
 @dataclass(frozen=True)
@@ -109,14 +121,14 @@ class CheckedLives:
         log_likelihood = sums(self.group, self.count * (at_start + np.log(likelihood[:, 0])), len(self.sizes))
         return Posterior(self, log_likelihood, share, terms / likelihood)
 
-    def _terms(self, log_sf: Floats, lives: slice) -> tuple[Floats, Floats, Floats]:
-        """For age × law: ln S at the start of observation; and over S there, each S(tⱼ) and each πⱼ [S(tⱼ) − S(t)]."""
+    def _terms(self, log_sf: Floats, lives: slice) -> _Terms:
+        """`log_sf` is distinct age × law."""
         at_places = self.at_places(log_sf, lives)
-        at_places[self.found_place[lives] == _NOWHERE, -1] = -np.inf
-        at_checks, at_start, at_find = at_places[:, :-1], at_places[:, -2], at_places[:, -1:]
+        at_places[self.found_place[lives] == _NOWHERE, _FIND] = -np.inf
+        at_checks, at_start, at_find = at_places[:, :_FIND], at_places[:, _START], at_places[:, _FIND:]
         survival = np.exp(at_places - at_start[:, None])
         fails_by_find = -np.expm1(np.fmin(at_find - at_checks, 0))
-        return at_start, survival, self.chance[lives, :, None] * survival[:, :-1] * fails_by_find
+        return _Terms(at_start, survival, self.chance[lives, :, None] * survival[:, :_FIND] * fails_by_find)
 
 
 class Posterior(NamedTuple):

@@ -52,7 +52,7 @@ class PastFailures(PerPartType):
         table = past.periods.iloc[period].assign(group=group, failures=past.failures[:, shown][group, period])
         table["expected"] = np.where(np.isin(group, laws["group"]), expected[:, shown][group, period], np.nan)
         drifting = np.flatnonzero(expected.any(axis=1) & past.failures.any(axis=1))
-        drift = filtered(past.failures[drifting], expected[drifting], past.days, past.is_checked[drifting])
+        drift = filtered(past.failures[drifting], expected[drifting], past.days, past.has_dated_checks[drifting])
         drifts = pd.DataFrame({"group": np.repeat(drifting, len(STEPS)), "step": np.tile(STEPS, len(drifting))})
         drifts = drifts.assign(**{name: values.ravel() for name, values in drift._asdict().items()})
         return Output(
@@ -108,14 +108,11 @@ class _Past(NamedTuple):
     #: The service in each period, and the service that each check ended.
     served: _Spans
     checked: _Spans
+    #: For each group. With no dated checks, all of its failures are expected in step with service.
+    has_dated_checks: Mask
     evident_share: Floats
     #: Group × period.
     failures: Floats
-
-    @property
-    def is_checked(self) -> Mask:
-        """For each group: it has dated checks, at which its failures are expected."""
-        return np.asarray(self.checked.total(1.0).any(axis=1))
 
 
 def _past_of(batch: Batch) -> _Past:
@@ -124,16 +121,20 @@ def _past_of(batch: Batch) -> _Past:
     followed = len(periods) * (_FURTHER_FOR_CHECKS if len(checks) else 1)
     served = _spans(batch, batch["work.exposures"], followed)
     checked = _spans(batch, checks.assign(failed=checks["found"]), followed)
-    found = checked.lives
-    checked = checked._replace(
-        lives=found._replace(
-            age=np.where(found.failed, found.entry_age, found.age), age_upper=np.where(found.failed, found.age, np.nan)
-        )
-    )
-    failures = checked.total(found.failed)
+    checked = checked._replace(lives=_failed_at_some_time(checked.lives))
+    failures = checked.total(checked.lives.failed)
     failures[:, -len(periods) :] = served.total(served.lives.failed)[:, -len(periods) :]
     days = (periods["period_end"] - periods["period_start"]).mean() / np.timedelta64(1, "D")
-    return _Past(periods, days, served, checked, evident_shares(batch), failures)
+    has_dated_checks = np.asarray(checked.total(1.0).any(axis=1))
+    evident_share = np.where(has_dated_checks, evident_shares(batch), 1)
+    return _Past(periods, days, served, checked, has_dated_checks, evident_share, failures)
+
+
+def _failed_at_some_time(spans: Lifetimes) -> Lifetimes:
+    """A failure that a check finds came at some time in the span that the check ends."""
+    return spans._replace(
+        age=np.where(spans.failed, spans.entry_age, spans.age), age_upper=np.where(spans.failed, spans.age, np.nan)
+    )
 
 
 def _spans(batch: Batch, rows: pd.DataFrame, periods: int) -> _Spans:
@@ -157,10 +158,10 @@ def _surprises(past: _Past) -> pd.DataFrame:
         expected += _foretold(past.checked, at_checks=True)
     periods_served = np.count_nonzero(past.served.total(1.0)[:, :-1], axis=1)
     periods_checked = np.count_nonzero(past.checked.total(1.0)[:, :-1], axis=1)
-    has_past = np.where(past.is_checked, periods_checked > 0, periods_served >= _PERIODS_BEFORE)
+    has_past = np.where(past.has_dated_checks, periods_checked > 0, periods_served >= _PERIODS_BEFORE)
     groups = np.flatnonzero(has_past & (expected[:, -1] > 0))
     latest = past.failures[groups, -1]
-    drift = filtered(past.failures[groups, :-1], expected[groups, :-1], past.days, past.is_checked[groups])
+    drift = filtered(past.failures[groups, :-1], expected[groups, :-1], past.days, past.has_dated_checks[groups])
     counts = drift.next_period(expected[groups, -1])
     p_value = np.where(latest >= _FAILURES, 1 - counts.at_most(latest - 1), 1)
     return pd.DataFrame({"group": groups, "failures": latest, "expected": counts.expected(), "p_value": p_value})

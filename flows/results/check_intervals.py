@@ -1,7 +1,6 @@
 """Intervals between checks, advised and best; Kти at round ones; and how the optimum moves with its inputs."""
 
 from collections.abc import Iterator
-from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -63,7 +62,9 @@ def _tables(batch: Batch, models: LifeModels) -> Tables:
     if cases.empty:
         return {}
     families = [(cases.iloc[rows], law, renews) for rows, law in laws_in(cases) for renews in (True, False)]
-    optima, sensitivity = (pd.concat(each) for each in zip(*starmap(optima_and_sensitivity, families), strict=True))
+    solved = [optima_and_sensitivity(*family) for family in families]
+    optima = pd.concat(optima for optima, _ in solved)
+    sensitivity = pd.concat(sensitivity for _, sensitivity in solved)
     advice = [_advice(batch, models.doubt, optima[optima["check_renews"] == renews]) for renews in (True, False)]
     optima = pd.concat((each.optima for each in advice), ignore_index=True)
     grid = _round_intervals(optima)

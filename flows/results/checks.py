@@ -50,8 +50,11 @@ def checks_of(batch: Batch, units: pd.DataFrame, per_day: Floats, unseen: Floats
         days_since = np.where(np.isnan(days_since), since_check / per_day, days_since)
     as_usual = Schedule(usual_days - days_since, usual_days)
     stated = Schedule.by_service(np.where(np.isnan(current), advised, current), since_check, per_day)
+    choice = np.select([~np.isnan(current), ~np.isnan(advised)], [0, 1], 2)
+    basis = np.array(["current", "advised", "usual"], object)[choice]
     return UnitChecks(
         unseen=unseen,
-        due=stated.unless(np.isnan(current) & np.isnan(advised), as_usual),
+        basis=basis,
+        due=stated.unless(basis == "usual", as_usual),
         expected=stated.unless(np.isnan(current) & ~np.isnan(as_usual.days_to_next), as_usual),
     )

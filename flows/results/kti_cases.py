@@ -24,10 +24,11 @@ def optima_and_sensitivity(cases: pd.DataFrame, family: Law, renews: bool) -> tu
     time, loss = _optima(pd.concat([cases, varied], join="inner"), family, renews)
     best, model = Minimum(time[: len(cases)], loss[: len(cases)]), _model(cases, family, renews)
     near_from, near_to = model.near_optimum(best)
-    at_current = np.full((2, len(cases)), np.nan)
+    current_kti, current_logged_kti = np.full((2, len(cases)), np.nan)
     given = np.flatnonzero(cases["current_interval"].notna())
     shares = model.shares(given, cases["current_interval"].to_numpy()[given])
-    at_current[:, given] = shares.kti, shares.kti + shares.failed_unseen
+    current_kti[given] = shares.kti
+    current_logged_kti[given] = shares.kti + shares.failed_unseen
     optima = cases.assign(
         check_renews=renews,
         status=np.where(np.isnan(best.time), "no_finite_optimum", "ok"),
@@ -35,8 +36,8 @@ def optima_and_sensitivity(cases: pd.DataFrame, family: Law, renews: bool) -> tu
         kti=1 - best.loss,
         near_from=near_from,
         near_to=near_to,
-        current_kti=at_current[0],
-        current_logged_kti=at_current[1],
+        current_kti=current_kti,
+        current_logged_kti=current_logged_kti,
     )
     labels = varied[["group", "factor", "parameter", "value", "ratio"]]
     return optima, labels.assign(check_renews=renews, check_interval=time[len(cases) :], kti=1 - loss[len(cases) :])

@@ -9,8 +9,8 @@ from fleetlife.data.findings.maintenance import NoOverhaul, RunToFailure
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.models.laws import laws_in
 from fleetlife.models.laws.weighted import WeightedLaws
-from fleetlife.models.maintenance.advice import advise_replacement
 from fleetlife.models.maintenance.age_replacement import Replacement, age_replacement
+from fleetlife.models.maintenance.replacement_advice import advise_replacement
 from fleetlife.models.numerics.tables import stacked
 from fleetlife.models.repairs.overhaul import advise_overhaul
 from fleetlife.models.repairs.virtual_age import Repair

@@ -5,13 +5,13 @@ import pandas as pd
 
 from fleetlife.data.warehouse.batches import Batch, once_a_batch
 from fleetlife.models.laws import WEAR_PARAMETERS
-from fleetlife.models.numerics.arrays import Floats, Mask, sums
+from fleetlife.models.numerics.arrays import Floats, Mask, Names, sums
 from fleetlife.models.numerics.tables import numbers_in, stacked
 from fleetlife.models.service.checks import last_effective_check
 from fleetlife.models.service.life_model import LifeModels
 from fleetlife.models.service.risk import Risks, with_missed_failures
 from fleetlife.models.service.state import FleetState
-from fleetlife.models.service.units import Names, Units
+from fleetlife.models.service.units import Units
 
 from .age_limits import usual_usage
 from .checks import checks_of, detections, earlier_checks, evident_shares
@@ -45,7 +45,7 @@ def state_of(batch: Batch) -> FleetState:
         gamma_percent=batch.each(lambda part: part.gamma_percent),
         confidence=batch.each(lambda part: part.confidence),
         is_replaced=batch.each(lambda part: part.replaced is not False) > 0,
-        detection=batch.each(lambda part: part.detection),
+        detection=batch.each(lambda part: part.detection),  # checks to come may miss, whatever the records are
         evident_share=evident_shares(batch),
         life_models=life_models_of(batch),
         failure_models=life_models_of(batch).without_wear(),

@@ -9,7 +9,7 @@ from fleetlife.data.findings import units as found
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.findings.storage import ChecksOverdue
 from fleetlife.data.warehouse.batches import Batch
-from fleetlife.models.numerics.arrays import Floats, Mask, mask_of, sums
+from fleetlife.models.numerics.arrays import Floats, Mask, sums
 from fleetlife.models.service.limits import Due, Limit
 from fleetlife.models.service.outlook import outlook_of
 from fleetlife.models.service.units import Units
@@ -91,17 +91,10 @@ def _dates(batch: Batch, days: Floats) -> pd.Series:
 
 
 def _overdue_checks(batch: Batch, units: Units) -> Iterator[Finding]:
-    """A check that is due only by habit gets a tenth of the interval as grace, and any other a day."""
-    due = units.checks.due
-    is_set = ~np.isnan(batch.each(lambda part: part.current_interval))
-    is_advised = mask_of(batch["advised_checks"]["group"], len(batch))
-    grace = np.where((is_set | is_advised)[units.group], 1, np.maximum(due.days_between / 10, 1))
-    is_overdue = (due.days_to_next < -grace) | ((due.days_to_next == 0) & np.isnan(due.days_between))
-    for row, count in _worst_units(units, is_overdue, -due.days_to_next):
-        group = units.group[row]
-        basis = "current" if is_set[group] else "advised" if is_advised[group] else "usual"
-        named = units.serial[row] or units.asset[row]
-        yield ChecksOverdue(batch.parts[group].part_type, count, basis, named, -due.days_to_next[row])
+    delay = -units.checks.due.days_to_next
+    for row, count in _worst_units(units, units.checks.is_overdue, delay):
+        part_type, named = batch.parts[units.group[row]].part_type, units.serial[row] or units.asset[row]
+        yield ChecksOverdue(part_type, count, units.checks.basis[row], named, delay[row])
 
 
 def _worst_units(units: Units, is_concerned: Mask, badness: Floats) -> Iterator[tuple[int, int]]:

@@ -7,8 +7,8 @@ from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 from fleetlife.models.repairs.virtual_age import Repair
 from fleetlife.models.service.checks import chance_of_finding, sound_after_passing
 
+from .paths import Paths
 from .places import Places
-from .repaired import Paths
 
 
 class CheckedPaths(Paths):
@@ -35,20 +35,20 @@ class CheckedPaths(Paths):
     def _step(self, some: Ints, end: float) -> tuple[Floats, Mask]:
         """Take these paths to their next check or expiry."""
         stop = np.minimum(self._day_of_check(some), self.due[some])
-        is_checked = self._day_of_check(some) == stop
+        is_at_check = self._day_of_check(some) == stop
         self._serve(some, (stop - self.day[some]) * self.places.per_day[some])
         self.day[some] = stop
 
-        detection = self.places.detection[some] * is_checked
+        detection = self.places.detection[some] * is_at_check
         chance = chance_of_finding(self.sound[some], detection)
         is_found = self.random.random(len(some)) < chance
-        self.sound[some] = np.where(is_found | ~is_checked, 1, sound_after_passing(self.sound[some], detection))
-        self.next_check[some] += is_checked * self.places.check_interval[some]
+        self.sound[some] = np.where(is_found | ~is_at_check, 1, sound_after_passing(self.sound[some], detection))
+        self.next_check[some] += is_at_check * self.places.check_interval[some]
 
         is_repaired = is_found & (self.repairs_left[some] >= 1) & (self.to_wear_out[some] > 0)
         self._repair(some[is_repaired])
-        self._replace(some[~is_checked | (is_found & ~is_repaired)])
-        return chance, ~is_checked
+        self._replace(some[~is_at_check | (is_found & ~is_repaired)])
+        return chance, ~is_at_check
 
     @np.errstate(all="ignore")
     def _serve(self, some: Ints, service: Floats) -> None:

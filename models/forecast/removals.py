@@ -11,8 +11,8 @@ from fleetlife.models.repairs.virtual_age import Repair
 from fleetlife.models.service.state import FleetState
 
 from .checked import CheckedPaths
+from .paths import Paths, simulated_removals
 from .places import Places, places_of
-from .repaired import Paths, simulated_removals
 from .replaced import MOST_STEPS_IN_A_PERIOD, replaced_removals
 
 #: A step of the renewal equation is at most this share of the spread of life, and of the time to a new unit's limit.
@@ -50,8 +50,8 @@ def removals(state: FleetState, laws: pd.DataFrame, draws: int, ends: Floats) ->
     has_law = mask_of(laws["group"], state.groups)
     repaired_groups = [*state.life_models.imperfect_repairs, *_repaired_up_to_a_limit(places, ends[-1])]
     is_repaired = mask_of(repaired_groups, state.groups) & has_law
-    is_checked = has_law[places.group] & ~np.isnan(places.check_interval)
-    hidden_share = np.where(is_checked, 1 - state.evident_share[places.group], 0)
+    has_schedule = has_law[places.group] & ~np.isnan(places.check_interval)
+    hidden_share = np.where(has_schedule, 1 - state.evident_share[places.group], 0)
     # With no checks to go by, the forecast counts the failures of each period, and not those that wait to be found.
     evident = places._replace(risks=places.risks.if_working_now()).in_part(1 - hidden_share)
 

@@ -15,9 +15,9 @@ from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 from fleetlife.models.numerics.descent import best_of, descend, descend_smoothly
 from fleetlife.models.numerics.global_minimum import Loss, Minimum
 
-from .advice import cautious, is_worthwhile, typical_life
 from .kti import CheckModel, Checks
 from .kti_with_resource import ResourceModel
+from .weighing import cautious, is_worthwhile, typical_life
 
 #: Kти of an ageing unit is dear to work out, so its search and its curve take so many members.
 _FEW = 12

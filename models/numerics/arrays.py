@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+Names = NDArray[np.object_]
 #: A number or an array of numbers, which broadcast against each other.
 Values = Floats | float
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetlife.models.numerics.arrays import Floats, Ints, Mask
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask, Names
 
 
 class LastEffective(NamedTuple):
@@ -88,6 +88,16 @@ class UnitChecks(NamedTuple):
     #: When its checks should come, and when the forecast expects them. The two differ only where no interval is set.
     due: Schedule
     expected: Schedule
+    #: The interval by which they are due: "current", "advised", or "usual" for the one that the records show.
+    basis: Names
+
+    @property
+    def is_overdue(self) -> Mask:
+        """A check that is due only by habit gets a tenth of the interval as grace, and any other a day."""
+        days_to_next, days_between = self.due
+        grace = np.where(self.basis == "usual", np.maximum(days_between / 10, 1), 1)
+        stands_still_and_is_due = (days_to_next == 0) & np.isnan(days_between)
+        return np.asarray((days_to_next < -grace) | stands_still_and_is_due)
 
     def take(self, rows: Ints | Mask) -> "UnitChecks":
-        return UnitChecks(self.unseen[rows], self.due.take(rows), self.expected.take(rows))
+        return UnitChecks(self.unseen[rows], self.due.take(rows), self.expected.take(rows), self.basis[rows])

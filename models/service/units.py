@@ -3,16 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fleetlife.models.numerics.arrays import Floats, Ints, Mask
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask, Names
 
 from .checks import UnitChecks
 from .limits import Limits
 from .risk import Risks
 
 #: Text, or None where the records give none.
-Names = NDArray[np.object_]
 
 
 class Units(NamedTuple):

@@ -7,10 +7,10 @@ from scipy import integrate
 
 from fleetlife.models.laws import LAWS
 from fleetlife.models.laws.weighted import WeightedLaws
-from fleetlife.models.maintenance.advice import advise_replacement
 from fleetlife.models.maintenance.check_advice import CheckPlanning
 from fleetlife.models.maintenance.kti import CheckModel, Checks
 from fleetlife.models.maintenance.kti_with_resource import ResourceModel
+from fleetlife.models.maintenance.replacement_advice import advise_replacement
 from support import SCIPY, TYPICAL
 
 ONE = np.array([0])

@@ -1,4 +1,4 @@
-"""The forecast for units that go on after a repair, by Monte Carlo simulation on fixed random numbers.
+"""The forecast where the renewal equation cannot serve, by Monte Carlo simulation on fixed random numbers.
 
 A path is one copy of a place under one draw of the law. What is added up is not its failures but the cumulative hazard
 that it meets, which has the same mean and far less noise (conditional Monte Carlo).

@@ -3,19 +3,16 @@
 Each set is one problem. A resource is ∞ where there is none.
 """
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from fleetlife.models.laws import Law
-from fleetlife.models.laws.weighted import Quantity, WeightedLaws
-from fleetlife.models.numerics.arrays import Floats, Ints, Mask
+from fleetlife.models.laws.weighted import WeightedLaws
+from fleetlife.models.numerics.arrays import Floats, Ints
 from fleetlife.models.numerics.descent import best_of, descend_smoothly
-from fleetlife.models.numerics.global_minimum import Loss
 
-#: A saving below this share comes from a few unlikely members. For a law that is known, from rounding.
-_WORTHWHILE, _ABOVE_ROUNDING = 1e-3, 1e-6
+from .weighing import cautious, is_worthwhile, typical_life
 
 
 class ReplacementAdvice(NamedTuple):
@@ -43,20 +40,3 @@ def advise_replacement(
     savings = laws.quantity(lambda law, sets, age: 1 - cost_rate(law, sets, age) / cost_rate(law, sets, resource[sets]))
     lower, _ = savings.bounds(sets, np.where(pays, best.time, resource), confidence)
     return ReplacementAdvice(np.where(pays, best.time, np.nan), np.where(pays | np.isnan(saving), saving, 0), lower)
-
-
-def is_worthwhile(saving: Floats, laws: WeightedLaws) -> Mask:
-    return saving > np.where(laws.sizes > 1, _WORTHWHILE, _ABOVE_ROUNDING)
-
-
-def cautious(loss: Quantity) -> Loss:
-    """The root mean square. The plain mean lets members that outlive all records outvote the harm of wear-out."""
-    return partial(loss.mean, power=2)
-
-
-def typical_life(laws: WeightedLaws) -> Floats:
-    """The age by which a third fail, as a geometric mean."""
-    sets = np.arange(len(laws.weights))
-    return np.exp(
-        laws.quantity(lambda law, _, share: np.log(law.quantile(share))).mean(sets, np.full(len(sets), 1 / 3))
-    )
