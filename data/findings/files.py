@@ -130,6 +130,19 @@ class StartAndStopIgnored(Finding):
     age: str
 
 
+class CellsUnread(Finding):
+    code = "cells_unread"
+    wording = N_(
+        "{table}, line {line}: {column} cannot be read, and is taken as empty (rows: {rows:whole}). "
+        "The units may be older than they seem. Correct those cells."
+    )
+
+    table: str
+    column: str
+    rows: int
+    line: int
+
+
 class RunningTotal(Finding):
     code = "running_total"
     wording = N_(

@@ -15,12 +15,15 @@ _LOOK_ALIKES = str.maketrans(CYRILLIC, LATIN)
 HOURS_BY_REASON = {f"{reason}_hours": reason for reason in ("check", "service", "repair", "waiting")}
 #: The columns of each kind of record.
 KINDS = {
-    "events": ("date", "asset", "part_type", "event", "position", "serial", "age", "failure_mode", "lot", "made_date"),
+    "events": (
+        *("date", "asset", "part_type", "event", "position", "serial", "age", "failure_mode"),
+        *("failed", "lot", "made_date"),
+    ),
     "lifetimes": (
         *("age", "failed", "part_type", "serial", "asset", "entry_age", "age_upper", "last_seen_age"),
         *("count", "failure_mode", "in_service", "lot", "made_date"),
     ),
-    "tests": ("age", "tested", "failures", "passed", "part_type", "lot", "date", "made_date"),
+    "tests": ("age", "tested", "failures", "passed", "part_type", "serial", "lot", "date", "made_date"),
     "installations": (
         *("install_date", "removal_date", "install_meter", "removal_meter", "failed"),
         *("part_type", "asset", "position", "serial", "entry_age", "failure_mode", "in_service", "lot", "made_date"),
@@ -73,6 +76,7 @@ ROW_NUMBERS = set(map(plain, _KNOWN["row_numbers"]))
 WORDS = {kind: _lookup(table) for kind, table in _KNOWN["words"].items()}
 TOTALS: list[str] = _KNOWN["totals"]
 BLANKS = {"", *_KNOWN["blanks"]}
+NOT_YET = set(map(plain, _KNOWN["not_yet"]))
 MONTHS = {stem: number for number, stems in enumerate(_KNOWN["months"], 1) for stem in stems}
 _WAITING = tuple(map(plain, _KNOWN["waiting"]))
 

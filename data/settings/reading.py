@@ -25,10 +25,11 @@ _LATEST_NAMES = {
     *("lot", "made_date", "tested", "failures", "passed", "ages_on_shelf"),
     *("start", "end", "reason", "from_time", "to_time", *HOURS_BY_REASON),
 }
+_GENERATION = dict.fromkeys(_LATER_NAMES, 1) | dict.fromkeys(_LATEST_NAMES, 2)
 
 
 def _is_newer(name: str, other: str) -> bool:
-    return (name in _LATEST_NAMES, name in _LATER_NAMES) > (other in _LATEST_NAMES, other in _LATER_NAMES)
+    return _GENERATION.get(name, 0) > _GENERATION.get(other, 0)
 
 
 def _named_factors(info: ValidationInfo) -> set[str]:

@@ -17,7 +17,9 @@ def says_downtime(titles: Sequence[Title]) -> bool:
     return any(_DOWNTIME.search(title.words) for title in titles)
 
 
-def heads_downtime(titles: Sequence[Title], matches: Matches, constants: Mapping[str, Cell], reading: Reading) -> bool:
+def heads_downtime(
+    titles: Sequence[Title], matches: Matches, constants: Mapping[str, Cell], reading: Reading, has_serials: bool
+) -> bool:
     """For a table with a row for each spell. `matches` and `constants` are those of the header as such a table."""
     present = {*matches, *constants}
     needed = ({"asset"}, {"start", "date"}, {"end", "to_time", "hours"}, {"reason"})
@@ -28,11 +30,15 @@ def heads_downtime(titles: Sequence[Title], matches: Matches, constants: Mapping
     )
     if is_mapped or "reason" in constants or says_downtime(titles):
         return True
+    if has_serials:  # the stays of units, one of which came off for a repair
+        return False
     reason = max(matches["reason"])
     words = _mapped_words(titles[reason.position], reading)
     # A word such as "failure" or "scheduled" may as well say why a unit was removed.
     not_of_removals = [word for word in words if word not in WORDS["state"]]
-    if any(map(reason_named, not_of_removals)):
+    # One "check" among the purposes of flights does not make them downtime.
+    known = sum(map(bool, map(reason_named, not_of_removals)))
+    if known and 2 * known >= len(not_of_removals):
         return True
     has_our_names = all(
         name in matches and max(matches[name]).certainty is Certainty.OURS for name in ("start", "end", "reason")
@@ -48,6 +54,12 @@ def heads_hours_by_reason(matches: Matches, constants: Mapping[str, Cell]) -> bo
     """For a table with a row for each day or month, and a column of hours for each reason."""
     present = {*matches, *constants}
     return {"asset", "date"} <= present and not present.isdisjoint(HOURS_BY_REASON)
+
+
+def reason_of_hours(title: Title) -> str | None:
+    """The reason whose hours a column holds, by its header."""
+    reasons = (reason_named(key) for key, _ in title.spellings if title.holds in ("numbers", "nothing"))
+    return next(filter(None, reasons), None)
 
 
 def _mapped_words(title: Title, reading: Reading) -> list[str]:

@@ -13,6 +13,7 @@ from fleetlife.data.settings.parts import Part
 from fleetlife.data.settings.reading import Reading
 
 from . import refusals
+from .downtime import reason_of_hours
 from .matching import Certainty, Match, factor_of, is_mapped, matches_of, recognised
 from .shapes import Shape, likely_shape, sure_shape
 from .titles import Title, content_of, is_under_title, one_row, two_rows
@@ -34,7 +35,7 @@ class Header(NamedTuple):
     certainty: dict[str, Certainty]
     #: Our columns that have one value for every row.
     constants: dict[str, Cell]
-    #: In a table of wear with a column for each unit, those columns.
+    #: In a table of wear with a column for each unit, those columns. In downtime, further columns of hours.
     unit_columns: list[int]
     #: The time units that the headers of durations state, with spaces between.
     stated_unit: str | None
@@ -121,13 +122,20 @@ def _header(candidate: _Candidate, shape: Shape, lines: Sequence[int], reading: 
     refusals.ask_which_clock(line, titles, shape, reading)
     best = {name: _only(line, titles, name, found) for name, found in shape.matches.items()}
     units = sorted({match.unit for name, match in best.items() if match.unit and name in _DURATIONS})
+    taken = {match.position for match in best.values()}
+    is_by_reason = shape.kind == "downtime" and "reason" not in best
+    further_hours = [
+        at
+        for at, title in enumerate(titles)
+        if is_by_reason and at not in taken and not is_mapped(title, reading) and reason_of_hours(title)
+    ]
     return Header(
         kind=shape.kind,
         titles=titles,
         columns={name: match.position for name, match in best.items()},
         certainty={name: match.certainty for name, match in best.items()},
         constants=shape.constants,
-        unit_columns=[],
+        unit_columns=further_hours,
         stated_unit=" ".join(units) or None,
         first_row=candidate.first_row,
         rows=candidate.rows,

@@ -23,7 +23,7 @@ _SOUNDS_LIKE = {
         "event": r"event|action|type|собы|поді|опера",
         "date": r"date|time|day|дата",
         "install_date": r"install|fit|start|\bon\b|устан|встан",
-        "removal_date": r"remov|\b(end|off)\b|снят|знят",
+        "removal_date": r"remov|\b(end|off)\b|scrap|dispos|снят|знят|списан",
         "asset": r"asset|machine|aircraft|tail|vehicle|equip|борт|машин",
         "part_type": r"part|comp|type|system|тип|агрег",
         "serial": r"serial|\b(id|unit|sn)\b|номер",

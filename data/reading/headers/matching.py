@@ -1,5 +1,6 @@
 """Which of our columns each cell of a header could name, and how surely."""
 
+import re
 from collections.abc import Callable, Sequence
 from enum import IntEnum
 from typing import NamedTuple
@@ -26,6 +27,7 @@ from .titles import Title, one_row
 COLUMNS = {**KINDS, "parts": ("part_type", *Part.model_fields), "assets": ("asset",)}
 WITH_FACTORS = ("lifetimes", "tests", "installations", "events", "assets")
 _COUNTS = ("tested", "failures", "passed", "failed", "count")
+_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 _OURS = {kind: {plain(name): name for name in names} for kind, names in COLUMNS.items()}
 
 
@@ -60,13 +62,15 @@ def matches_of(titles: Sequence[Title], kind: str, reading: Reading, weak: str |
         # A factor's header is no synonym of ours, but it may still name the asset, the position or the lot.
         is_free = certainty < Certainty.OURS or name == "made_date"
         is_claimed = is_free and name not in ("asset", "position", "lot") and factor_of(title, kind, reading)
-        if kind == "tests" and name == "failed":  # as a mapping may call it
-            name = "failures"
+        if kind == "tests" and name == "failed":  # a mapping to this may mean a count, but more often a status
+            name, certainty = "failures", Certainty.USUAL
         if name in _COUNTS and title.is_a_share():
             continue
         if name in COLUMNS[kind] and not is_claimed and (certainty or name not in reading.set):
             matches.setdefault(name, []).append(Match(certainty, position, unit))
     _drop_foreign_entry(titles, matches, kind)
+    if kind == "events" and "failed" in matches:  # a log may have a status beside the result of its checks
+        matches["failed"] = [max(matches["failed"])]
     if kind == "downtime":
         _settle_downtime(titles, matches)
     if kind == "installations" and "failed" not in {*matches, *reading.set}:
@@ -106,6 +110,8 @@ def _weak_match(title: Title, kind: str, names: dict[str, str]) -> tuple[str, Ce
 
 
 def _suits(title: Title, name: str) -> bool:
+    if name == "made_date" and any(_YEAR.search(str(cell)) for cell in title.filled):
+        return True
     if name in DATE_COLUMNS:
         # A spreadsheet's dates may have been saved as their serial numbers.
         says_date = bool({"date", "дата"} & set(title.words.split()))
@@ -138,6 +144,8 @@ def _settle_downtime(titles: Sequence[Title], matches: Matches) -> None:
     move("end", "to_time", Title.holds_times_of_day)
     for name in HOURS_BY_REASON:
         move(name, None, lambda title: title.holds in ("dates", "words"))
+        if name in matches:  # any others are added to it
+            matches[name] = [max(matches[name])]
     if "reason" not in matches:
         move("part_type", "reason", lambda title: any(reason_named(plain(str(cell))) for cell in title.filled))
 

@@ -9,6 +9,7 @@ from fleetlife.data.settings.reading import Reading
 
 from .counted_tests import heads_tests
 from .downtime import heads_downtime, heads_hours_by_reason
+from .lookalikes import looks_like
 from .matching import COLUMNS, Certainty, Matches, factor_of, is_mapped, matches_of
 from .titles import Title
 
@@ -60,11 +61,12 @@ def sure_shape(titles: Sequence[Title], reading: Reading) -> Shape | None:
     """A shape for which the header leaves no doubt."""
     shapes = shapes_of(titles, reading)
     tests = shapes["tests"]
-    if heads_tests(titles, tests.matches, tests.constants, shapes["lifetimes"].has("serial", Certainty.WEAK)):
+    has_serials = shapes["lifetimes"].has("serial", Certainty.WEAK)
+    if heads_tests(titles, tests.matches, tests.constants, has_serials):
         return tests
     downtime = shapes["downtime"]
     is_log = not shapes["events"].missing(Certainty.USUAL) and not downtime.has("end")
-    if not is_log and heads_downtime(titles, downtime.matches, downtime.constants, reading):
+    if not is_log and heads_downtime(titles, downtime.matches, downtime.constants, reading, has_serials):
         return downtime
     installations = shapes["installations"]
     if not installations.missing() and any(installations.has(name, Certainty.MAPPED) for name in _ON_AND_OFF):
@@ -106,21 +108,38 @@ def _likely_shapes(titles: Sequence[Title], reading: Reading) -> Iterator[Shape]
         yield bounds
     if "age" in lifetimes.matches and (_implied(titles, lifetimes, "age", "failed") or _stands_alone(titles, reading)):
         yield lifetimes
-    if _lists_stock(shapes):
+    yield from _likely_tests(shapes)
+    describes_assets = shapes["assets"].has("asset") and any(factor_of(title, "assets", reading) for title in titles)
+    # An asset has a serial and a date of manufacture too.
+    named_by = ("lot", "count") if describes_assets else ("serial", "lot", "count")
+    if _lists_stock(titles, shapes, reading, named_by):
         yield lifetimes._replace(constants={"failed": "working", **lifetimes.constants})
-    if shapes["assets"].has("asset") and any(factor_of(title, "assets", reading) for title in titles):
+    if describes_assets:
         # Records with one column misnamed must not pass for a list of assets.
         marks = {"age", "failed", "event", "removal_date", "removal_meter"}
         if not any(marks & set(shapes[kind].matches) for kind in ("lifetimes", "events", "installations")):
             yield shapes["assets"]
 
 
-def _lists_stock(shapes: dict[str, Shape]) -> bool:
+def _likely_tests(shapes: dict[str, Shape]) -> Iterator[Shape]:
+    """A table that cannot be lifetimes or a log needs no values to show that it holds tests."""
+    tests = shapes["tests"]
+    is_dated = {"date", "made_date"} <= tests.matches.keys() and not shapes["events"].has("event")
+    if not tests.missing() and (is_dated or (tests.has("tested") and "age" in tests.matches)):
+        yield tests
+    if is_dated and tests.missing() == [("tested",)] and tests.has("serial") and "failures" in tests.matches:
+        yield tests._replace(constants={**tests.constants, "tested": 1})
+
+
+def _lists_stock(titles: Sequence[Title], shapes: dict[str, Shape], reading: Reading, named_by: Sequence[str]) -> bool:
     """Units with their dates of manufacture, and nothing that tells of their ages or of what has happened to them."""
     lifetimes = shapes["lifetimes"]
-    names_units = any(name in lifetimes.matches for name in ("serial", "lot", "count"))
-    marks = {"age", "date", "event", "install_date", "removal_date"}
+    names_units = any(name in lifetimes.matches for name in named_by)
+    marks = {"age", "date", "event", "install_date", "removal_date", "failure_mode"}
     is_marked = any(marks & set(shapes[kind].matches) for kind in ("lifetimes", "events", "installations"))
+    taken = {match.position for found in lifetimes.matches.values() for match in found}
+    others = [title for at, title in enumerate(titles) if at not in taken and not is_mapped(title, reading)]
+    is_marked |= any(looks_like(title, name) for title in others for name in ("failures", "removal_date"))
     return "made_date" in lifetimes.matches and names_units and not is_marked and not shapes["tests"].has("tested")
 
 

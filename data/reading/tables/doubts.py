@@ -13,6 +13,7 @@ from fleetlife.data.findings.finding import Finding
 from fleetlife.data.reading.column import Column
 from fleetlife.data.reading.headers.lookalikes import looks_like
 from fleetlife.data.reading.headers.matching import COLUMNS, Certainty, is_mapped
+from fleetlife.data.reading.vocabulary import WORDS, plain
 from fleetlife.data.settings.reading import Reading
 from fleetlife.models.numerics.arrays import Floats, Ints
 
@@ -37,6 +38,8 @@ class Doubts(NamedTuple):
 def doubts_about(grid: Grid, rows: pd.DataFrame, reading: Reading, where: str) -> Doubts:
     """`rows` are the sound rows of the grid, indexed by their position in it."""
     unused = _start_and_stop(grid, reading, where) or list(_weighty_columns(grid, reading, where))
+    if grid.header.kind == "events":
+        unused += _results_of_checks(grid, rows, reading, where)
     doubted = [(name, "looks_like_history") for name in set(_histories(grid, rows, reading))]
     if unused:
         doubted += [(name, "column_may_matter") for name in rows["part_type"].unique()]
@@ -50,18 +53,31 @@ def doubts_about(grid: Grid, rows: pd.DataFrame, reading: Reading, where: str) -
 def _weighty_columns(grid: Grid, reading: Reading, where: str) -> Iterator[Finding]:
     header = grid.header
     lacking = [name for name in _WEIGHTY_COLUMNS if name in COLUMNS[header.kind] and name not in header.columns]
-    if header.kind == "events" and header.constants.get("event") == "install":
+    if header.kind == "events":
         # Installations that have lost their removal dates read as a list of installs, in which nothing ever fails.
-        lacking.append("failed")
-    for title in header.unexplained(reading):
+        lacking = ["failed"] if header.constants.get("event") == "install" else []
+    titles = header.unexplained(reading)
+    if header.kind == "events" and "failed" in header.columns:  # it speaks only of checks
+        titles.append(header.titles[header.columns["failed"]])
+    for title in titles:
         if column := next((name for name in lacking if looks_like(title, name)), None):
             yield ColumnMayMatter(None, where, title.text, column, bars_extension=True)
+
+
+def _results_of_checks(grid: Grid, rows: pd.DataFrame, reading: Reading, where: str) -> Iterator[Finding]:
+    """An unused column that says "failed" beside a check which counts as passed."""
+    checks = rows.index[rows["event"] == "check"].to_numpy()
+    for position in grid.header.unused() if checks.size else ():
+        title, values = grid.header.titles[position], grid.columns[position].take(checks).values
+        words = (plain(value) for value in values if isinstance(value, str) and len(value) > 1)
+        if not is_mapped(title, reading) and any(WORDS["state"].get(word) == "failed" for word in words):
+            yield ColumnMayMatter(None, where, title.text, "failed", bars_extension=True)
 
 
 def _second_status(grid: Grid, reading: Reading, where: str) -> Iterator[Finding]:
     """It matters only where the table's own status may be the wrong one."""
     header = grid.header
-    if "failed" in header.columns and header.certainty["failed"] < Certainty.MAPPED:
+    if header.kind != "events" and "failed" in header.columns and header.certainty["failed"] < Certainty.MAPPED:
         for title in header.unexplained(reading):
             if looks_like(title, "failed"):
                 yield ColumnMayMatter(None, where, title.text, "failed", bars_extension=False)

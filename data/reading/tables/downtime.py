@@ -1,5 +1,7 @@
 """The rows of a log of downtime, however it gives the start and the length of a spell."""
 
+import re
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -14,6 +16,8 @@ Dates = NDArray[np.datetime64]
 _DAY = np.timedelta64(1, "D")
 #: No spell lasts a century.
 _MOST_HOURS = 1e6
+#: 12.30 is half past twelve.
+_WITH_POINT = re.compile(r"(\d{1,2})[.,]([0-5]\d)")
 
 
 def read_downtime(cells: TypedColumns) -> Typed:
@@ -31,12 +35,12 @@ def read_downtime(cells: TypedColumns) -> Typed:
 
     hours = cells.amount("hours", _MOST_HOURS) * _hours_in_unit(cells)
     cells.reject(np.isnan(hours) & _lacks_an_end(cells), say("{name} is empty", name="hours"))
-    has_times = _has_times(start) or _has_times(end)
-    if has_times:
-        end = np.where(np.isnat(end) & ~np.isnan(hours), _later(start, hours), end)
-        hours = np.full(len(hours), np.nan)
-    elif np.any((end == start) & np.isnan(hours)):
-        end = end + _DAY  # a spell from the 3rd to the 3rd shows that the table counts both days whole
+    has_times = (start > _midnight(start)) | (end > _midnight(end)) | ~np.isnan(from_time)
+    end = np.where(has_times & np.isnat(end) & ~np.isnan(hours), _later(start, hours), end)
+    hours = np.where(has_times, np.nan, hours)
+    if np.any(~has_times & (end == start) & np.isnan(hours)):
+        # A spell from the 3rd to the 3rd shows that the table counts both days whole.
+        end = np.where(has_times, end, end + _DAY)
     columns: dict[str, ArrayLike] = {
         "reason": words.reasons(cells),
         "start_date": start,
@@ -57,7 +61,10 @@ def _day_or_month(cells: TypedColumns) -> Dates:
 
 
 def _time_of_day(cells: TypedColumns, name: str) -> Floats:
-    hours = cells.number(name)
+    column = cells.column(name)
+    with_point = [_WITH_POINT.fullmatch(value) if isinstance(value, str) else None for value in column.values]
+    as_clock = column.spread([int(each[1]) + int(each[2]) / 60 if each else np.nan for each in with_point], np.float64)
+    hours = np.where(np.isnan(as_clock), cells.number(name), as_clock)
     cells.reject((hours < 0) | (hours > 24), say("{name} is no time of day", name=name))
     return np.where((hours >= 0) & (hours <= 24), hours, np.nan)
 
@@ -82,7 +89,3 @@ def _later(moments: Dates, hours: Floats) -> Dates:
 
 def _midnight(moments: Dates) -> Dates:
     return moments.astype("datetime64[D]").astype(moments.dtype)
-
-
-def _has_times(moments: Dates) -> bool:
-    return bool(np.any(moments > _midnight(moments)))

@@ -19,7 +19,7 @@ from fleetlife.models.numerics.arrays import Ints, Mask
 #: "Total", "Итого:" or "Разом по борту 12", but not "Total pressure probe".
 _TOTAL = re.compile(rf"(?:{'|'.join(TOTALS)})(?:\s*[:(].*|\s+(?:по|за|for)\s.*|\W*)", re.IGNORECASE)
 #: Columns of numbers that may hold a word or a dash, or that are stacked cell by cell.
-_NOT_ONLY_NUMBERS = {"failures", "passed", *HOURS_BY_REASON}
+_NOT_ONLY_NUMBERS = {"failures", "passed", "from_time", "to_time", *HOURS_BY_REASON}
 _RULE = re.compile(r"[-=─:+\s]{3,}")
 
 
@@ -110,5 +110,9 @@ def _not_data(grid: Grid) -> tuple[Mask, Mask]:
         comments = narrowed(comments, column, lambda value: value == "") if position else comments
         if position in grid.header.columns.values():
             headers = narrowed(headers, column, partial(is_same, grid.header.cells[position]))
+    if "lot" in grid.header.columns and not {"tested", "passed", "count"}.isdisjoint(grid.header.columns):
+        # The total of a part type may stand to the right of its name.
+        lots = grid.columns[grid.header.columns["lot"]]
+        is_decoration |= lots.where([bool(is_total(lot)) for lot in lots.values])
     is_blank[blank] = is_decoration[comments] = is_decoration[headers] = is_decoration[rules] = True
     return is_blank, is_decoration & ~is_blank

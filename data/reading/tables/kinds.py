@@ -166,6 +166,8 @@ def _installations(cells: TypedColumns) -> Typed:
 def _events(cells: TypedColumns) -> Typed:
     date, asset = cells.date("date"), cells.text("asset", required=True)
     names, event = cells.names("position", "serial", "failure_mode", "lot"), words.events(cells)
+    if "failed" in cells.grid.header.columns:
+        event[words.failed_checks(cells, event == "check")] = "found_failed"
     columns = {"date": date, "asset": asset, "event": event, "age": cells.amount("age", LARGEST)}
     names |= _made_date(cells, before=("date", date))
     outcome = np.full(len(event), None, object)
@@ -178,10 +180,11 @@ def _made_date(cells: TypedColumns, before: tuple[str, NDArray[np.datetime64]] |
     """That column, if the table has it. A year or a month counts from its first day, which makes the unit older."""
     if "made_date" not in cells:
         return {}
-    made_date = cells.date("made_date", required=False, rough="first")
+    made_date = cells.date("made_date", required=False, rough="first", may_be_unreadable=True)
     if before:
         name, dates = before
         cells.reject(made_date > dates, say("made_date is after {name}", name=name))
+    cells.reject(made_date > np.datetime64("today") + 1, say("made_date is in the future"))
     return {"made_date": made_date}
 
 

@@ -40,6 +40,8 @@ class Table(NamedTuple):
     #: Our column to the words in it that mean nothing to us.
     unknown_words: dict[str, list[str]]
     running_totals: list[str]
+    #: Our column to the lines at which it could not be read, and was taken as empty.
+    unread_lines: dict[str, list[int]]
     factors: Factors
     #: As the settings have it.
     layout: str | None
@@ -108,6 +110,8 @@ def _contents(path: Path, name: str, reading: Reading) -> Contents:
             contents.notes.extend(_notes(name, sheet, grid))
             contents.notes.extend(table.doubts.notes)
             contents.notes.extend(found.RunningTotal(None, where, each) for each in table.running_totals)
+            for column, lines in table.unread_lines.items():
+                contents.notes.append(found.CellsUnread(None, where, column, len(lines), lines[0]))
             for factor, lines in table.factors.unreadable.items():
                 contents.notes.append(FactorUnreadable(None, where, factor, len(lines), lines[0]))
         except EmptyError:
@@ -170,6 +174,7 @@ def _table(sheet: str | None, grid: Grid, stem: str, reading: Reading, where: st
         grid.skipped,
         cells.unknown_words,
         cells.running_totals,
+        cells.unread_lines,
         read_factors(grid, reading),
         reading.layout,
         doubts_about(grid, sound, reading, where),

@@ -1,5 +1,7 @@
 """The rows of a table of tests: so many units of one age were tried once, and so many failed."""
 
+import re
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -11,10 +13,14 @@ from . import words
 from .typed_columns import Typed, TypedColumns
 
 _MOST_UNITS = 1e12
+_ALL_LOTS = re.compile(r"(?:all|все|всі|усі)(?:\s+(?:lots|batches|партии|партії))?\W*", re.IGNORECASE)
 
 
 def read_tests(cells: TypedColumns) -> Typed:
-    names = cells.names("lot")
+    names = cells.names("serial", "lot")
+    lots = cells.column("lot")
+    is_total = lots.where([bool(_ALL_LOTS.fullmatch(str(lot))) for lot in lots.values])
+    cells.reject(is_total & ~is_total.all(), say("it seems to be the total of other rows; remove it, or name its lot"))
     age = cells.amount("age", LARGEST)
     date = cells.date("date", required=False, rough="first")
     # Where only the year or the month of manufacture is known, the test proves the younger age.

@@ -14,7 +14,7 @@ from fleetlife.data.language import say
 from fleetlife.data.reading.cell import NOT_COMPUTED, Cell, Percent, as_text
 from fleetlife.data.reading.column import Column
 from fleetlife.data.reading.listing import either
-from fleetlife.data.reading.vocabulary import BLANKS, DATE_COLUMNS, TEXT_COLUMNS, WORDS, plain
+from fleetlife.data.reading.vocabulary import BLANKS, DATE_COLUMNS, NOT_YET, TEXT_COLUMNS, WORDS, plain
 from fleetlife.data.settings.parts import WORD_SETTINGS
 from fleetlife.data.settings.reading import Reading
 from fleetlife.models.numerics.arrays import Floats, Mask
@@ -44,6 +44,8 @@ class TypedColumns:
         self.unknown_words: dict[str, list[str]] = {}
         #: The headers of counts that were taken as totals so far.
         self.running_totals: list[str] = []
+        #: Our column to the lines at which it could not be read, and was taken as empty.
+        self.unread_lines: dict[str, list[int]] = {}
         self._refuse_formulas()
 
     def __contains__(self, name: str) -> bool:
@@ -120,17 +122,22 @@ class TypedColumns:
         self.reject(values >= largest, say("{name} is too large", name=name))
         return values
 
-    def date(self, name: str, *, required: bool = True, rough: RoughEnd | None = None) -> NDArray[np.datetime64]:
+    def date(
+        self, name: str, *, required: bool = True, rough: RoughEnd | None = None, may_be_unreadable: bool = False
+    ) -> NDArray[np.datetime64]:
         """With `rough`, a bare year or month is allowed, and stands for its first or its last day."""
         column = self.column(name)
         values = [as_day(value, rough) for value in column.values] if rough else column.values
         with self._locating(name):
             dates = parse_dates(values, self.reading.date_order, self._other_dates(name))
         is_blank = np.array([not required and str(value).lower() in BLANKS for value in column.values], bool)
-        if name == "removal_date":  # a unit that is still fitted may say so, or have the last date there is
-            is_blank |= [
-                bool(WORDS["state"].get(plain(each)) == "working" or "9999" in each) for each in map(str, column.values)
-            ]
+        if name in ("removal_date", "end"):
+            is_blank |= [_is_not_yet(str(value)) for value in column.values]
+        if may_be_unreadable:
+            is_unread = column.where(np.isnat(dates) & ~is_blank)
+            if is_unread.any():
+                self.unread_lines[name] = self.grid.lines[is_unread].tolist()
+            return dates[column.codes]
         self.reject_values(
             name,
             np.isnat(dates) & ~is_blank,
@@ -198,6 +205,11 @@ class TypedColumns:
                 choices=either(f'{error.setting} = "{choice}"' for choice in error.choices),
             )
             raise UnreadableError(cause, Remedy(options={error.setting: error.choices[0]}, remarks=(remark,))) from None
+
+
+def _is_not_yet(text: str) -> bool:
+    """What has not ended may say so, or have the last date there is."""
+    return WORDS["state"].get(plain(text)) == "working" or plain(text) in NOT_YET or "9999" in text
 
 
 def _without_percent(value: Cell) -> tuple[Cell, bool]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fleetlife.data.reading.column import Column
+from fleetlife.data.reading.headers.downtime import reason_of_hours
 from fleetlife.data.reading.headers.titles import one_row
 from fleetlife.data.reading.vocabulary import BLANKS, HOURS_BY_REASON
 
@@ -18,6 +19,7 @@ def stacked_downtime(grid: Grid) -> Grid:
     """A table that gives its reasons in a column stays as it is. Any column of total hours is left out."""
     columns = grid.header.columns
     reasons = {columns[name]: reason for name, reason in HOURS_BY_REASON.items() if name in columns}
+    reasons |= {at: str(reason_of_hours(grid.header.titles[at])) for at in grid.header.unit_columns}
     if not reasons or {"reason", "hours"} <= columns.keys() or not columns.keys().isdisjoint({"end", "to_time"}):
         return grid
     return _stacked(grid, reasons, "reason", "hours")

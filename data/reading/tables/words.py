@@ -79,6 +79,24 @@ def results(cells: TypedColumns, name: str) -> Mask | None:
     return cells.column(name).where([meaning == "failed" for meaning in meanings])
 
 
+def failed_checks(cells: TypedColumns, is_check: Mask) -> Mask:
+    """In a log with a column for the result. One that says nothing of passing or failing, such as "closed", is none."""
+    column, words = cells.column("failed"), _words(cells, "failed")
+    is_settled = cells.grid.header.certainty["failed"] >= Certainty.OURS
+    answers = {**WORDS["answer"], "1": "yes", "0": "no"}
+    of_checks = [words[code] for code in np.unique(column.codes[is_check])]
+    if not is_settled and {answers.get(word) for word, _ in of_checks} >= {"yes", "no"}:
+        value = column.cell(int(is_check.argmax()))
+        raise _either_way(cells, cells.header_of("failed"), value=as_text(value), one_is_working=False)
+    known = {**WORDS["state"], plain("found_failed"): "failed"}
+    if is_settled:
+        known |= {word: "failed" if answer == "yes" else "working" for word, answer in answers.items()}
+    if any(word in known for word, _ in of_checks):
+        meanings = [known.get(word) if word else "working" for word, _ in words]
+        _reject_unknown(cells, "failed", meanings, say('"failed", "working" or "ignore"'), excused=~is_check)
+    return is_check & column.where([known.get(word) == "failed" for word, _ in words])
+
+
 def states(cells: TypedColumns, *, may_be_blank: Mask | None = None) -> NDArray[np.object_]:
     """`failed` or `working`, and `unknown` for a row that is rejected. A blank that is allowed means working."""
     column, words = cells.column("failed"), _words(cells, "failed")

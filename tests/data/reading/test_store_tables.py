@@ -45,6 +45,85 @@ def test_a_percentage_is_never_read_as_a_count(read, header):
         read(f"age,tested,{header}\n4,400,0\n12,300,1")
 
 
+@pytest.mark.parametrize("rows", ["4,0,40\n12,1,30", "4,no,40\n12,yes,30"])
+def test_a_mapped_status_beside_a_count_stays_lifetimes(read, rows):
+    [table] = read(f"age,Broke,count\n{rows}", '[columns]\nBroke = "failed"')
+    assert table.rows[["age", "failed", "count"]].to_numpy().tolist() == [[4, False, 40], [12, True, 30]]
+
+
+def test_a_column_called_made_that_holds_no_dates_is_left_alone(read):
+    [table] = read("age,failed,made\n4,0,USA\n12,1,UK")
+    assert table.rows["age"].tolist() == [4, 12]
+
+
+def test_assets_with_their_years_of_manufacture_are_no_stock(read):
+    [table] = read("asset,serial,year of manufacture,base\nUR-1,77,1998,north", '[factors]\nbase = "category"')
+    assert table.header.kind == "assets"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "lot,age,tested,failures\nA,11,1,1\nB,12,1,0",
+        "Партія;Дата виготовлення;Дата випробування;Кількість;Відмови\nA;01.03.2010;15.03.2020;20;1\nB;2008;2020;20;0",
+        "serial,made_date,test date,result\n1,2010-01-01,2020-01-01,fail\n2,2010-01-01,2020-01-01,pass",
+    ],
+)
+def test_tests_whose_failures_could_be_a_status(read, text):
+    [table] = read(text)
+    assert (table.header.kind, table.rows["failures"].tolist()) == ("tests", [1, 0])
+
+
+@pytest.mark.parametrize("total", ["All lots", "Усього за рік"])
+def test_a_total_is_no_further_lot(read, total):
+    [table] = read(f"part_type,lot,age,tested,failures\nx,B,13,6,0\nx,C,13,6,0\nx,{total},13,12,0")
+    assert table.rows["tested"].sum() == 12
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Зав. №;Дата изготовления;Дата списания\n1;01.01.2010;15.01.2018\n2;01.01.2010;",
+        "serial,made_date,cause\n1,2010-01-01,leak\n2,2010-01-01,",
+    ],
+)
+def test_a_list_that_tells_of_losses_is_not_taken_for_sound_stock(read, text):
+    with pytest.raises(UnreadableError):
+        read(text)
+
+
+def test_unserviceable_stock_is_not_taken_for_sound(read):
+    [table] = read("lot,made_date,count,condition\nA,2010,200,serviceable\nA,2010,20,unserviceable")
+    assert (table.rows["count"].tolist(), table.rejected["outcome"].tolist()) == ([200], ["failed"])
+
+
+def test_a_made_date_that_cannot_be_read_loses_no_failure(read):
+    [table] = read("age,failed,made_date\n5,1,unknown\n7,0,2015\n9,0,2069")
+    assert (table.rows["age"].tolist(), table.unread_lines) == ([5, 7], {"made_date": [2]})
+    assert table.rejected["reason"].tolist() == ["made_date is in the future"]
+
+
+CHECKS = "date,asset,part_type,event,{}\n2020-01-01,A,x,install,\n2021-01-01,A,x,check,{}\n2022-01-01,A,x,check,{}"
+
+
+@pytest.mark.parametrize(
+    "column",
+    [("result", "pass", "fail"), ("status", "ok", "defective"), ("failed", 0, 1), ("Результат", "", "відмова")],
+)
+def test_a_check_whose_result_is_a_failure(read, column):
+    [table] = read(CHECKS.format(*column))
+    assert table.rows["event"].tolist() == ["install", "check", "found_failed"]
+
+
+def test_other_columns_beside_checks(read):
+    [closed] = read(CHECKS.format("status", "closed", "open"))
+    assert (closed.rows["event"].tolist(), closed.doubts.notes) == (["install", "check", "check"], [])
+    [unknown] = read(CHECKS.format("verdict", "ok", "failure"))
+    assert unknown.doubts.rows["code"].tolist() == ["column_may_matter"]
+    with pytest.raises(UnreadableError, match="may mean failed or still working"):
+        read(CHECKS.format("result", 1, 0))
+
+
 def test_one_row_for_each_tested_unit(read):
     [table] = read("serial,age,result\nA,4,pass\nB,12,fail", '[reading.files."file.csv"]\nset = { tested = 1 }')
     assert table.rows[["tested", "failures"]].to_numpy().tolist() == [[1, 0], [1, 1]]
@@ -110,6 +189,7 @@ def spells(table):
         "Борт;Початок простою;Кінець простою;Причина\nA;13.03.2025 22:00;14.03.2025 02:30;Ремонт",
         "Tail,Start date,Start time,End date,End time,Type\nA,2025-03-13,22:00,2025-03-14,02:30,Breakdown",
         "Борт;Дата;С;По;Вид простоя\nA;13.03.2025;22:00;2:30;отказ",
+        "Борт;Дата;Початок;Кінець;Причина простою\nA;13.03.2025;22.00;2.30;ремонт",
         'asset,start,"Duration, min",reason\nA,2025-03-13 22:00,270,repair',
     ],
 )
@@ -121,10 +201,19 @@ def test_the_layouts_of_one_night_of_repair(read, text):
     ("text", "expected"),
     [
         ("asset,start,end,reason\nA,2025-03-13,,Waiting for parts", [("03-13 00:00", np.inf, "waiting")]),
+        ("asset,start,end,reason\nA,2025-03-13,ongoing,AOG", [("03-13 00:00", np.inf, "waiting")]),
+        (
+            "asset,month,repair hours,unscheduled repair hours,waiting for staff\nA,2025-03,1,2,3",
+            [("03-01 00:00", 1, "repair"), ("03-01 00:00", 2, "repair"), ("03-01 00:00", 3, "waiting")],
+        ),
         ("asset,start,end,reason\nA,2025-03-13,2025-03-15,ТО-2", [("03-13 00:00", 48, "service")]),
         (
             "asset,start,end,reason\nA,2025-03-13,2025-03-15,check\nA,2025-03-20,2025-03-20,check",
             [("03-13 00:00", 72, "check"), ("03-20 00:00", 24, "check")],
+        ),
+        (
+            "asset,start,end,reason\nA,2025-03-13,2025-03-13,check\nB,2025-03-20 08:00,2025-03-20 10:00,check",
+            [("03-13 00:00", 24, "check"), ("03-20 08:00", 2, "check")],
         ),
         ("date,asset,hours,reason\n2025-03-13,A,3,inspection", [("03-13 00:00", 3, "check")]),
         (
@@ -145,6 +234,8 @@ def test_spells_without_times_of_day(read, text, expected):
     ("text", "kind"),
     [
         ("asset,start,end,reason\nA,2025-03-13,2025-03-15,failure\nA,2025-03-15,2025-03-19,scheduled", "installations"),
+        ("asset,serial,start,end,reason\nA,7,2020-03-13,2025-03-15,repair", "installations"),
+        ("date,asset,hours,reason\n2025-03-13,A,3,check\n2025-03-14,A,3,ferry\n2025-03-15,A,3,ferry", "usage"),
         ("date,asset,hours,repair\n2025-03-13,A,3,1", "usage"),
         ("date,asset,part_type,event,hours,cause\n2025-03-13,A,pump,repair,3,repair", "events"),
     ],
