@@ -145,4 +145,4 @@ def test_the_simulator_imports_nothing_of_the_product():
                 imported |= {alias.name.partition(".")[0] for alias in node.names}
             elif isinstance(node, ast.ImportFrom) and node.level != 1:
                 imported.add(str(node.module).partition(".")[0])
-    assert imported - sys.stdlib_module_names == {"pandas"}
+    assert imported - sys.stdlib_module_names == {"numpy", "pandas"}

@@ -12,6 +12,7 @@ class MeasuredTime(NamedTuple):
     setting: str
     measured: float
     jobs: int
+    open_jobs: int
 
 
 class TimesMeasured(Finding):
@@ -29,6 +30,8 @@ class TimesMeasured(Finding):
                 time.jobs,
                 **time._asdict(),
             )
+            if time.open_jobs:
+                yield it.say("It leaves out the jobs that are still open ({count:whole}).", count=time.open_jobs)
         yield it.say("If those jobs are not typical, give the time in the settings.")
 
 

@@ -16,6 +16,7 @@ class RowsRejected(Finding):
     first_place: str
     first_reason: str
     failures: int
+    is_downtime: bool
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         if self.rows > 1:
@@ -28,6 +29,8 @@ class RowsRejected(Finding):
                 "The fits lack {count} failures for this, which can make them too hopeful.",
                 self.failures,
             )
+        if self.is_downtime:
+            yield it.say("That time counts as up time, so the achieved Kти is too high.")
 
 
 class RowsQuestioned(Finding):

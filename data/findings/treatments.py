@@ -31,6 +31,18 @@ TREATMENTS = {
         "These units are older by their made_date than their stated age. Their limits and their outlook count from "
         "made_date, but the fits take the stated ages. Give ages since manufacture, or ignore the column made_date."
     ),
+    "failure_at_check": N_(
+        "These failures are dated on days on which many units were checked, so they are taken as found by those "
+        "checks. If that is right, call them found_failed. If failures show at once, set hidden_failures = false."
+    ),
+    "checks_not_logged": N_(
+        "These failures were found in months in which no unit passed a check. If the passed checks are missing, the "
+        "law shows too little ageing, and the forecast is too low. Add every check to the log."
+    ),
+    "part_unknown": N_(
+        "Downtime names a part type that no other record does. It counts for its asset, but gives no times of checks "
+        "or repairs. Correct the name, or add it to the catalogue."
+    ),
     "age_conflict": N_(
         "A stated age disagrees with the log. At an install the greater counts, and any gap is time unobserved; at "
         "other events the log's age counts."

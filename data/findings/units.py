@@ -89,8 +89,8 @@ class PastCalendarLimit(AtLimit):
 
     def state(self, it: Speaker) -> str:
         return it.say_counted(
-            "{count} unit in service past the calendar limit of {limit:exactly} days since the first install.",
-            "{count} units in service past the calendar limit of {limit:exactly} days since the first install.",
+            "{count} unit in service past the calendar limit of {limit:exactly} days.",
+            "{count} units in service past the calendar limit of {limit:exactly} days.",
             self.units,
         )
 
@@ -100,8 +100,8 @@ class NearCalendarLimit(AtLimit):
 
     def state(self, it: Speaker) -> str:
         return it.say_counted(
-            "{count} unit within a tenth of the calendar limit of {limit:exactly} days since the first install.",
-            "{count} units within a tenth of the calendar limit of {limit:exactly} days since the first install.",
+            "{count} unit within a tenth of the calendar limit of {limit:exactly} days.",
+            "{count} units within a tenth of the calendar limit of {limit:exactly} days.",
             self.units,
         )
 

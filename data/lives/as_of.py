@@ -8,6 +8,7 @@ from fleetlife.data.findings.records import AsOfNotApplied, FutureDate, LaterRec
 from fleetlife.data.warehouse.database import Connection, scalar
 
 from .places import place
+from .scripts import run_script
 
 _DAY = datetime.timedelta(days=1)
 #: A mistyped year would age every unit on the calendar clock, so a longer leap into the future is not followed.
@@ -18,15 +19,13 @@ _DATED = """(SELECT source, line, date, event, date AS counts_from FROM raw.even
              UNION ALL SELECT source, line, install_date, NULL, install_date FROM raw.installations
              UNION ALL SELECT source, line, removal_date, CASE WHEN failed THEN 'failure' END, removal_date
                        FROM raw.installations
-             UNION ALL SELECT source, line, date, NULL, date  -- work that is planned ahead ages nothing
-                       FROM (SELECT source, line, unnest([start_date, end_date]) AS date FROM raw.downtime)
-                       WHERE date <= getvariable('now'))
+             UNION ALL SELECT source, line, date, NULL, date FROM dates_of_downtime)
             SEMI JOIN distinct_sources USING (source)"""
 UNDATED_FILES = """SELECT DISTINCT path FROM raw.sources WHERE kind IN ('lifetimes', 'wear')
                    OR source IN (SELECT source FROM raw.installations WHERE install_date IS NULL
                                  UNION SELECT source FROM raw.tests WHERE date IS NULL) ORDER BY path"""
 #: A test says nothing of how far the other records reach. So it does not move as_of, and only --as-of hides it.
-_TESTS = """SELECT date AS counts_from, CASE WHEN failures > 0 THEN 'failure' END AS event
+_TESTS = """SELECT source, line, date AS counts_from, CASE WHEN failures > 0 THEN 'failure' END AS event
             FROM raw.tests SEMI JOIN distinct_sources USING (source) WHERE getvariable('as_of_is_given')"""
 
 
@@ -35,6 +34,7 @@ def settle_as_of(database: Connection) -> list[Finding]:
     given = scalar(database, str, "SELECT as_of_given FROM runs ORDER BY run_id DESC LIMIT 1")
     now = datetime.datetime.now()
     database.execute("SET VARIABLE now = ?::TIMESTAMP", [now])
+    run_script(database, "dates_of_downtime")
     future = [] if given else _dates_from(database, now + 2 * _DAY)
     moment = _given(database, given) if given else _latest_before(database, now + 2 * _DAY)
     for date in future:
@@ -75,8 +75,8 @@ def _place_of(database: Connection, date: datetime.datetime) -> str:
 
 def _left_out(database: Connection, given: str | None) -> Iterator[Finding]:
     [(records, failures)] = database.execute(
-        f"""SELECT count(*), count(*) FILTER (event IN ('failure', 'found_failed', 'repair'))
-            FROM (SELECT counts_from, event FROM {_DATED} UNION ALL {_TESTS})
+        f"""SELECT count(DISTINCT (source, line)), count(*) FILTER (event IN ('failure', 'found_failed', 'repair'))
+            FROM (SELECT source, line, counts_from, event FROM {_DATED} UNION ALL {_TESTS})
             WHERE counts_from > getvariable('as_of')"""
     ).fetchall()
     if records and (given or failures):

@@ -17,7 +17,7 @@ from .periods import lay_out_periods
 from .reasons import define_reasons
 from .record_findings import record_findings
 from .restated_ages import find_restated_ages
-from .scripts import run_script
+from .scripts import run_script, run_scripts
 from .snapshots import discount_snapshots
 
 _TICKS_IN_AN_HOUR = 3.6e9
@@ -34,8 +34,7 @@ _HAS_ORIGINS = """SELECT EXISTS (
 def build_lives(database: Connection, settings: Settings, past_periods: int | None = None) -> None:
     """Fill the tables that describe the records, as of the moment that the latest run asks for."""
     define_reasons(database)
-    run_script(database, "names")
-    run_script(database, "wear_trends")
+    run_scripts(database, "setup", "names", "wear_trends")
     about_the_catalogue = fill_parts(database, settings.defaults)
     overrule_approvals(database)
     apply_ledger(database)
@@ -58,12 +57,14 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
         run_script(database, "tests_by_age")
     if "downtime" in kinds:
         run_script(database, "downtime")
-    for script in ("installations", "event_order") if has_log else ("no_log",):
-        run_script(database, script)
+    if has_log:
+        run_scripts(database, "installations", "event_order")
+    else:
+        run_script(database, "no_log")
     if has_origins:
         run_script(database, "origins")
-    for script in ("operating_clock", "meters", "silent_logs", "logged_lives") if has_log else ():
-        run_script(database, script)
+    if has_log:
+        run_scripts(database, "operating_clock", "meters", "silent_logs", "logged_lives")
     run_script(database, "tables")
     if has_histories:
         run_script(database, "history_tables")
@@ -79,7 +80,7 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
     if has_origins:
         run_script(database, "made_units")
     if integer(database, _HAS_CHECKS):
-        run_script(database, "checks")
+        run_scripts(database, "checked_parts", "checks", "last_checks")
     database.execute("SET VARIABLE default_wear_limit = ?::DOUBLE", [settings.defaults.wear_limit])
     run_script(database, "unchecked_wear")
     if integer(database, "SELECT count(*) FROM wear"):

@@ -24,7 +24,7 @@ def measure_downtime(database: Connection, has_log: bool) -> list[Finding]:
 
 def _findings(database: Connection) -> Iterator[Finding]:
     in_use = database.execute(
-        """SELECT part_type, unit, setting, measured, jobs FROM measured_times JOIN parts USING (part_type)
+        """SELECT part_type, unit, setting, measured, jobs, open_jobs FROM measured_times JOIN parts USING (part_type)
            WHERE stated IS NULL ORDER BY ALL"""
     ).fetchall()
     for (part_type, unit), rows in groupby(in_use, lambda row: row[:2]):

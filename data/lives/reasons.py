@@ -14,6 +14,7 @@ REASONS = {
     "stay_without_dates": N_("the part ages by the calendar, but the row has no dates"),
     "failure_without_time": N_("a failure with no time in service since the install"),
     "age_from_dates": N_('its dates give a calendar age, but the part ages in operation; set clock = "calendar"'),
+    "older_than_dates": N_("its age is over a year more than the time from made_date to date"),
     "meter_too_fast": N_("the meter gains more than 24 hours a day"),
     "meter_backwards": N_("the meter runs backwards"),
     "day_too_long": N_("more than 24 hours in one day"),

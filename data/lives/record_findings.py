@@ -80,12 +80,12 @@ def _files(database: Connection) -> Iterator[Finding]:
 
 
 def _rows(database: Connection) -> Iterator[Finding]:
-    for part_type, rows, (first, reason), failures in database.execute(
+    for part_type, rows, (first, reason), failures, is_downtime in database.execute(
         f"""SELECT part_type, count(*), arg_min(({_PLACE}, reason), (path, sheet, line)),
-                   coalesce(sum(count) FILTER (outcome = 'failed'), 0)
+                   coalesce(sum(count) FILTER (outcome = 'failed'), 0), bool_or(kind = 'downtime')
             FROM refused JOIN sources USING (source) GROUP BY part_type, path ORDER BY ALL"""
     ).fetchall():
-        yield found.RowsRejected(part_type, rows, place(**first), reason, failures)
+        yield found.RowsRejected(part_type, rows, place(**first), reason, failures, is_downtime)
     for part_type, code, rows, places, assets in database.execute(
         f"""SELECT part_type, code, count(*), arg_min({_PLACE}, (path, sheet, line), 3),
                    list(DISTINCT asset ORDER BY asset) FILTER (asset IS NOT NULL)

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife.data.warehouse.database import Connection, append
-from fleetlife.models.numerics.arrays import Floats, Ints
+from fleetlife.models.numerics.arrays import Floats, Ints, Names
 
 from .scripts import run_script
 
@@ -23,6 +23,8 @@ from .scripts import run_script
 _NEIGHBOURS = 24
 #: Failures are the same where their ages would agree by chance less often than this.
 _BY_CHANCE = 1e-4
+#: Tables that share no value in one of these columns list different units.
+_MARKS = ("asset", "stated_lot", "year_made")
 
 
 class _Likeness(IntEnum):
@@ -41,8 +43,8 @@ class _Table:
     source: int
     #: Its units have serials or come from the log, so they are never the ones to give way.
     is_named: bool
-    #: Empty unless every row has one.
-    assets: frozenset[str]
+    #: The values in each of the columns `_MARKS`. A set is empty unless every row has a value.
+    marks: list[frozenset[str]]
     line: Ints
     entry_age: Floats
     age: Floats
@@ -70,8 +72,9 @@ class _Table:
         units = self.count * (self.in_service == in_service)
         return np.r_[np.cumsum(units[::-1])[::-1], 0][np.searchsorted(self.end_age, ages)]
 
-    def is_elsewhere_than(self, other: "_Table") -> bool:
-        return bool(self.assets and other.assets and self.assets.isdisjoint(other.assets))
+    def has_other_units_than(self, other: "_Table") -> bool:
+        pairs = zip(self.marks, other.marks, strict=True)
+        return any(ours and theirs and ours.isdisjoint(theirs) for ours, theirs in pairs)
 
     def rows(self, chosen: Ints, treatment: str) -> list[tuple[int, int, str, str]]:
         return [(self.source, line, self.part_type, treatment) for line in self.line[chosen > 0].tolist()]
@@ -100,8 +103,8 @@ def _tables(database: Connection) -> Iterator[_Table]:
                SELECT * REPLACE (0 AS source), 0 AS precedence, 1 AS count, true AS is_named FROM logged_lives
            )
            SELECT dense_rank() OVER (ORDER BY part_type, precedence, is_named) AS number, part_type, source, is_named,
-                  asset, line, entry_age, age, coalesce(age_upper, age) AS end_age, count::DOUBLE AS count,
-                  failed::BIGINT AS failed, in_service::BIGINT AS in_service
+                  asset, stated_lot, year_made, line, entry_age, age, coalesce(age_upper, age) AS end_age,
+                  count::DOUBLE AS count, failed::BIGINT AS failed, in_service::BIGINT AS in_service
            FROM lives WHERE part_type IN (
                SELECT part_type FROM lives GROUP BY ALL HAVING min(source) < max(source) AND NOT bool_and(is_named))
            ORDER BY number, end_age, line"""
@@ -110,9 +113,13 @@ def _tables(database: Connection) -> Iterator[_Table]:
     starts = np.flatnonzero(np.diff(columns.pop("number"), prepend=0)).tolist()
     for first, last in zip(starts, [*starts[1:], len(rows)], strict=False):
         own = {name: column[first:last] for name, column in columns.items()}
-        assets = frozenset(own.pop("asset"))
+        marks = [_if_complete(own.pop(name)) for name in _MARKS]
         described = own.pop("part_type")[0], int(own.pop("source")[0]), bool(own.pop("is_named")[0])
-        yield _Table(*described, frozenset() if None in assets else assets, **own)
+        yield _Table(*described, marks, **own)
+
+
+def _if_complete(names: Names) -> frozenset[str]:
+    return frozenset() if pd.isna(names).any() else frozenset(names)
 
 
 def _repeated_failures(tables: list[_Table]) -> Iterator[tuple[_Table, _Table]]:
@@ -123,7 +130,7 @@ def _repeated_failures(tables: list[_Table]) -> Iterator[tuple[_Table, _Table]]:
             # The ties within a table show how easily ages agree.
             agreement = max(2 * (1 - len(other.failures) / other.failures.total()), 0.09)
             is_beyond_chance = agreement < 1 and agreement ** len(table.failures) < _BY_CHANCE
-            if is_beyond_chance and table.failures <= other.failures and not table.is_elsewhere_than(other):
+            if is_beyond_chance and table.failures <= other.failures and not table.has_other_units_than(other):
                 yield table, other
                 break
 
@@ -135,7 +142,7 @@ def _earlier_snapshots(tables: list[_Table], repeated: dict[_Table, _Table]) -> 
     likeness = dict.fromkeys(by_age, _Likeness.NONE)
     for index, table in enumerate(by_age):
         for other in by_age[index + 1 :][:_NEIGHBOURS]:
-            if table.source == other.source or (table.is_named and other.is_named) or table.is_elsewhere_than(other):
+            if table.source == other.source or (table.is_named and other.is_named) or table.has_other_units_than(other):
                 continue
             found = max(_likeness(table, other), _likeness(other, table))
             if found and (table in repeated or other in repeated):

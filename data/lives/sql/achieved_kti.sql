@@ -33,17 +33,21 @@ WITH changes AS (
     FROM (SELECT asset, date FROM raw.events UNION ALL SELECT asset, date FROM raw.usage
           UNION ALL SELECT asset, install_date FROM raw.installations)
     JOIN asset_names ON spelling = asset GROUP BY name
+), covered AS (
+    -- One table may reach further back than another, which says nothing of the other's assets.
+    SELECT asset, min(start) AS first_spell, min(first_of_table) AS logged_from
+    FROM (SELECT asset, start, min(start) OVER (PARTITION BY source) AS first_of_table FROM spells) GROUP BY asset
 ), of_assets AS (
     SELECT asset, period_start, period_end, epoch_us(period_end) - epoch_us(period_start) AS whole,
            coalesce(sum(ticks) FILTER (state = 'maintenance'), 0) AS maintenance,
            coalesce(sum(ticks) FILTER (state = 'repair'), 0) AS repair, coalesce(sum(ticks) FILTER (state = 'waiting'), 0) AS waiting
-    FROM (SELECT asset, min(start) AS first_spell FROM spells GROUP BY asset) LEFT JOIN arrivals USING (asset)
+    FROM covered LEFT JOIN arrivals USING (asset)
     CROSS JOIN logged_periods LEFT JOIN down USING (asset, period_start)
-    WHERE arrival IS NULL OR period_end > least(arrival, first_spell) GROUP BY asset, period_start, period_end
+    WHERE period_end > logged_from AND (arrival IS NULL OR period_end > least(arrival, first_spell))
+    GROUP BY asset, period_start, period_end
 )
--- 36e8 is the microseconds in an hour.
-SELECT asset, period_start, period_end, sum(whole - maintenance - repair - waiting) / 36e8 AS up_hours,
-       sum(maintenance) / 36e8 AS maintenance_hours, sum(repair) / 36e8 AS repair_hours, sum(waiting) / 36e8 AS waiting_hours,
-       up_hours / nullif(up_hours + maintenance_hours + repair_hours, 0) AS kti, up_hours / (sum(whole) / 36e8) AS availability
+SELECT asset, period_start, period_end, in_hours(sum(whole - maintenance - repair - waiting)) AS up_hours,
+       in_hours(sum(maintenance)) AS maintenance_hours, in_hours(sum(repair)) AS repair_hours, in_hours(sum(waiting)) AS waiting_hours,
+       up_hours / nullif(up_hours + maintenance_hours + repair_hours, 0) AS kti, up_hours / in_hours(sum(whole)) AS availability
 FROM of_assets GROUP BY GROUPING SETS ((asset, period_start, period_end), (period_start, period_end))
 ORDER BY asset NULLS FIRST, period_start;

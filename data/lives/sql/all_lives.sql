@@ -1,7 +1,7 @@
 -- The lives of the tables, of the log and of the tests, together.
 
 CREATE OR REPLACE TEMP VIEW all_lives AS
-SELECT * EXCLUDE (precedence, loaded_in, last_seen_age, treatment)
+SELECT * EXCLUDE (precedence, loaded_in, last_seen_age, stated_lot, year_made, treatment)
          REPLACE (CASE treatment WHEN 'no_exposure' THEN age ELSE entry_age END AS entry_age,
                   in_service AND treatment IS DISTINCT FROM 'continued' AS in_service,
                   CASE treatment WHEN 'no_evidence' THEN entry_age WHEN 'no_exposure' THEN age

@@ -46,6 +46,24 @@ SELECT DISTINCT source, line FROM (FROM logged WHERE NOT counts) ANTI JOIN (FROM
 INSERT INTO questioned
 SELECT source, line, part_type, asset, 'repeated_rows' FROM logged WHERE repeats_own_file AND serial IS NULL;
 
+-- Many logs call a failure that a campaign of checks found simply a failure. A campaign is a day with five checks.
+-- Its failures are taken as found if at least three fall on such days, and five times as many as chance would put there.
+CREATE OR REPLACE TEMP TABLE found_in_campaigns AS
+WITH days AS (
+    SELECT part_type, date::DATE AS day, count(*) FILTER (event = 'check') >= 5 AS is_campaign,
+           count(*) FILTER (logged_as = 'failure') AS failures
+    FROM logged ANTI JOIN (FROM parts WHERE NOT hidden_failures) USING (part_type)
+    WHERE counts AND date <= getvariable('as_of') GROUP BY ALL
+)
+SELECT part_type, day FROM days WINDOW of_part AS (PARTITION BY part_type)
+QUALIFY is_campaign AND sum(failures) FILTER (is_campaign) OVER of_part >= greatest(
+    3, 5 * sum(failures) OVER of_part * count(*) FILTER (is_campaign) OVER of_part / (max(day) OVER of_part - min(day) OVER of_part + 1));
+INSERT INTO questioned
+SELECT source, line, part_type, NULL, 'failure_at_check' FROM logged
+WHERE counts AND logged_as = 'failure' AND (part_type, date::DATE) IN (SELECT (part_type, day) FROM found_in_campaigns);
+UPDATE logged SET event = 'found_failed'
+WHERE logged_as = 'failure' AND (part_type, date::DATE) IN (SELECT (part_type, day) FROM found_in_campaigns);
+
 CREATE OR REPLACE TEMP TABLE unit_events AS
 WITH slots AS MATERIALIZED (
     SELECT asset, position, part_type, bool_or(serial IS NULL) AS lacks_serials,

@@ -169,7 +169,7 @@ WHERE code IS NOT NULL AND (code = 'no_usage' OR NOT EXISTS (FROM unplaced u WHE
 CREATE OR REPLACE TEMP TABLE hiding AS
 SELECT part_type, bool_or(event = 'failure') AS fails_in_use,
        coalesce(hidden_failures, is_tested OR bool_or(event = 'check' OR event = 'found_failed' AND was_installed)) AS hides,
-       coalesce(hidden_failures, is_tested OR bool_or(event = 'check')
+       coalesce(hidden_failures, bool_or(event = 'check')
                 AND (NOT fails_in_use OR count(*) FILTER (event = 'found_failed') > count(*) FILTER (event = 'failure'))) AS fitted_to_checks
 FROM aged JOIN (SELECT part_type, hidden_failures, part_type IN (FROM tested_parts) AS is_tested FROM parts) USING (part_type)
 GROUP BY part_type, hidden_failures, is_tested;
@@ -178,7 +178,7 @@ GROUP BY part_type, hidden_failures, is_tested;
 CREATE OR REPLACE TEMP TABLE uncounted_shelf_time AS
 SELECT part_type, sum(days_between(since, date)) FILTER (was_shelved AND spent > 0) AS days
 FROM aged WHERE by_calendar AND shelf_counts IS NULL GROUP BY part_type, unit, life, ticks_per_unit
-HAVING bool_or(event = 'as_of') AND days * 864e8 / ticks_per_unit > max(age) / 20;
+HAVING bool_or(event = 'as_of') AND days / in_days(ticks_per_unit) > max(age) / 20;
 
 CREATE OR REPLACE TEMP TABLE unlogged_service AS
 SELECT part_type, last_entry FROM silent_logs ANTI JOIN (FROM hiding WHERE hides) USING (part_type)

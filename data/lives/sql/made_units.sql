@@ -16,7 +16,7 @@ FROM (
 -- The log has counted these days already. A table states an age, which the fits take as it is.
 INSERT INTO work.made_units BY NAME
 SELECT part_type, life, days_between(made_date, getvariable('today')) AS days_since_made,
-       CASE WHEN by_calendar AND start_line IS NULL THEN greatest(days_since_made * 864e8 / ticks_per_unit - total_age, 0)
+       CASE WHEN by_calendar AND start_line IS NULL THEN greatest(days_since_made / in_days(ticks_per_unit) - total_age, 0)
             ELSE 0 END AS extra_age
 FROM clocked_lives JOIN clocks USING (part_type)
 WHERE in_service AND made_date IS NOT NULL AND earlier + age >= total_age * (1 - 1e-9) ORDER BY life;

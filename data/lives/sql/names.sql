@@ -45,31 +45,6 @@ CREATE OR REPLACE TEMP VIEW mode_names AS SELECT spelling, name FROM names WHERE
 -- A serial as the records give it, which the tag of a stay without one is not.
 CREATE OR REPLACE TEMP MACRO written(serial) AS CASE WHEN NOT starts_with(serial, chr(1)) THEN serial END;
 
-CREATE OR REPLACE TEMP MACRO days_between(first, last) AS (epoch_us(last) - epoch_us(first)) / 864e8;
--- A spell_id numbers a row of lifetimes that comes from the log. See logged_lives.sql.
-CREATE OR REPLACE TEMP MACRO unit_of(spell_id) AS spell_id >> 34;
-
--- These stay empty unless the records call for tests_by_age.sql and origins.sql.
-CREATE OR REPLACE TEMP TABLE tested_lives (
-    source INTEGER, line BIGINT, part_type VARCHAR, age DOUBLE, age_upper DOUBLE, failed BOOLEAN, count BIGINT, ended_at TIMESTAMP
-);
-CREATE OR REPLACE TEMP TABLE tested_parts (part_type VARCHAR);
-CREATE OR REPLACE TEMP TABLE unit_origins (unit BIGINT, made_date TIMESTAMP, lot VARCHAR);
-
--- The later steps account for every row in these three.
-CREATE OR REPLACE TEMP TABLE overruled (source INTEGER, line BIGINT);
-CREATE OR REPLACE TEMP TABLE refused (
-    source INTEGER, line BIGINT, part_type VARCHAR, asset VARCHAR, reason VARCHAR, content VARCHAR,
-    outcome VARCHAR, count BIGINT
-);
-CREATE OR REPLACE TEMP TABLE questioned (source INTEGER, line BIGINT, part_type VARCHAR, asset VARCHAR, code VARCHAR);
--- Rows of lifetimes that count for less than they say: continued, no_exposure or no_evidence.
-CREATE OR REPLACE TEMP TABLE amended (source INTEGER, line BIGINT, treatment VARCHAR);
--- Lives whose age takes in service that the unit's earlier rows have counted. See restated_ages.py.
-CREATE OR REPLACE TEMP TABLE restated (
-    source INTEGER, line BIGINT, spell_id BIGINT, place BIGINT, counted_before DOUBLE, is_unclear BOOLEAN
-);
-
 INSERT INTO questioned
 SELECT source, max(line), name, NULL, 'repeated_rows'
 FROM raw.parts SEMI JOIN distinct_sources USING (source) JOIN part_names ON spelling = part_type

@@ -40,7 +40,7 @@ WITH known_counters AS (
         WHERE was_installed)
     GROUP BY ALL
 ), by_calendar AS (
-    SELECT life, 'days' AS counter, ticks((epoch_us(getvariable('as_of')) - epoch_us(min(since))) / 864e8) AS counted,
+    SELECT life, 'days' AS counter, ticks(days_between(min(since), getvariable('as_of'))) AS counted,
            counted AS covered, sum(service::DECIMAL(38, 12))::DOUBLE AS service_covered
     FROM limited_stretches GROUP BY life
 ), compared AS (

@@ -24,7 +24,7 @@ WITH latest AS (
     WHERE NOT too_long GROUP BY counter_id, last_day
 ), by_meters AS (
     -- A meter may be read seldom, so it counts back from its own last reading.
-    SELECT counter_id, (max(total) - min(total)) / ((epoch_us(max(date)) - epoch_us(min(date))) / 864e8) AS per_day, max(date) AS known_to
+    SELECT counter_id, (max(total) - min(total)) / days_between(min(date), max(date)) AS per_day, max(date) AS known_to
     FROM (FROM meters QUALIFY coalesce(next_date, date) > max(date) OVER (PARTITION BY counter_id) - INTERVAL 90 DAY)
     GROUP BY counter_id HAVING count(*) > 1
 )
@@ -33,7 +33,7 @@ SELECT counter_id, arg_max(per_day, (known_to, per_day)) AS per_day FROM (FROM b
 INSERT INTO work.usage_rates BY NAME
 WITH by_stays AS (
     -- With no usage, the asset's meter at its last year of installs and removals tells.
-    SELECT asset, is_time, (max(meter) - min(meter)) * 3600000000 / ((epoch_us(max(date)) - epoch_us(min(date))) / 864e8) AS per_day
+    SELECT asset, is_time, (max(meter) - min(meter)) * 3600000000 / days_between(min(date), max(date)) AS per_day
     FROM (FROM steps JOIN clocks USING (part_type) WHERE meter IS NOT NULL AND asset IS NOT NULL
           QUALIFY lead(date, 1, date) OVER (PARTITION BY asset, is_time ORDER BY date)
                   > max(date) OVER (PARTITION BY asset, is_time) - INTERVAL 1 YEAR)

@@ -27,6 +27,7 @@ WHERE in_service GROUP BY ALL;
 -- Another table that lists the same serial in service, and knows of no checks, is no check either.
 CREATE OR REPLACE TEMP VIEW named_lives AS
 SELECT l.* EXCLUDE (lot, made_date, lacks_age) REPLACE (p.name AS part_type, s.name AS serial, a.name AS asset), precedence, loaded_in, is_history,
+       fold(lot) AS stated_lot, year(made_date)::VARCHAR AS year_made,
        CASE WHEN NOT failed AND c.source IS NOT NULL THEN least(age, greatest(last_seen_age, entry_age))
             WHEN in_service AND last_check IS NOT NULL THEN least(age, greatest(last_check, entry_age)) END AS seen_working_age
 FROM raw.lifetimes l ANTI JOIN ageless_rows USING (source, line)
@@ -48,8 +49,7 @@ SELECT part_type, bool_or(failed AND age_upper IS NULL) AS fails_in_use, true AS
        coalesce(hidden_failures, 2 * sum(count) FILTER (age_upper IS NOT NULL) > sum(count) FILTER (failed), false) AS fitted_to_checks
 FROM named_lives SEMI JOIN checked_tables USING (part_type) ANTI JOIN hiding USING (part_type) JOIN parts USING (part_type)
 GROUP BY part_type, hidden_failures;
-INSERT INTO hiding BY NAME SELECT part_type, false AS fails_in_use FROM tested_parts ANTI JOIN hiding USING (part_type);
-UPDATE hiding SET hides = true, fitted_to_checks = true WHERE part_type IN (FROM tested_parts);
+INSERT INTO hiding BY NAME SELECT part_type, false AS fails_in_use, true AS hides FROM tested_parts ANTI JOIN hiding USING (part_type);
 
 CREATE OR REPLACE TEMP TABLE measurements AS
 SELECT w.* REPLACE (p.name AS part_type, s.name AS serial),

@@ -18,7 +18,7 @@ SEMI JOIN (FROM parts WHERE repair <> 'full') USING (part_type) WHERE is_unclear
 
 CREATE OR REPLACE TEMP TABLE first_installs AS
 SELECT part_type, written(serial) AS serial, CASE WHEN written(serial) IS NULL THEN unit END AS unit,
-       (epoch_us(getvariable('as_of')) - epoch_us(min(date))) / 864e8 AS days
+       days_between(min(date), getvariable('as_of')) AS days
 FROM steps WHERE event = 'install' GROUP BY 1, 2, 3;
 
 -- Numbered last, as a join would lose the order, and sorting every life takes more memory than anything else.
@@ -27,7 +27,7 @@ SELECT *, row_number() OVER () AS life FROM (
     SELECT l.* REPLACE (coalesce(seen_working_age, age) AS seen_working_age, m.name AS failure_mode),
            s.path, s.sheet, s.earlier_export, start.path AS start_path, CASE WHEN in_service THEN coalesce(e.failures, 0) END AS repairs,
            CASE WHEN in_service THEN age + coalesce(earlier, 0) END AS total_age,
-           CASE WHEN in_service THEN greatest(days, CASE WHEN by_calendar THEN total_age * (ticks_per_unit / 864e8) END)
+           CASE WHEN in_service THEN greatest(days, CASE WHEN by_calendar THEN total_age * in_days(ticks_per_unit) END)
            END AS calendar_days
     FROM all_lives l JOIN sources s USING (source)
     JOIN clocks USING (part_type) LEFT JOIN sources start ON start.source = start_source
@@ -39,8 +39,14 @@ SELECT *, row_number() OVER () AS life FROM (
 INSERT INTO lifetimes BY NAME
 SELECT * EXCLUDE (source, start_source, unit, is_continued, spell_id, turn, overhauls, is_tied, stated_start) FROM numbered_lives;
 
+-- Beside tests by age, the fits stop at the last check too, unless most of all failures showed in use.
+UPDATE hiding SET fitted_to_checks = t.fitted_to_checks
+FROM (
+    SELECT part_type, coalesce(hidden_failures, 2 * sum(count * (age_upper IS NOT NULL)::INTEGER) >= sum(count * failed::INTEGER)) AS fitted_to_checks
+    FROM lifetimes SEMI JOIN tested_parts USING (part_type) JOIN parts USING (part_type) GROUP BY part_type, hidden_failures
+) t WHERE hiding.part_type = t.part_type;
 UPDATE parts SET fitted_to_checks = part_type IN (SELECT part_type FROM hiding WHERE fitted_to_checks);
--- checks.sql knows better, where it is needed.
+-- checked_parts.sql knows better, where it is needed.
 UPDATE parts SET checks_may_miss = false, evident_share = 1;
 
 UPDATE parts SET units = t.units, lives = t.lives, failures = t.failures, in_service = t.in_service,

@@ -4,6 +4,7 @@ CREATE TABLE raw.tests ( -- One row per valid line of a table of tests by age.
     source INTEGER NOT NULL, -- Its table.
     line BIGINT NOT NULL, -- Its line.
     part_type VARCHAR NOT NULL, -- As written.
+    serial VARCHAR, -- As written.
     lot VARCHAR, -- As written.
     age DOUBLE, -- Of the units when they were tested. NULL where the two dates stand for it.
     date TIMESTAMP, -- Of the test.
@@ -22,9 +23,13 @@ ALTER TABLE raw.events ADD COLUMN made_date TIMESTAMP; -- When the unit was made
 
 COMMENT ON COLUMN files.kind IS 'lifetimes, tests, installations, events, usage, downtime, wear, assets or parts. NULL if the file gives no rows.';
 
-ALTER TABLE parts ADD COLUMN ages_on_shelf BOOLEAN; -- A unit on the calendar clock goes on ageing while it is on no asset. NULL if not set, which counts as false.
+ALTER TABLE parts ADD COLUMN ages_on_shelf BOOLEAN; -- A unit on the calendar clock goes on ageing while it is on no asset. NULL if not set, which counts as false. One with a made_date ages there anyway.
 ALTER TABLE lifetimes ADD COLUMN lot VARCHAR; -- The lot that it was made in. NULL where the records give none.
 ALTER TABLE lifetimes ADD COLUMN made_date TIMESTAMP; -- The earliest date of manufacture that any of its rows gives.
+
+COMMENT ON COLUMN lifetimes.calendar_days IS 'For a life in service, days since the unit was made, or else since its first install. NULL where the records do not tell.';
+COMMENT ON COLUMN parts.calendar_limit_days IS 'The limit on days since manufacture, or else since the first install.';
+COMMENT ON COLUMN unit_outlook.calendar_days_left IS 'calendar_limit_days less its calendar_days. NULL if either is unknown.';
 
 CREATE TABLE work.made_units ( -- One row per life in service that has a date of manufacture, and whose resource has never started again.
     part_type VARCHAR NOT NULL, -- Whose life it is.
@@ -127,5 +132,6 @@ CREATE TABLE measured_times ( -- One row per part type and setting that the log 
     measured DOUBLE NOT NULL, -- The mean time of a finished job, in the part's unit.
     standard_error DOUBLE, -- Of that mean. NULL for a single job.
     jobs BIGINT NOT NULL, -- How many it rests on.
+    open_jobs BIGINT NOT NULL, -- How many more are not finished, and so are left out.
     stated DOUBLE -- What the settings say. Where this is NULL, parts has the measured time.
 );

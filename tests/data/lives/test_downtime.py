@@ -65,7 +65,9 @@ def test_a_measured_time_stands_in_only_for_a_setting_that_is_not_set(built):
         ("pump", 3 / 24, 0, 0.1),
         ("radar", 10, 0, 8),
     ]
-    assert "repair_time is not set, so it is the mean of 2 jobs" in built.findings("time_measured", "radar")[0]
+    [measured] = built.findings("time_measured", "radar")
+    assert "repair_time is not set, so it is the mean of 2 jobs" in measured
+    assert "still open (1)" in measured
     [far] = built.findings("time_differs")
     assert far.startswith("repair_time is set to 0.1 days, but the mean in the downtime is 0.5")
 
@@ -80,3 +82,18 @@ def test_the_periods_after_a_log_has_stopped_do_not_pass_for_perfect_ones(fleet)
     weekly = [f"A,2025-{month:02}-{day:02},2,check" for month in (1, 2) for day in (3, 10, 17, 24)]
     fleet.write("log.csv", "\n".join(["asset,date,hours,reason", *weekly])).build(as_of="2025-07-01")
     assert fleet.rows("SELECT month(period_start) FROM achieved_kti WHERE asset = 'A' ORDER BY 1") == [(1,), (2,)]
+
+
+def test_the_totals_of_the_last_month_count_and_an_unknown_part_type_is_named(fleet):
+    fleet.write("log.csv", "date,asset,repair hours,part_type\n2025-10-31,A,5,\n2025-11-30,A,115,radr").build()
+    assert fleet.value("SELECT sum(repair_hours) FROM achieved_kti WHERE asset = 'A'") == 120
+    assert "log.csv, line 3" in fleet.findings("part_unknown")[0]
+
+
+def test_a_table_speaks_only_for_its_own_time_and_totals_are_no_jobs(fleet):
+    fleet.write("long.csv", "month,asset,part_type,check hours\n2025-01,A,radar,40\n2025-03,A,radar,40")
+    fleet.write("short.csv", "asset,start,end,reason\nB,2025-03-02,2025-03-04,repair\nB,2025-03-09,2025-03-10,storm")
+    fleet.write("parts.csv", "part_type,unit\nradar,hours").build(as_of="2025-04-01")
+    assert fleet.rows("SELECT month(period_start) FROM achieved_kti WHERE asset = 'B'") == [(3,)]
+    assert not fleet.rows("FROM measured_times")
+    assert "achieved Kти is too high" in fleet.findings("rows_rejected")[0]

@@ -271,8 +271,8 @@ def test_a_life_is_traced_to_its_lines(built):
 #: Events up to day 100, the setting hidden_failures, then each seen_working_age, and whether the fits stop there.
 SEEN = {
     "no checks": (["0 A install s"], "", [100], False),
-    "checks": (["0 A install s", "25 A check s", "0 B install t 7"], "", [25, 7], False),
-    "a move is no check": (["0 A install s", "9 A check s", "20 A removal s", "30 B install s"], "", [9], False),
+    "checks": (["0 A install s", "25 A check s", "0 B install t 7"], "", [25, 7], True),
+    "a move is no check": (["0 A install s", "9 A check s", "20 A removal s", "30 B install s"], "", [9], True),
     "found at an unlogged check": (["0 A install s", "0 B install t", "60 B found_failed t"], "", [0, 0], False),
     "mostly found at checks": (
         ["0 A install s", "25 A check s", "0 B install t", "25 B check t", "50 B found_failed t"],

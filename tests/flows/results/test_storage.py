@@ -43,7 +43,6 @@ def stockpile(fleet):
         "tests.csv",
         """part_type,lot,made_date,date,tested,failures
            proven,A,2008-06-01,2020-06-01,30,0
-           proven,A,2008-06-01,2026-06-01,30,30
            unproven,A,2008-06-01,2016-06-01,30,0""",
     )
     fleet.write("first.csv", "part_type,age,tested,failures\ntwice,12,15,1\ntwice,5,9,0")
@@ -61,6 +60,12 @@ def test_passed_tests_earn_an_extension_and_untested_stock_does_not(stockpile):
     assert stockpile.findings("past_resource", "proven")[0].startswith("100 units")
 
 
+def test_as_of_hides_a_later_test(fleet):
+    fleet.write("tests.csv", "date,age,tested,failures\n2020-06-01,12,30,0\n2026-06-01,18,30,30")
+    assert fleet.build(as_of="2025-12-31").rows("SELECT units, failures FROM parts") == [(30, 0)]
+    assert fleet.findings("later_records_hidden")
+
+
 def test_leaders_from_one_lot_are_said_to_be(stockpile):
     lots = "SELECT leader_lots, lots_in_service FROM extension_proposals WHERE part_type = 'proven'"
     assert stockpile.rows(lots) == [(1, 2)]
@@ -71,6 +76,57 @@ def test_leaders_from_one_lot_are_said_to_be(stockpile):
 def test_two_tables_of_the_same_tests_give_all_failures_and_one_tables_passes(stockpile):
     assert stockpile.rows("SELECT units, failures FROM parts WHERE part_type = 'twice'") == [(20 + 1 + 9, 1)]
     assert stockpile.findings("possible_double_count", "twice")
+
+
+@END_OF_2025.scenario
+def too_few_tested(fleet):
+    """Each part type would earn an extension if its tests were taken at their face."""
+    fleet.settings(YEARS + "designated_resource = 10")
+    rows = [("retested", serial, age, 1, 0) for serial in "ABCDE" for age in (13, 14, 15, 16, 17)]
+    fleet.write("units.csv", pd.DataFrame(rows, columns=["part_type", "serial", "age", "tested", "failures"]))
+    fleet.write("by lot.csv", "part_type,lot,age,tested,failures\ntwice,A,13,12,0")
+    fleet.write("by age.csv", "part_type,age,tested,failures\ntwice,13,12,0")
+    fleet.write(
+        "dated.csv",
+        """part_type,made_date,date,age,tested,failures
+           overstated,2014-01-01,2020-01-01,13,30,0
+           operated,2000-01-01,2020-01-01,,30,0""",
+    )
+    fleet.write("parts.csv", "part_type,clock\noperated,operating")
+
+
+def test_a_test_proves_no_more_than_was_done(too_few_tested):
+    assert dict(too_few_tested.rows("SELECT part_type, units FROM parts")) == {
+        "retested": 5,
+        "twice": 12,
+        "overstated": 0,
+        "operated": 0,
+    }
+    assert not too_few_tested.findings("extension_proposed")
+    assert too_few_tested.findings("possible_double_count", "twice")
+
+
+@END_OF_2025.scenario
+def two_depots(fleet):
+    fleet.settings(YEARS)
+    for depot, lots in (("north", "AB"), ("south", "CD")):
+        fleet.write(f"{depot}.csv", pd.DataFrame({"part_type": "squib", "lot": list(lots), "made": 2019, "count": 200}))
+
+
+def test_lists_of_different_lots_are_different_units(two_depots):
+    assert two_depots.value("SELECT in_service FROM parts") == 800
+    assert not two_depots.findings("possible_double_count")
+
+
+@UNDATED.scenario
+def evident_beside_tests(fleet):
+    fleet.settings('[defaults]\nlaw = "exponential"')
+    fleet.write("lives.csv", "part_type,age,failed,count\nlamp,100,yes,10\nlamp,300,no,30")
+    fleet.write("tests.csv", "part_type,age,tested,failures\nlamp,50,20,0")
+
+
+def test_a_few_tests_do_not_hide_failures_that_show_in_use(evident_beside_tests):
+    assert evident_beside_tests.value("SELECT mean_life FROM laws_in_use") == pytest.approx((1000 + 9000 + 1000) / 10)
 
 
 @END_OF_2025.scenario
@@ -195,6 +251,38 @@ def test_a_store_whose_checks_miss_half_of_the_failures(poor_checks):
     assert poor_checks.value("SELECT sum(failures) FROM forecasts") == pytest.approx(found, abs=3 * np.sqrt(found))
 
 
+SMALL_LOG = log_of_checks(STORE._replace(places=150), np.random.default_rng(1)).query("date <= @TODAY")
+
+
+@END_OF_2025.scenario
+def one_store_in_four_logs(fleet):
+    fleet.settings(YEARS + "detection = 0.5")
+    is_check = SMALL_LOG["event"] == "check"
+    again = SMALL_LOG[is_check].assign(date=lambda log: log["date"] + pd.Timedelta(seconds=1))
+    logs = {
+        "plain": SMALL_LOG,
+        "worded": SMALL_LOG.replace({"found_failed": "failure"}),
+        "doubled": pd.concat([SMALL_LOG, again]),
+        "thinned": SMALL_LOG[~is_check | (SMALL_LOG["date"] > "2025")],
+    }
+    for name, log in logs.items():
+        fleet.write(f"{name}.csv", log.assign(asset="depot", part_type=name))
+
+
+@pytest.mark.parametrize("log", ["worded", "doubled"])
+def test_the_way_of_logging_checks_does_not_change_the_results(one_store_in_four_logs, log):
+    results = one_store_in_four_logs.table(
+        "SELECT part_type, sum(failures), min(working) FROM forecasts JOIN working_units USING (part_type) GROUP BY 1"
+    ).set_index("part_type")
+    assert results.loc[log].tolist() == pytest.approx(results.loc["plain"].tolist(), rel=1e-4)
+
+
+def test_what_is_amiss_in_a_log_of_checks_is_said(one_store_in_four_logs):
+    assert one_store_in_four_logs.rows(
+        "SELECT part_type, code FROM findings WHERE code IN ('failure_at_check', 'checks_not_logged') ORDER BY 1"
+    ) == [("thinned", "checks_not_logged"), ("worded", "failure_at_check")]
+
+
 @UNDATED.scenario
 def current_and_evident(fleet):
     copy_case("storage/kti_current_and_evident", fleet)
@@ -216,12 +304,12 @@ INTERVALS = (5, 15, 30)
 
 @END_OF_2025.scenario
 def kept_up(fleet):
-    """For each interval, 80 assets whose logs have the hidden failures as repairs. They began long before."""
+    """For each interval, 100 assets whose logs have the hidden failures as repairs. They began long before."""
     random, start = np.random.default_rng(0), TODAY - pd.Timedelta(days=1100)
     rows = [
         (f"every {interval}, number {number}", *spell)
         for interval in INTERVALS
-        for number in range(80)
+        for number in range(100)
         for spell in downtime(UPKEEP._replace(interval=interval), 1100, random)
     ]
     log = pd.DataFrame(rows, columns=["asset", "start", "end", "reason"]).replace({"hidden": "repair"})
@@ -243,12 +331,17 @@ def test_the_expected_kti_is_what_an_operator_achieves(kept_up, interval):
     assert expected == pytest.approx(of_assets.mean(), abs=3 * of_assets.sem())
 
 
-def test_the_expected_kti_peaks_at_the_advised_interval(demo_fleet):
-    """Advice is a little cautious, so a round interval may lose up to a hundredth less time."""
-    lost = demo_fleet.table(
-        """SELECT 1 - max(expected_kti) AS least, 1 - any_value(advised_kti) AS advised
-           FROM kti_table JOIN optimal_intervals USING (part_type, model, check_renews)
-           GROUP BY part_type, model, check_renews"""
+def test_under_a_known_law_the_expected_kti_peaks_at_the_advised_interval(kept_up):
+    curves = kept_up.table("FROM kti_table JOIN optimal_intervals USING (part_type, model, check_renews)")
+    assert curves.groupby(["model", "check_renews"]).ngroups == 4
+    assert (curves["expected_kti"] <= curves["advised_kti"] + 1e-9).all()
+
+
+def test_under_doubt_a_higher_expected_kti_is_lost_in_the_band(demo_fleet):
+    gains = demo_fleet.table(
+        """SELECT max(expected_kti) - any_value(advised_kti) AS gain, any_value(o.kti_upper - o.kti_lower) AS band
+           FROM kti_table JOIN optimal_intervals o USING (part_type, model, check_renews)
+           GROUP BY part_type, model, check_renews HAVING band > 0"""
     )
-    assert len(lost) >= 36
-    assert (lost["advised"] / lost["least"]).between(0.9, 1.01).all()
+    assert len(gains) >= 30
+    assert (gains["gain"] < gains["band"] / 10).all()
