@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from simulated_operator.store import TODAY, Store, log_of_checks
 
 from fleetlife.fitting import fit
 from support import Fleet, cli, csv_table
@@ -91,6 +92,24 @@ def test_a_backtest_counts_the_units_then_in_place_and_changes_nothing(dated):
     held = table["actual"].between(table["lower_bound"], table["upper_bound"])
     assert (len(table), held["surging"].tolist()) == (6, [True, False])
     assert f"held {held.sum()} of 6" in told
+
+
+def test_the_backtest_and_the_alarm_follow_the_campaigns_of_a_store(fleet, no_report):
+    """The latest campaign was 20 days ago. In the bad store, it also found every second of the passed units failed."""
+    log = log_of_checks(Store(shape=3, scale=6, places=400, years=8, days_since_campaign=20), np.random.default_rng(0))
+    log = log[log["date"] <= TODAY].reset_index(drop=True).assign(asset="depot")
+    is_latest = log["date"] > TODAY - pd.Timedelta(days=30)
+    spoiled = log.index[is_latest & (log["event"] == "check")][::2]
+    bad = log.assign(event=log["event"].mask(log.index.isin(spoiled), "found_failed"))
+    fleet.settings('[defaults]\nclock = "calendar"\nunit = "years"')
+    fleet.write("log.csv", pd.concat([log.assign(part_type="usual"), bad.assign(part_type="bad")]))
+    fleet.write("today.csv", f"date,asset,hours\n{TODAY:%F},depot,0").run()
+    assert fleet.rows("SELECT part_type FROM findings WHERE code = 'failures_surge'") == [("bad",)]
+
+    quiet, campaign = backtest(fleet)[0].loc["usual"].itertuples()
+    found = np.count_nonzero(is_latest & (log["event"] == "found_failed"))
+    assert (quiet.expected, quiet.actual, campaign.actual) == (0, 0, found)
+    assert campaign.expected == pytest.approx(found, abs=3 * np.sqrt(found))
 
 
 def test_nothing_after_a_cut_reaches_its_law(dated, tmp_path):

@@ -139,9 +139,9 @@ def test_the_charts_show_the_published_numbers(visit, demo_fleet):
     )
     expect(page.locator("#sheet .facts").first).to_contain_text(re.compile(r"Mean life[\d,]+ to [\d,]+ hours"))
     optima = demo_fleet.table(f"FROM optimal_intervals {of_pump} AND model = 'storage' ORDER BY check_renews")
-    assert traces(page, "Kти against the check interval")["optimum"]["x"] == pytest.approx(
-        optima["check_interval"].tolist()
-    )
+    advised = traces(page, "Kти against the check interval")["advised"]
+    assert advised["x"] == pytest.approx(optima["advised_interval"].tolist())
+    assert advised["y"] == pytest.approx(optima["advised_kti"].tolist())
     assert len(traces(page, "Probability plot")["observed"]["x"]) == demo_fleet.value(
         f"SELECT count(DISTINCT age) FROM lifetimes {of_pump} AND failed"
     )
@@ -239,6 +239,16 @@ def test_the_forecast_opens_the_report_and_is_plotted_after_the_past(visit, demo
     assert drawn["90% bounds"]["y"] == demo_fleet.table(f"FROM forecasts {own}")["failures_upper"].tolist()
 
 
+def test_the_achieved_kti_is_plotted_and_the_storekeeper_has_an_answer(visit, demo_fleet):
+    page = visit(demo_fleet)
+    achieved = demo_fleet.table("FROM achieved_kti WHERE asset IS NULL ORDER BY period_start")
+    assert traces(page, "Achieved Kти and availability")["Kти"]["y"] == pytest.approx(achieved["kti"].tolist())
+    open_part(page, "fire_cartridge")
+    store = demo_fleet.one("FROM working_units WHERE part_type = 'fire_cartridge'")
+    expect(page.locator("#sheet .advice")).to_contain_text(f"Of the {store['units']} in service, about ")
+    expect(page.locator("#sheet .advice")).to_contain_text(f"(at least {store['working_lower']:.0f}) work today")
+
+
 def test_rounding_never_makes_a_bound_more_hopeful(visit, demo_fleet):
     page = visit(demo_fleet)
     lower = page.evaluate("[[149.9, 2], [1299, 3], [0.3, 2], [0, 2], [null, 2]].map(each => atLeast(...each))")
@@ -281,11 +291,11 @@ def test_the_ukrainian_report_has_no_english_beyond_names(visit, ukrainian):
         expect(page.locator("#sheet h2")).to_have_text(name)
         texts.append(page.evaluate(shown))
     # Names of settings, tables and files have an underscore or a dot in them, as most of the demo's part types do.
-    text = re.sub(r"\w+_\w+ = (true|false)", "", " ".join(texts))
+    text = re.sub(r'\w+_\w+ = (true|false)|lot = "population"|\[factors\]', "", " ".join(texts))
     words = {word for word in re.findall(r"[A-Za-z][\w.]*\w", text) if not re.search(r"[_.]", word)}
     users = ukrainian.rows(
         """SELECT part_type FROM parts UNION SELECT failure_mode FROM lifetimes UNION SELECT asset FROM lifetimes
-           UNION SELECT position FROM unit_outlook UNION SELECT serial FROM wear
+           UNION SELECT position FROM unit_outlook UNION SELECT serial FROM wear UNION SELECT lot FROM lifetimes
            UNION SELECT system FROM strategy_results UNION SELECT factor FROM factor_tests"""
     )
     assert words - set(re.findall(r"\w+", str(users))) - {"fleetlife", "UTC", "AIC", "DN", "DM", "II"} == set()
