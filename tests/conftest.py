@@ -14,7 +14,7 @@ gc.set_threshold(100_000)  # as the command line does
 pytest.register_assert_rewrite("support")
 
 from fleetlife.data.warehouse import database  # noqa: E402
-from support import Fleet, cli  # noqa: E402
+from support import Fleet, cli, folder_of_all_workers  # noqa: E402
 
 # On tables this small, threads only wait for each other. Tests that start a process still have them.
 database.OFFLINE["threads"] = database._FRUGAL_THREADS = 1
@@ -33,8 +33,7 @@ def fleet(empty_fleet, tmp_path):
 @pytest.fixture(scope="session")
 def demo_fleet(tmp_path_factory):
     """Shared between tests and their workers, so only to be read."""
-    base = tmp_path_factory.getbasetemp()
-    root = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "demo"
+    root = folder_of_all_workers(tmp_path_factory) / "demo"
     with FileLock(root.with_suffix(".lock")):
         assert (root / "report.html").exists() or cli("demo", root, "--direct").exit_code == 0
     return Fleet(root)

@@ -21,7 +21,6 @@ The control of false discoveries depends on the whole fleet: a p-value that coun
 
 import csv
 import json
-import os
 import shutil
 import tomllib
 from contextlib import nullcontext
@@ -33,7 +32,7 @@ from filelock import FileLock
 
 from fleetlife.data.settings.parts import Part
 from fleetlife.flows import steps
-from support import Fleet, case
+from support import Fleet, case, folder_of_all_workers
 
 _ANY_TAG = r"s\d{3}_"
 _PART_TYPE_HEADERS = {"part_type", "P/N"}
@@ -65,8 +64,7 @@ class SharedRun:
         return results
 
     def _run(self, scenarios, empty_fleet, tmp_path_factory):
-        base = tmp_path_factory.getbasetemp()
-        root = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / f"shared_{self.name}"
+        root = folder_of_all_workers(tmp_path_factory) / f"shared_{self.name}"
         tags = {fill: f"s{number:03}_" for number, fill in enumerate(scenarios)}
         workspaces = {}
         for fill, tag in tags.items():

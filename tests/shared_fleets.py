@@ -11,6 +11,8 @@ its own, and asks only about those. A test that is selected alone has the worksp
 for a whole workspace, or to give it a command, use the fixture `fleet` instead.
 """
 
+import json
+import shutil
 from collections import defaultdict
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -18,6 +20,7 @@ from pathlib import Path
 
 import duckdb
 import pytest
+from filelock import FileLock
 
 from support import ROOT, Fleet, cli
 
@@ -91,8 +94,19 @@ def files_of_case(name, folder):
     return {f"{folder}/{path.name}": path for path in (CASES / name / "records").iterdir()}
 
 
-def go_through_nights(fleet, scenarios, folder):
-    """Take an empty fleet through the scenarios of one `SharedFleet`. Each night's `Outcome` is kept in the folder."""
+def outcomes_of(scenarios, empty_fleet, folder):
+    """Each night's `Outcome`, for the scenarios of one `SharedFleet`. The first worker to ask builds them for all."""
+    exit_codes = folder / "exit codes.json"
+    with FileLock(folder.with_suffix(".lock")):
+        if not exit_codes.exists():
+            shutil.rmtree(folder, ignore_errors=True)
+            outcomes = _go_through_nights(empty_fleet.copy(folder / "fleet"), scenarios, folder)
+            exit_codes.write_text(json.dumps({str(each.root): each.exit_code for each in outcomes}))
+            return outcomes
+    return [Outcome(Path(root), exit_code) for root, exit_code in json.loads(exit_codes.read_text()).items()]
+
+
+def _go_through_nights(fleet, scenarios, folder):
     shared_fleet = scenarios[0].shared_fleet
     reading, outcomes = {}, []
     for night in range(-max(len(scenario.nights) for scenario in scenarios), 0):  # the last night is -1

@@ -180,6 +180,11 @@ def _run_until(signal, where, calls, command, batch_parts):
     fleetlife(command)
 
 
+def folder_of_all_workers(tmp_path_factory):
+    base = tmp_path_factory.getbasetemp()
+    return base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+
+
 class Fleet:
     """A workspace for one test."""
 

@@ -1,10 +1,12 @@
 """Fixtures that spare the tests a build of their own. tests/shared_fleets.py says how to use `built`."""
 
+from zlib import crc32
+
 import pytest
 
 from fleetlife.flows import steps
-from shared_fleets import go_through_nights
-from support import ordinary
+from shared_fleets import outcomes_of
+from support import folder_of_all_workers, ordinary
 
 
 def pytest_configure(config):
@@ -34,8 +36,8 @@ def after_each_night(request, outcomes, empty_fleet, tmp_path_factory, no_report
         outcomes[own.shared_fleet] = []  # so that a build that fails is not tried again for every test
         selected = dict.fromkeys(filter(None, map(scenario_of, request.session.items)))
         scenarios = [scenario for scenario in selected if scenario.shared_fleet == own.shared_fleet]
-        folder = tmp_path_factory.mktemp("shared")
-        outcomes[own.shared_fleet] = go_through_nights(empty_fleet.copy(folder / "fleet"), scenarios, folder)
+        folder = folder_of_all_workers(tmp_path_factory) / f"nights_{crc32(repr(own.shared_fleet).encode())}"
+        outcomes[own.shared_fleet] = outcomes_of(scenarios, empty_fleet, folder)
     assert outcomes[own.shared_fleet], "The shared workspace could not be built. The first error says why."
     return outcomes[own.shared_fleet][-len(own.nights) :]
 
