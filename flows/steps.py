@@ -17,7 +17,7 @@ from fleetlife.data.watch.limits import watch_limits
 
 from . import terminal
 from .report.page import write_report
-from .results.computing import compute, prepare_workers
+from .results.computing import compute
 from .results.result import Result
 
 
@@ -59,8 +59,6 @@ def load_into(workspace: Workspace, job: Job) -> None:
 def build(job: Job) -> None:
     with job.workspace.editing() as database:
         settings = store.settings_of_run(database)
-        if not job.dask:
-            prepare_workers(database)
         with speaking(settings.language):
             build_lives(database, settings)
             follow_renamed_parts(database)

@@ -31,10 +31,6 @@ def has_rows(database: Connection, name: str) -> bool:
     return bool(database.execute(f"SELECT 1 FROM {relation(name)} LIMIT 1").fetchall())
 
 
-def row_count(database: Connection, name: str) -> int:
-    return integer(database, f"SELECT count(*) FROM {relation(name)}")
-
-
 def records_in(table: pd.DataFrame, kind: type[Record]) -> list[Record]:
     """The rows as named tuples of this kind, whose fields name the columns."""
     return list(map(kind._make, zip(*(table[name].tolist() for name in kind._fields), strict=True)))

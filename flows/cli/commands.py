@@ -276,13 +276,18 @@ def _run(
     forget: str | None = None,
 ) -> None:
     if direct:
-        from fleetlife.data.settings.file import refuse_wrong_settings
+        from fleetlife.flows.orchestration.workers import local_cores, start_early_for
 
-        refuse_wrong_settings(directory)  # before the slow imports
-        from fleetlife.flows.nightly import nightly
-        from fleetlife.flows.steps import Job
+        with local_cores():
+            if not dask:
+                start_early_for(directory / "records")
+            from fleetlife.data.settings.file import refuse_wrong_settings
 
-        summary = nightly(Job(directory, as_of, strict, dask, forget))
+            refuse_wrong_settings(directory)  # before the slow imports
+            from fleetlife.flows.nightly import nightly
+            from fleetlife.flows.steps import Job
+
+            summary = nightly(Job(directory, as_of, strict, dask, forget))
     else:
         from fleetlife.flows.orchestration.prefect_server import prefect_server
 

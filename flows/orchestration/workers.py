@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 from functools import cache, partial
 from importlib.metadata import version
 from itertools import chain, islice
+from pathlib import Path
 from typing import TYPE_CHECKING, Protocol, TypeVar
 
 import loky
@@ -30,6 +31,8 @@ Pending = TypeVar("Pending")
 _PATIENCE_SECONDS = 60
 #: Each process holds a batch, so this bounds the memory.
 _MOST_PROCESSES = 8
+#: In bytes.
+_LARGE_RECORDS = 8_000_000
 
 
 class Map(Protocol):
@@ -47,15 +50,15 @@ def local_cores() -> Iterator[None]:
             _local_pool.cache_clear()
 
 
-def start_local_workers(module: str) -> None:
-    """Have each worker import this module now, which takes seconds, while the caller goes on with other work."""
-    if _cores() > 1:
+def start_early_for(records: Path) -> None:
+    """If these records will fill several batches, have the workers make their slow imports beside the caller's own."""
+    if _cores() > 1 and sum(path.stat().st_size for path in records.rglob("*") if path.is_file()) > _LARGE_RECORDS:
         for _ in range(_cores()):
-            _local_pool().submit(_load, module)
+            _local_pool().submit(_import_the_steps)
 
 
-def _load(module: str) -> None:
-    importlib.import_module(module)
+def _import_the_steps() -> None:
+    importlib.import_module("fleetlife.flows.nightly")
 
 
 def spread_over(dask_address: str | None) -> Map:
@@ -92,7 +95,9 @@ def _cores() -> int:
 
 @cache
 def _local_pool() -> loky.ProcessPoolExecutor:
-    return loky.ProcessPoolExecutor(_cores(), initializer=_prepare_process, initargs=(os.getpid(),))
+    # loky takes a worker that has grown by 300 MB to leak, and starts it again. One batch can need that much.
+    env = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e9"}
+    return loky.ProcessPoolExecutor(_cores(), initializer=_prepare_process, initargs=(os.getpid(),), env=env)
 
 
 def _prepare_process(parent: int) -> None:

@@ -8,7 +8,7 @@ from fleetlife.data.warehouse import store
 from fleetlife.data.warehouse.batches import batches
 from fleetlife.data.warehouse.database import Connection
 from fleetlife.data.warehouse.relations import tables_behind
-from fleetlife.flows.orchestration.workers import spread_over, start_local_workers
+from fleetlife.flows.orchestration.workers import spread_over
 
 from .attempts import Outcomes, attempt_each, stored
 from .result import Fleet, FleetWide, PerPartType, Result
@@ -26,12 +26,6 @@ def compute(database: Connection, results: Sequence[Result], dask: str | None = 
             store.write(database, stored(first, first.compute(_fleet(database, first, dask))))
             continue
         _compute_by_batch(database, [each for each in together if isinstance(each, PerPartType)], dask, only)
-
-
-def prepare_workers(database: Connection) -> None:
-    """Where the records will fill several batches, the workers can start while the lives are being built."""
-    if store.row_count(database, "raw.lifetimes") > 2 * BATCH_ROWS:
-        start_local_workers("fleetlife.flows.nightly")
 
 
 def _compute_by_batch(database: Connection, results: Sequence[PerPartType], dask: str | None, only: str | None) -> None:
