@@ -33,7 +33,7 @@ _MANY_FAILURES = 30
 #: Nodes for finding a family's bulk: with few failures, and with many.
 _SEARCH_NODES = (89, 34)
 #: The fewest and the most members of a set. More failures give narrower bounds, whose error matters less.
-_MEMBERS = (110, 200)
+_MEMBERS = (75, 200)
 _COUNTS = np.array([8, 13, 21, 34, 55, 89, 144, 233, 377])
 #: Bounds lie in the tails, so members are spread so many times wider than the likelihood.
 _WIDENING = 1.2
