@@ -59,7 +59,11 @@ class Gamma(SingleLaw):
         return self.shape * self.scale
 
     def _limited_mean(self, t: Floats) -> Values:
-        return t * np.exp(self._log_sf(t)) + self._mean() * special.gammainc(self.shape + 1, t / self.scale)
+        """t S(t) + mean P(k + 1, x), where P(k + 1, x) = F(t) − xᵏ e⁻ˣ / Γ(k + 1) saves a slow function."""
+        k, x, log_sf = self.shape, t / self.scale, self._log_sf(t)
+        raised = -np.expm1(log_sf) - np.exp(gamma_log_kernel(k, x)) / k
+        raised = patched(raised, (x < 0.01) | (k > 1e3), lambda k, x: special.gammainc(k + 1, x), k, x)  # it cancels
+        return t * np.exp(log_sf) + self._mean() * raised
 
     def _mean_residual(self, t: Floats) -> Values:
         k, x = self.shape, t / self.scale

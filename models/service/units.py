@@ -53,4 +53,6 @@ class Units(NamedTuple):
         return np.where(np.isnan(self.max_repairs), np.inf, self.max_repairs - np.nan_to_num(self.repairs))
 
     def take(self, rows: Ints | Mask) -> "Units":
+        if rows.dtype == bool and rows.all():  # as is usual, and a copy of a large fleet is slow
+            return self
         return Units._make(column[rows] if isinstance(column, np.ndarray) else column.take(rows) for column in self)
