@@ -20,6 +20,15 @@ from support import Fleet, cli, folder_of_all_workers  # noqa: E402
 database.OFFLINE["threads"] = database._FRUGAL_THREADS = 1
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    """Starting workers takes longer than their work here, so only the slower tier of tests has them."""
+    if item.get_closest_marker("processes") or item.get_closest_marker("slow"):
+        os.environ.pop("LOKY_MAX_CPU_COUNT", None)
+    else:
+        os.environ["LOKY_MAX_CPU_COUNT"] = "1"
+
+
 @pytest.fixture(scope="session")
 def empty_fleet(tmp_path_factory):
     return Fleet(tmp_path_factory.mktemp("empty"))

@@ -80,9 +80,7 @@ class SharedRun:
                 if not (root / "finished").exists():  # by another worker
                     shutil.rmtree(root, ignore_errors=True)
                     fleet = _join(empty_fleet.copy(root), workspaces, self.settings)
-                    with pytest.MonkeyPatch.context() as patch:
-                        patch.setenv("LOKY_MAX_CPU_COUNT", "1")  # starting workers takes longer than their work
-                        fleet.run(*self.options)
+                    fleet.run(*self.options)
                     (root / "finished").touch()
         except Exception as error:
             self._outcomes = dict.fromkeys(scenarios, error)  # so that no later test repeats the run

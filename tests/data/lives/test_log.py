@@ -415,6 +415,7 @@ def test_a_simulated_fleet_in_shuffled_overlapping_files_gives_back_its_lives(tm
         assert fleet.value("SELECT sum(rows_loaded) FROM files") == len(events) + len(flown) + 1
 
 
+@pytest.mark.slow
 def test_the_titan_log_gives_its_authors_summary(fleet):
     fleet.settings('[defaults]\nclock = "calendar"').write(
         "titan.csv", shared("records/log/titan_events.csv").read_bytes()

@@ -211,6 +211,7 @@ def test_a_senseless_catalogue_row_is_rejected(built, name):
     assert built.rows(settings.format(f"beside {name}")) == [("weibull", 95, 0.8)]
 
 
+@pytest.mark.slow
 def test_raw_backblaze_loads_with_a_mapping_alone(fleet):
     fleet.settings(
         '[columns]\nmodel = "part_type"\nserial_number = "serial"\nstart_time = "entry_age"\nend_time = "age"'
