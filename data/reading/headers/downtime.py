@@ -30,7 +30,7 @@ def heads_downtime(
     )
     if is_mapped or "reason" in constants or says_downtime(titles):
         return True
-    if has_serials:  # the stays of units, one of which came off for a repair
+    if has_serials or _last_for_years(titles, matches):  # the stays of units, one of which came off for a repair
         return False
     reason = max(matches["reason"])
     words = _mapped_words(titles[reason.position], reading)
@@ -60,6 +60,15 @@ def reason_of_hours(title: Title) -> str | None:
     """The reason whose hours a column holds, by its header."""
     reasons = (reason_named(key) for key, _ in title.spellings if title.holds in ("numbers", "nothing"))
     return next(filter(None, reasons), None)
+
+
+def _last_for_years(titles: Sequence[Title], matches: Matches) -> bool:
+    """Most of the first rows, and at least two, end in another year than they start."""
+    if not {"start", "end"} <= matches.keys():
+        return False
+    starts, ends = (titles[max(matches[name]).position].years() for name in ("start", "end"))
+    differ = [start != end for start, end in zip(starts, ends, strict=True) if start and end]
+    return sum(differ) > max(len(differ) / 2, 1)
 
 
 def _mapped_words(title: Title, reading: Reading) -> list[str]:

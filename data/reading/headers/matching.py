@@ -1,6 +1,5 @@
 """Which of our columns each cell of a header could name, and how surely."""
 
-import re
 from collections.abc import Callable, Sequence
 from enum import IntEnum
 from typing import NamedTuple
@@ -27,7 +26,6 @@ from .titles import Title, one_row
 COLUMNS = {**KINDS, "parts": ("part_type", *Part.model_fields), "assets": ("asset",)}
 WITH_FACTORS = ("lifetimes", "tests", "installations", "events", "assets")
 _COUNTS = ("tested", "failures", "passed", "failed", "count")
-_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 _OURS = {kind: {plain(name): name for name in names} for kind, names in COLUMNS.items()}
 
 
@@ -110,7 +108,7 @@ def _weak_match(title: Title, kind: str, names: dict[str, str]) -> tuple[str, Ce
 
 
 def _suits(title: Title, name: str) -> bool:
-    if name == "made_date" and any(_YEAR.search(str(cell)) for cell in title.filled):
+    if name == "made_date" and any(title.years()):
         return True
     if name in DATE_COLUMNS:
         # A spreadsheet's dates may have been saved as their serial numbers.

@@ -19,6 +19,7 @@ _DATE = re.compile(
     r"\d{1,4}([./-])\s?\d{1,2}\1\s?\d{1,4}(?!\d).*|\d{1,2}\W*[^\W\d]{3,}\W*\d{2,4}.*|[^\W\d]{3,}\W*\d{1,2},? \d{4}.*"
 )
 _NUMBER = re.compile(r"[-+−]?[\d.,][\d\s.,:'’]*(?:[eE][-+]?\d+)?|inf|infinity|∞|PT\d.*", re.IGNORECASE)
+_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 _SHARE = re.compile(r"%|percent|\b(?:pct|share|fraction|rate|доля|частка)\b|відсот|процент", re.IGNORECASE)
 
 Content = Literal["dates", "numbers", "words", "nothing"]
@@ -47,6 +48,10 @@ class Title:
         """As 8:30 or 14. A spreadsheet's date is a far greater number."""
         hours = [re.match(r"\d*", str(cell)) for cell in self.filled if not isinstance(cell, datetime.timedelta)]
         return self.holds == "numbers" and all(int(match[0] or 0) <= 24 for match in hours if match)
+
+    def years(self) -> list[str | None]:
+        """The year that each of its first cells names, if any."""
+        return [match[0] if (match := _YEAR.search(str(cell))) else None for cell in self.sample]
 
     def is_a_share(self) -> bool:
         return bool(_SHARE.search(self.text))

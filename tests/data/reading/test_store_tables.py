@@ -234,6 +234,7 @@ def test_spells_without_times_of_day(read, text, expected):
     ("text", "kind"),
     [
         ("asset,start,end,reason\nA,2025-03-13,2025-03-15,failure\nA,2025-03-15,2025-03-19,scheduled", "installations"),
+        ("asset,start,end,reason\nA,2020-01-01,2021-05-01,failure\nA,2021-05-01,2023-05-01,repair", "installations"),
         ("asset,serial,start,end,reason\nA,7,2020-03-13,2025-03-15,repair", "installations"),
         ("date,asset,hours,reason\n2025-03-13,A,3,check\n2025-03-14,A,3,ferry\n2025-03-15,A,3,ferry", "usage"),
         ("date,asset,hours,repair\n2025-03-13,A,3,1", "usage"),
