@@ -85,7 +85,7 @@ def test_a_run_killed_after_its_commit_is_whole(nights, waiting, where, calls, s
     # Nobody may approve on evidence that they could not have seen.
     assert waiting.approve("valve", 5, "--force").exit_code == (1 if seen == 1 else 0)
     waiting.run()
-    assert all(waiting.results()[name] == nights[2][name] for name in ("lifetimes", "fits", "kti_table"))
+    assert all(waiting.results()[name] == nights[2][name] for name in ("lifetimes", "fits", "kti_sensitivity"))
 
 
 @pytest.mark.parametrize(

@@ -110,7 +110,12 @@ def test_the_first_period_expects_the_expiries_of_the_units_that_are_due_in_it(r
     assert due.sum() > 100
     assert (first["expiries"] <= due[first.index] + 0.01).all()
     # A few fail first, and are repaired or replaced.
-    assert (first["expiries"] >= 0.75 * due[first.index]).all()
+    is_hidden = first.index.str.contains("hidden") & ~first.index.str.contains("imperfect")
+    assert (first["expiries"] >= 0.75 * due[first.index])[~is_hidden].all()
+    # A check may come first, and find all the failures since the last one. Only a full repair spares the expiry.
+    checked = units[is_due & units["part_type"].isin(first.index[is_hidden])]
+    expired = np.count_nonzero(checked["ended_on"] == checked["due_date"])
+    assert first["expiries"][is_hidden].sum() == pytest.approx(expired, abs=3 * np.sqrt(2 * (len(checked) - expired)))
 
 
 def test_the_findings_name_the_part_types_whose_units_are_near_the_resource(ran, units):

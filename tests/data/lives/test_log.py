@@ -394,7 +394,7 @@ def test_a_simulated_fleet_in_shuffled_overlapping_files_gives_back_its_lives(tm
     events, flown, lives = simulated_fleet(random)
     if seed % 2:
         flown = flown.assign(meter=flown.pop("hours").groupby(flown["asset"]).cumsum() + 1000)
-    files = [("parts.csv", "part_type,clock\nseal,calendar")]
+    files = [("parts.csv", "part_type,clock,ages_on_shelf\nseal,calendar,false")]
     for name, table in (("log", events), ("usage", flown)):
         home = random.integers(0, 3, len(table))
         pieces = (table[(home == index) | (random.random(len(table)) < 0.3)] for index in range(3))
@@ -411,7 +411,7 @@ def test_a_simulated_fleet_in_shuffled_overlapping_files_gives_back_its_lives(tm
     for fleet in (at_once.build(), nightly):
         found = fleet.rows("SELECT part_type, serial, entry_age, age, age_upper, failed, in_service FROM lifetimes")
         assert sorted(found, key=str) == sorted(((*life[:5], bool(life[5]), life[6]) for life in lives), key=str)
-        assert not fleet.rows("FROM findings WHERE code <> 'not_seen_working'")
+        assert not fleet.rows("FROM findings WHERE code NOT IN ('not_seen_working', 'checks_not_logged')")
         assert fleet.value("SELECT sum(rows_loaded) FROM files") == len(events) + len(flown) + 1
 
 
