@@ -27,7 +27,7 @@ INSERT INTO overruled SELECT source, line FROM tests_of_units WHERE NOT speaks;
 -- A column sets rows apart only if every table of the part type has it.
 CREATE OR REPLACE TEMP TABLE compared_tests AS
 WITH levels AS (
-    SELECT source, line, list((factor, fold(level), value) ORDER BY factor) AS levels
+    SELECT source, line, list({'factor': factor, 'level': fold(level), 'value': value} ORDER BY factor) AS levels
     FROM raw.factors SEMI JOIN named_tests USING (source) GROUP BY ALL
 ), in_common AS (
     SELECT part_type, bool_and(lots > 0) AS has_lots, bool_and(dates > 0) AS has_dates, bool_and(serials > 0) AS has_serials,
