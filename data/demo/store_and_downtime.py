@@ -1,6 +1,7 @@
 """The demo's store of fire cartridges, and the downtime of its aircraft."""
 
 from collections.abc import Iterator
+from datetime import timedelta
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from fleetlife.models.laws import Weibull
 
 CARTRIDGE, DETECTION = Weibull(4, 22), 0.8
-_YEAR = pd.Timedelta(days=365.25)
+_YEAR = timedelta(days=365.25)
 #: A lot is made each year. Each March, every cartridge in store is checked.
 _LOTS, _IN_A_LOT = range(2012, 2024), 25
 #: Each September, so many are fired from each of the oldest lots, which are kept back for that.
@@ -51,19 +52,19 @@ def downtime_log(failures: pd.DataFrame, days: pd.DatetimeIndex, random: np.rand
     days, rows = days[-730:-10], []
 
     def add(asset: str, part_type: str | None, reason: str, start: pd.Timestamp, mean_hours: float) -> pd.Timestamp:
-        end = (start + pd.Timedelta(hours=random.gamma(4, mean_hours / 4))).ceil("min")
+        end = (start + timedelta(hours=random.gamma(4, mean_hours / 4))).ceil("min")
         rows.append((asset, start, end, reason, part_type))
         return end
 
     recent = failures[failures["date"].isin(days) & failures["part_type"].isin(list(_REPAIR_HOURS))]
     for day, asset, part_type in recent[["date", "asset", "part_type"]].itertuples(index=False):
-        start = day + pd.Timedelta(hours=16)
+        start = day + timedelta(hours=16)
         if random.random() < 0.3:
             start = add(asset, part_type, "waiting", start, mean_hours=60)
         add(asset, part_type, "repair", start, _REPAIR_HOURS[part_type])
     for asset in sorted(set(failures["asset"])):
         for day in days[random.integers(90) :: 90]:
-            start = add(asset, "igniter", "check", day + pd.Timedelta(hours=8), mean_hours=1)
+            start = add(asset, "igniter", "check", day + timedelta(hours=8), mean_hours=1)
             add(asset, None, "service", start, mean_hours=30)
     rows.append((rows[0][0], days[-1], None, "waiting", None))
     log = pd.DataFrame(rows, columns=["asset", "start", "end", "reason", "part_type"])

@@ -184,7 +184,7 @@ def _made_date(cells: TypedColumns, before: tuple[str, NDArray[np.datetime64]] |
     if before:
         name, dates = before
         cells.reject(made_date > dates, say("made_date is after {name}", name=name))
-    cells.reject(made_date > np.datetime64("today") + 1, say("made_date is in the future"))
+    cells.reject(made_date > np.datetime64("today") + np.timedelta64(1, "D"), say("made_date is in the future"))
     return {"made_date": made_date}
 
 
