@@ -22,6 +22,7 @@ _INVERTED = {plain(word) for word in ("censored", "censor", "suspended", "цен
 #: Headers under which programs disagree on what 1 means.
 _TWO_FACED = _INVERTED | {plain(word) for word in ("status", "state", "статус", "состояние", "стан")}
 _STATES = {"failed": "failed", "failure": "failed", "working": "working", "removal": "working"}
+_ANSWERS = {**WORDS["answer"], "1": "yes", "0": "no"}
 _WORD_COLUMNS = {"failed", "event", "in_service", "reason"}
 
 
@@ -64,7 +65,7 @@ def marked_as(cells: TypedColumns, name: str, meaning: str) -> Mask:
 
 
 def answers(cells: TypedColumns, name: str, *, blank: bool) -> Mask:
-    known = {**WORDS["answer"], "1": "yes", "0": "no", "": "yes" if blank else "no"}
+    known = {**_ANSWERS, "": "yes" if blank else "no"}
     meanings = [known.get(word) for word, _ in _words(cells, name)]
     _reject_unknown(cells, name, meanings, say('"yes" or "no"'))
     return cells.column(name).where([meaning == "yes" for meaning in meanings])
@@ -83,14 +84,13 @@ def failed_checks(cells: TypedColumns, is_check: Mask) -> Mask:
     """In a log with a column for the result. One that says nothing of passing or failing, such as "closed", is none."""
     column, words = cells.column("failed"), _words(cells, "failed")
     is_settled = cells.grid.header.certainty["failed"] >= Certainty.OURS
-    answers = {**WORDS["answer"], "1": "yes", "0": "no"}
     of_checks = [words[code] for code in np.unique(column.codes[is_check])]
-    if not is_settled and {answers.get(word) for word, _ in of_checks} >= {"yes", "no"}:
+    if not is_settled and {_ANSWERS.get(word) for word, _ in of_checks} >= {"yes", "no"}:
         value = column.cell(int(is_check.argmax()))
         raise _either_way(cells, cells.header_of("failed"), value=as_text(value), one_is_working=False)
     known = {**WORDS["state"], plain("found_failed"): "failed"}
     if is_settled:
-        known |= {word: "failed" if answer == "yes" else "working" for word, answer in answers.items()}
+        known |= {word: "failed" if answer == "yes" else "working" for word, answer in _ANSWERS.items()}
     if any(word in known for word, _ in of_checks):
         meanings = [known.get(word) if word else "working" for word, _ in words]
         _reject_unknown(cells, "failed", meanings, say('"failed", "working" or "ignore"'), excused=~is_check)
@@ -151,8 +151,7 @@ def _meanings(cells: TypedColumns, words: list[tuple[str, bool]]) -> list[str | 
 
 def _either_way(cells: TypedColumns, header: str, value: str, one_is_working: bool) -> UnreadableError:
     yes, no = ("working", "failed") if one_is_working else ("failed", "working")
-    known = {**WORDS["answer"], "1": "yes", "0": "no"}
-    written = {as_text(each): known.get(plain(str(each))) for each in cells.column("failed").values}
+    written = {as_text(each): _ANSWERS.get(plain(str(each))) for each in cells.column("failed").values}
     words: dict[str, str] = {text: yes if answer == "yes" else no for text, answer in written.items() if answer}
     example = [f'"{text}" = "{meaning}"' for text, meaning in words.items()]
     return UnreadableError(
