@@ -22,7 +22,8 @@ def optima_and_sensitivity(cases: pd.DataFrame, family: Law, renews: bool) -> tu
     storage = cases[cases["model"] == "storage"]
     varied = pd.concat(_variations(storage, _model(storage, family, renews).law), ignore_index=True)
     time, loss = _optima(pd.concat([cases, varied], join="inner"), family, renews)
-    best, model = Minimum(time[: len(cases)], loss[: len(cases)]), _model(cases, family, renews)
+    best = Minimum(time[: len(cases)], loss[: len(cases)])
+    model = _model(cases, family, renews)
     near_from, near_to = model.near_optimum(best)
     current_kti, current_logged_kti = np.full((2, len(cases)), np.nan)
     given = np.flatnonzero(cases["current_interval"].notna())
@@ -46,11 +47,9 @@ def optima_and_sensitivity(cases: pd.DataFrame, family: Law, renews: bool) -> tu
 def shares_of_time(cases: pd.DataFrame, family: Law, renews: bool, grid: pd.DataFrame) -> pd.DataFrame:
     """Each case at each `check_interval` that the grid has for its `group`."""
     rows = cases[["group", "model"]].assign(case=np.arange(len(cases))).merge(grid, on="group", validate="many_to_many")
-    model, case, interval = (
-        _model(cases, family, renews),
-        rows.pop("case").to_numpy(),
-        rows["check_interval"].to_numpy(),
-    )
+    model = _model(cases, family, renews)
+    case = rows.pop("case").to_numpy()
+    interval = rows["check_interval"].to_numpy()
     return rows.assign(check_renews=renews, **model.shares(case, interval)._asdict(), slope=model.slope(case, interval))
 
 
@@ -68,14 +67,17 @@ def _optima(cases: pd.DataFrame, family: Law, renews: bool) -> Minimum:
     model = _model(cases.iloc[np.unique(same, return_index=True)[1]], family, renews)
     time, loss = model.optimum()
     unchecked = np.flatnonzero((model.checks.hides == 0) & (np.isnan(time) | (not renews)))
-    time[unchecked], loss[unchecked] = np.nan, model.lost_with_no_checks(unchecked)
+    time[unchecked] = np.nan
+    loss[unchecked] = model.lost_with_no_checks(unchecked)
     return Minimum(time[same], loss[same])
 
 
 def _variations(cases: pd.DataFrame, law: Law) -> Iterator[pd.DataFrame]:
     """Each case again for every ratio of every factor. The scale stretches the whole law in time."""
     rows = np.repeat(np.arange(len(cases)), len(_RATIOS))
-    repeated, ratio, laws = cases.iloc[rows].reset_index(drop=True), np.tile(_RATIOS, len(cases)), law[rows]
+    repeated = cases.iloc[rows].reset_index(drop=True)
+    ratio = np.tile(_RATIOS, len(cases))
+    laws = law[rows]
 
     def varied(factor: str, parameter: str, ratio: Values, **changes: Values) -> pd.DataFrame:
         changed = repeated.assign(**changes, factor=factor, parameter=parameter, value=changes[parameter], ratio=ratio)
