@@ -87,11 +87,12 @@ def batches(
     sizes = dict(database.execute("SELECT part_type, count(*) FROM lifetimes GROUP BY ALL").fetchall())
     rows = parts["part_type"].map(sizes).fillna(0).to_numpy()
     load = np.maximum(rows / most_rows, 1 / most_parts)
+    relations = {name: filled(database, name) for name in reads}
     for _, some in parts.groupby((np.cumsum(load) - load / 2).astype(int)):
-        yield Batch(some.reset_index(drop=True), _rows_of(database, reads, some["part_type"].tolist()))
+        yield Batch(some.reset_index(drop=True), _rows_of(database, relations, some["part_type"].tolist()))
 
 
-def _rows_of(database: Connection, reads: Iterable[str], names: list[str]) -> Tables:
+def _rows_of(database: Connection, relations: dict[str, str], names: list[str]) -> Tables:
     database.register("wanted", pd.DataFrame({"name": pd.Categorical(names, names)}))
     database.execute(
         "DROP TYPE IF EXISTS temp.batch; CREATE TEMP TYPE batch AS ENUM (SELECT name::VARCHAR FROM wanted)"
@@ -102,6 +103,6 @@ def _rows_of(database: Connection, reads: Iterable[str], names: list[str]) -> Ta
     return {
         name: read(database, name)
         if name in _OF_THE_FLEET
-        else database.execute(query.format(filled(database, name)), [names[0], names[-1]]).df()
-        for name in reads
+        else database.execute(query.format(relation), [names[0], names[-1]]).df()
+        for name, relation in relations.items()
     }

@@ -33,6 +33,13 @@ _PATIENCE_SECONDS = 60
 _MOST_PROCESSES = 8
 #: In bytes.
 _LARGE_RECORDS = 8_000_000
+_WORKER_ENVIRONMENT = {
+    # loky takes a worker that has grown by 300 MB to leak, and starts it again. One batch can need that much.
+    "LOKY_MAX_MEMORY_LEAK_SIZE": "1e9",
+    # glibc hands each large array back to the system, which must then clear fresh pages for the next one.
+    "MALLOC_MMAP_THRESHOLD_": str(32 * 2**20),
+    "MALLOC_TRIM_THRESHOLD_": str(128 * 2**20),
+}
 
 
 class Map(Protocol):
@@ -95,9 +102,9 @@ def _cores() -> int:
 
 @cache
 def _local_pool() -> loky.ProcessPoolExecutor:
-    # loky takes a worker that has grown by 300 MB to leak, and starts it again. One batch can need that much.
-    env = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e9"}
-    return loky.ProcessPoolExecutor(_cores(), initializer=_prepare_process, initargs=(os.getpid(),), env=env)
+    return loky.ProcessPoolExecutor(
+        _cores(), initializer=_prepare_process, initargs=(os.getpid(),), env=_WORKER_ENVIRONMENT
+    )
 
 
 def _prepare_process(parent: int) -> None:
