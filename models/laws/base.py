@@ -115,6 +115,12 @@ class Law(ABC):
         """m(t) = E[min(X, t)], the life spent by age t."""
         return _at_ages(self._limited_mean, t, new=lambda: 0.0, endless=self.mean)
 
+    def log_sf_and_limited_mean(self, t: Floats) -> tuple[Floats, Floats]:
+        """Both at once, for the models of renewal. Some laws then save a slow function."""
+        log_sf = np.asarray(self.log_sf(t))
+        spent = _at_ages(lambda age: self._limited_mean_given(age, log_sf), t, new=lambda: 0.0, endless=self.mean)
+        return log_sf, np.asarray(spent)
+
     def mean_residual(self, age: ArrayLike) -> Values:
         """R(τ) = E[X − τ | X > τ]."""
         return _at_ages(self._mean_residual, _not_negative(age), new=self.mean, endless=lambda: np.nan)
@@ -170,6 +176,10 @@ class Law(ABC):
 
     @abstractmethod
     def _limited_mean(self, t: Floats) -> Values: ...
+
+    def _limited_mean_given(self, t: Floats, log_sf: Values) -> Values:
+        """For a law whose limited mean needs ln S(t) to override."""
+        return self._limited_mean(t)
 
     @abstractmethod
     def _mean_residual(self, t: Floats) -> Values: ...

@@ -127,11 +127,14 @@ class DN(_Diffusion):
         return self.mu + 0 * self.nu
 
     def _limited_mean(self, t: Floats) -> Values:
+        return self._limited_mean_given(t, self._log_sf(t))
+
+    def _limited_mean_given(self, t: Floats, log_sf: Values) -> Values:
         a, gap = self._a_and_gap(t)
         mills_b = mills(a + gap)
         # E[X; X < t]/μ = Φ(a) − φ(a) M(b) is DN's own S at μ²/t, where a changes sign and b stays.
         gap_mirrored = 2 * np.sqrt(t / self.mu) / self.nu
-        return t * np.exp(_dn_log_sf(a, gap, mills_b)) + self.mu * np.exp(_dn_log_sf(-a, gap_mirrored, mills_b))
+        return t * np.exp(log_sf) + self.mu * np.exp(_dn_log_sf(-a, gap_mirrored, mills_b))
 
     def _mean_residual(self, t: Floats) -> Values:
         def past_the_mean(a: Floats, gap: Floats, mu: Floats) -> Floats:

@@ -59,8 +59,11 @@ class Gamma(SingleLaw):
         return self.shape * self.scale
 
     def _limited_mean(self, t: Floats) -> Values:
+        return self._limited_mean_given(t, self._log_sf(t))
+
+    def _limited_mean_given(self, t: Floats, log_sf: Values) -> Values:
         """t S(t) + mean P(k + 1, x), where P(k + 1, x) = F(t) − xᵏ e⁻ˣ / Γ(k + 1) saves a slow function."""
-        k, x, log_sf = self.shape, t / self.scale, self._log_sf(t)
+        k, x = self.shape, t / self.scale
         raised = -np.expm1(log_sf) - np.exp(gamma_log_kernel(k, x)) / k
         raised = patched(raised, (x < 0.01) | (k > 1e3), lambda k, x: special.gammainc(k + 1, x), k, x)  # it cancels
         return t * np.exp(log_sf) + self._mean() * raised

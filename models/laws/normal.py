@@ -125,7 +125,9 @@ class TruncatedNormal(SingleLaw):
         return self.sigma * normal_excess(-self.mu / self.sigma)
 
     def _limited_mean(self, t: Floats) -> Values:
-        log_sf = self._log_sf(t)
+        return self._limited_mean_given(t, self._log_sf(t))
+
+    def _limited_mean_given(self, t: Floats, log_sf: Values) -> Values:
         spent = self._mean() - np.exp(log_sf) * self._mean_residual(t)
         return np.where(t < 1e-5 * self._mean(), t * (1 + log_sf / 2), spent)
 

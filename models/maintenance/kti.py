@@ -57,8 +57,8 @@ class CheckModel:
     def shares(self, some: Ints, interval: Floats) -> Shares:
         check, service, repair, detection, alarm, hides = (each[some] for each in self.checks)
         if self.renews:
-            law = self.law[some]
-            failures, sound_time = np.asarray(law.cdf(interval)), np.asarray(law.limited_mean(interval))
+            log_sf, sound_time = self.law[some].log_sf_and_limited_mean(interval)
+            failures = 0.0 - np.expm1(log_sf)
             passes = 1 - failures
             repairs = failures + alarm * passes
         else:
@@ -188,10 +188,11 @@ class CheckModel:
         # The skipped checks have S = 1 and m(kT) = kT, and their sums are geometric.
         early = -np.expm1(-decay * skipped) / alarm
         early_time = interval * (early - skipped * np.exp(-decay * skipped))
+        log_sf, spent = law.log_sf_and_limited_mean(number * interval)
         tail_time = (seam_weight * law.limited_mean(seam) + interval * tail) / decay
         return (
-            early + _series(weight * law.sf(number * interval), tail),
-            early_time + alarm * _series(weight * law.limited_mean(number * interval), tail_time),
+            early + _series(weight * np.exp(log_sf), tail),
+            early_time + alarm * _series(weight * spent, tail_time),
         )
 
 

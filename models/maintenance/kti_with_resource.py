@@ -39,12 +39,13 @@ class ResourceModel:
         last = visits * interval
         passes, unseen, missed = self._periods(some, interval, visits)
         spared = (1 - alarm) ** visits
-        sound = spared * law.sf(last)
+        log_sf_at_last, spent_by_last = law.log_sf_and_limited_mean(last)
+        sound = spared * np.exp(log_sf_at_last)
         reaching = np.minimum(sound + missed, 1)
         searches = np.maximum(1 - reaching - alarm * passes, 0) / detection
         # A failed unit waits a period after each check that misses it, or after the last until the resource.
         unseen += ((1 - detection) * searches - missed) * interval + reaching * (resource - last)
-        unseen -= spared * (law.limited_mean(resource) - law.limited_mean(last))
+        unseen -= spared * (self._spent_by_resource[some] - spent_by_last)
         working = (passes + searches) * interval + reaching * (resource - last) - np.maximum(unseen, 0)
         in_check = passes * (check + (1 - alarm) * service) + hides * searches * (check + (1 - detection) * service)
         if not hides.all():
@@ -74,8 +75,8 @@ class ResourceModel:
     def _summed(self, some: Ints, interval: Floats, visits: Floats, skipped: Ints, counted: Ints) -> Floats:
         """So many periods one by one, after those skipped."""
         row, number = np.repeat(np.arange(len(some)), counted + 1), runs(skipped, counted + 1)
-        law, age = self.law[some[row]], number * interval[row]
-        sound, spent = np.asarray(law.sf(age)), np.asarray(law.limited_mean(age))
+        log_sf, spent = self.law[some[row]].log_sf_and_limited_mean(number * interval[row])
+        sound = np.exp(log_sf)
         ends = np.flatnonzero(number > skipped[row])
         row, number = row[ends], number[ends]
         spared = (1 - self.checks.false_alarm[some[row]]) ** (number - 1)
@@ -96,6 +97,10 @@ class ResourceModel:
         weight = weights[:, None] * width * number * np.exp(-decay * (number - 1))
         terms = 1 - after, interval * (4 * (middle - before) + after - before) / 6
         return np.array([(weight * term).sum(axis=0) for term in terms])
+
+    @cached_property
+    def _spent_by_resource(self) -> Floats:
+        return np.asarray(self.law.limited_mean(self.resource))
 
     @cached_property
     def _end(self) -> Floats:

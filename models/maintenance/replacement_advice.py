@@ -29,7 +29,8 @@ def advise_replacement(
     """The saving is against running to the resource. `guess` may be NaN."""
 
     def cost_rate(law: Law, sets: Ints, age: Floats) -> Floats:
-        return np.asarray((planned[sets] + (failure - planned)[sets] * law.cdf(age)) / law.limited_mean(age))
+        log_sf, spent = law.log_sf_and_limited_mean(age)
+        return np.asarray((planned[sets] - (failure - planned)[sets] * np.expm1(log_sf)) / spent)
 
     sets, cost = np.arange(len(guess)), cautious(laws.quantity(cost_rate))
     ladder = typical_life(laws)[:, None] * [0.03, 0.15, 0.5, 1, 2.5]
