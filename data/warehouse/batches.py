@@ -87,7 +87,7 @@ def batches(
     sizes = dict(database.execute("SELECT part_type, count(*) FROM lifetimes GROUP BY ALL").fetchall())
     rows = parts["part_type"].map(sizes).fillna(0).to_numpy()
     load = np.maximum(rows / most_rows, 1 / most_parts)
-    relations = {name: filled(database, name) for name in reads}
+    relations = {name: filled(database, name, (only, only) if only else None) for name in reads}
     for _, some in parts.groupby((np.cumsum(load) - load / 2).astype(int)):
         yield Batch(some.reset_index(drop=True), _rows_of(database, relations, some["part_type"].tolist()))
 

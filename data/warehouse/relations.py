@@ -14,15 +14,16 @@ def relation(name: str) -> str:
     return f"({view.read_text('utf-8')})" if view.is_file() else name
 
 
-def filled(database: Connection, name: str) -> str:
-    """As `relation`. The members of weighted sets are many, so they come without the parameters that none has."""
+def filled(database: Connection, name: str, between: tuple[str, str] | None = None) -> str:
+    """As `relation`. The members of weighted sets are many, so they come without the parameters that none has.
+
+    `between` names the first and the last part type that will be read, if not all will.
+    """
     if name not in ("weighted_laws", "carried_laws"):
         return relation(name)
-    counts = (
-        database.execute(f"SELECT count(COLUMNS(* EXCLUDE (part_type, law, weight))) FROM {relation(name)}")
-        .df()
-        .iloc[0]
-    )
+    wanted = "part_type BETWEEN ? AND ?" if between else "true"
+    query = f"SELECT count(COLUMNS(* EXCLUDE (part_type, law, weight))) FROM {relation(name)} WHERE {wanted}"
+    counts = database.execute(query, list(between or ())).df().iloc[0]
     return f"(SELECT {', '.join(['part_type', 'law', 'weight', *counts.index[counts > 0]])} FROM {relation(name)})"
 
 

@@ -19,7 +19,7 @@ def read_for_drawing(database: Connection, span: Span, table: str, columns: list
     """Some columns of a large table. Of the Kти table, only the storage model."""
     chosen = ", ".join(["part_type", *columns]) if columns else "*"
     condition = "model = 'storage'" if table == "kti_table" else "true"
-    query = f"SELECT {chosen} FROM {filled(database, table)} WHERE part_type BETWEEN ? AND ? AND {condition}"
+    query = f"SELECT {chosen} FROM {filled(database, table, span)} WHERE part_type BETWEEN ? AND ? AND {condition}"
     return database.execute(query, list(span)).df()
 
 
