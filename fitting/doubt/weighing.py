@@ -34,6 +34,9 @@ _MANY_FAILURES = 30
 _SEARCH_NODES = (89, 34)
 #: The fewest and the most members of a set. More failures give narrower bounds, whose error matters less.
 _MEMBERS = (75, 200)
+#: With under so many failures the bounds are several times apart, so a hundredth of their width decides nothing.
+#: Most part types of a catalogue are like that, and their sets have so many members.
+_FEW_FAILURES, _MEMBERS_FOR_FEW = 10, 120
 _COUNTS = np.array([8, 13, 21, 34, 55, 89, 144, 233, 377])
 #: Bounds lie in the tails, so members are spread so many times wider than the likelihood.
 _WIDENING = 1.2
@@ -68,6 +71,7 @@ def weigh(sample: Sample, fitted: Sequence[Maxima], only: NDArray[np.object_], w
     log_weights = np.array([search.evidence + np.log(PRIORS[search.family]) for search in searches])
     weights = np.exp(log_weights - special.logsumexp(log_weights, axis=0))
     size = np.clip(2 * _MEMBERS[1] * _MANY_FAILURES / sample.failures, *_MEMBERS)
+    size[sample.failures < _FEW_FAILURES] = _MEMBERS_FOR_FEW
     families: list[pd.DataFrame] = []
     members: list[pd.DataFrame] = []
     for search, weight, groups in zip(searches, weights, allowed & np.isfinite(weights), strict=True):
