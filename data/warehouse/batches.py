@@ -80,7 +80,7 @@ def once_a_batch(work: Callable[[Batch], Shared]) -> Callable[[Batch], Shared]:
 
 
 def batches(
-    database: Connection, reads: Iterable[str], *, most_parts: int, most_rows: int, only: str | None = None
+    database: Connection, reads: Iterable[str], *, most_parts: int, most_rows: float, only: str | None = None
 ) -> Iterator[Batch]:
     """The fleet in batches. Their limits depend on the records alone, so every machine gets the same."""
     parts = read(database, "parts", only).sort_values("part_type", ignore_index=True)

@@ -43,6 +43,7 @@ class CheckIntervals(PerPartType):
     finds = ("no_finite_optimum", "renewal_matters")
     follows_resource = True
     is_heavy = True
+    grows_with_lives = False
 
     def compute(self, batch: Batch) -> Output:
         models = life_models_of(batch)

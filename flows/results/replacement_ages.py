@@ -26,6 +26,7 @@ class ReplacementAges(PerPartType):
     writes = ("replacement_ages",)
     finds = ("run_to_failure",)
     follows_resource = True
+    grows_with_lives = False
 
     def compute(self, batch: Batch) -> Output:
         costs = pd.DataFrame(

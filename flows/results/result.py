@@ -34,6 +34,8 @@ class PerPartType(Result, ABC):
 
     #: It takes long enough to be worth sending to a cluster.
     is_heavy: ClassVar[bool] = False
+    #: It reads lives or units. If not, a batch may hold more part types, which saves time.
+    grows_with_lives: ClassVar[bool] = True
 
     @abstractmethod
     def compute(self, batch: Batch) -> Output: ...
