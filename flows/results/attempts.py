@@ -95,4 +95,5 @@ def stored(result: Result, output: Output) -> Tables:
     findings = findings_table(output.findings)
     if undeclared := {*output.tables, *findings["code"]} - {*result.writes, *result.finds}:
         raise RuntimeError(f"{type(result).__name__} does not declare {', '.join(sorted(undeclared))}")
-    return {**output.tables, "findings": findings}
+    # A column that is left out is stored as NULL, and costs no time on its way.
+    return {**{name: table.dropna(axis=1, how="all") for name, table in output.tables.items()}, "findings": findings}
