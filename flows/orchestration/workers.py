@@ -32,7 +32,7 @@ _PATIENCE_SECONDS = 60
 #: Each process holds a batch, so this bounds the memory.
 _MOST_PROCESSES = 8
 #: In bytes.
-_LARGE_RECORDS = 8_000_000
+_LARGE_RECORDS = 2_000_000
 _WORKER_ENVIRONMENT = {
     # loky takes a worker that has grown by 300 MB to leak, and starts it again. One batch can need that much.
     "LOKY_MAX_MEMORY_LEAK_SIZE": "1e9",
@@ -66,6 +66,7 @@ def start_early_for(records: Path) -> None:
 
 def _import_the_steps() -> None:
     importlib.import_module("fleetlife.flows.nightly")
+    importlib.import_module("scipy.stats")  # the steps leave it until they need it
 
 
 def spread_over(dask_address: str | None) -> Map:
