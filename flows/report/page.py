@@ -18,7 +18,7 @@ from fleetlife.data.warehouse import report_rows, store
 from fleetlife.data.warehouse.database import Connection
 from fleetlife.data.warehouse.workspace import Workspace, swap_in
 
-from .advice import advice, working_units
+from .advice import working_units
 from .packing import SHEETS_IN_CHUNK, chunks, listed, listed_chunk
 from .sheets import part_sheets
 from .summary import OVERVIEW, overview, what_was_loaded
@@ -87,7 +87,7 @@ def _page_data(database: Connection) -> dict[str, object]:
     stores = working_units(store.read(database, "working_units"))
     achieved = store.read(database, "achieved_part_kti").set_index("part_type")["kti"]
     parts = parts.assign(achieved_kti=parts["part_type"].map(achieved), working=parts["part_type"].map(stores))
-    parts = parts.assign(advice=advice(parts, findings), concerns=parts["part_type"].map(concerns))
+    parts = parts.assign(concerns=parts["part_type"].map(concerns))
     assets = store.read(database, "asset_outlook")
     downtime = report_rows.achieved_kti(database)
     is_fleet = downtime["asset"].isna()

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from fleetlife.data.language import speaking, spoken
 from fleetlife.data.warehouse import report_rows
 from fleetlife.data.warehouse.database import Connection
 from fleetlife.data.warehouse.store import Tables
 from fleetlife.flows.orchestration.workers import spread_over
 
+from .advice import advice
 from .curves import law_bands, law_curves, mode_curves
 from .packing import SHEETS_IN_CHUNK, chunks
 
@@ -44,6 +46,8 @@ class _Sheets(NamedTuple):
     drawn: Tables
     weighted_laws: pd.DataFrame
     mode_fits: pd.DataFrame
+    #: The process that packs them has to be told.
+    language: str
 
 
 def part_sheets(database: Connection, parts: pd.DataFrame, findings: pd.DataFrame) -> Iterator[str]:
@@ -61,11 +65,13 @@ def _read(database: Connection, parts: pd.DataFrame, findings: pd.DataFrame) -> 
     drawn["leaders"] = report_rows.first_leaders(database, span, _LEADERS_SHOWN)
     drawn["findings"] = findings[findings["part_type"].isin(parts["part_type"])]
     laws, modes = (report_rows.read_for_drawing(database, span, name) for name in ("weighted_laws", "mode_fits"))
-    return _Sheets(parts, drawn, laws, modes)
+    return _Sheets(parts, drawn, laws, modes, spoken())
 
 
 def _packed(sheets: _Sheets) -> list[str]:
-    parts, drawn = sheets.parts, sheets.drawn
+    drawn = sheets.drawn
+    with speaking(sheets.language):
+        parts = sheets.parts.assign(advice=advice(sheets.parts, drawn["findings"]))
     curves = law_curves(parts, drawn["fits"], drawn["observed_survival"])
     derived = {
         "curves": curves,
