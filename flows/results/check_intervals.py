@@ -62,14 +62,14 @@ def _tables(batch: Batch, models: LifeModels) -> Tables:
     cases = _cases(batch, models)
     if cases.empty:
         return {}
-    families = [(cases.iloc[rows], law, renews) for rows, law in laws_in(cases) for renews in (True, False)]
-    solved = [optima_and_sensitivity(*family) for family in families]
+    families = [(cases.iloc[rows], law) for rows, law in laws_in(cases)]
+    solved = [pair for family in families for pair in optima_and_sensitivity(*family)]
     optima = pd.concat(optima for optima, _ in solved)
     sensitivity = pd.concat(sensitivity for _, sensitivity in solved)
     advice = [_advice(batch, models.doubt, optima[optima["check_renews"] == renews]) for renews in (True, False)]
     optima = pd.concat((each.optima for each in advice), ignore_index=True)
     grid = _round_intervals(optima)
-    shares = pd.concat(shares_of_time(*family, grid) for family in families)
+    shares = pd.concat(shares_of_time(*family, renews, grid) for family in families for renews in (True, False))
     return {
         "optimal_intervals": with_age_limits(batch, optima[_OPTIMA]),
         "kti_table": pd.concat(each.beside(shares[shares["check_renews"] == each.planning.renews]) for each in advice),

@@ -17,10 +17,17 @@ _RATIOS = (0.5, 0.75, 1.0, 1.5, 2.0)
 _DETECTION_RATIOS = (0.6, 0.8, 0.9, 1.0, 1.2)
 
 
-def optima_and_sensitivity(cases: pd.DataFrame, family: Law, renews: bool) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The cases with their columns of `optimal_intervals`, and `kti_sensitivity` of those of the storage model."""
+def optima_and_sensitivity(cases: pd.DataFrame, family: Law) -> list[tuple[pd.DataFrame, pd.DataFrame]]:
+    """The cases with their columns of `optimal_intervals`, and `kti_sensitivity` of those of the storage model.
+
+    There is such a pair for checks that renew the unit, and one for checks that do not.
+    """
     storage = cases[cases["model"] == "storage"]
-    varied = pd.concat(_variations(storage, _model(storage, family, renews).law), ignore_index=True)
+    varied = pd.concat(_variations(storage, _laws(storage, family)), ignore_index=True)
+    return [_solved(cases, varied, family, renews) for renews in (True, False)]
+
+
+def _solved(cases: pd.DataFrame, varied: pd.DataFrame, family: Law, renews: bool) -> tuple[pd.DataFrame, pd.DataFrame]:
     time, loss = _optima(pd.concat([cases, varied], join="inner"), family, renews)
     best = Minimum(time[: len(cases)], loss[: len(cases)])
     model = _model(cases, family, renews)
@@ -54,8 +61,11 @@ def shares_of_time(cases: pd.DataFrame, family: Law, renews: bool, grid: pd.Data
 
 
 def _model(cases: pd.DataFrame, family: Law, renews: bool) -> CheckModel:
-    law = family.unchecked(*(cases[name].to_numpy() for name in family.parameter_names()))
-    return CheckModel(law, Checks(*(cases[name].to_numpy() for name in Checks._fields)), renews)
+    return CheckModel(_laws(cases, family), Checks(*(cases[name].to_numpy() for name in Checks._fields)), renews)
+
+
+def _laws(cases: pd.DataFrame, family: Law) -> Law:
+    return family.unchecked(*(cases[name].to_numpy() for name in family.parameter_names()))
 
 
 def _optima(cases: pd.DataFrame, family: Law, renews: bool) -> Minimum:
