@@ -23,10 +23,10 @@ from typing import NamedTuple
 import loky
 import pandas as pd
 
+from fleetlife.data.decisions.approving import Approval
+from fleetlife.data.decisions.case import Case, Holder, case_for
 from fleetlife.data.errors import UserError
-from fleetlife.data.warehouse.case import Case, case_for
 from fleetlife.data.warehouse.database import Connection
-from fleetlife.data.warehouse.ledger import Approval
 from fleetlife.data.warehouse.workspace import Workspace
 from fleetlife.flows.extension.approval import judge
 from fleetlife.flows.extension.proposals import Extensions
@@ -272,7 +272,8 @@ def objection(case: Case | None, resource: float) -> str | None:
     if case is None:
         return "there is no such part type"
     try:
-        judge(case, Approval(case.part_type, resource, by="the study", reason="a trial", force=False))
+        approval = Approval(case.part_type, resource, by="the study", reason="a trial", force=False)
+        judge(case, approval, [Holder(None, case.resource, None, None)])
     except UserError as refusal:
         return str(refusal)
     return None

@@ -7,10 +7,12 @@ from fleetlife.data.reading.loading import ForgottenAlreadyError
 from . import terminal
 from .assets.outlook import AssetOutlook
 from .extension.proposals import Extensions
+from .extension.reviews import Reviews
 from .extension.watch import LedgerWatch
 from .forecast.forecasts import Forecasts
 from .forecast.past import PastFailures, SurgeWatch
 from .orchestration.workers import local_cores
+from .programme.progress import Programmes
 from .report.summary import Summary, summarise
 from .results.check_intervals import CheckIntervals
 from .results.factors import FactorTrials, FactorVerdicts
@@ -35,13 +37,13 @@ STEPS: dict[str, Step] = {
     "Fit wear": Compute(Wear()),
     "Test factors": Compute(FactorTrials(), FactorVerdicts()),
     "Fit laws and weigh extensions": Compute(
-        Fits(), RepairFits(), Refinements(), LawsInUse(), Extensions(), PastFailures()
+        Fits(), RepairFits(), Refinements(), LawsInUse(), Extensions(), Reviews(), PastFailures()
     ),
     "Optimise checks and replacements": Compute(CheckIntervals(), ReplacementAges()),
     "Model residual life and forecast": Compute(ResidualLife(), UnitOutlook(), WorkingUnits(), Forecasts()),
     "Look ahead for assets": Compute(AssetOutlook()),
     "Simulate systems": Compute(Strategies()),
-    "Keep watch": Compute(FleetWatch(), RepairWatch(), SurgeWatch(), LedgerWatch()),
+    "Keep watch": Compute(Programmes(), FleetWatch(), RepairWatch(), SurgeWatch(), LedgerWatch()),
     "Commit and publish": publish,
     "Write the report": report,
 }

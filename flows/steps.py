@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from fleetlife.data.decisions.revoking import revoked_acceptances
 from fleetlife.data.errors import UserError
 from fleetlife.data.findings.finding import findings_table
 from fleetlife.data.language import speaking
@@ -62,7 +63,7 @@ def build(job: Job) -> None:
         with speaking(settings.language):
             build_lives(database, settings)
             follow_renamed_parts(database)
-            changes = [*watch_failures(database), *watch_limits(database)]
+            changes = [*watch_failures(database), *watch_limits(database), *revoked_acceptances(database)]
             store.write(database, {"findings": findings_table(changes)})
         findings = store.read(database, "findings")
     faults = findings.loc[findings["code"].isin(["no_records", "file_set_aside", "rows_rejected"]), "message"].tolist()

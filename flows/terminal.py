@@ -8,7 +8,7 @@ import math
 import sys
 import textwrap
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 
 from rich.cells import cell_len
@@ -122,6 +122,15 @@ def _print_json(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
     sys.stdout.write("[")
     for row in rows:
         text = json.dumps(dict(zip(keys, row, strict=True)), ensure_ascii=False, default=spelled)
-        sys.stdout.write(f"{separator}\n" + UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", text))
+        sys.stdout.write(f"{separator}\n{_escaped(text)}")
         separator = ","
     print("\n]")
+
+
+def print_json(answer: Mapping[str, object]) -> None:
+    """One object, where the answer is no table."""
+    print(_escaped(json.dumps(answer, ensure_ascii=False)))
+
+
+def _escaped(json_text: str) -> str:
+    return UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", json_text)

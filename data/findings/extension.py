@@ -163,7 +163,10 @@ class NoExtension(Finding):
     #: Of those, the ones that were under observation from the resource on.
     leaders_followed: float
     leaders_failed: float
-    leaders_needed: float
+    #: Nothing but more leaders is needed.
+    lacks_leaders: bool
+    #: How many, by level or under None. Empty where that was not worked out.
+    leaders_needed: dict[str | None, int]
     past: SeenBeyond
     detection: float
     has_tied_failures: bool
@@ -174,7 +177,7 @@ class NoExtension(Finding):
         yield from _of_level(it, self.level)
         yield from (it.say(sentence) for limit, sentence in _OBSTACLES.items() if limit in self.obstacles)
         if "min_leaders" in self.obstacles:
-            yield self._too_few_leaders(it)
+            yield from self._too_few_leaders(it)
         if "lower_bound" in self.obstacles:
             yield from self._low_bound(it)
             yield from _of_detection(it, self.detection)
@@ -184,40 +187,45 @@ class NoExtension(Finding):
                 "Three or more failures at one age look like finds at a check, so they may have come at any time "
                 "since the failure before. Where that is so, give age and age_upper."
             )
+        if self.lacks_leaders:
+            yield from self._programme(it)
 
-    def _too_few_leaders(self, it: Speaker) -> str:
-        missing = self.min_leaders - self.leaders_reached
+    def _too_few_leaders(self, it: Speaker) -> Iterator[str]:
         if self.oldest is None:
-            return it.say_counted(
-                "{count} more unit must reach {goal:exactly} {unit:term} (min_leaders is {min_leaders}); "
-                "none has been seen working.",
-                "{count} more units must reach {goal:exactly} {unit:term} (min_leaders is {min_leaders}); "
-                "none has been seen working.",
-                missing,
+            yield it.say("No unit has been seen working.")
+        elif self.leaders_reached:
+            yield it.say(
+                "Units that have reached {goal:exactly} {unit:term}: {leaders_reached:whole} "
+                "(min_leaders is {min_leaders})."
             )
-        return it.say_counted(
-            "{count} more unit must reach {goal:exactly} {unit:term} (min_leaders is {min_leaders}); "
-            "the oldest has reached {oldest:about4}.",
-            "{count} more units must reach {goal:exactly} {unit:term} (min_leaders is {min_leaders}); "
-            "the oldest has reached {oldest:about4}.",
-            missing,
+        else:
+            yield it.say("No unit has reached {goal:exactly} {unit:term}; the oldest has reached {oldest:about4}.")
+
+    def _programme(self, it: Speaker) -> Iterator[str]:
+        if not self.leaders_needed:
+            yield it.say("`fleetlife programme` works out whether more leaders could earn an extension, and how many.")
+            return
+        yield it.say_counted(
+            "{count} more unit must reach {goal:exactly} {unit:term}, with no failure on the way.",
+            "{count} more units must reach {goal:exactly} {unit:term}, with no failure on the way.",
+            sum(self.leaders_needed.values()),
         )
+        if by_level := [f"{level_in_words(level)}: {count}" for level, count in self.leaders_needed.items() if level]:
+            yield it.say("Each level needs its own: {by_level:; }.", by_level=by_level)
+        yield it.say("`fleetlife programme` picks them, and plans longer extensions too.")
 
     def _low_bound(self, it: Speaker) -> Iterator[str]:
         if self.method == "leaders":
             yield it.say(
                 "No law speaks here, so only units followed past the resource count: {leaders_followed:whole} reached "
-                "{goal:exactly} {unit:term} and {leaders_failed:whole} failed, or may have, on the way. "
-                "It takes {leaders_needed:whole} more to get there with no further failure."
+                "{goal:exactly} {unit:term} and {leaders_failed:whole} failed, or may have, on the way."
             )
             return
         yield it.say("The lower bound on the residual life is {bound:at_least}, under one step of {step:exactly}.")
-        if not self.past.service:
-            yield it.say("No service has been seen past the resource, and a law alone is not trusted there.")
-        elif self.method == "likelihood" and self.estimate < self.step:
+        if self.method == "likelihood" and self.estimate < self.step:
             yield it.say("So is the estimate: units fail too fast at this age for more records to help.")
-        else:
-            yield it.say("Each unit that passes {goal:exactly} {unit:term} without failing raises it.")
+        elif not self.past.service:
+            yield it.say("No service has been seen past the resource, and a law alone is not trusted there.")
 
 
 _OBSTACLES = {
@@ -248,6 +256,8 @@ class ExtensionUnsupported(Finding):
     approved_by: str
     approved_at: datetime.datetime
     forced: bool
+    #: Empty if it was for the whole part type.
+    serials: list[str]
     resource: float
     approved: float
     supported: float
@@ -268,6 +278,8 @@ class ExtensionUnsupported(Finding):
                 "{approved_by} approved {resource:exactly} → {approved:exactly} {unit:term} on {approved_at:day}, "
                 "but today's records support only {supported:at_least} (method: {method:term})."
             )
+        if self.serials:
+            yield it.say("That approval is for these serials: {serials}.")
         yield from _of_level(it, self.level)
         yield it.say_counted(
             "{count} unit has served the extension, and {leaders_failed:whole} failed in it.",
@@ -275,7 +287,7 @@ class ExtensionUnsupported(Finding):
             self.leaders_reached,
         )
         yield from self.past.sentences(it)
-        yield it.say("Review it; `fleetlife approve` can shorten it.")
+        yield it.say("Review it. `fleetlife approve` can shorten it, and `fleetlife revoke` can withdraw it.")
 
 
 class CatalogueUnitChanged(Finding):

@@ -23,7 +23,7 @@ _PAGE_OPTIONS = {"template_string": True, "parse_template_string": True, "jsx": 
 
 def sources() -> list[Path]:
     python = (path for folder in ("data", "fitting", "flows", "models") for path in (ROOT / folder).rglob("*.py"))
-    page = (path for path in (ROOT / "flows" / "report").rglob("*") if path.suffix in _PAGE_METHODS)
+    page = (path for path in (ROOT / "flows").rglob("*") if path.suffix in _PAGE_METHODS)
     return sorted([*python, *page])
 
 

@@ -1,18 +1,18 @@
 """From the raw tables to parts, lives and wear, with every row accounted for. The SQL is in sql/."""
 
+from fleetlife.data.decisions.in_force import apply_to_part_types, apply_to_units
+from fleetlife.data.decisions.overruled import overrule_approvals
 from fleetlife.data.findings.factors import FactorAbsent
 from fleetlife.data.findings.finding import Finding, findings_table
 from fleetlife.data.reading.vocabulary import WORDS, plain
 from fleetlife.data.settings.file import Settings
 from fleetlife.data.settings.parts import HOURS_IN
 from fleetlife.data.warehouse.database import Connection, append, integer
-from fleetlife.data.warehouse.ledger import apply_ledger
 from fleetlife.models.factor_kinds import NOT_YET_SET
 
 from .as_of import settle_as_of
 from .catalogue import fill_parts
 from .downtime import measure_downtime
-from .overruled_approvals import overrule_approvals
 from .periods import lay_out_periods
 from .reasons import define_reasons
 from .record_findings import record_findings
@@ -36,8 +36,6 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
     define_reasons(database)
     run_scripts(database, "setup", "names", "wear_trends")
     about_the_catalogue = fill_parts(database, settings.defaults)
-    overrule_approvals(database)
-    apply_ledger(database)
     database.execute(
         """CREATE OR REPLACE TEMP TABLE clocks AS
            SELECT part_type, clock = 'calendar' AS by_calendar, hours IS NOT NULL AS is_time,
@@ -48,6 +46,8 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
         [_TICKS_IN_AN_HOUR, list(HOURS_IN), list(HOURS_IN.values())],
     )
     about_the_moment = settle_as_of(database)
+    overrule_approvals(database)
+    apply_to_part_types(database)
     lay_out_periods(database, settings.forecast, past_periods or settings.forecast.past_periods)
     kinds = {kind for (kind,) in database.execute("SELECT DISTINCT kind FROM raw.sources").fetchall()}
     has_log = not kinds.isdisjoint({"events", "installations", "usage"})
@@ -75,6 +75,7 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
     database.execute("SET VARIABLE known_units = ?", [sorted(set(WORDS["unit"].values()))])
     run_script(database, "misreadings")
     run_script(database, "totals")
+    apply_to_units(database)
     if integer(database, _MAY_HAVE_HISTORIES):
         run_script(database, "histories")
     if has_origins:

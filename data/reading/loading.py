@@ -4,6 +4,7 @@ import hashlib
 import os
 import shutil
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import astuple, dataclass
 from pathlib import Path
@@ -101,6 +102,16 @@ def forget_file(database: Connection, workspace: Workspace, settings: Settings, 
     files = [each if each.status == "set_aside" else loader.keep(each, each.status) for each in known.values()]
     _save(database, files)
     return GivenUp([path], not loader.files_read)
+
+
+def load_kept_files(
+    database: Connection, workspace: Workspace, settings: Settings, files: Iterable[File]
+) -> list[File]:
+    """From their copies in `originals` alone, with no look at records/."""
+    loader = _Loader(database, workspace, settings, 0)
+    loaded = [loader.keep(file, "loaded") for file in files]
+    _save(database, loaded)
+    return loaded
 
 
 def load_one(database: Connection, path: Path, settings: Settings) -> None:

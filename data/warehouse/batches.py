@@ -1,5 +1,6 @@
 """The fleet cut into batches of part types, each of which can be computed anywhere."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, wraps
@@ -13,12 +14,12 @@ from fleetlife.data.settings.parts import PartType
 from fleetlife.models.numerics.arrays import Floats
 
 from .database import Connection
-from .relations import filled
+from .relations import filled, relation
 from .store import Tables, part_types_in, read
 
 Shared = TypeVar("Shared")
-#: Tables with no part type, which every batch gets whole.
-_OF_THE_FLEET = ("work.periods",)
+#: Tables that every batch gets whole.
+_OF_THE_FLEET = ("work.periods", "factor_p_values")
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,16 +81,33 @@ def once_a_batch(work: Callable[[Batch], Shared]) -> Callable[[Batch], Shared]:
 
 
 def batches(
-    database: Connection, reads: Iterable[str], *, most_parts: int, most_rows: float, only: str | None = None
+    database: Connection,
+    reads: Iterable[str],
+    *,
+    most_parts: int,
+    most_rows: float,
+    only: str | None = None,
+    having: str | None = None,
 ) -> Iterator[Batch]:
-    """The fleet in batches. Their limits depend on the records alone, so every machine gets the same."""
+    """The fleet in batches. Their limits depend on the records alone, so every machine gets the same.
+
+    `only` names one part type. `having` names a table, and leaves out the part types that have no row in it.
+    """
     parts = read(database, "parts", only).sort_values("part_type", ignore_index=True)
+    if having:
+        named = database.execute(f"SELECT DISTINCT part_type FROM {relation(having)}").df()
+        parts = parts[parts["part_type"].isin(named["part_type"])]
     sizes = dict(database.execute("SELECT part_type, count(*) FROM lifetimes GROUP BY ALL").fetchall())
     rows = parts["part_type"].map(sizes).fillna(0).to_numpy()
     load = np.maximum(rows / most_rows, 1 / most_parts)
     relations = {name: filled(database, name, (only, only) if only else None) for name in reads}
     for _, some in parts.groupby((np.cumsum(load) - load / 2).astype(int)):
         yield Batch(some.reset_index(drop=True), _rows_of(database, relations, some["part_type"].tolist()))
+
+
+def batch_of(database: Connection, reads: Iterable[str], part_type: str) -> Batch:
+    [batch] = batches(database, reads, most_parts=1, most_rows=math.inf, only=part_type)
+    return batch
 
 
 def _rows_of(database: Connection, relations: dict[str, str], names: list[str]) -> Tables:
@@ -99,10 +117,10 @@ def _rows_of(database: Connection, relations: dict[str, str], names: list[str]) 
     )
     # The range lets DuckDB skip most of a sorted table. A projection, unlike a join, keeps the rows in order.
     query = """SELECT enum_code(part_type::batch)::BIGINT AS "group", * EXCLUDE (part_type)
-               FROM {} WHERE part_type BETWEEN ? AND ?"""
+               FROM {} WHERE part_type BETWEEN ? AND ? AND try_cast(part_type AS batch) IS NOT NULL"""
     return {
         name: read(database, name)
         if name in _OF_THE_FLEET
-        else database.execute(query.format(relation), [names[0], names[-1]]).df()
-        for name, relation in relations.items()
+        else database.execute(query.format(source), [names[0], names[-1]]).df()
+        for name, source in relations.items()
     }

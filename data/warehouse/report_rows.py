@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from .database import Connection
-from .relations import filled
+from .relations import filled, relation
 
 
 class Span(NamedTuple):
@@ -33,7 +33,7 @@ def urgent_units(database: Connection, span: Span, each: int) -> pd.DataFrame:
                SELECT part_type, o.rowid AS place, due_date, next_check, serial, age,
                       least(resource_left, total_resource_left,
                             CASE law_source WHEN 'own_wear' THEN gamma_residual END) AS time_left,
-                      least(time_left / coalesce(designated_resource, total_resource, 1),
+                      least(time_left / coalesce(resource, total_resource, 1),
                             calendar_days_left / calendar_limit_days,
                             hours_left / hour_limit, cycles_left / cycle_limit,
                             calendar_resource_days_left / calendar_resource_days,
@@ -133,4 +133,17 @@ def downtime_of_assets(database: Connection) -> pd.DataFrame:
                   up_hours / (up_hours + maintenance_hours + repair_hours + waiting_hours) AS availability
            FROM (SELECT asset, sum(COLUMNS('_hours$')) FROM achieved_kti WHERE asset IS NOT NULL GROUP BY asset)
            ORDER BY availability, asset"""
+    ).df()
+
+
+def decisions(database: Connection) -> pd.DataFrame:
+    """The view of that name, with the evidence on which each extension was approved, and with its revocation."""
+    return database.execute(
+        f"""SELECT d.* REPLACE (array_to_string(serials, ', ') AS serials, ends_on::VARCHAR AS ends_on), evidence,
+                   r.made_by AS revoked_by, r.reason AS revoked_for, r.made_at AS revoked_at, r.run_id AS revoked_in
+            FROM {relation("decisions")} d LEFT JOIN ledger r ON r.revokes = d.entry_id
+            LEFT JOIN (SELECT entry_id, min(message) AS evidence FROM raw.kept_findings
+                       WHERE code IN ('extension_proposed', 'no_extension') GROUP BY entry_id) k
+                   ON k.entry_id = d.entry_id AND d.rests_on IS NOT NULL
+            ORDER BY d.entry_id"""
     ).df()

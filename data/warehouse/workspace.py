@@ -34,7 +34,8 @@ PASSING_FAULTS = (
     duckdb.OutOfMemoryException,
 )
 _COPIES_IN_USE = """SELECT sha256 FROM raw.files WHERE reading IS NOT NULL UNION SELECT sha256 FROM raw.earlier_exports
-                    UNION SELECT sha256 FROM raw.kept_copies UNION SELECT sha256 FROM raw.counted_failures"""
+                    UNION SELECT sha256 FROM raw.kept_copies UNION SELECT sha256 FROM raw.counted_failures
+                    UNION SELECT sha256 FROM raw.kept_files"""
 _RESTORE = "Restore the folder warehouse/ from a backup"
 
 
@@ -151,6 +152,19 @@ class Workspace:
         with connect(self.warehouse, read_only=True, frugal=True) as warehouse:
             yield warehouse
 
+    @contextmanager
+    def reading_as_current(self) -> Iterator[Connection]:
+        """Locked: as `reading`, but a warehouse of an earlier format is migrated first, in a copy."""
+        with self.reading() as warehouse:
+            version = migrations.format_of(warehouse)
+            if version == len(migrations.MIGRATIONS):
+                yield warehouse
+                return
+        copy_database(self.warehouse, self.draft)
+        with connect(self.draft) as draft:
+            migrations.migrate(draft, version)
+            yield draft
+
     def rows_in_draft(self) -> dict[str, int]:
         """By table, of the records and of this run's results. Empty once the draft is committed."""
         if not self.draft.exists():
@@ -177,6 +191,10 @@ class Workspace:
                 "Close the programs that hold it; the next run publishes it."
             ) from error
         self._delete_originals(but=in_use)
+
+    def store_draft(self) -> None:
+        """For a workspace that has had no run, and so has nothing to publish."""
+        swap_in(self.draft, self.warehouse)
 
     def _delete_originals(self, but: set[str]) -> None:
         for original in self.originals.glob("*"):

@@ -1,11 +1,12 @@
 """A person's word that what has gone from the records, or been loosened in the catalogue, is right."""
 
+from fleetlife.data.decisions.ledger import Entry, record_entry
 from fleetlife.data.errors import UserError
 from fleetlife.data.warehouse.database import Connection
-from fleetlife.data.warehouse.ledger import Entry, record_entry
+from fleetlife.data.warehouse.relations import relation
 
 #: One line for each thing that awaits that word.
-_AWAITING = """
+_AWAITING = f"""
     SELECT 1, concat('the shrunken file ', path) FROM raw.files
     WHERE shrunk_to NOT NULL AND shrunk_to IS DISTINCT FROM accepted
     UNION ALL SELECT 2, concat(path, ' without ', string_agg(DISTINCT name, ', ' ORDER BY name))
@@ -18,6 +19,7 @@ _AWAITING = """
     UNION ALL SELECT DISTINCT 5, concat('the catalogue''s resource for ', part_type, ', in place of the approved one')
               FROM raw.watched_approvals JOIN resource_changes USING (change_id) WHERE is_overruled AND NOT is_accepted
     UNION ALL SELECT 6, concat('the silence of the log of ', part_type) FROM findings WHERE code = 'log_silent'
+    UNION ALL SELECT 7, note FROM {relation("revoked_acceptances")}
     ORDER BY ALL"""
 _ACCEPT = """
     UPDATE raw.files SET accepted = coalesce(shrunk_to, accepted);
@@ -28,15 +30,17 @@ _ACCEPT = """
     UPDATE raw.held_limits SET value = raised_to, unit = raised_unit, is_raised = false WHERE is_raised;
     UPDATE raw.watched_approvals SET is_accepted = true WHERE is_overruled;
     INSERT INTO raw.complete_logs
-    SELECT part_type, (SELECT arg_max(as_of, run_id) FROM runs) FROM findings WHERE code = 'log_silent';
-    DELETE FROM findings WHERE code IN ('failures_withdrawn', 'column_lost', 'limit_raised', 'log_silent')"""
+    SELECT part_type, (SELECT arg_max(as_of, run_id) FROM runs), (SELECT max(run_id) FROM runs)
+    FROM findings WHERE code = 'log_silent';
+    DELETE FROM findings
+    WHERE code IN ('failures_withdrawn', 'column_lost', 'limit_raised', 'log_silent', 'acceptance_revoked')"""
 
 
-def record_acceptance(database: Connection, by: str, reason: str) -> list[str]:
-    """Accept all that the latest run has shown, and only that. Returns it in words, as the ledger has it."""
+def record_acceptance(database: Connection, by: str, reason: str) -> int:
+    """Accept all that the latest run has shown, and only that. Returns the entry, whose note has it in words."""
     accepted = [line for _, line in database.execute(_AWAITING).fetchall()]
     if not accepted:
         raise UserError("the latest run shows nothing to accept. If the records have changed since, run first.")
-    record_entry(database, Entry("acceptance", by, reason, "; ".join(accepted)))
+    entry_id = record_entry(database, [Entry("acceptance", by, reason, "; ".join(accepted))])
     database.execute(_ACCEPT)
-    return accepted
+    return entry_id

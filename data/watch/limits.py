@@ -106,3 +106,13 @@ def _finding(change: _Change) -> Finding:
 def hold_approved_resource(database: Connection, part_type: str, resource: float, unit: str) -> None:
     """An approval is no raise, so later runs are held against it."""
     _hold(database, [_Held(part_type, "designated_resource", resource, unit)])
+
+
+def hold_resource_in_force(database: Connection, part_type: str) -> None:
+    """After a revocation. If that has lengthened the resource, the next run reports it as a raise."""
+    database.execute(
+        """UPDATE raw.held_limits h SET value = designated_resource FROM parts p
+           WHERE p.part_type = ? AND fold(h.part_type) = fold(p.part_type) AND setting = 'designated_resource'
+             AND h.unit = p.unit AND designated_resource < value""",
+        [part_type],
+    )

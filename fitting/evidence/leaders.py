@@ -1,6 +1,7 @@
 """What the units that went past an age show by themselves, with no law assumed."""
 
 from bisect import bisect_left
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -144,6 +145,7 @@ def least_survival(share_passed: float, detection: float) -> float:
     return max(share_passed - (1 - share_passed) * (1 / detection - 1), 0.0)
 
 
+@cache
 def survivors_needed(failures: float, gamma_percent: float, confidence: float) -> int:
     """The fewest survivors that, beside these failures, put the Clopper–Pearson bound at γ or above."""
     return bisect_left(

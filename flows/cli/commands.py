@@ -11,23 +11,16 @@ import click
 from fleetlife.data.errors import UserError
 from fleetlife.flows.orchestration.moments import FORMS, moment
 
-from .checks import checked, cron_expression, positive, time_zone
+from . import ledger_commands
+from .checks import checked, cron_expression, time_zone
+from .options import FILE, format_option, workspace_argument
 
-_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _FOLDER = click.Path(file_okay=False, path_type=Path)
-_workspace = click.argument("directory", metavar="DIR", type=click.Path(exists=True, file_okay=False, path_type=Path))
-_format = click.option(
-    "--format", "style", type=click.Choice(["table", "csv", "json"]), default="table", show_default=True
-)
 _strict = click.option(
     "--strict", is_flag=True, help="Fail, changing nothing, if a row is rejected, a file set aside, or records/ empty."
 )
 _direct = click.option("--direct", is_flag=True, help="Run the same steps without Prefect, which starts faster.")
 _dask = click.option("--dask", metavar="ADDRESS", help="Send the batches to the Dask scheduler at this address.")
-_by = click.option(
-    "--by", metavar="NAME", required=True, callback=checked(str.strip, "it must name someone"), help="Who decides."
-)
-_reason = click.option("--reason", required=True, callback=checked(str.strip, "it must not be empty"), help="Why.")
 
 
 def main() -> None:
@@ -60,7 +53,7 @@ class _Commands(click.Group):
             ctx.exit(1)
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(cls=_Commands, commands=ledger_commands.COMMANDS, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="fleetlife")
 def fleetlife() -> None:
     """Life laws, check intervals and resource extensions for fleets of ageing equipment.
@@ -97,7 +90,7 @@ def init(directory: Path) -> None:
 
 
 @fleetlife.command()
-@_workspace
+@workspace_argument
 @click.option(
     "--as-of",
     metavar="DATE",
@@ -113,9 +106,9 @@ def run(directory: Path, as_of: str | None, strict: bool, direct: bool, dask: st
 
 
 @fleetlife.command()
-@click.argument("file", type=_FILE)
-@_format
-@click.option("--settings", type=_FILE, help="A fleetlife.toml, for its [columns], [values], [reading] and [defaults].")
+@click.argument("file", type=FILE)
+@format_option
+@click.option("--settings", type=FILE, help="A fleetlife.toml, for its [columns], [values], [reading] and [defaults].")
 def fit(file: Path, style: str, settings: Path | None) -> None:
     """Print the fits of one lifetimes file, with no workspace."""
     from fleetlife.flows import terminal
@@ -127,8 +120,8 @@ def fit(file: Path, style: str, settings: Path | None) -> None:
 
 
 @fleetlife.command()
-@click.argument("file", type=_FILE)
-@click.option("--settings", type=_FILE, help="A fleetlife.toml. By default, that of the workspace which holds FILE.")
+@click.argument("file", type=FILE)
+@click.option("--settings", type=FILE, help="A fleetlife.toml. By default, that of the workspace which holds FILE.")
 def inspect(file: Path, settings: Path | None) -> None:
     """Show how a file would be read, or the settings that it needs."""
     from .inspect import show_inspection
@@ -137,9 +130,9 @@ def inspect(file: Path, settings: Path | None) -> None:
 
 
 @fleetlife.command(context_settings={"ignore_unknown_options": True})  # a query may begin with a -- comment
-@_workspace
+@workspace_argument
 @click.argument("query")
-@_format
+@format_option
 def sql(directory: Path, query: str, style: str) -> None:
     """Query the published results, read-only."""
     from fleetlife.data.warehouse.user_queries import answer
@@ -150,7 +143,7 @@ def sql(directory: Path, query: str, style: str) -> None:
 
 
 @fleetlife.command()
-@_workspace
+@workspace_argument
 @click.argument("target", type=click.Path(path_type=Path))
 @click.option("--format", "kind", type=click.Choice(["xlsx", "csv", "parquet"]), help="What to write.")
 def export(directory: Path, target: Path, kind: str | None) -> None:
@@ -162,14 +155,14 @@ def export(directory: Path, target: Path, kind: str | None) -> None:
 
 
 @fleetlife.command()
-@_workspace
+@workspace_argument
 @click.option(
     "--periods",
     type=click.IntRange(1, 600),
     metavar="N",
     help="How many past periods. By default, as many as the forecast has.",
 )
-@_format
+@format_option
 def backtest(directory: Path, periods: int | None, style: str) -> None:
     """Forecast past periods from what was known then, and show what came. It changes nothing."""
     from .backtest import show_backtest
@@ -178,53 +171,7 @@ def backtest(directory: Path, periods: int | None, style: str) -> None:
 
 
 @fleetlife.command()
-@_workspace
-@click.argument("part_type")
-@click.option(
-    "--resource",
-    type=float,
-    metavar="N",
-    required=True,
-    callback=checked(positive, "it must be a positive number"),
-    help="The new designated resource, in the part's unit.",
-)
-@_by
-@_reason
-@click.option("--force", is_flag=True, help="Go beyond the proposal, or rest on incomplete records. This is recorded.")
-def approve(directory: Path, part_type: str, resource: float, by: str, reason: str, force: bool) -> None:
-    """Record a new designated resource, longer or shorter."""
-    from fleetlife.data.warehouse.ledger import Approval
-    from fleetlife.flows import terminal
-
-    from .decisions import approve_resource
-
-    change = approve_resource(directory, Approval(part_type, resource, by, reason, force))
-    old = "none" if change.old_resource is None else f"{change.old_resource:.12g}"
-    forced = f" Forced, although {change.overruled}." if change.overruled else ""
-    terminal.show(
-        f"{change.part_type}: {old} → {change.new_resource:.12g} {change.unit}, "
-        f"approved by {change.approved_by} on the evidence of run {change.run_id}.{forced}"
-    )
-
-
-@fleetlife.command()
-@_workspace
-@_by
-@_reason
-def accept(directory: Path, by: str, reason: str) -> None:
-    """Confirm the shrunken files, withdrawn failures and raised limits that the latest run shows."""
-    from fleetlife.flows import terminal
-
-    from .decisions import accept_changes
-
-    accepted = accept_changes(directory, by, reason)
-    terminal.show(f"Accepted by {terminal.inert(by)}:")
-    terminal.show("\n".join(f"  - {terminal.inert(line)}" for line in accepted))
-    terminal.show("The next run takes them as they are.")
-
-
-@fleetlife.command()
-@_workspace
+@workspace_argument
 @click.argument("file", callback=checked(str, "it must name a file"))
 def forget(directory: Path, file: str) -> None:
     """Withdraw what a file contributed, and publish the results without it."""
@@ -232,7 +179,7 @@ def forget(directory: Path, file: str) -> None:
 
 
 @fleetlife.command()
-@_workspace
+@workspace_argument
 @click.option(
     "--cron",
     metavar="EXPR",

@@ -21,18 +21,22 @@ from . import earlier, workbook
 def export(directory: Path, target: Path, kind: str | None) -> str:
     """Returns an account of what was written."""
     workspace, kind = Workspace.at(directory), kind or "xlsx"
-    for folder in (workspace.records, workspace.warehouse.parent):
-        if target.resolve().is_relative_to(folder.resolve()):
-            raise UserError(f"{target} is inside {folder}, where results do not belong. Choose another place.")
+    refuse_inside(workspace, target)
     with latest_tables(published_copy(workspace, terminal.say)) as tables:
         if kind == "xlsx":
             target = _workbook_path(target)
             earlier.check_workbook(target, workspace)
-            with _delivered_to(target.parent) as draft:
+            with delivered_to(target.parent) as draft:
                 remarks = workbook.write_workbook(tables, draft / target.name)
         else:
             remarks = _write_folder(list(tables.values()), target, kind, workspace)
     return "\n".join([f"Wrote {target}", *remarks])
+
+
+def refuse_inside(workspace: Workspace, target: Path) -> None:
+    for folder in (workspace.records, workspace.warehouse.parent):
+        if target.resolve().is_relative_to(folder.resolve()):
+            raise UserError(f"{target} is inside {folder}, where results do not belong. Choose another place.")
 
 
 def _workbook_path(target: Path) -> Path:
@@ -48,7 +52,7 @@ def _write_folder(tables: list[Table], folder: Path, kind: str, workspace: Works
         raise UserError(f"{folder} is a file, and --format {kind} writes a folder.")
     written = [*tables, meanings(tables)]
     earlier.check_folder(folder, written, kind, workspace)
-    with _delivered_to(folder) as draft:
+    with delivered_to(folder) as draft:
         if kind == "parquet":
             for table in written:
                 table.write_parquet(draft / f"{table.name}.parquet")
@@ -71,7 +75,7 @@ def _write_csv(table: Table, path: Path, decimal_mark: str) -> None:
 
 
 @contextmanager
-def _delivered_to(folder: Path) -> Iterator[Path]:
+def delivered_to(folder: Path) -> Iterator[Path]:
     """A draft folder, whose files replace those of `folder` once all are written."""
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -38,6 +38,7 @@ SHEETS = (
     "factor_effects",
     "repair_fits",
     "parts",
+    "programmes",
     "resource_changes",
     "ledger",
     "files",

@@ -1,41 +1,90 @@
 """When an approval is refused. Shortening a resource never is."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 
+from fleetlife.data.decisions.approving import Approval
+from fleetlife.data.decisions.case import Case, Holder
+from fleetlife.data.decisions.ledger import Entry
 from fleetlife.data.errors import UserError
-from fleetlife.data.warehouse.case import Case
-from fleetlife.data.warehouse.ledger import Approval
 
 
-def judge(case: Case, approval: Approval) -> str | None:
-    """Refuse the approval, or return the objections that --force has overruled."""
-    if approval.resource == case.resource:
-        raise UserError(f"the designated resource of {case.part_type} is {case.resource:.12g} {case.unit} already.")
-    if _is_shortening(case, approval.resource):
-        return None
-    objections = "; ".join(_objections(case, approval.resource))
-    if objections and not approval.force:
-        raise UserError(
-            f"{approval.resource:.12g} {case.unit} for {case.part_type} is refused: {objections}. "
-            "--force overrules this, and is recorded."
+def judge(case: Case, approval: Approval, holders: Sequence[Holder]) -> list[Entry]:
+    """Refuse the approval, or return its rows for the ledger. Their note has the objections that --force overruled."""
+    if approval.until is not None and approval.until <= case.today:
+        raise UserError(f"an approval until {approval.until} would have lapsed already: it is {case.today}.")
+    objections: list[str] = []
+    rows = []
+    for holder in holders:
+        if approval.resource == holder.resource and holder.resource_after_lapse is None:
+            whose = " ".join(filter(None, [case.part_type, holder.serial]))
+            raise UserError(f"the designated resource of {whose} is {approval.resource:.12g} {case.unit} already.")
+        if not _is_shortening(case, holder, approval.resource):
+            objections += [*_against_the_extension(case, holder, approval.resource), *doubts_about_records(case)]
+        rows.append(
+            approval.as_entry()._replace(
+                part_type=case.part_type,
+                serial=holder.serial,
+                unit=case.unit,
+                old_resource=holder.resource,
+                rests_on=_start_of_extension(case, holder, approval.resource),
+                lives=holder.lives,
+            )
         )
-    return objections or None
+    note = overruled(objections, approval.force, f"{approval.resource:.12g} {case.unit} for {case.part_type}")
+    return [row._replace(note=note) for row in rows]
 
 
-def _is_shortening(case: Case, resource: float) -> bool:
+def overruled(objections: Sequence[str], force: bool, what: str) -> str | None:
+    """The objections in words, if there are any. Without force, they refuse the decision."""
+    told = "; ".join(dict.fromkeys(objections))
+    if told and not force:
+        raise UserError(f"{what} is refused: {told}. --force overrules this, and is recorded.")
+    return told or None
+
+
+def _start_of_extension(case: Case, holder: Holder, resource: float) -> float | None:
+    """The age from which the approval lets units serve on. None if it only sets a lower limit.
+
+    To approve the resource in force again renews an approval that would lapse, so it begins where that one does.
+    """
+    if resource == holder.resource == case.resource:
+        return holder.resource_after_lapse
+    is_under_its_type = holder.serial is not None and resource < (case.resource or math.inf)
+    if is_under_its_type or resource < (holder.resource or 0):
+        return None
+    return case.resource or 0.0
+
+
+def _is_shortening(case: Case, holder: Holder, resource: float) -> bool:
     """A raise that nobody has accepted must not be the ground for a resource that would otherwise need evidence."""
-    if case.resource_before_raise is not None:
-        return resource <= case.resource_before_raise
-    return case.resource is not None and resource < case.resource
+    if holder.serial is None and case.resource_before_raise is not None:
+        return resource <= case.resource_before_raise and resource != holder.resource
+    if holder.resource is None:
+        return holder.serial is not None
+    return resource < holder.resource
 
 
-def _objections(case: Case, resource: float) -> Iterator[str]:
+def _against_the_extension(case: Case, holder: Holder, resource: float) -> Iterator[str]:
     run = f"run {case.run_id}"
     # The proposal stays that of the run, so a second approval cannot stack on the first.
-    if case.proposed_resource is None:
+    if case.proposed_resource is None or case.weighed_resource is None:
         yield f"{run} made no proposal for it"
     elif resource > case.proposed_resource * (1 + 1e-12):
         yield f"{run} proposes no more than {case.proposed_resource:.12g} {case.unit}"
+    elif case.resource is not None and case.resource < min(case.weighed_resource, resource):
+        yield f"{run} set out from {case.weighed_resource:.12g} {case.unit}, which no longer holds, so run again"
+    if "extension_unsupported" in case.finding_codes and resource == holder.resource:
+        yield f"{run} found that the records do not support the approval to be renewed (extension_unsupported)"
+    for revoked in case.revoked:
+        is_for_the_same_units = holder.serial is None or not revoked.serials or holder.serial in revoked.serials
+        if is_for_the_same_units and resource > revoked.rests_on:
+            yield f"entry {revoked.entry_id} extended it and was revoked, and there is no new evidence since"
+
+
+def doubts_about_records(case: Case) -> Iterator[str]:
+    """These stand against any service past the resource, by an approval or in a programme."""
+    run = f"run {case.run_id}"
     if case.is_from_earlier_release:
         yield f"{run} was weighed by an earlier release, under a laxer rule, so run again"
     if case.files_set_aside:
@@ -44,6 +93,8 @@ def _objections(case: Case, resource: float) -> Iterator[str]:
         yield f"{', '.join(case.files_with_lost_columns)} lost columns, which nobody has accepted (column_lost)"
     if "limit_raised" in case.finding_codes:
         yield f"{run} found a limit raised or removed, which nobody has accepted (limit_raised)"
+    if "acceptance_revoked" in case.finding_codes:
+        yield "an acceptance was revoked, and nobody has accepted its changes again (acceptance_revoked)"
     if "no_records" in case.finding_codes:
         yield f"{run} found no records that it could use (no_records)"
     if "factor_not_read" in case.finding_codes:

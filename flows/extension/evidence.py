@@ -14,14 +14,16 @@ from fleetlife.fitting.evidence.leaders import Leaders
 from fleetlife.fitting.evidence.levels import LeaderSettings, Level, Levels, SeenLives, levels_of
 from fleetlife.fitting.life_model.adjustments import Factors
 from fleetlife.fitting.lifetimes import Lifetimes
-from fleetlife.flows.results.life_models import adjustments_of
-from fleetlife.models.numerics.arrays import Ints
+from fleetlife.flows.results.life_models import FAILURE_READS, adjustments_of
+from fleetlife.models.numerics.arrays import Ints, Names
 
 from . import rule
 from .law_bounds import law_bounds
 from .repaired import seen_since_new
 from .rule import Evidence, LawBound
 
+#: The tables that `weigh_levels` reads.
+READS = (*FAILURE_READS, "seen_lives")
 _FAILURES_NAMED = 10
 
 
@@ -34,14 +36,24 @@ class Weighed(NamedTuple):
     level: str | None
     #: The levels that are not, each with the greatest age that one of its units has reached.
     other_levels: dict[str, float]
+    #: The level's own lives, as rows of `seen_lives`, and the lower bound of its scale.
+    rows: Ints
+    scale: float
 
     @property
     def reach(self) -> tuple[float, float]:
         return rule.supported_age(self.part, self.evidence), self.evidence.leaders.age_reached_by(self.part.min_leaders)
 
 
-def weigh_all(batch: Batch, asked: pd.DataFrame) -> Iterator[Weighed]:
-    """For each `age` of each `group`."""
+def weakest_of(levels: Sequence[Weighed]) -> Weighed:
+    """The level that stands for the part type, with the lowest bound of any."""
+    weakest = min(levels, key=lambda level: level.reach)
+    safe_age = min(level.evidence.safe_age for level in levels)
+    return weakest._replace(evidence=weakest.evidence._replace(safe_age=safe_age))
+
+
+def weigh_levels(batch: Batch, asked: pd.DataFrame) -> Iterator[list[Weighed]]:
+    """For each `age` of each `group`, every level that needs evidence. All lives together may be one of them."""
     table, factors = seen_since_new(batch), adjustments_of(batch).factors
     seen, units, serials = Lifetimes.of(table), table["unit"].to_numpy(), table["failed_serial"].to_numpy()
     starts = np.searchsorted(seen.group, np.arange(len(batch) + 1))
@@ -55,16 +67,16 @@ def weigh_all(batch: Batch, asked: pd.DataFrame) -> Iterator[Weighed]:
         pooled = [] if group in scaled else [Level("", [np.arange(starts[group + 1] - starts[group])], 1.0)]
         return [*pooled, *levels.get(group, Levels([], {})).binding]
 
-    def weighed(group: int, age: float, name: str, chosen: Ints, by_laws: LawBound | None) -> Weighed:
+    def weighed(group: int, age: float, level: Level, chosen: Ints, by_laws: LawBound | None) -> Weighed:
         part = batch.parts[group]
         rows = np.union1d(starts[group] + chosen, unlisted[seen.group[unlisted] == group])
         lives = seen.take(rows)
         leaders = Leaders.past(age, lives, units[rows])
         evidence = rule.weigh(part, lives, leaders, by_laws)
-        beyond = SeenBeyond(
-            leaders.failures(), leaders.service(), _first_failed(age, lives, serials[rows]), evidence.is_capped
-        )
-        return Weighed(part, lives, evidence, beyond, name or None, levels[group].oldest if group in levels else {})
+        beyond = seen_beyond(leaders, lives, serials[rows], evidence.is_capped)
+        others = levels[group].oldest if group in levels else {}
+        own_rows = starts[group] + level.choices[0]
+        return Weighed(part, lives, evidence, beyond, level.name or None, others, own_rows, level.scale)
 
     cases = [(group, age, to_weigh(group)) for group, age in zip(asked["group"], asked["age"], strict=True)]
     each = pd.DataFrame(
@@ -80,12 +92,11 @@ def weigh_all(batch: Batch, asked: pd.DataFrame) -> Iterator[Weighed]:
             by_laws = None if math.isnan(bound) else LawBound(bound, law)
             found.append(
                 max(
-                    (weighed(group, age, level.name, rows, by_laws) for rows in level.choices),
+                    (weighed(group, age, level, rows, by_laws) for rows in level.choices),
                     key=lambda case: case.reach,
                 )
             )
-        weakest, safe_age = min(found, key=lambda case: case.reach), min(case.evidence.safe_age for case in found)
-        yield weakest._replace(evidence=weakest.evidence._replace(safe_age=safe_age))
+        yield found
 
 
 def _levels(batch: Batch, table: pd.DataFrame, factors: Factors) -> Iterator[tuple[int, Levels]]:
@@ -97,8 +108,10 @@ def _levels(batch: Batch, table: pd.DataFrame, factors: Factors) -> Iterator[tup
         yield group, levels_of(group, own, factors, seen, settings)
 
 
-def _first_failed(resource: float, lives: Lifetimes, serials: Sequence[str | None]) -> list[FailedLeader]:
+def seen_beyond(leaders: Leaders, lives: Lifetimes, serials: Names, caps_the_law: bool) -> SeenBeyond:
+    """`leaders` are of these lives. `serials` names the ones that failed."""
     found_at = np.fmax(lives.age, lives.age_upper)
-    past = np.flatnonzero(lives.failed & (found_at > resource))
+    past = np.flatnonzero(lives.failed & (found_at > leaders.resource))
     first = past[np.argsort(found_at[past], kind="stable")[:_FAILURES_NAMED]]
-    return [FailedLeader(serials[row], found_at[row]) for row in first]
+    first_failed = [FailedLeader(serials[row], found_at[row]) for row in first]
+    return SeenBeyond(leaders.failures(), leaders.service(), first_failed, caps_the_law)

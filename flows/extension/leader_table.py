@@ -10,14 +10,17 @@ from fleetlife.fitting.lifetimes import Lifetimes
 from .repaired import seen_since_new
 
 
-def leader_table(batch: Batch) -> pd.DataFrame:
-    """The leaders of all levels together: first the failed ones, then the others from the oldest down."""
+def leader_tables(batch: Batch) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The leaders of all levels together: first the failed ones, then the others from the oldest down.
+
+    A serial stands there by its first failure past the resource. The second table has its further ones.
+    """
     table = seen_since_new(batch)
     lives, serials = Lifetimes.of(table), table["unit"].to_numpy()
     starts = np.searchsorted(lives.group, np.arange(len(batch) + 1))
     is_leader = np.zeros(len(table), bool)
-    count = np.zeros(len(table))
-    seen_working_age = np.zeros(len(table))
+    count = lives.units.copy()
+    seen_working_age = lives.age.copy()
     for group, part in enumerate(batch.parts):
         if part.designated_resource is None:
             continue
@@ -28,12 +31,18 @@ def leader_table(batch: Batch) -> pd.DataFrame:
         count[rows] = spans.weight
         seen_working_age[rows] = spans.end
 
+    found_at = np.fmax(lives.age, lives.age_upper)
+    has_failed_past = lives.failed & (found_at > batch.each(lambda part: part.designated_resource)[lives.group])
     leaders = table[["group", "life", "entry_age", "failed"]].assign(
         count=count,
         seen_working_age=as_recorded(seen_working_age, lives.age),
-        failed_by=np.where(lives.failed, np.fmax(lives.age, lives.age_upper), np.nan),
+        failed_by=np.where(lives.failed, found_at, np.nan),
     )
-    traced = leaders[is_leader].merge(batch["leader_sources"], on=["group", "life"], how="left", validate="one_to_one")
+    return _traced(batch, leaders[is_leader]), _traced(batch, leaders[has_failed_past & ~is_leader])
+
+
+def _traced(batch: Batch, lives: pd.DataFrame) -> pd.DataFrame:
+    traced = lives.merge(batch["leader_sources"], on=["group", "life"], how="left", validate="one_to_one")
     order = traced.sort_values(
         ["failed", "failed_by", "seen_working_age", "life"], ascending=[False, True, False, True]
     )

@@ -1,41 +1,26 @@
-"""The rule applied to a batch: a proposal for each resource, and a review of each extension in force."""
+"""The rule applied to a batch: a proposal for each resource."""
 
-import datetime
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from fleetlife.data.findings.extension import (
-    ExtensionProposed,
-    ExtensionUnsupported,
-    NoExtension,
-)
+from fleetlife.data.findings.extension import ExtensionProposed, NoExtension
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.warehouse.batches import Batch
-from fleetlife.data.warehouse.store import records_in
 from fleetlife.fitting.estimates.observed_survival import is_watched_from_new, observed_survival
-from fleetlife.fitting.evidence.leaders import least_survival, survivors_needed
-from fleetlife.flows.results.life_models import FAILURE_READS, adjustments_of, failure_laws
+from fleetlife.fitting.evidence.leaders import least_survival
+from fleetlife.flows.programme.candidates import Allotment
+from fleetlife.flows.programme.next_step import leaders_for_one_step
 from fleetlife.flows.results.result import Output, PerPartType
-from fleetlife.models.laws import Law, laws_in
+from fleetlife.models.laws import Law
 
 from . import rule
-from .evidence import Weighed, weigh_all
-from .leader_table import leader_table
+from .estimates import estimates_at
+from .evidence import READS, Weighed, weakest_of, weigh_levels
+from .leader_table import leader_tables
 from .lots import few_lots, lot_counts
-
-
-class _Approved(NamedTuple):
-    approved_by: str
-    approved_at: datetime.datetime
-    forced: bool
-    old_resource: float
-    new_resource: float
-    #: As much of it as is still in force.
-    until: float
 
 
 class _Row(NamedTuple):
@@ -57,68 +42,56 @@ class _Row(NamedTuple):
     weakest_level: str | None
 
 
+class _Proposal(NamedTuple):
+    case: Weighed
+    row: _Row
+    #: The limits that allow no step.
+    obstacles: frozenset[str]
+
+    @property
+    def lacks_leaders(self) -> bool:
+        """Nothing else stands in the way of one step, and the law's own estimate allows one."""
+        is_too_short = self.row.method == "likelihood" and self.row.gamma_residual < rule.step_of(self.case.part)
+        return bool(self.obstacles) and self.obstacles <= {"min_leaders", "lower_bound"} and not is_too_short
+
+
 class Extensions(PerPartType):
     """It is the evidence that an approval rests on, so it does not follow the resource until the next run."""
 
-    reads = (*FAILURE_READS, "seen_lives", "leader_sources", "lots_in_service", "approvals", "extension_bars")
-    writes = ("extension_proposals", "leaders")
-    finds = ("extension_proposed", "no_extension", "extension_unsupported", "few_lots")
+    reads = (*READS, "factor_p_values", "leader_sources", "lots_in_service", "extension_bars")
+    writes = ("extension_proposals", "leaders", "work.further_failures")
+    finds = ("extension_proposed", "no_extension", "few_lots")
     is_heavy = True
 
     def compute(self, batch: Batch) -> Output:
         resources = pd.Series(batch.each(lambda part: part.designated_resource)).dropna()
-        approved = _in_force(batch["approvals"])
-        asked = pd.DataFrame(
-            {"group": np.r_[resources.index, approved["group"]], "age": np.r_[resources, approved["old_resource"]]}
-        )
-        weighed = list(weigh_all(batch, asked))
-        selected = failure_laws(batch).laws.reset_index()
-        laws = {
-            group: family[position]
-            for rows, family in laws_in(selected)
-            for position, group in enumerate(selected["group"].iloc[rows])
-        }
+        asked = pd.DataFrame({"group": resources.index, "age": resources.to_numpy()})
+        levels = dict(zip(resources.index, weigh_levels(batch, asked), strict=True))
         bars = batch["extension_bars"].groupby("group")["code"].agg(list)
-        repairs, repaired = adjustments_of(batch).imperfect_repairs, set(adjustments_of(batch).repaired_groups)
-        ages = asked["age"].to_numpy(float)
-        virtual_ages = repairs.virtual_ages_at(asked["group"].to_numpy(), ages)[1] if repairs else ages
-        proposed = [
-            _proposal(case, laws.get(group), age if group in repaired else None, bars.get(group, []))
-            for group, case, age in zip(resources.index, weighed, virtual_ages, strict=False)
-        ]
-        proposals = pd.DataFrame([row for row, _ in proposed], resources.index, _Row._fields)
-        leaders = leader_table(batch)
+        proposed = {
+            group: _proposal(weakest_of(levels[group]), law, float(estimate), bars.get(group, []))
+            for group, law, estimate in zip(levels, *estimates_at(batch, asked), strict=True)
+        }
+        proposals = pd.DataFrame([each.row for each in proposed.values()], resources.index, _Row._fields)
+        leaders, further_failures = leader_tables(batch)
         lots = lot_counts(batch, proposals["proposed_resource"], leaders)
+        advice = leaders_for_one_step(
+            batch, {group: levels[group] for group in levels if proposed[group].lacks_leaders}
+        )
 
         findings = list(few_lots(batch, lots[proposals["extension"] > 0]))
-        for case, (row, obstacles), leader_lots in zip(weighed, proposed, lots["leader_lots"].fillna(0), strict=False):
-            findings.append(_proposed(case, row, int(leader_lots)) if row.extension else _refused(case, row, obstacles))
-        for extension, case in zip(records_in(approved, _Approved), weighed[len(resources) :], strict=True):
-            findings += _unsupported(case, extension)
-        return Output({"extension_proposals": proposals.join(lots), **batch.all_named({"leaders": leaders})}, findings)
+        for (group, each), leader_lots in zip(proposed.items(), lots["leader_lots"].fillna(0), strict=True):
+            if each.row.extension:
+                findings.append(_proposed(each.case, each.row, int(leader_lots)))
+            else:
+                findings.append(_refused(each, advice.get(group, [])))
+        behind = batch.all_named({"leaders": leaders, "work.further_failures": further_failures})
+        return Output({"extension_proposals": proposals.join(lots), **behind}, findings)
 
 
-def _in_force(approvals: pd.DataFrame) -> pd.DataFrame:
-    """The approved extensions of which any part is still in force, and `until` which age."""
-    changes = approvals[approvals["counts"]]
-    changes = changes.assign(until=changes[::-1].groupby("group")["new_resource"].cummin())
-    return changes[changes["old_resource"] < changes["until"]]
-
-
-def _proposal(
-    case: Weighed, law: Law | None, virtual_age: float | None, bars: list[str]
-) -> tuple[_Row, frozenset[str]]:
-    """Its row, and the limits that allow no step.
-
-    `virtual_age` is that of the oldest units at the resource, where repairs are not full.
-    """
+def _proposal(case: Weighed, law: Law | None, estimate: float, bars: list[str]) -> _Proposal:
     part, evidence, leaders = case.part, case.evidence, case.evidence.leaders
     resource = leaders.resource
-    estimate = (
-        float(law.gamma_residual(resource if virtual_age is None else virtual_age, part.gamma_percent))
-        if law
-        else math.nan
-    )
     proposed, limited_by, obstacles = rule.propose(part, evidence, estimate, bars)
     share_passed = leaders.survival_shown(proposed, part.confidence)
     row = _Row(
@@ -138,7 +111,7 @@ def _proposal(
         least_survival(share_passed, rule.detection_of(part)) if proposed > resource else math.nan,
         case.level,
     )
-    return row, obstacles
+    return _Proposal(case, row, obstacles)
 
 
 def _survival_to(age: float, case: Weighed, law: Law | None) -> tuple[float, str | None]:
@@ -185,10 +158,10 @@ def _proposed(case: Weighed, row: _Row, leader_lots: int) -> Finding:
     )
 
 
-def _refused(case: Weighed, row: _Row, obstacles: frozenset[str]) -> Finding:
+def _refused(proposal: _Proposal, advice: list[Allotment]) -> Finding:
+    case, row, obstacles = proposal
     part, leaders, step = case.part, case.evidence.leaders, rule.step_of(case.part)
     goal = rule.tidy(leaders.resource + step)
-    followed, failed = leaders.followed_to(goal), leaders.failed_by(goal)
     return NoExtension(
         part.part_type,
         unit=part.unit,
@@ -202,31 +175,12 @@ def _refused(case: Weighed, row: _Row, obstacles: frozenset[str]) -> Finding:
         min_leaders=part.min_leaders,
         oldest=leaders.age_reached_by(1) or None,
         leaders_reached=leaders.reached(goal),
-        leaders_followed=followed,
-        leaders_failed=failed,
-        leaders_needed=survivors_needed(failed, rule.percent_to_show(part), part.confidence) - followed,
+        leaders_followed=leaders.followed_to(goal),
+        leaders_failed=leaders.failed_by(goal),
+        lacks_leaders=proposal.lacks_leaders,
+        leaders_needed={each.level: each.leaders for each in advice},
         past=case.seen_beyond,
         detection=rule.detection_of(part),
         has_tied_failures=leaders.has_tied_failures,
         level=case.level,
     )
-
-
-def _unsupported(case: Weighed, extension: _Approved) -> Iterator[Finding]:
-    supported, leaders = rule.supported_age(case.part, case.evidence), case.evidence.leaders
-    if supported < extension.until:
-        yield ExtensionUnsupported(
-            case.part.part_type,
-            unit=case.part.unit,
-            approved_by=extension.approved_by,
-            approved_at=extension.approved_at,
-            forced=extension.forced,
-            resource=extension.old_resource,
-            approved=extension.new_resource,
-            supported=supported,
-            method=case.evidence.method,
-            leaders_reached=leaders.reached(extension.until),
-            leaders_failed=leaders.failed_by(extension.until),
-            past=case.seen_beyond,
-            level=case.level,
-        )

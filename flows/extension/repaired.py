@@ -35,6 +35,12 @@ def seen_since_new(batch: Batch) -> pd.DataFrame:
     )
 
 
+def seen_in_group(batch: Batch, group: int) -> pd.DataFrame:
+    """One part type's rows of `seen_since_new`."""
+    seen = seen_since_new(batch)
+    return seen.iloc[slice(*np.searchsorted(seen["group"].to_numpy(), [group, group + 1]))]
+
+
 def repaired_bounds(batch: Batch, repairs: Repairs, asked: pd.DataFrame) -> pd.DataFrame:
     """The lowest over both bounds of q, and over the youngest and oldest virtual ages at which units met that age.
 

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from fleetlife.data.settings.parts import HOURS_IN, PartType
+from fleetlife.fitting.evidence import leaders_needed
 from fleetlife.fitting.evidence.leaders import Leaders, life_at_rate, percent_to_pass
 from fleetlife.fitting.evidence.residual_life_bounds import assumed_shape_law
 from fleetlife.fitting.lifetimes import Lifetimes
@@ -92,12 +93,33 @@ def _outvoted(part: PartType, evidence: Evidence) -> Evidence:
     # Later ages, where units fail faster, would hold back an extension that ends long before them.
     until = max(evidence.safe_age, _LOOK_AHEAD * leaders.resource)
     failures, service = leaders.failures(until), leaders.service(until)
-    confidence = 1 - (1 - part.confidence) ** ((failures + 2) / (failures + 4))
     cap = min(
-        leaders.resource + life_at_rate(failures, service, percent_to_show(part), confidence),
+        leaders.resource + life_at_rate(failures, service, percent_to_show(part), _cap_confidence(part, failures)),
         leaders.age_refuted(percent_to_show(part)),
     )
     return evidence._replace(safe_age=cap, is_capped=True) if cap < evidence.safe_age else evidence
+
+
+def _cap_confidence(part: PartType, failures: float) -> float:
+    return float(1 - (1 - part.confidence) ** ((failures + 2) / (failures + 4)))
+
+
+def may_have_law(part: PartType, failures: float) -> bool:
+    """Whether, with so many failures in all, anything but the leaders themselves can speak."""
+    return part.evidence == "best" and (failures >= part.min_failures or part.assumed_shape is not None)
+
+
+def least_leaders(part: PartType, leaders: Leaders, target: float, failures: int) -> int:
+    """Fewer further leaders, of which so many are `failures`, do not earn the target. With no law, so many do."""
+    percent, all_failures = percent_to_show(part), part.failures + failures
+    least = leaders_needed.without_a_law(leaders, target, failures, percent, part.confidence)
+    if may_have_law(part, all_failures):
+        for until in (max(target, _LOOK_AHEAD * leaders.resource), math.inf):
+            confidence = _cap_confidence(part, leaders.failures(until) + failures)
+            least = min(least, leaders_needed.for_the_rate(leaders, target, until, failures, percent, confidence))
+        if all_failures < part.min_failures and not leaders.failures() + failures:
+            least = 0  # an assumed shape has no cap
+    return max(least, math.ceil(part.min_leaders - leaders.reached(target)) + failures, failures + 1)
 
 
 def supported_age(part: PartType, evidence: Evidence) -> float:
@@ -116,6 +138,19 @@ def propose(part: PartType, evidence: Evidence, estimate: float, bars: Sequence[
     limits = {
         "min_leaders": evidence.leaders.age_reached_by(part.min_leaders),
         "lower_bound": evidence.safe_age,
+        **ceilings(part, resource, estimate, bars),
+    }
+    limited_by = min(bars, key=lambda bar: bar != "failures_withdrawn") if bars else min(limits, key=limits.__getitem__)
+    proposed = whole_steps_within(part, resource, limits[limited_by])
+    if proposed == resource and limited_by == "max_extension" and part.max_extension:
+        limited_by = "extension_step"
+    obstacles = frozenset(name for name, age in limits.items() if age < tidy(resource + step))
+    return Proposal(proposed, limited_by, obstacles)
+
+
+def ceilings(part: PartType, resource: float, estimate: float, bars: Sequence[str]) -> dict[str, float]:
+    """The limits on a proposal that no number of leaders lifts, by their names in `limited_by`."""
+    return {
         "max_extension": tidy(resource * (1 + part.max_extension)),
         # The user's own law cannot add to the evidence, but it may speak against it.
         "pinned_law": resource + estimate if part.law and not math.isnan(estimate) else math.inf,
@@ -123,14 +158,20 @@ def propose(part: PartType, evidence: Evidence, estimate: float, bars: Sequence[
         **fixed_limits(part, usage={"days": 1, "own": 24 / HOURS_IN[part.unit]} if part.unit in HOURS_IN else {}),
         **dict.fromkeys(bars, resource),
     }
-    limited_by = min(bars, key=lambda bar: bar != "failures_withdrawn") if bars else min(limits, key=limits.__getitem__)
-    steps = math.floor((limits[limited_by] - resource) / step + 1e-6)
-    if tidy(resource + steps * step) > limits[limited_by]:
+
+
+def whole_steps_within(part: PartType, resource: float, limit: float) -> float:
+    """The longest proposal that does not pass the limit, or else the resource."""
+    step = step_of(part)
+    steps = math.floor((limit - resource) / step + 1e-6)
+    if tidy(resource + steps * step) > limit:
         steps -= 1
-    if steps < 1 and limited_by == "max_extension" and part.max_extension:
-        limited_by = "extension_step"
-    obstacles = frozenset(name for name, age in limits.items() if age < tidy(resource + step))
-    return Proposal(tidy(resource + steps * step) if steps > 0 else resource, limited_by, obstacles)
+    return tidy(resource + steps * step) if steps > 0 else resource
+
+
+def in_whole_steps(part: PartType, resource: float, target: float) -> float:
+    """The least proposal that reaches the target."""
+    return tidy(resource + max(math.ceil((target - resource) / step_of(part) - 1e-9), 1) * step_of(part))
 
 
 def step_of(part: PartType) -> float:

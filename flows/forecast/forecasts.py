@@ -80,11 +80,11 @@ def _gains(batch: Batch, state: FleetState, level: Floats, ends: Floats) -> pd.D
     proposed = (
         batch["extension_proposals"].set_index("group")["proposed_resource"].reindex(range(len(batch))).to_numpy(float)
     )
-    units = state.units.take(proposed[state.units.group] > state.units.limits.designated_resource.allowed)
+    units = state.units.take(proposed[state.units.group] > state.units.limits.designated_resource.allowed_when_new)
     groups = np.unique(units.group)
     if not groups.size:
         return pd.DataFrame({"group": groups})
-    extended = units._replace(limits=units.limits.with_resource(proposed[units.group]))
+    extended = units._replace(limits=units.limits.extended_to(proposed[units.group]))
     before = removals(state._replace(units=units), state.failure_models.estimates, 1, ends)
     after = removals(state._replace(units=extended), state.failure_models.estimates, 1, ends)
     saved = (before.expiries - after.expiries)[groups].sum(axis=1)

@@ -31,6 +31,7 @@ function firstDue(wholes) {
   const name = first.due_serial == null ? first.due_part_type : `${first.due_part_type} ${first.due_serial}`;
   const facts = { name, date: day(first.due_date), setting: first.due_by };
   const isDueNow = first.due_date.slice(0, 10) <= (DATA.run.as_of ?? DATA.run.started_at).slice(0, 10);
+  if (first.due_by === "lapse") return [t("{name} is the first to be due, on {date}, because an approval lapses.", facts)];
   return [isDueNow ? t("{name} is due now: it has reached its {setting}.", facts) : t("{name} is the first to be due, on {date}, by its {setting}.", facts)];
 }
 

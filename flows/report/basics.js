@@ -2,7 +2,7 @@
 
 const PARTS = records(DATA.parts).map((part, index) => Object.assign(part, { unit: unitName(part.unit), index }));
 const PART_NAMED = new Map(PARTS.map((part) => [part.part_type, part]));
-const APPROVALS = records(DATA.changes).map(withUnitName);
+const DECISIONS = records(DATA.changes).map(withUnitName);
 
 const NONE = "–";
 

@@ -24,9 +24,15 @@ function showAttention() {
   const groups = findingGroups((code, severity) => severity !== "note" && !isNews(code));
   document.getElementById("attention").append(...(groups.length ? groups : [element("p", {}, t("Nothing needs attention."))]));
 
-  const approvals = APPROVALS.filter((change) => change.run_id >= DATA.run.run_id - 1);
+  const isRecent = (run) => run != null && run >= DATA.run.run_id - 1;
+  const decided = (entry) => {
+    if (entry.kind === "programme") return t("{made_by} sent leaders on to {resource} {unit}.", entry);
+    return entry.serials ? t("{made_by} approved {resource} {unit} for {serials}.", entry) : t("{made_by} approved {resource} {unit}.", entry);
+  };
   const news = [
-    ...approvals.map((each) => [each.part_type, t("{approved_by} approved {new_resource} {unit}.", each)]),
+    ...DECISIONS.filter((each) => isRecent(each.run_id)).map((each) => [each.part_type, decided(each)]),
+    ...DECISIONS.filter((each) => isRecent(each.revoked_in)).map((each) =>
+      [each.part_type, t("{revoked_by} revoked entry {entry}.", { ...each, entry: String(each.entry_id) })]),
     ...records(DATA.news.proposals).map(withUnitName).map((each) =>
       [each.part_type, t("the proposed resource moved from {before} to {proposed_resource} {unit}.", { ...each, before: exactly(each.proposed_resource_before) })]),
     ...(DATA.run.run_id === 1 ? [t("This is the first run.")] : DATA.news.files.map((path) => t("{path} is new or changed.", { path }))).map((text) => [null, text]),

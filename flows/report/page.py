@@ -26,7 +26,7 @@ from .summary import OVERVIEW, overview, what_was_loaded
 _REJECTED_SHOWN, _ASSET_UNITS, _FINDINGS_SHOWN = 200, 15, 5
 _SCRIPTS = (
     *("language", "data", "words", "basics", "tables"),
-    *("charts", "causes", "repairs", "forecast", "sheet", "assets", "downtime", "fleet"),
+    *("charts", "causes", "repairs", "forecast", "ledger", "sheet", "assets", "downtime", "fleet"),
 )
 #: What the front page shows of a part type. The rest waits in its sheet's chunk.
 _ON_FRONT_PAGE = [
@@ -103,7 +103,8 @@ def _page_data(database: Connection) -> dict[str, object]:
         "finding_counts": {code: len(found) for code, found in by_code},
         "first_findings": listed(by_code.head(_FINDINGS_SHOWN)),
         "fleet_findings": listed(findings[findings["part_type"].isna() & findings["code"].isin(_ON_EVERY_SHEET)]),
-        "changes": listed(store.read(database, "approvals")),
+        "changes": listed(report_rows.decisions(database)),
+        "programmes": listed(store.read(database, "programmes")),
         "news": _news(parts, store.read(database, "previous_extension_proposals"), files, len(runs)),
         "systems": listed(store.read(database, "strategy_results")),
         "files": listed(files.drop(columns="sha256")),

@@ -62,24 +62,6 @@ function leadersList(part) {
   return element("details", {}, heading, table(columns, leaders), total > leaders.length && element("p", {}, rest));
 }
 
-function ledgerBlock(part) {
-  const changes = APPROVALS.filter((change) => change.part_type === part.part_type);
-  const evidence = ({ run_id, forced, overruled }) => {
-    const run = String(run_id);
-    if (!forced) return t("run {run}", { run });
-    return overruled ? t("run {run}; forced: {overruled}", { run, overruled }) : t("run {run}; forced", { run });
-  };
-  const ended = (change) => (change.is_overruled ? ` (${t("ended by a lower catalogue")})` : "");
-  const columns = [
-    [t("Date"), (change) => day(change.approved_at)],
-    [t("Resource"), (change) => `${exactly(change.old_resource)} → ${exactly(change.new_resource)} ${change.unit}${ended(change)}`],
-    [t("By"), (change) => change.approved_by],
-    [t("Reason"), (change) => change.reason],
-    [t("Evidence"), evidence],
-  ];
-  return changes.length > 0 && block(t("Approvals"), table(columns, changes));
-}
-
 function fitsBlock(part) {
   const fits = rowsOf("fits", part), bounds = rowsOf("parameter_bounds", part);
   const weights = new Map((["factors", "repairs"].includes(part.law_source) ? [] : rowsOf("law_weights", part)).map(({ law, weight }) => [law, weight]));
@@ -134,6 +116,7 @@ function unitsBlock(part) {
       [t("Repairs, of {max_repairs}", part), (unit) => exactly(unit.repairs), "number"],
       [t("{gamma_percent}% life with the repairs left", part), (unit) => about(unit.resource_gamma_residual, 2), "number"],
     ]),
+    ...(units.some((unit) => unit.resource !== (part.designated_resource && Math.fround(part.designated_resource))) ? [[t("Resource"), (unit) => about(unit.resource, 6), "number"]] : []),
     ...(part.designated_resource ? [[t("Resource left"), (unit) => timeLeft(unit.resource_left), "number"]] : []),
     ...(units.some((unit) => unit.due_date) ? [[t("Due"), dueDay, "number"]] : []),
     ...(part.total_resource ? [[t("Total resource left"), (unit) => timeLeft(unit.total_resource_left), "number"]] : []),
@@ -176,6 +159,7 @@ function partSheet(part) {
       ...(part.designated_resource === part.weighed_resource ? [] : [[t("Designated resource"), time(exactly(part.designated_resource))]]),
     ),
     extensionBlock(part, time, findings.find(isProposal)),
+    programmesBlock(part),
     ledgerBlock(part),
     others.length > 0 && block(t("Findings"), element("ul", {}, others.map((finding) => element("li", { className: finding.severity }, finding.message)))),
     element("div", { className: "charts" }),

@@ -32,7 +32,8 @@ def compute(database: Connection, results: Sequence[Result], dask: str | None = 
 def _compute_by_batch(database: Connection, results: Sequence[PerPartType], dask: str | None, only: str | None) -> None:
     reads = list(dict.fromkeys(name for result in results for name in result.reads))
     most_rows = BATCH_ROWS if any(result.grows_with_lives for result in results) else math.inf
-    fleet = batches(database, reads, most_parts=BATCH_PARTS, most_rows=most_rows, only=only)
+    having = results[0].needs if len(results) == 1 else None
+    fleet = batches(database, reads, most_parts=BATCH_PARTS, most_rows=most_rows, only=only, having=having)
     spread = spread_over(dask if any(result.is_heavy for result in results) else None)
     outcomes = [Outcomes(result) for result in results]
     for attempts in spread(partial(attempt_each, results, spoken()), fleet):

@@ -29,10 +29,14 @@ class FactorTrials(PerPartType):
     is_heavy = True
 
     def compute(self, batch: Batch) -> Output:
-        pooled = fits_of(batch)
-        repairs_alone = without_factors(runs_in(batch), pooled.settings)
-        designs = designs_of(repairs_alone, pooled.lives, Spells.of(batch["life_factors"]), pooled.settings)
-        return Output(batch.all_named({"work.factor_trials": tests_table(designs, list(LAWS.values()))}))
+        return Output(batch.all_named({"work.factor_trials": factor_trials(batch)}))
+
+
+def factor_trials(batch: Batch) -> pd.DataFrame:
+    pooled = fits_of(batch)
+    repairs_alone = without_factors(runs_in(batch), pooled.settings)
+    designs = designs_of(repairs_alone, pooled.lives, Spells.of(batch["life_factors"]), pooled.settings)
+    return tests_table(designs, list(LAWS.values()))
 
 
 class FactorVerdicts(FleetWide):

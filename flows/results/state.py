@@ -25,6 +25,7 @@ READS = (
     "measured_units",
     "work.periods",
     "work.other_clocks",
+    "work.resources",
     "missable_checks",
     "advised_checks",
 )

@@ -10,6 +10,7 @@ from fleetlife.models.numerics.tables import numbers_in
 from fleetlife.models.service.limits import Breach, Limit, Limits
 
 from .age_limits import in_own_clock
+from .unit_resources import lapse_of, resources_of
 
 
 def limits_of(batch: Batch, units: pd.DataFrame, per_day: Floats, is_worn_out: Mask) -> Limits:
@@ -21,22 +22,30 @@ def limits_of(batch: Batch, units: pd.DataFrame, per_day: Floats, is_worn_out: M
     def allowed(setting: str) -> Floats:
         return numbers_in(batch.part_rows[setting])[group]
 
-    resource = Limit(allowed("designated_resource"), numbers_in(units["age"]), per_day, days_behind, sure)
-    days = numbers_in(units["calendar_days"])
-    calendar = Limit(allowed("calendar_limit_days"), days, np.ones(len(units)), np.zeros(len(units)), ~np.isnan(days))
+    resource = Limit(
+        allowed=resources_of(batch, units),
+        used=numbers_in(units["age"]),
+        per_day=per_day,
+        days_behind=days_behind,
+        is_sure=sure,
+        allowed_when_new=allowed("designated_resource"),
+    )
+    days, most_days = numbers_in(units["calendar_days"]), allowed("calendar_limit_days")
+    calendar = Limit(most_days, days, np.ones(len(units)), np.zeros(len(units)), ~np.isnan(days), most_days)
 
     def beside_the_resource(setting: str) -> Limit:
-        return _on_its_clock(batch, units, CLOCK_OF_LIMIT[setting], resource._replace(allowed=allowed(setting)))
+        return _on_its_clock(batch, units, CLOCK_OF_LIMIT[setting], resource.allowing(allowed(setting)))
 
     return Limits(
         designated_resource=resource,
-        total_resource=resource._replace(allowed=allowed("total_resource"), used=numbers_in(units["total_age"])),
+        total_resource=resource.allowing(allowed("total_resource"))._replace(used=numbers_in(units["total_age"])),
         calendar_limit_days=calendar,
         hour_limit=beside_the_resource("hour_limit"),
         cycle_limit=beside_the_resource("cycle_limit"),
         calendar_resource_days=_since_made(beside_the_resource("calendar_resource_days"), units),
         max_repairs=Breach(numbers_in(units["repairs"]) > allowed("max_repairs")),
         wear_limit=Breach(is_worn_out),
+        lapse=lapse_of(batch, units, resource),
     )
 
 
@@ -63,8 +72,7 @@ def _on_its_clock(batch: Batch, units: pd.DataFrame, clock: str, by_age: Limit) 
     used = numbers_in(counted["used"])
     # Days also pass on the shelf, where a unit does not age.
     own_use = np.fmax(ratio * by_age.used, used) if clock == "days" else ratio * by_age.used
-    return Limit(
-        allowed=by_age.allowed,
+    return by_age._replace(
         used=np.where(is_own, own_use, used),
         per_day=np.where(is_own, ratio * by_age.per_day, numbers_in(counted["per_day"])),
         days_behind=np.where(is_own, by_age.days_behind, np.nan_to_num(numbers_in(counted["days_behind"]))),

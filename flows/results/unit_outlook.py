@@ -9,7 +9,7 @@ from fleetlife.data.findings import units as found
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.findings.storage import ChecksOverdue
 from fleetlife.data.warehouse.batches import Batch
-from fleetlife.models.numerics.arrays import Floats, Mask, sums
+from fleetlife.models.numerics.arrays import Floats, Mask
 from fleetlife.models.service.limits import Due, Limit
 from fleetlife.models.service.outlook import outlook_of
 from fleetlife.models.service.units import Units
@@ -50,6 +50,7 @@ class UnitOutlook(PerPartType):
             seen_working_age=units.age - units.checks.unseen,
             repairs=units.repairs,
             life_ratio=risks.life_ratio,
+            resource=limits.designated_resource.allowed,
             resource_left=limits.designated_resource.left,
             total_resource_left=limits.total_resource.left,
             calendar_days_left=limits.calendar_limit_days.left,
@@ -58,7 +59,7 @@ class UnitOutlook(PerPartType):
             calendar_resource_days_left=limits.calendar_resource_days.left,
             law_source=np.where(risks.is_measured | risks.is_worn_out, "own_wear", law_sources(batch)[units.group]),
             **outlook._asdict(),
-            next_check=_dates(batch, units.checks.due.days_to_next),
+            next_check=dates_after(batch, units.checks.due.days_to_next),
             **due_columns,
         )
         for_assets = dict(
@@ -78,11 +79,11 @@ class UnitOutlook(PerPartType):
 
 
 def _due_columns(batch: Batch, due: Due) -> dict[str, pd.Series]:
-    dates = _dates(batch, due.days)
+    dates = dates_after(batch, due.days)
     return {"due_date": dates, "due_by": pd.Series(due.by, dtype="category").where(dates.notna())}
 
 
-def _dates(batch: Batch, days: Floats) -> pd.Series:
+def dates_after(batch: Batch, days: Floats) -> pd.Series:
     """So many days from the start of the forecast."""
     start = batch["work.periods"].query("period == 1")["period_start"].min()
     is_known = (np.abs(days) < _FARTHEST) & pd.notna(start)
@@ -92,26 +93,26 @@ def _dates(batch: Batch, days: Floats) -> pd.Series:
 
 def _overdue_checks(batch: Batch, units: Units) -> Iterator[Finding]:
     delay = -units.checks.due.days_to_next
-    for row, count in _worst_units(units, units.checks.is_overdue, delay):
+    for row, count in _worst_units(units, units.checks.is_overdue, delay, limit=np.zeros(len(delay))):
         part_type, named = batch.parts[units.group[row]].part_type, units.serial[row] or units.asset[row]
         yield ChecksOverdue(part_type, count, units.checks.basis[row], named, delay[row])
 
 
-def _worst_units(units: Units, is_concerned: Mask, badness: Floats) -> Iterator[tuple[int, int]]:
-    """For each part type that has any: its worst unit among those concerned, and how many they are."""
+def _worst_units(units: Units, is_concerned: Mask, badness: Floats, limit: Floats) -> Iterator[tuple[int, int]]:
+    """For each part type and value of the limit: the worst unit among those concerned, and how many they are."""
     rows = np.flatnonzero(is_concerned)
-    counts = sums(units.group[rows], units.quantity[rows])
-    rows = rows[np.lexsort((badness[rows], units.group[rows]))]
-    for row in rows[np.diff(units.group[rows], append=-1) != 0]:
-        yield row, int(counts[units.group[row]])
+    rows = rows[np.lexsort((badness[rows], limit[rows], units.group[rows]))]
+    is_worst = (np.diff(units.group[rows], append=-1) != 0) | (np.diff(np.nan_to_num(limit[rows]), append=-1) != 0)
+    counts = np.diff(np.cumsum(units.quantity[rows])[is_worst], prepend=0)
+    return zip(rows[is_worst].tolist(), counts.astype(int).tolist(), strict=True)
 
 
 def _findings(batch: Batch, units: Units) -> Iterator[found.AtLimit]:
     def concerning(
         kind: type[found.AtLimit], is_concerned: Mask, allowed: Floats, age: Floats, clock: str | None = None
     ) -> Iterator[found.AtLimit]:
-        """One finding for each part type, which names the unit with the greatest `age`."""
-        for row, count in _worst_units(units, is_concerned, age):
+        """One finding for each part type and limit, which names the unit with the greatest `age`."""
+        for row, count in _worst_units(units, is_concerned, age, allowed):
             part = batch.parts[units.group[row]]
             eldest = found.Eldest(units.serial[row], units.asset[row], age[row])
             yield kind(part.part_type, count, allowed[row], clock or part.unit, eldest)
@@ -143,4 +144,4 @@ def _findings(batch: Batch, units: Units) -> Iterator[found.AtLimit]:
     yield from concerning(found.PastMaxRepairs, units.limits.max_repairs.is_past, units.max_repairs, total.used)
     is_undated = ~np.isnan(calendar.allowed) & ~calendar.is_sure
     yield from concerning(found.CalendarAgeUnknown, is_undated, calendar.allowed, units.age)
-    yield from concerning(found.PastWearLimit, units.limits.wear_limit.is_past, resource.allowed, units.age)
+    yield from concerning(found.PastWearLimit, units.limits.wear_limit.is_past, resource.allowed_when_new, units.age)

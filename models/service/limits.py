@@ -21,6 +21,8 @@ class Limit(NamedTuple):
     days_behind: Floats
     #: Dated records cover all that was `used`, so none of it is estimated or unknown.
     is_sure: Mask
+    #: For the unit that will take its place, which has no share in what was approved for this serial.
+    allowed_when_new: Floats
 
     @property
     def left(self) -> Floats:
@@ -46,7 +48,11 @@ class Limit(NamedTuple):
     @np.errstate(all="ignore")
     def days_for_new_unit(self) -> Floats:
         """How long a new unit in the same place may stay."""
-        return np.where(np.isnan(self.allowed), np.inf, self.allowed / self.per_day)
+        return np.where(np.isnan(self.allowed_when_new), np.inf, self.allowed_when_new / self.per_day)
+
+    def allowing(self, allowed: Floats) -> "Limit":
+        """Another limit on the same clock, for these units and for new ones."""
+        return self._replace(allowed=allowed, allowed_when_new=allowed)
 
     def take(self, rows: Ints | Mask) -> "Limit":
         return Limit._make(column[rows] for column in self)
@@ -67,6 +73,22 @@ class Breach(NamedTuple):
         return Breach(self.is_past[rows])
 
 
+class Lapse(NamedTuple):
+    """The end of an approval, after which a shorter resource holds. Both are in days, and ∞ with no such end."""
+
+    days: Floats
+    for_new_unit: Floats
+
+    def days_left(self) -> Floats:
+        return self.days
+
+    def days_for_new_unit(self) -> Floats:
+        return self.for_new_unit
+
+    def take(self, rows: Ints | Mask) -> "Lapse":
+        return Lapse(self.days[rows], self.for_new_unit[rows])
+
+
 def urgency(days_left: Floats) -> Floats:
     """The least comes first. A limit that cannot be dated comes after one that is past, and before all others."""
     return np.nan_to_num(days_left, nan=np.finfo(float).tiny, posinf=np.inf)
@@ -82,7 +104,7 @@ class Due(NamedTuple):
 
 
 class Limits(NamedTuple):
-    """Each field is named after its setting."""
+    """Each field but the last is named after its setting."""
 
     designated_resource: Limit
     total_resource: Limit
@@ -93,6 +115,7 @@ class Limits(NamedTuple):
     calendar_resource_days: Limit
     max_repairs: Breach
     wear_limit: Breach
+    lapse: Lapse
 
     def first(self) -> Due:
         days = np.array([limit.days_left() for limit in self])
@@ -108,15 +131,25 @@ class Limits(NamedTuple):
 
     def lasting(self) -> "Limits":
         """Those that even a full repair does not start again."""
-        none = self.designated_resource._replace(allowed=np.full(len(self.designated_resource.used), np.nan))
-        return self._replace(designated_resource=none, hour_limit=none, cycle_limit=none, calendar_resource_days=none)
+        others = self.beside_the_resource()
+        none = others.designated_resource
+        return others._replace(hour_limit=none, cycle_limit=none, calendar_resource_days=none)
+
+    def beside_the_resource(self) -> "Limits":
+        """Those that no approval moves."""
+        never = np.full(len(self.designated_resource.used), np.inf)
+        none = self.designated_resource.allowing(never * np.nan)
+        return self._replace(designated_resource=none, lapse=Lapse(never, never))
 
     def service_left(self) -> Floats:
         """Up to the nearer of the two limits that count in the part's own unit. NaN with neither."""
         return np.fmin(self.designated_resource.left, self.total_resource.left)
 
-    def with_resource(self, resource: Floats) -> "Limits":
-        return self._replace(designated_resource=self.designated_resource._replace(allowed=resource))
+    def extended_to(self, resource: Floats) -> "Limits":
+        """With a longer resource for the part type. A unit keeps its own if that is longer, or was shortened."""
+        limit = self.designated_resource
+        own = np.where(limit.allowed < limit.allowed_when_new, limit.allowed, np.maximum(limit.allowed, resource))
+        return self._replace(designated_resource=limit._replace(allowed=own, allowed_when_new=resource))
 
     def take(self, rows: Ints | Mask) -> "Limits":
         return Limits._make(limit.take(rows) for limit in self)

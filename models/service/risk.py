@@ -57,6 +57,13 @@ class Risks(NamedTuple):
         kinds = {"group": np.int64, "follows_law": bool, "is_measured": bool, "is_worn_out": bool}
         return cls._make(table[name].to_numpy(kinds.get(name, float)) for name in cls._fields)
 
+    @classmethod
+    def of_unknown_units(cls, group: int, units: int) -> Self:
+        """New units of which nothing is known but their part type. They follow its law, at its weakest level."""
+        known = {"group": group, "follows_law": True, "is_measured": False, "is_worn_out": False}
+        ages = dict.fromkeys(("virtual_age", "wear_age", "unseen"), 0.0)
+        return cls.of(pd.DataFrame({**known, **ages}, range(units)).reindex(columns=cls._fields))
+
     @property
     def scale(self) -> Floats:
         """`life_ratio`, or 1 where no factor matters."""

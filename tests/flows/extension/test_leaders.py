@@ -95,7 +95,7 @@ def test_each_way_of_being_measured_worn(measured_leaders):
 def test_checks_that_miss_prove_less(tmp_path):
     fleet = case("evidence/detection_ignored", tmp_path).weigh()
     assert fleet.proposals() == {"squib": 10}
-    assert "It takes 23 more" in fleet.findings("no_extension")[0]
+    assert "23 more units must reach" in fleet.findings("no_extension")[0]
     fleet.edit_settings("[defaults]", "[defaults]\ngamma_percent = 80")
     shown = fleet.weigh().value("SELECT survival_shown FROM extension_proposals")
     assert shown == pytest.approx(1 - (1 - 0.1 ** (1 / 22)) / 0.5)

@@ -85,7 +85,7 @@ def test_the_leaders_method(cases, name, bound, extension, limited_by):
 
 def test_a_zero_says_what_would_change_it(cases):
     assert (
-        "21 reached 1,010 hours and 0 failed, or may have, on the way. It takes 1 more"
+        "21 reached 1,010 hours and 0 failed, or may have, on the way. 1 more unit must reach 1,010 hours"
         in cases.findings("no_extension", "21 units")[0]
     )
 

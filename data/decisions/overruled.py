@@ -12,7 +12,7 @@ def overrule_approvals(database: Connection) -> None:
     database.execute(
         f"""INSERT INTO raw.watched_approvals
             SELECT change_id, least(catalogue_resource, new_resource), false, false
-            FROM resource_changes ANTI JOIN raw.watched_approvals USING (change_id);
+            FROM resource_changes ANTI JOIN raw.watched_approvals USING (change_id) WHERE kind = 'approval';
 
             CREATE OR REPLACE TEMP TABLE approvals_in_force AS
             SELECT part_type, change_id, new_resource, p.catalogue_resource

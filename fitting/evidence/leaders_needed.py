@@ -1,0 +1,26 @@
+"""The fewest further leaders with which a target can be earned, whatever the fitted laws come to say."""
+
+import math
+
+from scipy import special
+
+from .leaders import Leaders, survivors_needed
+
+
+def without_a_law(leaders: Leaders, target: float, failures: int, percent: float, confidence: float) -> int:
+    """By the Clopper–Pearson bound. So many of the further leaders are `failures`."""
+    survivors = survivors_needed(leaders.failed_by(target) + failures, percent, confidence)
+    return math.ceil(survivors - leaders.followed_to(target)) + failures
+
+
+def for_the_rate(
+    leaders: Leaders, target: float, until: float, failures: int, percent: float, confidence: float
+) -> int:
+    """`life_at_rate` solved for the service, of which each further survivor gives the whole extension.
+
+    The rate counts what was seen up to the age `until`. The further `failures` give no service.
+    """
+    extension = target - leaders.resource
+    most_failures = special.gammaincinv(leaders.failures(until) + failures + 1, confidence)
+    service_needed = extension * most_failures / -math.log(percent / 100)
+    return math.ceil((service_needed - leaders.service(until)) / extension - 1e-9) + failures

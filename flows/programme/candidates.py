@@ -1,0 +1,141 @@
+"""Which units could become leaders, and how a programme of them might end."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+
+from fleetlife.data.settings.parts import PartType
+from fleetlife.data.warehouse.batches import Batch
+from fleetlife.flows.extension import rule
+from fleetlife.flows.extension.repaired import seen_in_group
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask
+
+from .outcomes import NO_LIFE, Run
+
+#: Supposed failures lie this share of the extension apart, as three at one age would count as finds at a check.
+_APART = 1e-4
+
+
+class Candidates(NamedTuple):
+    """Units in service, in the order in which they would be taken."""
+
+    life: Ints
+    quantity: Floats
+    #: Up to which each has been seen working, on the clock of the resource.
+    age: Floats
+
+    @classmethod
+    def oldest_first(cls, batch: Batch, group: int, resource: float, target: float) -> Self:
+        """The units that would count as one more leader at the target.
+
+        A serial counts once. A unit that was first seen past the resource shows nothing of the way there.
+        """
+        seen = seen_in_group(batch, group)
+        unit, age, failed = seen["unit"].to_numpy(), seen["age"].to_numpy(), seen["failed"].to_numpy(bool)
+        counts_already = np.where(failed, np.fmax(age, seen["age_upper"].to_numpy()) > resource, age >= target)
+        is_free = ~counts_already & ~np.isin(unit, unit[counts_already & (unit != 0)])
+        rows = np.flatnonzero(is_free & seen["in_service"].to_numpy(bool) & ~failed)
+        rows = rows[seen["entry_age"].to_numpy()[rows] <= resource]
+        rows = rows[np.argsort(-age[rows], kind="stable")]
+        rows = rows[(unit[rows] == 0) | ~pd.Index(unit[rows]).duplicated()]
+        quantity = np.where(unit[rows] == 0, seen["count"].to_numpy(float)[rows], 1)
+        return cls(seen["life"].to_numpy(np.int64)[rows], quantity, age[rows])
+
+    def take(self, rows: Ints | Mask | slice) -> "Candidates":
+        return Candidates._make(column[rows] for column in self)
+
+
+class Allotment(NamedTuple):
+    """So many leaders for one level."""
+
+    #: None where all lives are weighed together.
+    level: str | None
+    #: The lives of that level.
+    lives: Ints
+    leaders: int
+
+
+class Picked(NamedTuple):
+    """So many equal leaders."""
+
+    level: str | None
+    life: int
+    #: There were too few candidates, so these are further units like that life's.
+    is_new: bool
+    quantity: float
+    age: float
+
+
+def picked_from(candidates: Candidates, allotments: Sequence[Allotment]) -> list[Picked]:
+    """The first candidates of each level. None is taken twice."""
+    left, picked = candidates.quantity.copy(), []
+    for level, lives, leaders in allotments:
+        own = np.flatnonzero(np.isin(candidates.life, lives))
+        taken = np.diff(np.minimum(np.cumsum(left[own]), leaders), prepend=0)
+        left[own] -= taken
+        for row, quantity in zip(own[taken > 0], taken[taken > 0].tolist(), strict=True):
+            picked.append(Picked(level, int(candidates.life[row]), False, quantity, float(candidates.age[row])))
+        if missing := leaders - float(taken.sum()):
+            picked.append(Picked(level, int(lives[-1]) if len(lives) else NO_LIFE, True, missing, 0.0))
+    return picked
+
+
+class Course(NamedTuple):
+    """What the leaders are to do."""
+
+    part: PartType
+    resource: float
+    target: float
+    allowed_failures: int
+
+    @property
+    def hides_failures(self) -> bool:
+        """Only a check or a test shows whether a leader still works."""
+        return bool(self.part.hidden_failures or self.part.fitted_to_checks)
+
+    @property
+    def needs_fits(self) -> bool:
+        """Whether a law, or the test of a factor, may have a say once it has ended."""
+        failures = self.part.failures + self.allowed_failures
+        return failures >= self.part.min_failures or rule.may_have_law(self.part, failures) or bool(self.part.law)
+
+    def endings(self, picked: Sequence[Picked], levels: Sequence[str | None]) -> Iterator[tuple[Run, ...]]:
+        """The ways of ending within the allowed failures that may hurt most. The failures fall in one of the levels.
+
+        An early failure gives the least service. A late one steepens a fitted law the most.
+        """
+        yield tuple(Run(each.life, each.is_new, each.quantity, self.target, "working") for each in picked)
+        for level in levels:
+            for failures in self._counts_of_failures():
+                for share in (0, 0.5, 1):
+                    yield self._ending(picked, level, failures, share)
+                if self.hides_failures or self.part.clock == "calendar":
+                    yield self._ending(picked, level, failures, None)
+
+    def _counts_of_failures(self) -> list[int]:
+        """Fewer failures than allowed can be worse, if they are then too few for a law."""
+        part, allowed = self.part, self.allowed_failures
+        too_few = part.min_failures - part.failures - 1
+        counts = {allowed, min(too_few, allowed)} if rule.may_have_law(part, part.failures + allowed) else {allowed}
+        return sorted(count for count in counts if count > 0)
+
+    def _ending(
+        self, picked: Sequence[Picked], level: str | None, failures: int, share: float | None
+    ) -> tuple[Run, ...]:
+        """The level's last leaders fail, at this share of their way. With None, they are found failed at its end."""
+        ended: list[Run] = []
+        for each in reversed(picked):
+            failing = int(min(each.quantity, failures)) if each.level == level else 0
+            start = min(max(self.resource, each.age), self.target)
+            for number in range(failures, failures - failing, -1):
+                if share is None:
+                    ended.append(Run(each.life, each.is_new, 1, self.target, "found_failed"))
+                else:
+                    shifted = abs(share - number * _APART)
+                    ended.append(Run(each.life, each.is_new, 1, start + shifted * (self.target - start), "failed"))
+            failures -= failing
+            if each.quantity > failing:
+                ended.append(Run(each.life, each.is_new, each.quantity - failing, self.target, "working"))
+        return tuple(reversed(ended))

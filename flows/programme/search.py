@@ -1,0 +1,136 @@
+"""How many more leaders earn a target: the fewest with which every allowed ending passes the rule for an extension.
+
+Fitting is quick only for many part types at once. So each search is a generator, which yields the trials that it
+needs next and is sent their verdicts. `leaders_for` runs many searches in step.
+"""
+
+from collections.abc import Generator, Sequence
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from fleetlife.data.warehouse.batches import Batch
+from fleetlife.flows.extension import rule
+
+from .candidates import Allotment, Candidates, Course, picked_from
+from .outcomes import Outcome
+from .trials import Shortfall, Trial, put_to_the_rule
+
+Found = TypeVar("Found")
+Search = Generator[list[Trial], list[list[Shortfall]], Found]
+
+#: No level gets more leaders than this.
+MOST_LEADERS = 1000
+#: After its first guess, a search tries so many counts at once, unless its part type has more lives than that.
+_COUNTS_AT_ONCE, _MANY_LIVES = 5, 2000
+
+
+class Question(NamedTuple):
+    group: int
+    course: Course
+    #: The levels that fall short today.
+    shortfalls: list[Shortfall]
+    #: The answer must hold for the leaders that each of these would give. There are none if it needs no trial.
+    sources: list[Candidates]
+
+
+def question_for(
+    batch: Batch, group: int, course: Course, shortfalls: list[Shortfall], soonest: Candidates | None = None
+) -> Question:
+    """The oldest units add the least service to the records, and new units the most. Any others lie between.
+
+    So the `soonest` seldom change the answer, and it is the same before the units' usage is known.
+    Among many lives, the service of a few young units changes nothing.
+    """
+    if not course.needs_fits and all(each.weighed.level is None for each in shortfalls):
+        return Question(group, course, shortfalls, [])
+    oldest = Candidates.oldest_first(batch, group, course.resource, course.target)
+    sources = [oldest] if course.part.lives > _MANY_LIVES else [oldest, oldest.take(slice(0))]
+    return Question(group, course, shortfalls, sources if soonest is None else [*sources, soonest])
+
+
+def leaders_for(batch: Batch, questions: Sequence[Question]) -> list[list[Allotment] | None]:
+    """For each question, the leaders of each level that needs any. None where no number of leaders would do."""
+    answers: list[list[Allotment] | None] = [None] * len(questions)
+    searches = dict(enumerate(map(_search, questions)))
+    asked: dict[int, list[Trial]] = {}
+    verdicts: dict[Trial, list[Shortfall]] = {}
+    while searches:
+        for number, search in list(searches.items()):
+            try:
+                asked[number] = (
+                    search.send([verdicts[each] for each in asked[number]]) if number in asked else next(search)
+                )
+            except StopIteration as end:
+                answers[number] = end.value
+                del searches[number]
+        if trials := list(dict.fromkeys(trial for number in searches for trial in asked[number])):
+            verdicts = dict(zip(trials, put_to_the_rule(batch, trials), strict=True))
+    return answers
+
+
+def _search(question: Question) -> Search[list[Allotment] | None]:
+    """Give leaders to one level after another, until no ending leaves any level short."""
+    course, shortfalls = question.course, question.shortfalls
+    allotments: dict[str | None, Allotment] = {}
+    if shortfalls and not question.sources:
+        least = least_for(course, shortfalls[0])
+        return [Allotment(None, shortfalls[0].lives, least)] if least <= MOST_LEADERS else None
+    while shortfalls:
+        level = shortfalls[0].weighed.level
+        if level in allotments:  # another level's leaders or failures have undone it
+            first = allotments[level]._replace(leaders=allotments[level].leaders + 1)
+        else:
+            first = Allotment(level, shortfalls[0].lives, least_for(course, shortfalls[0]))
+        enough = yield from _fewest(question, allotments, first)
+        if enough is None:
+            return None
+        allotments[level], shortfalls = enough
+    return list(allotments.values())
+
+
+def least_for(course: Course, shortfall: Shortfall) -> int:
+    return rule.least_leaders(course.part, shortfall.weighed.evidence.leaders, course.target, course.allowed_failures)
+
+
+def _fewest(
+    question: Question, others: dict[str | None, Allotment], first: Allotment
+) -> Search[tuple[Allotment, list[Shortfall]] | None]:
+    """The fewest leaders for one level from `first` on, and the other levels that are then still short.
+
+    It gallops upwards until a count passes, and then closes in from both sides.
+    """
+    at_once = 1 if question.course.part.lives > _MANY_LIVES else _COUNTS_AT_ONCE
+    failing, passing = first.leaders - 1, None
+    counts = [first.leaders] if first.leaders <= MOST_LEADERS else []
+    while counts:
+        tried = [first._replace(leaders=count) for count in counts]
+        trials = [_trials(question, [*(others | {first.level: each}).values()]) for each in tried]
+        verdicts = iter((yield [trial for own in trials for trial in own]))
+        for allotment, own in zip(tried, trials, strict=True):
+            short = [shortfall for _ in own for shortfall in next(verdicts)]
+            if all(shortfall.weighed.level != first.level for shortfall in short):
+                passing = allotment, short
+                break
+            failing = allotment.leaders
+        if passing:
+            counts = _between(failing, passing[0].leaders, at_once)
+        else:
+            counts = _beyond(failing, failing - first.leaders + 1, at_once)
+    return passing
+
+
+def _between(failing: int, passing: int, at_once: int) -> list[int]:
+    return sorted({round(count) for count in np.linspace(failing, passing, at_once + 2)} - {failing, passing})
+
+
+def _beyond(failing: int, stride: int, at_once: int) -> list[int]:
+    return sorted({min(failing + stride * 2**power, MOST_LEADERS) for power in range(at_once)} - {failing})
+
+
+def _trials(question: Question, allotments: Sequence[Allotment]) -> list[Trial]:
+    course, levels = question.course, [each.level for each in allotments]
+    endings = (
+        ending for source in question.sources for ending in course.endings(picked_from(source, allotments), levels)
+    )
+    return [Trial(Outcome(question.group, ending), course.resource, course.target) for ending in endings]
