@@ -1,0 +1,1 @@
+"""The commands `dossier` and `verify`, and the page for the signer."""
