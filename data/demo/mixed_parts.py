@@ -13,7 +13,7 @@ VALVE_MODES = {"seal leak": Weibull(0.7, 12000), "worn seat": Weibull(6, 2800)}
 IGNITER_MAKERS = {"A": Weibull(3, 3000), "B": Weibull(3, 1300)}
 AIR_CONDITIONER, ITS_REPAIR = Weibull(2.5, 2200), Repair("kijima_1", 0.4)
 #: Most igniters leave at their resource. Those of the first maker on the first few aircraft are leaders.
-_RESOURCE, _LEADERS, _LEAD = 1200, 10, 2.0
+IGNITER_RESOURCE, _LEADERS, _LEAD = 1200, 10, 2.0
 
 
 def mixed_stays(
@@ -31,7 +31,7 @@ def mixed_stays(
                 else:
                     maker = "B" if day > len(days) / 2 and random.random() < 0.7 else "A"
                     life = float(IGNITER_MAKERS[maker].sample(random, ()))
-                    limit = _RESOURCE * (_LEAD if maker == "A" and number < _LEADERS else 1)
+                    limit = IGNITER_RESOURCE * (_LEAD if maker == "A" and number < _LEADERS else 1)
                 start, day = day, int(np.searchsorted(clock, clock[day] + min(life, limit - 6)))
                 removal, failed = (days[day], life < limit - 6) if day < len(days) else (None, False)
                 rows.append(

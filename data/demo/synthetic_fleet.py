@@ -13,8 +13,10 @@ from fleetlife.data.errors import UserError
 from fleetlife.data.warehouse.workspace import Workspace
 from fleetlife.models.laws import DN, Gamma, Law, TruncatedNormal, Weibull
 from fleetlife.models.numerics.arrays import Floats
+from fleetlife.models.numerics.tables import stacked
 
-from .mixed_parts import mixed_stays, repair_log
+from .mixed_parts import IGNITER_RESOURCE, mixed_stays, repair_log
+from .programmes import Programmes, stays_in_log, stays_in_table
 from .store_and_downtime import downtime_log, firing_tests, store_log
 
 _DAYS = pd.date_range("2018-01-01", "2025-12-31")
@@ -70,13 +72,15 @@ def make_demo(directory: Path) -> None:
             f"{directory} is not empty, and synthetic records must not mix with real ones. Name a new folder."
         )
     Workspace.create(directory)
-    for name, table in _records(np.random.default_rng(2018)).items():
+    records, programmes = _records(np.random.default_rng(2018))
+    for name, table in records.items():
         table.to_csv(workspace.records / f"synthetic_{name}.csv", index=False)
     (workspace.records / "synthetic_parts.csv").write_text(_CATALOGUE)
+    programmes.start(workspace)
     workspace.settings.write_bytes(settings)
 
 
-def _records(random: np.random.Generator) -> dict[str, pd.DataFrame]:
+def _records(random: np.random.Generator) -> tuple[dict[str, pd.DataFrame], Programmes]:
     serials = (f"{number:06}" for number in count(1))
     usage, events, wear, clocks = [], [], [], {}
     for number in range(_AIRCRAFT):
@@ -98,10 +102,12 @@ def _records(random: np.random.Generator) -> dict[str, pd.DataFrame]:
             (day, "SYN-DEPOT", "rescue_beacon", f"shelf {shelf}", serial, event) for day, event in _in_store(random)
         ]
     log = pd.DataFrame(events, columns=["date", "asset", "part_type", "position", "serial", "event"])
-    log = log.assign(date=_DAYS[log["date"]]).sort_values("date", kind="stable")
     stays = mixed_stays(clocks, _DAYS, serials, random)
+    programmes = _programmes(log, stays, clocks)
+    log, stays = _with_exchanges(log, stays, programmes)
+    log = log.assign(date=_DAYS[log["date"]]).sort_values("date", kind="stable")
     failures = log[log["event"] == "failure"], stays[stays["failed"] == 1].rename(columns={"removal_date": "date"})
-    return {
+    records = {
         "events": log,
         "installations": stays,
         "repairs": repair_log(clocks, _DAYS, serials, random),
@@ -111,6 +117,32 @@ def _records(random: np.random.Generator) -> dict[str, pd.DataFrame]:
         "firing_tests": firing_tests(_DAYS, random),
         "downtime": downtime_log(pd.concat(failures), _DAYS, random),
     }
+    return records, programmes
+
+
+def _programmes(log: pd.DataFrame, installations: pd.DataFrame, clocks: dict[str, Floats]) -> Programmes:
+    resources = {name: fitting.resource for name, fitting in FITTINGS.items() if fitting.resource < np.inf}
+    stays = [*stays_in_log(log), *stays_in_table(installations[installations["maker"] == "A"], _DAYS)]
+    lead_aircraft = list(clocks)[:_LEADERS]
+    leading = [stay for stay in stays if stay.asset in lead_aircraft]
+    return Programmes(leading, {**resources, "igniter": IGNITER_RESOURCE}, clocks)
+
+
+def _with_exchanges(
+    log: pd.DataFrame, installations: pd.DataFrame, programmes: Programmes
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """No present unit is past its programme's age."""
+    for stay, day, successor in programmes.exchanges():
+        place = (day, stay.asset, stay.part_type, stay.position)
+        if stay.part_type in FITTINGS:
+            exchange = [(*place, stay.serial, "removal"), (*place, successor, "install")]
+            log = pd.concat([log, pd.DataFrame(exchange, columns=log.columns)], ignore_index=True)
+        else:
+            is_own = installations["serial"] == stay.serial
+            following = installations[is_own].assign(serial=successor, install_date=_DAYS[day])
+            installations.loc[is_own, "removal_date"] = _DAYS[day]
+            installations = stacked([installations, following])
+    return log, installations
 
 
 def _in_position(
