@@ -50,11 +50,18 @@ def test_each_query_has_an_answer_in_the_demo(demo_fleet, query):
 
 
 @pytest.mark.slow
-def test_the_worked_extension(fleet):
-    for number, content in enumerate(blocks("docs/extensions.md", "csv")):
-        fleet.write(f"{number}.csv", content)
-    replay("docs/extensions.md", "valves", fleet.root)
-    assert fleet.value("SELECT designated_resource FROM parts") == 3390
+def test_the_walk_through_from_no_evidence_to_a_verified_dossier(fleet, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    catalogue, before, after = blocks("docs/extensions.md", "csv")
+    plan, start, *later = blocks("docs/extensions.md", "console")
+    fleet.write("parts.csv", catalogue).write("valves.csv", before)
+    for transcript in (plan, start):
+        replay_one(transcript, "valves", fleet.root)
+    assert fleet.rows("SELECT serial FROM ledger ORDER BY ALL") == [("V1",), ("V2",), ("V3",), ("V4",)]
+    fleet.write("valves.csv", after)
+    for transcript in later:
+        replay_one(transcript, "valves", fleet.root)
+    assert fleet.value("SELECT designated_resource FROM parts") == 3600
 
 
 @pytest.mark.slow
