@@ -88,7 +88,10 @@ def stays_in_log(log: pd.DataFrame) -> list[Stay]:
 def stays_in_table(installations: pd.DataFrame, days: pd.DatetimeIndex) -> list[Stay]:
     return [
         Stay(
-            *(row.part_type, row.asset, row.position, row.serial),
+            part_type=row.part_type,
+            asset=row.asset,
+            position=row.position,
+            serial=row.serial,
             installed=days.get_loc(row.install_date),
             removed=None if pd.isna(row.removal_date) else days.get_loc(row.removal_date),
             failed=bool(row.failed),

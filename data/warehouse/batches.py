@@ -18,8 +18,8 @@ from .relations import filled, relation
 from .store import Tables, part_types_in, read
 
 Shared = TypeVar("Shared")
-#: Tables that every batch gets whole.
-_OF_THE_FLEET = ("work.periods", "factor_p_values")
+#: Tables with no part type, which every batch gets whole.
+_OF_THE_FLEET = ("work.periods",)
 
 
 @dataclass(frozen=True, eq=False)

@@ -58,7 +58,7 @@ class _Proposal(NamedTuple):
 class Extensions(PerPartType):
     """It is the evidence that an approval rests on, so it does not follow the resource until the next run."""
 
-    reads = (*READS, "factor_p_values", "leader_sources", "lots_in_service", "extension_bars")
+    reads = (*READS, "leader_sources", "lots_in_service", "extension_bars")
     writes = ("extension_proposals", "leaders", "work.further_failures")
     finds = ("extension_proposed", "no_extension", "few_lots")
     is_heavy = True

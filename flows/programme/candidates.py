@@ -82,6 +82,29 @@ def picked_from(candidates: Candidates, allotments: Sequence[Allotment]) -> list
     return picked
 
 
+def ranks_by_factor(batch: Batch, group: int) -> list[dict[int, float]]:
+    """For each factor, a number for each life: its value, or else the rate of failure at its level."""
+    factors = batch["life_factors"]
+    own = factors.iloc[slice(*np.searchsorted(factors["group"].to_numpy(), [group, group + 1]))]
+    if own.empty:
+        return []
+    seen = seen_in_group(batch, group)
+    lives = seen[["life"]].assign(failures=seen["count"] * seen["failed"], service=seen["count"] * seen["age"])
+    present = own.sort_values("from_age").drop_duplicates(["life", "factor"], keep="last")
+    present = present.merge(lives, on="life", validate="many_to_one")
+    totals = present.groupby(["factor", "level"], dropna=False)[["failures", "service"]].transform("sum")
+    present["rank"] = present["value"].fillna(totals["failures"] / totals["service"]).fillna(0)
+    return [dict(zip(rows["life"], rows["rank"], strict=True)) for _, rows in present.groupby("factor")]
+
+
+def orders_of_failing(picked: list[Picked], ranks: Sequence[dict[int, float]]) -> Iterator[list[Picked]]:
+    """The last ones fail. Failures at one extreme of a factor may show that it matters, so both are tried."""
+    yield picked
+    for rank in ranks:
+        ranked = sorted(picked, key=lambda each: rank.get(each.life, 0))
+        yield from (ranked, ranked[::-1])
+
+
 class Course(NamedTuple):
     """What the leaders are to do."""
 
@@ -106,7 +129,7 @@ class Course(NamedTuple):
 
         An early failure gives the least service. A late one steepens a fitted law the most.
         """
-        yield tuple(Run(each.life, each.is_new, each.quantity, self.target, "working") for each in picked)
+        yield tuple(sorted(Run(each.life, each.is_new, each.quantity, self.target, "working") for each in picked))
         for level in levels:
             for failures in self._counts_of_failures():
                 for share in (0, 0.5, 1):
@@ -138,4 +161,4 @@ class Course(NamedTuple):
             failures -= failing
             if each.quantity > failing:
                 ended.append(Run(each.life, each.is_new, each.quantity - failing, self.target, "working"))
-        return tuple(reversed(ended))
+        return tuple(sorted(ended))

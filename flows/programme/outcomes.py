@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife.data.warehouse.batches import Batch
-from fleetlife.fitting.discoveries import discoveries
+from fleetlife.fitting.discoveries import DISCOVERY_RATE
 from fleetlife.flows.extension.repaired import seen_since_new
 from fleetlife.flows.results.factors import factor_trials
 from fleetlife.models.numerics.arrays import Ints, runs, sums
@@ -45,7 +45,7 @@ class Supposed(NamedTuple):
 
 
 def supposing(batch: Batch, outcomes: Sequence[Outcome]) -> Supposed:
-    """`batch` has the `TABLES_OF_LIVES`, and `factor_p_values`."""
+    """`batch` has the `TABLES_OF_LIVES`."""
     groups = np.array([outcome.group for outcome in outcomes])
     copies = {name: _copies(batch[name], groups) for name in TABLES_OF_LIVES}
     ended = _ended_runs(batch, outcomes)
@@ -62,7 +62,7 @@ def supposing(batch: Batch, outcomes: Sequence[Outcome]) -> Supposed:
     parts = batch.part_rows.iloc[groups].reset_index(drop=True)
     failures = sums(ended["group"].to_numpy(np.int64), ended["count"] * ended["failed"], len(parts))
     parts = parts.assign(failures=parts["failures"] + failures)
-    tests = _factor_tests(Batch(parts, tables), batch["factor_p_values"])
+    tests = _factor_tests(Batch(parts, tables))
     return Supposed(Batch(parts, {**tables, "factor_tests": tests}), origins)
 
 
@@ -153,13 +153,12 @@ def _numbered_anew(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     return numbered
 
 
-def _factor_tests(supposed: Batch, of_fleet: pd.DataFrame) -> pd.DataFrame:
-    """An outcome can change which factors matter. Each is judged among the other part types' tests as they are now."""
+def _factor_tests(supposed: Batch) -> pd.DataFrame:
+    """An outcome can change which factors matter. So can the other part types' records, by the time it comes.
+
+    A factor is therefore taken to matter if any fleet could make it a discovery.
+    """
     if supposed["life_factors"].empty:
         return pd.DataFrame({"group": np.empty(0, np.int64)})
     trials = factor_trials(supposed).reset_index(drop=True)
-    matters = np.zeros(len(trials), bool)
-    for group, own in trials.groupby("group"):
-        others = of_fleet.loc[of_fleet["part_type"] != supposed.parts[group].part_type, "p_value"]
-        matters[own.index] = discoveries(np.r_[own["p_value"], others])[: len(own)]
-    return trials.assign(matters=matters)
+    return trials.assign(matters=trials["p_value"] <= DISCOVERY_RATE)

@@ -23,7 +23,7 @@ from .search import leaders_for, question_for
 from .trials import shortfalls_of
 
 #: The tables that planning reads.
-READS = tuple(dict.fromkeys((*evidence.READS, *state.READS, "factor_p_values", "extension_bars", "programme_serials")))
+READS = tuple(dict.fromkeys((*evidence.READS, *state.READS, "extension_bars", "programme_serials")))
 #: Less than this share of a unit is not worth one more in reserve.
 _NEGLIGIBLE = 0.1
 

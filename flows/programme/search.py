@@ -12,7 +12,7 @@ import numpy as np
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.flows.extension import rule
 
-from .candidates import Allotment, Candidates, Course, picked_from
+from .candidates import Allotment, Candidates, Course, orders_of_failing, picked_from, ranks_by_factor
 from .outcomes import Outcome
 from .trials import Shortfall, Trial, put_to_the_rule
 
@@ -32,6 +32,8 @@ class Question(NamedTuple):
     shortfalls: list[Shortfall]
     #: The answer must hold for the leaders that each of these would give. There are none if it needs no trial.
     sources: list[Candidates]
+    #: As `ranks_by_factor` gives them.
+    ranks: list[dict[int, float]]
 
 
 def question_for(
@@ -43,10 +45,14 @@ def question_for(
     Among many lives, the service of a few young units changes nothing.
     """
     if not course.needs_fits and all(each.weighed.level is None for each in shortfalls):
-        return Question(group, course, shortfalls, [])
+        return Question(group, course, shortfalls, [], [])
     oldest = Candidates.oldest_first(batch, group, course.resource, course.target)
     sources = [oldest] if course.part.lives > _MANY_LIVES else [oldest, oldest.take(slice(0))]
-    return Question(group, course, shortfalls, sources if soonest is None else [*sources, soonest])
+    if soonest is not None:
+        sources.append(soonest)
+    return Question(
+        group, course, shortfalls, sources, ranks_by_factor(batch, group) if course.allowed_failures else []
+    )
 
 
 def leaders_for(batch: Batch, questions: Sequence[Question]) -> list[list[Allotment] | None]:
@@ -82,6 +88,7 @@ def _search(question: Question) -> Search[list[Allotment] | None]:
             first = allotments[level]._replace(leaders=allotments[level].leaders + 1)
         else:
             first = Allotment(level, shortfalls[0].lives, least_for(course, shortfalls[0]))
+            allotments.pop(None, None)  # the levels' own leaders count for all lives together too
         enough = yield from _fewest(question, allotments, first)
         if enough is None:
             return None
@@ -90,6 +97,9 @@ def _search(question: Question) -> Search[list[Allotment] | None]:
 
 
 def least_for(course: Course, shortfall: Shortfall) -> int:
+    """Where a search may begin. A shortfall that came with supposed failures must not count them a second time."""
+    if shortfall.weighed.part.failures > course.part.failures:
+        return course.allowed_failures + 1
     return rule.least_leaders(course.part, shortfall.weighed.evidence.leaders, course.target, course.allowed_failures)
 
 
@@ -130,7 +140,11 @@ def _beyond(failing: int, stride: int, at_once: int) -> list[int]:
 
 def _trials(question: Question, allotments: Sequence[Allotment]) -> list[Trial]:
     course, levels = question.course, [each.level for each in allotments]
+    ranks = question.ranks if None in levels else []
     endings = (
-        ending for source in question.sources for ending in course.endings(picked_from(source, allotments), levels)
+        ending
+        for source in question.sources
+        for picked in orders_of_failing(picked_from(source, allotments), ranks)
+        for ending in course.endings(picked, levels)
     )
-    return [Trial(Outcome(question.group, ending), course.resource, course.target) for ending in endings]
+    return [Trial(Outcome(question.group, ending), course.resource, course.target) for ending in dict.fromkeys(endings)]
