@@ -13,6 +13,7 @@ import pandas as pd
 import psutil
 import pytest
 
+from decided import SIGNED, table_of
 from fleetlife.flows import steps
 from support import FLEETLIFE, Fleet, cli, interrupted, ordinary, process
 
@@ -111,6 +112,25 @@ def test_a_second_approve_finishes_a_killed_one(waiting, where, calls):
     assert waiting.table("FROM resource_changes")["new_resource"].tolist() == [700, 617]
     assert "second signer" in waiting.workspace.report.read_text("utf-8")
     assert "already" in cli(*command).stderr
+
+
+@pytest.mark.parametrize(("where", "calls"), [("data.warehouse.workspace.export", 1), *LAST_MOMENTS])
+def test_each_new_decision_that_is_killed_is_recorded_once_by_its_second_call(fleet, where, calls):
+    fleet.settings("[defaults]\ndesignated_resource = 1000\ngamma_percent = 50")
+    fleet.write("pumps.csv", table_of({f"P{number}": 900 + number for number in range(6)})).run()
+    commands = [
+        ("programme", fleet.root, "pump", "--target", 1250, "--start"),
+        ("approve", fleet.root, "pump", "--resource", 950, "--serial", "P0", "--serial", "P1"),
+        ("revoke", fleet.root, 1),
+    ]
+    for command in commands:
+        assert ended(interrupted(signal.SIGKILL, where, calls, *command, *SIGNED)) == -signal.SIGKILL
+        assert cli(*command, *SIGNED).exit_code == 0
+    assert fleet.rows("SELECT entry_id, kind, count(*) FROM ledger GROUP BY ALL ORDER BY ALL") == [
+        (1, "programme", 4),
+        (2, "unit_approval", 2),
+        (3, "revocation", 1),
+    ]
 
 
 @pytest.mark.parametrize(("where", "calls"), LAST_MOMENTS)

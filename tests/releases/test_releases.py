@@ -84,3 +84,17 @@ def test_its_proposals_are_not_approved_without_a_new_run_but_shortening_is(stor
     assert stored.rows("SELECT DISTINCT resource_left FROM unit_outlook WHERE part_type = 'pump'") == [(-500,)]
     stored.run()
     assert stored.approve("pump", 1300).exit_code == 0
+
+
+@pytest.mark.slow
+def test_its_approval_has_a_dossier_of_what_can_still_be_had(stored, tmp_path):
+    before = cli("dossier", stored.root, 1, tmp_path / "before.zip")
+    assert "The list of leaders and their failures is missing" in before.stderr
+    stored.run()
+    for path in list(stored.workspace.records.iterdir()):
+        cli("forget", stored.root, path.name)
+    after = cli("dossier", stored.root, 1, tmp_path / "after.zip")
+    assert after.stdout.splitlines()[1] == before.stdout.splitlines()[1]  # the fingerprint
+    told = cli("verify", tmp_path / "after.zip").stdout
+    assert "The proposal was made by fleetlife 0.1" in told
+    assert ["proposed_resource", "1250", "1250", "yes"] in [line.split() for line in told.splitlines()]

@@ -10,6 +10,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 from scipy import stats
 
+from decided import revoke, start, table_of
 from fleetlife.flows.report.packing import SHEETS_IN_CHUNK
 from support import Fleet, needs, simulated_lives
 
@@ -357,3 +358,21 @@ def test_a_link_opens_a_sheet_and_a_cut_file_says_that_it_is_cut(visit, many, tm
     page.evaluate("location.hash = 'part=p99'")
     expect(page.locator("#sheet")).to_contain_text("This sheet cannot be read.")
     expect(page.locator("#sheet h2")).to_have_count(0)
+
+
+def test_the_sheet_keeps_the_failures_past_the_resource_and_shows_each_decision(visit, fleet):
+    ages = {f"L{number}": 1300 for number in range(60)} | {"K7": 1120} | {f"Y{number}": 900 for number in range(30)}
+    fleet.settings("[defaults]\ndesignated_resource = 1000").write("pumps.csv", table_of(ages, failed=["K7"])).run()
+    fleet.approve("pump", 1250, "--until", "2199-01-01")
+    for _ in range(2):
+        page = visit(fleet)
+        page.locator("a", has_text="pump").first.click()
+        expect(page.locator("#sheet")).to_contain_text("K7 at 1,120")
+        fleet.run()
+    start(fleet, "pump", 1400)
+    revoke(fleet, 1)
+    page = visit(fleet)
+    expect(page.locator("#news")).to_contain_text("chief engineer revoked entry 1.")
+    page.locator("a", has_text="pump").first.click()
+    expect(page.locator("#sheet")).to_contain_text("Lead programmes")
+    expect(page.locator("#sheet")).to_contain_text("1,250 → 1,400 hours (no longer holds)")
