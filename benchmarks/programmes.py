@@ -68,7 +68,7 @@ def plans_in(root: Path, aims: Mapping[str, Aim]) -> dict[str, Plan]:
             requests = []
             for (group, part), levels in zip(parts.items(), weigh_levels(batch, asked) if parts else (), strict=True):
                 course = Course(part, part.designated_resource, *aims[part.part_type])
-                if not reasons_against(batch, group, levels, course.target):
+                if not reasons_against(batch, group, levels, course.run_to):
                     requests.append(Request(group, levels, course))
             plans |= {plan.course.part.part_type: plan for plan in plans_for(batch, requests) if plan}
     return plans
@@ -101,8 +101,8 @@ def with_outcome(
 ) -> pd.DataFrame:
     """So many of the plan's serials set out, and so many of those fail somewhere on the way."""
     gone = fleet.set_index("serial").loc[random.permutation(plan.serials)[:leaders]].reset_index()
-    ages = np.full(len(gone), plan.course.target)
-    ages[:failures] = random.uniform(RESOURCE + 0.01, plan.course.target, failures).round(2)
+    ages = np.full(len(gone), plan.course.run_to)
+    ages[:failures] = random.uniform(RESOURCE + 0.01, plan.course.run_to, failures).round(2)
     gone = gone.assign(age=ages, failed=(np.arange(len(gone)) < failures).astype(int))
     if as_new:
         return pd.concat([fleet, gone.assign(serial="new " + gone["serial"])])
@@ -113,14 +113,14 @@ def earned(fleets: list[pd.DataFrame], plans: Mapping[str, Plan]) -> pd.Series:
     with workspace(_SETTINGS, lifetimes=pd.concat(fleets)) as root:
         run_up_to(Extensions, root)
         proposed = query(root, "FROM extension_proposals").set_index("part_type")["proposed_resource"]
-    return pd.Series({name: proposed[name] >= plan.course.target for name, plan in plans.items()})
+    return pd.Series({name: proposed[name] >= plan.course.run_to for name, plan in plans.items()})
 
 
 def share_passing(fleet: pd.DataFrame, plan: Plan, truth: Truth, random: np.random.Generator) -> float:
     """Of simulated programmes of the plan's serials, each of which has reached the resource."""
     scales = fleet.set_index("serial").loc[plan.serials, "maker"].map(truth.scales).to_numpy()
     law = stats.weibull_min(truth.shape, scale=scales)
-    fails = random.random((_SIMULATED_PROGRAMMES, len(scales))) > law.sf(plan.course.target) / law.sf(RESOURCE)
+    fails = random.random((_SIMULATED_PROGRAMMES, len(scales))) > law.sf(plan.course.run_to) / law.sf(RESOURCE)
     return float(np.mean(fails.sum(axis=1) <= plan.course.allowed_failures))
 
 

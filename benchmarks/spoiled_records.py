@@ -273,7 +273,7 @@ def objection(case: Case | None, resource: float) -> str | None:
         return "there is no such part type"
     try:
         approval = Approval(case.part_type, resource, by="the study", reason="a trial", force=False)
-        judge(case, approval, [Holder(None, case.resource, None, None)])
+        judge(case, approval, [Holder(None, case.resource, case.resource, None, None)])
     except UserError as refusal:
         return str(refusal)
     return None

@@ -56,8 +56,8 @@ class Fleet:
         oldest = np.argsort(-self.age)
         leaders = oldest[self.life[oldest] > self.resource][: plan.leaders]
         limits = np.full(_PLACES, self.resource)
-        limits[leaders] = plan.course.target
-        self.serve(plan.course.target - self.age[leaders].min() + 1, limits)
+        limits[leaders] = plan.course.run_to
+        self.serve(plan.course.run_to - self.age[leaders].min() + 1, limits)
 
     def safe_age(self) -> float:
         return float(age_at(self.truth, 0.9 * self.truth(np.array(self.resource))))

@@ -11,7 +11,9 @@ from .in_force import apply_ledger
 from .ledger import Entry, record_change, record_entry
 
 _KEEP = (
+    # A run of an earlier release listed no leaders, though its proposal may show that there were some.
     """INSERT INTO raw.kept_facts
+           (entry_id, gamma_percent, confidence, failures_withdrawn, complete_until, has_findings, has_leaders)
        SELECT $entry, gamma_percent, confidence,
               EXISTS (FROM work.bars WHERE part_type = $part AND code = 'failures_withdrawn'),
               (SELECT max(complete_until) FROM raw.complete_logs WHERE fold(part_type) = fold($part)
@@ -37,7 +39,7 @@ _KEEP_FILES = """INSERT INTO raw.kept_files
 
 
 class Approval(NamedTuple):
-    """As its maker gave it."""
+    """The arguments of `approve`."""
 
     part_type: str
     resource: float
@@ -54,7 +56,6 @@ class Approval(NamedTuple):
             made_by=self.by,
             reason=self.reason,
             part_type=self.part_type,
-            serial=self.serials[0] if self.serials else None,
             resource=self.resource,
             forced=self.force,
             until=self.until,
@@ -78,7 +79,7 @@ def record_approval(database: Connection, rows: list[Entry]) -> int:
 
 
 def mark_approved(database: Connection, part_type: str, resource: float | None) -> None:
-    """On the latest run's proposal."""
+    """Set `approved_resource` on the latest run's proposal."""
     update = "UPDATE {} SET approved_resource = ? WHERE part_type = ?"
     database.execute(update.format("extension_proposals"), [resource, part_type])
     database.execute(

@@ -9,11 +9,13 @@ from fleetlife.data.errors import UserError
 from fleetlife.data.warehouse.database import Connection, integer, scalar
 from fleetlife.data.warehouse.relations import relation
 
-from .in_force import today_of
+from .in_force import approved_for, today_of
 from .revoking import service_past
 
 #: Runs of this version weighed their proposals under a rule that could pass an unsafe one.
 _LAXER_VERSION = "0.1.0"
+_FALLS_BACK = """SELECT count(*) FROM resource_changes
+                 WHERE fold(part_type) = fold(?) AND run_id = ? AND kind <> 'approval' """
 
 
 class Holder(NamedTuple):
@@ -21,6 +23,8 @@ class Holder(NamedTuple):
 
     serial: str | None
     resource: float | None
+    #: The same, but for a programme's permission.
+    approved: float | None
     #: How many lives the serial has begun.
     lives: int | None
     #: Where an approval that will lapse gives it that resource: the resource that the lapse would leave.
@@ -48,6 +52,8 @@ class Case(NamedTuple):
     catalogue_resource: float | None
     #: The resource from which the run's proposal sets out.
     weighed_resource: float | None
+    #: A revocation or a lapse has changed the resource since that run began.
+    has_fallen_back: bool
     proposed_resource: float | None
     #: The proposal was made by an earlier release, whose rule could pass an unsafe one.
     is_from_earlier_release: bool
@@ -91,6 +97,7 @@ def case_for(database: Connection, part_type: str) -> Case:
         resource_before_raise=_resource_before_raise(database, name, unit),
         catalogue_resource=catalogue,
         weighed_resource=weighed,
+        has_fallen_back=bool(integer(database, _FALLS_BACK, name, run_id)),
         proposed_resource=proposed,
         is_from_earlier_release=is_from_earlier_release,
         files_set_aside=[path for (path,) in set_aside],
@@ -105,7 +112,7 @@ def case_for(database: Connection, part_type: str) -> Case:
 def holders_in(database: Connection, case: Case, serials: Sequence[str]) -> list[Holder]:
     """Each of these serials once, under the spelling in use. With none, the part type."""
     if not serials:
-        return [Holder(None, case.resource, None, _resource_after_lapse(database, case.part_type, None))]
+        return [Holder(None, case.resource, case.resource, None, _resource_after_lapse(database, case.part_type, None))]
     return list(dict.fromkeys(_unit(database, case, given) for given in serials))
 
 
@@ -124,7 +131,7 @@ def _unit(database: Connection, case: Case, given: str) -> Holder:
     query = "SELECT resource FROM work.resources WHERE part_type = ? AND serial = ? AND from_date IS NULL"
     own = scalar(database, float, query, case.part_type, serial)
     after_lapse = _resource_after_lapse(database, case.part_type, None if own is None else serial)
-    return Holder(serial, own or case.resource, lives, after_lapse)
+    return Holder(serial, own or case.resource, approved_for(database, case.part_type, serial), lives, after_lapse)
 
 
 def _resource_after_lapse(database: Connection, part_type: str, serial: str | None) -> float | None:
@@ -140,7 +147,7 @@ def _did_you_mean(given: str, names: list[str]) -> str:
 def _revoked_without_new_evidence(database: Connection, part_type: str) -> list[Revoked]:
     """New evidence is as much further service past the resource as one more leader would give."""
     rows = database.execute(
-        f"""SELECT d.entry_id, d.rests_on, serials, service_seen + d.resource - d.rests_on
+        f"""SELECT d.entry_id, d.rests_on, serials, service_seen + d.resource - d.rests_on AS service_needed
             FROM {relation("decisions")} d JOIN ledger ON revokes = d.entry_id
             WHERE d.part_type = ? AND d.kind <> 'programme' AND d.rests_on > 0 ORDER BY d.entry_id""",
         [part_type],

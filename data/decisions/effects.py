@@ -33,5 +33,12 @@ def unfounded_entries(database: Connection, part_type: str) -> list[int]:
     return [entry_id for (entry_id,) in database.execute(query, [part_type]).fetchall()]
 
 
-def end_of(database: Connection, entry_id: int) -> datetime.date | None:
+def lapse_day(database: Connection, entry_id: int) -> datetime.date | None:
     return scalar(database, datetime.date, "SELECT ends_on FROM work.entries WHERE entry_id = ?", entry_id)
+
+
+def programmes_in_force(database: Connection, part_type: str) -> list[int]:
+    """Those that let some leader serve longer than its part type may."""
+    query = """SELECT DISTINCT entry_id FROM programmes JOIN parts USING (part_type)
+               WHERE fold(part_type) = fold(?) AND status <> 'revoked' AND run_to > designated_resource ORDER BY ALL"""
+    return [entry_id for (entry_id,) in database.execute(query, [part_type]).fetchall()]

@@ -10,9 +10,9 @@ import pandas as pd
 from fleetlife.data.warehouse.database import Connection, append, scalar
 
 from .ledger import record_lapse
-from .standing import Grant, end_of, lapse_days, shortenings_ahead, standing_on
+from .standing import Effect, Grant, lapse_days, lapse_of, shortenings_ahead, standing_on
 
-#: Where the settings give no `extension_step`, the resource has so many steps.
+#: Where the settings give no `extension_step`, a step is the resource divided by this.
 _STEPS = 100
 _GRANTS = """
     WITH granted AS (
@@ -88,6 +88,14 @@ def apply_to_units(database: Connection, only: str | None = None) -> None:
     append(database, "work.entries", pd.DataFrame(entries, columns=_Status._fields, dtype=object))
 
 
+def approved_for(database: Connection, part_type: str, serial: str) -> float | None:
+    """The serial's resource, but for any programme."""
+    for granted in _granted(database, part_type):
+        approvals = [grant for grant in granted.of(serial) if grant.kind != "programme"]
+        return standing_on(today_of(database), granted.catalogue, approvals).resource
+    return scalar(database, float, "SELECT designated_resource FROM parts WHERE part_type = ?", part_type)
+
+
 def apply_ledger(database: Connection, part_type: str) -> None:
     """Between runs, for the one part type that a decision concerns."""
     apply_to_part_types(database, part_type)
@@ -109,6 +117,7 @@ class _Status(NamedTuple):
     entry_id: int
     part_type: str
     status: str
+    in_force_to: float
     ends_on: datetime.date | None
 
 
@@ -130,16 +139,24 @@ def _resources(granted: _Granted, today: datetime.date) -> Iterator[_Resource]:
 
 
 def _entries(granted: _Granted, today: datetime.date) -> Iterator[_Status]:
-    """An entry for several serials stands by one that it extends, if it extends any."""
-    by_entry = {grant.entry_id: grant for grant in sorted(granted.grants, key=lambda each: each.rests_on is not None)}
-    for grant in by_entry.values():
-        grants = granted.of(grant.serial)
-        end = end_of(grant, granted.catalogue, grants)
-        if grant.entry_id in standing_on(today, granted.catalogue, grants).entries:
-            status = "holds"
-        else:
-            status = grant.withdrawn_as or ("lapsed" if end else "unfounded")
-        yield _Status(grant.entry_id, granted.part_type, status, end)
+    """An entry for several serials holds while it holds for any of them. Its extensions go before its shortenings."""
+    rows = defaultdict(list)
+    for grant in granted.grants:
+        rows[grant.entry_id].append(grant)
+    for entry_id, own in rows.items():
+        extensions = [grant for grant in own if grant.rests_on is not None]
+        outcomes = [_effect(granted, grant, today) for grant in extensions or own]
+        (status, resource), end = max(outcomes, key=lambda each: (each[0].status == "holds", each[0].resource))
+        yield _Status(entry_id, granted.part_type, "lapsed" if end and end <= today else status, resource, end)
+
+
+def _effect(granted: _Granted, grant: Grant, today: datetime.date) -> tuple[Effect, datetime.date | None]:
+    """With the day of its lapse. A programme goes on whatever befalls its serials, as others can take their place."""
+    grants = granted.of(grant.serial)
+    if grant.kind == "programme":
+        grants = sorted([*granted.of(None), grant._replace(serial_has_new_life=False)], key=lambda each: each.entry_id)
+    effect = standing_on(today, granted.catalogue, grants).effects[grant.entry_id]
+    return effect, lapse_of(grant.entry_id, granted.catalogue, grants)
 
 
 def _note_lapse(database: Connection, granted: _Granted) -> None:

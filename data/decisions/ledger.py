@@ -58,23 +58,33 @@ def rows_of_entry(database: Connection, entry_id: int) -> list[Entry]:
     raise UserError(f"the ledger has no entry {entry_id}. `fleetlife sql DIR 'FROM ledger'` lists the entries.")
 
 
+def leading_row(rows: Sequence[Entry]) -> Entry:
+    """An entry may extend some serials and shorten others. It then counts as an extension."""
+    return max(rows, key=lambda row: row.rests_on is not None)
+
+
 def revocation_of(database: Connection, entry_id: int) -> Entry | None:
     revocation = scalar(database, int, "SELECT entry_id FROM ledger WHERE revokes = ?", entry_id)
     return None if revocation is None else rows_of_entry(database, revocation)[0]
 
 
-def repeated_entry(database: Connection, wanted: Entry) -> int | None:
+def repeated_entry(database: Connection, wanted: Entry, serials: Sequence[str] = ()) -> int | None:
     """The last entry, if no run has come since and it is the `wanted` decision, as far as a command's call tells."""
     if migrations.format_of(database) < len(migrations.MIGRATIONS):
         return None
     query = """SELECT entry_id FROM ledger
                WHERE entry_id = (SELECT max(entry_id) FROM ledger) AND run_id = (SELECT max(run_id) FROM runs)
-                 AND kind = $1 AND made_by = $2 AND reason = $3 AND revokes IS NOT DISTINCT FROM $4
-                 AND until IS NOT DISTINCT FROM $5 AND ($6 IS NULL OR fold(part_type) = fold($6))
-                 AND ($7 IS NULL OR coalesce(target, resource) = $7)
-                 AND ($8 IS NULL OR unpadded(fold(serial)) = unpadded(fold($8)))"""
-    terms = wanted.revokes, wanted.until, wanted.part_type, wanted.target or wanted.resource, wanted.serial
-    return scalar(database, int, query, wanted.kind, wanted.made_by, wanted.reason, *terms)
+                 AND kind = $kind AND made_by = $made_by AND reason = $reason AND until IS NOT DISTINCT FROM $until
+                 AND revokes IS NOT DISTINCT FROM $revokes AND coalesce(fold(part_type) = fold($part_type), true)
+                 AND coalesce(coalesce(target, resource) = $resource, true)
+                 AND coalesce(allowed_failures = $allowed_failures, true)
+               GROUP BY entry_id HAVING len($serials::VARCHAR[]) = 0 OR list_sort(list(serial_key(serial))) = (
+                   SELECT list_sort(list(DISTINCT serial_key(serial)))
+                   FROM unnest($serials::VARCHAR[]) given(serial))"""
+    compared = ("kind", "made_by", "reason", "until", "revokes", "part_type", "allowed_failures")
+    given = {name: getattr(wanted, name) for name in compared}
+    given |= {"resource": wanted.target or wanted.resource, "serials": list(serials)}
+    return next((entry_id for (entry_id,) in database.execute(query, given).fetchall()), None)
 
 
 def record_change(database: Connection, entry_id: int, old_resource: float | None) -> None:

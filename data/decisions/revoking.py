@@ -10,19 +10,19 @@ from fleetlife.data.watch.limits import hold_resource_in_force
 
 from .approving import mark_approved
 from .in_force import apply_ledger
-from .ledger import Entry, record_change, record_entry, revocation_of, rows_of_entry
+from .ledger import Entry, leading_row, record_change, record_entry, revocation_of, rows_of_entry
 
 _RESOURCE = "SELECT designated_resource FROM parts WHERE part_type = ?"
 
 
 def record_revocation(database: Connection, entry_id: int, by: str, reason: str) -> int:
     """Append it, take the entry out of force, and return the revocation's own `entry_id`."""
-    revoked = max(rows_of_entry(database, entry_id), key=lambda row: row.rests_on is not None)
+    revoked = leading_row(rows_of_entry(database, entry_id))
     if earlier := revocation_of(database, entry_id):
         raise UserError(f"entry {entry_id} is revoked already, by entry {earlier.entry_id}.")
     if revoked.kind == "revocation":
         raise UserError(
-            f"entry {entry_id} is a revocation, and to undo it would restore an entry unjudged. "
+            f"entry {entry_id} is a revocation, and to undo it would skip the check against today's records. "
             f"Record the decision of entry {revoked.revokes} again instead."
         )
     row = Entry("revocation", by, reason, part_type=revoked.part_type, unit=revoked.unit, revokes=entry_id)
@@ -47,7 +47,10 @@ def record_revocation(database: Connection, entry_id: int, by: str, reason: str)
 
 
 def service_past(database: Connection, part_type: str, age: float) -> float:
-    """All the time that units have been seen working past this age, on the clock of the resource."""
+    """All the time that units have been seen working past this age, on the clock of the resource.
+
+    It only tells whether the records have grown, so it needs no fit. The evidence itself is `Leaders.service`.
+    """
     query = f"""SELECT fsum(count * greatest(since + age - greatest(since + entry_age, $2), 0))
                 FROM (SELECT s.*, CASE WHEN repair = 'full' THEN 0 ELSE coalesce(earlier, 0) END AS since
                       FROM {relation("seen_lives")} s JOIN parts USING (part_type)
@@ -62,7 +65,7 @@ def revoked_acceptances(database: Connection) -> list[Finding]:
 
 
 def _doubt_again(database: Connection) -> None:
-    """A shrunken file that no run has taken yet stays set aside."""
+    """Raise `acceptance_revoked`. A shrunken file that no run has taken yet is no longer accepted."""
     database.execute("UPDATE raw.files SET accepted = NULL; DELETE FROM findings WHERE code = 'acceptance_revoked'")
     store.write(database, {"findings": findings_table(revoked_acceptances(database))})
 

@@ -22,7 +22,6 @@ class Stay(NamedTuple):
     installed: int
     #: None for a unit that is still there.
     removed: int | None
-    failed: bool
 
 
 class Programmes:
@@ -80,9 +79,9 @@ class Programmes:
 def stays_in_log(log: pd.DataFrame) -> list[Stay]:
     """Each serial of the log is installed once. Its `date` is a number of days."""
     ends = log[log["event"].isin(["failure", "removal"])].set_index("serial")
-    removed, failed = ends["date"].to_dict(), set(ends.index[ends["event"] == "failure"])
+    removed = ends["date"].to_dict()
     installs = log.loc[log["event"] == "install", ["part_type", "asset", "position", "serial", "date"]]
-    return [Stay(*row, removed.get(row.serial), row.serial in failed) for row in installs.itertuples(index=False)]
+    return [Stay(*row, removed.get(row.serial)) for row in installs.itertuples(index=False)]
 
 
 def stays_in_table(installations: pd.DataFrame, days: pd.DatetimeIndex) -> list[Stay]:
@@ -94,7 +93,6 @@ def stays_in_table(installations: pd.DataFrame, days: pd.DatetimeIndex) -> list[
             serial=row.serial,
             installed=days.get_loc(row.install_date),
             removed=None if pd.isna(row.removal_date) else days.get_loc(row.removal_date),
-            failed=bool(row.failed),
         )
         for row in installations.itertuples()
     ]

@@ -125,7 +125,7 @@ class Evidence(_Record):
 class Ending(_Record):
     """Why an approval no longer held when its dossier was written."""
 
-    status: Literal["revoked", "lapsed", "overruled", "other_unit", "unfounded"]
+    status: Literal["revoked", "lapsed", "overruled", "other_unit", "unfounded", "superseded"]
     #: When it was revoked or lapsed, or else when the dossier was written.
     day: datetime.date
     made_by: str | None = None

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from pydantic import BaseModel
 
-from fleetlife.data.decisions.ledger import revocation_of, rows_of_entry
+from fleetlife.data.decisions.ledger import leading_row, revocation_of, rows_of_entry
 from fleetlife.data.errors import UserError
 from fleetlife.data.findings.codes import CODES
 from fleetlife.data.warehouse.database import Connection
@@ -14,19 +14,19 @@ from fleetlife.data.warehouse.database import Connection
 from .contents import Decision, Ending, Evidence, KeptFinding, Leader, Proposal, RecordFile, Run
 
 Record = TypeVar("Record", bound=BaseModel)
-LEADERS_IN_ORDER = "ORDER BY failed DESC, failed_by, seen_working_age DESC, serial, path, sheet, line"
+_IN_ORDER = "ORDER BY failed DESC, failed_by, seen_working_age DESC, serial, path, sheet, line"
 
 
 def evidence_of(database: Connection, entry_id: int, originals: Path) -> Evidence:
     rows = rows_of_entry(database, entry_id)
-    entry = rows[0]
+    entry = leading_row(rows)
     if entry.kind not in ("approval", "unit_approval"):
         raise UserError(f"entry {entry_id} is of the kind {entry.kind}, and only an approval has a dossier.")
     approval = Decision.model_validate(
         entry._asdict()
         | {
             "serials": [row.serial for row in rows if row.serial],
-            "is_extension": any(row.rests_on for row in rows),
+            "is_extension": entry.rests_on is not None,
             "overruled": entry.note,
         }
     )
@@ -40,16 +40,9 @@ def evidence_of(database: Connection, entry_id: int, originals: Path) -> Evidenc
         "history.extension_proposals WHERE run_id = ? AND fold(part_type) = fold(?)",
         *(entry.run_id, entry.part_type),
     )
-    leaders, further_failures = (
-        records(
-            database,
-            Leader,
-            f"raw.kept_leaders WHERE entry_id = ? AND is_first = ? {LEADERS_IN_ORDER}",
-            entry_id,
-            first,
-        )
-        for first in (True, False)
-    )
+    kept = f"raw.kept_leaders WHERE entry_id = ? AND is_first = ? {_IN_ORDER}"
+    leaders = records(database, Leader, kept, entry_id, True)
+    further_failures = records(database, Leader, kept, entry_id, False)
     files, missing = _files(database, entry_id, originals)
     return Evidence(
         approval=approval,

@@ -1,5 +1,7 @@
 """An empty warehouse made to stand as the one behind an approval stood, from the dossier's data alone."""
 
+from typing import NamedTuple
+
 from fleetlife.data.decisions.ledger import Entry, record_entry
 from fleetlife.data.errors import UserError
 from fleetlife.data.reading.loading import File, load_kept_files
@@ -9,7 +11,7 @@ from fleetlife.data.warehouse.database import Connection
 from fleetlife.data.warehouse.workspace import Workspace
 
 from .contents import Evidence, Leader, Proposal
-from .gathering import LEADERS_IN_ORDER, records
+from .gathering import records
 
 
 def restore_records(database: Connection, workspace: Workspace, settings: Settings, evidence: Evidence) -> list[File]:
@@ -45,7 +47,23 @@ def restore_bars(database: Connection, evidence: Evidence) -> str:
     return part_type
 
 
-def proposal_and_leaders(database: Connection, part_type: str) -> tuple[Proposal | None, list[Leader]]:
-    proposals = records(database, Proposal, "extension_proposals WHERE part_type = ?", part_type)
-    leaders = records(database, Leader, f"leaders WHERE part_type = ? {LEADERS_IN_ORDER}", part_type)
-    return next(iter(proposals), None), leaders
+class Repeated(NamedTuple):
+    """What the repeated run gives, under the names of `Evidence`."""
+
+    gamma_percent: float
+    confidence: float
+    proposal: Proposal | None
+    leaders: list[Leader]
+    further_failures: list[Leader]
+
+
+def results_of(database: Connection, part_type: str) -> Repeated:
+    query = "SELECT gamma_percent, confidence FROM parts WHERE part_type = ?"
+    [(gamma_percent, confidence)] = database.execute(query, [part_type]).fetchall()
+    return Repeated(
+        gamma_percent=gamma_percent,
+        confidence=confidence,
+        proposal=next(iter(records(database, Proposal, "extension_proposals WHERE part_type = ?", part_type)), None),
+        leaders=records(database, Leader, "leaders WHERE part_type = ?", part_type),
+        further_failures=records(database, Leader, "work.further_failures WHERE part_type = ?", part_type),
+    )

@@ -163,6 +163,8 @@ class NoExtension(Finding):
     #: Of those, the ones that were under observation from the resource on.
     leaders_followed: float
     leaders_failed: float
+    #: The law is the evidence, and even its estimate is under one step.
+    fails_too_fast: bool
     #: Nothing but more leaders is needed.
     lacks_leaders: bool
     #: How many, by level or under None. Empty where that was not worked out.
@@ -187,7 +189,7 @@ class NoExtension(Finding):
                 "Three or more failures at one age look like finds at a check, so they may have come at any time "
                 "since the failure before. Where that is so, give age and age_upper."
             )
-        if self.lacks_leaders:
+        if self.lacks_leaders and not self.fails_too_fast:
             yield from self._programme(it)
 
     def _too_few_leaders(self, it: Speaker) -> Iterator[str]:
@@ -222,7 +224,7 @@ class NoExtension(Finding):
             )
             return
         yield it.say("The lower bound on the residual life is {bound:at_least}, under one step of {step:exactly}.")
-        if self.method == "likelihood" and self.estimate < self.step:
+        if self.fails_too_fast:
             yield it.say("So is the estimate: units fail too fast at this age for more records to help.")
         elif not self.past.service:
             yield it.say("No service has been seen past the resource, and a law alone is not trusted there.")

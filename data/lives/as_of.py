@@ -33,7 +33,8 @@ _TESTS = """SELECT source, line, date AS counts_from, CASE WHEN failures > 0 THE
 def settle_as_of(database: Connection) -> list[Finding]:
     """Record the moment in the latest run, and in the variable `as_of` for the scripts."""
     given = scalar(database, str, "SELECT as_of_given FROM runs ORDER BY run_id DESC LIMIT 1")
-    now = _start_of_run(database)
+    # A run that is repeated from a dossier has the start of the original. The margins below cover any time zone.
+    now = scalar(database, datetime.datetime, "SELECT arg_max(started_at, run_id) FROM runs") or utc_now()
     database.execute("SET VARIABLE now = ?::TIMESTAMP", [now])
     run_script(database, "dates_of_downtime")
     future = [] if given else _dates_from(database, now + 2 * _DAY)
@@ -50,12 +51,6 @@ def settle_as_of(database: Connection) -> list[Finding]:
     if future and moment:
         findings.append(FutureDate(None, _place_of(database, future[-1]), future[-1], moment))
     return findings
-
-
-def _start_of_run(database: Connection) -> datetime.datetime:
-    """In local time, as the records are. A run that is repeated from a dossier has the start of the original."""
-    started_at = scalar(database, datetime.datetime, "SELECT arg_max(started_at, run_id) FROM runs") or utc_now()
-    return started_at.replace(tzinfo=datetime.UTC).astimezone().replace(tzinfo=None)
 
 
 def _given(database: Connection, as_of: str) -> datetime.datetime:

@@ -124,3 +124,8 @@ class PartType(Part):
     fitted_to_checks: bool | None
     checks_may_miss: bool | None
     evident_share: float | None
+
+    @property
+    def hides_failures(self) -> bool:
+        """Only a check or a test shows whether a unit still works."""
+        return bool(self.hidden_failures or self.fitted_to_checks)

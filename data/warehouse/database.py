@@ -32,6 +32,8 @@ _FOLD = rf"""CREATE TEMP MACRO fold(name) AS
                        '{CYRILLIC}‐‑‒–—−', '{LATIN}------')"""
 #: A serial without the leading zeros that a spreadsheet may have dropped.
 _UNPADDED = "CREATE TEMP MACRO unpadded(serial) AS ltrim(serial, '0')"
+#: A number for a serial, the same in all its spellings, and never 0.
+_SERIAL_KEY = "CREATE TEMP MACRO serial_key(serial) AS (hash(unpadded(fold(serial))) >> 1)::BIGINT | 1"
 #: How DuckDB says that another process holds a file: on POSIX, and twice on Windows, which translates the first.
 _LOCKED = ("Conflicting lock", "being used by another process", "already open in")
 #: What a frugal engine holds before it spills to disk, and the most threads that can share that.
@@ -59,7 +61,7 @@ def _attached(path: Path | None, read_only: bool, frugal: bool) -> Iterator[Conn
     try:
         with engine.cursor() as database:
             database.execute(f"ATTACH {literal(path or ':memory:')} AS fleet {'(READ_ONLY)' if read_only else ''}")
-            database.execute(f"USE fleet; SET enable_progress_bar = false; {_FOLD}; {_UNPADDED}")
+            database.execute(f"USE fleet; SET enable_progress_bar = false; {_FOLD}; {_UNPADDED}; {_SERIAL_KEY}")
             yield database
     except BaseException:
         engine.close()  # some faults leave it unusable

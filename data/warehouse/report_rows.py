@@ -139,7 +139,8 @@ def downtime_of_assets(database: Connection) -> pd.DataFrame:
 def decisions(database: Connection) -> pd.DataFrame:
     """The view of that name, with the evidence on which each extension was approved, and with its revocation."""
     return database.execute(
-        f"""SELECT d.* REPLACE (array_to_string(serials, ', ') AS serials, ends_on::VARCHAR AS ends_on), evidence,
+        f"""SELECT d.* REPLACE (array_to_string(serials, ', ') AS serials, ends_on::VARCHAR AS ends_on),
+                   len(d.serials) AS units, evidence,
                    r.made_by AS revoked_by, r.reason AS revoked_for, r.made_at AS revoked_at, r.run_id AS revoked_in
             FROM {relation("decisions")} d LEFT JOIN ledger r ON r.revokes = d.entry_id
             LEFT JOIN (SELECT entry_id, min(message) AS evidence FROM raw.kept_findings

@@ -8,7 +8,7 @@ from .leaders import Leaders, survivors_needed
 
 
 def without_a_law(leaders: Leaders, target: float, failures: int, percent: float, confidence: float) -> int:
-    """By the Clopper–Pearson bound. So many of the further leaders are `failures`."""
+    """By the Clopper–Pearson bound. The `failures` are among the further leaders."""
     survivors = survivors_needed(leaders.failed_by(target) + failures, percent, confidence)
     return math.ceil(survivors - leaders.followed_to(target)) + failures
 
@@ -16,9 +16,10 @@ def without_a_law(leaders: Leaders, target: float, failures: int, percent: float
 def for_the_rate(
     leaders: Leaders, target: float, until: float, failures: int, percent: float, confidence: float
 ) -> int:
-    """`life_at_rate` solved for the service, of which each further survivor gives the whole extension.
+    """`life_at_rate` solved for the leaders: n = ⌈(Δ G⁻¹(c; r + f + 1)/(−ln(γ/100)) − E)/Δ⌉ + f.
 
-    The rate counts what was seen up to the age `until`. The further `failures` give no service.
+    Δ is the extension, which each further survivor serves in full. The f further `failures` give no service.
+    So far there have been r failures in the service E, between the resource and the age `until`.
     """
     extension = target - leaders.resource
     most_failures = special.gammaincinv(leaders.failures(until) + failures + 1, confidence)

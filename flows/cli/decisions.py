@@ -1,6 +1,6 @@
 """The commands by which a person records a decision: `approve`, `programme --start`, `revoke` and `accept`."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -36,7 +36,7 @@ def approve_resource(directory: Path, approval: Approval) -> None:
         refresh(database, results(), part_type)
         return entry_id
 
-    with _decided(directory, "approve", approval.as_entry(), record) as (database, entry_id):
+    with _decided(directory, "approve", approval.as_entry(), record, approval.serials) as (database, entry_id):
         receipts.of_approval(database, entry_id)
 
 
@@ -59,7 +59,9 @@ def start_programme(directory: Path, wish: Wish, style: str, by: str, reason: st
         refresh(database, results(), part_type)
         return entry_id
 
-    wanted = Entry("programme", by, reason, part_type=wish.part_type, target=wish.target)
+    wanted = Entry(
+        "programme", by, reason, part_type=wish.part_type, target=wish.target, allowed_failures=wish.allowed_failures
+    )
     with _decided(directory, "start it", wanted, record) as (database, entry_id):
         show_offer(offers[0] if offers else offer_for(database, wish), style, entry_id)
         receipts.of_programme(database, entry_id, terminal.show if style == "table" else terminal.say)
@@ -92,12 +94,12 @@ def accept_changes(directory: Path, by: str, reason: str) -> None:
 
 @contextmanager
 def _decided(
-    directory: Path, verb: str, wanted: Entry, record: Callable[[Connection], int]
+    directory: Path, verb: str, wanted: Entry, record: Callable[[Connection], int], serials: Sequence[str] = ()
 ) -> Iterator[tuple[Connection, int]]:
     """Record a decision in a draft, and publish it. Gives the warehouse to read, and the decision's `entry_id`.
 
     A decision may rest only on results that its maker could see. An attempt that was killed may have stored the
-    `wanted` one already.
+    `wanted` one already, for these `serials`.
     """
     workspace, job = Workspace.at(directory), steps.Job(directory)
     with workspace.locked(terminal.say), local_cores():
@@ -105,7 +107,7 @@ def _decided(
         entry_id = None
         if steps.finish_killed_job(job):
             with workspace.reading() as database:
-                entry_id = repeated_entry(database, wanted)
+                entry_id = repeated_entry(database, wanted, serials)
         if entry_id is not None:
             terminal.say("An earlier attempt had stored this decision. It is published now.")
         elif was_unseen:

@@ -30,7 +30,7 @@ def show_offer(offer: Offer, style: str, entry_id: int | None = None) -> None:
 def _figures(plan: Plan) -> dict[str, object]:
     return {
         "leaders": plan.leaders,
-        "run_to": plan.course.target,
+        "run_to": plan.course.run_to,
         "allowed_failures": plan.course.allowed_failures,
         "chance": plan.chance,
         "chance_is_a_guess": plan.is_a_guess,
@@ -86,7 +86,7 @@ def _compared(plan: Plan) -> list[str]:
 
 def _sentences(offer: Offer) -> Iterator[str]:
     plan, course, part = offer.plan, offer.plan.course, offer.plan.course.part
-    goal, run_to = f"{offer.target:.12g} {part.unit} for {part.part_type}", f"{course.target:.12g} {part.unit}"
+    goal, run_to = f"{offer.target:.12g} {part.unit} for {part.part_type}", f"{course.run_to:.12g} {part.unit}"
     if not plan.leaders:
         yield f"The records support {goal} already. It needs no programme."
         return
@@ -96,11 +96,11 @@ def _sentences(offer: Offer) -> Iterator[str]:
         yield f"Programme {offer.running.entry_id} is running on other terms."
     may_fail = f"At most {course.allowed_failures} of them may" if course.allowed_failures else "None may"
     units = f"{plan.leaders} more unit{'s' * (plan.leaders > 1)}"
-    if part.clock == "calendar" and course.hides_failures:
+    if part.clock == "calendar" and part.hides_failures:
         yield f"To earn {goal}, test {units} at an age of {run_to}. {may_fail} fail."
     else:
         yield f"To earn {goal}, run {units} from {course.resource:.12g} to {run_to}. {may_fail} fail on the way."
-        if course.hides_failures or rule.detection_of(part) < 1:
+        if part.hides_failures or rule.detection_of(part) < 1:
             yield f"Failures are hidden, so each must pass a check at {run_to}."
     if levels := [f"{level}: {leaders}" for level, leaders in plan.by_level.items() if level]:
         yield f"Each level needs leaders of its own. {'; '.join(levels)}."

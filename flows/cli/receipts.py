@@ -51,6 +51,8 @@ def of_revocation(database: Connection, entry_id: int) -> None:
             terminal.warn("this lengthens the resource, which the next run reports as limit_raised.")
     if unfounded := effects.unfounded_entries(database, entry.part_type):
         terminal.show(f"These entries rest on a resource that no longer holds: {', '.join(map(str, unfounded))}.")
+    if programmes := effects.programmes_in_force(database, entry.part_type):
+        terminal.show(f"These programmes still authorise their leaders: {', '.join(map(str, programmes))}.")
     overdue = effects.overdue_units(database, entry.part_type)
     if not overdue:
         terminal.show("No unit in service is past its resource.")
@@ -67,7 +69,7 @@ def of_acceptance(database: Connection, entry_id: int) -> None:
 
 
 def _lapse(database: Connection, entry: Entry) -> str:
-    end = effects.end_of(database, entry.entry_id)
+    end = effects.lapse_day(database, entry.entry_id)
     if end is None:
         return ""
     return (

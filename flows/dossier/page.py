@@ -50,7 +50,7 @@ def _table(evidence: Evidence, leaders: Sequence[Leader]) -> _Table:
         say("Units"): lambda leader: whole(leader.count),
         say("Watched from"): lambda leader: _age(leader.entry_age),
         say("Seen working at, {unit:term}", unit=unit): lambda leader: _age(leader.seen_working_age) or "0",
-        say("Failed by"): lambda leader: _age(leader.failed_by),
+        say("Failed at or before, {unit:term}", unit=unit): lambda leader: _age(leader.failed_by),
         say("Record"): lambda leader: place(leader.path, leader.sheet, leader.line),
     }
     filled = {heading: cell for heading, cell in columns.items() if any(map(cell, leaders))}

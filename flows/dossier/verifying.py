@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from fleetlife.data.dossier import replay
 from fleetlife.data.dossier.archive import unpack
-from fleetlife.data.dossier.contents import Evidence, Leader, Proposal
+from fleetlife.data.dossier.contents import Evidence, Leader
 from fleetlife.data.lives.build import build_lives
 from fleetlife.data.settings.file import parse_settings
 from fleetlife.data.warehouse.scratch import scratch_folder
@@ -20,7 +20,7 @@ from fleetlife.flows.orchestration.workers import local_cores
 from fleetlife.flows.results.computing import compute
 from fleetlife.flows.results.factors import FactorTrials, FactorVerdicts
 
-from .wording import decision_in, ending_in_words, gaps_in
+from .wording import claim_in, decision_in, ending_in_words, gaps_in
 
 #: A bound comes from a search, whose last digits differ from one machine to another. Other figures are exact.
 _BOUND_TOLERANCE, _ROUNDING = 1e-4, 1e-9
@@ -49,13 +49,13 @@ def verify_dossier(path: Path) -> bool:
             _tell(f"Every digest is right. The fingerprint is {dossier.fingerprint}.", *decision_in(evidence))
             if dossier.ending:
                 _tell(ending_in_words(dossier.ending))
-            _tell(*gaps_in(evidence))
+            _tell(*claim_in(evidence), *gaps_in(evidence))
             if evidence.run.version != version("fleetlife"):
                 _tell(
                     f"The proposal was made by fleetlife {evidence.run.version}, and this is version "
                     f"{version('fleetlife')}. Its figures may differ for that reason."
                 )
-            figures = list(_figures(evidence, *_worked_out(workspace, evidence)))
+            figures = list(_figures(evidence, _worked_out(workspace, evidence)))
     print()
     rows = [(*map(_shown, figure), "yes" if figure.agrees else "NO") for figure in figures]
     terminal.print_aligned(["figure", "in the dossier", "worked out now", "same"], rows, [False, True, True, False])
@@ -67,7 +67,7 @@ def verify_dossier(path: Path) -> bool:
     return False
 
 
-def _worked_out(workspace: Workspace, evidence: Evidence) -> tuple[Proposal | None, list[Leader]]:
+def _worked_out(workspace: Workspace, evidence: Evidence) -> replay.Repeated:
     """A factor is judged among those of all part types, so the whole fleet is built and its factors are tested."""
     settings = parse_settings(evidence.run.settings, "the dossier's settings")
     workspace.begin()
@@ -80,26 +80,28 @@ def _worked_out(workspace: Workspace, evidence: Evidence) -> tuple[Proposal | No
     with workspace.editing(frugal=True) as database:
         compute(database, [FactorTrials(), FactorVerdicts()])
         compute(database, [Extensions()], only=part_type)
-        return replay.proposal_and_leaders(database, part_type)
+        return replay.results_of(database, part_type)
 
 
-def _figures(evidence: Evidence, proposal: Proposal | None, leaders: list[Leader]) -> Iterator[_Figure]:
-    """A figure that an earlier release did not have is left out."""
+def _figures(evidence: Evidence, repeated: replay.Repeated) -> Iterator[_Figure]:
+    """A figure that an earlier release did not keep is left out."""
+    if evidence.gamma_percent is not None:
+        yield _Figure("gamma_percent", evidence.gamma_percent, repeated.gamma_percent)
+        yield _Figure("confidence", evidence.confidence, repeated.confidence)
     if evidence.proposal is None:  # the part type had no resource, and so no proposal
-        yield _Figure("proposed_resource", None, proposal.proposed_resource if proposal else None)
         return
     for name, kept in evidence.proposal:
         if kept is not None:
-            yield _Figure(name, kept, getattr(proposal, name, None))
+            yield _Figure(name, kept, getattr(repeated.proposal, name, None))
     if evidence.leaders is not None:
-        found = Counter(map(_identity, leaders))
-        in_both = (Counter(map(_identity, evidence.leaders)) & found).total()
-        yield _Figure("rows of leaders", len(evidence.leaders), len(leaders))
-        yield _Figure("of them, as listed", len(evidence.leaders), in_both)
+        listed = Counter(map(_identity, [*evidence.leaders, *evidence.further_failures]))
+        found = Counter(map(_identity, [*repeated.leaders, *repeated.further_failures]))
+        yield _Figure("rows of leaders and failures", listed.total(), found.total())
+        yield _Figure("rows that match the dossier", listed.total(), (listed & found).total())
 
 
 def _identity(leader: Leader) -> tuple[object, ...]:
-    return leader.serial, leader.count, leader.failed, f"{leader.seen_working_age:.9g}", leader.path, leader.line
+    return tuple(f"{value:.9g}" if isinstance(value, float) else value for _, value in leader)
 
 
 def _shown(value: float | str | None) -> str:

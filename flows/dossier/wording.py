@@ -24,6 +24,7 @@ _ENDINGS = {
     "lapsed": N_("This approval lapsed on {day:day}."),
     "overruled": N_("This approval has ended, because the catalogue's resource was lowered."),
     "other_unit": N_("This approval has ended, because the part's unit of time was changed."),
+    "superseded": N_("This approval has ended, because the resource was shortened, or its units began new lives."),
     "unfounded": N_("This approval has ended, because the resource that it extended no longer holds."),
 }
 
@@ -86,30 +87,33 @@ def limits_of_claim(evidence: Evidence) -> Iterator[str]:
     if proposal.proposed_resource > proposal.designated_resource:
         if evidence.gamma_percent is not None:
             yield say(
-                "This is no promise for any one unit. Up to {share:exactly}% of them may fail in the extension.",
+                "The claim is no promise for any one unit. "
+                "Up to {share:exactly}% of the units that reach the old resource may fail in the extension.",
                 share=100 - evidence.gamma_percent,
             )
-        yield from _basis(proposal)
+        yield from _basis(proposal, evidence.gamma_percent or 100)
     yield (
         say("The proposal stops at {age:exactly}.", age=proposal.proposed_resource)
         + " "
         + say(_LIMITS.get(proposal.limited_by, _IN_DOUBT))
     )
     yield say(
-        "It holds only if the records are complete, and if the leaders are built and used like the other units. "
+        "The claim holds only if the records are complete, and if the leaders are built and used like the others. "
         "It does not weigh what a failure would lead to."
     )
 
 
-def _basis(proposal: Proposal) -> Iterator[str]:
+def _basis(proposal: Proposal, gamma_percent: float) -> Iterator[str]:
     if proposal.survival_shown is not None:
         yield say(
-            "The leaders alone prove that at least {survival_shown:percent_at_least} survive it: "
-            "{leaders_reached:whole} got there and {leaders_failed:whole} failed on the way.",
+            "The leaders alone prove that at least {survival_shown:percent_at_least} survive the extension: "
+            "{leaders_reached:whole} reached its end, and {leaders_failed:whole} failed on the way.",
             survival_shown=proposal.survival_shown,
             leaders_reached=proposal.leaders_reached or 0,
             leaders_failed=proposal.leaders_failed or 0,
         )
+    if 100 * (proposal.survival_shown or 0) >= gamma_percent:
+        return
     if proposal.method == "likelihood":
         yield say("The rest of the claim rests on life laws that were fitted to all the records.")
     elif proposal.method == "assumed_shape":

@@ -16,53 +16,53 @@ def judge(case: Case, approval: Approval, holders: Sequence[Holder]) -> list[Ent
     objections: list[str] = []
     rows = []
     for holder in holders:
-        if approval.resource == holder.resource and holder.resource_after_lapse is None:
+        if approval.resource == holder.resource == holder.approved and holder.resource_after_lapse is None:
             whose = " ".join(filter(None, [case.part_type, holder.serial]))
             raise UserError(f"the designated resource of {whose} is {approval.resource:.12g} {case.unit} already.")
-        if not _is_shortening(case, holder, approval.resource):
+        if _needs_evidence(case, holder, approval.resource):
             objections += [*_against_the_extension(case, holder, approval.resource), *doubts_about_records(case)]
-        rows.append(
-            approval.as_entry()._replace(
-                part_type=case.part_type,
-                serial=holder.serial,
-                unit=case.unit,
-                old_resource=holder.resource,
-                rests_on=_start_of_extension(case, holder, approval.resource),
-                lives=holder.lives,
-            )
-        )
-    note = overruled(objections, approval.force, f"{approval.resource:.12g} {case.unit} for {case.part_type}")
+        rests_on = _start_of_extension(case, holder, approval.resource)
+        row = approval.as_entry()._replace(part_type=case.part_type, serial=holder.serial, unit=case.unit)
+        old_resource = holder.resource if rests_on is None else holder.approved
+        rows.append(row._replace(old_resource=old_resource, rests_on=rests_on, lives=holder.lives))
+    what = f"{approval.resource:.12g} {case.unit} for {case.part_type}"
+    note = refuse_unless_forced(objections, approval.force, what)
     return [row._replace(note=note) for row in rows]
 
 
-def overruled(objections: Sequence[str], force: bool, what: str) -> str | None:
-    """The objections in words, if there are any. Without force, they refuse the decision."""
+def refuse_unless_forced(objections: Sequence[str], force: bool, what: str) -> str | None:
+    """Returns the objections in words, if there are any."""
     told = "; ".join(dict.fromkeys(objections))
     if told and not force:
         raise UserError(f"{what} is refused: {told}. --force overrules this, and is recorded.")
     return told or None
 
 
-def _start_of_extension(case: Case, holder: Holder, resource: float) -> float | None:
-    """The age from which the approval lets units serve on. None if it only sets a lower limit.
-
-    To approve the resource in force again renews an approval that would lapse, so it begins where that one does.
-    """
-    if resource == holder.resource == case.resource:
-        return holder.resource_after_lapse
-    is_under_its_type = holder.serial is not None and resource < (case.resource or math.inf)
-    if is_under_its_type or resource < (holder.resource or 0):
-        return None
-    return case.resource or 0.0
-
-
-def _is_shortening(case: Case, holder: Holder, resource: float) -> bool:
-    """A raise that nobody has accepted must not be the ground for a resource that would otherwise need evidence."""
-    if holder.serial is None and case.resource_before_raise is not None:
-        return resource <= case.resource_before_raise and resource != holder.resource
-    if holder.resource is None:
+def _shortens(holder: Holder, resource: float) -> bool:
+    """A leader's programme is no approval, so an age between its approved resource and the programme's extends it."""
+    if holder.resource is None or holder.approved is None:
         return holder.serial is not None
-    return resource < holder.resource
+    return resource < holder.resource and resource <= holder.approved
+
+
+def _needs_evidence(case: Case, holder: Holder, resource: float) -> bool:
+    """A raise that nobody has accepted must not be the ground for a resource that would otherwise need evidence."""
+    if case.resource_before_raise is not None and resource > case.resource_before_raise:
+        return True
+    if case.resource_before_raise is not None and holder.serial is None:
+        return resource == holder.resource
+    return not _shortens(holder, resource)
+
+
+def _start_of_extension(case: Case, holder: Holder, resource: float) -> float | None:
+    """The age from which the approval lets units serve on. None if it only sets a limit that is lower than another."""
+    if _shortens(holder, resource):
+        return None
+    if holder.serial is not None and resource < (case.resource or math.inf):
+        return None  # it eases the serial's own shortening, but leaves one
+    if resource == holder.approved == case.resource:
+        return holder.resource_after_lapse  # it renews all that would lapse
+    return case.resource or 0.0
 
 
 def _against_the_extension(case: Case, holder: Holder, resource: float) -> Iterator[str]:
@@ -72,9 +72,12 @@ def _against_the_extension(case: Case, holder: Holder, resource: float) -> Itera
         yield f"{run} made no proposal for it"
     elif resource > case.proposed_resource * (1 + 1e-12):
         yield f"{run} proposes no more than {case.proposed_resource:.12g} {case.unit}"
-    elif case.resource is not None and case.resource < min(case.weighed_resource, resource):
-        yield f"{run} set out from {case.weighed_resource:.12g} {case.unit}, which no longer holds, so run again"
-    if "extension_unsupported" in case.finding_codes and resource == holder.resource:
+    elif case.has_fallen_back and case.resource and case.resource < min(case.weighed_resource, resource):
+        yield (
+            f"the proposal of {run} starts from {case.weighed_resource:.12g} {case.unit}, "
+            f"but the resource is now {case.resource:.12g}, so run again"
+        )
+    if "extension_unsupported" in case.finding_codes and resource == holder.approved:
         yield f"{run} found that the records do not support the approval to be renewed (extension_unsupported)"
     for revoked in case.revoked:
         is_for_the_same_units = holder.serial is None or not revoked.serials or holder.serial in revoked.serials

@@ -50,9 +50,13 @@ class _Proposal(NamedTuple):
 
     @property
     def lacks_leaders(self) -> bool:
-        """Nothing else stands in the way of one step, and the law's own estimate allows one."""
-        is_too_short = self.row.method == "likelihood" and self.row.gamma_residual < rule.step_of(self.case.part)
-        return bool(self.obstacles) and self.obstacles <= {"min_leaders", "lower_bound"} and not is_too_short
+        """Nothing else stands in the way of one step."""
+        return bool(self.obstacles) and self.obstacles <= {"min_leaders", "lower_bound"}
+
+    @property
+    def fails_too_fast(self) -> bool:
+        """Even the law's estimate is under one step."""
+        return self.row.gamma_residual < rule.step_of(self.case.part)
 
 
 class Extensions(PerPartType):
@@ -75,9 +79,8 @@ class Extensions(PerPartType):
         proposals = pd.DataFrame([each.row for each in proposed.values()], resources.index, _Row._fields)
         leaders, further_failures = leader_tables(batch)
         lots = lot_counts(batch, proposals["proposed_resource"], leaders)
-        advice = leaders_for_one_step(
-            batch, {group: levels[group] for group in levels if proposed[group].lacks_leaders}
-        )
+        hopeful = [group for group, each in proposed.items() if each.lacks_leaders and not each.fails_too_fast]
+        advice = leaders_for_one_step(batch, {group: levels[group] for group in hopeful})
 
         findings = list(few_lots(batch, lots[proposals["extension"] > 0]))
         for (group, each), leader_lots in zip(proposed.items(), lots["leader_lots"].fillna(0), strict=True):
@@ -161,7 +164,7 @@ def _proposed(case: Weighed, row: _Row, leader_lots: int) -> Finding:
 def _refused(proposal: _Proposal, advice: list[Allotment]) -> Finding:
     case, row, obstacles = proposal
     part, leaders, step = case.part, case.evidence.leaders, rule.step_of(case.part)
-    goal = rule.tidy(leaders.resource + step)
+    goal = rule.one_step_past(part, leaders.resource)
     return NoExtension(
         part.part_type,
         unit=part.unit,
@@ -177,6 +180,7 @@ def _refused(proposal: _Proposal, advice: list[Allotment]) -> Finding:
         leaders_reached=leaders.reached(goal),
         leaders_followed=leaders.followed_to(goal),
         leaders_failed=leaders.failed_by(goal),
+        fails_too_fast=proposal.fails_too_fast and row.method == "likelihood",
         lacks_leaders=proposal.lacks_leaders,
         leaders_needed={each.level: each.leaders for each in advice},
         past=case.seen_beyond,

@@ -110,7 +110,7 @@ def may_have_law(part: PartType, failures: float) -> bool:
 
 
 def least_leaders(part: PartType, leaders: Leaders, target: float, failures: int) -> int:
-    """Fewer further leaders, of which so many are `failures`, do not earn the target. With no law, so many do."""
+    """A lower bound on the further leaders needed, with the `failures` among them. With no law it is exact."""
     percent, all_failures = percent_to_show(part), part.failures + failures
     least = leaders_needed.without_a_law(leaders, target, failures, percent, part.confidence)
     if may_have_law(part, all_failures):
@@ -134,7 +134,7 @@ def propose(part: PartType, evidence: Evidence, estimate: float, bars: Sequence[
     that forbids any extension. One of them is named as the limit, since the other limits rest on those records.
     Lost failures go first.
     """
-    resource, step = evidence.leaders.resource, step_of(part)
+    resource = evidence.leaders.resource
     limits = {
         "min_leaders": evidence.leaders.age_reached_by(part.min_leaders),
         "lower_bound": evidence.safe_age,
@@ -144,7 +144,7 @@ def propose(part: PartType, evidence: Evidence, estimate: float, bars: Sequence[
     proposed = whole_steps_within(part, resource, limits[limited_by])
     if proposed == resource and limited_by == "max_extension" and part.max_extension:
         limited_by = "extension_step"
-    obstacles = frozenset(name for name, age in limits.items() if age < tidy(resource + step))
+    obstacles = frozenset(name for name, age in limits.items() if age < one_step_past(part, resource))
     return Proposal(proposed, limited_by, obstacles)
 
 
@@ -167,6 +167,10 @@ def whole_steps_within(part: PartType, resource: float, limit: float) -> float:
     if tidy(resource + steps * step) > limit:
         steps -= 1
     return tidy(resource + steps * step) if steps > 0 else resource
+
+
+def one_step_past(part: PartType, resource: float) -> float:
+    return tidy(resource + step_of(part))
 
 
 def in_whole_steps(part: PartType, resource: float, target: float) -> float:

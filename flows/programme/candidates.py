@@ -12,7 +12,7 @@ from fleetlife.flows.extension import rule
 from fleetlife.flows.extension.repaired import seen_in_group
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 
-from .outcomes import NO_LIFE, Run
+from .outcomes import NO_LIFE, LeaderResult
 
 #: Supposed failures lie this share of the extension apart, as three at one age would count as finds at a check.
 _APART = 1e-4
@@ -27,17 +27,18 @@ class Candidates(NamedTuple):
     age: Floats
 
     @classmethod
-    def oldest_first(cls, batch: Batch, group: int, resource: float, target: float) -> Self:
+    def oldest_first(cls, batch: Batch, group: int, resource: float, run_to: float) -> Self:
         """The units that would count as one more leader at the target.
 
         A serial counts once. A unit that was first seen past the resource shows nothing of the way there.
         """
         seen = seen_in_group(batch, group)
         unit, age, failed = seen["unit"].to_numpy(), seen["age"].to_numpy(), seen["failed"].to_numpy(bool)
-        counts_already = np.where(failed, np.fmax(age, seen["age_upper"].to_numpy()) > resource, age >= target)
-        is_free = ~counts_already & ~np.isin(unit, unit[counts_already & (unit != 0)])
-        rows = np.flatnonzero(is_free & seen["in_service"].to_numpy(bool) & ~failed)
-        rows = rows[seen["entry_age"].to_numpy()[rows] <= resource]
+        has_failed_past = failed & (np.fmax(age, seen["age_upper"].to_numpy()) > resource)
+        counts_already = has_failed_past | (~failed & (age >= run_to))
+        its_serial_counts = (unit != 0) & np.isin(unit, unit[counts_already])
+        is_followed = seen["in_service"].to_numpy(bool) & ~failed & (seen["entry_age"].to_numpy() <= resource)
+        rows = np.flatnonzero(is_followed & ~counts_already & ~its_serial_counts)
         rows = rows[np.argsort(-age[rows], kind="stable")]
         rows = rows[(unit[rows] == 0) | ~pd.Index(unit[rows]).duplicated()]
         quantity = np.where(unit[rows] == 0, seen["count"].to_numpy(float)[rows], 1)
@@ -48,7 +49,7 @@ class Candidates(NamedTuple):
 
 
 class Allotment(NamedTuple):
-    """So many leaders for one level."""
+    """The number of leaders for one level."""
 
     #: None where all lives are weighed together.
     level: str | None
@@ -58,7 +59,7 @@ class Allotment(NamedTuple):
 
 
 class Picked(NamedTuple):
-    """So many equal leaders."""
+    """One leader, or `quantity` equal ones."""
 
     level: str | None
     life: int
@@ -110,13 +111,8 @@ class Course(NamedTuple):
 
     part: PartType
     resource: float
-    target: float
+    run_to: float
     allowed_failures: int
-
-    @property
-    def hides_failures(self) -> bool:
-        """Only a check or a test shows whether a leader still works."""
-        return bool(self.part.hidden_failures or self.part.fitted_to_checks)
 
     @property
     def needs_fits(self) -> bool:
@@ -124,21 +120,26 @@ class Course(NamedTuple):
         failures = self.part.failures + self.allowed_failures
         return failures >= self.part.min_failures or rule.may_have_law(self.part, failures) or bool(self.part.law)
 
-    def endings(self, picked: Sequence[Picked], levels: Sequence[str | None]) -> Iterator[tuple[Run, ...]]:
+    def endings(self, picked: Sequence[Picked], levels: Sequence[str | None]) -> Iterator[tuple[LeaderResult, ...]]:
         """The ways of ending within the allowed failures that may hurt most. The failures fall in one of the levels.
 
         An early failure gives the least service. A late one steepens a fitted law the most.
         """
-        yield tuple(sorted(Run(each.life, each.is_new, each.quantity, self.target, "working") for each in picked))
+        yield tuple(
+            sorted(LeaderResult(each.life, each.is_new, each.quantity, self.run_to, "working") for each in picked)
+        )
         for level in levels:
             for failures in self._counts_of_failures():
                 for share in (0, 0.5, 1):
                     yield self._ending(picked, level, failures, share)
-                if self.hides_failures or self.part.clock == "calendar":
+                if self.part.hides_failures or self.part.clock == "calendar":
                     yield self._ending(picked, level, failures, None)
 
     def _counts_of_failures(self) -> list[int]:
-        """Fewer failures than allowed can be worse, if they are then too few for a law."""
+        """Fewer failures than allowed can be worse, if they are then too few for a law.
+
+        With one failure in the records and two allowed, two more give a law. One more gives none, and needs 38 leaders.
+        """
         part, allowed = self.part, self.allowed_failures
         too_few = part.min_failures - part.failures - 1
         counts = {allowed, min(too_few, allowed)} if rule.may_have_law(part, part.failures + allowed) else {allowed}
@@ -146,19 +147,21 @@ class Course(NamedTuple):
 
     def _ending(
         self, picked: Sequence[Picked], level: str | None, failures: int, share: float | None
-    ) -> tuple[Run, ...]:
+    ) -> tuple[LeaderResult, ...]:
         """The level's last leaders fail, at this share of their way. With None, they are found failed at its end."""
-        ended: list[Run] = []
+        ended: list[LeaderResult] = []
         for each in reversed(picked):
             failing = int(min(each.quantity, failures)) if each.level == level else 0
-            start = min(max(self.resource, each.age), self.target)
+            start = min(max(self.resource, each.age), self.run_to)
             for number in range(failures, failures - failing, -1):
                 if share is None:
-                    ended.append(Run(each.life, each.is_new, 1, self.target, "found_failed"))
+                    ended.append(LeaderResult(each.life, each.is_new, 1, self.run_to, "found_failed"))
                 else:
-                    shifted = abs(share - number * _APART)
-                    ended.append(Run(each.life, each.is_new, 1, start + shifted * (self.target - start), "failed"))
+                    shifted = share - number * _APART if share else number * _APART
+                    ended.append(
+                        LeaderResult(each.life, each.is_new, 1, start + shifted * (self.run_to - start), "failed")
+                    )
             failures -= failing
             if each.quantity > failing:
-                ended.append(Run(each.life, each.is_new, each.quantity - failing, self.target, "working"))
+                ended.append(LeaderResult(each.life, each.is_new, each.quantity - failing, self.run_to, "working"))
         return tuple(sorted(ended))

@@ -10,6 +10,7 @@ from fleetlife.flows.extension.evidence import Weighed
 from fleetlife.flows.extension.repaired import seen_since_new
 
 from .candidates import Allotment, Course
+from .refusals import refuted_by_leaders
 from .search import leaders_for, least_for, question_for
 from .trials import shortfalls_of
 
@@ -23,8 +24,10 @@ def leaders_for_one_step(batch: Batch, levels: Mapping[int, Sequence[Weighed]]) 
     lives, questions = seen_since_new(batch)["life"].to_numpy(np.int64), []
     for group, own in levels.items():
         part, resource = own[0].part, own[0].evidence.leaders.resource
-        course = Course(part, resource, rule.in_whole_steps(part, resource, resource), allowed_failures=0)
-        shortfalls = shortfalls_of(own, course.target, lives)
+        course = Course(part, resource, rule.one_step_past(part, resource), allowed_failures=0)
+        shortfalls = shortfalls_of(own, course.run_to, lives)
+        if any(reason for each in shortfalls for reason in refuted_by_leaders(each.weighed, course.run_to)):
+            continue
         if shortfalls and (not course.needs_fits or least_for(course, shortfalls[0]) <= part.in_service):
             questions.append(question_for(batch, group, course, shortfalls))
     answers = leaders_for(batch, questions)

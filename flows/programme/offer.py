@@ -11,7 +11,7 @@ from fleetlife.data.settings.parts import PartType
 from fleetlife.data.warehouse.batches import Batch, batch_of
 from fleetlife.data.warehouse.database import Connection
 from fleetlife.flows.extension import rule
-from fleetlife.flows.extension.approval import doubts_about_records, overruled
+from fleetlife.flows.extension.approval import doubts_about_records, refuse_unless_forced
 from fleetlife.flows.extension.evidence import weigh_levels
 
 from .candidates import Course
@@ -103,16 +103,16 @@ def rows_to_start(database: Connection, offer: Offer, by: str, reason: str, forc
     if not serials:
         raise UserError(
             f"a programme authorises units by their serials, and no further unit of {name} that has one can get "
-            f"to {course.target:.12g} {unit}. Results from a rig or from tests count without a programme."
+            f"to {course.run_to:.12g} {unit}. Results from a rig or from tests count without a programme."
         )
     case = case_for(database, name)
     entry = Entry(
         kind="programme",
         made_by=by,
         reason=reason,
-        note=overruled(list(doubts_about_records(case)), force, f"a programme for {name}"),
+        note=refuse_unless_forced(list(doubts_about_records(case)), force, f"a programme for {name}"),
         part_type=name,
-        resource=course.target,
+        resource=course.run_to,
         forced=force,
         unit=unit,
         rests_on=course.resource,

@@ -19,8 +19,8 @@ TABLES_OF_LIVES = ("seen_lives", "fitted_lives", "history_lives", "life_factors"
 NO_LIFE = -(2**40)
 
 
-class Run(NamedTuple):
-    """How so many equal units end."""
+class LeaderResult(NamedTuple):
+    """How one leader ends, or `quantity` equal ones."""
 
     #: The life that they carry on. New units only take its factors.
     life: int
@@ -34,7 +34,7 @@ class Run(NamedTuple):
 
 class Outcome(NamedTuple):
     group: int
-    runs: tuple[Run, ...]
+    results: tuple[LeaderResult, ...]
 
 
 class Supposed(NamedTuple):
@@ -48,10 +48,10 @@ def supposing(batch: Batch, outcomes: Sequence[Outcome]) -> Supposed:
     """`batch` has the `TABLES_OF_LIVES`."""
     groups = np.array([outcome.group for outcome in outcomes])
     copies = {name: _copies(batch[name], groups) for name in TABLES_OF_LIVES}
-    ended = _ended_runs(batch, outcomes)
+    ended = _ended_results(batch, outcomes)
     tables = {
         "seen_lives": _seen_lives(copies["seen_lives"], ended),
-        "fitted_lives": _with_runs(copies["fitted_lives"], ended),
+        "fitted_lives": _with_results(copies["fitted_lives"], ended),
         "history_lives": _history_lives(copies["history_lives"], ended),
         "life_factors": _life_factors(copies["life_factors"], ended),
         # A leader's last check is taken as its only one, which proves the least.
@@ -67,19 +67,23 @@ def supposing(batch: Batch, outcomes: Sequence[Outcome]) -> Supposed:
 
 
 def _copies(table: pd.DataFrame, groups: Ints) -> pd.DataFrame:
-    """These groups' rows, as groups 0, 1, … `run` is 0 for a real life, and numbers the runs of an outcome from 1."""
+    """These groups' rows, as groups 0, 1, … `result` is 0 for a real life. An outcome's results count from 1."""
     table = table.sort_values("group", kind="stable")
     first, last = (np.searchsorted(table["group"], groups, side) for side in ("left", "right"))
     rows = table.iloc[runs(first, last - first)]
-    return rows.assign(group=np.repeat(np.arange(len(groups)), last - first), run=0).reset_index(drop=True)
+    return rows.assign(group=np.repeat(np.arange(len(groups)), last - first), result=0).reset_index(drop=True)
 
 
-def _ended_runs(batch: Batch, outcomes: Sequence[Outcome]) -> pd.DataFrame:
-    """A row for each run, with the columns of a life. Ages are on that life's own clock."""
+def _ended_results(batch: Batch, outcomes: Sequence[Outcome]) -> pd.DataFrame:
+    """A row for each result, with the columns of a life. Ages are on that life's own clock."""
     rows = [
-        (group, number, *run) for group, outcome in enumerate(outcomes) for number, run in enumerate(outcome.runs, 1)
+        (group, number, *result)
+        for group, outcome in enumerate(outcomes)
+        for number, result in enumerate(outcome.results, 1)
     ]
-    ended = pd.DataFrame(rows, columns=["group", "run", *Run._fields]).astype({"life": np.int64, "is_new": bool})
+    ended = pd.DataFrame(rows, columns=["group", "result", *LeaderResult._fields]).astype(
+        {"life": np.int64, "is_new": bool}
+    )
     seen = batch["seen_lives"]
     so_far = seen[["life", "entry_age", "age", "unit"]].assign(earlier=seen_since_new(batch)["age"] - seen["age"])
     so_far = so_far.set_index("life").reindex(ended["life"].mask(ended["is_new"], NO_LIFE), fill_value=0)
@@ -98,8 +102,8 @@ def _ended_runs(batch: Batch, outcomes: Sequence[Outcome]) -> pd.DataFrame:
     )
 
 
-def _with_runs(lives: pd.DataFrame, ended: pd.DataFrame) -> pd.DataFrame:
-    """The runs come last in their group. The units that they carry on leave the rows that they had."""
+def _with_results(lives: pd.DataFrame, ended: pd.DataFrame) -> pd.DataFrame:
+    """The results come last in their group. The units that they carry on leave the rows that they had."""
     carried_on = ended[~ended["is_new"]].groupby(["group", "life"])["count"].sum()
     gone = carried_on.reindex(pd.MultiIndex.from_frame(lives[["group", "life"]]), fill_value=0).to_numpy(float)
     staying = lives.assign(count=lives["count"] - gone)
@@ -108,11 +112,11 @@ def _with_runs(lives: pd.DataFrame, ended: pd.DataFrame) -> pd.DataFrame:
 
 
 def _seen_lives(lives: pd.DataFrame, ended: pd.DataFrame) -> pd.DataFrame:
-    return _with_runs(lives, ended.assign(is_unlisted=False, differs_from_fits=False))
+    return _with_results(lives, ended.assign(is_unlisted=False, differs_from_fits=False))
 
 
 def _history_lives(lives: pd.DataFrame, ended: pd.DataFrame) -> pd.DataFrame:
-    """A run stays in its unit's history. A new unit, or one of several equal ones, begins a history of its own."""
+    """A result stays in its unit's history. A new unit, or one of several equal ones, begins a history of its own."""
     if lives.empty:
         return lives
     ended = ended[ended["group"].isin(lives["group"])]
@@ -120,13 +124,13 @@ def _history_lives(lives: pd.DataFrame, ended: pd.DataFrame) -> pd.DataFrame:
     ended = ended.merge(single, on=["group", "life", "is_new"], how="left", validate="many_to_one")
     earlier = ended["earlier"].fillna(0)
     ended = ended.assign(
-        history=ended["history"].fillna(lives["history"].max() + ended["run"]).astype(np.int64),
+        history=ended["history"].fillna(lives["history"].max() + ended["result"]).astype(np.int64),
         earlier=earlier,
         present_age=ended["age"] + earlier,
         resolution=0.0,
         **{name: ended[name] + earlier for name in ("entry_age", "age", "age_upper")},
     )
-    both = _with_runs(lives, ended).sort_values(["group", "history"], kind="stable", ignore_index=True)
+    both = _with_results(lives, ended).sort_values(["group", "history"], kind="stable", ignore_index=True)
     return both.assign(history=both.groupby(["group", "history"]).ngroup() + 1)
 
 
@@ -134,22 +138,26 @@ def _life_factors(factors: pd.DataFrame, ended: pd.DataFrame) -> pd.DataFrame:
     """A new unit has all its life the values that its model has now."""
     if factors.empty:
         return factors
-    of_runs = ended[["group", "life", "run", "is_new"]].merge(
-        factors.drop(columns="run"), on=["group", "life"], validate="many_to_many"
+    of_results = ended[["group", "life", "result", "is_new"]].merge(
+        factors.drop(columns="result"), on=["group", "life"], validate="many_to_many"
     )
-    is_present = of_runs["from_age"] == of_runs.groupby(["group", "run", "factor"])["from_age"].transform("max")
-    of_runs = of_runs.assign(from_age=of_runs["from_age"].mask(of_runs["is_new"], 0))[is_present | ~of_runs["is_new"]]
-    return stacked([factors, of_runs.drop(columns="is_new")]).sort_values("group", kind="stable", ignore_index=True)
+    is_present = of_results["from_age"] == of_results.groupby(["group", "result", "factor"])["from_age"].transform(
+        "max"
+    )
+    of_results = of_results.assign(from_age=of_results["from_age"].mask(of_results["is_new"], 0))[
+        is_present | ~of_results["is_new"]
+    ]
+    return stacked([factors, of_results.drop(columns="is_new")]).sort_values("group", kind="stable", ignore_index=True)
 
 
 def _numbered_anew(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     """Each life gets the number of its row in `seen_lives`. The rows of a life that is not there are dropped."""
-    keys = ["group", "life", "run"]
+    keys = ["group", "life", "result"]
     known = pd.MultiIndex.from_frame(tables["seen_lives"][keys])
     numbered = {}
     for name, table in tables.items():
         life = known.get_indexer(pd.MultiIndex.from_frame(table[keys])) if len(table) else np.empty(0, np.int64)
-        numbered[name] = table.assign(life=life)[life >= 0].drop(columns="run").reset_index(drop=True)
+        numbered[name] = table.assign(life=life)[life >= 0].drop(columns="result").reset_index(drop=True)
     return numbered
 
 

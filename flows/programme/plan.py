@@ -79,7 +79,7 @@ class Request(NamedTuple):
     #: Today's evidence, from the course's resource on.
     levels: Sequence[Weighed]
     course: Course
-    #: A programme that has begun keeps its size, so it asks for at least so many more leaders.
+    #: A programme that has begun keeps its size, so it asks for at least this many more leaders.
     at_least: int = 0
 
 
@@ -88,8 +88,8 @@ def plans_for(batch: Batch, requests: Sequence[Request]) -> list[Plan | None]:
     lives = seen_since_new(batch)["life"].to_numpy(np.int64)
     reachable, questions = [], []
     for group, levels, course, _ in requests:
-        reachable.append(Reachable.of(batch, group, course.resource, course.target))
-        shortfalls = shortfalls_of(levels, course.target, lives)
+        reachable.append(Reachable.of(batch, group, course.resource, course.run_to))
+        shortfalls = shortfalls_of(levels, course.run_to, lives)
         questions.append(question_for(batch, group, course, shortfalls, reachable[-1].candidates))
     answers = zip(requests, leaders_for(batch, questions), reachable, strict=True)
     return [
@@ -142,8 +142,8 @@ def _plan(batch: Batch, group: int, course: Course, allotments: list[Allotment],
 
 
 def _reserve(leaders: int, lost: float) -> int:
-    """So many more make up for the losses, if they are lost at the same rate."""
-    share_kept = max(1 - lost / leaders, 1e-3)
+    """n/(1 − lost/n) − n further units make up for the losses of n, if they are lost at the same rate."""
+    share_kept = max(1 - lost / leaders, 1e-3)  # so that the number stays finite
     return math.ceil(leaders / share_kept - leaders - _NEGLIGIBLE)
 
 

@@ -28,10 +28,11 @@ class Terms(NamedTuple):
 
     group: int
     entry_id: int
-    #: It has not been revoked, and neither has the resource that it set out from.
+    #: It has not been revoked or cut short, and the resource that it set out from holds.
     holds: bool
-    #: The part type's resource has been extended to its target since.
+    #: An approval of its target holds, and one has been made at all.
     is_approved: bool
+    was_approved: bool
     rests_on: float
     run_to: float
     target: float
@@ -142,7 +143,7 @@ def _findings(batch: Batch, programme: Programme) -> Iterator[Finding]:
     progress = Progress(
         terms.entry_id, terms.target, terms.run_to, part.unit, programme.reached, programme.failed, on_the_way
     )
-    if programme.status == "earned":
+    if programme.status == "earned" and not terms.was_approved:
         yield ProgrammeEarned(part.part_type, progress)
     elif programme.status == "failed":
         seen = seen_in_group(batch, terms.group)

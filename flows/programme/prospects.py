@@ -16,7 +16,7 @@ _DRAWS = 200
 
 
 def prospects(batch: Batch, group: int, course: Course, lives: Ints, is_new: Mask) -> Prospects | None:
-    """Each leader is the unit in service that has this life. A new one is only like that unit, if there is one.
+    """`lives` names each leader's life. A leader that `is_new` only copies that life's factors.
 
     None where the records hold no service at all.
     """
@@ -33,13 +33,13 @@ def prospects(batch: Batch, group: int, course: Course, lives: Ints, is_new: Mas
     age = np.r_[own.age, np.zeros(np.count_nonzero(is_new))]
 
     start = np.maximum(course.resource - age, 0)
-    if course.hides_failures:
+    if part.hides_failures:
         # A failure counts if the check that finds it is past the resource.
         between_checks = np.full(len(age), np.nan)
         between_checks[: len(own.age)] = own.checks.expected.days_between * own.per_day
         last_check = course.resource - age - between_checks
         start = np.where(last_check > 0, last_check, -risks.unseen)
-    stretch = Stretch(start, np.maximum(course.target - age, 0))
+    stretch = Stretch(start, np.maximum(course.run_to - age, 0))
 
     if models.has_law[group]:
         own_set = models._replace(members=models.members[models.members["group"] == group])
@@ -47,7 +47,7 @@ def prospects(batch: Batch, group: int, course: Course, lives: Ints, is_new: Mas
     else:
         laws = ageless_draws(group, part.failures, part.exposure, _DRAWS)
         risks = risks._replace(follows_law=np.ones(len(age), bool))
-    detection = rule.detection_of(part) if course.hides_failures else 1
+    detection = rule.detection_of(part) if part.hides_failures else 1
     return prospects_of(risks, stretch, laws, course.allowed_failures, detection)
 
 

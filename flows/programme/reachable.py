@@ -30,16 +30,22 @@ class Reachable(NamedTuple):
         candidates = Candidates.oldest_first(batch, group, resource, run_to)
         units = units.take(np.flatnonzero(np.isin(units.life, candidates.life)))
         days = units.limits.designated_resource.allowing(np.full(len(units.life), run_to)).days_left()
-        is_sent = units.limits.designated_resource.allowed >= run_to
-        order = np.lexsort((-units.age, np.nan_to_num(days, nan=np.inf), pd.isna(units.serial), ~is_sent))
+        # The last key comes first.
+        order = np.lexsort(
+            (-units.age, np.nan_to_num(days, nan=np.inf), pd.isna(units.serial), ~_is_sent(units, run_to))
+        )
         order = order[_can_reach(units, run_to, days)[order]]
         candidates = candidates.take(pd.Index(candidates.life).get_indexer(units.life[order].astype(np.int64)))
         return cls(candidates, units.take(order), days[order], run_to)
 
     @property
     def is_sent(self) -> Mask:
-        """It may serve to that age already."""
-        return self.units.limits.designated_resource.allowed >= self.run_to
+        return _is_sent(self.units, self.run_to)
+
+
+def _is_sent(units: Units, run_to: float) -> Mask:
+    """It may serve to that age already."""
+    return units.limits.designated_resource.allowed >= run_to
 
 
 def _can_reach(units: Units, run_to: float, days: Floats) -> Mask:

@@ -20,7 +20,7 @@ def reasons_against(batch: Batch, group: int, levels: Sequence[Weighed], run_to:
     if by_limits := _by_ceilings(batch, group, resource, run_to):
         return by_limits
     short = [level for level in levels if rule.supported_age(part, level.evidence) < run_to]
-    by_leaders = [reason for level in short for reason in _by_leaders(level, run_to)]
+    by_leaders = [reason for level in short for reason in refuted_by_leaders(level, run_to)]
     return by_leaders or (list(_by_law(batch, group, resource, run_to)) if short else [])
 
 
@@ -53,7 +53,7 @@ def _by_ceiling(part: PartType, name: str, age: float, resource: float, is_bar: 
     return f"no approval moves {name}, which allows only {most}"
 
 
-def _by_leaders(level: Weighed, run_to: float) -> Iterator[str]:
+def refuted_by_leaders(level: Weighed, run_to: float) -> Iterator[str]:
     """The exact lower bound on the share that fails is already too high."""
     part, leaders = level.part, level.evidence.leaders
     failed, reached = leaders.failed_by(run_to), leaders.reached(run_to)
@@ -62,8 +62,8 @@ def _by_leaders(level: Weighed, run_to: float) -> Iterator[str]:
     if clopper_pearson(failed, not_failed, part.confidence) > 1 - rule.percent_to_show(part) / 100:
         of_level = f" of {level.level}" if level.level else ""
         yield (
-            f"{failed:.0f} leaders{of_level} have failed on the way there and {reached:.0f} have got there, "
-            f"which shows that fewer than {part.gamma_percent:g}% survive it"
+            f"of the leaders{of_level}, {failed:.0f} failed before {run_to:.12g} {part.unit} "
+            f"and {reached:.0f} reached it, which shows that fewer than {part.gamma_percent:g}% get that far"
         )
 
 
@@ -78,5 +78,5 @@ def _by_law(batch: Batch, group: int, resource: float, run_to: float) -> Iterato
     if resource + most < run_to:
         yield (
             f"by the records, {100 - part.gamma_percent:g}% of the units that reach {resource:.12g} {part.unit} "
-            f"fail within {most:.3g} more at best"
+            f"fail within {most:.3g} more {part.unit} at best"
         )

@@ -21,8 +21,10 @@ Search = Generator[list[Trial], list[list[Shortfall]], Found]
 
 #: No level gets more leaders than this.
 MOST_LEADERS = 1000
-#: After its first guess, a search tries so many counts at once, unless its part type has more lives than that.
-_COUNTS_AT_ONCE, _MANY_LIVES = 5, 2000
+#: After its first guess, a search tries this many counts at once.
+_COUNTS_AT_ONCE = 5
+#: A part type with more lives than this is slow to fit, so it gets fewer trials.
+_MANY_LIVES = 2000
 
 
 class Question(NamedTuple):
@@ -46,7 +48,7 @@ def question_for(
     """
     if not course.needs_fits and all(each.weighed.level is None for each in shortfalls):
         return Question(group, course, shortfalls, [], [])
-    oldest = Candidates.oldest_first(batch, group, course.resource, course.target)
+    oldest = Candidates.oldest_first(batch, group, course.resource, course.run_to)
     sources = [oldest] if course.part.lives > _MANY_LIVES else [oldest, oldest.take(slice(0))]
     if soonest is not None:
         sources.append(soonest)
@@ -100,7 +102,7 @@ def least_for(course: Course, shortfall: Shortfall) -> int:
     """Where a search may begin. A shortfall that came with supposed failures must not count them a second time."""
     if shortfall.weighed.part.failures > course.part.failures:
         return course.allowed_failures + 1
-    return rule.least_leaders(course.part, shortfall.weighed.evidence.leaders, course.target, course.allowed_failures)
+    return rule.least_leaders(course.part, shortfall.weighed.evidence.leaders, course.run_to, course.allowed_failures)
 
 
 def _fewest(
@@ -108,7 +110,7 @@ def _fewest(
 ) -> Search[tuple[Allotment, list[Shortfall]] | None]:
     """The fewest leaders for one level from `first` on, and the other levels that are then still short.
 
-    It gallops upwards until a count passes, and then closes in from both sides.
+    By exponential search and then bisection. That assumes that more leaders never turn a pass into a failure.
     """
     at_once = 1 if question.course.part.lives > _MANY_LIVES else _COUNTS_AT_ONCE
     failing, passing = first.leaders - 1, None
@@ -147,4 +149,4 @@ def _trials(question: Question, allotments: Sequence[Allotment]) -> list[Trial]:
         for picked in orders_of_failing(picked_from(source, allotments), ranks)
         for ending in course.endings(picked, levels)
     )
-    return [Trial(Outcome(question.group, ending), course.resource, course.target) for ending in dict.fromkeys(endings)]
+    return [Trial(Outcome(question.group, ending), course.resource, course.run_to) for ending in dict.fromkeys(endings)]

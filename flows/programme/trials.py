@@ -21,7 +21,7 @@ _ROWS = 150_000
 class Trial(NamedTuple):
     outcome: Outcome
     resource: float
-    target: float
+    run_to: float
 
 
 class Shortfall(NamedTuple):
@@ -32,12 +32,12 @@ class Shortfall(NamedTuple):
     lives: Ints
 
 
-def shortfalls_of(levels: Sequence[Weighed], target: float, lives: Ints) -> list[Shortfall]:
+def shortfalls_of(levels: Sequence[Weighed], run_to: float, lives: Ints) -> list[Shortfall]:
     """In the order in which to give them leaders: the weakest first, as the others may call on its leaders too.
 
     All lives together come last. `lives` has the real life of each row of `seen_lives`.
     """
-    short = [level for level in levels if rule.supported_age(level.part, level.evidence) < target]
+    short = [level for level in levels if rule.supported_age(level.part, level.evidence) < run_to]
     short.sort(key=lambda level: (level.level is None, level.scale))
     return [Shortfall(level, lives[level.rows]) for level in short]
 
@@ -45,7 +45,7 @@ def shortfalls_of(levels: Sequence[Weighed], target: float, lives: Ints) -> list
 def put_to_the_rule(batch: Batch, trials: Sequence[Trial]) -> Iterator[list[Shortfall]]:
     """For each trial in turn. With no shortfall, it earns its target."""
     sizes = np.bincount(batch["seen_lives"]["group"], minlength=len(batch))
-    rows = np.cumsum([sizes[trial.outcome.group] + len(trial.outcome.runs) for trial in trials])
+    rows = np.cumsum([sizes[trial.outcome.group] + len(trial.outcome.results) for trial in trials])
     for some in np.split(np.arange(len(trials)), np.flatnonzero(np.diff(rows // _ROWS)) + 1):
         yield from _verdicts(batch, [trials[index] for index in some])
 
@@ -56,8 +56,8 @@ def _verdicts(batch: Batch, trials: Sequence[Trial]) -> Iterator[list[Shortfall]
     has_pinned_law = any(part.law for part in supposed.parts)
     estimates = estimates_at(supposed, asked).gamma_residual if has_pinned_law else np.full(len(trials), np.nan)
     for trial, levels, estimate in zip(trials, weigh_levels(supposed, asked), estimates, strict=True):
-        short = shortfalls_of(levels, trial.target, origins)
-        if not short and rule.ceilings(levels[0].part, trial.resource, estimate, ())["pinned_law"] < trial.target:
+        short = shortfalls_of(levels, trial.run_to, origins)
+        if not short and rule.ceilings(levels[0].part, trial.resource, estimate, ())["pinned_law"] < trial.run_to:
             weakest = min(levels, key=lambda level: level.scale)
             short = [Shortfall(weakest, origins[weakest.rows])]
         yield short

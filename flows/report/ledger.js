@@ -41,7 +41,7 @@ function ledgerBlock(part) {
     return note ? t("run {run}; forced: {overruled}", { run, overruled: note }) : t("run {run}; forced", { run });
   };
   const change = (entry) => `${exactly(entry.old_resource)} → ${exactly(entry.resource)} ${entry.unit}` + (entryEnd(entry) ? ` (${entryEnd(entry)})` : "");
-  const whose = (entry) => (entry.kind === "programme" ? t("leaders {serials}", entry) : entry.serials || t("all units"));
+  const whose = (entry) => (entry.kind === "programme" ? tn("{count} leader", "{count} leaders", entry.units) : entry.serials || t("all units"));
   const columns = [
     [t("Entry"), (entry) => String(entry.entry_id), "number"],
     [t("Date"), (entry) => day(entry.made_at)],

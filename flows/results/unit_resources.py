@@ -19,6 +19,7 @@ def resources_of(batch: Batch, units: pd.DataFrame) -> Floats:
     return resources
 
 
+@np.errstate(invalid="ignore")  # a unit whose usage is not known has NaN days
 def lapse_of(batch: Batch, units: pd.DataFrame, resource: Limit) -> Lapse:
     """A unit is due by a lapse once that day has come, and it has reached the resource that the lapse leaves."""
     days, for_new_unit = np.full(len(units), np.inf), np.full(len(units), np.inf)

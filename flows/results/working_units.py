@@ -18,7 +18,7 @@ class WorkingUnits(PerPartType):
     def compute(self, batch: Batch) -> Output:
         state = state_of(batch)
         units = state.units
-        is_hidden = batch.each(lambda part: part.hidden_failures or part.fitted_to_checks) > 0
+        is_hidden = batch.each(lambda part: part.hides_failures) > 0
         is_hidden |= sums(units.group, units.checks.unseen, len(batch)) > 0
         units = units.take((is_hidden & state.life_models.has_law)[units.group])
         if not units.quantity.size:

@@ -37,7 +37,7 @@ CREATE TABLE programmes ( -- One row per lead programme that has been started.
     failed BIGINT NOT NULL, -- Its serials that failed, or may have, between the resource and run_to.
     on_the_way BIGINT NOT NULL, -- Its serials that can still reach run_to.
     allowed_failures BIGINT NOT NULL, -- How many may fail.
-    status VARCHAR NOT NULL, -- running; earned (the records support the target); failed (too many failures); or revoked (so was it, or the resource that it set out from).
+    status VARCHAR NOT NULL, -- running; earned (the records support the target); failed (too many failures); or revoked. It also counts as revoked once the resource has been shortened, or the one that it set out from no longer holds.
     end_date DATE -- When those on the way should all be there. NULL unless it is running and their usage is known.
 );
 
@@ -48,11 +48,13 @@ COMMENT ON COLUMN unit_outlook.due_by IS 'The setting that gives that limit: des
 CREATE TABLE work.entries ( -- One row per approval or programme of a present part type.
     entry_id INTEGER NOT NULL, -- As in ledger.
     part_type VARCHAR NOT NULL, -- Under today's spelling.
-    status VARCHAR NOT NULL, -- holds, revoked, lapsed, overruled, other_unit or unfounded.
+    status VARCHAR NOT NULL, -- holds, revoked, lapsed, overruled, other_unit, unfounded or superseded.
+    in_force_to DOUBLE NOT NULL, -- As much of its resource as later shortenings have left.
     ends_on DATE -- When it lapses or has lapsed, by its own date or by that of an approval on which it rests.
 );
 INSERT INTO work.entries
-SELECT entry_id, p.part_type, CASE WHEN c.unit <> p.unit THEN 'other_unit' WHEN is_overruled THEN 'overruled' ELSE 'holds' END, NULL
+SELECT entry_id, p.part_type, CASE WHEN c.unit <> p.unit THEN 'other_unit' WHEN is_overruled THEN 'overruled' ELSE 'holds' END,
+       min(new_resource) OVER (PARTITION BY p.part_type ORDER BY change_id DESC), NULL
 FROM resource_changes c JOIN parts p ON fold(p.part_type) = fold(c.part_type) LEFT JOIN raw.watched_approvals USING (change_id);
 
 CREATE TABLE work.resources ( -- One row per serial with a resource of its own, and per day on which a lapse will shorten a resource.

@@ -4,12 +4,12 @@ WITH started AS (
            allowed_failures
     FROM ledger JOIN work.entries e USING (entry_id) WHERE kind = 'programme' AND continues IS NULL
 ), approved AS (
-    SELECT e.part_type, entry_id, resource FROM ledger JOIN work.entries e USING (entry_id) WHERE kind = 'approval'
+    SELECT s.entry_id, bool_or(e.status = 'holds') AS holds
+    FROM started s JOIN work.entries e USING (part_type) JOIN ledger a ON a.entry_id = e.entry_id
+    WHERE a.kind = 'approval' AND a.entry_id > s.entry_id AND a.resource >= s.target GROUP BY s.entry_id
 )
-SELECT s.*, l.serial, e.status = 'holds' AS is_authorised,
-       (hash(unpadded(fold(l.serial))) >> 1)::BIGINT | 1 AS unit,
-       EXISTS (FROM approved a WHERE a.part_type = s.part_type AND a.entry_id > s.entry_id AND a.resource >= s.target)
-       AS is_approved
-FROM started s JOIN ledger l ON coalesce(l.continues, l.entry_id) = s.entry_id
-JOIN work.entries e ON e.entry_id = l.entry_id
+SELECT s.*, l.serial, serial_key(l.serial) AS unit, e.status = 'holds' AS is_authorised,
+       approved.holds IS true AS is_approved, approved.holds IS NOT NULL AS was_approved
+FROM started s LEFT JOIN approved ON approved.entry_id = s.entry_id
+JOIN ledger l ON coalesce(l.continues, l.entry_id) = s.entry_id JOIN work.entries e ON e.entry_id = l.entry_id
 ORDER BY s.entry_id, l.entry_id, l.serial

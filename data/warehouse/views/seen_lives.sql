@@ -9,7 +9,7 @@ WITH seen AS (
 )
 SELECT part_type, life, seen.in_service, entry_age, seen_age AS age, has_failed AS failed, count, failure_mode, age_upper,
        -- A number for each unit, 0 without a serial.
-       CASE WHEN serial IS NULL THEN 0 ELSE (hash(unpadded(fold(serial))) >> 1)::BIGINT | 1 END AS unit,
+       CASE WHEN serial IS NULL THEN 0 ELSE serial_key(serial) END AS unit,
        CASE WHEN has_failed THEN serial END AS failed_serial,
        place IS NULL AS is_unlisted, is_doubted OR NOT fitted_to_checks AND seen_working_age <> seen.age AS differs_from_fits
 FROM seen JOIN parts USING (part_type) WHERE designated_resource IS NOT NULL ORDER BY part_type, place, life

@@ -4,7 +4,7 @@ import datetime
 
 import pytest
 
-from fleetlife.data.decisions.standing import Grant, end_of, shortenings_ahead, standing_on
+from fleetlife.data.decisions.standing import Grant, lapse_of, shortenings_ahead, standing_on
 
 MAY, JUNE, JULY = (datetime.date(2030, month, 1) for month in (5, 6, 7))
 
@@ -34,6 +34,7 @@ LEDGERS = {
     "a serial's shortening stays": (800, grant(800, None, serial="A", outlived=True), grant(1250, 1000)),
     "and no programme lifts it": (800, grant(800, None, serial="A"), grant(1250, 1000, serial="A", kind="programme")),
     "but an approval does": (1100, grant(800, None, serial="A"), grant(1100, 1000, serial="A")),
+    "for good": (1000, grant(500, None, serial="A"), grant(1100, 1000, serial="A", outlived=True)),
     "a leader on a lapsed resource": (
         1000,
         grant(1250, 1000, until=MAY),
@@ -54,8 +55,8 @@ def test_a_first_resource_can_be_revoked_to_none():
 
 
 def test_an_extension_ends_with_the_one_that_it_rests_on():
-    first, second = grants = ledger(grant(1250, 1000, until=JUNE), grant(1500, 1250, until=JULY))
-    assert (end_of(first, 1000, grants), end_of(second, 1000, grants)) == (JUNE, JUNE)
+    grants = ledger(grant(1250, 1000, until=JUNE), grant(1500, 1250, until=JULY))
+    assert (lapse_of(1, 1000, grants), lapse_of(2, 1000, grants)) == (JUNE, JUNE)
     assert shortenings_ahead(MAY, 1000, grants) == [(JUNE, 1000)]
 
 
@@ -63,3 +64,8 @@ def test_lapses_step_down_in_turn_and_none_steps_up():
     grants = ledger(grant(1250, 1000, until=JULY), grant(1500, 1250, until=JUNE))
     assert shortenings_ahead(MAY, 1000, grants) == [(JUNE, 1250), (JULY, 1000)]
     assert shortenings_ahead(MAY, 1000, ledger(grant(800, None, until=JUNE))) == []
+
+
+def test_a_shortening_cuts_an_approval_and_ends_a_programme():
+    grants = ledger(grant(1250, 1000), grant(1500, 1250, serial="A", kind="programme"), grant(1100, None))
+    assert standing_on(JUNE, 1000, grants).effects == {1: ("holds", 1100), 2: ("superseded", 1100), 3: ("holds", 1100)}

@@ -127,7 +127,7 @@ def test_a_chain_falls_with_its_first_link_and_a_stale_proposal_is_refused(propo
     assert proposed.approve("pump", 1500).exit_code == 0
     assert "no longer holds: 2." in revoke(proposed, 1).stdout
     assert resources(proposed) == [1000] * 3
-    assert "set out from 1250 hours, which no longer holds" in proposed.approve("pump", 1500).stderr
+    assert "starts from 1250 hours, but the resource is now 1000" in proposed.approve("pump", 1500).stderr
 
 
 def test_to_revoke_a_shortening_is_a_raise(proposed):

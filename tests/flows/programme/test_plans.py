@@ -108,7 +108,7 @@ def test_what_is_proven_needs_no_programme(planned):
         ("sound", 1251, "at most 25% (max_extension), which allows 1250 hours"),
         ("sound", 1000, "is 1000 hours already"),
         ("bounded", 1110, "total_resource, which allows only 1100 hours"),
-        ("refuted", 1250, "7 leaders have failed on the way there and 3 have got there"),
+        ("refuted", 1250, "7 failed before 1250 hours and 3 reached it"),
         ("worn", 1250, "10% of the units that reach 1000 hours fail within"),
         ("unlimited", 1250, "no designated resource"),
         ("sund", 1250, "Did you mean 'sound'?"),

@@ -43,7 +43,7 @@ def test_only_the_leaders_may_pass_the_resource(original):
 
 @pytest.mark.slow
 def test_a_leader_is_followed_by_an_ordinary_unit(started):
-    """At 12 hours a day, a new unit lasts 83 days. So four leave in the year after a leader, which takes three weeks."""
+    """At 12 hours a day, a leader has three weeks to go. Four more units of 83 days each then leave in that year."""
     started.write("pumps.csv", table_of({serial: AGES[serial] for serial in LEADERS}))
     started.edit_settings("usage_per_day = 2", "usage_per_day = 12").run(status=3)
     started.accept()
@@ -126,3 +126,21 @@ def test_the_demos_leaders_are_in_programmes(demo_fleet):
         > 10
     )
     assert not demo_fleet.findings("past_resource")
+
+
+@pytest.mark.slow
+def test_it_runs_on_when_a_forced_approval_is_revoked_and_ends_with_a_shortening(started):
+    started.approve("pump", 1250, "--force")
+    assert "still authorise their leaders: 1." in revoke(started, 2).stdout
+    assert "on other terms" in programme(started, "pump", 1100, "--start", *SIGNED).stderr
+    started.approve("pump", 950)
+    assert (progress(started)[0][-1], started.findings("leaders_missing")) == ("revoked", [])
+    assert started.rows("SELECT DISTINCT resource FROM unit_outlook") == [(950,)]
+
+
+@pytest.mark.slow
+def test_an_approval_for_a_leader_needs_evidence_unless_it_takes_the_leader_out(started):
+    for resource in (1100, 1250):
+        assert "proposes no more than 1000" in started.approve("pump", resource, "--serial", "P1").stderr
+    assert started.approve("pump", 1000, "--serial", "P1").exit_code == 0
+    assert "can no longer reach that age: P1." in started.findings("leaders_missing")[0]

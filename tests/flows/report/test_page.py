@@ -292,12 +292,13 @@ def test_the_ukrainian_report_has_no_english_beyond_names(visit, ukrainian):
         expect(page.locator("#sheet h2")).to_have_text(name)
         texts.append(page.evaluate(shown))
     # Names of settings, tables and files have an underscore or a dot in them, as most of the demo's part types do.
-    text = re.sub(r'\w+_\w+ = (true|false)|lot = "population"|\[factors\]', "", " ".join(texts))
+    text = re.sub(r'\w+_\w+ = (true|false)|lot = "population"|\[factors\]|`fleetlife \w+`', "", " ".join(texts))
     words = {word for word in re.findall(r"[A-Za-z][\w.]*\w", text) if not re.search(r"[_.]", word)}
     users = ukrainian.rows(
         """SELECT part_type FROM parts UNION SELECT failure_mode FROM lifetimes UNION SELECT asset FROM lifetimes
            UNION SELECT position FROM unit_outlook UNION SELECT serial FROM wear UNION SELECT lot FROM lifetimes
-           UNION SELECT system FROM strategy_results UNION SELECT factor FROM factor_tests"""
+           UNION SELECT system FROM strategy_results UNION SELECT factor FROM factor_tests
+           UNION SELECT made_by FROM ledger UNION SELECT reason FROM ledger"""
     )
     assert words - set(re.findall(r"\w+", str(users))) - {"fleetlife", "UTC", "AIC", "DN", "DM", "II"} == set()
     assert "Kти" not in " ".join(texts)
