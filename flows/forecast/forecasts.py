@@ -88,7 +88,7 @@ def _gains(batch: Batch, state: FleetState, level: Floats, ends: Floats) -> pd.D
     before = removals(state._replace(units=units), state.failure_models.estimates, 1, ends)
     after = removals(state._replace(units=extended), state.failure_models.estimates, 1, ends)
     saved = (before.expiries - after.expiries)[groups].sum(axis=1)
-    added = level[groups] * (after.failures - before.failures)[groups].sum(axis=(1, 2))
+    added = (level[groups] * (after.failures - before.failures)[groups].sum(axis=(1, 2))).round(12) + 0.0
     columns = {
         "group": groups,
         "proposed_resource": proposed[groups],
