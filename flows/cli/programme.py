@@ -64,6 +64,7 @@ def _print_tables(offer: Offer) -> None:
         filled: dict[str, list[object]] = {
             "serial": [unit.serial for unit in units],
             "asset": [unit.asset for unit in units],
+            "lot": [unit.lot for unit in units],
             "level": [unit.level for unit in units],
             "units": [unit.quantity if unit.serial is None else None for unit in units],
             "age": [unit.age for unit in units],
@@ -106,6 +107,8 @@ def _sentences(offer: Offer) -> Iterator[str]:
         yield f"Each level needs leaders of its own. {'; '.join(levels)}."
     if plan.not_in_service:
         yield f"Too few units in service can get there, so {plan.not_in_service} must come from a rig or from stock."
+    if any(unit.meets_a_lapse for unit in plan.units):
+        yield "The present resource lapses before all get there, which would end the programme. Renew it in time."
     yield from _prospects(plan)
 
 

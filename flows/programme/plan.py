@@ -23,7 +23,7 @@ from .search import leaders_for, question_for
 from .trials import shortfalls_of
 
 #: The tables that planning reads.
-READS = tuple(dict.fromkeys((*evidence.READS, *state.READS, "extension_bars", "programme_serials")))
+READS = tuple(dict.fromkeys((*evidence.READS, *state.READS, "extension_bars", "lots_of_units", "programme_serials")))
 #: Less than this share of a unit is not worth one more in reserve.
 _NEGLIGIBLE = 0.1
 
@@ -33,6 +33,7 @@ class Leader(NamedTuple):
 
     serial: str | None
     asset: str | None
+    lot: str | None
     level: str | None
     quantity: int
     age: float
@@ -40,6 +41,8 @@ class Leader(NamedTuple):
     arrives: datetime.date | None
     #: It may serve to the programme's age already.
     is_sent: bool
+    #: The approval of the present resource lapses before it gets there, and the programme would end with that.
+    meets_a_lapse: bool
 
 
 class Plan(NamedTuple):
@@ -112,15 +115,18 @@ def _plan(batch: Batch, group: int, course: Course, allotments: list[Allotment],
     picked, units = picked_from(reachable.candidates, allotments), reachable.units
     rows = pd.Index(reachable.candidates.life).get_indexer([each.life for each in picked])
     arrivals = days_as_dates(batch, reachable.days)
+    lots = batch["lots_of_units"].set_index("life")["lot"]
     chosen = [
         Leader(
             serial=units.serial[row],
             asset=units.asset[row],
+            lot=lots.get(each.life),
             level=each.level,
             quantity=round(each.quantity),
             age=float(units.age[row]),
             arrives=arrivals[row],
             is_sent=bool(reachable.is_sent[row]),
+            meets_a_lapse=bool(units.limits.lapse.days[row] < reachable.days[row]),
         )
         for row, each in sorted(zip(rows, picked, strict=True), key=lambda pair: pair[0])
         if not each.is_new
