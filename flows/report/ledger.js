@@ -19,6 +19,7 @@ function programmesBlock(part) {
     [t("May fail"), (each) => exactly(each.allowed_failures), "number"],
     [t("Status"), (each) => programmeStatus(each.status)],
     [t("Ends"), (each) => (each.end_date ? day(each.end_date) : NONE)],
+    [t("By"), (each) => DECISIONS.find((entry) => entry.entry_id === each.entry_id).made_by],
   ];
   return programmes.length > 0 && block(t("Lead programmes"), table(columns, programmes));
 }
@@ -34,7 +35,8 @@ function entryEnd(entry) {
 
 /** Under the entries stands the evidence as it was signed, with the failures that had been seen past the resource. */
 function ledgerBlock(part) {
-  const entries = DECISIONS.filter((entry) => entry.part_type === part.part_type);
+  const needsRow = (entry) => entry.kind !== "programme" || entry.forced || entryEnd(entry);
+  const entries = DECISIONS.filter((entry) => entry.part_type === part.part_type && needsRow(entry));
   const basis = ({ run_id, forced, note }) => {
     const run = String(run_id);
     if (!forced) return t("run {run}", { run });
