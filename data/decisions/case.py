@@ -11,6 +11,7 @@ from fleetlife.data.warehouse.relations import relation
 
 from .in_force import approved_for, today_of
 from .revoking import service_past
+from .serials import UNITS_NAMED
 
 #: Runs of this version weighed their proposals under a rule that could pass an unsafe one.
 _LAXER_VERSION = "0.1.0"
@@ -117,15 +118,13 @@ def holders_in(database: Connection, case: Case, serials: Sequence[str]) -> list
 
 
 def _unit(database: Connection, case: Case, given: str) -> Holder:
-    [(serial, lives, may_serve)] = database.execute(
-        """SELECT arg_max(serial, (in_service, life)), count(*), bool_or(in_service OR NOT failed) FROM lifetimes
-           WHERE part_type = ? AND unpadded(fold(serial)) = unpadded(fold(?))""",
-        [case.part_type, given],
-    ).fetchall()
-    if not lives:
+    query = f"WITH named AS (SELECT ? AS part_type, ? AS written) SELECT serial, lives, may_serve FROM ({UNITS_NAMED})"
+    found = database.execute(query, [case.part_type, given]).fetchall()
+    if not found:
         query = "SELECT DISTINCT serial FROM lifetimes WHERE part_type = ? AND serial IS NOT NULL"
         known = [serial for (serial,) in database.execute(query, [case.part_type]).fetchall()]
         raise UserError(f"no unit of {case.part_type} has the serial {given!r}.{_did_you_mean(given, known)}")
+    [(serial, lives, may_serve)] = found
     if not may_serve:
         raise UserError(f"{case.part_type} {serial} has failed, and the records do not show it back in service.")
     query = "SELECT resource FROM work.resources WHERE part_type = ? AND serial = ? AND from_date IS NULL"

@@ -40,5 +40,13 @@ def lapse_day(database: Connection, entry_id: int) -> datetime.date | None:
 def programmes_in_force(database: Connection, part_type: str) -> list[int]:
     """Those that let some leader serve longer than its part type may."""
     query = """SELECT DISTINCT entry_id FROM programmes JOIN parts USING (part_type)
-               WHERE fold(part_type) = fold(?) AND status <> 'revoked' AND run_to > designated_resource ORDER BY ALL"""
+               SEMI JOIN (FROM work.entries WHERE status = 'holds') USING (entry_id)
+               WHERE fold(part_type) = fold(?) AND run_to > designated_resource ORDER BY ALL"""
     return [entry_id for (entry_id,) in database.execute(query, [part_type]).fetchall()]
+
+
+def next_lapse(database: Connection, part_type: str, serial: str | None) -> tuple[datetime.date, float] | None:
+    """The next day on which a lapse shortens this resource, and the resource that it leaves."""
+    query = """SELECT from_date, resource FROM work.resources
+               WHERE part_type = ? AND serial IS NOT DISTINCT FROM ? AND from_date IS NOT NULL ORDER BY from_date"""
+    return next(iter(database.execute(query, [part_type, serial]).fetchall()), None)

@@ -10,6 +10,7 @@ import pandas as pd
 from fleetlife.data.warehouse.database import Connection, append, scalar
 
 from .ledger import record_lapse
+from .serials import follow_serials
 from .standing import Effect, Grant, lapse_days, lapse_of, shortenings_ahead, standing_on
 
 #: Where the settings give no `extension_step`, a step is the resource divided by this.
@@ -19,19 +20,15 @@ _GRANTS = """
         SELECT l.* REPLACE (p.part_type AS part_type), catalogue_resource, l.unit <> p.unit AS is_in_other_unit
         FROM ledger l JOIN parts p ON fold(p.part_type) = fold(l.part_type)
         WHERE kind IN ('approval', 'unit_approval', 'programme') AND p.part_type = coalesce(?, p.part_type)
-    ), known_serials AS (
-        SELECT part_type, unpadded(fold(serial)) AS folded, count(*) AS lives,
-               arg_max(serial, (in_service, life)) AS serial
-        FROM lifetimes SEMI JOIN (FROM granted WHERE serial IS NOT NULL) USING (part_type)
-        WHERE serial IS NOT NULL GROUP BY ALL
     ), revoked AS (SELECT revokes FROM ledger WHERE revokes IS NOT NULL)
-    SELECT g.part_type, g.catalogue_resource, g.entry_id, g.kind, coalesce(s.serial, g.serial),
+    SELECT g.part_type, g.catalogue_resource, g.entry_id, g.kind, coalesce(u.serial, g.serial),
            resource, rests_on, until,
            CASE WHEN g.entry_id IN (FROM revoked) OR continues IN (FROM revoked) THEN 'revoked'
                 WHEN is_in_other_unit THEN 'other_unit' WHEN is_overruled THEN 'overruled' END,
-           coalesce(s.lives > g.lives, false)
+           (has_more_lives OR has_restarted) IS true
     FROM granted g
-    LEFT JOIN known_serials s ON s.part_type = g.part_type AND folded = unpadded(fold(g.serial))
+    LEFT JOIN ledger_units u ON (u.entry_id, u.written) = (g.entry_id, g.serial)
+    LEFT JOIN raw.serial_ages a ON (a.entry_id, a.written) = (g.entry_id, g.serial)
     LEFT JOIN resource_changes c ON c.entry_id = g.entry_id AND c.kind = 'approval'
     LEFT JOIN raw.watched_approvals USING (change_id)
     ORDER BY g.entry_id, g.serial"""
@@ -122,6 +119,7 @@ class _Status(NamedTuple):
 
 
 def _granted(database: Connection, only: str | None) -> list[_Granted]:
+    follow_serials(database, only)
     grants = defaultdict(list)
     for part_type, catalogue, *grant in database.execute(_GRANTS, [only]).fetchall():
         grants[part_type, catalogue].append(Grant(*grant))

@@ -80,8 +80,10 @@ def stays_in_log(log: pd.DataFrame) -> list[Stay]:
     """Each serial of the log is installed once. Its `date` is a number of days."""
     ends = log[log["event"].isin(["failure", "removal"])].set_index("serial")
     removed = ends["date"].to_dict()
-    installs = log.loc[log["event"] == "install", ["part_type", "asset", "position", "serial", "date"]]
-    return [Stay(*row, removed.get(row.serial)) for row in installs.itertuples(index=False)]
+    return [
+        Stay(row.part_type, row.asset, row.position, row.serial, row.date, removed.get(row.serial))
+        for row in log[log["event"] == "install"].itertuples()
+    ]
 
 
 def stays_in_table(installations: pd.DataFrame, days: pd.DatetimeIndex) -> list[Stay]:

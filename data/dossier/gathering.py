@@ -62,9 +62,10 @@ def ending_of(database: Connection, entry_id: int) -> Ending | None:
     if (revocation := revocation_of(database, entry_id)) and revocation.made_at:
         day = revocation.made_at.date()
         return Ending(status="revoked", day=day, made_by=revocation.made_by, reason=revocation.reason)
-    query = """SELECT status, CASE status WHEN 'lapsed' THEN ends_on ELSE ? END
-               FROM work.entries WHERE entry_id = ? AND status <> 'holds' """
-    ended = database.execute(query, [datetime.date.today(), entry_id]).fetchall()
+    # A run as of a later day may have let the approval lapse, although that day has not come.
+    query = """SELECT status, CASE status WHEN 'lapsed' THEN ends_on ELSE $today END AS day
+               FROM work.entries WHERE entry_id = $entry AND status <> 'holds' AND day <= $today"""
+    ended = database.execute(query, {"today": datetime.date.today(), "entry": entry_id}).fetchall()
     return next((Ending(status=status, day=day) for status, day in ended), None)
 
 

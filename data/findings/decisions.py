@@ -105,9 +105,10 @@ class ApprovalLapses(Finding):
     def sentences(self, it: Speaker) -> Iterator[str]:
         if self.has_lapsed:
             yield it.say("The approval of {resource:exactly} {unit:term} in entry {entry_id} lapsed on {ends_on:day}.")
+            yield it.say("Remove the units that are now past the resource, or approve what this run proposes.")
         else:
             yield it.say("The approval of {resource:exactly} {unit:term} in entry {entry_id} lapses on {ends_on:day}.")
-        yield it.say("Approve it again, or remove the units that are past the resource without it.")
+            yield it.say("To renew it, approve the resource in force again. Otherwise plan the removals.")
 
 
 class AcceptanceRevoked(Finding):

@@ -1,5 +1,6 @@
 """Limits and safeguards that are laxer than an earlier run knew them. Each is reported until a person accepts it."""
 
+import datetime
 from typing import NamedTuple
 
 import pandas as pd
@@ -23,6 +24,8 @@ _IN_FORCE = f"""
     UNPIVOT (SELECT part_type, unit, {", ".join(f"{value}::DOUBLE AS {name}" for name, value in _WATCHED.items())}
              FROM parts LEFT JOIN hiding USING (part_type))
     ON COLUMNS(* EXCLUDE (part_type, unit)) INTO NAME setting VALUE value"""
+#: A run as of a later day has let an approval lapse. It is no raise when the next run finds it in force again.
+_LOOKING_AHEAD = "SELECT part_type FROM work.entries WHERE status = 'lapsed' AND ends_on > ?"
 
 
 class _Held(NamedTuple):
@@ -69,7 +72,11 @@ def watch_limits(database: Connection) -> list[Finding]:
                           FROM raw.held_limits h JOIN parts p ON fold(p.part_type) = fold(h.part_type))
             SELECT part_type, setting, held.value, held.unit, now.value, parts.unit
             FROM held FULL JOIN ({_IN_FORCE}) now USING (part_type, setting) JOIN parts USING (part_type)
-            WHERE held.value IS DISTINCT FROM now.value OR held.unit <> now.unit ORDER BY part_type, setting"""
+            WHERE (held.value IS DISTINCT FROM now.value OR held.unit <> now.unit)
+              AND NOT (setting = 'designated_resource' AND now.value < held.value AND part_type IN ({_LOOKING_AHEAD}))
+                  IS true
+            ORDER BY part_type, setting""",
+        [datetime.date.today()],
     ).fetchall()
     trends = wear_trends(database)
     held: list[_Held] = []

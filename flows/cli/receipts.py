@@ -70,6 +70,12 @@ def of_acceptance(database: Connection, entry_id: int) -> None:
 
 def _lapse(database: Connection, entry: Entry) -> str:
     end = effects.lapse_day(database, entry.entry_id)
+    if end is None and (lapse := effects.next_lapse(database, entry.part_type or "", entry.serial)):
+        day, resource = lapse
+        return (
+            f" The resource still falls to {_number(resource)} on {day}, when an earlier approval lapses. "
+            "To renew that, approve the resource in force again."
+        )
     if end is None:
         return ""
     return (

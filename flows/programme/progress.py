@@ -30,6 +30,7 @@ class Terms(NamedTuple):
     entry_id: int
     #: It has not been revoked or cut short, and the resource that it set out from holds.
     holds: bool
+    is_revoked: bool
     #: An approval of its target holds, and one has been made at all.
     is_approved: bool
     was_approved: bool
@@ -95,8 +96,9 @@ class Programme(NamedTuple):
 
     @property
     def status(self) -> str:
+        has_served_its_purpose = self.terms.was_approved and self.is_earned and not self.terms.is_revoked
         if not self.terms.holds:
-            return "revoked"
+            return "earned" if has_served_its_purpose else "revoked"
         if self.failed > self.terms.allowed_failures:
             return "failed"
         return "earned" if self.is_earned else "running"

@@ -37,7 +37,7 @@ CREATE TABLE programmes ( -- One row per lead programme that has been started.
     failed BIGINT NOT NULL, -- Its serials that failed, or may have, between the resource and run_to.
     on_the_way BIGINT NOT NULL, -- Its serials that can still reach run_to.
     allowed_failures BIGINT NOT NULL, -- How many may fail.
-    status VARCHAR NOT NULL, -- running; earned (the records support the target); failed (too many failures); or revoked. It also counts as revoked once the resource has been shortened, or the one that it set out from no longer holds.
+    status VARCHAR NOT NULL, -- running; earned (the records support the target); failed (too many failures); or revoked. One that has not been earned and approved also counts as revoked once the resource has been shortened, or the one that it set out from no longer holds.
     end_date DATE -- When those on the way should all be there. NULL unless it is running and their usage is known.
 );
 
@@ -75,6 +75,13 @@ CREATE TABLE work.default_steps ( -- One row per part type whose extension_step 
 CREATE TABLE work.further_failures AS FROM leaders LIMIT 0; -- A failed leader's later failures past the resource, in the form of leaders.
 
 ALTER TABLE raw.complete_logs ADD COLUMN after_run INTEGER; -- The last run before the acceptance. NULL if that was not noted.
+
+CREATE TABLE raw.serial_ages ( -- One row per entry of the ledger and serial that it names.
+    entry_id INTEGER NOT NULL, -- As in ledger.
+    written VARCHAR NOT NULL, -- The serial, as in ledger.
+    greatest_age DOUBLE NOT NULL, -- That any run has seen since the entry.
+    has_restarted BOOLEAN NOT NULL -- Its age has fallen far below that, as after an overhaul.
+);
 
 CREATE TABLE raw.kept_facts ( -- One row per approval, with what it rested on that no other lasting table keeps.
     entry_id INTEGER NOT NULL, -- As in ledger.

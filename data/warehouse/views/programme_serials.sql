@@ -1,7 +1,7 @@
 -- One row per serial of a programme, with the programme's terms. Substitutes stand under the entry that started it.
 WITH started AS (
-    SELECT DISTINCT entry_id, e.part_type, status = 'holds' AS holds, rests_on, resource AS run_to, target, leaders,
-           allowed_failures
+    SELECT DISTINCT entry_id, e.part_type, status = 'holds' AS holds, status = 'revoked' AS is_revoked, rests_on,
+           resource AS run_to, target, leaders, allowed_failures
     FROM ledger JOIN work.entries e USING (entry_id) WHERE kind = 'programme' AND continues IS NULL
 ), approved AS (
     SELECT s.entry_id, bool_or(e.status = 'holds') AS holds

@@ -77,6 +77,8 @@ def test_no_due_date_passes_a_lapse_and_then_the_old_resource_holds(proposed):
     assert resources(proposed) == [1000] * 3
     assert "lapsed on" in proposed.findings("approval_lapses")[0]
     assert "007" in proposed.findings("past_resource")[0]
+    proposed.run()
+    assert (resources(proposed), proposed.findings("limit_raised")) == ([1250] * 3, [])
 
 
 def test_a_lapse_by_the_clock_is_one_change_of_the_resource(proposed, monkeypatch):
@@ -97,10 +99,11 @@ def test_a_lapse_by_the_clock_is_one_change_of_the_resource(proposed, monkeypatc
 def test_a_renewal_outlasts_the_lapse(proposed):
     proposed.approve("pump", 1250, "--until", in_days(20))
     proposed.run()
-    assert proposed.approve("pump", 1250).exit_code == 0
+    assert f"still falls to 1000 on {in_days(20)}" in proposed.approve("pump", 1200).stdout
+    assert proposed.approve("pump", 1200).exit_code == 0
     assert not proposed.findings("approval_lapses")
     proposed.run("--as-of", in_days(40))
-    assert resources(proposed) == [1250] * 3
+    assert resources(proposed) == [1200] * 3
 
 
 def test_a_revoked_extension_needs_force_until_there_is_new_evidence(proposed):
@@ -145,3 +148,18 @@ def test_a_revoked_acceptance_bars_extensions_until_the_next(proposed):
     assert "designated_resource of pump: 1000 → 1100" in proposed.findings("acceptance_revoked")[0]
     assert "acceptance_revoked" in proposed.approve("pump", 1200).stderr
     assert proposed.accept().exit_code == proposed.approve("pump", 1200).exit_code == 0
+
+
+def test_a_serial_with_fewer_zeros_is_another_unit_where_both_are_recorded(proposed):
+    proposed.write("more.csv", table_of({"7": 900})).run()
+    assert "has the serial '07'" in proposed.approve("pump", 1200, "--serial", "07").stderr
+    assert proposed.approve("pump", 1200, "--serial", "007", "--force").exit_code == 0
+    proposed.run()
+    assert proposed.rows("SELECT serial FROM unit_outlook WHERE resource > 1000") == [("007",)]
+
+
+def test_an_age_that_falls_back_is_a_new_life_for_good(proposed):
+    proposed.approve("pump", 1200, "--serial", "B", "--serial", "C")
+    for ages in ({"B": 20, "C": 780}, {"B": 1100, "C": 1100}):
+        proposed.write("pumps.csv", table_of({"007": 1100} | ages)).run()
+        assert resources(proposed) == [1000, 1000, 1200]
