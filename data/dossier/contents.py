@@ -85,6 +85,7 @@ class Leader(_Record):
     path: str
     sheet: str | None
     line: int
+    no_fault_removals: int | None = None
 
 
 class KeptFinding(_Record):

@@ -120,3 +120,21 @@ class AcceptanceRevoked(Finding):
 
     entry_id: int
     accepted: str
+
+
+class LeadersSuspected(Finding):
+    code = "leaders_suspected"
+
+    leaders: int
+    #: The first of those that have one.
+    serials: list[str]
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say_counted(
+            "{count} leader that counts as working has come off on suspicion, and a shop found no fault in it.",
+            "{count} leaders that count as working have come off on suspicion, and a shop found no fault in them.",
+            self.leaders,
+        )
+        if self.serials:
+            yield it.say("Among them: {serials}.")
+        yield it.say("Read the shop's reports before you sign, as a fault that comes and goes can escape a test.")

@@ -240,6 +240,7 @@ _OBSTACLES = {
     "unit_mismatch": N_("A header names another unit of time than the part's, which must be settled first."),
     "wear_unchecked": N_("Nothing shows that the leaders are within the wear limit."),
     "unclear_age": N_("A stated age fits none of its unit's clocks, and must be corrected first."),
+    "install_missing": N_("Some repaired units have no install, which must be added first."),
     "tied_failures": N_("A failure may be listed twice, which must be checked first."),
     "max_extension": N_("max_extension allows less than one extension_step of {step:exactly}."),
     "total_resource": N_("total_resource leaves no room for one extension_step of {step:exactly}."),

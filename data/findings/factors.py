@@ -155,3 +155,16 @@ _DOUBTS = {
         "is that of the hardest service that they have had."
     ),
 }
+
+
+class LevelsTakenAsBlank(Finding):
+    code = "factor_not_read"
+    wording = N_(
+        "{table}: {factor} is taken as not recorded where it says {words:quoted}. If that is a level, write "
+        '{first} = "{first}" under [values."{factor}"]. If it is not, write {first} = "" there.'
+    )
+
+    table: str
+    factor: str
+    words: list[str]
+    first: str

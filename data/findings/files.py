@@ -143,6 +143,17 @@ class CellsUnread(Finding):
     line: int
 
 
+class TimezoneUnset(Finding):
+    code = "timezone_unset"
+    wording = N_(
+        "{table}: the times under {header!r} look like midnights of a zone east of UTC. They were taken to UTC, so "
+        'each falls on the day before. Name your zone under [reading], as in timezone = "Europe/Kyiv".'
+    )
+
+    table: str
+    header: str
+
+
 class RunningTotal(Finding):
     code = "running_total"
     wording = N_(

@@ -27,6 +27,28 @@ TREATMENTS = {
         "A unit was found failed while not installed. The failure counts, between its last install or check and its "
         "removal, or else at the age given."
     ),
+    "first_run_left_out": N_(
+        "The log has breakdowns and no installs. So each unit's service up to its first repair is left out, as its "
+        "age is not known, and units that never broke down are not seen. Add the dates of installation to use both."
+    ),
+    "install_missing": N_(
+        "A unit is repaired with no install before it. Its ages count from that repair, so it is older than it "
+        "seems, and its first failure is left out. No extension is proposed until its install is added."
+    ),
+    "closed_at_export": N_(
+        "Many stays end without a failure on the last day of their table, and few units or none are left in service. "
+        "If the export has only closed them, their limits are not being watched. Leave their removal_date empty, "
+        "in the export or with a select for this file."
+    ),
+    "no_fault_not_applied": N_(
+        "A shop found no fault, but no one recent removal matches that, or another row confirms the fault. Every "
+        "failure still counts. Check the serial, the part type and the date, or add the removal."
+    ),
+    "shop_finding_missing": N_(
+        "A unit came off on suspicion, and is back in service with no finding from the shop. It counts as failed and "
+        "repaired, so its age began again. If no fault was found, it is nearer its resource than it seems. Add the "
+        "event no_fault or fault_confirmed."
+    ),
     "older_than_stated": N_(
         "These units are older by their made_date than their stated age. Their limits and their outlook count from "
         "made_date, but the fits take the stated ages. Give ages since manufacture, or ignore the column made_date."

@@ -23,7 +23,7 @@ _DATED = """(SELECT source, line, date, event, date AS counts_from FROM raw.even
              UNION ALL SELECT source, line, date, NULL, date FROM dates_of_downtime)
             SEMI JOIN distinct_sources USING (source)"""
 UNDATED_FILES = """SELECT DISTINCT path FROM raw.sources WHERE kind IN ('lifetimes', 'wear')
-                   OR source IN (SELECT source FROM raw.installations WHERE install_date IS NULL
+                   OR source IN (SELECT source FROM raw.installations WHERE coalesce(install_date, removal_date) IS NULL
                                  UNION SELECT source FROM raw.tests WHERE date IS NULL) ORDER BY path"""
 #: A test says nothing of how far the other records reach. So it does not move as_of, and only --as-of hides it.
 _TESTS = """SELECT source, line, date AS counts_from, CASE WHEN failures > 0 THEN 'failure' END AS event
@@ -77,7 +77,8 @@ def _place_of(database: Connection, date: datetime.datetime) -> str:
 
 def _left_out(database: Connection, given: str | None) -> Iterator[Finding]:
     [(records, failures)] = database.execute(
-        f"""SELECT count(DISTINCT (source, line)), count(*) FILTER (event IN ('failure', 'found_failed', 'repair'))
+        f"""SELECT count(DISTINCT (source, line)),
+                   count(*) FILTER (event IN ('failure', 'found_failed', 'repair', 'unscheduled_removal'))
             FROM (SELECT source, line, counts_from, event FROM {_DATED} UNION ALL {_TESTS})
             WHERE counts_from > getvariable('as_of')"""
     ).fetchall()

@@ -13,6 +13,7 @@ from fleetlife.models.factor_kinds import NOT_YET_SET
 from .as_of import settle_as_of
 from .catalogue import fill_parts
 from .downtime import measure_downtime
+from .log import age_the_log, order_the_log
 from .periods import lay_out_periods
 from .reasons import define_reasons
 from .record_findings import record_findings
@@ -25,6 +26,8 @@ _MAY_HAVE_HISTORIES = """SELECT EXISTS (FROM parts WHERE repair <> 'full')
                                 OR EXISTS (FROM earlier_service WHERE failures > 0)"""
 _HAS_CHECKS = """SELECT EXISTS (FROM hiding WHERE hides) OR EXISTS (FROM steps WHERE event = 'check')
                         OR EXISTS (FROM parts WHERE detection < 1) AND EXISTS (FROM lifetimes WHERE age_upper > 0)"""
+_HAS_CLEARED_REMOVALS = """SELECT EXISTS (FROM cleared_removals) OR EXISTS (FROM raw.lifetimes WHERE no_fault)
+                                  OR EXISTS (FROM raw.installations WHERE no_fault)"""
 _HAS_ORIGINS = """SELECT EXISTS (
     FROM (SELECT lot, made_date FROM raw.lifetimes UNION ALL SELECT lot, made_date FROM raw.tests
           UNION ALL SELECT lot, made_date FROM raw.events UNION ALL SELECT lot, made_date FROM raw.installations)
@@ -58,13 +61,13 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
     if "downtime" in kinds:
         run_script(database, "downtime")
     if has_log:
-        run_scripts(database, "installations", "event_order")
+        order_the_log(database)
     else:
         run_script(database, "no_log")
     if has_origins:
         run_script(database, "origins")
     if has_log:
-        run_scripts(database, "operating_clock", "meters", "silent_logs", "logged_lives")
+        age_the_log(database)
     run_script(database, "tables")
     if has_histories:
         run_script(database, "history_tables")
@@ -75,6 +78,8 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
     database.execute("SET VARIABLE known_units = ?", [sorted(set(WORDS["unit"].values()))])
     run_script(database, "misreadings")
     run_script(database, "totals")
+    if integer(database, _HAS_CLEARED_REMOVALS):
+        run_script(database, "no_fault_marks")
     apply_to_units(database)
     if integer(database, _MAY_HAVE_HISTORIES):
         run_script(database, "histories")

@@ -22,7 +22,7 @@ def drop_undated(database: Connection) -> list[str]:
     undated = [path for (path,) in database.execute(UNDATED_FILES).fetchall()]
     database.execute(
         """DELETE FROM raw.lifetimes; DELETE FROM raw.wear; DELETE FROM raw.tests WHERE date IS NULL;
-           DELETE FROM raw.installations WHERE install_date IS NULL"""
+           DELETE FROM raw.installations WHERE coalesce(install_date, removal_date) IS NULL"""
     )
     return undated
 

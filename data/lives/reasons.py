@@ -4,8 +4,16 @@ from fleetlife.data.language import N_, say
 from fleetlife.data.warehouse.database import Connection, literal
 
 REASONS = {
-    "failure_without_install": N_("a failure with no install before it and no age; add the install, or give the age"),
-    "failure_without_usage": N_("a failure with no time in service since the install; is usage missing?"),
+    "failure_without_install": N_(
+        "a failure with no install before it and no age; add the install, or give the age. If the log has only "
+        'breakdowns that were mended in place, call them "repair"'
+    ),
+    "repair_without_install": N_("a repair with no install before it and no age; add the install, or give the age"),
+    "confirmed_without_removal": N_("a confirmed fault that matches no recent removal of one unit; add the removal"),
+    "carries_itself": N_("this install makes a cycle: the unit would ride on something that it carries"),
+    "failure_without_usage": N_(
+        'a failure with no time in service since the install; add the usage, or set clock = "calendar"'
+    ),
     "second_removal": N_("a second removal with no install between"),
     "working_after_failure": N_("seen working after its failure, with no install between"),
     "removal_without_install": N_("removal with no install before it"),

@@ -72,6 +72,9 @@ WEAK_HEADERS["events"] |= dict.fromkeys(IMPLIED["event"], "date")
 WEAK_HEADERS["usage"] |= dict.fromkeys(IMPLIED["cycles"], "cycles")
 WEAK_HEADERS["installations"] |= {key: "removal_date" for key, event in IMPLIED["event"].items() if event == "failure"}
 KNOWN_HEADERS = {header for table in (*HEADERS.values(), *WEAK_HEADERS.values()) for header in table}
+DATE_PARTS = _lookup(_KNOWN["date_parts"])
+#: The events by which a shop reports on a unit that has come off.
+SHOP_FINDINGS = ("no_fault", "fault_confirmed")
 ROW_NUMBERS = set(map(plain, _KNOWN["row_numbers"]))
 WORDS = {kind: _lookup(table) for kind, table in _KNOWN["words"].items()}
 TOTALS: list[str] = _KNOWN["totals"]

@@ -51,6 +51,7 @@ def _table(evidence: Evidence, leaders: Sequence[Leader]) -> _Table:
         say("Watched from"): lambda leader: _age(leader.entry_age),
         say("Seen working at, {unit:term}", unit=unit): lambda leader: _age(leader.seen_working_age) or "0",
         say("Failed at or before, {unit:term}", unit=unit): lambda leader: _age(leader.failed_by),
+        say("Removals with no fault found"): lambda leader: str(leader.no_fault_removals or ""),
         say("Record"): lambda leader: place(leader.path, leader.sheet, leader.line),
     }
     filled = {heading: cell for heading, cell in columns.items() if any(map(cell, leaders))}

@@ -1,13 +1,19 @@
 """The table `leaders`: each unit behind a proposal, with the line of the records that it came from."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
+from fleetlife.data.findings.decisions import LeadersSuspected
+from fleetlife.data.findings.finding import Finding
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.fitting.evidence.leaders import Leaders, as_recorded
 from fleetlife.fitting.lifetimes import Lifetimes
 
 from .repaired import seen_since_new
+
+_NAMED = 10
 
 
 def leader_tables(batch: Batch) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -47,3 +53,11 @@ def _traced(batch: Batch, lives: pd.DataFrame) -> pd.DataFrame:
         ["failed", "failed_by", "seen_working_age", "life"], ascending=[False, True, False, True]
     )
     return order.drop(columns="life")
+
+
+def suspected_leaders(batch: Batch, leaders: pd.DataFrame, groups: pd.Index) -> Iterator[Finding]:
+    """For the groups that have a proposal to extend."""
+    is_marked = leaders["no_fault_removals"].notna() & ~leaders["failed"] & leaders["group"].isin(groups)
+    for group, marked in leaders[is_marked].groupby("group"):
+        serials = marked["serial"].dropna().head(_NAMED).tolist()
+        yield LeadersSuspected(batch.parts[group].part_type, int(marked["count"].sum()), serials)

@@ -19,7 +19,7 @@ from fleetlife.models.laws import Law
 from . import rule
 from .estimates import estimates_at
 from .evidence import READS, Weighed, weakest_of, weigh_levels
-from .leader_table import leader_tables
+from .leader_table import leader_tables, suspected_leaders
 from .lots import few_lots, lot_counts
 
 
@@ -64,7 +64,7 @@ class Extensions(PerPartType):
 
     reads = (*READS, "leader_sources", "lots_in_service", "extension_bars")
     writes = ("extension_proposals", "leaders", "work.further_failures")
-    finds = ("extension_proposed", "no_extension", "few_lots")
+    finds = ("extension_proposed", "no_extension", "few_lots", "leaders_suspected")
     is_heavy = True
 
     def compute(self, batch: Batch) -> Output:
@@ -82,7 +82,8 @@ class Extensions(PerPartType):
         hopeful = [group for group, each in proposed.items() if each.lacks_leaders and not each.fails_too_fast]
         advice = leaders_for_one_step(batch, {group: levels[group] for group in hopeful})
 
-        findings = list(few_lots(batch, lots[proposals["extension"] > 0]))
+        extended = proposals.index[proposals["extension"] > 0]
+        findings = [*few_lots(batch, lots.loc[extended]), *suspected_leaders(batch, leaders, extended)]
         for (group, each), leader_lots in zip(proposed.items(), lots["leader_lots"].fillna(0), strict=True):
             if each.row.extension:
                 findings.append(_proposed(each.case, each.row, int(leader_lots)))

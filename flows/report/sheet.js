@@ -54,6 +54,8 @@ function leadersList(part) {
     ...(leaders.some((leader) => leader.entry_age > 0) ? [[t("Watched from"), (leader) => about(leader.entry_age, 4), "number"]] : []),
     [t("Seen working at, {unit}", part), (leader) => atLeast(leader.seen_working_age * 1.0000001, 4), "number"],
     [t("Failed by"), (leader) => about(leader.failed_by, 4), "number"],
+    ...(leaders.some((leader) => leader.no_fault_removals > 0)
+      ? [[t("Removals with no fault found"), (leader) => exactly(leader.no_fault_removals), "number"]] : []),
     [t("Record"), source],
   ];
   const total = leaders[0].rows;

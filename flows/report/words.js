@@ -90,6 +90,7 @@ const limitName = naming({
   failures_withdrawn: t("failures that have gone from the records"),
   wear_unchecked: t("wear that has not been held against its limit"),
   unclear_age: t("an age in doubt"),
+  install_missing: t("an age in doubt"),
   tied_failures: t("a failure that may be listed twice"),
   outlying_age: t("an age in doubt"),
 });

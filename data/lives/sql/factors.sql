@@ -32,8 +32,8 @@ FROM (SELECT source, line, part_type, serial, in_service, coalesce(age_upper, ag
       UNION ALL BY NAME
       SELECT source, line, part_type, serial, date FROM raw.events WHERE date <= getvariable('as_of')
       UNION ALL BY NAME
-      SELECT source, line, part_type, serial, install_date AS date, in_service AND install_date IS NULL AS in_service
-      FROM raw.installations WHERE coalesce(install_date <= getvariable('as_of'), true)) r
+      SELECT source, line, part_type, serial, coalesce(install_date, removal_date) AS date, in_service AND install_date IS NULL AS in_service
+      FROM raw.installations WHERE coalesce(date <= getvariable('as_of'), true)) r
 JOIN cells USING (source, line) JOIN (SELECT source, is_history FROM distinct_sources) USING (source)
 JOIN part_names p ON p.spelling = part_type JOIN serial_names s ON s.spelling = serial;
 
@@ -51,11 +51,16 @@ FROM steps JOIN cells USING (source, line) GROUP BY ALL;
 INSERT INTO life_factors BY NAME
 WITH places AS (
     SELECT life, part_type, serial, s.unit, stay, coalesce(s.asset, l.asset) AS asset, in_service, since, until,
+           coalesce(s.fitted_to, CASE WHEN s.unit IS NULL THEN l.fitted_to END) AS fitted_to,
            coalesce(s.position, l.position) AS position, coalesce(s.source, l.source) AS source, coalesce(s.line, l.line) AS line,
            coalesce(age_upper, age) AS end_age,
            -- Time before the first stay that was seen goes with that stay.
-           CASE WHEN row_number() OVER (PARTITION BY life ORDER BY stay) > 1 THEN from_age ELSE 0 END AS from_age
-    FROM numbered_lives l LEFT JOIN (FROM logged_stays WHERE to_age > from_age) s USING (spell_id)
+           CASE WHEN row_number() OVER (PARTITION BY life ORDER BY stay, since) > 1 THEN from_age ELSE 0 END AS from_age
+    -- A life that has had no service yet, as just after a repair, goes by its last stay.
+    FROM numbered_lives l LEFT JOIN (
+        FROM logged_stays WINDOW of_life AS (PARTITION BY spell_id)
+        QUALIFY to_age > from_age OR NOT bool_or(to_age > from_age) OVER of_life AND (stay, since) = max((stay, since)) OVER of_life
+    ) s USING (spell_id)
 ), ordered AS (
     SELECT p.*, table_order(is_history, coalesce(r.age_upper, r.age), precedence, line) AS place
     FROM places p JOIN distinct_sources USING (source) LEFT JOIN raw.lifetimes r USING (source, line)
@@ -69,13 +74,14 @@ WITH places AS (
            until IS NOT NULL AND (u.first_date < until OR first_place IS NOT NULL) AS follows_in_log,
            u.given IS NOT NULL AND (is_present OR follows_in_table OR follows_in_log) IS true AS is_given_by_then,
            u.given IS NOT NULL AND NOT is_given_by_then AS is_given_later,
-           coalesce(own.given, CASE WHEN s.first_date <= until THEN s.given END, a.given,
+           coalesce(own.given, CASE WHEN s.first_date <= until THEN s.given END, r.given, a.given,
                     CASE WHEN k.factor = 'asset' AND p.asset IS NOT NULL THEN {'level': p.asset, 'value': NULL}
                          WHEN k.factor = 'position' AND position <> p.part_type THEN {'level': position, 'value': NULL} END,
                     CASE WHEN is_given_by_then AND is_constant THEN u.given END) AS found
     FROM ordered p CROSS JOIN factor_kinds k
     LEFT JOIN cells own ON own.source = p.source AND own.line = p.line AND own.factor = k.factor
     LEFT JOIN of_stays s ON s.unit = p.unit AND s.stay = p.stay AND s.factor = k.factor
+    LEFT JOIN of_assets r ON r.asset = p.fitted_to AND r.factor = k.factor
     LEFT JOIN of_assets a ON a.asset = p.asset AND a.factor = k.factor
     LEFT JOIN of_serials u ON u.part_type = p.part_type AND u.serial = p.serial AND u.factor = k.factor
 ), used AS (

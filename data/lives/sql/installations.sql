@@ -1,13 +1,23 @@
 -- Installations under their names. Those with dates join the log, and the rest become lives in tables.sql.
 
-CREATE OR REPLACE TEMP VIEW named_stays AS
-SELECT i.* REPLACE (p.name AS part_type, a.name AS asset, o.name AS position, s.name AS serial), precedence, loaded_in
+CREATE OR REPLACE TEMP VIEW named_installations AS
+SELECT i.* EXCLUDE (no_fault) REPLACE (p.name AS part_type, a.name AS asset, o.name AS position, s.name AS serial), precedence, loaded_in
 FROM raw.installations i
 JOIN distinct_sources USING (source)
 JOIN part_names p ON p.spelling = i.part_type
 LEFT JOIN asset_names a ON a.spelling = i.asset
 LEFT JOIN position_names o ON o.spelling = i.position
 LEFT JOIN serial_names s ON s.spelling = i.serial;
+
+CREATE OR REPLACE TEMP VIEW named_stays AS FROM named_installations WHERE install_date IS NOT NULL OR install_meter IS NOT NULL;
+
+-- Some systems end every open stay at the moment of the export. Its units would then drop out of service unseen.
+INSERT INTO questioned
+SELECT source, line, part_type, asset, 'closed_at_export'
+FROM (SELECT *, NOT failed AND removal_date::DATE = max(greatest(install_date, removal_date)::DATE) OVER (PARTITION BY source) AS ends_last
+      FROM named_stays)
+QUALIFY ends_last AND count(*) FILTER (ends_last) OVER (PARTITION BY source)
+                      >= greatest(5, 10 * count(*) FILTER (in_service) OVER (PARTITION BY source));
 
 -- Which rows of different tables are one stay, where the log cannot tell that by a serial and a date.
 -- Stays that ended are one if both ends agree. Of the stays that began together, as many are still fitted as the
@@ -51,3 +61,20 @@ UNION ALL
 SELECT source, line, precedence, removal_date, asset, part_type, position, tag, CASE WHEN failed THEN 'failure' ELSE 'removal' END,
        NULL, failure_mode, removal_meter
 FROM dated WHERE NOT in_service;
+
+-- A row with only a removal date belongs to a stay that another row has begun. If that stay goes on past a failure, it was mended in place.
+CREATE OR REPLACE TEMP VIEW lone_ends AS
+WITH placed AS (
+    SELECT e.source, e.line, e.precedence, e.removal_date AS date, e.part_type, e.serial, e.failed, e.failure_mode,
+           coalesce(s.asset, e.asset) AS asset, coalesce(s.position, e.position) AS position,
+           e.failed AND s.removal_date::DATE > e.removal_date::DATE AS is_mended
+    FROM (FROM named_installations WHERE install_date IS NULL AND install_meter IS NULL) e
+    LEFT JOIN named_stays s ON s.part_type = e.part_type AND s.serial = e.serial
+          AND s.install_date < e.removal_date AND e.removal_date <= coalesce(s.removal_date, 'infinity')
+    QUALIFY row_number() OVER (PARTITION BY e.source, e.line ORDER BY s.install_date DESC, s.removal_date, s.source, s.line) = 1
+)
+SELECT * EXCLUDE (failed, is_mended), CASE WHEN failed THEN 'failure' ELSE 'removal' END AS event,
+       CASE WHEN is_mended THEN 'repair' ELSE 'lone_end' END AS logged_as
+FROM placed
+UNION ALL
+SELECT * EXCLUDE (failed, is_mended), 'overhaul', 'mending' FROM placed WHERE is_mended;

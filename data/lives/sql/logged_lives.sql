@@ -1,7 +1,12 @@
 -- From ordered events and clocks to lives.
 
--- Each row closes a stretch of time that began at the row before. Two kinds of row are added:
--- the displacement of a unit, and as_of for a unit that is still installed.
+INSERT INTO questioned
+SELECT arg_min(source, unit), arg_min(line, unit), arg_min(part_type, unit), asset, 'position_shared'
+FROM installs WHERE together > 1 GROUP BY asset, place;
+INSERT INTO questioned SELECT source, line, part_type, asset, 'position_occupied' FROM displaced WHERE NOT (replaces AND is_ended);
+
+-- Each row closes a stretch of time that began at the row before. Three kinds of row are added: the displacement of a unit,
+-- as_of for a unit that is still installed, and `carried` where the rider that it is fitted to starts a leg.
 CREATE OR REPLACE TEMP TABLE stretches AS
 WITH ends AS (
     SELECT unit, max(step) AS step FROM steps GROUP BY unit HAVING arg_max(installed, step)
@@ -10,20 +15,23 @@ WITH ends AS (
            stated_age, failure_mode, source, line, meter, logged_as
     FROM steps
     UNION ALL BY NAME
+    SELECT *, 'carried' AS event, true AS installed FROM carried_steps
+    UNION ALL BY NAME
     SELECT unit, step + 0.5 AS step, coalesce(d.date, getvariable('as_of')) AS date,
            CASE WHEN d.date IS NULL THEN 'as_of' WHEN replaces THEN 'replaced' ELSE 'displaced' END AS event, false AS installed,
            s.stay, s.part_type, s.serial, s.source, s.line
     FROM ends FULL JOIN (FROM displaced WHERE is_ended) d USING (unit, step) JOIN steps s USING (unit, step)
 ), located AS (
-    SELECT * REPLACE (last(CASE WHEN event = 'install' THEN position END IGNORE NULLS) OVER so_far AS position),
-           last(CASE WHEN event = 'install' THEN asset END IGNORE NULLS) OVER so_far AS host,
+    SELECT * REPLACE (last(CASE WHEN event = 'install' THEN position END IGNORE NULLS) OVER so_far AS position,
+                      last(CASE WHEN event = 'install' THEN 0 ELSE leg END IGNORE NULLS) OVER so_far AS leg),
+           last(CASE WHEN event IN ('install', 'carried') THEN asset END IGNORE NULLS) OVER so_far AS host,
            position AS named_position,
            nullif(last(CASE WHEN event = 'install' THEN coalesce(meter, -1) END IGNORE NULLS) OVER so_far, -1) AS meter_on
     FROM timeline WINDOW so_far AS (PARTITION BY unit ORDER BY step ROWS UNBOUNDED PRECEDING)
 ), linked AS (
     SELECT *, coalesce(lag(installed) OVER so_far, false) AS was_installed,
            lag(event) OVER so_far AS previous, lag(date) OVER so_far AS since, lag(host) OVER so_far AS previous_host,
-           lag(meter_on) OVER so_far AS previous_meter_on, lag(stay) OVER so_far AS previous_stay,
+           lag(meter_on) OVER so_far AS previous_meter_on, lag(stay) OVER so_far AS previous_stay, lag(leg) OVER so_far AS previous_leg,
            lag(source) OVER so_far AS previous_source, lag(line) OVER so_far AS previous_line,
            count(*) FILTER (event IN ('failure', 'found_failed', 'overhaul')) OVER so_far
                - (event IN ('failure', 'found_failed', 'overhaul'))::INTEGER AS life,
@@ -32,23 +40,34 @@ WITH ends AS (
 )
 SELECT linked.* REPLACE (
            -- On the calendar clock, a unit is as old at its first event as its date of manufacture makes it.
-           CASE WHEN by_calendar AND life = 0 AND (event = 'install' AND stay = 1 OR event IN ('failure', 'found_failed') AND stay = 0)
+           CASE WHEN by_calendar AND life = 0 AND logged_as IS DISTINCT FROM 'first_repair'
+                     AND (event = 'install' AND stay = 1 OR event IN ('failure', 'found_failed') AND stay = 0)
                 THEN greatest(stated_age, (epoch_us(date) - epoch_us(made_date)) / ticks_per_unit) ELSE stated_age END AS stated_age),
        by_calendar AND NOT was_installed AND coalesce(previous_stay > 0, false) AS was_shelved,
        ages_on_shelf OR made_date IS NOT NULL AS shelf_counts,
        by_calendar, ticks_per_unit, records_from,
-       CASE WHEN event = 'as_of' AND logged_until < date THEN greatest(since, logged_until) END AS logged_until,
+       CASE WHEN event IN ('as_of', 'carried') AND logged_until < date THEN greatest(linked.since, logged_until) END AS logged_until,
        -- A stay with the asset's meter at both ends needs no usage. All of its time comes with its last row.
        CASE WHEN was_installed AND NOT by_calendar AND previous_meter_on IS NOT NULL THEN
-           CASE WHEN event IN ('check', 'overhaul') THEN 0
+           CASE WHEN event IN ('check', 'overhaul', 'carried') THEN 0
                 WHEN event = 'as_of' THEN ticks(greatest(reading - previous_meter_on, 0))
                 WHEN event <> 'install' AND meter IS NOT NULL THEN ticks(greatest(meter - previous_meter_on, 0)) END END AS metered,
        metered IS NOT NULL AND event = 'as_of' AND NOT coalesce(is_read, false) AS awaits_reading,
-       was_installed AND NOT by_calendar AND metered IS NULL AS needs_usage,
+       was_installed AND NOT by_calendar AND metered IS NULL AND NOT (event = 'carried' AND date = linked.since) AS needs_usage,
+       legs.is_stored IS true AS is_stored,
        CASE WHEN needs_usage THEN counter_id END AS counter_id
 FROM linked JOIN clocks c USING (part_type) LEFT JOIN silent_logs USING (part_type) LEFT JOIN unit_origins USING (unit)
-LEFT JOIN counters ON counters.asset = previous_host AND counters.counter = c.counter
-LEFT JOIN present_meters m ON holder = coalesce(previous_host, serial) AND m.is_time = c.is_time;
+LEFT JOIN legs ON legs.leg = previous_leg LEFT JOIN leg_counters u ON u.leg = previous_leg AND u.counter = c.counter
+LEFT JOIN counters ON counters.asset = coalesce(usage_from, previous_host) AND counters.counter = c.counter
+LEFT JOIN present_meters m ON holder = coalesce(legs.rider, previous_host, serial) AND m.is_time = c.is_time;
+
+-- The asset whose hours, and the one whose cycles, count in each stretch of a part with a limit in them.
+CREATE OR REPLACE TEMP VIEW counters_of_stretches AS
+SELECT unit, step, since, date, c.counter_id
+FROM (SELECT *, unnest(['hours', 'cycles']) AS counter FROM stretches
+      WHERE was_installed AND part_type IN (SELECT part_type FROM parts WHERE coalesce(hour_limit, cycle_limit) IS NOT NULL)) s
+LEFT JOIN leg_counters u ON u.leg = previous_leg AND u.counter = s.counter
+JOIN counters c ON c.asset = coalesce(usage_from, previous_host) AND c.counter = s.counter;
 
 -- The operating clock at both ends of each stretch. A day's hours count before that day's events,
 -- and a meter is interpolated between readings, but never beyond them.
@@ -60,8 +79,7 @@ WITH moments AS (
     UNION SELECT counter_id, logged_until FROM stretches WHERE counter_id IS NOT NULL AND logged_until IS NOT NULL
     UNION SELECT counter_id, period_start FROM (SELECT DISTINCT counter_id FROM stretches), work.periods
           WHERE counter_id IS NOT NULL AND period <= 0
-    UNION SELECT counters.counter_id, unnest([since, date]) FROM stretches JOIN counters ON counters.asset = previous_host
-          WHERE was_installed AND part_type IN (SELECT part_type FROM parts WHERE coalesce(hour_limit, cycle_limit) IS NOT NULL)
+    UNION SELECT counter_id, unnest([since, date]) FROM counters_of_stretches
 ), moment_days AS (
     SELECT DISTINCT counter_id, date::DATE AS day FROM moments
 ), gained AS (
@@ -101,7 +119,7 @@ WITH gains AS (
     LEFT JOIN clock_times recording ON recording.counter_id = s.counter_id AND recording.date = records_from
     LEFT JOIN clock_times silencing ON silencing.counter_id = s.counter_id AND silencing.date = logged_until
 ), spent AS (
-    SELECT * EXCLUDE (gain, recorded_gain), sum(gain) OVER so_far / ticks_per_unit AS spent,
+    SELECT * EXCLUDE (gain, recorded_gain) REPLACE (sum(unlogged) OVER so_far AS unlogged), sum(gain) OVER so_far / ticks_per_unit AS spent,
            sum(round(recorded_gain)::BIGINT) OVER so_far / ticks_per_unit AS recorded,
            bool_or(was_installed OR event = 'install') OVER so_far AS is_begun
     FROM gains WINDOW so_far AS (PARTITION BY unit, life ORDER BY step ROWS UNBOUNDED PRECEDING)
@@ -119,7 +137,9 @@ SELECT *, event IN ('failure', 'found_failed') AS is_failure,
        (unit << 34) + (life << 14) + spell AS spell_id,
        coalesce(max(age) FILTER (enters) OVER so_far, 0) AS entry_age,
        coalesce(max(age) FILTER (enters OR event = 'check') OVER so_far, 0) AS checked_age,
-       coalesce(max(age) FILTER (event IN ('install', 'check')) OVER so_far, 0) AS fitted_or_checked_age
+       coalesce(max(age) FILTER (event IN ('install', 'check')) OVER so_far, 0) AS fitted_or_checked_age,
+       -- A move of its carrier says nothing of whether it worked.
+       coalesce(last(CASE WHEN previous IS DISTINCT FROM 'carried' THEN age_before END IGNORE NULLS) OVER so_far, 0) AS age_at_last_event
 FROM compared WINDOW so_far AS (PARTITION BY unit, life ORDER BY step ROWS UNBOUNDED PRECEDING);
 
 -- The unit and the life in a spell_id, without the spell.
@@ -128,6 +148,8 @@ CREATE OR REPLACE TEMP MACRO logged_life_of(spell_id) AS spell_id >> 14;
 -- Events that no life can hold.
 CREATE OR REPLACE TEMP TABLE unplaced AS
 SELECT *, CASE
+    WHEN logged_as = 'repair' AND NOT is_begun AND NOT coalesce(stated_age > 0, false)
+        THEN 'repair_without_install'
     WHEN is_failure AND NOT is_begun AND NOT coalesce(stated_age > 0, false)
         THEN 'failure_without_install'
     WHEN is_failure AND is_begun AND age <= entry_age
@@ -142,7 +164,7 @@ FROM aged WHERE reason IS NOT NULL;
 INSERT INTO refused
 SELECT source, line, part_type, asset, worded(reason),
        concat_ws(' | ', date, asset, named_position, part_type, written(serial), event),
-       CASE WHEN is_failure THEN 'failed' END, 1
+       CASE WHEN is_failure THEN 'failed' WHEN logged_as = 'lone_end' THEN 'working' END, 1
 FROM unplaced QUALIFY row_number() OVER (PARTITION BY source, line ORDER BY step) = 1;
 INSERT INTO questioned
 SELECT source, line, part_type, asset, CASE WHEN is_failure THEN 'failure_not_counted' ELSE 'event_without_install' END
@@ -156,10 +178,10 @@ FROM (
                   (asset <> host OR named_position <> part_type) THEN 'serial_in_two_places' END,
         CASE WHEN is_failure AND NOT was_installed THEN 'failure_off_asset' END,
         CASE WHEN is_begun AND (abs(stated_age - age) > 0.05 * age OR enters AND spent > 0) THEN 'age_conflict' END,
-        CASE WHEN needs_usage AND opens IS NULL THEN 'no_usage' END,
+        CASE WHEN needs_usage AND NOT is_stored AND opens IS NULL THEN 'no_usage' END,
         CASE WHEN awaits_reading THEN 'meter_unknown' END,
         CASE WHEN is_failure AND date <= records_from THEN 'failure_before_records' END,
-        CASE WHEN since::DATE < opens - 31 OR date::DATE > closes + 31 THEN 'usage_gap' END
+        CASE WHEN NOT is_stored AND (since::DATE < opens - 31 OR date::DATE > closes + 31) THEN 'usage_gap' END
     ]) AS code
     FROM aged LEFT JOIN usage_spans USING (counter_id)
 ) q
@@ -195,19 +217,19 @@ WITH begun AS (
     QUALIFY lead(step) OVER spell IS NULL
 ), bounded AS (
     SELECT *, CASE WHEN is_failure AND NOT was_installed THEN fitted_or_checked_age
-                   WHEN event = 'found_failed' THEN age_before ELSE age END AS working_until,
+                   WHEN event = 'found_failed' THEN age_at_last_event ELSE age END AS working_until,
            -- A failure is never lost, so one with no time since records_from keeps its whole life.
            CASE WHEN records_from IS NULL OR recorded = spent OR is_failure AND recorded = 0 THEN entry_age
                 ELSE greatest(entry_age, age - recorded) END AS watched_from
     FROM begun WHERE NOT (is_failure AND age <= entry_age)
 )
-SELECT unit, part_type, written(serial) AS serial, host AS asset, position, watched_from AS entry_age, working_until AS age,
+SELECT unit, part_type, written(serial) AS serial, host AS asset, nullif(rider, host) AS fitted_to, position, watched_from AS entry_age, working_until AS age,
        CASE WHEN bounded.age > working_until THEN bounded.age END AS age_upper,
        greatest(least(watched_from, working_until), CASE
             WHEN is_failure AND bounded.age = working_until THEN working_until
             WHEN hides THEN checked_age
             -- Nobody has said that a displaced unit came off sound, or can know what tomorrow brings.
-            WHEN event = 'displaced' THEN age_before
+            WHEN event = 'displaced' THEN age_at_last_event
             WHEN unlogged > 0 THEN bounded.age - unlogged
             WHEN event = 'as_of' AND by_calendar THEN
                 greatest(age_before, bounded.age - greatest(epoch_us(date) - epoch_us(getvariable('tomorrow')), 0) / ticks_per_unit)
@@ -215,7 +237,7 @@ SELECT unit, part_type, written(serial) AS serial, host AS asset, position, watc
        is_failure AS failed, CASE WHEN is_failure THEN failure_mode END AS failure_mode,
        event = 'as_of' AS in_service, is_continued, source, line, start_source, start_line, spell_id,
        overhauls, false AS is_tied, bounded.entry_age AS stated_start, CASE WHEN event <> 'as_of' THEN date END AS ended_at
-FROM bounded JOIN hiding USING (part_type)
+FROM bounded JOIN hiding USING (part_type) LEFT JOIN (SELECT leg, rider FROM legs) USING (leg)
 UNION ALL BY NAME
 -- A failure with no install, but with an age, counts as a life of that length.
 SELECT unit, part_type, serial, asset, named_position AS position, 0 AS entry_age,
@@ -227,13 +249,15 @@ FROM aged WHERE is_failure AND NOT is_begun AND stated_age > 0;
 
 -- The part of a life that was spent in one place, with the install that put it there.
 CREATE OR REPLACE TEMP VIEW logged_stays AS
-SELECT spell_id, unit, stay, asset, position, source, line, from_age, to_age, since, until, counter_id
+SELECT spell_id, unit, stay, coalesce(carrier, asset) AS asset, rider AS fitted_to, position, source, line,
+       from_age, to_age, since, until, counter_id
 FROM (
-    SELECT CASE WHEN enters THEN spell_id - 1 ELSE spell_id END AS spell_id, unit, previous_stay AS stay,
+    SELECT CASE WHEN enters THEN spell_id - 1 ELSE spell_id END AS spell_id, unit, previous_stay AS stay, previous_leg AS leg,
            min(age_before) AS from_age, max(age - CASE WHEN enters THEN brought_in ELSE 0 END) AS to_age,
            min(since) AS since, max(date) AS until, max(counter_id) AS counter_id
-    FROM aged WHERE was_installed GROUP BY ALL
-) JOIN (SELECT unit, stay, asset, position, source, line FROM steps WHERE event = 'install') USING (unit, stay);
+    FROM aged WHERE was_installed AND NOT (event = 'carried' AND date = aged.since) GROUP BY ALL
+) JOIN (SELECT unit, stay, asset, position, source, line FROM steps WHERE event = 'install') USING (unit, stay)
+LEFT JOIN (SELECT leg, rider, asset AS carrier FROM legs) USING (leg);
 
 -- Checks and failures, and a row `begin` for each spell.
 CREATE OR REPLACE TEMP VIEW logged_checks AS

@@ -1,7 +1,7 @@
 -- All that later scripts use of the log's scripts, empty. With no dated records, this saves planning those.
 
 CREATE OR REPLACE TEMP TABLE logged_lives (
-    unit BIGINT, part_type VARCHAR, serial VARCHAR, asset VARCHAR, position VARCHAR, entry_age DOUBLE, age DOUBLE,
+    unit BIGINT, part_type VARCHAR, serial VARCHAR, asset VARCHAR, fitted_to VARCHAR, position VARCHAR, entry_age DOUBLE, age DOUBLE,
     age_upper DOUBLE, seen_working_age DOUBLE, failed BOOLEAN, failure_mode VARCHAR, in_service BOOLEAN,
     is_continued BOOLEAN, source INTEGER, line BIGINT, start_source INTEGER, start_line BIGINT, spell_id BIGINT,
     overhauls BIGINT, is_tied BOOLEAN, stated_start DOUBLE, ended_at TIMESTAMP
@@ -14,7 +14,7 @@ CREATE OR REPLACE TEMP TABLE steps (
 CREATE OR REPLACE TEMP TABLE hiding (part_type VARCHAR, fails_in_use BOOLEAN, hides BOOLEAN, fitted_to_checks BOOLEAN);
 CREATE OR REPLACE TEMP TABLE counters (asset VARCHAR);
 CREATE OR REPLACE TEMP TABLE logged_stays (
-    spell_id BIGINT, unit BIGINT, stay BIGINT, asset VARCHAR, position VARCHAR, source INTEGER, line BIGINT,
+    spell_id BIGINT, unit BIGINT, stay BIGINT, asset VARCHAR, fitted_to VARCHAR, position VARCHAR, source INTEGER, line BIGINT,
     from_age DOUBLE, to_age DOUBLE, since TIMESTAMP, until TIMESTAMP
 );
 CREATE OR REPLACE TEMP TABLE unlogged_service (part_type VARCHAR, last_entry DATE);

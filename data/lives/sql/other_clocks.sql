@@ -4,7 +4,7 @@
 -- A logged life includes the service before a gap in the log.
 CREATE OR REPLACE TEMP TABLE limited_units AS
 WITH limited AS (
-    SELECT part_type, life, asset, spell_id, repair, history,
+    SELECT part_type, life, asset, fitted_to, spell_id, repair, history,
            age + CASE WHEN repair <> 'full' THEN coalesce(earlier, 0) ELSE 0 END AS age
     FROM numbered_lives JOIN parts USING (part_type) LEFT JOIN work.histories USING (part_type, life)
     WHERE numbered_lives.in_service AND coalesce(hour_limit, cycle_limit, calendar_resource_days) IS NOT NULL
@@ -12,12 +12,12 @@ WITH limited AS (
     SELECT history, list(DISTINCT logged_life_of(spell_id)) AS logged_lives
     FROM work.histories JOIN numbered_lives USING (part_type, life) SEMI JOIN limited USING (history) GROUP BY history
 )
-SELECT part_type, life, asset, age,
+SELECT part_type, life, asset, fitted_to, age,
        CASE WHEN repair <> 'full' AND logged_lives IS NOT NULL THEN logged_lives ELSE [logged_life_of(spell_id)] END AS logged_lives
 FROM limited LEFT JOIN histories USING (history);
 
 CREATE OR REPLACE TEMP TABLE limited_stretches AS
-SELECT u.life, previous_host, coalesce(since, date) AS since, date, was_installed,
+SELECT u.life, unit, step, coalesce(since, date) AS since, date,
        greatest(a.age - age_before - brought_in, 0) AS service
 FROM (SELECT life, unnest(logged_lives) AS logged_life FROM limited_units) u JOIN aged a ON logged_life_of(a.spell_id) = logged_life;
 
@@ -34,10 +34,10 @@ WITH known_counters AS (
     FROM (
         SELECT life, counter, service, closing.clock_time - opening.clock_time AS gain,
                since::DATE >= opens - 31 AND (is_kept_up OR s.date::DATE <= closes + 31) AS is_covered
-        FROM limited_stretches s JOIN known_counters c ON c.asset = previous_host
+        FROM limited_stretches s JOIN (SELECT unit, step, counter_id FROM counters_of_stretches) USING (unit, step)
+        JOIN known_counters c USING (counter_id)
         JOIN clock_times opening ON opening.counter_id = c.counter_id AND opening.date = since
-        JOIN clock_times closing ON closing.counter_id = c.counter_id AND closing.date = s.date
-        WHERE was_installed)
+        JOIN clock_times closing ON closing.counter_id = c.counter_id AND closing.date = s.date)
     GROUP BY ALL
 ), by_calendar AS (
     SELECT life, 'days' AS counter, ticks(days_between(min(since), getvariable('as_of'))) AS counted,
@@ -50,7 +50,8 @@ WITH known_counters AS (
            greatest(age - coalesce(service_covered, 0), 0) AS service_not_covered, age
     FROM limited_units u JOIN clocks USING (part_type) LEFT JOIN work.usage_rates r USING (part_type, life)
     CROSS JOIN (VALUES ('hours'), ('cycles'), ('days')) kinds (counter)
-    LEFT JOIN known_counters c ON c.asset = u.asset AND c.counter = kinds.counter
+    LEFT JOIN (FROM leg_counters WHERE is_present) l ON l.rider = fitted_to AND l.counter = kinds.counter
+    LEFT JOIN known_counters c ON c.asset = coalesce(usage_from, u.asset) AND c.counter = kinds.counter
     LEFT JOIN (SELECT life AS its_life, * EXCLUDE (life) FROM (FROM by_counters UNION ALL BY NAME FROM by_calendar)) sums
         ON its_life = life AND sums.counter = kinds.counter
 )

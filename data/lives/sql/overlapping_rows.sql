@@ -9,7 +9,7 @@ WITH tabled AS (
     SELECT *, false AS is_logged FROM tabled_lives WHERE serial IS NOT NULL
 ), logged AS (
     -- The log is dated, so it stands after every table.
-    SELECT source, line, part_type, serial, asset, entry_age, age, age_upper, failed, in_service, 1 AS count,
+    SELECT source, line, part_type, serial, coalesce(fitted_to, asset) AS asset, entry_age, age, age_upper, failed, in_service, 1 AS count,
            true AS is_logged
     FROM logged_lives SEMI JOIN tabled USING (part_type, serial)
 ), together AS (

@@ -26,7 +26,7 @@ WHERE in_service GROUP BY ALL;
 -- In such a table, a survivor with an empty cell has never been seen.
 -- Another table that lists the same serial in service, and knows of no checks, is no check either.
 CREATE OR REPLACE TEMP VIEW named_lives AS
-SELECT l.* EXCLUDE (lot, made_date, lacks_age) REPLACE (p.name AS part_type, s.name AS serial, a.name AS asset), precedence, loaded_in, is_history,
+SELECT l.* EXCLUDE (lot, made_date, lacks_age, no_fault) REPLACE (p.name AS part_type, s.name AS serial, a.name AS asset), precedence, loaded_in, is_history,
        fold(lot) AS stated_lot, year(made_date)::VARCHAR AS year_made,
        CASE WHEN NOT failed AND c.source IS NOT NULL THEN least(age, greatest(last_seen_age, entry_age))
             WHEN in_service AND last_check IS NOT NULL THEN least(age, greatest(last_check, entry_age)) END AS seen_working_age

@@ -62,6 +62,11 @@ FROM (
           FROM lifetimes l JOIN parts USING (part_type))
     GROUP BY part_type
 ) t WHERE parts.part_type = t.part_type;
+-- With no serial, the log still follows a unit from one life to the next.
+UPDATE parts SET units = units - t.further_lives
+FROM (SELECT part_type, count(*) - count(DISTINCT unit) AS further_lives FROM logged_lives
+      WHERE serial IS NULL AND start_line IS NOT NULL GROUP BY part_type) t
+WHERE parts.part_type = t.part_type;
 
 INSERT INTO questioned
 SELECT source, min(line), part_type, NULL, 'no_survivors' FROM kept_lives

@@ -8,8 +8,9 @@ WITH seen AS (
     FROM lifetimes l FULL JOIN work.doubted_lives d USING (part_type, life)
 )
 SELECT part_type, life, seen.in_service, entry_age, seen_age AS age, has_failed AS failed, count, failure_mode, age_upper,
-       -- A number for each unit, 0 without a serial.
-       CASE WHEN serial IS NULL THEN 0 ELSE serial_key(serial) END AS unit,
+       -- A number for each unit. Without a serial it is known by its history, and otherwise it is 0.
+       CASE WHEN serial IS NULL THEN CASE WHEN count = 1 THEN coalesce(-history, 0) ELSE 0 END ELSE serial_key(serial) END AS unit,
        CASE WHEN has_failed THEN serial END AS failed_serial,
        place IS NULL AS is_unlisted, is_doubted OR NOT fitted_to_checks AND seen_working_age <> seen.age AS differs_from_fits
-FROM seen JOIN parts USING (part_type) WHERE designated_resource IS NOT NULL ORDER BY part_type, place, life
+FROM seen JOIN parts USING (part_type) LEFT JOIN work.histories USING (part_type, life)
+WHERE designated_resource IS NOT NULL ORDER BY part_type, place, life

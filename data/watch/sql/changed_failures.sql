@@ -14,6 +14,14 @@ SELECT failures.* EXCLUDE (earlier, earlier_export), age + earlier AS resource_a
        (SELECT max(run_id) FROM runs) AS counted_in, false AS is_withdrawn
 FROM failures JOIN raw.files USING (path);
 
+-- A failure in which a shop has since found no fault is not missed.
+DELETE FROM raw.counted_failures f
+WHERE EXISTS (FROM cleared_removals c
+              WHERE fold(c.part_type) = fold(f.part_type) AND fold(coalesce(c.serial, '')) = fold(coalesce(f.serial, ''))
+                AND (c.date::DATE = f.date::DATE OR c.age = f.age))
+  AND NOT EXISTS (FROM present_failures p
+                  WHERE p.part_type = f.part_type AND hash(p.serial, p.asset, p.age, p.date) = hash(f.serial, f.asset, f.age, f.date));
+
 -- Failures that agree in all that names them cancel out. Of equal ones, those whose line has changed are the difference.
 -- With three equal failures before and two now, the surplus is 1, and the first of the former rows in the order below
 -- stands for it. `unexplained` is what is left of the surplus when a row's turn comes.
