@@ -1,8 +1,10 @@
 """The nightly job: its steps, in order."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from fleetlife.data.reading.loading import ForgottenAlreadyError
+from fleetlife.data.sources.pulling import SourceDownError
 
 from . import terminal
 from .assets.outlook import AssetOutlook
@@ -29,7 +31,7 @@ from .results.strategies import Strategies
 from .results.unit_outlook import UnitOutlook
 from .results.wear import Wear
 from .results.working_units import WorkingUnits
-from .steps import Compute, Job, Step, build, finish_killed_job, load, publish, report
+from .steps import Compute, Job, Step, build, finish_killed_job, load, publish, pull_steps, report
 
 STEPS: dict[str, Step] = {
     "Load records": load,
@@ -52,6 +54,9 @@ STEPS: dict[str, Step] = {
 def nightly(job: Job, perform: Callable[[str, Step, Job], None] = lambda _, step, job: step(job)) -> Summary:
     """Run every step through `perform`, which is how Prefect gets to make each a task."""
     with job.workspace.locked(terminal.say), local_cores():
+        for title, step in pull_steps(job).items():
+            with suppress(SourceDownError), terminal.progress(title):  # loading then sets that source aside
+                perform(title, step, job)
         try:
             for title, step in STEPS.items():
                 name = "Forget the file" if job.forget and step is load else title

@@ -1,6 +1,7 @@
 """The kinds of step in the nightly job. Each takes only the job, and finds the rest in the draft."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from fleetlife.data.language import speaking
 from fleetlife.data.lives.build import build_lives
 from fleetlife.data.reading.loading import forget_file, load_records
 from fleetlife.data.settings.file import parse_settings, settings_text
+from fleetlife.data.sources.pulling import Pull, pulls_of
 from fleetlife.data.warehouse import store
 from fleetlife.data.warehouse.workspace import Workspace
 from fleetlife.data.watch.failures import excuse_losses, follow_renamed_parts, watch_failures
@@ -36,6 +38,19 @@ class Job(NamedTuple):
 
 
 Step = Callable[[Job], None]
+
+
+def pull_steps(job: Job) -> dict[str, Step]:
+    """A step for each source, by its title, so that each is tried again on its own."""
+    workspace = job.workspace
+    settings = parse_settings(settings_text(workspace.settings), str(workspace.settings))
+
+    def attempt(pull: Pull, _job: Job) -> None:
+        with speaking(settings.language):
+            pull.attempt()
+
+    pulls = {} if job.forget else pulls_of(workspace, settings)
+    return {f"Pull {path}": partial(attempt, pull) for path, pull in pulls.items()}
 
 
 def load(job: Job) -> None:

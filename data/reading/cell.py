@@ -11,8 +11,8 @@ Cell = str | float | datetime.date | datetime.time | datetime.timedelta
 NOT_COMPUTED = "#FORMULA!"
 #: Whence a workbook counts its days, unless it says otherwise.
 DAY_ZERO = datetime.datetime(1899, 12, 30)
-#: Nothing earlier is taken for a date.
-EARLIEST_DATE = datetime.datetime(1930, 1, 1)
+#: A workbook's number that does not reach this day is taken for no date, unless it is formatted as one.
+EARLIEST_DAY_NUMBER = datetime.datetime(1930, 1, 1)
 PADDING = " \t\r\n\x0b\x0c\x1a\xa0\u2002\u2003\u2007\u2009\u200b\u202f\u3000\ufeff"
 
 

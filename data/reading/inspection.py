@@ -2,16 +2,19 @@
 
 import re
 import tomllib
+from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import tomli_w
 
 from fleetlife.data.errors import Remedy, UnreadableError
+from fleetlife.data.findings.files import ColumnMayMatter
+from fleetlife.data.language import say
 from fleetlife.data.settings.file import parse_settings
 from fleetlife.data.settings.reading import FileSettings
+from fleetlife.data.settings.sources import PREFIX
 
-from .folder import name_in_records
 from .tables.read import Contents, read_file
 
 #: One remedy can uncover the next fault, and each sheet has its own.
@@ -31,36 +34,63 @@ class Inspection(NamedTuple):
     remarks: list[str]
     #: What is still wrong with those settings.
     remaining: UnreadableError | None
+    #: The whole settings, with the suggested ones.
+    settings_text: str
 
 
-def inspect_file(path: Path, settings_text: str, settings_name: str) -> Inspection:
-    name = name_in_records(path)
-    reading = parse_settings(settings_text, settings_name).reading_of(name)
+def inspect_file(path: Path, name: str, settings_text: str) -> Inspection:
+    """`name` is the path by which the settings know the file, or the source whose snapshot it is."""
+    settings = parse_settings(settings_text)
+    reading = settings.reading_of(name)
     suggested: Toml = {}
     remarks: list[str] = []
     outcomes: list[Contents | UnreadableError] = []
     while len(outcomes) <= _MOST_REMEDIES:
         try:
-            outcomes.append(read_file(path, name, reading.under(FileSettings.model_validate(suggested))))
-            break
+            contents = read_file(path, name, reading.under(FileSettings.model_validate(suggested)))
+            outcomes.append(contents)
+            # Once settings are needed, they should also name the columns without which the lives would be wrong.
+            sheet, remedy = _weighty_columns(contents) if suggested else (None, Remedy())
         except UnreadableError as error:
             outcomes.append(error)
-            remedy = error.remedy or Remedy()
-            further = _merged(suggested, _as_settings(name, error.sheet, remedy))
-            if further == suggested:
-                break
-            suggested = further
-            remarks += [f"{error.sheet}: {remark}" if error.sheet else remark for remark in remedy.remarks]
+            sheet, remedy = error.sheet, error.remedy or Remedy()
+        further = _merged(suggested, _as_settings(name, sheet, remedy))
+        if further == suggested:
+            break
+        suggested = further
+        remarks += [f"{sheet}: {remark}" if sheet else remark for remark in remedy.remarks]
 
-    present = tomllib.loads(settings_text).get("reading", {}).get("files", {}).get(name, {})
+    keys = ("sources", name.removeprefix(PREFIX)) if settings.source_at(name) else ("reading", "files", name)
+    whole = _merged(tomllib.loads(settings_text), _nested(keys, suggested))
+    # A source's own settings are not printed again, as its URL may hold a password.
+    shown = suggested if settings.source_at(name) else _section(whole, keys)
     first, last = outcomes[0], outcomes[-1]
     return Inspection(
         refusal=first if isinstance(first, UnreadableError) else None,
         contents=last if isinstance(last, Contents) else None,
-        suggested=tomli_w.dumps({"reading": {"files": {name: _merged(present, suggested)}}}) if suggested else "",
+        suggested=tomli_w.dumps(_nested(keys, shown)) if suggested else "",
         remarks=list(dict.fromkeys(remarks)),
         remaining=last if isinstance(last, UnreadableError) and suggested else None,
+        settings_text=tomli_w.dumps(whole) if suggested else settings_text,
     )
+
+
+def _weighty_columns(contents: Contents) -> tuple[str | None, Remedy]:
+    """One unused column that looks like a count or an age, with its sheet."""
+    for table in contents.tables:
+        for note in table.doubts.notes:
+            if isinstance(note, ColumnMayMatter) and note.bars_extension and table.header.kind == "lifetimes":
+                remark = say('If {header!r} is no {column}, write "ignore".', header=note.header, column=note.column)
+                return table.stored_sheet, Remedy(columns={note.header: note.column}, remarks=(remark,))
+    return None, Remedy()
+
+
+def _nested(keys: Sequence[str], section: Toml) -> Toml:
+    return {keys[0]: _nested(keys[1:], section)} if keys else section
+
+
+def _section(whole: Toml, keys: Sequence[str]) -> Toml:
+    return _section(cast(Toml, whole[keys[0]]), keys[1:]) if keys else whole
 
 
 def _as_settings(name: str, sheet: str | None, remedy: Remedy) -> Toml:

@@ -1,10 +1,10 @@
-"""Bring the raw tables up to date with records/: new, changed, renamed, vanished and forgotten files."""
+"""Bring the raw tables up to date with the records: new, changed, renamed, vanished and forgotten files."""
 
 import hashlib
 import os
 import shutil
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from dataclasses import astuple, dataclass
 from pathlib import Path
@@ -16,6 +16,7 @@ from fleetlife.data.errors import NoTableError, UnreadableError, UserError
 from fleetlife.data.language import N_, say, spoken
 from fleetlife.data.language.catalogues import ENGLISH
 from fleetlife.data.settings.file import Settings
+from fleetlife.data.sources.pulling import Pull, pulls_of
 from fleetlife.data.warehouse.database import Connection, append, integer
 from fleetlife.data.warehouse.workspace import Workspace, swap_in
 
@@ -28,7 +29,7 @@ from .tables.read import Contents, read_file
 from .windows import add_export, earlier_exports, why_outdated
 
 #: Raise this when the readers come to read some file differently, so that loaded files are read again.
-READER_VERSION = 4
+READER_VERSION = 5
 _STILL_WRITTEN = N_("it is still being written, or open in an editor; a later run will take it")
 #: The raw tables that remember something of a file's earlier versions.
 _MEMORY = ("earlier_exports", "kept_copies", "lost_columns")
@@ -60,16 +61,27 @@ class GivenUp(NamedTuple):
     are_the_only_change: bool
 
 
-def load_records(database: Connection, workspace: Workspace, settings: Settings, run_id: int) -> GivenUp:
+def load_records(
+    database: Connection, workspace: Workspace, settings: Settings, run_id: int, pulls: Collection[str] | None = None
+) -> GivenUp:
+    """Given `pulls`, only those sources are pulled. The others keep the rows that they gave."""
     known = _known_files(database)
     present = dict(record_files(workspace.records))
-    absent = [file for name, file in known.items() if name not in present]
+    sources = pulls_of(workspace, settings)
+    if clash := next((name for name in sources if name in present), None):
+        raise UserError(f"records/{clash} has the name of a source. Rename the file or the source.")
+    absent = [file for name, file in known.items() if name not in present and name not in sources]
     gone = [file for file in absent if file.gives_rows]
     # A file that is no longer there is remembered under its old name only while it has a new one.
     # An empty records/ may be a share that is not mounted, so what was forgotten then stays forgotten.
     remembered = [file for file in absent if file.status == "renamed" or (file.status == "forgotten" and not present)]
     loader = _Loader(database, workspace, settings, run_id)
     files = [loader.take_in(known.get(name) or File(name), path, gone) for name, path in present.items()]
+    for name, pull in sources.items():
+        if pulls is None or name in pulls:
+            files.append(loader.take_in_source(known.get(name) or File(name), pull, gone))
+        elif name in known:
+            files.append(loader.keep(known[name], known[name].status))
     files += [loader.keep(file, "gone") if file.gives_rows else file for file in gone]
     _save(database, files + remembered)
     return GivenUp(loader.files_accepted, loader.files_read == loader.files_accepted)
@@ -118,9 +130,15 @@ def load_one(database: Connection, path: Path, settings: Settings) -> None:
     """A single file, with no workspace."""
     name = name_in_records(path)
     try:
-        store_rows(database, name, read_file(path, name, settings.reading_of(name)))
+        contents = read_file(path, name, settings.reading_of(name))
     except UnreadableError as error:
         raise UserError(f"{path}: {error}. `fleetlife inspect` on the file shows any settings that it needs.") from None
+    load_contents(database, name, contents)
+
+
+def load_contents(database: Connection, name: str, contents: Contents) -> None:
+    """As the only file."""
+    store_rows(database, name, contents)
     _save(database, [File(name, "", "", 1)])
 
 
@@ -136,8 +154,15 @@ class _Loader:
         """A file that is there. If it cannot be used, what it gave before stays."""
         if path.suffix.lower() not in SUFFIXES:
             return File(file.path, status="ignored", remark=_no_format(path.suffix))
+        return self._take_in(file, lambda: path, gone)
+
+    def take_in_source(self, file: File, pull: Pull, gone: list[File]) -> File:
+        return self._take_in(file, pull.outcome, gone)
+
+    def _take_in(self, file: File, locate: Callable[[], Path], gone: list[File]) -> File:
         file.shrunk_to = None
         try:
+            path = locate()
             digest = self._look_at(path)
             if file.status == "forgotten" and digest == file.sha256:
                 return file
@@ -150,7 +175,7 @@ class _Loader:
             earlier = next((old for old in gone if is_new and old.sha256 == digest and old.gives_rows), None)
             self._read(file, digest, formerly=earlier)
         except UnreadableError as error:
-            if isinstance(error, NoTableError) and path.suffix.lower() == ".txt" and not file.gives_rows:
+            if isinstance(error, NoTableError) and file.path.lower().endswith(".txt") and not file.gives_rows:
                 return File(file.path, status="ignored", remark=str(error))
             self.keep(file, "set_aside")
             file.status, file.remark = "set_aside", str(error)
@@ -271,10 +296,19 @@ class _Loader:
             raise UnreadableError(say("it cannot be opened: {cause}", cause=error.strerror)) from None
 
     def _keep_original(self, path: Path, digest: str) -> None:
-        """Copy a file once it has been still for a while. Only that copy is ever parsed."""
+        """Only this copy is ever parsed."""
+        copy = self.workspace.scratch / "incoming"
+        if path.parent == self.workspace.scratch:  # a source's snapshot, which nobody else writes
+            shutil.copyfile(path, copy)
+        else:
+            self._copy_when_still(path, copy, digest)
+        self.workspace.originals.mkdir(exist_ok=True)
+        swap_in(copy, self._original(digest))
+
+    def _copy_when_still(self, path: Path, copy: Path, digest: str) -> None:
         if self._being_written is None:
             self._being_written = open_for_writing()
-        settle, copy = self.settings.reading.settle_seconds, self.workspace.scratch / "incoming"
+        settle = self.settings.reading.settle_seconds
         try:
             time.sleep(min(max(path.stat().st_mtime + settle - time.time(), 0), settle))
             shutil.copyfile(path, copy)
@@ -282,8 +316,6 @@ class _Loader:
             raise UnreadableError(say(_STILL_WRITTEN)) from None
         if str(path.resolve()) in self._being_written or digest_of(copy) != digest:
             raise UnreadableError(say(_STILL_WRITTEN))
-        self.workspace.originals.mkdir(exist_ok=True)
-        swap_in(copy, self._original(digest))
 
 
 def _no_format(suffix: str) -> str:

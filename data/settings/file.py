@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import AfterValidator, ValidationError
+from pydantic import AfterValidator, Field, ValidationError
 
 from fleetlife.data.errors import UserError
 from fleetlife.data.language.catalogues import ENGLISH, known_language
@@ -15,6 +15,7 @@ from .forecast import ForecastSettings
 from .parts import Part
 from .reading import Columns, Conventions, Factors, FileSettings, Reading, ReadingSettings, Words
 from .section import Section, did_you_mean
+from .sources import PREFIX, SourceSettings
 from .systems import SystemElement, SystemSettings, nested_soundly
 
 FILE_NAME = "fleetlife.toml"
@@ -29,6 +30,7 @@ class Settings(Section):
     columns: Columns = {}
     values: Words = {}
     reading: ReadingSettings = ReadingSettings()
+    sources: dict[Annotated[str, Field(min_length=1, max_length=50)], SourceSettings] = {}
     systems: Annotated[dict[str, SystemSettings], AfterValidator(nested_soundly)] = {}
 
     def reading_of(self, path: str) -> Reading:
@@ -39,7 +41,15 @@ class Settings(Section):
         for pattern, special in self.reading.files.items():
             if pattern == path or fnmatchcase(path, pattern):
                 reading = reading.under(special)
+        if source := self.source_at(path):
+            # A database writes its numbers with a point, whatever the spreadsheets beside it do.
+            reading = reading.model_copy(update={"decimal": None, "window": source.window})
+            reading = reading.under(source.file_settings())
         return reading
+
+    def source_at(self, path: str) -> SourceSettings | None:
+        """The source that stands among the files under this path, if any."""
+        return self.sources.get(path.removeprefix(PREFIX)) if path.startswith(PREFIX) else None
 
 
 def settings_text(path: Path) -> str:
@@ -71,11 +81,8 @@ def refuse_wrong_settings(directory: Path) -> None:
 
 def complaint(error: ValidationError) -> str:
     """The faults in plain words, each with the name of its setting."""
-    known = {
-        name
-        for model in (Part, SystemSettings, SystemElement, ReadingSettings, FileSettings, ForecastSettings, Settings)
-        for name in model.model_fields
-    }
+    sections = (SystemSettings, SystemElement, ReadingSettings, FileSettings, SourceSettings, ForecastSettings)
+    known = {name for model in (Part, *sections, Settings) for name in model.model_fields}
     faults = []
     for fault in error.errors():
         name = ".".join(map(str, fault["loc"]))
@@ -90,6 +97,8 @@ def complaint(error: ValidationError) -> str:
             faults.append(f"{name} has {len(fault['input'])} entries, but may have {fault['ctx']['max_length']}")
         elif fault["type"] == "missing":
             faults.append(f"{name} is missing")
+        elif fault["loc"][:1] == ("sources",):  # the value may be a password
+            faults.append(f"{name}: {fault['msg']}")
         else:
             faults.append(f"{name} is {fault['input']!r}, but{fault['msg'].removeprefix('Input')}")
     return "; ".join(faults)

@@ -4,10 +4,11 @@ import codecs
 import datetime
 from fnmatch import fnmatchcase
 from typing import Annotated, Literal
+from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator
 
-from fleetlife.data.reading.vocabulary import COLUMNS, HOURS_BY_REASON, WORDS, plain
+from fleetlife.data.reading.vocabulary import COLUMNS, HOURS_BY_REASON, SHOP_FINDINGS, WORDS, plain
 from fleetlife.models.factor_kinds import KINDS, TRANSFORMS
 
 from .parts import Part
@@ -25,6 +26,7 @@ _LATEST_NAMES = {
     *("lot", "made_date", "tested", "failures", "passed", "ages_on_shelf"),
     *("start", "end", "reason", "from_time", "to_time", *HOURS_BY_REASON),
 }
+_LATEST_EVENTS = {"unscheduled_removal", *SHOP_FINDINGS}
 _GENERATION = dict.fromkeys(_LATER_NAMES, 1) | dict.fromkeys(_LATEST_NAMES, 2)
 
 
@@ -50,21 +52,28 @@ def _distinct_factors(factors: dict[str, str]) -> dict[str, str]:
     return factors
 
 
+def exact_key(header: str) -> str:
+    """Under which a header is mapped just as it is written. No plain spelling begins with a space."""
+    return " " + " ".join(header.split())
+
+
 def _headers_to_columns(given: object, info: ValidationInfo) -> object:
     """`"Борт" = "asset"`, or the other way round: `asset = ["Борт", "Tail"]`."""
     if not isinstance(given, dict):
         return given
     factors = _named_factors(info)
-    ours, mapping = {*COLUMNS, *Part.model_fields, *factors, "ignore"}, {}
+    ours = {*COLUMNS, *Part.model_fields, *factors, "ignore"}
+    mapping: dict[str, str] = {}
     for key, value in given.items():
         if (
             isinstance(value, str)
             and value in ours
             and not (key in ours and value not in factors and _is_newer(value, key))
         ):
-            mapping[plain(key)] = value
+            mapping |= {plain(key): value, exact_key(key): value}
         elif key in ours:
-            mapping |= {plain(str(header)): key for header in (value if isinstance(value, list) else [value])}
+            headers = [str(header) for header in (value if isinstance(value, list) else [value])]
+            mapping |= dict.fromkeys([*map(plain, headers), *map(exact_key, headers)], str(key))
         else:
             raise ValueError(f"neither {key!r} nor {value!r} is a column of ours{did_you_mean(str(value), ours)}")
     return mapping
@@ -76,14 +85,14 @@ def _words_by_column(given: object) -> object:
     tables = {plain(key): value for key, value in given.items() if isinstance(value, dict)}
     tables[""] = {key: value for key, value in given.items() if not isinstance(value, dict)}
     ours = {*WORDS["event"].values(), "failed", "working"}
-    first = ours - _LATER_NAMES
+    first = ours - _LATER_NAMES - _LATEST_EVENTS
     mapping: dict[str, dict[str, str]] = {scope: {} for scope in tables}
     for scope, table in tables.items():
         for key, value in table.items():
             if isinstance(value, list):
                 mapping[scope] |= {plain(str(word)): key for word in value}
             elif (key in first and isinstance(value, str) and value not in {*first, "ignore"}) or (
-                key in ours and isinstance(value, str) and not scope and not _is_known(value)
+                key in ours and isinstance(value, str) and not scope and _is_users_word(value, key)
             ):
                 mapping[scope][plain(value)] = key
             else:
@@ -94,6 +103,12 @@ def _words_by_column(given: object) -> object:
     return mapping
 
 
+def _is_users_word(word: str, ours: str) -> bool:
+    """In `ours = "word"`. A word that was learnt later than our event must not turn such a mapping round."""
+    is_later = ours not in _LATEST_EVENTS and WORDS["event"].get(plain(word)) in _LATEST_EVENTS
+    return not _is_known(word) or is_later
+
+
 def _is_known(word: str) -> bool:
     return word == "ignore" or any(plain(word) in known for known in WORDS.values())
 
@@ -102,7 +117,7 @@ def _is_known(word: str) -> bool:
 MOST_FACTORS = 50
 #: A header to its kind.
 Factors = Annotated[dict[str, str], Field(max_length=MOST_FACTORS), AfterValidator(_distinct_factors)]
-#: A header in its plain spelling to our column.
+#: A header to our column. Each stands there twice: in its plain spelling, and under its `exact_key`.
 Columns = Annotated[dict[str, str], BeforeValidator(_headers_to_columns)]
 #: A header or a column, or "" for any, to the user's words and ours.
 Words = Annotated[dict[str, dict[str, str]], BeforeValidator(_words_by_column)]
@@ -114,6 +129,16 @@ class Conventions(Section):
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    #: Times that carry a zone are taken to this one, or else to UTC.
+    timezone: str | None = None
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        try:
+            return None if name is None else ZoneInfo(name).key
+        except (LookupError, ValueError, OSError):
+            raise ValueError(f'{name!r} is no zone such as "Europe/Kyiv"') from None
 
     @field_validator("encoding")
     @classmethod
@@ -132,6 +157,8 @@ class SheetSettings(Conventions):
     set: dict[str, bool | float | datetime.datetime | datetime.date | str] = {}
     layout: Literal["wide", "history", "lives"] | None = None
     skip: bool | None = None
+    #: DuckDB SQL that reshapes the table `file` before it is read.
+    select: str | None = None
 
     @field_validator("set", mode="before")
     @classmethod
@@ -162,7 +189,11 @@ class Reading(FileSettings):
     def under(self, special: SheetSettings) -> "Reading":
         """With settings that are more particular. A header that they map displaces others for that column."""
         claimed = {*special.columns.values(), *special.set} - {"ignore"}
-        kept = {header: name for header, name in self.columns.items() if name not in claimed}
+        kept = {
+            header: name
+            for header, name in self.columns.items()
+            if name not in claimed and plain(header) not in special.columns
+        }
         scopes = {**self.values, **special.values}
         update = {name: value for name, value in vars(special).items() if value is not None} | {
             "columns": kept | special.columns,

@@ -138,6 +138,11 @@ def literal(text: object) -> str:
     return "'" + str(text).replace("'", "''") + "'"
 
 
+def quoted(name: str) -> str:
+    """A user's name for a column, as SQL needs it."""
+    return '"' + name.replace('"', '""') + '"'
+
+
 @contextmanager
 def in_any_order(database: Connection) -> Iterator[None]:
     """Large inserts then use every core."""

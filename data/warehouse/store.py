@@ -9,6 +9,7 @@ import pandas as pd
 
 from fleetlife.data.settings.file import Settings, parse_settings
 from fleetlife.data.settings.parts import PartType
+from fleetlife.data.settings.sources import without_passwords
 
 from .database import Connection, append, integer, scalar
 from .relations import filled, relation
@@ -63,7 +64,7 @@ def start_run(database: Connection, settings_text: str, command: str, as_of: str
     for table in _tables_of(database, "work"):
         database.execute(f"DELETE FROM work.{table}")
     run_id = integer(database, "SELECT max(run_id) FROM runs") + 1
-    row = [run_id, utc_now(), as_of, command, version("fleetlife"), settings_text]
+    row = [run_id, utc_now(), as_of, command, version("fleetlife"), without_passwords(settings_text)]
     database.execute("INSERT INTO runs VALUES (?, ?, NULL, ?, ?, ?, ?)", row)
     return run_id
 

@@ -120,13 +120,20 @@ def fit(file: Path, style: str, settings: Path | None) -> None:
 
 
 @fleetlife.command()
-@click.argument("file", type=FILE)
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 @click.option("--settings", type=FILE, help="A fleetlife.toml. By default, that of the workspace which holds FILE.")
 def inspect(file: Path, settings: Path | None) -> None:
-    """Show how a file would be read, or the settings that it needs."""
-    from .inspect import show_inspection
+    """Show how a file would be read, or the settings that it needs. For a source, give DIR/sources/NAME."""
+    from .inspect import show_inspection, show_source_inspection
 
-    show_inspection(file, settings)
+    if file.parent.name == "sources" and not file.exists():
+        show_source_inspection(file.name, settings or _existing(file.parent.parent / "fleetlife.toml"))
+    else:
+        show_inspection(_existing(file), settings)
+
+
+def _existing(file: Path) -> Path:
+    return Path(str(FILE.convert(file, None, click.get_current_context())))
 
 
 @fleetlife.command(context_settings={"ignore_unknown_options": True})  # a query may begin with a -- comment

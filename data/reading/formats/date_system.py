@@ -3,7 +3,7 @@
 import datetime
 from typing import NamedTuple
 
-from fleetlife.data.reading.cell import DAY_ZERO, EARLIEST_DATE
+from fleetlife.data.reading.cell import DAY_ZERO, EARLIEST_DAY_NUMBER
 
 _DAY = datetime.timedelta(days=1)
 #: Excel counts a 29 February 1900 that never was, so its earlier days stand one day later in the calendar.
@@ -33,7 +33,7 @@ class DateSystem(NamedTuple):
         """
         if datetime.timedelta(0) <= elapsed < _DAY:
             return (self.day_zero + elapsed).time()
-        if elapsed < EARLIEST_DATE - self.day_zero:
+        if elapsed < EARLIEST_DAY_NUMBER - self.day_zero:
             return elapsed
         return self.day_zero + elapsed
 

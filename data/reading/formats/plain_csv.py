@@ -36,7 +36,7 @@ def plain_columns(path: Path, delimiter: str, body: Body) -> list[Column] | None
             return None
         return [
             (position in body.numeric and _numbers(database, name, body.numeric[position]))
-            or _texts(database, name, rows)
+            or text_column(database, name, rows)
             for position, name in enumerate(names)
         ]
 
@@ -71,7 +71,8 @@ def _numbers(database: Connection, name: str, decimal: str | None) -> Column | N
     return None
 
 
-def _texts(database: Connection, name: str, rows: int) -> Column:
+def text_column(database: Connection, name: str, rows: int) -> Column:
+    """Of the table `cells`. Where values repeat, DuckDB numbers them faster than pandas does."""
     text = f"coalesce({name}, '')"
     if integer(database, f"SELECT approx_count_distinct({name}) FROM cells") > rows / 4:
         values = database.execute(f"SELECT {text} AS cell FROM cells").fetchnumpy()["cell"]

@@ -38,7 +38,20 @@ def text_sheet(path: Path, encoding: str, reading: Reading) -> Sheet:
 
 def _delimiter(head: Sequence[str], reading: Reading) -> str:
     (known, _), delimiter = max(((_merit(head, each, reading), each) for each in ",;\t|"), key=lambda each: each[0])
+    delimiter = _as_the_rows_show(head, delimiter, reading)
     return _NONE if delimiter == "," and known <= 1 and _is_one_column(head, reading) else delimiter
+
+
+def _as_the_rows_show(head: Sequence[str], delimiter: str, reading: Reading) -> str:
+    """A header such as "Interval, h;Failures, pcs" splits at its commas too, but the rows under it do not."""
+    lines = [line for line in head if line.strip()]
+    index = max(range(len(lines)), key=lambda at: _merit(lines[at : at + 1], delimiter, reading), default=0)
+
+    def agrees(candidate: str) -> bool:
+        widths = [re.sub(r'"[^"]*"', "", line).count(candidate) for line in lines[index : index + 21]]
+        return len(widths) > 1 and widths[0] > 0 and 2 * widths[1:].count(widths[0]) > len(widths) - 1
+
+    return next(filter(agrees, (delimiter, *";\t|")), delimiter)
 
 
 def _is_one_column(head: Sequence[str], reading: Reading) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fleetlife.data.reading.cell import Cell, as_text
+from fleetlife.data.reading.cell import Cell
 from fleetlife.data.reading.vocabulary import plain
 from fleetlife.models.numerics.arrays import Floats
 
@@ -24,7 +24,7 @@ def heads_tests(titles: Sequence[Title], matches: Matches, constants: Mapping[st
         return False
     if "tested" in constants or ("tested" in best and best["tested"].certainty is Certainty.MAPPED):
         return True
-    counts = {name: _numbers(titles[best[name].position]) for name in ("tested", *outcomes) if name in best}
+    counts = {name: titles[best[name].position].numbers() for name in ("tested", *outcomes) if name in best}
     if has_serials or not all(_are_counts(each) for each in counts.values()):
         return False
     if "tested" not in best:
@@ -40,20 +40,8 @@ def heads_tests(titles: Sequence[Title], matches: Matches, constants: Mapping[st
     if best["tested"].certainty is Certainty.WEAK:
         return False
     if plain(tested.text) in _OR_AN_AGE and "age" in best:
-        return bool(np.any(counts["tested"] > _numbers(titles[best["age"].position])))
+        return bool(np.any(counts["tested"] > titles[best["age"].position].numbers()))
     return True
-
-
-def _numbers(title: Title) -> Floats:
-    """Its first cells, with NaN for one that is no plain number."""
-
-    def number(cell: Cell) -> float:
-        try:
-            return float("".join(as_text(cell).split()).replace(",", "."))
-        except ValueError:
-            return np.nan
-
-    return np.array([number(cell) for cell in title.sample], float)
 
 
 def _are_counts(numbers: Floats) -> bool:

@@ -13,6 +13,7 @@ from fleetlife.data.settings.parts import Part
 from fleetlife.data.settings.reading import Reading
 
 from . import refusals
+from .date_parts import DateParts, date_parts
 from .downtime import reason_of_hours
 from .matching import Certainty, Match, factor_of, is_mapped, matches_of, recognised
 from .shapes import Shape, likely_shape, sure_shape
@@ -49,8 +50,13 @@ class Header(NamedTuple):
     def cells(self) -> list[str]:
         return [title.text for title in self.titles]
 
+    def date_parts(self) -> DateParts | None:
+        """If its date stands in three columns."""
+        parts = date_parts(self.titles)
+        return parts if parts and self.columns.get("date") == parts.day else None
+
     def unused(self) -> list[int]:
-        used = {*self.columns.values(), *self.unit_columns, *self.factors.values()}
+        used = {*self.columns.values(), *self.unit_columns, *self.factors.values(), *(self.date_parts() or ())}
         return [position for position, title in enumerate(self.titles) if title.text and position not in used]
 
     def unexplained(self, reading: Reading) -> list[Title]:
@@ -79,6 +85,17 @@ def find_header(rows: Sequence[Sequence[Cell]], lines: Sequence[int], reading: R
         if shape and (shape.kind == "assets" or (has_data and _is_on_its_data(candidate, rows))):
             return _header(candidate, shape, lines, reading)
     raise refusals.no_header([(lines[each.first_row], each.titles) for each in seen], reading)
+
+
+def plain_header(rows: Sequence[Sequence[Cell]]) -> Header:
+    """The first row that is over half as full as the fullest. A title above it has fewer cells."""
+    filled = [sum(cell != "" for cell in row) for row in rows[:HEADER_ROWS]]
+    if not any(filled):
+        raise EmptyError(say("it is empty"))
+    index = next(index for index, cells in enumerate(filled) if 2 * cells > max(filled))
+    titles = one_row(rows[index])
+    columns = {f"column {position}": position for position in range(len(titles))}
+    return Header("", titles, columns, {}, {}, [], None, index, 1)
 
 
 def _candidates(rows: Sequence[Sequence[Cell]], reading: Reading) -> Iterator[_Candidate]:

@@ -15,9 +15,9 @@ _SOUNDS_LIKE = {
         "entry_age": r"start|entry|enter|initial|began|begin|trunc|(at|on) (install|fit)|начал|почат|при (устан|встан)",
         "last_seen_age": r"\b(last|latest|prev\w*) (\w+ )?(insp|check|seen|ok|test|good|known)"
         r"|\b(checked|inspected|seen)\b|(последн|останн)\w* (\w+ )?(провер|осмотр|контрол|перевір|огляд)",
-        "age_upper": r"upper|found|detect|обнаруж|выявл|виявл|верхн",
+        "age_upper": r"upper|found|detect|\b(time|age|t) ?2\b|обнаруж|выявл|виявл|верхн",
         "count": r"count|\b(n|num|number|qty|quantity|units|weights?|pcs|pieces|шт|число)\b|freq|кол ?во|количес|кільк",
-        "failed": r"stat|cens|susp|fail|result|outcome|reason|broke|dead|event|surviv"
+        "failed": r"stat|cens|susp|fail|result|outcome|reason|broke|dead|death|died|event|surviv"
         r"|отказ|відмов|\bстан|состоян|причин|результ",
         "failures": r"fail|defect|reject|bad|отказ|відмов|брак|неисправ|несправ",
         "event": r"event|action|type|собы|поді|опера",
@@ -30,6 +30,19 @@ _SOUNDS_LIKE = {
         "value": r"wear|value|depth|thick|crack|износ|знос",
     }.items()
 }
+_MEASURES = (
+    r"\b(lon|lng|long|longitude|lat|latitude|[xyz]|easting|northing|elevation|cost|price|size|diam\w*|length|temp\w*)\b"
+    r"|долгот|довгот|широт|стоимост|вартіст|\bц[еі]на|д[иі]аметр|длина|довжин"
+)
+_DATE_PARTS = r"\b(year|month|day|week|quarter|год|рік|месяц|місяць|день|квартал)\b"
+_IDENTIFIERS = r"(?<!val)id\b|\b(no|nr|code|key|index|row|order|zip|код|номер)\b"
+#: By what is sought, the headers that name something else.
+_SOMETHING_ELSE = {
+    "asset": re.compile(f"{_MEASURES}|{_DATE_PARTS}"),
+    "failed": re.compile(f"{_MEASURES}|{_DATE_PARTS}"),
+    "age": re.compile(f"{_MEASURES}|{_IDENTIFIERS}|^{_DATE_PARTS}$"),
+}
+_OF_SURVIVORS = re.compile("susp|cens|surviv|unfailed|приостан|призупин|ценз")
 #: A status has no more distinct words than this.
 _FEW = 6
 
@@ -56,7 +69,17 @@ def looks_like(title: Title, name: str) -> bool:
     """By its values and its header. Known words for a status need no header."""
     if name == "failed" and title.filled and all(plain(str(cell)) in WORDS["state"] for cell in title.filled):
         return any(len(str(cell)) > 1 or plain(str(cell)) == "F" for cell in title.filled)
-    return name in _SOUNDS_LIKE and bool(_SOUNDS_LIKE[name].search(title.words)) and could_be(title, name)
+    sounds_so = name in _SOUNDS_LIKE and bool(_SOUNDS_LIKE[name].search(title.words))
+    return sounds_so and could_be(title, name) and not (name in _SOMETHING_ELSE and names_something_else(title, name))
+
+
+def names_something_else(title: Title, name: str) -> bool:
+    """Such as a longitude, a month or the number of an order."""
+    return bool(_SOMETHING_ELSE.get(name, _SOMETHING_ELSE["age"]).search(title.words))
+
+
+def names_survivors(title: Title) -> bool:
+    return bool(_OF_SURVIVORS.search(title.words))
 
 
 def _run_on(texts: list[str]) -> bool:

@@ -17,9 +17,10 @@ from fleetlife.data.reading.vocabulary import (
     reason_named,
 )
 from fleetlife.data.settings.parts import Part
-from fleetlife.data.settings.reading import Reading
+from fleetlife.data.settings.reading import Reading, exact_key
 
 from .clocks import clock_of
+from .date_parts import date_parts
 from .titles import Title, one_row
 
 #: The columns of each kind of table.
@@ -48,13 +49,13 @@ Matches = dict[str, list[Match]]
 
 def matches_of(titles: Sequence[Title], kind: str, reading: Reading, weak: str | None = None) -> Matches:
     """`weak` names a table of weak headers, in place of the kind's own."""
-    known = (
-        (reading.columns, Certainty.MAPPED),
-        (_OURS[kind], Certainty.OURS),
-        (HEADERS[kind], Certainty.USUAL),
-    )
     matches: Matches = {}
     for position, title in enumerate(titles):
+        known = (
+            (mapping_of(title, reading), Certainty.MAPPED),
+            (_OURS[kind], Certainty.OURS),
+            (HEADERS[kind], Certainty.USUAL),
+        )
         hits = ((names[key], sure, unit) for key, unit in title.spellings for names, sure in known if key in names)
         name, certainty, unit = next(hits, None) or _weak_match(title, kind, WEAK_HEADERS[weak or kind])
         # A factor's header is no synonym of ours, but it may still name the asset, the position or the lot.
@@ -67,6 +68,10 @@ def matches_of(titles: Sequence[Title], kind: str, reading: Reading, weak: str |
         if name in COLUMNS[kind] and not is_claimed and (certainty or name not in reading.set):
             matches.setdefault(name, []).append(Match(certainty, position, unit))
     _drop_foreign_entry(titles, matches, kind)
+    if "date" in COLUMNS[kind] and (parts := date_parts(titles)) and not is_mapped(titles[parts.day], reading):
+        # Of a date in three columns, the day stands for all.
+        others = [match for match in matches.get("date", []) if match.position not in parts]
+        matches["date"] = others or [Match(Certainty.USUAL, parts.day, None)]
     if kind == "events" and "failed" in matches:  # a log may have a status beside the result of its checks
         matches["failed"] = [max(matches["failed"])]
     if kind == "downtime":
@@ -88,12 +93,22 @@ def factor_of(title: Title, kind: str, reading: Reading) -> str | None:
         return None
     columns = set(KINDS.get(kind, ("asset",))) - {"lot", "made_date"}
     names = {plain(name): name for name in reading.factors if name not in columns}
-    keys = [plain(reading.columns[key]) for key, _ in title.spellings if key in reading.columns]
+    keys = [plain(name) for name in mapping_of(title, reading).values()]
     return next((names[key] for key in keys or [key for key, _ in title.spellings] if key in names), None)
 
 
 def is_mapped(title: Title, reading: Reading) -> bool:
-    return any(key in reading.columns for key, _ in title.spellings)
+    return bool(mapping_of(title, reading))
+
+
+def mapping_of(title: Title, reading: Reading) -> dict[str, str]:
+    """What [columns] says of this header, by spelling. A mapping that names one header exactly is for no other."""
+    if not reading.columns or not title.spellings:
+        return {}
+    if name := reading.columns.get(exact_key(title.text)):
+        return {title.spellings[0][0]: name}
+    taken = {plain(twin) for twin in title.twins if exact_key(twin) in reading.columns}
+    return {key: reading.columns[key] for key, _ in title.spellings if key in reading.columns and key not in taken}
 
 
 def _weak_match(title: Title, kind: str, names: dict[str, str]) -> tuple[str, Certainty, str | None]:
@@ -115,7 +130,7 @@ def _suits(title: Title, name: str) -> bool:
         says_date = bool({"date", "дата"} & set(title.words.split()))
         return title.holds in ("dates", "nothing") or says_date
     if name in NUMBER_COLUMNS - {"failures"}:
-        return title.holds in ("numbers", "nothing")
+        return title.holds in ("numbers", "nothing") or (name == "age" and title.holds_ranges())
     return title.holds != "dates"
 
 

@@ -1,6 +1,7 @@
 """Why a header cannot be used, with the settings that would mend it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from fleetlife.data.errors import EmptyError, NoTableError, Remedy, UnreadableError
@@ -11,7 +12,8 @@ from fleetlife.data.settings.reading import Reading
 
 from .clocks import clock_of
 from .downtime import says_downtime
-from .lookalikes import could_be, looks_like
+from .guessing import by_header, by_values, is_told_by_values
+from .lookalikes import looks_like, names_survivors
 from .matching import Certainty, is_mapped
 from .shapes import REQUIRED, Shape, shapes_of
 from .titles import Title
@@ -69,7 +71,7 @@ def ask_which_clock(line: int, titles: Sequence[Title], shape: Shape, reading: R
 def rivals(line: int, name: str, titles: Sequence[Title], certainty: Certainty) -> UnreadableError:
     first, second = titles[0].text, titles[1].text
     facts = {"line": line, "first": first, "second": second, "name": name}
-    if plain(first) == plain(second):
+    if first == second:
         return UnreadableError(
             say(
                 "line {line}: both {first!r} and {second!r} could be the column {name}. Rename one in the file", **facts
@@ -101,6 +103,8 @@ class _Attempt(NamedTuple):
     lacks: list[str]
     #: Header to our column.
     guesses: dict[str, str]
+    #: Our column to the headers that could be it, where none of them can be chosen.
+    undecided: dict[str, list[str]]
     merit: float
 
 
@@ -144,6 +148,10 @@ def no_header(candidates: Sequence[tuple[int, list[Title]]], reading: Reading) -
     else:
         cause = say("line {line}: no known header; it reads {header}. A table of {kind} needs {columns}", **facts)
     advice, mending = _advice(best)
+    if mending:
+        mending = _with_statuses(mending, titles)
+    elif "install_date" in shapes["installations"].matches and sum(each.holds == "dates" for each in titles) == 1:
+        advice.append(say('If it is a register of installed units, map the column that names each to "asset"'))
     return (UnreadableError if known > 1 else NoTableError)(". ".join([cause, *advice]), mending)
 
 
@@ -174,7 +182,9 @@ def _looks_wide(titles: Sequence[Title], wear: Shape) -> bool:
     return (
         set(wear.matches) == {"age"}
         and len(others) > 2
-        and all(title.holds == "numbers" and not looks_like(title, "failed") for title in others)
+        and all(title.holds == "numbers" for title in others)
+        and not any(looks_like(title, "failed") or looks_like(title, "count") for title in others)
+        and not by_values(others, "failed")
     )
 
 
@@ -191,33 +201,58 @@ def _attempt(titles: Sequence[Title], shape: Shape, reading: Reading) -> _Attemp
     guesses: dict[str, str] = {}
     only_weak = len(shape.missing(Certainty.USUAL)) - len(missing)
     merit = 0.1 * len(shape.matches) - len(missing) - 0.25 * only_weak
-    for test, worth in ((looks_like, 0.5), (could_be, -0.5)):
+    undecided: dict[str, list[str]] = {}
+    for search, worth in ((by_header, 0.5), (by_values, -0.5)):
         for choice in missing:
-            found = (
-                (title, name) for name in choice for title in spare if title.text not in guesses and test(title, name)
-            )
-            if set(choice).isdisjoint(guesses.values()) and (guess := next(found, None)):
-                guesses[guess[0].text] = guess[1]
-                merit += worth
+            for name in choice:
+                if not set(choice).isdisjoint({*guesses.values(), *undecided}):
+                    break
+                found = search([title for title in spare if title.text not in guesses], name)
+                if len(found) == 1 and (search is by_header or is_told_by_values(name)):
+                    guesses[found[0].text] = name
+                    merit += worth
+                elif found:
+                    undecided[name] = [title.text for title in found]
+    # Numbers under an unknown header, and no word of which units failed, could be anything.
+    if ("failed",) in missing and "failed" not in guesses.values():
+        for title in spare:
+            if guesses.get(title.text) == "age" and not looks_like(title, "age"):
+                undecided[guesses.pop(title.text)] = [title.text]
     for choice in missing:
         if set(choice).isdisjoint(guesses.values()):
-            merit -= 1.5 if choice[0] in _FOR_EVERY_ROW else 4
-    return _Attempt(shape, [either(choice) for choice in missing], guesses, merit)
+            merit -= 1.5 if choice[0] in _FOR_EVERY_ROW else 4 if set(choice).isdisjoint(undecided) else 2
+    return _Attempt(shape, [either(choice) for choice in missing], guesses, undecided, merit)
 
 
 def _is_blind(attempt: _Attempt, titles: Sequence[Title]) -> bool:
     """Almost any sheet has a date and a number. Only ages beside a status can be told by their values alone."""
     unnamed = [title for title in titles if (name := attempt.guesses.get(title.text)) and not looks_like(title, name)]
-    return len(unnamed) > 1 and attempt.shape.kind != "lifetimes"
+    return len(unnamed) + len(attempt.undecided) > 1 and attempt.shape.kind != "lifetimes"
 
 
 def _advice(attempt: _Attempt) -> tuple[list[str], Remedy | None]:
     """Sentences without their full stops, and the settings that they speak of."""
     unmet = [choice[0] for choice in attempt.shape.missing() if set(choice).isdisjoint(attempt.guesses.values())]
+    # Many logs are of one part type, whatever words their other columns hold.
+    if undecided := {name: headers for name, headers in attempt.undecided.items() if name != "part_type"}:
+        doubts = [
+            say(
+                "I cannot tell which column is the {name}: perhaps {headers}", name=name, headers=either(map(repr, its))
+            )
+            for name, its in ((name, headers[:5]) for name, headers in undecided.items())
+        ]
+        return [*doubts, say("Map the right one under [columns] in the settings")], None
     if absent := [name for name in unmet if name not in _FOR_EVERY_ROW]:
-        return [say("No column looks like {columns}, so add it to the file", columns=either(absent))], None
+        none = say(
+            "I cannot tell which column is the {columns}, as none looks like it. "
+            "Map it under [columns] in the settings, or add it to the file",
+            columns=either(absent),
+        )
+        return [none], None
     constants = {name: _FOR_EVERY_ROW[name][0] for name in unmet}
     advice, remarks = [], [say(_FOR_EVERY_ROW[name][1]) for name in unmet]
+    if constants:
+        remarks.append(say("If a column tells this row by row, map that column instead."))
     if attempt.guesses:
         mapped = ", ".join(f'"{header}" = "{name}"' for header, name in attempt.guesses.items())
         advice.append(say("Map your headers under [columns] in the settings, perhaps {mapped}", mapped=mapped))
@@ -230,3 +265,15 @@ def _advice(attempt: _Attempt) -> tuple[list[str], Remedy | None]:
     if "event" in constants:
         advice.append(say(_FOR_EVERY_ROW["event"][1]).rstrip("."))
     return advice, Remedy(columns=attempt.guesses, constants=constants, remarks=tuple(remarks))
+
+
+def _with_statuses(remedy: Remedy, titles: Sequence[Title]) -> Remedy:
+    """Under a header such as "suspended", a guessed status is 1 for the units that did not fail."""
+    for title in titles:
+        is_zero_or_one = {plain(str(cell)) for cell in title.filled} <= {"0", "1"}
+        if remedy.columns.get(title.text) == "failed" and is_zero_or_one:
+            if names_survivors(title):
+                remedy = replace(remedy, values={title.text: {"0": "failed", "1": "working"}})
+            remark = say("Check the words of {header!r}: they may be the other way round.", header=title.text)
+            return replace(remedy, remarks=(*remedy.remarks, remark))
+    return remedy

@@ -9,8 +9,10 @@ from fleetlife.data.settings.reading import Reading
 
 from .counted_tests import heads_tests
 from .downtime import heads_downtime, heads_hours_by_reason
+from .grouped_ranges import matches_of_ranges
 from .lookalikes import looks_like
 from .matching import COLUMNS, Certainty, Matches, factor_of, is_mapped, matches_of
+from .shop_findings import matches_of_shop_findings
 from .titles import Title
 
 #: For each kind, one column of each tuple must be there.
@@ -64,6 +66,10 @@ def sure_shape(titles: Sequence[Title], reading: Reading) -> Shape | None:
     has_serials = shapes["lifetimes"].has("serial", Certainty.WEAK)
     if heads_tests(titles, tests.matches, tests.constants, has_serials):
         return tests
+    if grouped := matches_of_ranges(titles, shapes["lifetimes"].matches, reading):
+        return shapes["lifetimes"]._replace(matches=grouped)
+    if of_shop := matches_of_shop_findings(titles, shapes["events"].matches, shapes["events"].constants, reading):
+        return shapes["events"]._replace(matches=of_shop)
     downtime = shapes["downtime"]
     is_log = not shapes["events"].missing(Certainty.USUAL) and not downtime.has("end")
     if not is_log and heads_downtime(titles, downtime.matches, downtime.constants, reading, has_serials):
@@ -103,6 +109,8 @@ def _likely_shapes(titles: Sequence[Title], reading: Reading) -> Iterator[Shape]
         return
     if events.missing() == [("event",)] and (event := _implied(titles, events, "date", "event")):
         yield events._replace(constants={**events.constants, "event": event})
+    if _is_register(titles, stays, reading):
+        yield stays._replace(constants={"failed": "working", **stays.constants})
     bounds = lifetimes._replace(matches=matches_of(titles, "lifetimes", reading, weak="bounds"))
     if bounds.has("age", Certainty.WEAK) and bounds.has("age_upper", Certainty.WEAK):
         yield bounds
@@ -119,6 +127,20 @@ def _likely_shapes(titles: Sequence[Title], reading: Reading) -> Iterator[Shape]
         marks = {"age", "failed", "event", "removal_date", "removal_meter"}
         if not any(marks & set(shapes[kind].matches) for kind in ("lifetimes", "events", "installations")):
             yield shapes["assets"]
+
+
+def _is_register(titles: Sequence[Title], stays: Shape, reading: Reading) -> bool:
+    """Units with their dates of installation, and no sign that any came off.
+
+    Stays whose column of removals has an unknown header must not pass for that: every unit would seem to work still.
+    """
+    names_units = "asset" in stays.matches or "serial" in stays.matches
+    if not names_units or "install_date" not in stays.matches or stays.has("removal_date", Certainty.WEAK):
+        return False
+    taken = {match.position for found in stays.matches.values() for match in found}
+    others = [title for at, title in enumerate(titles) if at not in taken and not is_mapped(title, reading)]
+    has_ages = "age" in matches_of(titles, "lifetimes", reading)
+    return not has_ages and not any(title.holds == "dates" or looks_like(title, "failed") for title in others)
 
 
 def _likely_tests(shapes: dict[str, Shape]) -> Iterator[Shape]:

@@ -8,8 +8,11 @@ from functools import cached_property, lru_cache
 from itertools import pairwise, zip_longest
 from typing import Literal
 
+import numpy as np
+
 from fleetlife.data.reading.cell import Cell, as_text
 from fleetlife.data.reading.vocabulary import BLANKS, IMPLIED, KNOWN_HEADERS, WORDS, plain
+from fleetlife.models.numerics.arrays import Floats
 
 _SAMPLE_ROWS = 20
 #: As a header's first word these need not name a unit: "час" is also Ukrainian for time, and "год" Russian for year.
@@ -19,7 +22,16 @@ _DATE = re.compile(
     r"\d{1,4}([./-])\s?\d{1,2}\1\s?\d{1,4}(?!\d).*|\d{1,2}\W*[^\W\d]{3,}\W*\d{2,4}.*|[^\W\d]{3,}\W*\d{1,2},? \d{4}.*"
 )
 _NUMBER = re.compile(r"[-+−]?[\d.,][\d\s.,:'’]*(?:[eE][-+]?\d+)?|inf|infinity|∞|PT\d.*", re.IGNORECASE)
-_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
+_YEAR = re.compile(r"(?<!\d)(?:18|19|20)\d\d(?!\d)")
+_END = r"\d+(?:\s\d{3})*(?:[.,]\d+)?"
+_DASH = r"(?:[-‐‑‒–—−÷…]|\.{2,3}|to|до)"
+_RANGE = re.compile(
+    rf"(?:from|от|від|свыше|понад|св\.|[(\[])?\s*(?P<lower>{_END})\s*(?:{_DASH}|;)\s*(?P<upper>{_END})[)\]]?"
+    rf"|(?:>=?|≥|over|above|more than|свыше|более|больше|св\.|понад|більше)\s*(?P<over>{_END})"
+    rf"|(?P<and_over>{_END})\s*(?:\+|{_DASH}\s*(?:∞|inf)?|and over|or more|и более|и выше|і більше|та більше)"
+    rf"|(?:<=?|≤|under|below|up to|less than|до|менее|менше)\s*(?P<under>{_END})",
+    re.IGNORECASE,
+)
 _SHARE = re.compile(r"%|percent|\b(?:pct|share|fraction|rate|доля|частка)\b|відсот|процент", re.IGNORECASE)
 
 Content = Literal["dates", "numbers", "words", "nothing"]
@@ -34,6 +46,8 @@ class Title:
     spellings: tuple[tuple[str, str | None], ...]
     #: The first few cells under it.
     sample: Sequence[Cell] = ()
+    #: The other headers of its row that share a plain spelling with it, as `v_` does with `v`.
+    twins: tuple[str, ...] = ()
 
     @cached_property
     def filled(self) -> list[Cell]:
@@ -48,6 +62,22 @@ class Title:
         """As 8:30 or 14. A spreadsheet's date is a far greater number."""
         hours = [re.match(r"\d*", str(cell)) for cell in self.filled if not isinstance(cell, datetime.timedelta)]
         return self.holds == "numbers" and all(int(match[0] or 0) <= 24 for match in hours if match)
+
+    def holds_ranges(self) -> bool:
+        """Such as 0-100. The last of them may be open."""
+        ranges = [range_of(cell) for cell in self.filled]
+        return 2 * sum(each is not None for each in ranges) > len(ranges) and any(each and all(each) for each in ranges)
+
+    def numbers(self) -> Floats:
+        """Its first cells, with NaN for one that is no plain number."""
+
+        def number(cell: Cell) -> float:
+            try:
+                return float("".join(as_text(cell).split()).replace(",", "."))
+            except ValueError:
+                return np.nan
+
+        return np.array([number(cell) for cell in self.sample], float)
 
     def years(self) -> list[str | None]:
         """The year that each of its first cells names, if any."""
@@ -65,6 +95,14 @@ class Title:
         return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.text).lower()))
 
 
+def range_of(cell: Cell) -> tuple[str, str] | None:
+    """The two ends as they are written. An end that is open is empty."""
+    match = _RANGE.fullmatch(cell) if isinstance(cell, str) and len(cell) < 60 else None
+    if match is None:
+        return None
+    return match["lower"] or match["over"] or match["and_over"] or "", match["upper"] or match["under"] or ""
+
+
 def content_of(cell: Cell) -> Content:
     if not isinstance(cell, str):
         return "dates" if isinstance(cell, datetime.date) else "numbers"
@@ -76,10 +114,16 @@ def content_of(cell: Cell) -> Content:
 
 
 def one_row(row: Sequence[Cell], below: Sequence[Sequence[Cell]] = ()) -> list[Title]:
-    return [
-        Title(_text(cell), _spellings(cell) if isinstance(cell, str) else (), _sample(below, position))
-        for position, cell in enumerate(row)
-    ]
+    texts = list(map(_text, row))
+    by_spelling: dict[str, list[str]] = {}
+    for text in dict.fromkeys(filter(None, texts)):
+        by_spelling.setdefault(plain(text[:200]), []).append(text)
+    titles = []
+    for position, (cell, text) in enumerate(zip(row, texts, strict=True)):
+        spellings = _spellings(cell) if isinstance(cell, str) else ()
+        twins = tuple(other for key, _ in spellings for other in by_spelling.get(key, ()) if other != text)
+        titles.append(Title(text, spellings, _sample(below, position), twins))
+    return titles
 
 
 def is_under_title(upper: Sequence[Cell], lower: Sequence[Cell]) -> bool:

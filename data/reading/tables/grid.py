@@ -10,7 +10,7 @@ import numpy as np
 
 from fleetlife.data.reading.cell import Cell, tidy
 from fleetlife.data.reading.column import Column, Factorized, factorized
-from fleetlife.data.reading.headers.find import HEADER_ROWS, Header, find_header
+from fleetlife.data.reading.headers.find import HEADER_ROWS, Header, find_header, plain_header
 from fleetlife.data.reading.sheet import Body, Rows, Sheet
 from fleetlife.data.reading.vocabulary import HOURS_BY_REASON, NUMBER_COLUMNS, TOTALS, plain
 from fleetlife.data.settings.reading import Reading
@@ -44,14 +44,29 @@ class Grid(NamedTuple):
 
 
 def grid_of(sheet: Sheet, reading: Reading) -> Grid:
-    first = next(sheet.chunks, Rows(np.empty(0, np.int64), []))
-    head = [list(map(tidy, row)) for row in first.cells[: HEADER_ROWS + 20]]
+    first, head = _beginning(sheet)
     header = find_header(head, first.lines.tolist(), reading)
+    return _grid(sheet, first, head, header, _numeric(header, reading))
+
+
+def plain_grid_of(sheet: Sheet) -> Grid:
+    """The table as it stands, whatever its columns mean."""
+    first, head = _beginning(sheet)
+    return _grid(sheet, first, head, plain_header(head), {})
+
+
+def _beginning(sheet: Sheet) -> tuple[Rows, list[list[Cell]]]:
+    """The first chunk, and the rows of it in which a header is sought."""
+    first = next(sheet.chunks, Rows(np.empty(0, np.int64), []))
+    return first, [list(map(tidy, row)) for row in first.cells[: HEADER_ROWS + 20]]
+
+
+def _grid(sheet: Sheet, first: Rows, head: list[list[Cell]], header: Header, numeric: dict[int, str | None]) -> Grid:
     titles = sum(any(cell != "" for cell in row) for row in head[: header.first_row])
     body, width = header.first_row + header.rows, len(header.cells)
     columns = None
     if sheet.shortcut and body < len(first.lines):
-        columns = sheet.shortcut(Body(int(first.lines[body]), width, _numeric(header, reading)))
+        columns = sheet.shortcut(Body(int(first.lines[body]), width, numeric))
     if columns:
         lines = first.lines[body] + np.arange(len(columns[0].codes))
         columns.append(Column.constant("", len(lines)))

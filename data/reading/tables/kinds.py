@@ -1,7 +1,6 @@
 """The rows of each kind of table, and what makes one of them impossible."""
 
 import json
-import re
 from collections.abc import Callable
 
 import numpy as np
@@ -10,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fleetlife.data.errors import Remedy, UnreadableError
 from fleetlife.data.language import say
-from fleetlife.data.reading.headers.lookalikes import looks_like
+from fleetlife.data.reading.headers.lookalikes import looks_like, names_survivors
 from fleetlife.data.reading.headers.matching import Certainty
 from fleetlife.data.reading.headers.titles import Title
 from fleetlife.data.settings.parts import WORD_SETTINGS, Part
@@ -18,6 +17,7 @@ from fleetlife.models.impossible_lives import LARGEST, impossible_lives
 from fleetlife.models.numerics.arrays import Floats
 
 from . import words
+from .compound_cells import has_ranges
 from .downtime import read_downtime
 from .tests_by_age import read_tests
 from .typed_columns import Typed, TypedColumns
@@ -31,9 +31,8 @@ _PERCENT = {
 }
 #: Usage is summed exactly, in whole microseconds, which holds up to here.
 _LARGEST_USAGE = 1e9
-_OF_SURVIVORS = re.compile("susp|cens|surviv|unfailed|приостан|призупин|ценз")
 _EVENT_OUTCOMES: dict[str | None, str] = {
-    **dict.fromkeys(("failure", "found_failed", "repair"), "failed"),
+    **dict.fromkeys(("failure", "found_failed", "repair", "unscheduled_removal", "fault_confirmed"), "failed"),
     **dict.fromkeys(("install", "replacement"), "working"),
 } | {None: "unknown"}
 
@@ -57,6 +56,8 @@ def _lifetimes(cells: TypedColumns) -> Typed:
         is_undated = np.isnat(np.asarray(names["made_date"]))
         cells.reject(np.isnan(age) & (failed | is_undated), say("{name} is empty", name="age"))
         age = np.nan_to_num(age)
+    if has_ranges(cells.grid.header):  # a unit that left unfailed is known to have reached only the lower end
+        age_upper = np.where(failed, age_upper, np.nan)
     cells.reject(failed & np.isinf(age_upper), say("it failed, but age_upper has no end"))
     cells.reject(last_seen < 0, say("{name} is negative", name="last_seen_age"))
     is_between = failed & ~np.isnan(last_seen)
@@ -77,6 +78,7 @@ def _lifetimes(cells: TypedColumns) -> Typed:
         "failed": failed,
         "count": count,
         "in_service": words.answers(cells, "in_service", blank=True) & ~failed,
+        **_no_fault(cells),
     }
     return Typed(names | columns, outcome)
 
@@ -119,7 +121,7 @@ def _implied_states(cells: TypedColumns, end: Floats) -> NDArray[np.object_]:
 
 def _refuse_survivors_apart(titles: list[Title]) -> None:
     for title in titles:
-        if title.holds == "numbers" and _OF_SURVIVORS.search(title.words) and not looks_like(title, "failed"):
+        if title.holds == "numbers" and names_survivors(title) and not looks_like(title, "failed"):
             raise UnreadableError(
                 say(
                     "{header!r} seems to hold the ages of units that have not failed. Put all ages into one column, "
@@ -143,7 +145,13 @@ def _installations(cells: TypedColumns) -> Typed:
         is_fitted |= ~failed & np.isnat(off) & words.answers(cells, "in_service", blank=False)
     is_dated = ~np.isnat(on) & (is_fitted | ~np.isnat(off))
     is_metered = ~np.isnan(meter_on) & (is_fitted | ~np.isnan(meter_off))
-    cells.reject(np.isnat(on) & np.isnan(meter_on), say("neither install_date nor install_meter is given"))
+    # Another row may tell when the unit went on.
+    is_only_end = np.isnat(on) & np.isnan(meter_on) & ~np.isnat(off) & ~is_fitted
+    is_only_end &= pd.notna(cells.text("serial")) if is_only_end.any() else False
+    is_dated |= is_only_end
+    cells.reject(
+        np.isnat(on) & np.isnan(meter_on) & ~is_only_end, say("neither install_date nor install_meter is given")
+    )
     cells.reject(
         failed & np.isnat(off) & np.isnan(meter_off),
         say("it failed, but neither removal_date nor removal_meter is given"),
@@ -159,21 +167,34 @@ def _installations(cells: TypedColumns) -> Typed:
         "entry_age": cells.amount("entry_age", _LARGEST_USAGE),
         "failed": failed,
         "in_service": is_fitted,
+        **_no_fault(cells),
     }
     return Typed(names | columns | _made_date(cells, before=("install_date", on)), outcome)
 
 
 def _events(cells: TypedColumns) -> Typed:
-    date, asset = cells.date("date"), cells.text("asset", required=True)
-    names, event = cells.names("position", "serial", "failure_mode", "lot"), words.events(cells)
+    date = cells.date("date")
+    # A shop may know a unit by its serial alone.
+    is_of_shop = words.marked_as(cells, "event", "no_fault") | words.marked_as(cells, "event", "fault_confirmed")
+    is_of_shop &= pd.notna(cells.text("serial")) if is_of_shop.any() else False
+    asset = cells.text("asset", required=True, excused=is_of_shop)
+    names = cells.names("position", "serial", "failure_mode", "lot", excused=is_of_shop)
+    event = words.events(cells)
     if "failed" in cells.grid.header.columns:
         event[words.failed_checks(cells, event == "check")] = "found_failed"
-    columns = {"date": date, "asset": asset, "event": event, "age": cells.amount("age", LARGEST)}
+    # DuckDB takes categories in far faster than so many strings.
+    columns = {"date": date, "asset": asset, "event": pd.Categorical(event), "age": cells.amount("age", LARGEST)}
     names |= _made_date(cells, before=("date", date))
     outcome = np.full(len(event), None, object)
     rejected = list(cells.faults)
     outcome[rejected] = [_EVENT_OUTCOMES.get(each) for each in event[rejected]]
     return Typed(names | columns, outcome)
+
+
+def _no_fault(cells: TypedColumns) -> dict[str, ArrayLike]:
+    """That column, if the status of any row says that a shop found no fault."""
+    no_fault = words.marked_as(cells, "failed", "no_fault")
+    return {"no_fault": no_fault} if no_fault.any() else {}
 
 
 def _made_date(cells: TypedColumns, before: tuple[str, NDArray[np.datetime64]] | None = None) -> dict[str, ArrayLike]:

@@ -9,15 +9,17 @@ import pandas as pd
 
 from fleetlife.data.errors import EmptyError, NoTableError, UnreadableError
 from fleetlife.data.findings import files as found
-from fleetlife.data.findings.factors import FactorUnreadable
+from fleetlife.data.findings.factors import FactorUnreadable, LevelsTakenAsBlank
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.language import say
 from fleetlife.data.reading.cell import as_text
 from fleetlife.data.reading.formats.detect import sheets_of
 from fleetlife.data.reading.headers.find import Header
+from fleetlife.data.reading.selection.reshaping import RENUMBERED, selected
 from fleetlife.data.reading.sheet import Sheet
 from fleetlife.data.settings.reading import Reading
 
+from .compound_cells import with_split_ranges, with_whole_dates
 from .doubts import Doubts, doubts_about
 from .factors import Factors, read_factors
 from .grid import Grid, grid_of
@@ -40,6 +42,7 @@ class Table(NamedTuple):
     #: Our column to the words in it that mean nothing to us.
     unknown_words: dict[str, list[str]]
     running_totals: list[str]
+    shifted_dates: list[str]
     #: Our column to the lines at which it could not be read, and was taken as empty.
     unread_lines: dict[str, list[int]]
     factors: Factors
@@ -48,6 +51,11 @@ class Table(NamedTuple):
     doubts: Doubts
     #: The factors whose every level needs its own evidence.
     populations: list[str]
+
+    @property
+    def stored_sheet(self) -> str | None:
+        """The name by which the settings know its sheet."""
+        return self.sheet and (self.sheet.removesuffix(RENUMBERED).strip() or None)
 
     @property
     def rows_read(self) -> int:
@@ -97,30 +105,27 @@ def read_file(path: Path, name: str, reading: Reading) -> Contents:
 
 def _contents(path: Path, name: str, reading: Reading) -> Contents:
     contents, stem = Contents([], [], []), PurePosixPath(name).stem
-    for sheet in sheets_of(path, reading):
-        its_reading = reading.of_sheet(sheet.name)
+    for stored in sheets_of(path, reading):
+        sheet, its_reading = stored, reading.of_sheet(stored.name)
         if its_reading.skip:
             contents.notes.append(found.SheetSkipped(None, _where(name, sheet)))
             continue
         try:
+            sheet, left_out = selected(stored, its_reading.select, its_reading) if its_reading.select else (stored, 0)
             grid = grid_of(sheet, its_reading)
+            grid = grid._replace(skipped=grid.skipped + left_out)
             where = _where(name, sheet)
             table = _table(sheet.name, grid, stem, its_reading, where)
             contents.tables.append(table)
             contents.notes.extend(_notes(name, sheet, grid))
-            contents.notes.extend(table.doubts.notes)
-            contents.notes.extend(found.RunningTotal(None, where, each) for each in table.running_totals)
-            for column, lines in table.unread_lines.items():
-                contents.notes.append(found.CellsUnread(None, where, column, len(lines), lines[0]))
-            for factor, lines in table.factors.unreadable.items():
-                contents.notes.append(FactorUnreadable(None, where, factor, len(lines), lines[0]))
+            contents.notes.extend(_notes_on_cells(table, where))
         except EmptyError:
             continue
         except NoTableError as error:
-            contents.other_sheets.append(error.in_sheet(sheet.name))
-            contents.notes.append(found.SheetIgnored(None, name, str(sheet.name), sheet.is_hidden))
+            contents.other_sheets.append(error.in_sheet(stored.name))
+            contents.notes.append(found.SheetIgnored(None, name, str(stored.name), stored.is_hidden))
         except UnreadableError as error:
-            raise error.in_sheet(sheet.name) from None
+            raise error.in_sheet(stored.name) from None
     if not contents.tables and (contents.other_sheets or not contents.notes):
         raise next(iter(contents.other_sheets), EmptyError(say("it is empty")))
     headers = [table.header for table in contents.tables if table.header.kind in _NAMED_BY_FILE]
@@ -142,6 +147,7 @@ def _table(sheet: str | None, grid: Grid, stem: str, reading: Reading, where: st
         grid = stacked_wear(grid)
     if header.kind == "downtime":
         grid = stacked_downtime(grid)
+    grid = with_whole_dates(with_split_ranges(grid))
     cells = TypedColumns(grid, reading)
     if grid.delimiter:
         beyond = grid.columns[-1]
@@ -174,6 +180,7 @@ def _table(sheet: str | None, grid: Grid, stem: str, reading: Reading, where: st
         grid.skipped,
         cells.unknown_words,
         cells.running_totals,
+        cells.shifted_dates,
         cells.unread_lines,
         read_factors(grid, reading),
         reading.layout,
@@ -199,6 +206,18 @@ def _notes(name: str, sheet: Sheet, grid: Grid) -> Iterator[Finding]:
     unused = [header.titles[position] for position in header.unused()]
     if unused:
         yield found.ColumnsIgnored(None, where, header.kind, [title.text for title in unused])
+
+
+def _notes_on_cells(table: Table, where: str) -> Iterator[Finding]:
+    yield from table.doubts.notes
+    yield from (found.RunningTotal(None, where, header) for header in table.running_totals)
+    yield from (found.TimezoneUnset(None, where, header) for header in table.shifted_dates)
+    for column, lines in table.unread_lines.items():
+        yield found.CellsUnread(None, where, column, len(lines), lines[0])
+    for factor, lines in table.factors.unreadable.items():
+        yield FactorUnreadable(None, where, factor, len(lines), lines[0])
+    for factor, words in table.factors.blank_words.items():
+        yield LevelsTakenAsBlank(None, where, factor, words, words[0])
 
 
 def _where(name: str, sheet: Sheet) -> str:

@@ -19,7 +19,7 @@ from fleetlife.data.settings.parts import WORD_SETTINGS
 from fleetlife.data.settings.reading import Reading
 from fleetlife.models.numerics.arrays import Floats, Mask
 
-from .dates import RoughEnd, as_day, parse_dates
+from .dates import RoughEnd, are_midnights_further_east, as_day, parse_dates
 from .grid import Grid
 from .numbers import AmbiguousError, decimal_mark, decimal_marks, lines_of, parse_numbers
 
@@ -46,6 +46,8 @@ class TypedColumns:
         self.running_totals: list[str] = []
         #: Our column to the lines at which it could not be read, and was taken as empty.
         self.unread_lines: dict[str, list[int]] = {}
+        #: The headers of times with a zone that seem to have fallen on the day before.
+        self.shifted_dates: list[str] = []
         self._refuse_formulas()
 
     def __contains__(self, name: str) -> bool:
@@ -83,18 +85,24 @@ class TypedColumns:
         for row in np.flatnonzero(column.where(wrong) & (True if excused is None else ~excused)).tolist():
             self.faults.setdefault(row, worded(as_text(column.cell(row))[:80]))
 
-    def text(self, name: str, *, required: bool = False) -> NDArray[np.object_] | pd.Categorical:
-        """Missing where empty. Only an optional cell may say so with a dash or n/a."""
+    def text(
+        self, name: str, *, required: bool = False, excused: Mask | None = None
+    ) -> NDArray[np.object_] | pd.Categorical:
+        """Missing where empty. Only an optional cell may say so with a dash or n/a. `excused` rows may be empty."""
         column, renamed = self.column(name), self.renamed(name)
-        texts = np.array(
-            [each if type(each) is str and each[:1] != "=" else as_text(each) for each in column.values], object
-        )
+        is_plain = set(map(type, column.values)) == {str} and '="' not in "".join(map(str, column.values))
+        texts = np.array(column.values if is_plain else list(map(as_text, column.values)), object)
+        blanks = {""} if required else BLANKS
         if renamed:
             texts = np.array([renamed.get(plain(text), text) for text in texts], object)
-        blanks = {""} if required else BLANKS
-        is_blank = np.array([len(text) <= _LONGEST_BLANK and text.lower() in blanks for text in texts], bool)
+            # What is mapped to itself is a name, such as NA for North America.
+            blanks = {blank for blank in blanks if not blank or plain(renamed.get(plain(blank), "")) != plain(blank)}
+        is_blank = np.fromiter(map(len, texts), np.int64, len(texts)) <= _LONGEST_BLANK
+        is_blank[is_blank] = [text.lower() in blanks for text in texts[is_blank]]
         if required:
-            self.reject(column.where(is_blank), say("{name} is empty", name=name))
+            self.reject(
+                column.where(is_blank) & (True if excused is None else ~excused), say("{name} is empty", name=name)
+            )
         texts[is_blank] = None
         if not 0 < 100 * len(texts) < len(column.codes) or is_blank.all():
             return texts[column.codes]
@@ -111,9 +119,9 @@ class TypedColumns:
             self.reject(np.isnan(numbers), say("{name} is empty", name=name))
         return numbers
 
-    def names(self, *optional: str) -> dict[str, ArrayLike]:
+    def names(self, *optional: str, excused: Mask | None = None) -> dict[str, ArrayLike]:
         """The part type, and those of these columns of text that the table has."""
-        part_type = self.text("part_type", required=True)
+        part_type = self.text("part_type", required=True, excused=excused)
         return {"part_type": part_type, **{name: self.text(name) for name in optional if name in self}}
 
     def amount(self, name: str, largest: float, *, required: bool = False) -> Floats:
@@ -129,7 +137,11 @@ class TypedColumns:
         column = self.column(name)
         values = [as_day(value, rough) for value in column.values] if rough else column.values
         with self._locating(name):
-            dates = parse_dates(values, self.reading.date_order, self._other_dates(name))
+            dates, has_zone = parse_dates(
+                values, self.reading.date_order, self._other_dates(name), self.reading.timezone
+            )
+        if self.reading.timezone is None and are_midnights_further_east(dates[has_zone]):
+            self.shifted_dates.append(self.header_of(name))
         is_blank = np.array([not required and str(value).lower() in BLANKS for value in column.values], bool)
         if name in ("removal_date", "end"):
             is_blank |= [_is_not_yet(str(value)) for value in column.values]
@@ -209,7 +221,9 @@ class TypedColumns:
 
 def _is_not_yet(text: str) -> bool:
     """What has not ended may say so, or have the last date there is."""
-    return WORDS["state"].get(plain(text)) == "working" or plain(text) in NOT_YET or "9999" in text
+    return (
+        WORDS["state"].get(plain(text)) == "working" or plain(text) in NOT_YET or text == "infinity" or "9999" in text
+    )
 
 
 def _without_percent(value: Cell) -> tuple[Cell, bool]:

@@ -21,7 +21,10 @@ from .typed_columns import TypedColumns
 _INVERTED = {plain(word) for word in ("censored", "censor", "suspended", "цензурировано", "цензуровано")}
 #: Headers under which programs disagree on what 1 means.
 _TWO_FACED = _INVERTED | {plain(word) for word in ("status", "state", "статус", "состояние", "стан")}
-_STATES = {"failed": "failed", "failure": "failed", "working": "working", "removal": "working"}
+_STATES = {
+    **dict.fromkeys(("failed", "failure", "unscheduled_removal", "fault_confirmed"), "failed"),
+    **dict.fromkeys(("working", "removal", "no_fault"), "working"),
+}
 _ANSWERS = {**WORDS["answer"], "1": "yes", "0": "no"}
 _WORD_COLUMNS = {"failed", "event", "in_service", "reason"}
 

@@ -128,7 +128,7 @@ def test_a_table_is_read_or_refused_for_a_reason_and_what_is_suggested_is_valid(
     for seed in range(TABLES):
         path.write_bytes(awkward_table(seed))
         if isinstance(outcome(path), str):
-            found = inspect_file(path, "", "settings")
+            found = inspect_file(path, path.name, "")
             assert "fault of fleetlife" not in str(found.remaining), path.read_bytes()
             assert bool(parse_settings(found.suggested).reading.files) == bool(found.suggested)
         else:

@@ -1,0 +1,64 @@
+"""One value in several columns, or two in one: a date as year, month and day, and a range of ages such as 0-100."""
+
+import numpy as np
+
+from fleetlife.data.reading.cell import Cell, as_text
+from fleetlife.data.reading.column import Column
+from fleetlife.data.reading.headers.find import Header
+from fleetlife.data.reading.headers.matching import Certainty
+from fleetlife.data.reading.headers.titles import Title, range_of
+from fleetlife.data.reading.vocabulary import MONTHS
+
+from .grid import Grid
+
+
+def with_whole_dates(grid: Grid) -> Grid:
+    """The day's column then holds the whole date."""
+    parts = grid.header.date_parts()
+    if parts is None:
+        return grid
+    years, months, days = (grid.columns[position] for position in parts)
+    distinct, codes = np.unique(np.column_stack([years.codes, months.codes, days.codes]), axis=0, return_inverse=True)
+    dates = [_date(years.values[year], months.values[month], days.values[day]) for year, month, day in distinct]
+    columns = list(grid.columns)
+    columns[parts.day] = Column(codes.ravel().astype(np.int32), dates)
+    return grid._replace(columns=columns)
+
+
+def _date(year: Cell, month: Cell, day: Cell) -> Cell:
+    """A year of two digits is left as it is written, so that the row is rejected."""
+    number = MONTHS.get(as_text(month)[:3].lower(), as_text(month))
+    return f"{as_text(year):0>4}-{number:0>2}-{as_text(day):0>2}" if any((year, month, day)) else ""
+
+
+def has_ranges(header: Header) -> bool:
+    return (
+        header.kind == "lifetimes" and "age" in header.columns and header.titles[header.columns["age"]].holds_ranges()
+    )
+
+
+def with_split_ranges(grid: Grid) -> Grid:
+    """`age` then has the lower ends, and a new column `age_upper` the upper ones. Ranges with a count of 0 go."""
+    header = grid.header
+    if not has_ranges(header) or "age_upper" in header.columns:
+        return grid
+    position = header.columns["age"]
+    ages = grid.columns[position]
+    ranges = [range_of(value) for value in ages.values]
+    lower: list[Cell] = [(ends[0] or "0") if ends else value for ends, value in zip(ranges, ages.values, strict=True)]
+    upper: list[Cell] = [ends[1] if ends else value for ends, value in zip(ranges, ages.values, strict=True)]
+    *columns, overflow = grid.columns
+    columns[position] = Column(ages.codes, lower)
+    header = header._replace(
+        titles=[*header.titles, Title("age_upper", ())],
+        columns={**header.columns, "age_upper": len(columns)},
+        certainty={**header.certainty, "age_upper": Certainty.OURS},
+    )
+    grid = grid._replace(header=header, columns=[*columns, Column(ages.codes, upper), overflow])
+    if "count" not in header.columns:
+        return grid
+    counts = grid.columns[header.columns["count"]]
+    is_none = counts.where([as_text(value) in ("0", "", "-", "–", "—") for value in counts.values])
+    if counts.numbers is not None:
+        is_none = ~(counts.numbers > 0)
+    return grid.without(is_none, counted=is_none)
