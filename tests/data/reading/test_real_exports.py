@@ -1,8 +1,11 @@
 """Public files as they were published, read with settings alone."""
 
+import re
+
+import pandas as pd
 import pytest
 
-from support import shared
+from support import ROOT, shared
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_report")]
 
@@ -60,3 +63,17 @@ def test_work_orders(fleet):
         """
     ).run()
     assert weibulls(fleet)["Bucket"] == pytest.approx([0.848, 16.22], rel=1e-3)
+
+
+def test_a_register_of_water_mains_beside_its_log_of_breaks(fleet):
+    [settings] = re.findall(r"```toml\n(.*?)```", (ROOT / "docs" / "logs.md").read_text("utf-8"), re.DOTALL)
+    load(fleet, "water_mains.csv", "water_main_breaks.csv").settings(settings).run("--as-of", "2018-01-01")
+    breaks = pd.read_csv(shared("records/raw/water_main_breaks.csv"), dtype=str)
+    pipes = fleet.table("SELECT asset FROM unit_outlook ORDER BY gamma_residual")["asset"]
+    is_within = breaks["INCIDENT_DATE"].str[:10].between("2018/01/02", "2023/01/01")
+    came = breaks.loc[is_within & (breaks["BREAK_TYPE"] == "MAIN") & breaks["ASSETID"].isin(pipes), "ASSETID"]
+
+    assert fleet.value("SELECT units FROM parts") == len(pipes) == pipes.nunique()
+    assert fleet.value("SELECT sum(failures) FROM forecasts") == pytest.approx(396, rel=0.25)
+    assert came.isin(pipes.head(len(pipes) // 20)).mean() >= 0.42
+    assert not [message for message in fleet.findings("factor_in_doubt") if "Some lives have no" in message]
