@@ -41,8 +41,16 @@ TREATMENTS = {
         "in the export or with a select for this file."
     ),
     "no_fault_not_applied": N_(
-        "A shop found no fault, but no one recent removal matches that, or another row confirms the fault. Every "
-        "failure still counts. Check the serial, the part type and the date, or add the removal."
+        "A shop found no fault, but this clears no failure. Either it fits no recent removal of a single unit, or "
+        "another row confirms the fault. Check the serial, the part type and the date, or add the removal."
+    ),
+    "shop_finding_unclear": N_(
+        "A unit came off twice before a shop's finding, so the finding may concern either removal. It was applied to "
+        "only one. Give the finding the date of the removal that it concerns."
+    ),
+    "asset_is_serial": N_(
+        "An asset has the name of a serial that is installed elsewhere. So its parts belong to whatever carries that "
+        "serial. If the names agree only by chance, give the serial another name under [values.serial]."
     ),
     "shop_finding_missing": N_(
         "A unit came off on suspicion, and is back in service with no finding from the shop. It counts as failed and "

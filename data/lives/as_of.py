@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.findings.records import AsOfNotApplied, FutureDate, LaterRecordsHidden
+from fleetlife.data.reading.vocabulary import FAILURE_EVENTS
 from fleetlife.data.warehouse.database import Connection, scalar
 from fleetlife.data.warehouse.store import utc_now
 
@@ -78,9 +79,10 @@ def _place_of(database: Connection, date: datetime.datetime) -> str:
 def _left_out(database: Connection, given: str | None) -> Iterator[Finding]:
     [(records, failures)] = database.execute(
         f"""SELECT count(DISTINCT (source, line)),
-                   count(*) FILTER (event IN ('failure', 'found_failed', 'repair', 'unscheduled_removal'))
+                   count(*) FILTER (list_contains(?, event))
             FROM (SELECT source, line, counts_from, event FROM {_DATED} UNION ALL {_TESTS})
-            WHERE counts_from > getvariable('as_of')"""
+            WHERE counts_from > getvariable('as_of')""",
+        [list(FAILURE_EVENTS)],
     ).fetchall()
     if records and (given or failures):
         yield LaterRecordsHidden(None, given, records, failures)

@@ -1,6 +1,7 @@
 """What one cell of a file can hold."""
 
 import datetime
+from typing import cast
 
 import pandas as pd
 
@@ -45,3 +46,15 @@ def as_text(value: Cell) -> str:
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     return str(value).removesuffix(" 00:00:00") if isinstance(value, datetime.datetime) else str(value)
+
+
+def as_texts(values: list[Cell]) -> list[str]:
+    """Quick where they are all plain text already."""
+    texts = cast(list[str], values)
+    if set(map(type, values)) == {str} and '="' not in "".join(texts):
+        return texts
+    return list(map(as_text, values))
+
+
+def in_hours(duration: datetime.timedelta) -> float:
+    return duration / datetime.timedelta(hours=1)

@@ -50,7 +50,7 @@ def inspect_file(path: Path, name: str, settings_text: str) -> Inspection:
             contents = read_file(path, name, reading.under(FileSettings.model_validate(suggested)))
             outcomes.append(contents)
             # Once settings are needed, they should also name the columns without which the lives would be wrong.
-            sheet, remedy = _weighty_columns(contents) if suggested else (None, Remedy())
+            sheet, remedy = _remedy_for_unused_column(contents) if suggested else (None, Remedy())
         except UnreadableError as error:
             outcomes.append(error)
             sheet, remedy = error.sheet, error.remedy or Remedy()
@@ -75,12 +75,14 @@ def inspect_file(path: Path, name: str, settings_text: str) -> Inspection:
     )
 
 
-def _weighty_columns(contents: Contents) -> tuple[str | None, Remedy]:
+def _remedy_for_unused_column(contents: Contents) -> tuple[str | None, Remedy]:
     """One unused column that looks like a count or an age, with its sheet."""
     for table in contents.tables:
         for note in table.doubts.notes:
             if isinstance(note, ColumnMayMatter) and note.bars_extension and table.header.kind == "lifetimes":
-                remark = say('If {header!r} is no {column}, write "ignore".', header=note.header, column=note.column)
+                remark = say(
+                    'If {header!r} does not hold the {column}, write "ignore".', header=note.header, column=note.column
+                )
                 return table.stored_sheet, Remedy(columns={note.header: note.column}, remarks=(remark,))
     return None, Remedy()
 

@@ -169,7 +169,7 @@ class _Loader:
             if digest == file.sha256 and file.reading == self._reading(file) and self._original(digest).exists():
                 file.status, file.remark = "loaded", None
                 return file
-            self._keep_original(path, digest)
+            self._keep_original(path, digest, is_snapshot=bool(self.settings.source_at(file.path)))
             # Bytes that this file gave before are only being read again, so they are no sign of a renaming.
             is_new = digest != file.sha256 or not file.gives_rows
             earlier = next((old for old in gone if is_new and old.sha256 == digest and old.gives_rows), None)
@@ -295,10 +295,10 @@ class _Loader:
         except OSError as error:
             raise UnreadableError(say("it cannot be opened: {cause}", cause=error.strerror)) from None
 
-    def _keep_original(self, path: Path, digest: str) -> None:
+    def _keep_original(self, path: Path, digest: str, is_snapshot: bool) -> None:
         """Only this copy is ever parsed."""
         copy = self.workspace.scratch / "incoming"
-        if path.parent == self.workspace.scratch:  # a source's snapshot, which nobody else writes
+        if is_snapshot:  # nobody else writes it
             shutil.copyfile(path, copy)
         else:
             self._copy_when_still(path, copy, digest)

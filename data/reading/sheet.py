@@ -40,6 +40,8 @@ class Sheet(NamedTuple):
     shortcut: Callable[[Body], list[Column] | None] | None = None
     is_hidden: bool = False
     hidden_lines: frozenset[int] = frozenset()
+    #: The rows of the file that a select has left out, with its titles and totals.
+    rows_left_out: int = 0
 
 
 def in_chunks(rows: Iterable[Sequence[Cell | None]]) -> Iterator[Rows]:

@@ -75,6 +75,9 @@ KNOWN_HEADERS = {header for table in (*HEADERS.values(), *WEAK_HEADERS.values())
 DATE_PARTS = _lookup(_KNOWN["date_parts"])
 #: The events by which a shop reports on a unit that has come off.
 SHOP_FINDINGS = ("no_fault", "fault_confirmed")
+SHOP_EVENTS = {"unscheduled_removal", *SHOP_FINDINGS}
+#: The events of a log that report a failure.
+FAILURE_EVENTS = ("failure", "found_failed", "repair", "unscheduled_removal", "fault_confirmed")
 ROW_NUMBERS = set(map(plain, _KNOWN["row_numbers"]))
 WORDS = {kind: _lookup(table) for kind, table in _KNOWN["words"].items()}
 TOTALS: list[str] = _KNOWN["totals"]

@@ -42,7 +42,7 @@ class Settings(Section):
             if pattern == path or fnmatchcase(path, pattern):
                 reading = reading.under(special)
         if source := self.source_at(path):
-            # A database writes its numbers with a point, whatever the spreadsheets beside it do.
+            # The decimal mark of the spreadsheets beside it says nothing of the texts in a database.
             reading = reading.model_copy(update={"decimal": None, "window": source.window})
             reading = reading.under(source.file_settings())
         return reading

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator
 
-from fleetlife.data.reading.vocabulary import COLUMNS, HOURS_BY_REASON, SHOP_FINDINGS, WORDS, plain
+from fleetlife.data.reading.vocabulary import COLUMNS, HOURS_BY_REASON, SHOP_EVENTS, WORDS, plain
 from fleetlife.models.factor_kinds import KINDS, TRANSFORMS
 
 from .parts import Part
@@ -26,7 +26,6 @@ _LATEST_NAMES = {
     *("lot", "made_date", "tested", "failures", "passed", "ages_on_shelf"),
     *("start", "end", "reason", "from_time", "to_time", *HOURS_BY_REASON),
 }
-_LATEST_EVENTS = {"unscheduled_removal", *SHOP_FINDINGS}
 _GENERATION = dict.fromkeys(_LATER_NAMES, 1) | dict.fromkeys(_LATEST_NAMES, 2)
 
 
@@ -85,7 +84,7 @@ def _words_by_column(given: object) -> object:
     tables = {plain(key): value for key, value in given.items() if isinstance(value, dict)}
     tables[""] = {key: value for key, value in given.items() if not isinstance(value, dict)}
     ours = {*WORDS["event"].values(), "failed", "working"}
-    first = ours - _LATER_NAMES - _LATEST_EVENTS
+    first = ours - _LATER_NAMES - SHOP_EVENTS
     mapping: dict[str, dict[str, str]] = {scope: {} for scope in tables}
     for scope, table in tables.items():
         for key, value in table.items():
@@ -104,8 +103,11 @@ def _words_by_column(given: object) -> object:
 
 
 def _is_users_word(word: str, ours: str) -> bool:
-    """In `ours = "word"`. A word that was learnt later than our event must not turn such a mapping round."""
-    is_later = ours not in _LATEST_EVENTS and WORDS["event"].get(plain(word)) in _LATEST_EVENTS
+    """Whether `ours = "word"` maps the user's word to our event.
+
+    `repair = "unscheduled"` has always meant that, and must go on doing so now that "unscheduled" is a known word.
+    """
+    is_later = ours not in SHOP_EVENTS and WORDS["event"].get(plain(word)) in SHOP_EVENTS
     return not _is_known(word) or is_later
 
 

@@ -9,6 +9,7 @@ from itertools import chain
 from pathlib import Path
 from typing import TextIO, cast
 
+from fleetlife.data.reading.cell import in_hours
 from fleetlife.data.reading.formats.detect import refuse_oversized
 from fleetlife.data.warehouse.database import connect, literal, quoted
 
@@ -84,5 +85,5 @@ def _write_rows(file: TextIO, columns: Sequence[Sequence[str]]) -> None:
 def _odd_text(cell: object) -> str:
     """A duration is given in hours, as in a workbook."""
     if isinstance(cell, datetime.timedelta):
-        return str(cell / datetime.timedelta(hours=1))
+        return str(in_hours(cell))
     return cell.hex() if isinstance(cell, bytes | memoryview) else str(cell)

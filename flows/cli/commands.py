@@ -124,10 +124,13 @@ def fit(file: Path, style: str, settings: Path | None) -> None:
 @click.option("--settings", type=FILE, help="A fleetlife.toml. By default, that of the workspace which holds FILE.")
 def inspect(file: Path, settings: Path | None) -> None:
     """Show how a file would be read, or the settings that it needs. For a source, give DIR/sources/NAME."""
+    from fleetlife.data.settings.file import FILE_NAME
+    from fleetlife.data.settings.sources import PREFIX
+
     from .inspect import show_inspection, show_source_inspection
 
-    if file.parent.name == "sources" and not file.exists():
-        show_source_inspection(file.name, settings or _existing(file.parent.parent / "fleetlife.toml"))
+    if f"{file.parent.name}/" == PREFIX and not file.exists():
+        show_source_inspection(file.name, settings or _existing(file.parent.parent / FILE_NAME))
     else:
         show_inspection(_existing(file), settings)
 

@@ -58,7 +58,8 @@ def show_source_inspection(name: str, settings_file: Path) -> None:
 
 def _trial(found: Inspection, name: str, root: Path | None, snapshot: Path | None = None) -> Trial | None:
     """`root` is the workspace that holds the file or the source, if any does."""
-    if found.contents is None or not depends_on_other_rows(found.contents):
+    has_had_runs = root is not None and Workspace.at(root).warehouse.exists()
+    if found.contents is None or not (has_had_runs or depends_on_other_rows(found.contents)):
         return None
     if root is None:
         return try_alone(name, found.contents, found.settings_text)

@@ -66,7 +66,7 @@ class UnitOutlook(PerPartType):
             **places,
             **risks._asdict(),
             **due_columns,
-            due_days=due.days,
+            due_days=np.minimum(due.days, np.finfo(float).max),  # a table would store ∞ as NULL, like an unknown
             time_left=limits.service_left(),
             gamma_residual=outlook.gamma_residual,
         )

@@ -59,7 +59,8 @@ WITH places AS (
     -- A life that has had no service yet, as just after a repair, goes by its last stay.
     FROM numbered_lives l LEFT JOIN (
         FROM logged_stays WINDOW of_life AS (PARTITION BY spell_id)
-        QUALIFY to_age > from_age OR NOT bool_or(to_age > from_age) OVER of_life AND (stay, since) = max((stay, since)) OVER of_life
+        QUALIFY CASE WHEN bool_or(to_age > from_age) OVER of_life THEN to_age > from_age
+                     ELSE (stay, since) = max((stay, since)) OVER of_life END
     ) s USING (spell_id)
 ), ordered AS (
     SELECT p.*, table_order(is_history, coalesce(r.age_upper, r.age), precedence, line) AS place

@@ -6,7 +6,7 @@ FROM installs WHERE together > 1 GROUP BY asset, place;
 INSERT INTO questioned SELECT source, line, part_type, asset, 'position_occupied' FROM displaced WHERE NOT (replaces AND is_ended);
 
 -- Each row closes a stretch of time that began at the row before. Three kinds of row are added: the displacement of a unit,
--- as_of for a unit that is still installed, and `carried` where the rider that it is fitted to starts a leg.
+-- as_of for a unit that is still installed, and `carried` where the assembly that it is fitted to starts a leg.
 CREATE OR REPLACE TEMP TABLE stretches AS
 WITH ends AS (
     SELECT unit, max(step) AS step FROM steps GROUP BY unit HAVING arg_max(installed, step)
@@ -22,6 +22,7 @@ WITH ends AS (
            s.stay, s.part_type, s.serial, s.source, s.line
     FROM ends FULL JOIN (FROM displaced WHERE is_ended) d USING (unit, step) JOIN steps s USING (unit, step)
 ), located AS (
+    -- An install sets the leg to 0, which is none, until a row `carried` gives one.
     SELECT * REPLACE (last(CASE WHEN event = 'install' THEN position END IGNORE NULLS) OVER so_far AS position,
                       last(CASE WHEN event = 'install' THEN 0 ELSE leg END IGNORE NULLS) OVER so_far AS leg),
            last(CASE WHEN event IN ('install', 'carried') THEN asset END IGNORE NULLS) OVER so_far AS host,
@@ -59,7 +60,7 @@ SELECT linked.* REPLACE (
 FROM linked JOIN clocks c USING (part_type) LEFT JOIN silent_logs USING (part_type) LEFT JOIN unit_origins USING (unit)
 LEFT JOIN legs ON legs.leg = previous_leg LEFT JOIN leg_counters u ON u.leg = previous_leg AND u.counter = c.counter
 LEFT JOIN counters ON counters.asset = coalesce(usage_from, previous_host) AND counters.counter = c.counter
-LEFT JOIN present_meters m ON holder = coalesce(legs.rider, previous_host, serial) AND m.is_time = c.is_time;
+LEFT JOIN present_meters m ON holder = coalesce(legs.assembly, previous_host, serial) AND m.is_time = c.is_time;
 
 -- The asset whose hours, and the one whose cycles, count in each stretch of a part with a limit in them.
 CREATE OR REPLACE TEMP VIEW counters_of_stretches AS
@@ -223,7 +224,7 @@ WITH begun AS (
                 ELSE greatest(entry_age, age - recorded) END AS watched_from
     FROM begun WHERE NOT (is_failure AND age <= entry_age)
 )
-SELECT unit, part_type, written(serial) AS serial, host AS asset, nullif(rider, host) AS fitted_to, position, watched_from AS entry_age, working_until AS age,
+SELECT unit, part_type, written(serial) AS serial, host AS asset, nullif(assembly, host) AS fitted_to, position, watched_from AS entry_age, working_until AS age,
        CASE WHEN bounded.age > working_until THEN bounded.age END AS age_upper,
        greatest(least(watched_from, working_until), CASE
             WHEN is_failure AND bounded.age = working_until THEN working_until
@@ -237,7 +238,7 @@ SELECT unit, part_type, written(serial) AS serial, host AS asset, nullif(rider, 
        is_failure AS failed, CASE WHEN is_failure THEN failure_mode END AS failure_mode,
        event = 'as_of' AS in_service, is_continued, source, line, start_source, start_line, spell_id,
        overhauls, false AS is_tied, bounded.entry_age AS stated_start, CASE WHEN event <> 'as_of' THEN date END AS ended_at
-FROM bounded JOIN hiding USING (part_type) LEFT JOIN (SELECT leg, rider FROM legs) USING (leg)
+FROM bounded JOIN hiding USING (part_type) LEFT JOIN (SELECT leg, assembly FROM legs) USING (leg)
 UNION ALL BY NAME
 -- A failure with no install, but with an age, counts as a life of that length.
 SELECT unit, part_type, serial, asset, named_position AS position, 0 AS entry_age,
@@ -249,7 +250,7 @@ FROM aged WHERE is_failure AND NOT is_begun AND stated_age > 0;
 
 -- The part of a life that was spent in one place, with the install that put it there.
 CREATE OR REPLACE TEMP VIEW logged_stays AS
-SELECT spell_id, unit, stay, coalesce(carrier, asset) AS asset, rider AS fitted_to, position, source, line,
+SELECT spell_id, unit, stay, coalesce(top_asset, asset) AS asset, assembly AS fitted_to, position, source, line,
        from_age, to_age, since, until, counter_id
 FROM (
     SELECT CASE WHEN enters THEN spell_id - 1 ELSE spell_id END AS spell_id, unit, previous_stay AS stay, previous_leg AS leg,
@@ -257,7 +258,7 @@ FROM (
            min(since) AS since, max(date) AS until, max(counter_id) AS counter_id
     FROM aged WHERE was_installed AND NOT (event = 'carried' AND date = aged.since) GROUP BY ALL
 ) JOIN (SELECT unit, stay, asset, position, source, line FROM steps WHERE event = 'install') USING (unit, stay)
-LEFT JOIN (SELECT leg, rider, asset AS carrier FROM legs) USING (leg);
+LEFT JOIN (SELECT leg, assembly, asset AS top_asset FROM legs) USING (leg);
 
 -- Checks and failures, and a row `begin` for each spell.
 CREATE OR REPLACE TEMP VIEW logged_checks AS

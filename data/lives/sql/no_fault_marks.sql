@@ -1,7 +1,7 @@
 -- The units that have come off on suspicion, and in which a shop found no fault. shop_findings.sql has added those of the log.
 
 INSERT INTO cleared_removals BY NAME
-SELECT unit, part_type, written(serial) AS serial, date FROM steps
+SELECT unit, part_type, written(serial) AS serial, asset, date FROM steps
 SEMI JOIN (FROM raw.installations WHERE no_fault) USING (source, line) WHERE event = 'removal'
 UNION ALL BY NAME
 SELECT source, line, p.name AS part_type, s.name AS serial, age

@@ -50,7 +50,7 @@ WITH known_counters AS (
            greatest(age - coalesce(service_covered, 0), 0) AS service_not_covered, age
     FROM limited_units u JOIN clocks USING (part_type) LEFT JOIN work.usage_rates r USING (part_type, life)
     CROSS JOIN (VALUES ('hours'), ('cycles'), ('days')) kinds (counter)
-    LEFT JOIN (FROM leg_counters WHERE is_present) l ON l.rider = fitted_to AND l.counter = kinds.counter
+    LEFT JOIN (FROM leg_counters WHERE is_present) l ON l.assembly = fitted_to AND l.counter = kinds.counter
     LEFT JOIN known_counters c ON c.asset = coalesce(usage_from, u.asset) AND c.counter = kinds.counter
     LEFT JOIN (SELECT life AS its_life, * EXCLUDE (life) FROM (FROM by_counters UNION ALL BY NAME FROM by_calendar)) sums
         ON its_life = life AND sums.counter = kinds.counter

@@ -42,7 +42,7 @@ WITH by_stays AS (
 SELECT part_type, life, coalesce(r.per_day, s.per_day) / ticks_per_unit AS per_day,
        CASE WHEN r.per_day > 0 THEN days_behind END AS days_behind
 FROM lifetimes l JOIN clocks USING (part_type)
-LEFT JOIN (FROM leg_counters WHERE is_present) u ON u.rider = fitted_to AND u.counter = clocks.counter
+LEFT JOIN (FROM leg_counters WHERE is_present) u ON u.assembly = fitted_to AND u.counter = clocks.counter
 LEFT JOIN counters c ON c.asset = coalesce(usage_from, l.asset) AND c.counter = clocks.counter
 LEFT JOIN counter_rates r USING (counter_id) LEFT JOIN counters_behind USING (counter_id)
 LEFT JOIN by_stays s ON s.asset = l.asset AND s.is_time = clocks.is_time

@@ -15,16 +15,16 @@ CREATE OR REPLACE TEMP TABLE tested_parts (part_type VARCHAR);
 CREATE OR REPLACE TEMP TABLE unit_origins (unit BIGINT, made_date TIMESTAMP, lot VARCHAR);
 
 -- These stay empty unless parts ride on other parts. See carried_steps.sql.
--- A stored leg is one in which the topmost rider is on no asset. That rider then stands as the asset.
-CREATE OR REPLACE TEMP TABLE legs (leg BIGINT, rider VARCHAR, since TIMESTAMP, until TIMESTAMP, asset VARCHAR, is_stored BOOLEAN);
-CREATE OR REPLACE TEMP TABLE leg_counters (leg BIGINT, rider VARCHAR, is_present BOOLEAN, counter VARCHAR, usage_from VARCHAR);
+-- A stored leg is one in which the topmost assembly is on no asset. That assembly then stands as the asset.
+CREATE OR REPLACE TEMP TABLE legs (leg BIGINT, assembly VARCHAR, since TIMESTAMP, until TIMESTAMP, asset VARCHAR, is_stored BOOLEAN);
+CREATE OR REPLACE TEMP TABLE leg_counters (leg BIGINT, assembly VARCHAR, is_present BOOLEAN, counter VARCHAR, usage_from VARCHAR);
 CREATE OR REPLACE TEMP TABLE carried_steps (
     unit BIGINT, step DOUBLE, date TIMESTAMP, stay BIGINT, part_type VARCHAR, serial VARCHAR, source INTEGER, line BIGINT,
     leg BIGINT, asset VARCHAR
 );
 -- Removals in which a shop found no fault. Those of the log have a unit and a date, and those of tables a line and an age.
 CREATE OR REPLACE TEMP TABLE cleared_removals (
-    part_type VARCHAR, serial VARCHAR, unit BIGINT, date TIMESTAMP, source INTEGER, line BIGINT, age DOUBLE
+    part_type VARCHAR, serial VARCHAR, asset VARCHAR, unit BIGINT, date TIMESTAMP, source INTEGER, line BIGINT, age DOUBLE
 );
 
 -- The later steps account for every row in these three.

@@ -38,11 +38,11 @@ def text_sheet(path: Path, encoding: str, reading: Reading) -> Sheet:
 
 def _delimiter(head: Sequence[str], reading: Reading) -> str:
     (known, _), delimiter = max(((_merit(head, each, reading), each) for each in ",;\t|"), key=lambda each: each[0])
-    delimiter = _as_the_rows_show(head, delimiter, reading)
+    delimiter = _delimiter_of_the_rows(head, delimiter, reading)
     return _NONE if delimiter == "," and known <= 1 and _is_one_column(head, reading) else delimiter
 
 
-def _as_the_rows_show(head: Sequence[str], delimiter: str, reading: Reading) -> str:
+def _delimiter_of_the_rows(head: Sequence[str], delimiter: str, reading: Reading) -> str:
     """A header such as "Interval, h;Failures, pcs" splits at its commas too, but the rows under it do not."""
     lines = [line for line in head if line.strip()]
     index = max(range(len(lines)), key=lambda at: _merit(lines[at : at + 1], delimiter, reading), default=0)

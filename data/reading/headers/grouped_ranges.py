@@ -3,10 +3,11 @@
 import re
 from collections.abc import Sequence
 
-from fleetlife.data.reading.cell import as_text
+import numpy as np
+
 from fleetlife.data.settings.reading import Reading
 
-from .lookalikes import could_be, looks_like
+from .lookalikes import names_survivors, sounds_like
 from .matching import Certainty, Match, Matches, is_mapped
 from .titles import Title
 
@@ -26,7 +27,7 @@ def matches_of_ranges(titles: Sequence[Title], matches: Matches, reading: Readin
     if len(ages) != 1 or is_other_age:
         return None
     # Under a header such as "failed", numbers above 1 are counts and no status.
-    statuses = [match for match in matches.get("failed", []) if not _counts_several(titles[match.position])]
+    statuses = [match for match in matches.get("failed", []) if not _is_count(titles[match.position], match)]
     counts = [match for match in matches.get("count", []) if match.certainty is Certainty.MAPPED]
     counts = counts or _counts_of_failures(titles, statuses, reading) or matches.get("count", [])
     if len(counts) != 1:
@@ -39,13 +40,15 @@ def _counts_of_failures(titles: Sequence[Title], statuses: list[Match], reading:
     free = [
         (at, title)
         for at, title in enumerate(titles)
-        if at not in (status.position for status in statuses)
+        if title.holds == "numbers"
+        and at not in (status.position for status in statuses)
         and not (title.is_a_share() or _SO_FAR.search(title.words) or is_mapped(title, reading))
     ]
-    counts = [at for at, title in free if looks_like(title, "failures")]
-    counts = counts or [at for at, title in free if looks_like(title, "count") or title.words in ("ni", "mi", "m")]
+    counts = [at for at, title in free if sounds_like(title, "failures") and not names_survivors(title)]
+    counts = counts or [at for at, title in free if sounds_like(title, "count") or title.words in ("ni", "mi", "m")]
     return [Match(Certainty.USUAL, at, None) for at in counts]
 
 
-def _counts_several(title: Title) -> bool:
-    return could_be(title, "failures") and any(int(as_text(cell)) > 1 for cell in title.filled)
+def _is_count(title: Title, status: Match) -> bool:
+    may_count_survivors = names_survivors(title) and status.certainty is not Certainty.MAPPED
+    return title.holds == "numbers" and (may_count_survivors or bool(np.any(title.numbers() > 1)))

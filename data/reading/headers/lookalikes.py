@@ -69,8 +69,18 @@ def looks_like(title: Title, name: str) -> bool:
     """By its values and its header. Known words for a status need no header."""
     if name == "failed" and title.filled and all(plain(str(cell)) in WORDS["state"] for cell in title.filled):
         return any(len(str(cell)) > 1 or plain(str(cell)) == "F" for cell in title.filled)
-    sounds_so = name in _SOUNDS_LIKE and bool(_SOUNDS_LIKE[name].search(title.words))
-    return sounds_so and could_be(title, name) and not (name in _SOMETHING_ELSE and names_something_else(title, name))
+    return sounds_like(title, name) and could_be(title, name)
+
+
+def sounds_like(title: Title, name: str) -> bool:
+    """By its header."""
+    if name in _SOMETHING_ELSE and names_something_else(title, name):
+        return False
+    return name in _SOUNDS_LIKE and bool(_SOUNDS_LIKE[name].search(title.words))
+
+
+def holds_zeros_and_ones(title: Title) -> bool:
+    return {plain(as_text(cell)) for cell in title.filled} <= {"0", "1"}
 
 
 def names_something_else(title: Title, name: str) -> bool:

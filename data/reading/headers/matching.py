@@ -107,7 +107,7 @@ def mapping_of(title: Title, reading: Reading) -> dict[str, str]:
         return {}
     if name := reading.columns.get(exact_key(title.text)):
         return {title.spellings[0][0]: name}
-    taken = {plain(twin) for twin in title.twins if exact_key(twin) in reading.columns}
+    taken = {plain(other) for other in title.spelled_alike if exact_key(other) in reading.columns}
     return {key: reading.columns[key] for key, _ in title.spellings if key in reading.columns and key not in taken}
 
 

@@ -12,8 +12,8 @@ from fleetlife.data.settings.reading import Reading
 
 from .clocks import clock_of
 from .downtime import says_downtime
-from .guessing import by_header, by_values, is_told_by_values
-from .lookalikes import looks_like, names_survivors
+from .guessing import Guesses, by_values, guess_columns
+from .lookalikes import holds_zeros_and_ones, looks_like, names_survivors
 from .matching import Certainty, is_mapped
 from .shapes import REQUIRED, Shape, shapes_of
 from .titles import Title
@@ -138,7 +138,7 @@ def no_header(candidates: Sequence[tuple[int, list[Title]]], reading: Reading) -
     facts = {"line": line, "header": listed, "kind": best.shape.kind, "columns": best.lacks}
     if not known and _is_blind(best, titles):
         cause = say(
-            "line {line}: no known header; it reads {header}. "
+            "line {line}: no known header; it reads {header}. I cannot tell what its columns are. "
             "If it holds records, map its headers under [columns] in the settings",
             **facts,
         )
@@ -198,36 +198,30 @@ def _attempt(titles: Sequence[Title], shape: Shape, reading: Reading) -> _Attemp
         title for at, title in enumerate(titles) if title.text and at not in taken and not is_mapped(title, reading)
     ]
     missing = shape.missing()
-    guesses: dict[str, str] = {}
+    guessed = guess_columns(spare, missing)
     only_weak = len(shape.missing(Certainty.USUAL)) - len(missing)
     merit = 0.1 * len(shape.matches) - len(missing) - 0.25 * only_weak
-    undecided: dict[str, list[str]] = {}
-    for search, worth in ((by_header, 0.5), (by_values, -0.5)):
-        for choice in missing:
-            for name in choice:
-                if not set(choice).isdisjoint({*guesses.values(), *undecided}):
-                    break
-                found = search([title for title in spare if title.text not in guesses], name)
-                if len(found) == 1 and (search is by_header or is_told_by_values(name)):
-                    guesses[found[0].text] = name
-                    merit += worth
-                elif found:
-                    undecided[name] = [title.text for title in found]
-    # Numbers under an unknown header, and no word of which units failed, could be anything.
-    if ("failed",) in missing and "failed" not in guesses.values():
-        for title in spare:
-            if guesses.get(title.text) == "age" and not looks_like(title, "age"):
-                undecided[guesses.pop(title.text)] = [title.text]
-    for choice in missing:
-        if set(choice).isdisjoint(guesses.values()):
-            merit -= 1.5 if choice[0] in _FOR_EVERY_ROW else 4 if set(choice).isdisjoint(undecided) else 2
-    return _Attempt(shape, [either(choice) for choice in missing], guesses, undecided, merit)
+    merit += sum(_worth(choice, guessed) for choice in missing)
+    return _Attempt(shape, [either(choice) for choice in missing], guessed.columns, guessed.undecided, merit)
+
+
+def _worth(choice: tuple[str, ...], guessed: Guesses) -> float:
+    """How much it speaks for a kind of table that one of these missing columns was, or was not, found."""
+    if not guessed.by_header.isdisjoint(choice):
+        return 0.5
+    if not set(choice).isdisjoint(guessed.columns.values()):
+        return -0.5
+    if choice[0] in _FOR_EVERY_ROW:
+        return -1.5
+    return -4 if set(choice).isdisjoint(guessed.undecided) else -2
 
 
 def _is_blind(attempt: _Attempt, titles: Sequence[Title]) -> bool:
     """Almost any sheet has a date and a number. Only ages beside a status can be told by their values alone."""
     unnamed = [title for title in titles if (name := attempt.guesses.get(title.text)) and not looks_like(title, name)]
-    return len(unnamed) + len(attempt.undecided) > 1 and attempt.shape.kind != "lifetimes"
+    if attempt.shape.kind == "lifetimes":
+        return "failed" not in attempt.guesses.values() and "age" not in attempt.guesses.values()
+    return len(unnamed) + len(attempt.undecided) > 1
 
 
 def _advice(attempt: _Attempt) -> tuple[list[str], Remedy | None]:
@@ -270,8 +264,7 @@ def _advice(attempt: _Attempt) -> tuple[list[str], Remedy | None]:
 def _with_statuses(remedy: Remedy, titles: Sequence[Title]) -> Remedy:
     """Under a header such as "suspended", a guessed status is 1 for the units that did not fail."""
     for title in titles:
-        is_zero_or_one = {plain(str(cell)) for cell in title.filled} <= {"0", "1"}
-        if remedy.columns.get(title.text) == "failed" and is_zero_or_one:
+        if remedy.columns.get(title.text) == "failed" and holds_zeros_and_ones(title):
             if names_survivors(title):
                 remedy = replace(remedy, values={title.text: {"0": "failed", "1": "working"}})
             remark = say("Check the words of {header!r}: they may be the other way round.", header=title.text)

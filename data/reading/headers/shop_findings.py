@@ -1,5 +1,6 @@
 """Whether a header is that of a shop's findings. Such a table may name no asset and no part type."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from fleetlife.data.reading.cell import Cell
@@ -8,6 +9,12 @@ from fleetlife.data.settings.reading import Reading
 
 from .matching import Certainty, Match, Matches, is_mapped
 from .titles import Title
+
+_OF_FAULTS = re.compile(
+    r"fault|fail|defect|trouble|find|shop|result|\b(n[fdt]f|cnd|rtok)\b"
+    r"|отказ|дефект|неиспр|заключ|результ|відмов|несправ|висновок",
+    re.IGNORECASE,
+)
 
 
 def matches_of_shop_findings(
@@ -23,6 +30,8 @@ def matches_of_shop_findings(
     # Stays may have a finding as their status, and are no such table.
     has_other_dates = sum(title.holds == "dates" and not is_mapped(title, reading) for title in titles) > 1
     found = [at for at, title in enumerate(titles) if not is_mapped(title, reading) and _holds_findings(title, reading)]
+    # "Confirmed" alone may be the status of a work order.
+    found = [at for at in found if _OF_FAULTS.search(" ".join([titles[at].text, *map(str, titles[at].filled)]))]
     if len(found) != 1 or has_other_dates:
         return None
     others = {name: [each for each in its if each.position not in found] for name, its in matches.items()}

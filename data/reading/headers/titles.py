@@ -47,7 +47,7 @@ class Title:
     #: The first few cells under it.
     sample: Sequence[Cell] = ()
     #: The other headers of its row that share a plain spelling with it, as `v_` does with `v`.
-    twins: tuple[str, ...] = ()
+    spelled_alike: tuple[str, ...] = ()
 
     @cached_property
     def filled(self) -> list[Cell]:
@@ -121,8 +121,8 @@ def one_row(row: Sequence[Cell], below: Sequence[Sequence[Cell]] = ()) -> list[T
     titles = []
     for position, (cell, text) in enumerate(zip(row, texts, strict=True)):
         spellings = _spellings(cell) if isinstance(cell, str) else ()
-        twins = tuple(other for key, _ in spellings for other in by_spelling.get(key, ()) if other != text)
-        titles.append(Title(text, spellings, _sample(below, position), twins))
+        spelled_alike = tuple(other for key, _ in spellings for other in by_spelling.get(key, ()) if other != text)
+        titles.append(Title(text, spellings, _sample(below, position), spelled_alike))
     return titles
 
 

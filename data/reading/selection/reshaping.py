@@ -11,12 +11,11 @@ import pandas as pd
 
 from fleetlife.data.errors import UnreadableError
 from fleetlife.data.language import say
-from fleetlife.data.reading.cell import Cell, as_text
+from fleetlife.data.reading.cell import Cell, as_text, in_hours
 from fleetlife.data.reading.column import Column
 from fleetlife.data.reading.formats.parquet import parquet_columns
 from fleetlife.data.reading.sheet import CHUNK, Rows, Sheet
 from fleetlife.data.reading.tables.grid import Grid, plain_grid_of
-from fleetlife.data.settings.reading import Reading
 from fleetlife.data.warehouse.scratch import scratch_folder
 from fleetlife.models.numerics.arrays import Ints
 
@@ -26,40 +25,53 @@ from .running import SelectError, run_select
 RENUMBERED = "(select)"
 
 
-class Selected(NamedTuple):
-    sheet: Sheet
-    #: Titles, totals, and the rows that the select has left out.
-    skipped: int
-
-
-def selected(sheet: Sheet, query: str, reading: Reading) -> Selected:
+def selected(sheet: Sheet, query: str, timezone: str | None) -> Sheet:
     """Where a row is not one line of the file, all rows are numbered anew, and the sheet's name says so."""
     whole = plain_grid_of(sheet)
     # A row with more cells than the header goes past the select, so that it is rejected like any such row.
     overflow = whole.columns[-1]
     overflows = overflow.where([bool(sheet.delimiter) and value != "" for value in overflow.values])
     grid = whole.without(overflows, counted=np.zeros_like(overflows))
-    names = _distinct_names(grid.header.cells)
-    cells = pd.DataFrame({name: _texts(column) for name, column in zip(names, grid.columns, strict=False)})
+    result = _result_of(query, grid, timezone)
+
+    used_rows = np.unique(result.origins)
+    is_traced = bool(np.all((used_rows >= 0) & (used_rows < len(grid.lines))))
+    if is_traced and len(used_rows) == len(result.origins):
+        lines = grid.lines[result.origins]
+        stray_lines = whole.lines[overflows]
+    else:
+        lines = np.arange(2, len(result.origins) + 2)
+        stray_lines = len(lines) + 2 + np.arange(overflows.sum())
+        sheet = sheet._replace(name=f"{sheet.name or ''} {RENUMBERED}".strip(), hidden_lines=frozenset())
+    strays = [[*[""] * len(result.headers), *whole.cells(row)] for row in np.flatnonzero(overflows).tolist()]
+    chunks = chain(_chunks(result.headers, result.columns, lines), [Rows(stray_lines, strays)])
+    dropped = len(grid.lines) - len(used_rows) if is_traced else 0
+    return sheet._replace(chunks=chunks, shortcut=None, rows_left_out=grid.skipped + dropped)
+
+
+class _Result(NamedTuple):
+    headers: list[str]
+    columns: list[Column]
+    #: For each row, the row of the grid that it came from, or -1 where that is not known.
+    origins: Ints
+
+
+def _result_of(query: str, grid: Grid, timezone: str | None) -> _Result:
+    stored = dict(zip(_distinct_names(grid.header.cells), grid.columns, strict=False))
+    cells = pd.DataFrame({name: _texts(column) for name, column in stored.items()})
     with scratch_folder() as folder:
         try:
-            result = run_select(query, cells, reading.timezone or "UTC", folder)
+            headers, columns = parquet_columns(run_select(query, cells, timezone or "UTC", folder))
         except SelectError as error:
             raise UnreadableError(_located(str(error), grid)) from None
-        (*headers, _), (*columns, origins) = parquet_columns(result)
-    typed = _TypedCells(names, grid)
-    columns = [typed.restored(header, column) for header, column in zip(headers, columns, strict=True)]
-
-    rows = origins.spread([int(str(value)) if value != "" else -1 for value in origins.values], np.int64)
-    keeps_lines = bool(np.all(rows >= 0) and np.all(rows < len(cells))) and len(np.unique(rows)) == len(rows)
-    lines = grid.lines[rows] if keeps_lines else np.arange(2, len(rows) + 2)
-    stray_lines = whole.lines[overflows] if keeps_lines else len(rows) + 2 + np.arange(overflows.sum())
-    strays = [[*[""] * len(headers), *whole.cells(row)] for row in np.flatnonzero(overflows).tolist()]
-    chunks = chain(_chunks(headers, columns, lines), [Rows(stray_lines, strays)])
-    reshaped = sheet._replace(chunks=chunks, shortcut=None)
-    if not keeps_lines:
-        reshaped = reshaped._replace(name=f"{sheet.name or ''} {RENUMBERED}".strip(), hidden_lines=frozenset())
-    return Selected(reshaped, grid.skipped + max(len(cells) - len(rows), 0))
+    origins = columns.pop()
+    headers.pop()
+    typed = _TypedCells(stored)
+    return _Result(
+        headers,
+        [typed.restored(header, column) for header, column in zip(headers, columns, strict=True)],
+        origins.spread([int(str(value)) if value != "" else -1 for value in origins.values], np.int64),
+    )
 
 
 def _distinct_names(headers: list[str]) -> list[str]:
@@ -75,7 +87,7 @@ def _distinct_names(headers: list[str]) -> list[str]:
 
 def _text(cell: Cell) -> str | None:
     """An empty cell is NULL, and a duration is in hours."""
-    return as_text(cell / datetime.timedelta(hours=1) if isinstance(cell, datetime.timedelta) else cell) or None
+    return as_text(in_hours(cell) if isinstance(cell, datetime.timedelta) else cell) or None
 
 
 def _texts(column: Column) -> pd.Series:
@@ -85,19 +97,22 @@ def _texts(column: Column) -> pd.Series:
 class _TypedCells:
     """A workbook's number that passes through the select must stay a number: as text, 1.234 could be read as 1234."""
 
-    def __init__(self, names: list[str], grid: Grid) -> None:
+    def __init__(self, stored: dict[str, Column]) -> None:
         self.by_column = {
             name: {_text(cell): cell for cell in column.values if isinstance(cell, float | datetime.timedelta)}
-            for name, column in zip(names, grid.columns, strict=False)
+            for name, column in stored.items()
         }
-        #: For a column that the select has renamed.
-        self.anywhere = {text: cell for cells in self.by_column.values() for text, cell in cells.items()}
+        #: For a column that the select has named anew. As a plain number, each is still written as this text.
+        self.fractions = {
+            text: float(text) for cells in self.by_column.values() for text in cells if text and "." in text
+        }
 
     def restored(self, name: str, column: Column) -> Column:
-        typed = self.by_column.get(name) or self.anywhere
-        return column._replace(
-            values=[typed.get(cell, cell) if isinstance(cell, str) else cell for cell in column.values]
-        )
+        typed = self.by_column.get(name, {})
+        values = [
+            typed.get(cell, self.fractions.get(cell, cell)) if isinstance(cell, str) else cell for cell in column.values
+        ]
+        return column._replace(values=values)
 
 
 def _chunks(headers: list[str], columns: list[Column], lines: Ints) -> Iterator[Rows]:

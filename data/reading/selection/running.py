@@ -15,7 +15,7 @@ from fleetlife.data.errors import UnreadableError
 from fleetlife.data.language import say
 from fleetlife.data.warehouse.database import connect
 
-from . import engine
+from . import sealed_process
 
 MOST_SECONDS = 60
 MOST_GIGABYTES = 2
@@ -27,12 +27,12 @@ class SelectError(Exception):
 
 
 def run_select(query: str, cells: pd.DataFrame, timezone: str, folder: Path) -> Path:
-    """The result as a Parquet file in `folder`, whose last column is `engine.ROW`."""
+    """The result as a Parquet file in `folder`, whose last column is `sealed_process.ROW`."""
     with connect() as database:
-        database.from_df(cells).project("COLUMNS(*)::VARCHAR").write_parquet(str(folder / engine.CELLS))
-    task = {"query": query, "timezone": timezone, "cells": glob.escape(str(folder / engine.CELLS))}
-    (folder / engine.TASK).write_text(json.dumps(task), "utf-8")
-    command = [sys.executable, "-P", engine.__file__, str(folder)]
+        database.from_df(cells).project("COLUMNS(*)::VARCHAR").write_parquet(str(folder / sealed_process.CELLS))
+    task = {"query": query, "timezone": timezone, "cells": glob.escape(str(folder / sealed_process.CELLS))}
+    (folder / sealed_process.TASK).write_text(json.dumps(task), "utf-8")
+    command = [sys.executable, "-P", sealed_process.__file__, str(folder)]
     with psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         try:
             _watch(process)
@@ -40,12 +40,12 @@ def run_select(query: str, cells: pd.DataFrame, timezone: str, folder: Path) -> 
             with suppress(psutil.Error):
                 for each in (*process.children(), process):
                     each.kill()
-    if (folder / engine.FAULT).exists():
-        message = (folder / engine.FAULT).read_text("utf-8")
+    if (folder / sealed_process.FAULT).exists():
+        message = (folder / sealed_process.FAULT).read_text("utf-8")
         raise SelectError(message or say("it must be one SELECT statement"))
     if process.returncode:
         raise SelectError(say("its process ended with status {status}", status=process.returncode))
-    return folder / engine.RESULT
+    return folder / sealed_process.RESULT
 
 
 def _watch(process: psutil.Popen) -> None:

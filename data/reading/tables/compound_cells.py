@@ -2,12 +2,17 @@
 
 import numpy as np
 
+from fleetlife.data.errors import Remedy, UnreadableError
+from fleetlife.data.language import say
 from fleetlife.data.reading.cell import Cell, as_text
 from fleetlife.data.reading.column import Column
 from fleetlife.data.reading.headers.find import Header
+from fleetlife.data.reading.headers.lookalikes import names_survivors, sounds_like
 from fleetlife.data.reading.headers.matching import Certainty
 from fleetlife.data.reading.headers.titles import Title, range_of
 from fleetlife.data.reading.vocabulary import MONTHS
+from fleetlife.data.settings.reading import Reading
+from fleetlife.data.warehouse.database import quoted
 
 from .grid import Grid
 
@@ -37,11 +42,21 @@ def has_ranges(header: Header) -> bool:
     )
 
 
-def with_split_ranges(grid: Grid) -> Grid:
+def counts_failures(header: Header) -> bool:
+    """Ranges with counts of failures. The units in an open range have then failed later, and are not in service."""
+    return (
+        has_ranges(header)
+        and "count" in header.columns
+        and sounds_like(header.titles[header.columns["count"]], "failures")
+    )
+
+
+def with_split_ranges(grid: Grid, reading: Reading) -> Grid:
     """`age` then has the lower ends, and a new column `age_upper` the upper ones. Ranges with a count of 0 go."""
     header = grid.header
     if not has_ranges(header) or "age_upper" in header.columns:
         return grid
+    _refuse_counts_of_survivors(header, reading)
     position = header.columns["age"]
     ages = grid.columns[position]
     ranges = [range_of(value) for value in ages.values]
@@ -62,3 +77,22 @@ def with_split_ranges(grid: Grid) -> Grid:
     if counts.numbers is not None:
         is_none = ~(counts.numbers > 0)
     return grid.without(is_none, counted=is_none)
+
+
+def _refuse_counts_of_survivors(header: Header, reading: Reading) -> None:
+    """Without those units, the fit would be too short. A select gives them rows of their own."""
+    for title in header.unexplained(reading) if "count" in header.columns else ():
+        if title.holds == "numbers" and (names_survivors(title) or sounds_like(title, "removal_date")):
+            ages, failures = (quoted(header.cells[header.columns[name]]) for name in ("age", "count"))
+            select = (
+                f"SELECT {ages} AS age, 'yes' AS failed, 'no' AS in_service, {failures} AS count FROM file "
+                f"UNION ALL SELECT {ages}, 'no', 'no', {quoted(title.text)} FROM file"
+            )
+            raise UnreadableError(
+                say(
+                    "{header!r} seems to count the units that left each range unfailed. They need rows of their own, "
+                    'which a select can make. If it counts something else, map it to "ignore"',
+                    header=title.text,
+                ),
+                Remedy(options={"select": select}),
+            )

@@ -26,6 +26,8 @@ _ZONE = re.compile(
     r"(?:(?:Z|UTC|GMT)|(?:UTC|GMT)?(?P<sign>[-+])(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?(?::\d\d)?)",
     re.IGNORECASE,
 )
+#: In minutes from UTC.
+_FURTHEST_ZONE = 14 * 60
 _TIME = r"(?:\s*[гр]\.?)?(?:[T,\s]+(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*([ap]m)?)?"
 _NUMERIC = re.compile(rf"(\d{{1,4}})([./-])\s?(\d{{1,2}})\2\s?(\d{{1,4}}){_TIME}", re.IGNORECASE)
 _DAY_FIRST = re.compile(rf"(\d{{1,2}})[\s./-]*([^\W\d]{{3,}})[\s.,/-]*(\d{{4}}|\d\d){_TIME}", re.IGNORECASE)
@@ -80,7 +82,7 @@ def parse_dates(values: Sequence[Cell], order: str | None, beside: Sequence[Cell
     return Dates(dates, has_zone)
 
 
-def are_midnights_further_east(moments: NDArray[np.datetime64]) -> bool:
+def seem_moved_to_the_day_before(moments: NDArray[np.datetime64]) -> bool:
     """Whether times in UTC look like plain dates of a zone east of it, each of which then falls on the day before.
 
     Nearly all of them stand at one or two times of the afternoon or evening. Summer time makes the second.
@@ -100,7 +102,7 @@ def _are_credible(dates: NDArray[np.datetime64], values: Sequence[Cell]) -> Mask
     is_day_zero = np.isin(dates[early].astype("datetime64[D]"), _DAYS_ZERO)
     is_credible[early[is_day_zero]] = False
     # Beside other dates of its time, 1 January 1900 is one like them.
-    if np.any(is_credible[early]):
+    if np.any(is_credible & (dates < np.datetime64("1915-01-01"))):
         is_credible[early[dates[early].astype("datetime64[D]") == _DAYS_ZERO[-1]]] = True
     return is_credible
 
@@ -114,7 +116,15 @@ def _without_zones(values: Sequence[Cell]) -> tuple[list[Cell], NDArray[np.timed
             local[at] = zoned["local"]
             minutes = 60 * int(zoned["hours"] or 0) + int(zoned["minutes"] or 0)
             offsets[at] = -minutes if zoned["sign"] == "-" else minutes
+            if minutes > _FURTHEST_ZONE or _is_span_of_hours(value):
+                local[at] = ""
     return local, offsets
+
+
+def _is_span_of_hours(text: str) -> bool:
+    """Such as 08:00-12:00, which is no time in a zone twelve hours west."""
+    span = re.search(r"\s(\d\d?):(\d\d)\s*-(\d\d?):(\d\d)$", text)
+    return span is not None and (int(span[1]), int(span[2])) < (int(span[3]), int(span[4]))
 
 
 def _without_footnotes(values: Sequence[Cell]) -> list[Cell]:

@@ -72,7 +72,7 @@ def _grid(sheet: Sheet, first: Rows, head: list[list[Cell]], header: Header, num
         columns.append(Column.constant("", len(lines)))
     else:
         lines, columns = _columns_of(chain([Rows(first.lines[body:], first.cells[body:])], sheet.chunks), width)
-    grid = Grid(header, lines, columns, titles, sheet.delimiter)
+    grid = Grid(header, lines, columns, titles + sheet.rows_left_out, sheet.delimiter)
     is_blank, is_decoration = _not_data(grid)
     return grid.without(is_blank | is_decoration, counted=is_decoration)
 

@@ -12,12 +12,13 @@ from fleetlife.data.language import say
 from fleetlife.data.reading.headers.lookalikes import looks_like, names_survivors
 from fleetlife.data.reading.headers.matching import Certainty
 from fleetlife.data.reading.headers.titles import Title
+from fleetlife.data.reading.vocabulary import FAILURE_EVENTS, SHOP_FINDINGS
 from fleetlife.data.settings.parts import WORD_SETTINGS, Part
 from fleetlife.models.impossible_lives import LARGEST, impossible_lives
-from fleetlife.models.numerics.arrays import Floats
+from fleetlife.models.numerics.arrays import Floats, Mask
 
 from . import words
-from .compound_cells import has_ranges
+from .compound_cells import counts_failures, has_ranges
 from .downtime import read_downtime
 from .tests_by_age import read_tests
 from .typed_columns import Typed, TypedColumns
@@ -32,7 +33,7 @@ _PERCENT = {
 #: Usage is summed exactly, in whole microseconds, which holds up to here.
 _LARGEST_USAGE = 1e9
 _EVENT_OUTCOMES: dict[str | None, str] = {
-    **dict.fromkeys(("failure", "found_failed", "repair", "unscheduled_removal", "fault_confirmed"), "failed"),
+    **dict.fromkeys(FAILURE_EVENTS, "failed"),
     **dict.fromkeys(("install", "replacement"), "working"),
 } | {None: "unknown"}
 
@@ -77,7 +78,7 @@ def _lifetimes(cells: TypedColumns) -> Typed:
         "last_seen_age": last_seen,
         "failed": failed,
         "count": count,
-        "in_service": words.answers(cells, "in_service", blank=True) & ~failed,
+        "in_service": words.answers(cells, "in_service", blank=not counts_failures(cells.grid.header)) & ~failed,
         **_no_fault(cells),
     }
     return Typed(names | columns, outcome)
@@ -146,8 +147,7 @@ def _installations(cells: TypedColumns) -> Typed:
     is_dated = ~np.isnat(on) & (is_fitted | ~np.isnat(off))
     is_metered = ~np.isnan(meter_on) & (is_fitted | ~np.isnan(meter_off))
     # Another row may tell when the unit went on.
-    is_only_end = np.isnat(on) & np.isnan(meter_on) & ~np.isnat(off) & ~is_fitted
-    is_only_end &= pd.notna(cells.text("serial")) if is_only_end.any() else False
+    is_only_end = _with_serial(cells, np.isnat(on) & np.isnan(meter_on) & ~np.isnat(off) & ~is_fitted)
     is_dated |= is_only_end
     cells.reject(
         np.isnat(on) & np.isnan(meter_on) & ~is_only_end, say("neither install_date nor install_meter is given")
@@ -175,8 +175,7 @@ def _installations(cells: TypedColumns) -> Typed:
 def _events(cells: TypedColumns) -> Typed:
     date = cells.date("date")
     # A shop may know a unit by its serial alone.
-    is_of_shop = words.marked_as(cells, "event", "no_fault") | words.marked_as(cells, "event", "fault_confirmed")
-    is_of_shop &= pd.notna(cells.text("serial")) if is_of_shop.any() else False
+    is_of_shop = _with_serial(cells, words.marked_as(cells, "event", *SHOP_FINDINGS))
     asset = cells.text("asset", required=True, excused=is_of_shop)
     names = cells.names("position", "serial", "failure_mode", "lot", excused=is_of_shop)
     event = words.events(cells)
@@ -189,6 +188,11 @@ def _events(cells: TypedColumns) -> Typed:
     rejected = list(cells.faults)
     outcome[rejected] = [_EVENT_OUTCOMES.get(each) for each in event[rejected]]
     return Typed(names | columns, outcome)
+
+
+def _with_serial(cells: TypedColumns, rows: Mask) -> Mask:
+    """Those of these rows that name a serial."""
+    return rows & pd.notna(cells.text("serial")) if rows.any() else rows
 
 
 def _no_fault(cells: TypedColumns) -> dict[str, ArrayLike]:

@@ -111,9 +111,9 @@ def _contents(path: Path, name: str, reading: Reading) -> Contents:
             contents.notes.append(found.SheetSkipped(None, _where(name, sheet)))
             continue
         try:
-            sheet, left_out = selected(stored, its_reading.select, its_reading) if its_reading.select else (stored, 0)
+            if its_reading.select:
+                sheet = selected(stored, its_reading.select, its_reading.timezone)
             grid = grid_of(sheet, its_reading)
-            grid = grid._replace(skipped=grid.skipped + left_out)
             where = _where(name, sheet)
             table = _table(sheet.name, grid, stem, its_reading, where)
             contents.tables.append(table)
@@ -147,7 +147,7 @@ def _table(sheet: str | None, grid: Grid, stem: str, reading: Reading, where: st
         grid = stacked_wear(grid)
     if header.kind == "downtime":
         grid = stacked_downtime(grid)
-    grid = with_whole_dates(with_split_ranges(grid))
+    grid = with_whole_dates(with_split_ranges(grid, reading))
     cells = TypedColumns(grid, reading)
     if grid.delimiter:
         beyond = grid.columns[-1]

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fleetlife.data.errors import Remedy, UnreadableError
 from fleetlife.data.language import say
-from fleetlife.data.reading.cell import NOT_COMPUTED, Cell, Percent, as_text
+from fleetlife.data.reading.cell import NOT_COMPUTED, Cell, Percent, as_text, as_texts
 from fleetlife.data.reading.column import Column
 from fleetlife.data.reading.listing import either
 from fleetlife.data.reading.vocabulary import BLANKS, DATE_COLUMNS, NOT_YET, TEXT_COLUMNS, WORDS, plain
@@ -19,7 +19,7 @@ from fleetlife.data.settings.parts import WORD_SETTINGS
 from fleetlife.data.settings.reading import Reading
 from fleetlife.models.numerics.arrays import Floats, Mask
 
-from .dates import RoughEnd, are_midnights_further_east, as_day, parse_dates
+from .dates import RoughEnd, as_day, parse_dates, seem_moved_to_the_day_before
 from .grid import Grid
 from .numbers import AmbiguousError, decimal_mark, decimal_marks, lines_of, parse_numbers
 
@@ -90,13 +90,13 @@ class TypedColumns:
     ) -> NDArray[np.object_] | pd.Categorical:
         """Missing where empty. Only an optional cell may say so with a dash or n/a. `excused` rows may be empty."""
         column, renamed = self.column(name), self.renamed(name)
-        is_plain = set(map(type, column.values)) == {str} and '="' not in "".join(map(str, column.values))
-        texts = np.array(column.values if is_plain else list(map(as_text, column.values)), object)
+        texts = np.array(as_texts(column.values), object)
         blanks = {""} if required else BLANKS
         if renamed:
             texts = np.array([renamed.get(plain(text), text) for text in texts], object)
             # What is mapped to itself is a name, such as NA for North America.
-            blanks = {blank for blank in blanks if not blank or plain(renamed.get(plain(blank), "")) != plain(blank)}
+            kept = {word for word, name in renamed.items() if word and plain(name) == word}
+            blanks = {blank for blank in blanks if plain(blank) not in kept}
         is_blank = np.fromiter(map(len, texts), np.int64, len(texts)) <= _LONGEST_BLANK
         is_blank[is_blank] = [text.lower() in blanks for text in texts[is_blank]]
         if required:
@@ -140,7 +140,7 @@ class TypedColumns:
             dates, has_zone = parse_dates(
                 values, self.reading.date_order, self._other_dates(name), self.reading.timezone
             )
-        if self.reading.timezone is None and are_midnights_further_east(dates[has_zone]):
+        if self.reading.timezone is None and seem_moved_to_the_day_before(dates[has_zone]):
             self.shifted_dates.append(self.header_of(name))
         is_blank = np.array([not required and str(value).lower() in BLANKS for value in column.values], bool)
         if name in ("removal_date", "end"):

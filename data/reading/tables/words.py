@@ -61,9 +61,9 @@ def reasons(cells: TypedColumns) -> NDArray[np.object_]:
     return cells.column("reason").spread(meanings, np.object_)
 
 
-def marked_as(cells: TypedColumns, name: str, meaning: str) -> Mask:
-    """The rows whose word in this column means that event, or "ignore"."""
-    is_meant = [meaning == WORDS["event"].get(word) or word == plain(meaning) for word, _ in _words(cells, name)]
+def marked_as(cells: TypedColumns, name: str, *meanings: str) -> Mask:
+    """The rows whose word in this column means one of these events, or "ignore"."""
+    is_meant = [WORDS["event"].get(word) in meanings or word in map(plain, meanings) for word, _ in _words(cells, name)]
     return cells.column(name).where(is_meant)
 
 

@@ -17,3 +17,5 @@ ALTER TABLE lifetimes ADD COLUMN no_fault_removals BIGINT; -- How often this uni
 ALTER TABLE leaders ADD COLUMN no_fault_removals BIGINT; -- As in lifetimes.
 ALTER TABLE work.further_failures ADD COLUMN no_fault_removals BIGINT; -- As in lifetimes.
 ALTER TABLE raw.kept_leaders ADD COLUMN no_fault_removals BIGINT; -- As in lifetimes.
+
+COMMENT ON COLUMN work.unit_risks.due_days IS 'Until its first limit. The greatest double if it has none, and NULL if one cannot be dated.';

@@ -14,11 +14,14 @@ SELECT failures.* EXCLUDE (earlier, earlier_export), age + earlier AS resource_a
        (SELECT max(run_id) FROM runs) AS counted_in, false AS is_withdrawn
 FROM failures JOIN raw.files USING (path);
 
--- A failure in which a shop has since found no fault is not missed.
+-- A failure in which a shop has since found no fault is not missed. With no serial, its asset or its line must agree.
 DELETE FROM raw.counted_failures f
-WHERE EXISTS (FROM cleared_removals c
-              WHERE fold(c.part_type) = fold(f.part_type) AND fold(coalesce(c.serial, '')) = fold(coalesce(f.serial, ''))
-                AND (c.date::DATE = f.date::DATE OR c.age = f.age))
+WHERE EXISTS (
+    FROM cleared_removals c LEFT JOIN sources s USING (source)
+    LEFT JOIN legs ON assembly = c.asset AND c.date BETWEEN since AND until
+    WHERE fold(c.part_type) = fold(f.part_type) AND fold(coalesce(c.serial, '')) = fold(coalesce(f.serial, ''))
+      AND (c.date::DATE = f.date::DATE OR c.age = f.age)
+      AND (c.serial IS NOT NULL OR fold(coalesce(legs.asset, c.asset)) = fold(f.asset) OR (s.path = f.path AND c.line = f.line)))
   AND NOT EXISTS (FROM present_failures p
                   WHERE p.part_type = f.part_type AND hash(p.serial, p.asset, p.age, p.date) = hash(f.serial, f.asset, f.age, f.date));
 

@@ -23,7 +23,16 @@ HISTORIES = {
     "repaired in the shop": ([*ON_AND_OFF, "02-10 repair"], [(20, True)]),
     "shops disagree": ([*ON_AND_OFF, "02-10 NFF", "02-20 confirmed"], [(20, True)]),
     "its removal is missing": ([*ON_AND_OFF, "02-01 install", "12-01 NFF"], [(20, True), (334, False)]),
-    "came off sound since": ([*ON_AND_OFF, "02-01 install", "02-11 removal", "02-20 NFF"], [(10, False), (20, True)]),
+    "came off sound since": ([*ON_AND_OFF, "02-01 install", "02-11 removal", "02-20 NFF"], [(30, False)]),
+    "confirmed late": ([*ON_AND_OFF, "02-01 install", "02-11 removal", "02-20 confirmed"], [(10, False), (20, True)]),
+    "suspected twice": (
+        [*ON_AND_OFF, "02-01 install", "02-11 unscheduled_removal", "02-20 NFF", "02-25 NFF"],
+        [(10, False), (20, True)],
+    ),
+    "each has its finding": (
+        [*ON_AND_OFF, "01-25 NFF", "02-01 install", "02-11 unscheduled_removal", "02-20 NFF"],
+        [(30, False)],
+    ),
     "found in a sound unit": (["01-01 install", "01-21 removal", "02-10 fault found"], [(0, True)]),
     "repaired for nothing": (["01-01 install", "01-21 repair", "02-10 NFF"], [(365, False)]),
 }
@@ -44,6 +53,8 @@ def test_a_removal_is_a_failure_until_a_shop_finds_no_fault(built, name):
     assert lives(built, name) == HISTORIES[name][1]
     assert not built.rows(f"FROM rejected_rows WHERE part_type = '{name}'")
     assert bool(built.findings("no_fault_not_applied", name)) == (name in ("shops disagree", "its removal is missing"))
+    is_unclear = name in ("came off sound since", "confirmed late", "suspected twice")
+    assert bool(built.findings("shop_finding_unclear", name)) == is_unclear
     if name == "found in a sound unit":
         assert lives(built, name, "age_upper") == [(20,)]
 
@@ -62,6 +73,21 @@ def test_a_finding_in_a_later_file_withdraws_no_failure(after_each_night):
     assert lives(after, "late probe", "age, failed, no_fault_removals") == [(30, False, 1)]
     assert not after.findings("failures_withdrawn", "late probe")
     assert "nearer its resource" in after.findings("shop_finding_missing", "unheard probe")[0]
+
+
+NO_SERIALS = [
+    "date,asset,part_type,event",
+    *(f"2024-01-01,mast {name},lamp of masts,install" for name in "ABCD"),
+    *(f"2024-02-01,mast {name},lamp of masts,failure" for name in "ACDB"),
+]
+
+
+@AS_OF_DECEMBER_31.given(
+    {"masts.csv": "\n".join(NO_SERIALS)},
+    {"masts.csv": "\n".join([*NO_SERIALS[:-1], "2024-02-20,mast A,lamp of masts,NFF"])},
+)
+def test_a_cleared_failure_does_not_excuse_the_loss_of_another(built):
+    assert built.rows("SELECT asset FROM withdrawn_failures WHERE part_type = 'lamp of masts'") == [("mast B",)]
 
 
 @AS_OF_DECEMBER_31.given(
@@ -88,7 +114,7 @@ def test_the_signer_sees_a_leader_in_which_no_fault_was_found(fleet, tmp_path):
     assert "Among them: L7." in fleet.findings("leaders_suspected")[0]
     assert fleet.approve("pump", 1200).exit_code == 0
     assert cli("dossier", fleet.root, 1, tmp_path / "pump.zip").exit_code == 0
-    assert "Removals with no fault found" in zipfile.Path(tmp_path / "pump.zip", "page.html").read_text("utf-8")
+    assert "Removals with no fault found" in zipfile.Path(tmp_path / "pump.zip", "dossier.html").read_text("utf-8")
     assert cli("verify", tmp_path / "pump.zip").exit_code == 0
 
 

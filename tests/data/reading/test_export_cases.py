@@ -1,6 +1,7 @@
 """The workspaces under tests/cases/exports/, with their right answers, and other tables of their kinds."""
 
 import itertools
+import json
 
 import pandas as pd
 import pytest
@@ -107,6 +108,23 @@ def test_ranges_as_people_write_them(read):
     ]
 
 
+def test_counts_of_survivors_beside_ranges_get_rows_of_their_own(read):
+    table = "interval,failures,suspended\n0-100,2,1\n100-200,3,0"
+    with pytest.raises(UnreadableError) as refusal:
+        read(table)
+    settings = f'[reading.files."*"]\nselect = {json.dumps(refusal.value.remedy.options["select"])}'
+    assert sorted(values(read(table, settings), "age", "failed", "count")) == [
+        [0, False, 1],
+        [0, True, 2],
+        [100, True, 3],
+    ]
+
+
+def test_confirmed_work_orders_are_no_findings_of_a_shop(read):
+    with pytest.raises(UnreadableError):
+        read("date,asset,part_type,serial,status\n2025-01-01,A,pump,P1,not confirmed")
+
+
 def dates_read(read, written, settings=""):
     [table] = read("\n".join(["date;asset;hours", *(f"{each};A;1" for each in written)]), settings)
     return table, [str(date) for date in table.rows["date"]]
@@ -118,6 +136,7 @@ def test_zones_and_early_dates(read):
         *("1889-07-01 00:00:00", "2025-03-01 08:00:00", "2025-03-01 13:30:00", "1900-01-01 00:00:00")
     ]
     assert dates_read(read, ["2025-03-01", "1900-01-01", "1899-12-30", "10500"])[1] == ["2025-03-01 00:00:00"]
+    assert dates_read(read, ["01.03.2025 14:00-16:00", "2025-03-01 08:00-12:00"])[1] == []
 
 
 def test_midnights_of_another_zone_are_noticed_and_a_setting_keeps_their_day(read):
@@ -143,7 +162,7 @@ MISLEADING = {
     "identifiers": {"ticket": [400317 + row**3 for row in ROWS], "failed": ["yes", "no"] * 6},
     "counts": {"qty affected": [14 + row**2 for row in ROWS], "failed": ["yes", "no"] * 6},
     "two candidates": {"a": [9.5 * row**2 + 1 for row in ROWS], "b": [77 * row + 3 for row in ROWS], "failed": "no"},
-    "a month": {"age": [100 + 37 * row for row in ROWS], "month": [1, 2] * 6},
+    "a month": {"age": [100 + 37 * row for row in ROWS], "month": [1, 2] * 6, "site": "North"},
 }
 
 

@@ -1,5 +1,6 @@
 """A file's `select`: its recipes in the manual, its line numbers, and what it may not do."""
 
+import datetime
 import json
 import re
 
@@ -86,6 +87,11 @@ def test_rows_that_are_no_lines_of_the_file_say_so(read):
 def test_a_workbooks_numbers_stay_numbers(read):
     settings = with_select("SELECT ran AS age, failed FROM file", '[reading]\ndecimal = ","')
     assert values(read(xlsx([["ran", "failed"], [1.234, 1]]), settings, "a.xlsx"), "age") == [1.234]
+
+
+def test_a_text_that_looks_like_another_columns_duration_stays_text(read):
+    rows = [["serial", "age", "failed"], ["120", datetime.timedelta(hours=120), 1]]
+    assert values(read(xlsx(rows), with_select("FROM file"), "a.xlsx"), "serial", "age") == [["120", 120]]
 
 
 def test_a_cell_that_cannot_be_converted_is_named_with_its_line(read):

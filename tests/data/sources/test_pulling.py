@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import os
 import sqlite3
 import threading
 import zipfile
@@ -166,7 +167,7 @@ def test_prefect_tries_again_and_no_password_is_kept_or_shown(server, fleet, tmp
         source("quoted", server.url, "SELECT * FROM nothing", FROM_ENVIRONMENT),
     ]
     fleet.settings("".join([*sources, "[defaults]\ndesignated_resource = 1000"]))
-    done = process("run", fleet.root, cwd=tmp_path)
+    done = process("run", fleet.root, cwd=tmp_path, env=os.environ | {"PREFECT_HOME": str(fleet.root / "prefect")})
     assert done.returncode == 3
     assert (server.folder / "log").read_text().count('authentication failed for user "nobody"') == 3
     assert (server.folder / "log").read_text().count('"nothing" does not exist') == 1

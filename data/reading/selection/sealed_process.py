@@ -1,6 +1,6 @@
 """The process in which a `select` runs. It sees one table, and is killed at its limit of time or memory.
 
-Usage: python engine.py FOLDER. It imports nothing of ours, so that it starts quickly.
+Usage: python sealed_process.py FOLDER. It imports nothing of ours, so that it starts quickly.
 """
 
 import json
