@@ -86,6 +86,7 @@ CODES = {
     "event_without_install": Kind("warning", N_("A removal, check or overhaul with no install")),
     "failure_off_asset": Kind("warning", N_("A failure of a unit that was not installed")),
     "install_missing": Kind("warning", N_("Repaired units have no install, so their ages are too low")),
+    "carrier_unclear": Kind("warning", N_("Parts are fitted to a serial that several part types have")),
     "closed_at_export": Kind("warning", N_("Open stays seem to have been closed by the export")),
     "no_fault_not_applied": Kind("warning", N_("A finding of no fault clears no failure")),
     "shop_finding_unclear": Kind("warning", N_("A shop's finding fits two removals")),

@@ -48,6 +48,10 @@ TREATMENTS = {
         "A unit came off twice before a shop's finding, so the finding may concern either removal. It was applied to "
         "only one. Give the finding the date of the removal that it concerns."
     ),
+    "carrier_unclear": N_(
+        "Parts are fitted to a serial that several part types have. They are taken to ride on the unit named here, "
+        "and their ages are wrong if they do not. Make the serials differ, in the records or under [values.serial]."
+    ),
     "asset_is_serial": N_(
         "An asset has the name of a serial that is installed elsewhere. So its parts belong to whatever carries that "
         "serial. If the names agree only by chance, give the serial another name under [values.serial]."

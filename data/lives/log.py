@@ -16,8 +16,8 @@ def order_the_log(database: Connection) -> None:
     if "repair" in events:
         run_script(database, "first_runs")
     run_scripts(database, "assemblies", "steps")
-    if has_rows(database, "assemblies"):
-        run_script(database, "carriers")
+    if has_rows(database, "namesakes"):
+        run_scripts(database, "true_assemblies", "carriers")
         while has_rows(database, "closing_cycles"):  # those installs have been rejected
             run_scripts(database, "steps", "carriers")
 

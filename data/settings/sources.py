@@ -70,6 +70,7 @@ def without_passwords(text: str) -> str:
     if not given.get("sources") and not _MAY_HOLD_PASSWORD.search(text):
         return text
     for source in given.get("sources", {}).values():
+        source.pop("password_env", None)  # someone may have written the password there
         # Each driver has its own names for secret parameters, so all parameters go.
         source["url"] = parsed_url(source["url"]).set(query={}).render_as_string(hide_password=True)
     return tomli_w.dumps(given)

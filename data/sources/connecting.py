@@ -74,8 +74,8 @@ def _engine(source: SourceSettings, folder: Path) -> sqlalchemy.Engine:
         seconds = math.ceil(min(source.timeout_seconds, _LONGEST_CONNECT_SECONDS))
         url = url.update_query_dict({"connect_timeout": str(seconds)})
     if source.password_env:
-        if source.password_env not in os.environ:
-            raise UnreadableError(say("the environment variable {name} is not set", name=source.password_env))
+        if source.password_env not in os.environ:  # it is not named, as it may be the password itself
+            raise UnreadableError(say("the environment variable that password_env names is not set"))
         url = url.set(password=os.environ[source.password_env])
     try:
         return sqlalchemy.create_engine(url, poolclass=sqlalchemy.NullPool)

@@ -3,6 +3,7 @@
 import csv
 import datetime
 import glob
+import re
 from collections.abc import Sequence
 from decimal import Decimal
 from itertools import chain
@@ -16,6 +17,8 @@ from fleetlife.data.warehouse.database import connect, literal, quoted
 from .connecting import Answer
 
 _NUMBERS = {int, float, Decimal, datetime.timedelta}
+#: A letter stands in an exponent, in NaN and in Infinity.
+_FRACTION = re.compile(r"\.\d*[1-9]|[a-zA-Z]")
 _DELIMITER = "\x1f"
 #: Each core takes one buffer of the text at a time, and a line must fit into it.
 _LONGEST_LINE = 2**21
@@ -37,15 +40,22 @@ class _Column:
         else:
             spell = str if kinds.isdisjoint({datetime.timedelta, bytes, memoryview}) else _odd_text
             texts = ["" if cell is None else spell(cell) for cell in cells]
+        if float in kinds:
+            # Beside texts with decimal commas, 1.125 would be read as 1125, but 1.1250 cannot be.
+            texts = [
+                f"{text}0" if type(cell) is float and text[-4:-3] == "." else text
+                for cell, text in zip(cells, texts, strict=True)
+            ]
         self.holds_only_numbers &= self.is_declared_numeric or kinds <= {*_NUMBERS, type(None)}
         if self.holds_only_numbers and not self.has_fractions:
-            self.has_fractions = bool("".join(texts).strip("-0123456789"))
+            self.has_fractions = bool(_FRACTION.search(" ".join(texts)))
         return texts
 
-    @property
-    def stored_as(self) -> str:
-        """Whole numbers stay text, as a long serial would lose digits in a double."""
-        return "DOUBLE" if self.holds_only_numbers and self.has_fractions else "VARCHAR"
+    def stored(self, name: str) -> str:
+        """The SQL that gives its cells. Whole numbers stay text, as a long serial would lose digits in a double."""
+        if not self.holds_only_numbers:
+            return name
+        return f"{name}::DOUBLE" if self.has_fractions else f"split_part({name}, '.', 1)"
 
 
 def write_snapshot(answer: Answer, target: Path) -> None:
@@ -58,8 +68,9 @@ def write_snapshot(answer: Answer, target: Path) -> None:
             cells = list(chain.from_iterable(rows))
             _write_rows(file, [column.as_texts(cells[at :: len(columns)]) for at, column in enumerate(columns)])
             refuse_oversized(text)
-    types = ", ".join(f"c{at}: '{column.stored_as}'" for at, column in enumerate(columns))
-    named = ", ".join(f"c{at} AS {quoted(name or f'column{at + 1}')}" for at, name in enumerate(answer.columns))
+    types = ", ".join(f"c{at}: 'VARCHAR'" for at in range(len(columns)))
+    headers = [quoted(name or f"column{number}") for number, name in enumerate(answer.columns, 1)]
+    named = ", ".join(f"{column.stored(f'c{at}')} AS {headers[at]}" for at, column in enumerate(columns))
     with connect(frugal=True) as database:
         database.execute(
             f"""COPY (SELECT {named} FROM read_csv({literal(glob.escape(str(text)))}, columns = {{{types}}},

@@ -3,28 +3,36 @@
 INSERT INTO legs
 SELECT row_number() OVER (ORDER BY assembly, since), assembly, since, until, coalesce(carrier, nested[-1]), carrier IS NULL FROM chains;
 
--- A part ages by the usage of the asset at the top, unless an assembly on the way has usage of its own, as an auxiliary engine may.
--- A few runs on a test bed are no such record: it takes half as many entries as the asset has, or a meter that spans the leg.
+-- A part ages by the usage of the asset at the top, unless an assembly on the way has a full record of its own, as an
+-- auxiliary engine may. That record must begin and end with the asset's. A log must also have half as many entries.
 INSERT INTO leg_counters
 WITH holders AS (
-    SELECT leg, assembly, since, least(legs.until, getvariable('as_of')) AS until, legs.until = 'infinity' AS is_present, asset AS top,
+    SELECT leg, assembly, since, until, is_stored, asset AS top,
            unnest(list_append(nested, asset)) AS holder, generate_subscripts(list_append(nested, asset), 1) AS depth
-    FROM legs JOIN chains USING (assembly, since)
+    FROM legs JOIN chains USING (assembly, since, until)
 ), counted AS (
-    SELECT h.*, counter, counter_id FROM holders h JOIN counters ON counters.asset = holder
+    SELECT h.*, counter, counter_id, counter_id IN (SELECT counter_id FROM meters) AS is_meter
+    FROM holders h JOIN counters ON counters.asset = holder
 ), entries AS (
-    SELECT leg, counter_id, count(DISTINCT day) AS entries
+    -- The hours of the day on which a leg starts came before it, but a reading on that day opens it.
+    SELECT leg, counter_id, count(DISTINCT day) AS entries, min(day) AS first_entry, max(day) AS last_entry
     FROM counted JOIN (SELECT counter_id, day FROM days UNION ALL SELECT counter_id, date::DATE FROM meters) USING (counter_id)
-    WHERE day > since::DATE AND day <= until::DATE GROUP BY ALL
-), metered AS (
-    SELECT counter_id, min(date) - INTERVAL 31 DAY AS opens, max(date) + INTERVAL 31 DAY AS closes FROM meters GROUP BY ALL HAVING count(*) > 1
+    WHERE (day > since::DATE OR (is_meter AND day = since::DATE)) AND day <= until::DATE GROUP BY ALL
+), beside_the_top AS (
+    SELECT *, max(entries) FILTER (holder = top) OVER of_leg AS top_entries,
+           max(first_entry) FILTER (holder = top) OVER of_leg AS top_first, max(last_entry) FILTER (holder = top) OVER of_leg AS top_last
+    FROM counted LEFT JOIN entries USING (leg, counter_id) WINDOW of_leg AS (PARTITION BY leg, counter)
 ), judged AS (
-    SELECT *, opens <= since AND closes >= until AND entries > 0 AS has_own_meter,
-           2 * entries >= coalesce(max(entries) FILTER (holder = top) OVER (PARTITION BY leg, counter), 0) AS has_own_log
-    FROM counted LEFT JOIN entries USING (leg, counter_id) LEFT JOIN metered USING (counter_id)
+    SELECT *, CASE
+        -- A meter that was not read in the shop would spread the hours of flying over that time.
+        WHEN holder = top THEN NOT (is_stored AND is_meter AND coalesce(entries, 0) < 2)
+        WHEN top_entries IS NULL THEN entries > 0
+        ELSE first_entry <= top_first + 31 AND last_entry >= top_last - 31 AND 2 * entries >= CASE WHEN is_meter THEN 4 ELSE top_entries END
+    END AS counts
+    FROM beside_the_top
 )
-SELECT leg, assembly, is_present, counter, arg_min(holder, depth) FROM judged
-WHERE holder = top OR has_own_meter OR has_own_log GROUP BY ALL;
+-- No asset has an empty name, so with that the part does not age.
+SELECT leg, assembly, until = 'infinity', counter, coalesce(arg_min(holder, depth) FILTER (counts), '') FROM judged GROUP BY ALL;
 
 -- With no later reading of the assembly's meter, its reading at an install cannot age the part.
 UPDATE steps SET meter = NULL

@@ -105,8 +105,12 @@ WITH slots AS MATERIALIZED (
     -- An event with no serial concerns whatever was last installed there.
     SELECT * REPLACE (coalesce(serial, CASE WHEN stay > 0 THEN first(serial IGNORE NULLS) OVER (
                PARTITION BY slot, stay ORDER BY date, turn, serial
-               ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING) END) AS serial)
-    FROM stays
+               ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING)
+           -- In a log with no installs, it concerns what was last repaired there, or else what is repaired next.
+           WHEN logged_as IN ('repair', 'mending') THEN coalesce(
+               last(serial IGNORE NULLS) OVER (before_installs ROWS UNBOUNDED PRECEDING),
+               first(serial IGNORE NULLS) OVER (before_installs ROWS BETWEEN CURRENT ROW AND UNBOUNDED FOLLOWING)) END) AS serial)
+    FROM stays WINDOW before_installs AS (PARTITION BY slot, stay ORDER BY date, turn, serial)
     UNION ALL SELECT *, NULL FROM ordered WHERE NOT lacks_serials
 )
 SELECT * EXCLUDE (stay, lacks_serials),

@@ -1,4 +1,5 @@
--- A log of breakdowns with no installs. A unit's first repair ends a run of unknown age, which is left out, and starts one of known age.
+-- A log of breakdowns with no installs. A unit's first repair or overhaul ends a run of unknown age, which is left out,
+-- and starts one of known age.
 
 CREATE OR REPLACE TEMP TABLE first_repairs AS
 WITH units AS (
@@ -15,7 +16,7 @@ SELECT u.*, part_type IN (SELECT part_type FROM installs WHERE is_registered) AS
        repair <> 'full' AS needs_age_for_fit,
        coalesce(total_resource, calendar_limit_days, max_repairs) IS NOT NULL AS needs_age_for_limit
 FROM units u JOIN parts USING (part_type)
-WHERE logged_as = 'repair'
+WHERE (logged_as = 'repair' OR (logged_as = 'overhaul' AND part_type IN (SELECT part_type FROM unit_events WHERE logged_as = 'repair')))
   -- It may concern a unit that was installed on this asset under another position or serial.
   AND NOT EXISTS (FROM installs i WHERE i.part_type = u.part_type AND i.asset = u.asset AND i.date < u.date AND is_registered)
   -- Units of unknown age would pass for young ones among those of the register.
@@ -28,4 +29,4 @@ FROM first_repairs;
 
 DELETE FROM unit_events WHERE logged_as = 'repair' AND (unit, date) IN (SELECT (unit, date) FROM first_repairs);
 UPDATE unit_events SET event = 'install', logged_as = 'first_repair'
-WHERE logged_as = 'mending' AND (unit, date) IN (SELECT (unit, date) FROM first_repairs);
+WHERE event = 'overhaul' AND (unit, date) IN (SELECT (unit, date) FROM first_repairs);

@@ -17,7 +17,7 @@ SELECT part_type, life, asset, fitted_to, age,
 FROM limited LEFT JOIN histories USING (history);
 
 CREATE OR REPLACE TEMP TABLE limited_stretches AS
-SELECT u.life, unit, step, coalesce(since, date) AS since, date,
+SELECT u.life, unit, step, coalesce(since, date) AS since, date, is_stored,
        greatest(a.age - age_before - brought_in, 0) AS service
 FROM (SELECT life, unnest(logged_lives) AS logged_life FROM limited_units) u JOIN aged a ON logged_life_of(a.spell_id) = logged_life;
 
@@ -43,13 +43,16 @@ WITH known_counters AS (
     SELECT life, 'days' AS counter, ticks(days_between(min(since), getvariable('as_of'))) AS counted,
            counted AS covered, sum(service::DECIMAL(38, 12))::DOUBLE AS service_covered
     FROM limited_stretches GROUP BY life
+), in_store AS (
+    -- On a spare engine a part adds no hours or cycles, though it may age by the calendar.
+    SELECT life, sum(service::DECIMAL(38, 12))::DOUBLE AS stored FROM limited_stretches WHERE is_stored GROUP BY life
 ), compared AS (
     SELECT u.part_type, life, kinds.counter, c.days_behind, CASE WHEN kinds.counter = 'days' THEN 1 ELSE c.per_day END AS rate,
            CASE WHEN clocks.by_calendar THEN 864e8 / ticks_per_unit ELSE nullif(r.per_day, 0) END AS own_rate,
            counted / ticks(1.0::DOUBLE) AS counted, coalesce(covered, 0) / ticks(1.0::DOUBLE) AS covered,
-           greatest(age - coalesce(service_covered, 0), 0) AS service_not_covered, age
+           greatest(age - coalesce(service_covered, 0) - coalesce(stored, 0), 0) AS service_not_covered, age
     FROM limited_units u JOIN clocks USING (part_type) LEFT JOIN work.usage_rates r USING (part_type, life)
-    CROSS JOIN (VALUES ('hours'), ('cycles'), ('days')) kinds (counter)
+    LEFT JOIN in_store USING (life) CROSS JOIN (VALUES ('hours'), ('cycles'), ('days')) kinds (counter)
     LEFT JOIN (FROM leg_counters WHERE is_present) l ON l.assembly = fitted_to AND l.counter = kinds.counter
     LEFT JOIN known_counters c ON c.asset = coalesce(usage_from, u.asset) AND c.counter = kinds.counter
     LEFT JOIN (SELECT life AS its_life, * EXCLUDE (life) FROM (FROM by_counters UNION ALL BY NAME FROM by_calendar)) sums

@@ -9,7 +9,16 @@ FROM unit_events;
 
 -- How each run ended. Several rows may tell of that: the removal, and later the shop's failure or repair.
 CREATE OR REPLACE TEMP TABLE endings AS
-WITH told AS (
+WITH open_runs AS (
+    SELECT * REPLACE (run + 1 AS run) FROM events_of_runs e
+    WHERE (event = 'install' OR logged_as = 'mending')
+      AND NOT EXISTS (FROM events_of_runs o WHERE o.unit = e.unit AND o.run = e.run + 1 AND (o.is_failure OR o.event = 'removal'))
+), displacements AS (
+    -- A unit also comes off when another takes its place. Its turn lies before that of any event.
+    SELECT r.* REPLACE (i.date AS date, i.source AS source, i.line AS line, 0.5 AS turn, 'removal' AS event, 'removal' AS logged_as)
+    FROM open_runs r ASOF JOIN (FROM events_of_runs WHERE event = 'install') i ON i.slot = r.slot AND r.date < i.date
+    WHERE i.unit <> r.unit AND i.logged_as <> 'stay_anywhere'
+), told AS (
     SELECT unit, run, part_type, serial,
            arg_min({'date': date, 'turn': turn, 'source': source, 'line': line, 'slot': slot, 'asset': asset, 'position': position,
                     'logged_as': logged_as, 'event': event}, (date, turn, slot)) FILTER (is_failure OR event = 'removal') AS first,
@@ -19,7 +28,7 @@ WITH told AS (
            arg_max(failure_mode, (date, turn)) FILTER (is_failure) AS failure_mode,
            list(date) FILTER (event = 'overhaul') AS renewals,
            max(date) FILTER (event = 'install' OR logged_as = 'mending') AS back_at
-    FROM events_of_runs GROUP BY ALL HAVING first IS NOT NULL
+    FROM (FROM events_of_runs UNION ALL FROM displacements) GROUP BY ALL HAVING first IS NOT NULL
 )
 SELECT * EXCLUDE (first, renewals), unnest(first), renewals IS NOT NULL AS is_renewed,
        first.event <> 'removal' AND NOT is_suspected AND list_contains(renewals, first.date) IS true AS is_mended_in_place

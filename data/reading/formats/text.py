@@ -44,14 +44,21 @@ def _delimiter(head: Sequence[str], reading: Reading) -> str:
 
 def _delimiter_of_the_rows(head: Sequence[str], delimiter: str, reading: Reading) -> str:
     """A header such as "Interval, h;Failures, pcs" splits at its commas too, but the rows under it do not."""
+    lines = _from_header_on(head, delimiter, reading)
+    return next((each for each in (delimiter, *";\t|") if _splits_alike(lines, each)), delimiter)
+
+
+def _from_header_on(head: Sequence[str], delimiter: str, reading: Reading) -> list[str]:
+    """The line that is most like a header, and twenty under it."""
     lines = [line for line in head if line.strip()]
     index = max(range(len(lines)), key=lambda at: _merit(lines[at : at + 1], delimiter, reading), default=0)
+    return lines[index : index + 21]
 
-    def agrees(candidate: str) -> bool:
-        widths = [re.sub(r'"[^"]*"', "", line).count(candidate) for line in lines[index : index + 21]]
-        return len(widths) > 1 and widths[0] > 0 and 2 * widths[1:].count(widths[0]) > len(widths) - 1
 
-    return next(filter(agrees, (delimiter, *";\t|")), delimiter)
+def _splits_alike(lines: Sequence[str], delimiter: str) -> bool:
+    """Whether most lines have as many cells as the first."""
+    widths = [re.sub(r'"[^"]*"', "", line).count(delimiter) for line in lines]
+    return len(widths) > 1 and widths[0] > 0 and 2 * widths[1:].count(widths[0]) > len(widths) - 1
 
 
 def _is_one_column(head: Sequence[str], reading: Reading) -> bool:
@@ -83,6 +90,8 @@ def _aligned(head: Sequence[str], delimiter: str, reading: Reading) -> tuple[int
     else:
         known, width = _merit(head, delimiter, reading)
         if reading.delimiter or known > 1:
+            return None
+        if delimiter in ";|" and _splits_alike(_from_header_on(head, delimiter, reading), delimiter):
             return None
         least = 2 if width or delimiter == _NONE else 0
     found = alignment_of(head, lambda cells: recognised(cells, reading))

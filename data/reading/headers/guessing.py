@@ -50,8 +50,10 @@ def guess_columns(spare: Sequence[Title], missing: Sequence[tuple[str, ...]]) ->
         if set(choice).isdisjoint({*guesses.by_header, *guesses.undecided}):
             name, headers = candidates(choice, by_values)
             lacks_status = name == "age" and ("failed",) in missing and "failed" not in guesses.columns.values()
-            # Any column of words could name an asset or a part type.
-            if len(headers) == 1 and name not in _NAMES and not lacks_status:
+            # Any column of words could name an asset or a part type, and a "yes" could mean failed or working.
+            if name == "failed" and (answers := [title.text for title in spare if _holds_answers(title)]):
+                guesses.undecided[name] = [*answers, *headers]
+            elif len(headers) == 1 and name not in _NAMES and not lacks_status:
                 guesses.columns[headers[0]] = name
             elif headers:
                 guesses.undecided[name] = headers
@@ -92,6 +94,10 @@ def by_values(titles: Sequence[Title], name: str) -> list[Title]:
 
 def _has_events(title: Title) -> bool:
     return any(plain(str(cell)) in WORDS["event"] for cell in title.filled)
+
+
+def _holds_answers(title: Title) -> bool:
+    return {WORDS["answer"].get(plain(str(cell))) for cell in title.filled} == {"yes", "no"}
 
 
 def _repeats(title: Title) -> bool:

@@ -31,18 +31,22 @@ _SOUNDS_LIKE = {
     }.items()
 }
 _MEASURES = (
-    r"\b(lon|lng|long|longitude|lat|latitude|[xyz]|easting|northing|elevation|cost|price|size|diam\w*|length|temp\w*)\b"
+    r"\b(lon|lng|long|longitude|lat|latitude|[xyz]|easting|northing|elevation|costs?|price|size|diam\w*|length|temp\w*)\b"
     r"|долгот|довгот|широт|стоимост|вартіст|\bц[еі]на|д[иі]аметр|длина|довжин"
 )
 _DATE_PARTS = r"\b(year|month|day|week|quarter|год|рік|месяц|місяць|день|квартал)\b"
 _IDENTIFIERS = r"(?<!val)id\b|\b(no|nr|code|key|index|row|order|zip|код|номер)\b"
+_OTHER_TIMES = (
+    r"down|outage|labou?r|remain|\b(man|left|m?ttr)\b|(to|of) repair|repair (time|hours|duration)"
+    r"|прост[оі]|трудо|остат|залиш|(время|час|тривалість) ремонт"
+)
 #: By what is sought, the headers that name something else.
 _SOMETHING_ELSE = {
     "asset": re.compile(f"{_MEASURES}|{_DATE_PARTS}"),
     "failed": re.compile(f"{_MEASURES}|{_DATE_PARTS}"),
-    "age": re.compile(f"{_MEASURES}|{_IDENTIFIERS}|^{_DATE_PARTS}$"),
+    "age": re.compile(f"{_MEASURES}|{_IDENTIFIERS}|{_OTHER_TIMES}|^{_DATE_PARTS}$"),
 }
-_OF_SURVIVORS = re.compile("susp|cens|surviv|unfailed|приостан|призупин|ценз")
+_OF_SURVIVORS = re.compile("susp|cens|surviv|alive|unfailed|приостан|призупин|ценз")
 #: A status has no more distinct words than this.
 _FEW = 6
 

@@ -152,6 +152,8 @@ def no_header(candidates: Sequence[tuple[int, list[Title]]], reading: Reading) -
         mending = _with_statuses(mending, titles)
     elif "install_date" in shapes["installations"].matches and sum(each.holds == "dates" for each in titles) == 1:
         advice.append(say('If it is a register of installed units, map the column that names each to "asset"'))
+    elif best.shape.kind == "lifetimes" and {"date", "asset"} <= shapes["events"].matches.keys():
+        advice.append(say('If each row is a breakdown on its date, set = {{ event = "repair" }} makes it a log'))
     return (UnreadableError if known > 1 else NoTableError)(". ".join([cause, *advice]), mending)
 
 

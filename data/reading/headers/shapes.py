@@ -110,7 +110,7 @@ def _likely_shapes(titles: Sequence[Title], reading: Reading) -> Iterator[Shape]
     if events.missing() == [("event",)] and (event := _implied(titles, events, "date", "event")):
         yield events._replace(constants={**events.constants, "event": event})
     if _is_register(titles, stays, reading):
-        yield stays._replace(constants={"failed": "working", **stays.constants})
+        yield stays if "failed" in stays.matches else stays._replace(constants={"failed": "working", **stays.constants})
     bounds = lifetimes._replace(matches=matches_of(titles, "lifetimes", reading, weak="bounds"))
     if bounds.has("age", Certainty.WEAK) and bounds.has("age_upper", Certainty.WEAK):
         yield bounds

@@ -7,6 +7,7 @@ from fleetlife.data.reading.cell import Cell
 from fleetlife.data.reading.vocabulary import SHOP_FINDINGS, WORDS, plain
 from fleetlife.data.settings.reading import Reading
 
+from .lookalikes import looks_like
 from .matching import Certainty, Match, Matches, is_mapped
 from .titles import Title
 
@@ -28,11 +29,11 @@ def matches_of_shop_findings(
     if "event" in matches:
         return matches if _holds_findings(titles[max(matches["event"]).position], reading) else None
     # Stays may have a finding as their status, and are no such table.
-    has_other_dates = sum(title.holds == "dates" and not is_mapped(title, reading) for title in titles) > 1
+    are_stays = any(looks_like(title, "install_date") and not is_mapped(title, reading) for title in titles)
     found = [at for at, title in enumerate(titles) if not is_mapped(title, reading) and _holds_findings(title, reading)]
     # "Confirmed" alone may be the status of a work order.
     found = [at for at in found if _OF_FAULTS.search(" ".join([titles[at].text, *map(str, titles[at].filled)]))]
-    if len(found) != 1 or has_other_dates:
+    if len(found) != 1 or are_stays:
         return None
     others = {name: [each for each in its if each.position not in found] for name, its in matches.items()}
     return {name: its for name, its in others.items() if its} | {"event": [Match(Certainty.USUAL, found[0], None)]}
@@ -40,6 +41,8 @@ def matches_of_shop_findings(
 
 def _holds_findings(title: Title, reading: Reading) -> bool:
     """Some of its words are a shop's, and none says that a unit went on or came off."""
+    if not title.sample:  # nothing has been found yet
+        return bool(re.search("finding|заключение|висновок", title.words))
     renamed: dict[str, str] = {}
     for scope in ("", plain("event"), plain(title.text)):
         renamed |= reading.values.get(scope, {})

@@ -32,6 +32,7 @@ _RANGE = re.compile(
     rf"|(?:<=?|≤|under|below|up to|less than|до|менее|менше)\s*(?P<under>{_END})",
     re.IGNORECASE,
 )
+_THOUSANDS = re.compile(r"\b(т[ыи]с|thous)|[x×] ?1000|10³", re.IGNORECASE)
 _SHARE = re.compile(r"%|percent|\b(?:pct|share|fraction|rate|доля|частка)\b|відсот|процент", re.IGNORECASE)
 
 Content = Literal["dates", "numbers", "words", "nothing"]
@@ -187,5 +188,7 @@ def _spellings(text: str) -> tuple[tuple[str, str | None], ...]:
         return ((plain(text), _unit_named(text)),)
     stem, bracketed, after_comma, last_word = split.groups()
     unit = WORDS["unit"].get(plain(bracketed or after_comma or last_word or ""))
+    if _THOUSANDS.search(bracketed or after_comma or ""):
+        unit = "thousands"
     whole = plain(text), unit or _unit_named(text.split()[0])
     return (whole, (plain(stem), unit)) if unit or not last_word else (whole,)

@@ -1,5 +1,7 @@
 """One value in several columns, or two in one: a date as year, month and day, and a range of ages such as 0-100."""
 
+import re
+
 import numpy as np
 
 from fleetlife.data.errors import Remedy, UnreadableError
@@ -10,7 +12,7 @@ from fleetlife.data.reading.headers.find import Header
 from fleetlife.data.reading.headers.lookalikes import names_survivors, sounds_like
 from fleetlife.data.reading.headers.matching import Certainty
 from fleetlife.data.reading.headers.titles import Title, range_of
-from fleetlife.data.reading.vocabulary import MONTHS
+from fleetlife.data.reading.vocabulary import MONTHS, plain
 from fleetlife.data.settings.reading import Reading
 from fleetlife.data.warehouse.database import quoted
 
@@ -32,8 +34,8 @@ def with_whole_dates(grid: Grid) -> Grid:
 
 def _date(year: Cell, month: Cell, day: Cell) -> Cell:
     """A year of two digits is left as it is written, so that the row is rejected."""
-    number = MONTHS.get(as_text(month)[:3].lower(), as_text(month))
-    return f"{as_text(year):0>4}-{number:0>2}-{as_text(day):0>2}" if any((year, month, day)) else ""
+    year, month, day = (re.sub(r"[.,]0+$", "", as_text(cell)) for cell in (year, month, day))
+    return f"{year:0>4}-{MONTHS.get(month[:3].lower(), month):0>2}-{day:0>2}" if year or month or day else ""
 
 
 def has_ranges(header: Header) -> bool:
@@ -73,7 +75,7 @@ def with_split_ranges(grid: Grid, reading: Reading) -> Grid:
     if "count" not in header.columns:
         return grid
     counts = grid.columns[header.columns["count"]]
-    is_none = counts.where([as_text(value) in ("0", "", "-", "–", "—") for value in counts.values])
+    is_none = counts.where([plain(as_text(value)) in ("0", "", "-", "–", "—") for value in counts.values])
     if counts.numbers is not None:
         is_none = ~(counts.numbers > 0)
     return grid.without(is_none, counted=is_none)

@@ -52,12 +52,14 @@ def _lifetimes(cells: TypedColumns) -> Typed:
         cells.reject(np.isnan(age) & ~np.isfinite(age_upper), say("{name} is empty", name="age"))
         age = np.nan_to_num(age)
     failed = outcome == "failed"
+    in_service = words.answers(cells, "in_service", blank=not counts_failures(cells.grid.header)) & ~failed
     if "made_date" in cells:
         names |= _made_date(cells) | {"lacks_age": np.isnan(age)}
         is_undated = np.isnat(np.asarray(names["made_date"]))
         cells.reject(np.isnan(age) & (failed | is_undated), say("{name} is empty", name="age"))
         age = np.nan_to_num(age)
-    if has_ranges(cells.grid.header):  # a unit that left unfailed is known to have reached only the lower end
+    if has_ranges(cells.grid.header):  # a unit that left unfailed, or in an open range, has only reached the lower end
+        failed = failed & ~np.isnan(age_upper)
         age_upper = np.where(failed, age_upper, np.nan)
     cells.reject(failed & np.isinf(age_upper), say("it failed, but age_upper has no end"))
     cells.reject(last_seen < 0, say("{name} is negative", name="last_seen_age"))
@@ -78,7 +80,7 @@ def _lifetimes(cells: TypedColumns) -> Typed:
         "last_seen_age": last_seen,
         "failed": failed,
         "count": count,
-        "in_service": words.answers(cells, "in_service", blank=not counts_failures(cells.grid.header)) & ~failed,
+        "in_service": in_service,
         **_no_fault(cells),
     }
     return Typed(names | columns, outcome)

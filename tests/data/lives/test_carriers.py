@@ -10,7 +10,7 @@ from support import Fleet
 
 pytestmark = pytest.mark.usefixtures("no_report")
 
-USAGE = [f"2025-01-{day:02},{row}" for day in range(1, 32) for row in ("UR-1,2,1", "UR-2,5,3", "APU,1,1")]
+USAGE = [f"2025-01-{day:02},{row}" for day in range(1, 32) for row in ("UR-1,2,1", "UR-2,5,3", "APU,1,1", "22,3,1")]
 LOG = """date,asset,part_type,serial,event
 2025-01-01,UR-1,engine,ENG,install
 2025-01-11,UR-1,engine,ENG,removal
@@ -20,21 +20,30 @@ LOG = """date,asset,part_type,serial,event
 2025-01-01,ENG,valve,V1,install
 2025-01-06,ENG,valve,V1,check
 2025-01-26,ENG,valve,V1,found_failed
-2025-01-01,UR-1,engine 2,SPARE,install
-2025-01-06,UR-1,engine 2,SPARE,removal
+2025-01-01,UR-1,engine 3,SPARE,install
+2025-01-06,UR-1,engine 3,SPARE,removal
 2025-01-01,SPARE,seal,S1,install
 2025-01-01,UR-2,auxiliary engine,APU,install
 2025-01-01,APU,starter,ST1,install
 2025-01-01,RING-A,ring,RING-B,install
 2025-01-02,RING-B,ring,RING-A,install
 2025-01-01,1,fan,2,install
-2025-01-01,2,fan,1,install"""
+2025-01-01,2,fan,1,install
+2025-01-15,UR-1,radio,ENG,install
+2025-01-01,UR-1,radio,R2,install
+2025-01-01,UR-1,winch,22,install
+2025-01-01,22,radio,R3,install
+2025-01-01,UR-1,engine 2,METERED,install
+2025-01-11,UR-1,engine 2,METERED,removal
+2025-01-21,UR-2,engine 2,METERED,install
+2025-01-01,METERED,nozzle,N1,install"""
 
 
 @pytest.fixture(scope="module")
 def carried(empty_fleet, tmp_path_factory):
     fleet = empty_fleet.copy(tmp_path_factory.mktemp("carried") / "fleet")
     fleet.write("log.csv", LOG).write("usage.csv", "\n".join(["date,asset,hours,cycles", *USAGE]))
+    fleet.write("meter.csv", "date,asset,meter\n2025-01-01,METERED,0\n2025-01-31,METERED,70")
     fleet.write("probe.csv", "serial,asset,age,failed\nP1,MOD,100,no")
     fleet.write("parts.csv", "part_type,designated_resource,cycle_limit\nblade,120,400").run()
     return fleet
@@ -71,6 +80,15 @@ def test_a_cycle_is_refused_and_equal_numbers_are_none(carried):
     assert asset == "RING-B"
     assert "cycle" in reason
     assert life_of(carried, "1", "asset, fitted_to") == ("2", None)
+
+
+def test_a_namesake_of_the_engine_or_of_an_aircraft_carries_nothing(carried):
+    assert carried.findings("carrier_unclear", "engine")
+    assert life_of(carried, "R3") == (30 * 3, "22", None)
+
+
+def test_a_meter_that_is_seldom_read_adds_no_hours_in_the_shop(carried):
+    assert life_of(carried, "N1", "age") == (70,)
 
 
 def built_from(tables, root):

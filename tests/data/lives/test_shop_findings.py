@@ -75,6 +75,33 @@ def test_a_finding_in_a_later_file_withdraws_no_failure(after_each_night):
     assert "nearer its resource" in after.findings("shop_finding_missing", "unheard probe")[0]
 
 
+REPLACED = """date,asset,part_type,serial,event
+    2024-01-01,swap rig,swapped,W1,install
+    2024-02-01,swap rig,swapped,W1,failure
+    2024-02-20,swap rig,swapped,W1,install
+    2024-04-10,swap rig,swapped,W2,replacement
+    2024-04-20,,,W1,NFF
+    2024-05-10,swap rig,swapped,W3,replacement
+    2024-05-20,,,W2,fault confirmed"""
+
+
+@AS_OF_DECEMBER_31.given({"replaced.csv": REPLACED})
+def test_a_finding_concerns_a_replacement_too(built):
+    expected = [("W1", 31, True), ("W1", 50, False), ("W2", 30, True), ("W3", 235, False)]
+    assert lives(built, "swapped", "serial, age, failed") == expected
+
+
+BREAKDOWNS = """date,asset,part_type,serial,event
+    2024-11-01,old crane,winder,K1,overhaul
+    2024-11-11,old crane,winder,K1,repair
+    2024-12-01,old crane,winder,,repair"""
+
+
+@AS_OF_DECEMBER_31.given({"crane.csv": BREAKDOWNS})
+def test_breakdowns_may_begin_with_an_overhaul_and_lack_a_serial(built):
+    assert lives(built, "winder", "serial, age, failed") == [("K1", 10, True), ("K1", 20, True), ("K1", 30, False)]
+
+
 NO_SERIALS = [
     "date,asset,part_type,event",
     *(f"2024-01-01,mast {name},lamp of masts,install" for name in "ABCD"),

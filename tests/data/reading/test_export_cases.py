@@ -162,6 +162,8 @@ MISLEADING = {
     "identifiers": {"ticket": [400317 + row**3 for row in ROWS], "failed": ["yes", "no"] * 6},
     "counts": {"qty affected": [14 + row**2 for row in ROWS], "failed": ["yes", "no"] * 6},
     "two candidates": {"a": [9.5 * row**2 + 1 for row in ROWS], "b": [77 * row + 3 for row in ROWS], "failed": "no"},
+    "time to repair": {"Time to repair": [2.5 * row + 1 for row in ROWS], "failed": ["yes", "no"] * 6},
+    "yes for working": {"age": [100 + 37 * row for row in ROWS], "Still there": ["yes", "no"] * 6},
     "a month": {"age": [100 + 37 * row for row in ROWS], "month": [1, 2] * 6, "site": "North"},
 }
 

@@ -97,6 +97,13 @@ def test_a_snapshot_is_compared_kept_for_a_dossier_and_forgotten(fleet, tmp_path
     assert cli("verify", tmp_path / "pump.zip").exit_code == 0
 
 
+def test_a_number_among_texts_with_decimal_commas_keeps_its_value(fleet):
+    fill_sqlite(fleet, unused=csv_table("age\n1"))
+    query = "SELECT 1.125 AS age, 1 AS failed UNION ALL SELECT '2,5', 0"
+    fleet.settings(source("mixed", "sqlite:///mro.db", query)).build()
+    assert fleet.rows("SELECT age FROM lifetimes ORDER BY age") == [(1.125,), (2.5,)]
+
+
 def test_a_slow_source_is_set_aside(fleet):
     fill_sqlite(fleet, lives=csv_table("age\n1"))
     endless = "WITH RECURSIVE n(age) AS (SELECT 1 UNION ALL SELECT age + 1 FROM n) SELECT max(age) FROM n"
@@ -105,7 +112,7 @@ def test_a_slow_source_is_set_aside(fleet):
 
 
 def test_the_types_of_postgresql(server, fleet):
-    query = """SELECT 12345678901234567890123::NUMERIC AS serial, 'a "b"' || chr(10) || '5%:c' AS asset,
+    query = """SELECT 12345678901234567890123::NUMERIC(30, 2) AS serial, 'a "b"' || chr(10) || '5%:c' AS asset,
                       '2025-03-01 00:00 Europe/Kyiv'::TIMESTAMPTZ AS install_date, 'infinity'::DATE AS removal_date,
                       false AS failed, 1.234::NUMERIC AS entry_age, INTERVAL '1 day 90 minutes' AS install_meter"""
     fleet.settings(source("stays", server.url, query, FROM_ENVIRONMENT), 'timezone = "Europe/Kyiv"').build()
