@@ -1,6 +1,6 @@
 """The wording of what is found about fits, laws and wear."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from fleetlife.data.language import N_, Speaker
 
@@ -155,60 +155,3 @@ class WearLawUsed(Finding):
                 "failure was wear, give it the failure_mode wear, or else it may count twice."
             )
         yield it.say("The wear law is no evidence for an extension.")
-
-
-class NoWearLimit(Finding):
-    code = "missing_setting"
-    wording = N_("Wear is measured but not modelled: set wear_limit.")
-
-
-class WearNotFitted(Finding):
-    code = "wear_not_fitted"
-
-    #: A sentence with fields, and what fills them.
-    cause: str
-    facts: Mapping[str, object]
-
-    def sentences(self, it: Speaker) -> Iterator[str]:
-        yield it.say("The wear measurements give no law: {cause}.", cause=it.say(self.cause, **self.facts))
-
-
-class WearAccelerates(Finding):
-    code = "wear_not_linear"
-    wording = N_(
-        "Wear speeds up with age, which the model does not describe: it would promise old units too much life. "
-        "So wear can only add to the risk that the failures show, and gives no outlook by itself."
-    )
-
-
-class WearSlows(Finding):
-    code = "wear_not_linear"
-    wording = N_(
-        "Wear slows down with age, which the model does not describe: it promises new units too much life at "
-        "first, and old units too little."
-    )
-
-
-class WearRestarts(Finding):
-    code = "wear_not_linear"
-
-    units: int
-    serial: str
-
-    def sentences(self, it: Speaker) -> Iterator[str]:
-        yield it.say(
-            "The readings of some units belong to more than one life ({units:whole} in all, such as {serial}). They "
-            "are left out of the wear law, and each unit is judged by its most worn reading. Keep only the readings "
-            "of the present life under its serial."
-        )
-
-
-class UnitsDiffer(Finding):
-    code = "units_differ"
-    wording = N_(
-        "Units wear at different speeds, from {slowest:about2} to {fastest:about2}. The spread of life comes from "
-        "their totals, and each unit's own speed counts in its outlook."
-    )
-
-    slowest: float
-    fastest: float

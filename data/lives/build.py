@@ -76,7 +76,9 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
     run_script(database, "all_lives")
     find_restated_ages(database)
     database.execute("SET VARIABLE known_units = ?", [sorted(set(WORDS["unit"].values()))])
-    run_script(database, "misreadings")
+    run_scripts(database, "misreadings", "numbered_lives")
+    if "wear" in kinds:
+        run_script(database, "measurements")
     run_script(database, "totals")
     if integer(database, _HAS_CLEARED_REMOVALS):
         run_script(database, "no_fault_marks")

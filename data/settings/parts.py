@@ -14,7 +14,17 @@ from .section import Amount, Count, Positive, Section
 #: Hours in each time unit. Any other unit, such as cycles, is whatever the usage records count.
 HOURS_IN = {"minutes": 1 / 60, "hours": 1.0, "days": 24.0, "weeks": 168.0, "months": 730.5, "years": 8766.0}
 #: The part settings that are no numbers.
-WORD_SETTINGS = ("unit", "clock", "law", "evidence", "hidden_failures", "repair", "replaced", "ages_on_shelf")
+WORD_SETTINGS = (
+    "unit",
+    "clock",
+    "law",
+    "evidence",
+    "hidden_failures",
+    "repair",
+    "replaced",
+    "ages_on_shelf",
+    "wear_path",
+)
 
 
 class Part(Section):
@@ -43,6 +53,7 @@ class Part(Section):
     max_extension: Annotated[float, Field(ge=0, le=10)] = 0.25
     extension_step: Positive | None = None
     wear_limit: float | None = None
+    wear_path: Literal["steps", "curve"] | None = None
     planned_cost: Positive | None = None
     failure_cost: Positive | None = None
     replacement_time: Amount | None = None
@@ -62,7 +73,7 @@ class Part(Section):
     replaced: bool = True
     stock: Annotated[int, Field(ge=0, lt=10**12)] | None = None
 
-    @field_validator("unit", "clock", "law", "evidence", "repair", mode="before")
+    @field_validator("unit", "clock", "law", "evidence", "repair", "wear_path", mode="before")
     @classmethod
     def _our_word(cls, value: object, info: ValidationInfo) -> object:
         return WORDS[str(info.field_name)].get(plain(value), value) if isinstance(value, str) else value

@@ -23,7 +23,7 @@ _LATER_NAMES = {
 }
 #: The same goes for these names against all those before them. They may also be the names of users' factors.
 _LATEST_NAMES = {
-    *("lot", "made_date", "tested", "failures", "passed", "ages_on_shelf"),
+    *("lot", "made_date", "tested", "failures", "passed", "ages_on_shelf", "wear_path"),
     *("start", "end", "reason", "from_time", "to_time", *HOURS_BY_REASON),
 }
 _GENERATION = dict.fromkeys(_LATER_NAMES, 1) | dict.fromkeys(_LATEST_NAMES, 2)

@@ -44,7 +44,8 @@ def urgent_units(database: Connection, span: Span, each: int) -> pd.DataFrame:
                                   'serial': serial, 'age': age, 'place': place}, $3)) AS unit
                FROM limited WHERE share_left IS NOT NULL OR next_check IS NOT NULL GROUP BY part_type
            )
-           SELECT o.* REPLACE (due_date::VARCHAR AS due_date, next_check::VARCHAR AS next_check)
+           SELECT o.* REPLACE (due_date::VARCHAR AS due_date, next_check::VARCHAR AS next_check,
+                               next_measurement::VARCHAR AS next_measurement)
            FROM unit_outlook o JOIN first_due ON o.rowid = unit.place
            WHERE part_type BETWEEN $1 AND $2 ORDER BY part_type, unit""",
         [*span, each],
@@ -99,15 +100,18 @@ def coming_totals(database: Connection) -> pd.DataFrame:
     ).df()
 
 
-def wear_paths(database: Connection, span: Span, units: int, points: int) -> pd.DataFrame:
-    """Measurements thinned evenly, for drawing: at most so many units of a part type, and points of a unit."""
+def wear_readings(database: Connection, span: Span, units: int, points: int) -> pd.DataFrame:
+    """Of each unit's latest path, thinned evenly: at most so many units of a part type, and points of a unit."""
     return database.execute(
-        """WITH ranked AS (
+        """WITH latest AS (
+               SELECT part_type, serial, path_age AS age, value FROM wear WHERE part_type BETWEEN ? AND ?
+               QUALIFY renewals = max(renewals) OVER (PARTITION BY part_type, serial)
+           ), ranked AS (
                SELECT *, dense_rank() OVER (PARTITION BY part_type ORDER BY serial) - 1 AS unit,
                       count(DISTINCT serial) OVER (PARTITION BY part_type) AS units,
                       row_number() OVER (PARTITION BY part_type, serial ORDER BY age DESC) - 1 AS point,
                       count(*) OVER (PARTITION BY part_type, serial) AS points
-               FROM wear WHERE part_type BETWEEN ? AND ?)
+               FROM latest)
            SELECT part_type, serial, age, value FROM ranked
            WHERE unit % ceil(units / ?) = 0 AND point % ceil(points / ?) = 0 ORDER BY ALL""",
         [*span, units, points],

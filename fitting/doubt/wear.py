@@ -10,21 +10,15 @@ from fleetlife.models.laws import Gamma
 _POINTS, _TURN = 144, 89
 
 
-def weigh_wear(wear_fits: pd.DataFrame, wear: pd.DataFrame) -> pd.DataFrame:
-    """Members with equal weights. Both tables have a `group`.
+def weigh_wear(fits: pd.DataFrame) -> pd.DataFrame:
+    """Members with equal weights, from rows of `wear_fits` with a `group`.
 
-    The step is a dispersion, so it is χ² on what it was estimated from. The speed rests on the steps seen.
+    The step is a dispersion, so it is χ² on what it was estimated from. The mean life is lognormal.
     """
-    units = wear.groupby(["group", "serial"])["age"].agg(["min", "max", "size"])
-    seen = pd.DataFrame(
-        {"time": units["max"] - units["min"], "increments": units["size"] - 1, "units": units["size"] > 1}
-    )
-    fits = wear_fits.join(seen.groupby("group").sum().add_prefix("seen_"), on="group")
-    shape, rate, time = (fits[[name]].to_numpy(float) for name in ("shape", "rate", "seen_time"))
-    freedom = np.maximum(np.where(fits["units_differ"], fits["seen_units"], fits["seen_increments"]) - 1, 1)[:, None]
+    shape, rate, error, freedom = (fits[[name]].to_numpy(float) for name in ("shape", "rate", "life_error", "freedom"))
     first, second = (np.arange(_POINTS) * np.array([[1], [_TURN]]) % _POINTS + 0.5) / _POINTS
     finer = special.chdtri(freedom, first) / freedom
-    slower = np.exp(special.ndtri(second) / np.sqrt(np.maximum(rate * time * finer, 0.1)))
+    slower = np.exp(special.ndtri(second) / np.sqrt(np.maximum(finer / error**2, 0.1)))
     return pd.DataFrame(
         {
             "group": np.repeat(fits["group"].to_numpy(np.int64), _POINTS),

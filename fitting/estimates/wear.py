@@ -4,7 +4,7 @@ An increment over Δt has mean v Δt and variance y v Δt. This quasi-Poisson mo
 estimates, which, unlike a Poisson GLM's iteration, stay valid where noise makes a value dip.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -40,8 +40,23 @@ class WearFit:
     #: `linear`, `accelerating` or `slowing`.
     trend: str
     #: Per serial, at its last measurement: `age`, `value`, its own `speed`, and the gamma law of its
-    #: remaining life as `shape` and `scale`, which are NaN for a unit at or past the limit.
+    #: remaining life as `shape` and `scale`, which are NaN for a unit at or past the limit. `life_error` is the
+    #: standard error of the logarithm of that life, from doubt about the fleet.
     units: pd.DataFrame
+    #: `steps`, or `curve` where each unit follows its own path.
+    path: str = "steps"
+    #: The standard deviation of a reading. 0 where none is shown.
+    gauge_error: float = 0.0
+    #: The standard error of the logarithm of a new unit's mean life, and the degrees of freedom of its spread.
+    life_error: float = 0.0
+    freedom: int = 1
+    #: Of a curve: the share of the way that units have been seen to go, and whether that is too little.
+    share_seen: float = 1.0
+    is_unforeseeable: bool = False
+    #: The serials whose paths show that their failures were wear.
+    failed_by_wear: tuple[object, ...] = ()
+    #: Points of each unit's path: `serial`, `age` and `value`. Those to come have `age_lower` and `age_upper`.
+    paths: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def law(self) -> Gamma:
@@ -51,17 +66,14 @@ class WearFit:
     def at_fleet_speed(self, readings: pd.DataFrame) -> pd.DataFrame:
         """Further rows for `units`, from one reading of each unit."""
         margin = np.sign(self.wear_limit - self.start_value) * (self.wear_limit - readings["value"])
-        rows = readings[["serial", "age", "value"]].assign(speed=self.speed)
+        rows = readings[["serial", "age", "value"]].assign(speed=self.speed, life_error=self.life_error)
         return rows.assign(
             shape=(margin / self.step).where(margin > 0), scale=np.where(margin > 0, self.step / self.speed, np.nan)
         )
 
 
-def fit_wear(frame: pd.DataFrame, wear_limit: float) -> WearFit:
-    """Fit the measurements of one part type, given as columns `serial`, `age` and `value`.
-
-    Raises `NoWearLawError`, with the reason, where they cannot give a law.
-    """
+def fit_steps(frame: pd.DataFrame, wear_limit: float) -> WearFit:
+    """Every reading is taken as exact. `frame` has the columns `serial`, `age` and `value`."""
     if frame[["serial", "age", "value"]].isna().any(axis=None) or not np.isfinite(wear_limit):
         raise NoWearLawError("a serial, age, value or the wear limit is missing")
     paths = frame.groupby(["serial", "age"], observed=True)["value"].mean().reset_index()
@@ -106,10 +118,28 @@ def fit_wear(frame: pd.DataFrame, wear_limit: float) -> WearFit:
         unit_speed, variation = _credible_speeds(speed, own_speed, span, between, within, margin)
     else:
         unit_speed, variation = np.full(len(span), speed), step / margin
-    units = last.assign(speed=unit_speed, shape=1 / variation, scale=margin / unit_speed * variation)
+    # The speed rests on the steps that were seen, and a spread has the relative error 1/√(2 × freedom).
+    life_error = np.sqrt(step / (speed * span.sum()))
+    freedom = max(int(between_freedom if units_differ else len(worn) - 1), 1)
+    units = last.assign(
+        speed=unit_speed,
+        shape=1 / variation,
+        scale=margin / unit_speed * variation,
+        life_error=np.sqrt(life_error**2 * (not units_differ) + np.minimum(variation, 1) / freedom),
+    )
     middle = paths["age"][steps.index].to_numpy() - elapsed / 2
     trend = _trend(unit, middle, elapsed, scatter / speed, within_freedom - 1)
-    return WearFit(start, float(wear_limit), float(speed), float(step), units_differ, trend, units.reset_index())
+    return WearFit(
+        start,
+        float(wear_limit),
+        float(speed),
+        float(step),
+        units_differ,
+        trend,
+        units.reset_index(),
+        life_error=float(life_error),
+        freedom=freedom,
+    )
 
 
 def _credible_speeds(

@@ -39,8 +39,8 @@ class Assembly:
     def of_other_failures(self) -> FailureLaws:
         """Without the failures that the wear law counts.
 
-        They stay in where repairs or factors are in use, as the wear law knows neither, and where wear speeds up.
-        They are then counted twice, which errs on the safe side.
+        They stay in where repairs or factors are in use, as the wear law knows neither, and where steps are too
+        hopeful. They are then counted twice, which errs on the safe side.
         """
         lives, settings = self.of_all_failures.pooled.lives, self.of_all_failures.pooled.settings
         adjusted = np.r_[self.adjustments.repaired_groups, self.adjustments.scaled_groups]

@@ -18,7 +18,8 @@ _TOO_MANY = 0.01
 class WearLaws(NamedTuple):
     """The gamma laws of the groups whose wear is measured."""
 
-    #: `group`, `law`, `shape`, `scale`, and `speeds_up`. Where wear speeds up, the law is too hopeful to stand alone.
+    #: `group`, `law`, `shape`, `scale`, and `speeds_up`: steps were fitted to wear that speeds up, so the law is too
+    #: hopeful to stand alone.
     laws: pd.DataFrame
     #: Their weighted sets: `group`, `law`, `weight`, `shape` and `scale`. A group's rows stand together.
     members: pd.DataFrame

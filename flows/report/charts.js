@@ -234,18 +234,34 @@ function sensitivityChart(part) {
   };
 }
 
+/** One unit: its readings, its path so far, and the band of ages at which it will reach each level. */
+function wearTraces(serial, readings, points, color) {
+  const past = points.filter((point) => point.age_lower == null), future = points.filter((point) => point.age_lower != null);
+  const own = { showlegend: false, legendgroup: serial };
+  const outline = [...column(future, "age_lower"), ...column(future, "age_upper").reverse()];
+  const levels = [...column(future, "value"), ...column(future, "value").reverse()];
+  return [
+    line(serial, column(readings, "age"), column(readings, "value"), color, { width: 1 }, { ...own, mode: past.length ? "markers" : "lines+markers", marker: { size: 3, color } }),
+    line(serial, column(past, "age"), column(past, "value"), color, { width: 1.2, shape: "spline" }, own),
+    line(serial, outline, levels, color, { width: 0 }, { ...own, fill: "toself", fillcolor: `${color}1f`, hoverinfo: "skip" }),
+    line(serial, column(future, "age"), column(future, "value"), color, { width: 1.2, dash: "dot" }, own),
+  ].filter((trace) => trace.x.length > 0);
+}
+
 function wearChart(part) {
-  const rows = rowsOf("wear", part);
-  if (!rows.length) return;
-  const traces = [...new Set(column(rows, "serial"))].map((serial) => {
-    const path = rows.filter((row) => row.serial === serial);
-    return line(inert(serial), column(path, "age"), column(path, "value"), `${BLUE}77`, { width: 1 }, { mode: "lines+markers", marker: { size: 3 }, showlegend: false });
+  const readings = rowsOf("wear", part), points = rowsOf("wear_paths", part);
+  if (!readings.length) return;
+  const serials = [...new Set(column(readings, "serial"))];
+  const traces = serials.flatMap((serial, index) => {
+    const own = (rows) => rows.filter((row) => row.serial === serial);
+    return wearTraces(inert(serial), own(readings), own(points), PALETTE[index % (PALETTE.length - 1)]);
   });
-  const end = Math.max(...column(rows, "age"));
+  const end = Math.max(...column(readings, "age"), ...column(points, "age_upper"));
   if (part.wear_limit != null) traces.push(line(t("wear limit"), [0, end], [part.wear_limit, part.wear_limit], RED, { dash: "dash" }));
+  const shown = tn("The path of {count} unit; larger fleets are sampled.", "The paths of {count} units; larger fleets are sampled.", serials.length);
   return {
     title: t("Wear"),
-    caption: tn("The path of {count} unit; larger fleets are sampled.", "The paths of {count} units; larger fleets are sampled.", traces.length - (part.wear_limit != null)),
+    caption: points.length ? `${shown} ${t("Points are readings. A dotted line is the path to come, and its band holds 80% of the outcomes.")}` : shown,
     traces,
     layout: { xaxis: ageAxis(part), yaxis: { title: { text: t("Measured value, as recorded") } } },
   };

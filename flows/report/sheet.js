@@ -127,6 +127,7 @@ function unitsBlock(part) {
     ...(part.cycle_limit ? [[t("Cycles left"), (unit) => timeLeft(unit.cycles_left), "number"]] : []),
     ...(part.calendar_resource_days ? [[t("Days of resource left"), (unit) => timeLeft(unit.calendar_resource_days_left), "number"]] : []),
     ...(units.some((unit) => unit.next_check) ? [[t("Next check"), (unit) => (unit.next_check ? day(unit.next_check) : NONE), "number"]] : []),
+    ...(units.some((unit) => unit.measure_within != null) ? [[t("Measure within"), (unit) => timeLeft(unit.measure_within), "number"]] : []),
     ...(units.some((unit) => unit.failed_already > 0) ? [[t("Failed already"), (unit) => percent(unit.failed_already), "number"]] : []),
     [t("{gamma_percent}% residual life", part), residual, "number"],
     [t("At least"), (unit) => atLeast(unit.gamma_residual_lower, 2), "number"],

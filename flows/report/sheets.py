@@ -17,7 +17,7 @@ from .curves import law_bands, law_curves, mode_curves
 from .packing import SHEETS_IN_CHUNK, chunks
 
 CHUNKS_IN_BATCH = 10
-_UNITS_SHOWN, _WEAR_UNITS, _WEAR_POINTS = 8, 40, 30
+_UNITS_SHOWN, _WEAR_UNITS, _WEAR_POINTS = 8, 20, 40
 _LEADERS_SHOWN = 60
 _DRAWN = {
     "fits": None,
@@ -60,7 +60,9 @@ def part_sheets(database: Connection, parts: pd.DataFrame, findings: pd.DataFram
 def _read(database: Connection, parts: pd.DataFrame, findings: pd.DataFrame) -> _Sheets:
     span = report_rows.Span(parts["part_type"].iloc[0], parts["part_type"].iloc[-1])
     drawn = {name: report_rows.read_for_drawing(database, span, name, columns) for name, columns in _DRAWN.items()}
-    drawn["wear"] = report_rows.wear_paths(database, span, _WEAR_UNITS, _WEAR_POINTS)
+    drawn["wear"] = report_rows.wear_readings(database, span, _WEAR_UNITS, _WEAR_POINTS)
+    paths = report_rows.read_for_drawing(database, span, "wear_paths")
+    drawn["wear_paths"] = paths.merge(drawn["wear"][["part_type", "serial"]].drop_duplicates(), validate="many_to_one")
     drawn["units"] = report_rows.urgent_units(database, span, _UNITS_SHOWN)
     drawn["leaders"] = report_rows.first_leaders(database, span, _LEADERS_SHOWN)
     drawn["findings"] = findings[findings["part_type"].isin(parts["part_type"])]

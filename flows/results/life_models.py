@@ -22,7 +22,7 @@ FIT_READS = ("fitted_lives", "missable_checks")
 #: The tables behind `adjustments_of` and `failure_laws`.
 FAILURE_READS = (*FIT_READS, "history_lives", "life_factors", "factor_tests")
 #: The tables behind `assembly_of`.
-READS = (*FAILURE_READS, "wear_fits", "wear", "work.wear_failures")
+READS = (*FAILURE_READS, "wear_fits", "work.wear_failures", "work.failures_by_path")
 
 
 @once_a_batch
@@ -76,11 +76,11 @@ def failure_laws(batch: Batch) -> FailureLaws:
 def assembly_of(batch: Batch) -> Assembly:
     fits = batch["wear_fits"]
     laws = fits[["group", "shape"]].assign(
-        law=Gamma.name, scale=1 / fits["rate"], speeds_up=fits["trend"] == "accelerating"
+        law=Gamma.name, scale=1 / fits["rate"], speeds_up=(fits["trend"] == "accelerating") & (fits["path"] == "steps")
     )
     wear = WearLaws(
         laws=laws,
-        members=weigh_wear(fits, batch["wear"]) if len(fits) else pd.DataFrame(),
-        worn_lives=batch["work.wear_failures"]["life"].to_numpy(np.int64),
+        members=weigh_wear(fits) if len(fits) else pd.DataFrame(),
+        worn_lives=np.r_[batch["work.wear_failures"]["life"], batch["work.failures_by_path"]["life"]].astype(np.int64),
     )
     return Assembly(failure_laws(batch), adjustments_of(batch), wear, batch.each(lambda part: part.oldest_age))

@@ -31,6 +31,7 @@ READS = (
 )
 #: A measurement may be at this multiple of its unit's age, because the latest usage has not been entered.
 _USAGE_LAG = 1.1
+_OF_MEASUREMENT = ("shape", "scale", "life_error", "is_too_hopeful", "is_of_present_life", "has_read_past_limit")
 
 
 @once_a_batch
@@ -65,6 +66,7 @@ def _units(batch: Batch) -> Units:
     group = rows["group"].to_numpy(np.int64)
     per_day, usage_is_known = _usage(batch, rows)
     risks = _risks(life_models_of(batch), rows)
+    has_read_past_limit = _is_true(rows["has_read_past_limit"]) & rows["wear_age"].notna().to_numpy()
 
     return Units(
         life=numbers_in(rows["life"]),
@@ -77,7 +79,7 @@ def _units(batch: Batch) -> Units:
         max_repairs=batch.each(lambda part: part.max_repairs)[group],
         per_day=per_day,
         usage_is_known=usage_is_known,
-        limits=limits_of(batch, rows, per_day, risks.is_worn_out),
+        limits=limits_of(batch, rows, per_day, risks.is_worn_out | has_read_past_limit),
         risks=_with_missed_failures(batch, rows, risks),
         checks=checks_of(batch, rows, per_day, risks.unseen),
     )
@@ -100,8 +102,8 @@ def _risks(models: LifeModels, rows: pd.DataFrame) -> Risks:
     virtual_age, since_reading = numbers_in(rows["virtual_age"]), numbers_in(rows["wear_age"])
     has_reading = ~np.isnan(since_reading)
     is_worn_out = has_reading & rows["shape"].isna().to_numpy()  # at the wear limit, a unit has no law left
-    # Where wear speeds up, a measurement can add to a unit's risk, but is too hopeful to stand alone.
-    is_measured = has_reading & ~is_worn_out & (has_law | (rows["trend"] != "accelerating").to_numpy())
+    # Where steps are pinned on wear that speeds up, a measurement can add to a unit's risk, but not stand alone.
+    is_measured = has_reading & ~is_worn_out & (has_law | ~_is_true(rows["is_too_hopeful"]))
     # A unit was seen when it was repaired, and when it was measured.
     since_repair = np.maximum(virtual_age - numbers_in(rows["virtual_start"]), 0)
     return Risks(
@@ -113,6 +115,7 @@ def _risks(models: LifeModels, rows: pd.DataFrame) -> Risks:
         wear_shape=np.where(is_measured, numbers_in(rows["shape"]), new_wear_shape),
         wear_scale=np.where(is_measured, numbers_in(rows["scale"]), new_wear_scale),
         wear_age=np.where(is_measured, since_reading, numbers_in(rows["age"])),
+        wear_error=np.where(is_measured, np.nan_to_num(numbers_in(rows["life_error"])), np.nan),
         is_measured=is_measured,
         new_wear_shape=new_wear_shape,
         new_wear_scale=new_wear_scale,
@@ -137,17 +140,17 @@ def _with_measurements(units: pd.DataFrame, measured: pd.DataFrame) -> pd.DataFr
     """The units in service, with those that only wear records know, and the last measurement of each.
 
     To the columns of the view `units_in_service`, this adds `wear_age`, the service since that measurement;
-    the `shape` and `scale` of the unit's own wear law; and its part type's `trend`.
+    and `_OF_MEASUREMENT`, as the view `measured_units` has them.
     """
     if measured.empty:
-        return units.assign(wear_age=np.nan, shape=np.nan, scale=np.nan, trend=None)
+        return units.assign(wear_age=np.nan, **dict.fromkeys(_OF_MEASUREMENT, np.nan))
     unknown = measured.loc[~measured["has_lives"], ["group", "serial", "age"]]
     unknown = unknown.assign(
         count=1, total_age=unknown["age"], virtual_age=unknown["age"], virtual_start=0.0, unseen=0.0
     )
     units = stacked([units, unknown]).astype(dict.fromkeys(("serial", "asset", "position"), object))
     last = measured.rename(columns={"age": "measured_at"}).set_index(["group", "serial"])
-    units = units.join(last[["measured_at", "shape", "scale", "trend"]], on=["group", "serial"])
+    units = units.join(last[["measured_at", *_OF_MEASUREMENT]], on=["group", "serial"])
     return units.assign(wear_age=_service_since_measured(units))
 
 
@@ -156,11 +159,19 @@ def _service_since_measured(units: pd.DataFrame) -> Floats:
 
     The age of a measurement counts from the start of the present life, or else since new. One from an earlier life
     holds after a repair, which may not have touched the wear, and not after an overhaul alone. Where a repaired
-    unit's measurement fits both clocks, it counts since new, which is the worse reading.
+    unit's measurement fits both clocks, it counts since new, which is the worse reading. A path that is known to
+    have begun with the present life leaves no such doubt.
     """
     measured_at, age, total_age = units[["measured_at", "age", "total_age"]].to_numpy(float, na_value=np.nan).T
     was_repaired = units["repairs"].to_numpy(float, na_value=0) > 0
     is_of_this_life = measured_at > total_age - age
     fits_age = (measured_at <= _USAGE_LAG * age) & ~was_repaired
     fits_total_age = (measured_at <= _USAGE_LAG * total_age) & (is_of_this_life | was_repaired)
-    return np.maximum(np.select([fits_age, fits_total_age], [age, total_age], np.nan) - measured_at, 0)
+    began_with_life = _is_true(units["is_of_present_life"])
+    age_in_life = numbers_in(units["virtual_age"]) - numbers_in(units["virtual_start"])
+    now = np.select([began_with_life, fits_age, fits_total_age], [age_in_life, age, total_age], np.nan)
+    return np.maximum(now - measured_at, 0)
+
+
+def _is_true(column: pd.Series) -> Mask:
+    return np.asarray(column.eq(True).to_numpy(bool, na_value=False))

@@ -8,9 +8,11 @@ import pandas as pd
 from fleetlife.data.findings import units as found
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.findings.storage import ChecksOverdue
+from fleetlife.data.findings.wear import MeasurementsOverdue
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.models.numerics.arrays import Floats, Mask
 from fleetlife.models.service.limits import Due, Limit
+from fleetlife.models.service.measuring import service_to_next_measurement
 from fleetlife.models.service.outlook import outlook_of
 from fleetlife.models.service.units import Units
 
@@ -38,6 +40,7 @@ class UnitOutlook(PerPartType):
         state = state_of(batch)
         units, risks, limits = state.units, state.units.risks, state.units.limits
         outlook = outlook_of(state)
+        measure_within = service_to_next_measurement(state)
         due = limits.first()
         due_columns = _due_columns(batch, due)
         places = {"serial": units.serial, "asset": units.asset, "position": units.position, "count": units.quantity}
@@ -60,6 +63,8 @@ class UnitOutlook(PerPartType):
             law_source=np.where(risks.is_measured | risks.is_worn_out, "own_wear", law_sources(batch)[units.group]),
             **outlook._asdict(),
             next_check=dates_after(batch, units.checks.due.days_to_next),
+            measure_within=measure_within,
+            next_measurement=dates_after(batch, _days_to_serve(measure_within, units)),
             **due_columns,
         )
         for_assets = dict(
@@ -74,7 +79,11 @@ class UnitOutlook(PerPartType):
             "unit_outlook": pd.DataFrame(published, copy=False),
             "work.unit_risks": pd.DataFrame(for_assets, copy=False)[pd.notna(units.asset)],
         }
-        findings = [*_findings(batch, units), *_overdue_checks(batch, units)]
+        findings = [
+            *_findings(batch, units),
+            *_overdue_checks(batch, units),
+            *_overdue_measurements(batch, units, measure_within),
+        ]
         return Output({name: batch.named(table) for name, table in tables.items()}, findings)
 
 
@@ -96,6 +105,19 @@ def _overdue_checks(batch: Batch, units: Units) -> Iterator[Finding]:
     for row, count in _worst_units(units, units.checks.is_overdue, delay, limit=np.zeros(len(delay))):
         part_type, named = batch.parts[units.group[row]].part_type, units.serial[row] or units.asset[row]
         yield ChecksOverdue(part_type, count, units.checks.basis[row], named, delay[row])
+
+
+def _overdue_measurements(batch: Batch, units: Units, measure_within: Floats) -> Iterator[Finding]:
+    is_overdue = (measure_within < 0) & ~units.limits.wear_limit.is_past
+    for row, count in _worst_units(units, is_overdue, -measure_within, limit=np.zeros(len(is_overdue))):
+        part = batch.parts[units.group[row]]
+        yield MeasurementsOverdue(part.part_type, count, units.serial[row], -measure_within[row], part.unit)
+
+
+@np.errstate(all="ignore")
+def _days_to_serve(service: Floats, units: Units) -> Floats:
+    """What is overdue is due today."""
+    return np.where(service <= 0, 0, service / units.per_day)
 
 
 def _worst_units(units: Units, is_concerned: Mask, badness: Floats, limit: Floats) -> Iterator[tuple[int, int]]:

@@ -116,9 +116,9 @@ def _cautious_side(state: FleetState, left: Floats, estimates: _Estimates) -> tu
 
     A unit gets the last of these that applies to it:
     - by default, the bounds over the set of its law of failures, at its own scale and virtual age;
-    - if it is measured, those of that set together with its own wear law, which is taken as exact;
+    - if it is measured, those of that set together with its own wear law at its lower bound;
     - if its part type wears but it is not measured, those over the set of wear and failures together;
-    - if its own wear law is its only risk, none;
+    - if its own wear law is its only risk, those of that law at its lower bound;
     - if it is worn out, or its only risk is a given law, the estimates.
     """
     units, risks = state.units, state.units.risks
@@ -137,7 +137,7 @@ def _cautious_side(state: FleetState, left: Floats, estimates: _Estimates) -> tu
     most = most_hazard(doubt, sets, age / scale, left / scale, np.where(is_irregular, estimated, left))
 
     if (rows := np.flatnonzero(risks.is_measured & risks.follows_law & ~np.isnan(least))).size:
-        wear = risks.wear_risk(rows)
+        wear = risks.cautious_wear_risk(rows, state.confidence[risks.group[rows]])
         beside_wear = least_residual_beside(wear, doubt, percent, sets[rows], age[rows], scale[rows])
         least[rows] = np.minimum(least[rows], beside_wear)
         most[rows] -= wear.log_survival(left[rows])
@@ -146,8 +146,11 @@ def _cautious_side(state: FleetState, left: Floats, estimates: _Estimates) -> tu
         with_wear, group = state.life_models.doubt, risks.group[rows]
         least[rows] = least_residual(with_wear, state.gamma_percent, group, risks.wear_age[rows])
         most[rows] = most_hazard(with_wear, group, risks.wear_age[rows], left[rows], estimates.hazard[rows])
-    # The set of a wear law does not know a unit's own speed.
     least[~risks.follows_law] = most[~risks.follows_law] = np.nan
+    if (rows := np.flatnonzero(risks.is_measured & ~risks.follows_law)).size:
+        wear = risks.cautious_wear_risk(rows, state.confidence[risks.group[rows]])
+        least[rows] = wear.gamma_residual(state.gamma_percent[risks.group[rows]])
+        most[rows] = -wear.log_survival(left[rows])
     is_certain = risks.is_worn_out | (state.life_models.is_given[risks.group] & ~risks.wears)
     return np.where(is_certain, estimates.gamma_residual, least), np.where(is_certain, estimates.hazard, most)
 

@@ -18,6 +18,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from fleetlife.models.laws import Gamma, Law, laws_in
 from fleetlife.models.laws.competing_risks import Risk
@@ -42,6 +43,8 @@ class Risks(NamedTuple):
     wear_shape: Floats
     wear_scale: Floats
     wear_age: Floats
+    #: Of a measured unit, the standard error of ln `wear_scale`, from doubt about its fleet. Otherwise NaN.
+    wear_error: Floats
     is_measured: Mask
     #: W of a new unit of its part type.
     new_wear_shape: Floats
@@ -76,6 +79,11 @@ class Risks(NamedTuple):
     def wear_risk(self, rows: Ints) -> Risk:
         return Risk(Gamma(self.wear_shape[rows], self.wear_scale[rows]), self.wear_age[rows])
 
+    def cautious_wear_risk(self, rows: Ints, confidence: Floats) -> Risk:
+        """Of measured units, with the scale at its lower bound: exp(−z × `wear_error`) times the estimate."""
+        shortening = np.exp(-special.ndtri(confidence) * np.nan_to_num(self.wear_error[rows]))
+        return Risk(Gamma(self.wear_shape[rows], self.wear_scale[rows] * shortening), self.wear_age[rows])
+
     def when_last_seen(self) -> "Risks":
         return self._replace(
             virtual_age=self.virtual_age - self.unseen, wear_age=self.wear_age - self.unseen
@@ -93,6 +101,7 @@ class Risks(NamedTuple):
             wear_shape=self.new_wear_shape,
             wear_scale=self.new_wear_scale,
             wear_age=np.zeros(units),
+            wear_error=np.full(units, np.nan),
             is_measured=np.zeros(units, bool),
             is_worn_out=np.zeros(units, bool),
             unseen=np.zeros(units),

@@ -6,6 +6,7 @@ records.py     what the operator has written down by any day, in each kind of ta
 spoilings.py   ways in which those records get damaged
 engines.py     pumps on engines that change aircraft, and a shop whose findings come late
 exports.py     work orders and grouped failures, and spoilings of the engines' records
+wear.py        fleets whose wear is read with or without error, and their true residual lives
 store.py       a store with hidden failures: its checks, its tests and its downtime
 
 Tests import it as `simulated_operator`, and benchmarks as `tests.simulated_operator`.

@@ -4,14 +4,14 @@
 INSERT INTO work.worn_serials SELECT part_type, serial, last_worn FROM worn_units ORDER BY ALL;
 
 -- A serial that has had several lives, and whose readings fall back by over a tenth of the way to the limit, has been
--- renewed. Its readings are no single path, and nothing says which is the latest. So the most worn one stands for it.
+-- renewed. Where measurements.sql could not tell its paths apart, nothing says which is the latest. So the most worn one stands for it.
 INSERT INTO work.restarted_wear BY NAME
 WITH renewed AS (
     SELECT part_type, unpadded(serial) AS unit FROM lifetimes SEMI JOIN wear USING (part_type) GROUP BY ALL HAVING count(*) > 1
 ), margins AS (
     SELECT part_type, serial, age, value, (wear_limit - value) * wear_direction(wear_limit, value_when_new, direction) AS margin
     FROM wear JOIN parts USING (part_type) JOIN wear_trends USING (part_type)
-    WHERE wear_limit IS NOT NULL
+    ANTI JOIN (FROM wear WHERE renewals > 0) USING (part_type, serial) WHERE wear_limit IS NOT NULL
 ), paths AS (
     SELECT *, margin - lag(margin) OVER (PARTITION BY part_type, serial ORDER BY age, margin) AS fall_back,
            max(margin) OVER (PARTITION BY part_type) AS whole_way

@@ -1,4 +1,4 @@
--- Lives and wear measurements that come ready in tables. For a measurement, the last file counts.
+-- Lives that come ready in tables.
 
 -- A list of stock gives dates of manufacture in place of ages, which only the calendar clock can use.
 CREATE OR REPLACE TEMP TABLE ageless_rows AS
@@ -50,20 +50,3 @@ SELECT part_type, bool_or(failed AND age_upper IS NULL) AS fails_in_use, true AS
 FROM named_lives SEMI JOIN checked_tables USING (part_type) ANTI JOIN hiding USING (part_type) JOIN parts USING (part_type)
 GROUP BY part_type, hidden_failures;
 INSERT INTO hiding BY NAME SELECT part_type, false AS fails_in_use, true AS hides FROM tested_parts ANTI JOIN hiding USING (part_type);
-
-CREATE OR REPLACE TEMP TABLE measurements AS
-SELECT w.* REPLACE (p.name AS part_type, s.name AS serial),
-       row_number() OVER (PARTITION BY p.name, s.name, age ORDER BY precedence DESC, line DESC) = 1 AS counts
-FROM raw.wear w
-JOIN distinct_sources USING (source)
-JOIN part_names p ON p.spelling = w.part_type
-JOIN serial_names s ON s.spelling = w.serial;
-
-INSERT INTO overruled SELECT source, line FROM measurements WHERE NOT counts;
-INSERT INTO questioned
-SELECT source, max(line), part_type, NULL, 'repeated_rows' FROM measurements
-GROUP BY source, part_type, serial, age HAVING count(*) > 1;
-
-INSERT INTO wear
-SELECT part_type, serial, age, value, path, line FROM measurements JOIN sources USING (source)
-WHERE counts ORDER BY ALL;

@@ -1,7 +1,7 @@
--- Each measured unit with its part type's trend of wear, and whether any life is recorded for it.
+-- Each measured unit with whether any life is recorded for it. Steps are too hopeful for wear that speeds up.
 -- Where there is no wear law, only the units at the limit are listed.
 WITH measured AS (
-    FROM unit_wear JOIN (SELECT part_type, trend FROM wear_fits) USING (part_type)
+    FROM unit_wear JOIN (SELECT part_type, path = 'steps' AND trend = 'accelerating' AS is_too_hopeful FROM wear_fits) USING (part_type)
     UNION ALL BY NAME FROM work.worn_serials ANTI JOIN wear_fits USING (part_type)
 )
 SELECT *, (part_type, serial) IN (

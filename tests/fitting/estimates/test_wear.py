@@ -42,13 +42,14 @@ def test_values_may_fall_start_above_zero_and_dip():
     measured = paths(2, units=200, noise=0.3)
     assert (measured.groupby("serial")["value"].diff() < 0).any()
     rising, falling = (
-        fit_wear(measured, 20),
-        fit_wear(measured.assign(value=50 - measured["value"]).sample(frac=1, random_state=0), 30),
+        fit_wear(measured, 20, path="steps"),
+        fit_wear(measured.assign(value=50 - measured["value"]).sample(frac=1, random_state=0), 30, path="steps"),
     )
     assert (falling.speed, falling.step, falling.law.mean()) == pytest.approx(
         (rising.speed, rising.step, rising.law.mean())
     )
     assert (falling.start_value, falling.law.mean()) == pytest.approx((50, 2000), rel=0.03)
+    assert falling.gauge_error == pytest.approx(0.3, rel=0.1)
 
 
 def test_unlike_units_are_detected_and_alike_ones_seldom():

@@ -1,0 +1,76 @@
+"""The parts of the model of curved wear, each against something independent."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.formula.api as smf
+from scipy import stats
+from simulated_operator.wear import LIMIT, measured_fleet
+
+from fleetlife.fitting import fit_wear
+from fleetlife.fitting.wear import curves
+from fleetlife.fitting.wear.readings import Readings
+from fleetlife.fitting.wear.scatter import filtered
+
+
+def test_the_filter_gives_the_normal_likelihood_of_a_walk_with_error():
+    clock, values, count = np.array([0.5, 1, 3, 3.2]), np.array([0.3, -0.2, 0.9, 0.4]), np.array([1.0, 1, 4, 1])
+    covariance = 0.7 * np.minimum.outer(clock, clock) + np.diag(0.2 / count)
+    result = filtered(values[None, :, None], count[None], 0.2, 0.7 * np.diff(clock, prepend=0)[None])
+    log_density = -((result.whitened**2).sum() + result.log_determinant[0] + 4 * np.log(2 * np.pi)) / 2
+    assert log_density == pytest.approx(stats.multivariate_normal(cov=covariance).logpdf(values))
+    assert result.walk[0, 0] == pytest.approx(0.7 * clock @ np.linalg.solve(covariance, values))
+
+
+@pytest.mark.parametrize("curvature", [-1.5, 0, 1e-5, 4])
+def test_a_paths_derivatives_and_its_time_to_a_level(curvature):
+    parameters, age = np.array([1.0, 2.0, curvature]), np.array([1.0, 5.0])
+
+    def margin(at):
+        return at[0] - curves.worn(at, 0.6, age)
+
+    differences = [(margin(parameters + step) - margin(parameters - step)) / 2e-6 for step in 1e-6 * np.eye(3)]
+    wear = curves.worn(parameters, 0.6, age)
+    assert pytest.approx(np.array(differences), abs=1e-7) == curves.slopes(parameters, 0.6, age, wear).T
+    speed = curves.speed(parameters, 0.6, age)[0]
+    assert curves.time_to_cover(wear[1] - wear[0], speed, curvature / np.exp(2)) == pytest.approx(4)
+
+
+def test_a_long_path_is_averaged_but_for_its_last_reading():
+    age = np.r_[np.arange(1000.0), 7]
+    readings = Readings.of(np.r_[np.zeros(1000, int), 1], age, 2 * age)
+    assert readings.count.shape[1] <= 100
+    assert readings.count.sum(axis=1).tolist() == [1000, 1]
+    assert readings.age[:, -1].tolist() == [999, 7]
+    assert (readings.margin * readings.count).sum() == pytest.approx(2 * age.sum())
+
+
+def test_straight_paths_agree_with_a_linear_mixed_model():
+    fleet = measured_fleet("straight", 0.4, np.random.default_rng(3), units=40)
+    table = fleet.readings.assign(age=fleet.readings["age"] / 1000)
+    judge = smf.mixedlm("value ~ age", table, groups="serial", re_formula="0 + age").fit()
+    speeds = pd.Series({serial: own["age"] for serial, own in judge.random_effects.items()}) + judge.fe_params["age"]
+
+    fit = fit_wear(table, LIMIT)
+    assert (fit.path, fit.trend) == ("curve", "linear")
+    assert fit.gauge_error == pytest.approx(np.sqrt(judge.scale), rel=0.03)
+    assert np.median(np.abs(fit.units.set_index("serial")["speed"] / speeds - 1)) < 0.04
+
+
+def test_falling_values_and_another_unit_of_time_change_nothing():
+    readings = measured_fleet("bending", 0.3, np.random.default_rng(4), units=15).readings
+    fit = fit_wear(readings, LIMIT)
+    other = fit_wear(readings.assign(value=50 - 2 * readings["value"], age=readings["age"] / 60), 50 - 2 * LIMIT)
+    assert other.gauge_error == pytest.approx(2 * fit.gauge_error)
+    assert (60 * other.units["scale"]).tolist() == pytest.approx(fit.units["scale"].tolist(), rel=1e-3, nan_ok=True)
+
+
+def test_a_fleet_that_has_hardly_begun_to_wear_is_read_with_caution():
+    fleets = [measured_fleet("bending", 0.3, np.random.default_rng(seed), 30, oldest=0.4) for seed in range(4)]
+    held = []
+    for fleet in fleets:
+        fit = fit_wear(fleet.readings, LIMIT)
+        assert fit.is_unforeseeable
+        units = fit.units.set_index("serial").loc[fleet.residual_lives.index]
+        held += list(stats.gamma(units["shape"], scale=units["scale"]).ppf(0.1) <= fleet.residual_lives)
+    assert np.mean(held) >= 0.86
