@@ -2,9 +2,9 @@
 
 from .causes.unnamed import fit_two_causes
 from .estimates.fits import fit
-from .estimates.wear import WearFit
 from .factors.effects import fit_factors
 from .repairs.fits import fit_repairs
 from .wear.choice import fit_wear
+from .wear.record import WearFit
 
 __all__ = ["WearFit", "fit", "fit_factors", "fit_repairs", "fit_two_causes", "fit_wear"]

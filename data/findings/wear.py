@@ -84,13 +84,20 @@ class WearCurves(Finding):
 
 class WearBeyondRecords(Finding):
     code = "wear_beyond_records"
-    wording = N_(
-        "The records cannot tell how wear will go on, as units have been seen to go only {share_seen:.0%} of the way "
-        "to the limit. The outlook takes the fastest growth that the readings allow, and may still be too long. Go on "
-        "measuring the most worn units, and add the readings of any that have worn out."
-    )
 
     share_seen: float
+    is_curve: bool
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say(
+            "The records cannot tell how wear will go on, as units have been seen to go only {share_seen:.0%} of the "
+            "way to the limit."
+        )
+        if self.is_curve:
+            yield it.say("The outlook takes wear to speed up more than the readings show, and may still be too long.")
+        else:
+            yield it.say("The outlook takes wear to stay steady, and is too long if it speeds up.")
+        yield it.say("Go on measuring the most worn units, and add the readings of any that have worn out.")
 
 
 class MeasurementsOverdue(Finding):

@@ -78,6 +78,7 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
     database.execute("SET VARIABLE known_units = ?", [sorted(set(WORDS["unit"].values()))])
     run_scripts(database, "misreadings", "numbered_lives")
     if "wear" in kinds:
+        database.execute("SET VARIABLE wear_modes = ?::VARCHAR[]", [_modes_of_wear(database)])
         run_script(database, "measurements")
     run_script(database, "totals")
     if integer(database, _HAS_CLEARED_REMOVALS):
@@ -93,7 +94,6 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
     run_script(database, "unchecked_wear")
     if integer(database, "SELECT count(*) FROM wear"):
         run_script(database, "worn_units")
-        database.execute("SET VARIABLE wear_modes = ?::VARCHAR[]", [_modes_of_wear(database)])
         run_script(database, "wear_failures")
         run_script(database, "single_readings")
     if integer(database, "SELECT count(designated_resource) FROM parts"):

@@ -5,16 +5,18 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fleetlife.fitting.estimates.wear import WearFit, fit_steps
 from fleetlife.models.laws import Gamma
 from fleetlife.models.numerics.arrays import Floats
 from fleetlife.models.numerics.tables import stacked
 
+from .caution import caution_for, share_seen
 from .curved import PAST_SHARES, CurvedWear, fit_curves
-from .curves import START
+from .curves import CURVATURE, LOG_TIME, START
 from .readings import Readings
+from .record import WearFit
 from .remaining import BAND, BAND_SHARES
 from .signs import signs_in
+from .steps import fit_steps
 
 
 def fit_wear(
@@ -33,13 +35,16 @@ def fit_wear(
     if path not in (None, "steps", "curve"):
         raise ValueError(f'path is {path!r}, not "steps" or "curve"')
     steps = fit_steps(frame, wear_limit)
-    ordered = frame.sort_values(["serial", "age"], kind="stable")
+    ordered = frame.groupby(["serial", "age"], observed=True)["value"].mean().reset_index()
     serials = pd.Index(steps.units["serial"])
     margin = (wear_limit - ordered["value"].to_numpy(float)) / (wear_limit - steps.start_value)
     readings = Readings.of(serials.get_indexer(ordered["serial"]), ordered["age"].to_numpy(float), margin)
     signs = signs_in(readings)
-    if path != "curve" and not signs.has_error and (path == "steps" or not signs.bends):
-        return replace(steps, paths=_bands_of_steps(steps))
+    bends = signs.bends or steps.trend != "linear"
+    if path != "curve" and not signs.has_error and (path == "steps" or not bends):
+        seen = share_seen(1 - readings.margin[:, -1])
+        is_unforeseeable = caution_for("linear", seen).is_unforeseeable
+        return replace(steps, paths=_bands_of_steps(steps), share_seen=seen, is_unforeseeable=is_unforeseeable)
     failed_at = np.full(len(serials), np.nan) if failure_ages is None else failure_ages.reindex(serials).to_numpy(float)
     curved = fit_curves(readings, failed_at, gamma_percent, may_bend=path != "steps")
     fit = _as_wear_fit(curved, steps)
@@ -61,7 +66,7 @@ def _as_wear_fit(curved: CurvedWear, steps: WearFit) -> WearFit:
     )
     last_age = units[["age"]].to_numpy(float)
     past = _points(units, last_age * PAST_SHARES, steps.wear_limit - way * curved.past_margins)
-    level_now = steps.wear_limit - way * curved.past_margins[:, -1:]
+    level_now = steps.wear_limit - way * curved.past_margins[:, -1:].clip(0)
     return replace(
         steps,
         start_value=float(steps.wear_limit - own_way),
@@ -73,6 +78,7 @@ def _as_wear_fit(curved: CurvedWear, steps: WearFit) -> WearFit:
         gauge_error=float(np.sqrt(curved.fleet.error_variance) * abs(way)),
         life_error=float(new.life_error[0]),
         freedom=max(curved.fleet.paths - 1, 1),
+        growth_rate=max(float(curved.fleet.mean[CURVATURE] * np.exp(-curved.fleet.mean[LOG_TIME])), 0),
         share_seen=curved.share_seen,
         is_unforeseeable=curved.is_unforeseeable,
         failed_by_wear=tuple(units["serial"][curved.failed_by_wear]),

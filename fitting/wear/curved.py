@@ -8,24 +8,21 @@ from scipy import special
 from fleetlife.models.numerics.arrays import Floats, Mask
 
 from . import curves
+from .caution import Caution, caution_for, share_seen
 from .curves import CURVATURE, START
 from .fleet import FleetPaths, OwnPaths, fit_fleet, own_paths
 from .readings import Readings
-from .remaining import Outlook, Remaining, new_unit, remaining_lives
+from .record import SMALL_TREND
+from .remaining import Assumptions, Remaining, new_unit, remaining_lives
 
 #: Standard deviations of the prior on the fleet's curvature: where it is free, not shown, and ruled out.
 _FREE, _STRAIGHT, _NONE = 3.0, 0.1, 1e-6
 #: Curvature is shown if its estimate is so many standard errors from 0.
 _SHOWN = 2.0
-#: The speed must change by this share over the measured way to be called a trend.
-_SMALL_TREND = 0.25
-#: So many paths must have covered a share of the way, for the fleet to count as seen that far.
-_PATHS_SEEN = 3
-#: How far the fleet must have been seen to go: for a straight path to be trusted; for the growth of its speed to be
-#: trusted; for slowing to be trusted; and for the end of an accelerating path to be known.
-_TRUSTS_LINE, _TRUSTS_GROWTH, _TRUSTS_SLOWING, _KNOWS_END = 0.4, 0.6, 0.8, 0.95
 #: A failure was wear if its path was within this share of the way from the limit.
 _NEAR_LIMIT = 0.15
+#: That takes a path with so many readings, up to this share of the age at the failure.
+_LEAST_READINGS, _FOLLOWED_TO = 3, 0.7
 #: Paths that are worked on at a time.
 _CHUNK = 1000
 #: The shares of its last age at which a path's past is given.
@@ -49,46 +46,49 @@ class CurvedWear(NamedTuple):
 
 
 def fit_curves(readings: Readings, failure_age: Floats, gamma_percent: float, may_bend: bool) -> CurvedWear:
-    """`failure_age` is NaN for a path that has not ended in a failure of unknown mode."""
-    fleet = fit_fleet(readings, _FREE if may_bend else _NONE)
-    paths = _own_paths(readings, fleet)
-    share_seen = _share_seen(paths, fleet)
-    error = np.sqrt(fleet.doubt[CURVATURE, CURVATURE])
-    is_shown = abs(fleet.mean[CURVATURE]) > _SHOWN * error
-    trend = "linear"
-    if is_shown and abs(fleet.mean[CURVATURE]) > _SMALL_TREND:
-        trend = "accelerating" if fleet.mean[CURVATURE] > 0 else "slowing"
-    is_unforeseeable = may_bend and share_seen < (_KNOWS_END if trend == "accelerating" else _TRUSTS_LINE)
-    if is_unforeseeable:
+    """`failure_age` is NaN for a path that has not ended in a failure that could be wear."""
+    sample = readings.take(readings.sample())
+    fleet = fit_fleet(sample, _FREE if may_bend else _NONE)
+    seen = share_seen(1 - _own_paths(sample, fleet).margin / fleet.mean[START])
+    trend = _trend(fleet)
+    caution = caution_for(trend, seen) if may_bend else Caution()
+    if caution.is_unforeseeable:
         fleet = _with_most_curvature(fleet)
-        paths = _own_paths(readings, fleet)
-    elif may_bend and not is_shown:
-        fleet = fit_fleet(readings, _STRAIGHT, start=fleet)
-        paths = _own_paths(readings, fleet)
+    elif may_bend and not _shows_curvature(fleet):
+        fleet = fit_fleet(sample, _STRAIGHT, start=fleet)
 
-    last_age = readings.age[:, -1]
-    margin_at_failure = _margins(paths, fleet, last_age, failure_age[:, None])[:, 0]
-    failed_by_wear = margin_at_failure < _NEAR_LIMIT
-    outlook = Outlook(
+    paths, last_age = _own_paths(readings, fleet), readings.age[:, -1]
+    is_followed = (readings.lengths >= _LEAST_READINGS) & (last_age >= _FOLLOWED_TO * failure_age)
+    margin_at_failure = np.where(is_followed, _margins(paths, fleet, last_age, failure_age[:, None])[:, 0], np.nan)
+    assumed = Assumptions(
         short_share=float(np.clip(1 - gamma_percent / 100, 0.02, 0.25)),
-        never_slows=is_unforeseeable or (trend == "slowing" and share_seen < _TRUSTS_SLOWING),
-        most_growth=1 / max(share_seen, 0.25) if is_unforeseeable and share_seen < _TRUSTS_GROWTH else 1,
+        caution=caution,
         limit_spread=_root_mean_square(margin_at_failure[np.abs(margin_at_failure) < _NEAR_LIMIT]),
     )
     pieces = [
-        remaining_lives(OwnPaths._make(each[rows] for each in paths), last_age[rows], fleet, outlook)
+        remaining_lives(OwnPaths._make(each[rows] for each in paths), last_age[rows], fleet, assumed)
         for rows in _chunks(readings)
     ]
     return CurvedWear(
         fleet=fleet,
         trend=trend,
-        share_seen=share_seen,
-        is_unforeseeable=is_unforeseeable,
-        new_unit=remaining_lives(new_unit(fleet), np.zeros(1), fleet, outlook),
+        share_seen=seen,
+        is_unforeseeable=caution.is_unforeseeable,
+        new_unit=remaining_lives(new_unit(fleet), np.zeros(1), fleet, assumed),
         remaining=Remaining._make(map(np.concatenate, zip(*pieces, strict=True))),
         past_margins=_margins(paths, fleet, last_age, last_age[:, None] * PAST_SHARES),
-        failed_by_wear=failed_by_wear,
+        failed_by_wear=margin_at_failure < _NEAR_LIMIT,
     )
+
+
+def _shows_curvature(fleet: FleetPaths) -> bool:
+    return bool(abs(fleet.mean[CURVATURE]) > _SHOWN * np.sqrt(fleet.doubt[CURVATURE, CURVATURE]))
+
+
+def _trend(fleet: FleetPaths) -> str:
+    if not _shows_curvature(fleet) or abs(fleet.mean[CURVATURE]) < SMALL_TREND:
+        return "linear"
+    return "accelerating" if fleet.mean[CURVATURE] > 0 else "slowing"
 
 
 def _chunks(readings: Readings) -> list[slice]:
@@ -98,11 +98,6 @@ def _chunks(readings: Readings) -> list[slice]:
 def _own_paths(readings: Readings, fleet: FleetPaths) -> OwnPaths:
     pieces = [own_paths(readings.take(rows), fleet) for rows in _chunks(readings)]
     return OwnPaths._make(map(np.concatenate, zip(*pieces, strict=True)))
-
-
-def _share_seen(paths: OwnPaths, fleet: FleetPaths) -> float:
-    covered = np.sort(1 - paths.margin / fleet.mean[START])
-    return float(np.clip(covered[-min(_PATHS_SEEN, (len(covered) + 1) // 2)], 0, 1))
 
 
 def _with_most_curvature(fleet: FleetPaths) -> FleetPaths:

@@ -15,11 +15,11 @@ from .curves import CURVATURE, LOG_TIME
 from .readings import Readings
 from .scatter import at_each_ratio, cross_products, filtered
 
-#: The fleet's values are learnt from at most so many paths.
-_PATHS = 400
-_ROUNDS, _EM_STEPS = 15, 10
-#: The rounds in which the ratio of error to steps is chosen anew.
-_CHOOSING_ROUNDS = (0, 3, 7, 11)
+#: The two steps take so many turns in a fit, or in one that starts from an earlier fit.
+_TURNS, _FURTHER_TURNS = 15, 4
+#: The ratio of error to steps is chosen anew once in so many turns.
+_TURNS_PER_CHOICE = 4
+_EM_STEPS, _SCALE_STEPS, _GAUSS_NEWTON_STEPS = 10, 15, 30
 #: How far each parameter may move in one Gauss–Newton step.
 _LONGEST_MOVE = np.array([0.5, 0.5, 1.0])
 _FIRST_SPREAD = np.array([0.2, 0.5, 0.7])
@@ -57,14 +57,13 @@ class OwnPaths(NamedTuple):
 
 def fit_fleet(readings: Readings, curvature_doubt: float, start: FleetPaths | None = None) -> FleetPaths:
     """The fleet's curvature has a normal prior around 0, with the standard deviation `curvature_doubt`."""
-    readings = readings.sample(_PATHS)
     fleet = start or _first_guess(readings)
     mode = _first_modes(readings, fleet) if start is None else own_paths(readings, fleet).mode
-    for number in range(_ROUNDS) if start is None else range(_CHOOSING_ROUNDS[-1], _ROUNDS):
+    for turn in range(_TURNS if start is None else _FURTHER_TURNS):
         series, wear = _linearised(readings, fleet.share, mode)
-        if number in _CHOOSING_ROUNDS:
+        if turn % _TURNS_PER_CHOICE == 0:
             fleet = _with_best_scatter(fleet, readings, series, wear, mode)
-        whitened = filtered(series, readings.count, fleet.error_variance, _step_variance(fleet, wear)).whitened
+        whitened = filtered(series, readings.weight, fleet.error_variance, _step_variance(fleet, wear)).whitened
         fleet, target = _linear_mixed_fit(fleet, cross_products(whitened), mode, readings, curvature_doubt)
         mode = _moved(mode, target)
     return fleet
@@ -76,14 +75,14 @@ def own_paths(readings: Readings, fleet: FleetPaths) -> OwnPaths:
     paths = OwnPaths(mode, np.empty((len(mode), 3, 3)), np.empty(len(mode)), np.empty_like(mode), np.empty(len(mode)))
     precision = np.linalg.inv(fleet.covariance)
     rows = np.arange(len(mode))
-    for _ in range(2 * _ROUNDS):
+    for _ in range(_GAUSS_NEWTON_STEPS):
         own = readings.take(rows)
         series, wear = _linearised(own, fleet.share, mode[rows])
-        result = filtered(series, own.count, fleet.error_variance, _step_variance(fleet, wear))
+        result = filtered(series, own.weight, fleet.error_variance, _step_variance(fleet, wear))
         products = cross_products(result.whitened)
         covariance = np.linalg.inv(products[:, :3, :3] + precision)
-        pull = products[:, :3, 3] + (fleet.mean - mode[rows]) @ precision
-        move = times(covariance, pull)
+        gradient = products[:, :3, 3] + (fleet.mean - mode[rows]) @ precision
+        move = times(covariance, gradient)
         moved = _moved(mode[rows], mode[rows] + move)
         paths.covariance[rows] = covariance
         paths.margin_slopes[rows] = series[:, -1, :3] - result.walk[:, :3]
@@ -91,7 +90,7 @@ def own_paths(readings: Readings, fleet: FleetPaths) -> OwnPaths:
         paths.margin[rows] += (paths.margin_slopes[rows] * (moved - mode[rows])).sum(axis=1)
         paths.margin_variance[rows] = result.walk_variance
         mode[rows] = moved
-        rows = rows[(move * pull).sum(axis=1) > 0.01]  # the square of the move, in standard errors
+        rows = rows[(move * gradient).sum(axis=1) > 0.01]  # the square of the move, in standard errors
         if not rows.size:
             break
     return paths
@@ -137,8 +136,12 @@ def _moved(mode: Floats, target: Floats) -> Floats:
 
 
 def _with_best_scatter(fleet: FleetPaths, readings: Readings, series: Floats, wear: Floats, mode: Floats) -> FleetPaths:
-    """The ratio of error to steps, and their common scale, with the greatest marginal likelihood."""
-    result, error, step = at_each_ratio(series, readings.count, wear)
+    """The ratio of error to steps, and their common scale, with the greatest marginal likelihood.
+
+    For each ratio, the scale s is the sum of squares at the posterior modes over the readings less the effective number
+    of parameters, Σ λ/(λ + s), for the eigenvalues λ of each path's information (MacKay's update).
+    """
+    result, error, step = at_each_ratio(series, readings.weight, wear)
     products = cross_products(result.whitened)
     # In these coordinates a path's parameters are independent, with the variance 1, and its information is diagonal.
     root = np.linalg.cholesky(fleet.covariance)
@@ -149,7 +152,7 @@ def _with_best_scatter(fleet: FleetPaths, readings: Readings, series: Floats, we
     offset = times(to_axes, np.linalg.solve(root, (mode - fleet.mean).T).T)
 
     scale = products[..., 3, 3].sum(axis=1) / readings.lengths.sum() + _FINEST**2
-    for _ in range(_ROUNDS):
+    for _ in range(_SCALE_STEPS):
         shrunk = information + scale[:, None, None]
         move = (score - scale[:, None, None] * offset) / shrunk
         squares = (products[..., 3, 3] - (2 * move * score - information * move**2).sum(axis=-1)).sum(axis=1)
@@ -168,7 +171,16 @@ def _with_best_scatter(fleet: FleetPaths, readings: Readings, series: Floats, we
 def _linear_mixed_fit(
     fleet: FleetPaths, products: Floats, mode: Floats, readings: Readings, curvature_doubt: float
 ) -> tuple[FleetPaths, Floats]:
-    """The fleet's values, and each path's best parameters under them."""
+    """The fleet's values, and each path's best parameters under them.
+
+    A path's readings have the information H and the score g at its mode m. With the fleet's covariance Σ,
+
+        V = (H + Σ⁻¹)⁻¹,  B = V Σ⁻¹,  W = Σ⁻¹ (I − B)     its posterior covariance, its shrinkage and its weight
+        D = (ΣW)⁻¹,  μ = D Σ(Bᵀg + W m)                   the fleet's mean by generalised least squares
+        θ = m + V (g + Σ⁻¹ (μ − m))                       its posterior mean
+
+    The next Σ is the mean of (θ − μ)(θ − μ)ᵀ + V + (I − B) D (I − B)ᵀ. The priors are added to D⁻¹ and to that mean.
+    """
     information, score = products[:, :3, :3], products[:, :3, 3]
     prior = np.diag([1e-2, 1e-2, curvature_doubt**-2.0])
     prior_mean = np.where(np.arange(3) == CURVATURE, 0, fleet.mean)
@@ -176,15 +188,14 @@ def _linear_mixed_fit(
     for _ in range(_EM_STEPS):
         precision = np.linalg.inv(covariance)
         own_covariance = np.linalg.inv(information + precision)
-        # How far a path follows the fleet's mean, and what it tells of that mean.
-        following = own_covariance @ precision
-        weight = precision - precision @ following
+        shrinkage = own_covariance @ precision
+        weight = precision - precision @ shrinkage
         doubt = np.linalg.inv(weight.sum(axis=0) + prior)
-        told = times(np.swapaxes(following, 1, 2), score) + times(weight, mode)
-        mean = doubt @ (told.sum(axis=0) + prior @ prior_mean)
+        evidence = times(np.swapaxes(shrinkage, 1, 2), score) + times(weight, mode)
+        mean = doubt @ (evidence.sum(axis=0) + prior @ prior_mean)
         target = mode + times(own_covariance, score + (mean - mode) @ precision)
-        apart = np.eye(3) - following
-        unknown = (own_covariance + apart @ doubt @ np.swapaxes(apart, 1, 2)).sum(axis=0)
-        spread = (target - mean).T @ (target - mean) + unknown + _USUAL_WEIGHT * np.diag(_USUAL_SPREAD**2)
+        own_share = np.eye(3) - shrinkage
+        posterior_spread = (own_covariance + own_share @ doubt @ np.swapaxes(own_share, 1, 2)).sum(axis=0)
+        spread = (target - mean).T @ (target - mean) + posterior_spread + _USUAL_WEIGHT * np.diag(_USUAL_SPREAD**2)
         covariance = (spread + spread.T) / 2 / (readings.paths + _USUAL_WEIGHT)
     return fleet._replace(mean=mean, covariance=covariance, doubt=(doubt + doubt.T) / 2), target

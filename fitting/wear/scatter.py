@@ -28,7 +28,7 @@ class Filtered(NamedTuple):
     walk_variance: Floats
 
 
-def filtered(series: Floats, count: Floats, error_variance: Values, step_variance: Floats) -> Filtered:
+def filtered(series: Floats, weight: Floats, error_variance: Values, step_variance: Floats) -> Filtered:
     """`series` is path × reading × series, and `step_variance` is what B gains up to each reading.
 
     With a leading axis on both variances, several of them are tried at once.
@@ -38,10 +38,10 @@ def filtered(series: Floats, count: Floats, error_variance: Values, step_varianc
     walk = np.zeros((*paths, series.shape[-1]))
     variance = np.zeros(paths)
     log_determinant = np.zeros(paths)
-    for reading in range(count.shape[1]):
-        is_read = count[:, reading] > 0
+    for reading in range(weight.shape[1]):
+        is_read = weight[:, reading] > 0
         variance = variance + step_variance[..., reading]
-        total = variance + error_variance / np.maximum(count[:, reading], 1)
+        total = variance + error_variance / np.maximum(weight[:, reading], 1)
         innovation = (series[:, reading] - walk) * is_read[:, None]
         whitened[..., reading, :] = innovation / np.sqrt(total)[..., None]
         gain = variance / total * is_read
@@ -51,13 +51,13 @@ def filtered(series: Floats, count: Floats, error_variance: Values, step_varianc
     return Filtered(whitened, log_determinant, walk, variance)
 
 
-def at_each_ratio(series: Floats, count: Floats, clock: Floats) -> tuple[Filtered, Floats, Floats]:
+def at_each_ratio(series: Floats, weight: Floats, clock: Floats) -> tuple[Filtered, Floats, Floats]:
     """Filtered at each of `ERROR_RATIOS`. Also σ² and the variance for one unit of the clock, up to a common factor."""
     gains = np.diff(clock, prepend=0, axis=1)
-    usual_gain = gains[:, 1:].sum() / np.count_nonzero(count[:, 1:])
+    usual_gain = gains[:, 1:].sum() / np.count_nonzero(weight[:, 1:])
     error = ERROR_RATIOS / (1 + ERROR_RATIOS)
     step = (1 - error) / usual_gain
-    return filtered(series, count, error[:, None], step[:, None, None] * gains), error, step
+    return filtered(series, weight, error[:, None], step[:, None, None] * gains), error, step
 
 
 def cross_products(whitened: Floats) -> Floats:

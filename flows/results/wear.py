@@ -10,8 +10,8 @@ from fleetlife.data.findings import wear as found
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.settings.parts import PartType
 from fleetlife.data.warehouse.batches import Batch
-from fleetlife.fitting.estimates.wear import NoWearLawError, WearFit
 from fleetlife.fitting.wear.choice import fit_wear
+from fleetlife.fitting.wear.record import NoWearLawError, WearFit
 from fleetlife.models.numerics.tables import stacked
 
 from .result import Output, PerPartType
@@ -61,7 +61,8 @@ class Wear(PerPartType):
             else:
                 pieces.append(_tables(part, fit, paths, restarted))
                 findings += _findings(part.part_type, fit)
-        return Output(dict(zip(self.writes, map(stacked, zip(*pieces, strict=True)), strict=False)), findings)
+        tables = {name: stacked(each[at] for each in pieces) for at, name in enumerate(self.writes) if pieces}
+        return Output(tables, findings)
 
 
 def _numbered_paths(readings: pd.DataFrame, lives: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -87,6 +88,8 @@ def _tables(part: PartType, fit: WearFit, paths: pd.DataFrame, restarted: pd.Dat
     )
     units = stacked([units, fit.at_fleet_speed(restarted)])
     points = fit.paths[fit.paths["serial"].isin(latest.index)]
+    has_ended = latest.index[latest["in_service"].eq(False).fillna(False)]
+    points = points[points["age_lower"].isna() | ~points["serial"].isin(has_ended)]
     tables = _Tables(
         wear_fits=pd.DataFrame([_row(fit, len(units))]),
         unit_wear=units,
@@ -116,7 +119,7 @@ def _row(fit: WearFit, units: int) -> dict[str, object]:
 
 def _findings(part_type: str, fit: WearFit) -> Iterator[Finding]:
     if fit.is_unforeseeable:
-        yield found.WearBeyondRecords(part_type, fit.share_seen)
+        yield found.WearBeyondRecords(part_type, fit.share_seen, is_curve=fit.path == "curve")
     if fit.path == "curve" and fit.trend != "linear":
         yield found.WearCurves(part_type, speeds_up=fit.trend == "accelerating")
     elif fit.trend == "accelerating":

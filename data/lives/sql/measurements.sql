@@ -1,13 +1,13 @@
 -- Wear measurements, each on its path. For one age of a path, the last file counts.
 --
--- A serial with several lives starts a new path where its readings fall back, by a tenth of the way to the limit and by
--- half of its wear so far. Its ages may start again there, or run on. Readings have no dates, so their order tells.
+-- A serial with several lives starts a new path where its readings fall back.
+-- Its ages may start again there, or run on. Readings have no dates, so their order tells.
 
 -- Each measured serial's lives, in order, with its service before each.
 CREATE OR REPLACE TEMP TABLE measured_lives AS
 WITH ordered AS (
     SELECT part_type, unpadded(serial) AS unit, life, in_service, coalesce(age_upper, age) AS end_age,
-           failed AND failure_mode IS NULL AS may_be_wear,
+           failed AND (failure_mode IS NULL OR list_contains(getvariable('wear_modes'), failure_mode)) AS may_be_wear,
            row_number() OVER (PARTITION BY part_type, unit ORDER BY in_service, ended_at, life) - 1 AS number
     FROM lifetimes WHERE serial IS NOT NULL AND part_type IN (SELECT name FROM part_names WHERE spelling IN (SELECT part_type FROM raw.wear))
 )
@@ -28,11 +28,12 @@ WITH margins AS (
     SELECT *, unpadded(serial) AS unit, max(margin) OVER (PARTITION BY part_type) AS whole_way FROM margins
 ), compared AS (
     SELECT w.*, lives, lag(age) OVER so_far AS age_before,
-           margin - lag(margin) OVER so_far > greatest(whole_way / 10, (whole_way - lag(margin) OVER so_far) / 2) AS falls_back
+           shows_renewal(margin, lag(margin) OVER so_far, whole_way) AS falls_back
     FROM with_way w JOIN (FROM measured_lives WHERE number = 0 AND lives > 1) l USING (part_type, unit)
     WINDOW so_far AS (PARTITION BY w.part_type, serial ORDER BY precedence, line)
 ), renewed AS (
     -- Where the ages run on, a life must have ended between the two readings. That is where the new path starts.
+    -- A hundredth allows for rounding.
     SELECT c.*, CASE WHEN NOT falls_back THEN NULL WHEN age < age_before THEN 0 ELSE (
                SELECT max(earlier) FROM measured_lives l
                WHERE l.part_type = c.part_type AND l.unit = c.unit AND number > 0 AND earlier BETWEEN 0.99 * age_before AND 1.01 * c.age)
@@ -43,8 +44,8 @@ SELECT source, line, part_type, serial, age, lives, falls_back, new_start, age <
        count(new_start) OVER so_far AS renewals, coalesce(last(new_start IGNORE NULLS) OVER so_far, 0) AS path_start
 FROM renewed WINDOW so_far AS (PARTITION BY part_type, serial ORDER BY precedence, line ROWS UNBOUNDED PRECEDING);
 
--- Rows that are merely out of order also fall back. So the ages must rise within each path, and a new path must
--- start at 0 or reach the age at which the one before it started.
+-- Rows that are merely out of order also fall back. So the ages must rise within each path, the path before a new one must
+-- have two readings, and the new one must start at 0 or reach the age at which the one before it started.
 CREATE OR REPLACE TEMP TABLE renewed_paths AS
 WITH paths AS (
     SELECT part_type, serial, renewals, any_value(lives) AS lives, min(age) AS first_age, max(age) AS last_age, count(*) AS readings,
@@ -55,7 +56,7 @@ WITH paths AS (
     FROM paths WINDOW in_order AS (PARTITION BY part_type, serial ORDER BY renewals)
 ), split_serials AS (
     SELECT part_type, serial FROM judged GROUP BY ALL
-    HAVING max(renewals) BETWEEN 1 AND any_value(lives) - 1 AND bool_and(follows_on) AND NOT bool_or(is_disordered) IS true
+    HAVING max(renewals) BETWEEN 1 AND any_value(lives) - 1 AND bool_and(follows_on) AND count(*) FILTER (is_disordered) = 0
 )
 SELECT source, line, serial, renewals, path_start FROM readings_of_renewed SEMI JOIN split_serials USING (part_type, serial);
 
@@ -75,8 +76,17 @@ INSERT INTO wear BY NAME
 SELECT part_type, serial, renewals, age, value, path, line, path_age FROM measurements JOIN sources USING (source)
 WHERE counts ORDER BY ALL;
 
--- A serial's paths are its lives if it has as many of each.
+-- A serial's paths are its lives if it has as many of each. It may also have one more life, which has had no reading yet:
+-- its last path then fits the life before, and is too long for that one.
 INSERT INTO work.path_lives
-SELECT p.part_type, serial, number, life, in_service, CASE WHEN may_be_wear THEN end_age END
-FROM (SELECT part_type, serial, max(renewals) + 1 AS paths FROM wear GROUP BY ALL) p
-JOIN measured_lives l ON l.part_type = p.part_type AND unit = unpadded(serial) AND lives = paths ORDER BY ALL;
+WITH paths AS (
+    SELECT part_type, serial, unpadded(serial) AS unit, max(renewals) AS last_path, arg_max(path_age, (renewals, path_age)) AS last_age
+    FROM wear GROUP BY ALL
+), matched AS (
+    SELECT p.* FROM paths p
+    JOIN measured_lives own ON own.part_type = p.part_type AND own.unit = p.unit AND own.number = last_path
+    LEFT JOIN measured_lives next ON next.part_type = p.part_type AND next.unit = p.unit AND next.number = last_path + 1
+    WHERE next.life IS NULL OR (own.lives = last_path + 2 AND last_age BETWEEN 1.1 * next.end_age AND 1.01 * own.end_age)
+)
+SELECT part_type, serial, number, life, in_service, CASE WHEN may_be_wear THEN end_age END
+FROM matched JOIN measured_lives USING (part_type, unit) WHERE number <= last_path ORDER BY ALL;

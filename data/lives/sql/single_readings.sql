@@ -3,7 +3,7 @@
 -- A unit that is past the limit is due, even if its part type gets no wear law.
 INSERT INTO work.worn_serials SELECT part_type, serial, last_worn FROM worn_units ORDER BY ALL;
 
--- A serial that has had several lives, and whose readings fall back by over a tenth of the way to the limit, has been
+-- A serial that has had several lives, and whose readings fall back, has been
 -- renewed. Where measurements.sql could not tell its paths apart, nothing says which is the latest. So the most worn one stands for it.
 INSERT INTO work.restarted_wear BY NAME
 WITH renewed AS (
@@ -13,10 +13,10 @@ WITH renewed AS (
     FROM wear JOIN parts USING (part_type) JOIN wear_trends USING (part_type)
     ANTI JOIN (FROM wear WHERE renewals > 0) USING (part_type, serial) WHERE wear_limit IS NOT NULL
 ), paths AS (
-    SELECT *, margin - lag(margin) OVER (PARTITION BY part_type, serial ORDER BY age, margin) AS fall_back,
+    SELECT *, lag(margin) OVER (PARTITION BY part_type, serial ORDER BY age, margin) AS margin_before,
            max(margin) OVER (PARTITION BY part_type) AS whole_way
     FROM margins
 )
 SELECT paths.part_type, serial, arg_min(age, (margin, age)) AS age, arg_min(value, (margin, age)) AS value
 FROM paths SEMI JOIN renewed ON renewed.part_type = paths.part_type AND unit = unpadded(serial)
-GROUP BY paths.part_type, serial HAVING max(fall_back) > max(whole_way) / 10 ORDER BY ALL;
+GROUP BY paths.part_type, serial HAVING bool_or(shows_renewal(margin, margin_before, whole_way)) ORDER BY ALL;

@@ -16,3 +16,7 @@ FROM readings JOIN within_units USING (part_type) GROUP BY part_type, change;
 -- `laxity` in data/settings/limits.py orders two wear limits by the same signs.
 CREATE OR REPLACE TEMP MACRO wear_direction(wear_limit, value_when_new, direction) AS
 coalesce(nullif(sign(wear_limit - value_when_new), 0), direction, 1);
+
+-- Whether a reading has fallen back too far for an error of the gauge: by a fifth of the way, and by half of the wear before it.
+CREATE OR REPLACE TEMP MACRO shows_renewal(margin, margin_before, whole_way) AS
+margin - margin_before > greatest(whole_way / 5, (whole_way - margin_before) / 2);

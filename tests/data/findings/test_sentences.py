@@ -14,7 +14,7 @@ from fleetlife.data.findings.laws import WearNotFitted
 from fleetlife.data.findings.treatments import TREATMENTS
 from fleetlife.data.findings.units import Eldest, PastResource
 from fleetlife.data.language import speaking
-from fleetlife.fitting.estimates.wear import NoWearLawError, fit_wear
+from fleetlife.fitting.wear.steps import NoWearLawError, fit_wear
 from support import ROOT
 
 WORDING = sorted((ROOT / "data" / "findings").glob("*.py"))

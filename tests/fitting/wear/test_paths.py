@@ -39,10 +39,10 @@ def test_a_paths_derivatives_and_its_time_to_a_level(curvature):
 def test_a_long_path_is_averaged_but_for_its_last_reading():
     age = np.r_[np.arange(1000.0), 7]
     readings = Readings.of(np.r_[np.zeros(1000, int), 1], age, 2 * age)
-    assert readings.count.shape[1] <= 100
-    assert readings.count.sum(axis=1).tolist() == [1000, 1]
+    assert readings.weight.shape[1] <= 100
+    assert readings.weight.sum(axis=1).tolist() == [1000, 1]
     assert readings.age[:, -1].tolist() == [999, 7]
-    assert (readings.margin * readings.count).sum() == pytest.approx(2 * age.sum())
+    assert (readings.margin * readings.weight).sum() == pytest.approx(2 * age.sum())
 
 
 def test_straight_paths_agree_with_a_linear_mixed_model():
@@ -74,3 +74,18 @@ def test_a_fleet_that_has_hardly_begun_to_wear_is_read_with_caution():
         units = fit.units.set_index("serial").loc[fleet.residual_lives.index]
         held += list(stats.gamma(units["shape"], scale=units["scale"]).ppf(0.1) <= fleet.residual_lives)
     assert np.mean(held) >= 0.86
+
+
+def test_one_reading_of_unknown_age_gets_the_speed_of_the_fleet_at_that_wear():
+    fleet = measured_fleet("bending", 0.1, np.random.default_rng(1), units=150)
+    fit = fit_wear(fleet.readings, LIMIT)
+    units = fit.at_fleet_speed(fit.units[fit.units["serial"].isin(fleet.residual_lives.index)])
+    promised = np.nan_to_num(stats.gamma(units["shape"], scale=units["scale"]).ppf(0.1))
+    assert np.mean(promised <= fleet.residual_lives.to_numpy()) >= 0.86
+
+
+def test_odd_paths_neither_break_the_fit_nor_pass_for_worn_out():
+    fleet = measured_fleet("bending", 0.5, np.random.default_rng(2), units=30)
+    odd = pd.DataFrame({"serial": ["thrice"] * 3 + ["once"], "age": [100, 100, 100, 0], "value": [0.2, 0.3, 0.1, 0]})
+    fit = fit_wear(pd.concat([fleet.readings, odd]), LIMIT, failure_ages=pd.Series({"once": 3000}))
+    assert (fit.path, fit.failed_by_wear) == ("curve", ())

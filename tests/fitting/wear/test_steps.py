@@ -23,7 +23,7 @@ def test_the_gaas_lasers():
 
 
 def test_the_gaas_lasers_by_increments(monkeypatch):
-    monkeypatch.setattr("fleetlife.fitting.estimates.wear._UNITS_DIFFER", 0)
+    monkeypatch.setattr("fleetlife.fitting.wear.steps._UNITS_DIFFER", 0)
     fit = fit_wear(pd.read_csv(shared("records/wear/gaas_laser.csv")), 10)
     assert (round(fit.step, 6), round(fit.law.cdf(4000), 3)) == (0.078972, 0.014)
 

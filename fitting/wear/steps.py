@@ -4,72 +4,17 @@ An increment over Δt has mean v Δt and variance y v Δt. This quasi-Poisson mo
 estimates, which, unlike a Poisson GLM's iteration, stay valid where noise makes a value dip.
 """
 
-from dataclasses import dataclass, field
-
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from fleetlife.models.laws import Gamma
 from fleetlife.models.numerics.arrays import Floats, Ints, sums
+
+from .record import SMALL_TREND, NoWearLawError, WearFit
 
 #: Significance levels. Missing a difference between units understates the spread of life.
 _UNITS_DIFFER, _NOT_LINEAR = 0.05, 0.01
-#: A change of speed over the measured ages that is too small to matter, however sure it is.
-_SMALL_TREND = 0.25
 _MIN_INCREMENTS = 3
-
-
-class NoWearLawError(ValueError):
-    """The sentence is kept apart from its facts, so that a finding can translate it."""
-
-    def __init__(self, sentence: str, **facts: object) -> None:
-        super().__init__(sentence.format(**facts))
-        self.sentence, self.facts = sentence, facts
-
-
-@dataclass(frozen=True, eq=False)
-class WearFit:
-    """The wear of one part type. `speed` and `step` are positive, whichever way the values move."""
-
-    start_value: float
-    wear_limit: float
-    speed: float
-    step: float
-    units_differ: bool
-    #: `linear`, `accelerating` or `slowing`.
-    trend: str
-    #: Per serial, at its last measurement: `age`, `value`, its own `speed`, and the gamma law of its
-    #: remaining life as `shape` and `scale`, which are NaN for a unit at or past the limit. `life_error` is the
-    #: standard error of the logarithm of that life, from doubt about the fleet.
-    units: pd.DataFrame
-    #: `steps`, or `curve` where each unit follows its own path.
-    path: str = "steps"
-    #: The standard deviation of a reading. 0 where none is shown.
-    gauge_error: float = 0.0
-    #: The standard error of the logarithm of a new unit's mean life, and the degrees of freedom of its spread.
-    life_error: float = 0.0
-    freedom: int = 1
-    #: Of a curve: the share of the way that units have been seen to go, and whether that is too little.
-    share_seen: float = 1.0
-    is_unforeseeable: bool = False
-    #: The serials whose paths show that their failures were wear.
-    failed_by_wear: tuple[object, ...] = ()
-    #: Points of each unit's path: `serial`, `age` and `value`. Those to come have `age_lower` and `age_upper`.
-    paths: pd.DataFrame = field(default_factory=pd.DataFrame)
-
-    @property
-    def law(self) -> Gamma:
-        """The life of a new unit."""
-        return Gamma(abs(self.wear_limit - self.start_value) / self.step, self.step / self.speed)
-
-    def at_fleet_speed(self, readings: pd.DataFrame) -> pd.DataFrame:
-        """Further rows for `units`, from one reading of each unit."""
-        margin = np.sign(self.wear_limit - self.start_value) * (self.wear_limit - readings["value"])
-        rows = readings[["serial", "age", "value"]].assign(speed=self.speed, life_error=self.life_error)
-        return rows.assign(
-            shape=(margin / self.step).where(margin > 0), scale=np.where(margin > 0, self.step / self.speed, np.nan)
-        )
 
 
 def fit_steps(frame: pd.DataFrame, wear_limit: float) -> WearFit:
@@ -166,6 +111,6 @@ def _trend(unit: Ints, middle: Floats, elapsed: Floats, scatter: Floats, freedom
     slope = centred @ scatter / leverage
     unexplained = ((scatter - slope * centred * elapsed) ** 2 / elapsed).sum() / freedom
     is_real = slope**2 * leverage > special.fdtri(1, freedom, 1 - _NOT_LINEAR) * unexplained
-    if not is_real or abs(slope) * np.ptp(middle) < _SMALL_TREND:
+    if not is_real or abs(slope) * np.ptp(middle) < SMALL_TREND:
         return "linear"
     return "accelerating" if slope > 0 else "slowing"
