@@ -122,6 +122,7 @@ CODES = {
     "sheets_pooled": Kind("warning", N_("Several sheets were pooled as one part type")),
     "wear_not_linear": Kind("warning", N_("Wear is not linear")),
     "wear_beyond_records": Kind("warning", N_("The records cannot tell how wear will go on")),
+    "readings_doubted": Kind("warning", N_("Wear readings disagree with each other, or with the failures")),
     "wear_not_fitted": Kind("warning", N_("Wear measurements give no law")),
     "time_differs": Kind("warning", N_("The time of a check or a repair is far from what the downtime shows")),
     "no_finite_optimum": Kind("warning", N_("No finite check interval is best")),

@@ -77,8 +77,8 @@ class WearCurves(Finding):
             )
         else:
             yield it.say(
-                "Wear slows down with age, so each unit follows a curve of its own. If that is only running-in, "
-                "leave out the readings of that time."
+                "Wear slows down with age. The outlook takes each unit to keep its present speed. Go on measuring the "
+                "most worn units, as wear may speed up again."
             )
 
 
@@ -115,3 +115,39 @@ class MeasurementsOverdue(Finding):
             self.units,
         )
         yield it.say("Measure {serial} first. It is overdue by {delay:about2} {unit:term}.")
+
+
+class RunningIn(Finding):
+    code = "wear_not_linear"
+    wording = N_(
+        "New units wear faster up to an age of about {age:about2} {unit:term}. That is taken for running-in, and "
+        "only later readings give a unit its speed. Measure each unit twice after that age."
+    )
+
+    age: float
+    unit: str
+
+
+class ReadingsLeftOut(Finding):
+    code = "readings_doubted"
+    wording = N_(
+        "Some readings do not fit their units' others, and are left out of the model of wear ({readings:whole} in "
+        "all). The first is {value:g} at the age {age:g} of {serial}. Correct them, or record the renewal of a unit "
+        "whose wear has fallen back."
+    )
+
+    readings: int
+    serial: str
+    age: float
+    value: float
+
+
+class FailedBeforeLimit(Finding):
+    code = "readings_doubted"
+    wording = N_(
+        "Some units failed by wear while their readings were far from wear_limit ({units:whole} in all, such as "
+        "{serial}). They count as other failures. Check wear_limit, which may be too far off."
+    )
+
+    units: int
+    serial: str

@@ -7,8 +7,8 @@ import numpy as np
 from fleetlife.models.numerics.arrays import Floats
 
 #: How far the fleet must have been seen to go: for a straight path to be trusted; for the growth of its speed to be
-#: trusted; for slowing to be trusted; and for the end of an accelerating path to be known.
-_TRUSTS_LINE, _TRUSTS_GROWTH, _TRUSTS_SLOWING, _KNOWS_END = 0.4, 0.6, 0.8, 0.95
+#: trusted; and for the end of an accelerating path to be known.
+_TRUSTS_LINE, _TRUSTS_GROWTH, _KNOWS_END = 0.4, 0.6, 0.95
 _PATHS_SEEN = 3
 _MOST_GROWTH = 4
 
@@ -19,6 +19,8 @@ class Caution(NamedTuple):
     never_slows: bool = False
     #: The speed may grow at up to so many times the rate that it has so far, as that of a crack does.
     most_growth: float = 1
+    #: Even a steady speed may double by the limit, as where a hard layer wears through.
+    may_double: bool = False
 
 
 def share_seen(covered: Floats) -> float:
@@ -28,6 +30,6 @@ def share_seen(covered: Floats) -> float:
 
 def caution_for(trend: str, seen: float) -> Caution:
     if seen >= (_KNOWS_END if trend == "accelerating" else _TRUSTS_LINE):
-        return Caution(never_slows=trend == "slowing" and seen < _TRUSTS_SLOWING)
+        return Caution(never_slows=trend == "slowing")
     most_growth = 1 / max(seen, 1 / _MOST_GROWTH) if seen < _TRUSTS_GROWTH else 1
-    return Caution(is_unforeseeable=True, never_slows=True, most_growth=most_growth)
+    return Caution(is_unforeseeable=True, never_slows=True, most_growth=most_growth, may_double=seen < _TRUSTS_LINE)

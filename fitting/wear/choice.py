@@ -10,13 +10,17 @@ from fleetlife.models.numerics.arrays import Floats
 from fleetlife.models.numerics.tables import stacked
 
 from .caution import caution_for, share_seen
-from .curved import PAST_SHARES, CurvedWear, fit_curves
+from .curved import FAR_FROM_LIMIT, PAST_SHARES, CurvedWear, fit_curves, is_followed
 from .curves import CURVATURE, LOG_TIME, START
 from .readings import Readings
-from .record import WearFit
+from .record import NoWearLawError, WearFit
 from .remaining import BAND, BAND_SHARES
-from .signs import signs_in
+from .running_in import after_running_in, end_of_running_in
+from .signs import Signs, signs_in
+from .slips import slips_in
 from .steps import fit_steps
+
+_MOST_SLIPS = 0.5
 
 
 def fit_wear(
@@ -34,22 +38,79 @@ def fit_wear(
     """
     if path not in (None, "steps", "curve"):
         raise ValueError(f'path is {path!r}, not "steps" or "curve"')
-    steps = fit_steps(frame, wear_limit)
-    ordered = frame.groupby(["serial", "age"], observed=True)["value"].mean().reset_index()
+    if frame[["serial", "age", "value"]].isna().any(axis=None) or not np.isfinite(wear_limit):
+        raise NoWearLawError("a serial, age, value or the wear limit is missing")
+    measured = frame.groupby(["serial", "age"], observed=True)["value"].mean().reset_index()
+    is_slip = slips_in(measured, wear_limit)
+    if is_slip.mean() > _MOST_SLIPS:  # the values move away from the limit, which `fit_steps` will say
+        is_slip = np.zeros_like(is_slip)
+    steps = replace(fit_steps(measured[~is_slip], wear_limit), slips=measured[is_slip])
     serials = pd.Index(steps.units["serial"])
-    margin = (wear_limit - ordered["value"].to_numpy(float)) / (wear_limit - steps.start_value)
-    readings = Readings.of(serials.get_indexer(ordered["serial"]), ordered["age"].to_numpy(float), margin)
-    signs = signs_in(readings)
-    bends = signs.bends or steps.trend != "linear"
-    if path != "curve" and not signs.has_error and (path == "steps" or not bends):
-        seen = share_seen(1 - readings.margin[:, -1])
-        is_unforeseeable = caution_for("linear", seen).is_unforeseeable
-        return replace(steps, paths=_bands_of_steps(steps), share_seen=seen, is_unforeseeable=is_unforeseeable)
     failed_at = np.full(len(serials), np.nan) if failure_ages is None else failure_ages.reindex(serials).to_numpy(float)
-    curved = fit_curves(readings, failed_at, gamma_percent, may_bend=path != "steps")
-    fit = _as_wear_fit(curved, steps)
-    # Steps that are pinned on wear that speeds up stay as hopeful as they are without gauge error.
-    return replace(fit, path="steps", trend=steps.trend) if path == "steps" else fit
+    table = measured[~is_slip].assign(
+        path=lambda rows: serials.get_indexer(rows["serial"]),
+        margin=lambda rows: (wear_limit - rows["value"]) / (wear_limit - steps.start_value),
+    )
+    try:
+        with np.errstate(all="ignore"):
+            fit = _chosen_fit(steps, table, failed_at, path, gamma_percent)
+    except np.linalg.LinAlgError:
+        raise NoWearLawError("no smooth paths fit the readings") from None
+    if not np.isfinite([fit.speed, fit.step, fit.life_error]).all():
+        raise NoWearLawError("no smooth paths fit the readings")
+    return _with_last_readings(fit, measured)
+
+
+def _chosen_fit(
+    steps: WearFit, table: pd.DataFrame, failed_at: Floats, path: str | None, gamma_percent: float
+) -> WearFit:
+    readings = _readings_in(table)
+    signs = signs_in(readings)
+    if path == "steps":
+        if not signs.has_error:
+            return _as_steps(steps, readings, failed_at, signs)
+        # Steps that are pinned on wear that speeds up stay as hopeful as they are without gauge error.
+        fit = _as_wear_fit(fit_curves(readings, failed_at, gamma_percent, may_bend=False), steps)
+        return replace(fit, path="steps", trend=steps.trend)
+    if end := end_of_running_in(readings):
+        settled = _readings_in(after_running_in(table, readings, end))
+        fit = _as_wear_fit(fit_curves(settled, failed_at, gamma_percent), steps)
+        return replace(fit, running_in=end, trend="slowing" if fit.trend == "linear" else fit.trend)
+    needs_curve = path == "curve" or signs.has_error or signs.bends or steps.trend != "linear"
+    if needs_curve or signs.are_weak:
+        curved = fit_curves(readings, failed_at, gamma_percent)
+        # The fit also compares young units with old ones, and so sees more in few readings than the tests do.
+        if needs_curve or curved.trend == "accelerating":
+            return _as_wear_fit(curved, steps)
+    return _as_steps(steps, readings, failed_at, signs)
+
+
+def _readings_in(table: pd.DataFrame) -> Readings:
+    return Readings.of(table["path"].to_numpy(), table["age"].to_numpy(float), table["margin"].to_numpy(float))
+
+
+def _as_steps(steps: WearFit, readings: Readings, failed_at: Floats, signs: Signs) -> WearFit:
+    seen = share_seen(1 - readings.margin[:, -1])
+    # Few readings may hide that wear speeds up.
+    caution = caution_for("accelerating" if signs.are_weak else "linear", seen)
+    speed = steps.units["speed"].to_numpy() / abs(steps.wear_limit - steps.start_value)
+    margin_at_failure = readings.margin[:, -1] - speed * (failed_at - readings.age[:, -1])
+    is_early = is_followed(readings, failed_at) & (margin_at_failure > FAR_FROM_LIMIT)
+    return replace(
+        steps,
+        paths=_bands_of_steps(steps),
+        share_seen=seen,
+        is_unforeseeable=caution.is_unforeseeable,
+        failed_early=tuple(steps.units["serial"][is_early]),
+    )
+
+
+def _with_last_readings(fit: WearFit, measured: pd.DataFrame) -> WearFit:
+    """A unit whose last reading is past the limit has no life left, even if that reading was taken for a slip."""
+    last = measured.groupby("serial", observed=True)["value"].last().reindex(fit.units["serial"]).to_numpy()
+    is_past = (last - fit.wear_limit) * (fit.wear_limit - fit.start_value) >= 0
+    units = fit.units.assign(shape=fit.units["shape"].mask(is_past), scale=fit.units["scale"].mask(is_past))
+    return replace(fit, units=units)
 
 
 def _as_wear_fit(curved: CurvedWear, steps: WearFit) -> WearFit:
@@ -82,6 +143,7 @@ def _as_wear_fit(curved: CurvedWear, steps: WearFit) -> WearFit:
         share_seen=curved.share_seen,
         is_unforeseeable=curved.is_unforeseeable,
         failed_by_wear=tuple(units["serial"][curved.failed_by_wear]),
+        failed_early=tuple(units["serial"][curved.failed_early]),
         paths=stacked([past, _future(units, level_now, steps.wear_limit, remaining.band)]),
     )
 

@@ -21,7 +21,9 @@ _FREE, _STRAIGHT, _NONE = 3.0, 0.1, 1e-6
 _SHOWN = 2.0
 #: A failure was wear if its path was within this share of the way from the limit.
 _NEAR_LIMIT = 0.15
-#: That takes a path with so many readings, up to this share of the age at the failure.
+#: It was not wear as the limit defines it, whatever its mode says, if this share was left.
+FAR_FROM_LIMIT = 0.25
+#: Either takes a path with so many readings, up to this share of the age at the failure.
 _LEAST_READINGS, _FOLLOWED_TO = 3, 0.7
 #: Paths that are worked on at a time.
 _CHUNK = 1000
@@ -43,9 +45,10 @@ class CurvedWear(NamedTuple):
     #: At `PAST_SHARES` of its last age.
     past_margins: Floats
     failed_by_wear: Mask
+    failed_early: Mask
 
 
-def fit_curves(readings: Readings, failure_age: Floats, gamma_percent: float, may_bend: bool) -> CurvedWear:
+def fit_curves(readings: Readings, failure_age: Floats, gamma_percent: float, may_bend: bool = True) -> CurvedWear:
     """`failure_age` is NaN for a path that has not ended in a failure that could be wear."""
     sample = readings.take(readings.sample())
     fleet = fit_fleet(sample, _FREE if may_bend else _NONE)
@@ -58,8 +61,8 @@ def fit_curves(readings: Readings, failure_age: Floats, gamma_percent: float, ma
         fleet = fit_fleet(sample, _STRAIGHT, start=fleet)
 
     paths, last_age = _own_paths(readings, fleet), readings.age[:, -1]
-    is_followed = (readings.lengths >= _LEAST_READINGS) & (last_age >= _FOLLOWED_TO * failure_age)
-    margin_at_failure = np.where(is_followed, _margins(paths, fleet, last_age, failure_age[:, None])[:, 0], np.nan)
+    margin_at_failure = _margins(paths, fleet, last_age, failure_age[:, None])[:, 0]
+    margin_at_failure[~is_followed(readings, failure_age)] = np.nan
     assumed = Assumptions(
         short_share=float(np.clip(1 - gamma_percent / 100, 0.02, 0.25)),
         caution=caution,
@@ -69,16 +72,32 @@ def fit_curves(readings: Readings, failure_age: Floats, gamma_percent: float, ma
         remaining_lives(OwnPaths._make(each[rows] for each in paths), last_age[rows], fleet, assumed)
         for rows in _chunks(readings)
     ]
+    remaining = Remaining._make(map(np.concatenate, zip(*pieces, strict=True)))
+    of_new_unit = remaining_lives(new_unit(fleet), np.zeros(1), fleet, assumed)
     return CurvedWear(
         fleet=fleet,
         trend=trend,
         share_seen=seen,
         is_unforeseeable=caution.is_unforeseeable,
-        new_unit=remaining_lives(new_unit(fleet), np.zeros(1), fleet, assumed),
-        remaining=Remaining._make(map(np.concatenate, zip(*pieces, strict=True))),
+        new_unit=_as_the_measured(of_new_unit, remaining, last_age) if trend == "slowing" else of_new_unit,
+        remaining=remaining,
         past_margins=_margins(paths, fleet, last_age, last_age[:, None] * PAST_SHARES),
         failed_by_wear=margin_at_failure < _NEAR_LIMIT,
+        failed_early=margin_at_failure > FAR_FROM_LIMIT,
     )
+
+
+def is_followed(readings: Readings, failure_age: Floats) -> Mask:
+    """The paths that were read long enough to tell how worn their units were when they failed."""
+    return (readings.lengths >= _LEAST_READINGS) & (readings.age[:, -1] >= _FOLLOWED_TO * failure_age)
+
+
+def _as_the_measured(new: Remaining, remaining: Remaining, last_age: Floats) -> Remaining:
+    """Where wear slows, first speeds say little. So a new unit gets the mean and variance of the older half's lives."""
+    is_older = last_age >= np.median(last_age)
+    lives = (last_age + remaining.shape * remaining.scale)[is_older]
+    variance = lives.var() + (remaining.shape * remaining.scale**2)[is_older].mean()
+    return new._replace(shape=np.array([lives.mean() ** 2 / variance]), scale=np.array([variance / lives.mean()]))
 
 
 def _shows_curvature(fleet: FleetPaths) -> bool:

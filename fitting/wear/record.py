@@ -51,6 +51,12 @@ class WearFit:
     is_unforeseeable: bool = False
     #: The serials whose paths show that their failures were wear.
     failed_by_wear: tuple[object, ...] = ()
+    #: And those that failed while they were still far from the limit.
+    failed_early: tuple[object, ...] = ()
+    #: The age before which readings were left out, as new units wear faster. 0 for none.
+    running_in: float = 0.0
+    #: The readings that were left out as slips: `serial`, `age` and `value`.
+    slips: pd.DataFrame = field(default_factory=pd.DataFrame)
     #: Points of each unit's path: `serial`, `age` and `value`. Those to come have `age_lower` and `age_upper`.
     paths: pd.DataFrame = field(default_factory=pd.DataFrame)
 

@@ -67,6 +67,8 @@ def remaining_lives(paths: OwnPaths, age: Floats, fleet: FleetPaths, assumed: As
     if assumed.caution.never_slows:
         growth_rate = np.maximum(growth_rate, 0)
     growth_rate = growth_rate * assumed.caution.most_growth ** _points()[:, _GROWTH]
+    if assumed.caution.may_double:
+        growth_rate = np.maximum(growth_rate, _points()[:, _GROWTH] * speed / margin)
     lives = [curves.time_to_cover(_smooth_wear(share * margin, fleet), speed, growth_rate) for share in BAND_SHARES]
     life = lives[-1]
     # A few draws of a nearly idle path would otherwise make up most of the mean.

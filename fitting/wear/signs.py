@@ -21,7 +21,8 @@ _ERROR_LEVEL, _BEND_LEVEL = 0.04, 0.01
 _MOSTLY_ERROR, _MOSTLY_ERROR_LEVEL = 3, 0.08
 #: Steps are skewed, which makes the F tests too eager. So slight or scattered curvature must pass this level.
 _STRICT_LEVEL = 1e-6
-_LEAST_FREEDOM = 4
+#: The degrees of freedom that the tests need, and with which they have power.
+_LEAST_FREEDOM, _AMPLE_FREEDOM = 4, 40
 #: Stands for the variance of readings that lie exactly on their paths.
 _NO_SCATTER = 1e-14
 
@@ -29,6 +30,8 @@ _NO_SCATTER = 1e-14
 class Signs(NamedTuple):
     has_error: bool
     bends: bool
+    #: The readings are so few that the tests may well miss curvature.
+    are_weak: bool
 
 
 class _AboutLines(NamedTuple):
@@ -54,7 +57,7 @@ def signs_in(readings: Readings) -> Signs:
     readings = readings.take(readings.sample(least_readings=3))
     freedom = int((readings.lengths - 2).sum()) - 1
     if freedom < _LEAST_FREEDOM:
-        return Signs(has_error=False, bends=False)
+        return Signs(has_error=False, bends=False, are_weak=True)
     age = (readings.age - readings.age[:, :1]) / readings.age.max()
     sums = _about_lines(readings, age, freedom)
     deviance = freedom * np.log(sums.unexplained()) + sums.log_determinant.sum(axis=1) + np.log(sums.xx.sum(axis=1))
@@ -62,7 +65,8 @@ def signs_in(readings: Readings) -> Signs:
     # σ² cannot be negative, so the statistic is 0 half of the time.
     p_error = special.chdtrc(1, deviance[0] - deviance[best]) / 2
     has_error = p_error < (_MOSTLY_ERROR_LEVEL if ERROR_RATIOS[best] > _MOSTLY_ERROR else _ERROR_LEVEL)
-    return Signs(bool(has_error), _bend_together(sums, best, readings, age) or _bend_apart(sums, best))
+    bends = _bend_together(sums, best, readings, age) or _bend_apart(sums, best)
+    return Signs(bool(has_error), bends, are_weak=freedom < _AMPLE_FREEDOM)
 
 
 def _about_lines(readings: Readings, age: Floats, freedom: int) -> _AboutLines:

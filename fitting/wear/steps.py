@@ -17,11 +17,8 @@ _UNITS_DIFFER, _NOT_LINEAR = 0.05, 0.01
 _MIN_INCREMENTS = 3
 
 
-def fit_steps(frame: pd.DataFrame, wear_limit: float) -> WearFit:
-    """Every reading is taken as exact. `frame` has the columns `serial`, `age` and `value`."""
-    if frame[["serial", "age", "value"]].isna().any(axis=None) or not np.isfinite(wear_limit):
-        raise NoWearLawError("a serial, age, value or the wear limit is missing")
-    paths = frame.groupby(["serial", "age"], observed=True)["value"].mean().reset_index()
+def fit_steps(paths: pd.DataFrame, wear_limit: float) -> WearFit:
+    """Every reading is taken as exact. `paths` has `serial`, `age` and `value`, in that order, and each age once."""
     by_unit = paths.groupby("serial", observed=True)[["age", "value"]]
     first, last, steps = by_unit.first(), by_unit.last(), by_unit.diff().dropna()
     if len(steps) < _MIN_INCREMENTS:
@@ -99,7 +96,9 @@ def _credible_speeds(
     variance = (between - within) * speed / typical_span
     trust = variance * span / (variance * span + within * speed)
     credible = np.maximum(speed + trust * (own_speed - speed), speed / 10)
-    return credible, within / margin + (1 - trust) * variance / credible**2
+    variation = within / margin + (1 - trust) * variance / credible**2
+    # A unit that hardly wears may have a stuck gauge, so its life is as uncertain as an exponential one.
+    return credible, np.where(credible > speed / 10, variation, np.maximum(variation, 1))
 
 
 def _trend(unit: Ints, middle: Floats, elapsed: Floats, scatter: Floats, freedom: int) -> str:

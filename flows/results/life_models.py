@@ -14,6 +14,7 @@ from fleetlife.fitting.life_model.pooled import PooledFits
 from fleetlife.fitting.life_model.wear import WearLaws
 from fleetlife.fitting.repairs.histories import Histories
 from fleetlife.models.laws import PARAMETERS, Gamma
+from fleetlife.models.numerics.arrays import Ints
 
 from .checks import lives_in
 
@@ -81,6 +82,15 @@ def assembly_of(batch: Batch) -> Assembly:
     wear = WearLaws(
         laws=laws,
         members=weigh_wear(fits) if len(fits) else pd.DataFrame(),
-        worn_lives=np.r_[batch["work.wear_failures"]["life"], batch["work.failures_by_path"]["life"]].astype(np.int64),
+        worn_lives=_worn_lives(batch),
     )
     return Assembly(failure_laws(batch), adjustments_of(batch), wear, batch.each(lambda part: part.oldest_age))
+
+
+def _worn_lives(batch: Batch) -> Ints:
+    """Where a unit's own path tells whether its failure was wear, that overrules the mode."""
+    by_path = batch["work.failures_by_path"]
+    by_records = np.setdiff1d(
+        batch["work.wear_failures"]["life"].to_numpy(np.int64), by_path["life"].to_numpy(np.int64)
+    )
+    return np.r_[by_records, by_path["life"].to_numpy(np.int64)[by_path["is_wear"].to_numpy(bool)]]

@@ -32,7 +32,14 @@ class _Tables(NamedTuple):
 class Wear(PerPartType):
     reads = ("wear", "work.restarted_wear", "work.path_lives")
     writes = ("wear_fits", "unit_wear", "wear_paths", "work.failures_by_path")
-    finds = ("missing_setting", "wear_not_fitted", "wear_not_linear", "wear_beyond_records", "units_differ")
+    finds = (
+        "missing_setting",
+        "readings_doubted",
+        "wear_not_fitted",
+        "wear_not_linear",
+        "wear_beyond_records",
+        "units_differ",
+    )
     needs = "wear"
 
     def compute(self, batch: Batch) -> Output:
@@ -60,15 +67,15 @@ class Wear(PerPartType):
                 findings.append(found.WearNotFitted(part.part_type, error.sentence, error.facts))
             else:
                 pieces.append(_tables(part, fit, paths, restarted))
-                findings += _findings(part.part_type, fit)
+                findings += _findings(part, fit, paths)
         tables = {name: stacked(each[at] for each in pieces) for at, name in enumerate(self.writes) if pieces}
         return Output(tables, findings)
 
 
 def _numbered_paths(readings: pd.DataFrame, lives: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The readings as `fit_wear` takes them, with each path's number as its serial, and the paths by those numbers."""
-    by_path = readings.groupby(_PATH, observed=True)
-    paths = by_path.agg(written_age=("age", "max"), lowest=("value", "min"), highest=("value", "max")).reset_index()
+    by_path = readings.assign(start=readings["age"] - readings["path_age"]).groupby(_PATH, observed=True)
+    paths = by_path.agg(start=("start", "max"), lowest=("value", "min"), highest=("value", "max")).reset_index()
     paths = paths.merge(lives.drop(columns="group"), on=_PATH, how="left", validate="one_to_one")
     numbered = pd.DataFrame({"serial": by_path.ngroup(), "age": readings["path_age"], "value": readings["value"]})
     return numbered, paths
@@ -82,7 +89,7 @@ def _tables(part: PartType, fit: WearFit, paths: pd.DataFrame, restarted: pd.Dat
     rises = fit.wear_limit > fit.start_value
     units = units.assign(
         serial=latest["serial"],
-        age=np.where(is_of_present_life, units["age"], latest["written_age"]),
+        age=units["age"] + np.where(is_of_present_life, 0, latest["start"]),
         is_of_present_life=is_of_present_life,
         has_read_past_limit=latest["highest"] >= fit.wear_limit if rises else latest["lowest"] <= fit.wear_limit,
     )
@@ -90,11 +97,17 @@ def _tables(part: PartType, fit: WearFit, paths: pd.DataFrame, restarted: pd.Dat
     points = fit.paths[fit.paths["serial"].isin(latest.index)]
     has_ended = latest.index[latest["in_service"].eq(False).fillna(False)]
     points = points[points["age_lower"].isna() | ~points["serial"].isin(has_ended)]
+
+    def failures(numbers: tuple[object, ...], is_wear: bool) -> pd.DataFrame:
+        return paths.loc[list(numbers), ["life"]].assign(is_wear=is_wear)
+
     tables = _Tables(
         wear_fits=pd.DataFrame([_row(fit, len(units))]),
         unit_wear=units,
         wear_paths=points.assign(serial=paths["serial"].to_numpy()[points["serial"]]),
-        failures_by_path=paths.loc[list(fit.failed_by_wear), ["life"]],
+        failures_by_path=stacked(
+            [failures(fit.failed_by_wear, is_wear=True), failures(fit.failed_early, is_wear=False)]
+        ),
     )
     return _Tables._make(table.assign(part_type=part.part_type) for table in tables)
 
@@ -117,7 +130,16 @@ def _row(fit: WearFit, units: int) -> dict[str, object]:
     }
 
 
-def _findings(part_type: str, fit: WearFit) -> Iterator[Finding]:
+def _findings(part: PartType, fit: WearFit, paths: pd.DataFrame) -> Iterator[Finding]:
+    part_type = part.part_type
+    for number, age, value in fit.slips[["serial", "age", "value"]].head(1).itertuples(index=False):
+        serial, start = paths.loc[number, ["serial", "start"]]
+        yield found.ReadingsLeftOut(part_type, len(fit.slips), serial, age + start, value)
+    early = paths.loc[list(fit.failed_early)]
+    if (is_called_wear := early["is_called_wear"].eq(True)).any():
+        yield found.FailedBeforeLimit(part_type, int(is_called_wear.sum()), early["serial"][is_called_wear].iloc[0])
+    if fit.running_in:
+        yield found.RunningIn(part_type, fit.running_in, part.unit)
     if fit.is_unforeseeable:
         yield found.WearBeyondRecords(part_type, fit.share_seen, is_curve=fit.path == "curve")
     if fit.path == "curve" and fit.trend != "linear":

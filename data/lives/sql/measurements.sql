@@ -1,4 +1,4 @@
--- Wear measurements, each on its path. For one age of a path, the last file counts.
+-- Wear measurements, each on its path. For one age of a path, the last file counts, and within it the most worn reading.
 --
 -- A serial with several lives starts a new path where its readings fall back.
 -- Its ages may start again there, or run on. Readings have no dates, so their order tells.
@@ -7,7 +7,8 @@
 CREATE OR REPLACE TEMP TABLE measured_lives AS
 WITH ordered AS (
     SELECT part_type, unpadded(serial) AS unit, life, in_service, coalesce(age_upper, age) AS end_age,
-           failed AND (failure_mode IS NULL OR list_contains(getvariable('wear_modes'), failure_mode)) AS may_be_wear,
+           list_contains(getvariable('wear_modes'), failure_mode) AS is_called_wear,
+           failed AND (failure_mode IS NULL OR is_called_wear) AS may_be_wear,
            row_number() OVER (PARTITION BY part_type, unit ORDER BY in_service, ended_at, life) - 1 AS number
     FROM lifetimes WHERE serial IS NOT NULL AND part_type IN (SELECT name FROM part_names WHERE spelling IN (SELECT part_type FROM raw.wear))
 )
@@ -62,10 +63,11 @@ SELECT source, line, serial, renewals, path_start FROM readings_of_renewed SEMI 
 
 CREATE OR REPLACE TEMP TABLE measurements AS
 WITH on_paths AS (
-    SELECT r.*, coalesce(renewals, 0) AS renewals, greatest(age - coalesce(path_start, 0), 0) AS path_age
-    FROM named_readings r LEFT JOIN renewed_paths USING (source, line, serial)
+    SELECT r.*, coalesce(renewals, 0) AS renewals, greatest(age - coalesce(path_start, 0), 0) AS path_age,
+           value * wear_direction(wear_limit, value_when_new, direction) AS worn
+    FROM named_readings r JOIN parts USING (part_type) JOIN wear_trends USING (part_type) LEFT JOIN renewed_paths USING (source, line, serial)
 )
-SELECT *, row_number() OVER (PARTITION BY part_type, serial, renewals, age ORDER BY precedence DESC, line DESC) = 1 AS counts FROM on_paths;
+SELECT *, row_number() OVER (PARTITION BY part_type, serial, renewals, age ORDER BY precedence DESC, worn DESC, line DESC) = 1 AS counts FROM on_paths;
 
 INSERT INTO overruled SELECT source, line FROM measurements WHERE NOT counts;
 INSERT INTO questioned
@@ -88,5 +90,5 @@ WITH paths AS (
     LEFT JOIN measured_lives next ON next.part_type = p.part_type AND next.unit = p.unit AND next.number = last_path + 1
     WHERE next.life IS NULL OR (own.lives = last_path + 2 AND last_age BETWEEN 1.1 * next.end_age AND 1.01 * own.end_age)
 )
-SELECT part_type, serial, number, life, in_service, CASE WHEN may_be_wear THEN end_age END
+SELECT part_type, serial, number, life, in_service, CASE WHEN may_be_wear THEN end_age END, is_called_wear
 FROM matched JOIN measured_lives USING (part_type, unit) WHERE number <= last_path ORDER BY ALL;

@@ -44,10 +44,12 @@ CREATE TABLE work.path_lives ( -- One row per path of readings that is known to 
     renewals INTEGER NOT NULL, -- As in wear.
     life BIGINT NOT NULL, -- As in lifetimes.
     in_service BOOLEAN NOT NULL, -- Likewise.
-    failure_age DOUBLE -- On the path's clock, if that life ended in a failure with no mode.
+    failure_age DOUBLE, -- On the path's clock, if that life ended in a failure with no mode, or with that of wear.
+    is_called_wear BOOLEAN -- Its mode is that of wear.
 );
 
-CREATE TABLE work.failures_by_path ( -- One row per failure whose unit's path shows that it was wear.
+CREATE TABLE work.failures_by_path ( -- One row per failure whose unit's path shows whether it was wear.
     part_type VARCHAR NOT NULL, -- Whose failure it is.
-    life BIGINT NOT NULL -- As in lifetimes.
+    life BIGINT NOT NULL, -- As in lifetimes.
+    is_wear BOOLEAN NOT NULL -- The path had all but reached the limit. If not, it was still far from it.
 );

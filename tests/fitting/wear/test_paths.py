@@ -89,3 +89,41 @@ def test_odd_paths_neither_break_the_fit_nor_pass_for_worn_out():
     odd = pd.DataFrame({"serial": ["thrice"] * 3 + ["once"], "age": [100, 100, 100, 0], "value": [0.2, 0.3, 0.1, 0]})
     fit = fit_wear(pd.concat([fleet.readings, odd]), LIMIT, failure_ages=pd.Series({"once": 3000}))
     assert (fit.path, fit.failed_by_wear) == ("curve", ())
+
+
+def mean_lives(fit):
+    return (fit.units["shape"] * fit.units["scale"]).set_axis(fit.units["serial"])
+
+
+@pytest.mark.parametrize(("row", "column", "factor"), [(-3, "value", 100), (-1, "value", 0), (1, "age", 100)])
+def test_a_slip_is_named_and_lengthens_no_life(row, column, factor):
+    readings = measured_fleet("bending", 0.1, np.random.default_rng(5), units=20).readings
+    clean = mean_lives(fit_wear(readings, LIMIT))
+    most_worn = readings.loc[readings["value"].where(readings["value"] < 8).idxmax(), "serial"]
+    readings.loc[readings.index[readings["serial"] == most_worn][row], column] *= factor
+    fit = fit_wear(readings, LIMIT)
+    assert fit.slips["serial"].tolist() == [most_worn]
+    assert mean_lives(fit).drop(most_worn).tolist() == pytest.approx(
+        clean.drop(most_worn).tolist(), rel=0.03, nan_ok=True
+    )
+    assert mean_lives(fit)[most_worn] < 400
+
+
+def test_running_in_is_left_out():
+    age = np.arange(0, 501, 25)
+    lives = np.linspace(800, 1250, 10)
+    paths = [
+        pd.DataFrame({"serial": life, "age": age, "value": (3 * -np.expm1(-age / 30) + 7 * age / life).round(2)})
+        for life in lives
+    ]
+    fit = fit_wear(pd.concat(paths), LIMIT)
+    assert mean_lives(fit).tolist() == pytest.approx(lives - 500, rel=0.1)
+    assert fit.law.mean() == pytest.approx(lives.mean(), rel=0.1)
+
+
+def test_three_units_are_enough_to_show_wear_speeding_up():
+    values = [0, 0.59, 1.82, 4.45, 0, 0.42, 1.17, 2.51, 0, 0.32, 0.84, 1.69]
+    readings = pd.DataFrame({"serial": np.repeat([0, 1, 2], 4), "age": [0, 200, 400, 600] * 3, "value": values})
+    fit = fit_wear(readings, LIMIT)
+    assert (fit.trend, fit.is_unforeseeable) == ("accelerating", True)
+    assert np.all(stats.gamma(fit.units["shape"], scale=fit.units["scale"]).ppf(0.1) < [200, 425, 650])
