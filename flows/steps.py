@@ -43,7 +43,10 @@ Step = Callable[[Job], None]
 def pull_steps(job: Job) -> dict[str, Step]:
     """A step for each source, by its title, so that each is tried again on its own."""
     workspace = job.workspace
-    settings = parse_settings(settings_text(workspace.settings), str(workspace.settings))
+    try:
+        settings = parse_settings(settings_text(workspace.settings), str(workspace.settings))
+    except UserError:
+        return {}  # loading meets the same fault, and so it shows in Prefect as a failed step
 
     def attempt(pull: Pull, _job: Job) -> None:
         with speaking(settings.language):

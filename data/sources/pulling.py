@@ -2,6 +2,7 @@
 
 import tempfile
 import threading
+import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, wait
 from contextlib import suppress
@@ -62,6 +63,7 @@ class Pull:
         target = Path(tempfile.mkdtemp(dir=self.scratch)) / "rows.parquet"
         fetched: Future[Path] = Future()
         is_abandoned = threading.Event()
+        deadline = time.monotonic() + self.source.timeout_seconds
 
         def while_wanted(chunks: Iterator[Sequence[Sequence[object]]]) -> Iterator[Sequence[Sequence[object]]]:
             for chunk in chunks:
@@ -79,7 +81,9 @@ class Pull:
 
         # The copied context carries the workspace's language.
         threading.Thread(target=copy_context().run, args=(fetch,), daemon=True).start()
-        if not wait([fetched], self.source.timeout_seconds).done:
+        is_done = bool(wait([fetched], self.source.timeout_seconds).done)
+        # The database may have stopped the query first, with a message of its own.
+        if not is_done or (fetched.exception() and time.monotonic() >= deadline):
             is_abandoned.set()
             raise TimeoutError(
                 say(

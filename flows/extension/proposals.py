@@ -55,8 +55,8 @@ class _Proposal(NamedTuple):
 
     @property
     def fails_too_fast(self) -> bool:
-        """Even the law's estimate is under one step."""
-        return self.row.gamma_residual < rule.step_of(self.case.part)
+        """Even the law's estimate is under one step. With no service past the resource, that is only its form."""
+        return bool(self.case.seen_beyond.service) and self.row.gamma_residual < rule.step_of(self.case.part)
 
 
 class Extensions(PerPartType):

@@ -135,11 +135,16 @@ def test_each_new_decision_that_is_killed_is_recorded_once_by_its_second_call(fl
 
 @pytest.mark.parametrize(("where", "calls"), LAST_MOMENTS)
 def test_a_second_forget_finishes_a_killed_one(waiting, where, calls):
+    behind_the_approval = {original.name for original in waiting.workspace.originals.iterdir()}
+    waiting.run()
+    assert len(list(waiting.workspace.originals.iterdir())) > len(behind_the_approval)
     command = "forget", waiting.root, "lives.csv"
     assert ended(interrupted(signal.SIGKILL, where, calls, *command)) == -signal.SIGKILL
     assert cli(*command).exit_code == 0
-    assert (waiting.rows("FROM lifetimes"), len(list(waiting.workspace.originals.iterdir()))) == ([], 1)
-    assert "Run 2" in waiting.workspace.report.read_text("utf-8")
+    assert waiting.rows("FROM lifetimes") == []
+    kept = {original.name for original in waiting.workspace.originals.iterdir()}
+    assert kept == behind_the_approval
+    assert "Run 3" in waiting.workspace.report.read_text("utf-8")
     assert "forgotten already" in cli(*command).stderr
 
 

@@ -98,10 +98,10 @@ def test_the_bearing_cage_gets_no_extension_and_is_told_why(real):
     assert real.rows("SELECT extension, limited_by FROM extension_proposals WHERE part_type = 'bearing_cage'") == [
         (0, "min_leaders")
     ]
-    assert (
-        "3 more units must reach 8,080 hours (min_leaders is 3); the oldest has reached 2,050"
-        in real.findings("no_extension", "bearing_cage")[0]
-    )
+    [message] = real.findings("no_extension", "bearing_cage")
+    assert "No unit has reached 8,080 hours; the oldest has reached 2,050" in message
+    assert "a law alone is not trusted there" in message
+    assert "`fleetlife programme`" in message
 
 
 def test_the_rocket_motor_gets_a_cautious_explained_answer(real, fleet):
@@ -122,7 +122,14 @@ def test_wear_of_lasers_and_cracks(real):
     assert real.findings("units_differ", "gaas_laser")
     assert real.findings("past_wear_limit", "gaas_laser")[0].startswith("3 units")
     assert "speeds up" in real.findings("wear_not_linear", "alloy_a")[0]
-    assert real.rows("SELECT DISTINCT part_type FROM optimal_intervals WHERE law_source = 'wear'") == [("gaas_laser",)]
+    assert real.rows("SELECT part_type, path FROM wear_fits ORDER BY ALL") == [
+        ("alloy_a", "curve"),
+        ("gaas_laser", "steps"),
+    ]
+    assert real.rows("SELECT DISTINCT part_type FROM optimal_intervals WHERE law_source = 'wear' ORDER BY ALL") == [
+        ("alloy_a",),
+        ("gaas_laser",),
+    ]
 
 
 def test_the_breaks_of_water_mains_are_forecast_with_factors_and_minimal_repair_together(fleet):
