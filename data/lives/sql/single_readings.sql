@@ -3,8 +3,8 @@
 -- A unit that is past the limit is due, even if its part type gets no wear law.
 INSERT INTO work.worn_serials SELECT part_type, serial, last_worn FROM worn_units ORDER BY ALL;
 
--- A serial that has had several lives, and whose readings fall back, has been
--- renewed. Where measurements.sql could not tell its paths apart, nothing says which is the latest. So the most worn one stands for it.
+-- A serial that has had several lives, and whose readings fall back by over a tenth of the way to the limit, may have been renewed.
+-- Where measurements.sql could not tell its paths apart, nothing says which reading is the latest. So the most worn one stands for it.
 INSERT INTO work.restarted_wear BY NAME
 WITH renewed AS (
     SELECT part_type, unpadded(serial) AS unit FROM lifetimes SEMI JOIN wear USING (part_type) GROUP BY ALL HAVING count(*) > 1
@@ -19,4 +19,4 @@ WITH renewed AS (
 )
 SELECT paths.part_type, serial, arg_min(age, (margin, age)) AS age, arg_min(value, (margin, age)) AS value
 FROM paths SEMI JOIN renewed ON renewed.part_type = paths.part_type AND unit = unpadded(serial)
-GROUP BY paths.part_type, serial HAVING bool_or(shows_renewal(margin, margin_before, whole_way)) ORDER BY ALL;
+GROUP BY paths.part_type, serial HAVING max(margin - margin_before) > max(whole_way) / 10 ORDER BY ALL;
