@@ -20,6 +20,8 @@ from .store import Tables, part_types_in, read
 Shared = TypeVar("Shared")
 #: Tables with no part type, which every batch gets whole.
 _OF_THE_FLEET = ("work.periods",)
+#: A law with wear has no closed forms, so a measured part type takes about as long as this many others.
+_WEIGHT_OF_MEASURED = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,12 +99,17 @@ def batches(
     if having:
         named = database.execute(f"SELECT DISTINCT part_type FROM {relation(having)}").df()
         parts = parts[parts["part_type"].isin(named["part_type"])]
-    sizes = dict(database.execute("SELECT part_type, count(*) FROM lifetimes GROUP BY ALL").fetchall())
-    rows = parts["part_type"].map(sizes).fillna(0).to_numpy()
-    load = np.maximum(rows / most_rows, 1 / most_parts)
     relations = {name: filled(database, name, (only, only) if only else None) for name in reads}
+    lives, readings = (_rows_by_part_type(database, table, parts["part_type"]) for table in ("lifetimes", "wear"))
+    rows = lives + readings if "wear" in relations else lives
+    load = np.maximum(rows / most_rows, np.where(readings > 0, _WEIGHT_OF_MEASURED, 1) / most_parts)
     for _, some in parts.groupby((np.cumsum(load) - load / 2).astype(int)):
         yield Batch(some.reset_index(drop=True), _rows_of(database, relations, some["part_type"].tolist()))
+
+
+def _rows_by_part_type(database: Connection, table: str, part_types: pd.Series) -> Floats:
+    sizes = dict(database.execute(f"SELECT part_type, count(*) FROM {relation(table)} GROUP BY ALL").fetchall())
+    return np.asarray(part_types.map(sizes).fillna(0), float)
 
 
 def batch_of(database: Connection, reads: Iterable[str], part_type: str) -> Batch:

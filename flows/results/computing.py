@@ -14,7 +14,7 @@ from fleetlife.flows.orchestration.workers import spread_over
 from .attempts import Outcomes, attempt_each, stored
 from .result import Fleet, FleetWide, PerPartType, Result
 
-#: A batch holds at most about so many rows of lives, and so many part types.
+#: A batch holds at most about so many rows of lives and readings, and so many part types.
 BATCH_ROWS, BATCH_PARTS = 125_000, 1000
 
 

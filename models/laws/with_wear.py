@@ -48,9 +48,9 @@ class WithWear(FirstCause):
 
     def _served(self, age: Values, longest: Values) -> Values:
         size = np.broadcast(age, longest, *self.parameters.values()).shape
+        percents = PANEL_PERCENTS.reshape(-1, *[1] * len(size))
         panel_ends = [
-            [np.broadcast_to(cause.gamma_residual(age, percent), size) for percent in PANEL_PERCENTS]
-            for cause in self.causes
+            np.broadcast_to(cause.gamma_residual(age, percents), (len(percents), *size)) for cause in self.causes
         ]
         log_sf = self.log_sf(age)
         return time_served(lambda time: log_sf - self._log_sf(age + time), np.array(panel_ends), longest)
