@@ -10,11 +10,12 @@ import pytest
 from fleetlife.data.findings.codes import CODES
 from fleetlife.data.findings.factors import WeakestLevels
 from fleetlife.data.findings.finding import Finding
-from fleetlife.data.findings.laws import WearNotFitted
 from fleetlife.data.findings.treatments import TREATMENTS
 from fleetlife.data.findings.units import Eldest, PastResource
+from fleetlife.data.findings.wear import WearNotFitted
 from fleetlife.data.language import speaking
-from fleetlife.fitting.wear.steps import NoWearLawError, fit_wear
+from fleetlife.fitting.wear.choice import fit_wear
+from fleetlife.fitting.wear.record import NoWearLawError
 from support import ROOT
 
 WORDING = sorted((ROOT / "data" / "findings").glob("*.py"))

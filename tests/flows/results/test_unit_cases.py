@@ -10,7 +10,7 @@ from fleetlife.flows.results.repairs import RepairFits
 from scenarios import END_OF_2025, UNDATED, compute_only, copy_case
 from support import case
 
-pytestmark = pytest.mark.usefixtures("no_report")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_report")]
 
 #: Serial, age and wear. A is past a limit of 10.
 WORN = [
