@@ -15,6 +15,7 @@ from fleetlife.data.reading.headers.titles import Title, range_of
 from fleetlife.data.reading.vocabulary import MONTHS, plain
 from fleetlife.data.settings.reading import Reading
 from fleetlife.data.warehouse.database import quoted
+from fleetlife.models.numerics.arrays import Mask
 
 from .grid import Grid
 
@@ -74,11 +75,20 @@ def with_split_ranges(grid: Grid, reading: Reading) -> Grid:
     grid = grid._replace(header=header, columns=[*columns, Column(ages.codes, upper), overflow])
     if "count" not in header.columns:
         return grid
-    counts = grid.columns[header.columns["count"]]
-    is_none = counts.where([plain(as_text(value)) in ("0", "", "-", "–", "—") for value in counts.values])
-    if counts.numbers is not None:
-        is_none = ~(counts.numbers > 0)
+    is_none = _has_no_units(grid.columns[header.columns["count"]])
     return grid.without(is_none, counted=is_none)
+
+
+def _has_no_units(counts: Column) -> Mask:
+    """A blank means none, unless the table writes none as 0 or a dash. Then it is a lost count, and is rejected."""
+    if counts.numbers is None:
+        texts = [plain(as_text(value)) for value in counts.values]
+        is_zero = counts.where([text in ("0", "-", "–", "—") for text in texts])
+        is_blank = counts.where([not text for text in texts])
+    else:
+        is_zero = counts.numbers == 0
+        is_blank = np.isnan(counts.numbers)
+    return is_zero if is_zero.any() else is_blank
 
 
 def _refuse_counts_of_survivors(header: Header, reading: Reading) -> None:

@@ -68,7 +68,8 @@ def _lifetimes(cells: TypedColumns) -> Typed:
     cells.reject(is_between & (last_seen > age), say("last_seen_age is after age"))
     age_upper = np.where(is_between, age, np.where(np.isinf(age_upper), np.nan, age_upper))
     age = np.where(is_between, last_seen, age)
-    entry_age, count = np.nan_to_num(cells.number("entry_age")), np.nan_to_num(cells.number("count"), nan=1)
+    entry_age = np.nan_to_num(cells.number("entry_age"))
+    count = np.nan_to_num(cells.number("count", required="count" in cells and has_ranges(cells.grid.header)), nan=1)
     if cells.reading.layout == "history":  # an install there begins a window of observation
         entry_age = np.where(words.marked_as(cells, "failed", "install"), age, entry_age)
     for rows, reason in impossible_lives(age, failed, entry_age, age_upper, count):
