@@ -39,14 +39,18 @@ class EitherRisk(NamedTuple):
     def log_survival(self, further: Floats) -> Floats:
         return self.first.log_survival(further) + self.second.log_survival(further)
 
+    @np.errstate(all="ignore")
     def gamma_residual(self, gamma_percent: Floats) -> Floats:
-        """Bisection between the times at which the likelier way alone leaves √γ and γ."""
+        """Bisection between the times at which the likelier way alone leaves √γ and γ, and then one secant step."""
+        target = np.log(gamma_percent / 100)
         low, high = self._sooner(10 * np.sqrt(gamma_percent)), self._sooner(gamma_percent)
-        for _ in range(45):
+        for _ in range(14):
             middle = (low + high) / 2
-            survives = self.log_survival(middle) > np.log(gamma_percent / 100)
+            survives = self.log_survival(middle) > target
             low, high = np.where(survives, middle, low), np.where(survives, high, middle)
-        return low
+        at_low, at_high = self.log_survival(low), self.log_survival(high)
+        share = np.nan_to_num((at_low - target) / (at_low - at_high)).clip(0, 1)
+        return np.asarray(np.where(share > 0, low + share * (high - low), low))
 
     @np.errstate(all="ignore")
     def mean_residual(self) -> Floats:

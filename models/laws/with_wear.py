@@ -6,7 +6,8 @@ from typing import ClassVar, Self, cast
 
 import numpy as np
 
-from fleetlife.models.numerics.arrays import Values
+from fleetlife.models.numerics.arrays import Floats, Values, patched
+from fleetlife.models.numerics.tails import gamma_log_sf
 
 from .base import Law
 from .first_cause import FirstCause
@@ -52,8 +53,20 @@ class WithWear(FirstCause):
         panel_ends = [
             np.broadcast_to(cause.gamma_residual(age, percents), (len(percents), *size)) for cause in self.causes
         ]
-        log_sf = self.log_sf(age)
-        return time_served(lambda time: log_sf - self._log_sf(age + time), np.array(panel_ends), longest)
+        wear, other = self.causes
+        wear_so_far, other_so_far = wear.log_sf(age), other.log_sf(age)
+
+        def added_hazard(time: Floats) -> Values:
+            """Wear is slow to compute. So it is left out up to its first panel's end, where it is too slight to count."""
+            by_wear = patched(
+                np.zeros(time.shape),
+                time > panel_ends[0][0],
+                lambda so_far, shape, steps: so_far - gamma_log_sf(shape, steps),
+                *(wear_so_far, self.wear_shape, (age + time) / self.wear_scale),
+            )
+            return by_wear + other_so_far - other._log_sf(age + time)
+
+        return time_served(added_hazard, np.array(panel_ends), longest)
 
 
 @cache
