@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fleetlife.models.numerics.arrays import Floats, Values
+from fleetlife.models.numerics.arrays import Floats, Ints, Values
 from fleetlife.models.numerics.tails import legendre_rule
 
 from .base import Law
@@ -48,8 +48,7 @@ def time_served(added_hazard: Callable[[Floats], Values], panel_ends: Floats, lo
     the times in which each cause alone adds those amounts, so that every cause is smooth within a panel.
     """
     span = np.minimum(panel_ends[:, -1].min(axis=0), longest)
-    edges = np.concatenate([*panel_ends[:, :-1], np.multiply.outer([*_SHARES, 1.0], span)])
-    edges = np.log(np.sort(np.clip(edges, span * _SHARES[0], span), axis=0))
+    edges = np.log(_edges(panel_ends, span))
     nodes, weights = (each.reshape(-1, *[1] * np.ndim(span)) for each in legendre_rule(_NODES))
     total = np.exp(edges[0])
     for start, width in zip(edges, np.diff(edges, axis=0), strict=False):
@@ -57,3 +56,38 @@ def time_served(added_hazard: Callable[[Floats], Values], panel_ends: Floats, lo
             time = np.exp(start + width * nodes)
             total = total + width * (weights * time * np.exp(-added_hazard(time))).sum(axis=0)
     return np.where(span > 0, total, span)
+
+
+def times_served(
+    added_hazard: Callable[[Ints, Floats], Floats], panel_ends: Floats, law: Ints, longest: Floats
+) -> Floats:
+    """As `time_served`, where a row of laws is asked for many times. `law` says whose each `longest` is.
+
+    The whole panels are integrated once for each law, so each time needs only its last part of a panel.
+    `added_hazard` takes laws, and node × law times.
+    """
+    nodes, weights = (each[:, None] for each in legendre_rule(_NODES))
+
+    def integral(laws: Ints, start: Floats, end: Floats) -> Floats:
+        width = np.log(end / start)
+        time = start * np.exp(width * nodes)
+        return np.asarray(width * (weights * time * np.exp(-added_hazard(laws, time))).sum(axis=0))
+
+    span = panel_ends[:, -1].min(axis=0)
+    edges = _edges(panel_ends, span)
+    pieces = np.zeros_like(edges)
+    pieces[0] = edges[0]
+    panel, laws = np.nonzero(edges[1:] > edges[:-1])
+    pieces[panel + 1, laws] = integral(laws, edges[panel, laws], edges[panel + 1, laws])
+    end = np.minimum(longest, span[law])
+    passed = np.maximum((edges[:, law] <= end).sum(axis=0) - 1, 0)
+    start = edges[passed, law]
+    total = np.where(end >= start, pieces.cumsum(axis=0)[passed, law], end)
+    rows = np.flatnonzero(end > start)
+    total[rows] += integral(law[rows], start[rows], end[rows])
+    return total
+
+
+def _edges(panel_ends: Floats, span: Floats) -> Floats:
+    edges = np.concatenate([*panel_ends[:, :-1], np.multiply.outer([*_SHARES, 1.0], span)])
+    return np.sort(np.clip(edges, span * _SHARES[0], span), axis=0)

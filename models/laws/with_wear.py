@@ -6,13 +6,12 @@ from typing import ClassVar, Self, cast
 
 import numpy as np
 
-from fleetlife.models.numerics.arrays import Floats, Values, patched
-from fleetlife.models.numerics.tails import gamma_log_sf
+from fleetlife.models.numerics.arrays import Floats, Ints, Values
 
 from .base import Law
 from .first_cause import FirstCause
 from .gamma import Gamma
-from .numeric import PANEL_PERCENTS, time_served
+from .numeric import PANEL_PERCENTS, times_served
 
 WEAR_PARAMETERS = ("wear_shape", "wear_scale")
 
@@ -48,25 +47,19 @@ class WithWear(FirstCause):
         return self.unchecked(self.wear_shape, self.wear_scale * factor, *other.parameters.values())
 
     def _served(self, age: Values, longest: Values) -> Values:
-        size = np.broadcast(age, longest, *self.parameters.values()).shape
-        percents = PANEL_PERCENTS.reshape(-1, *[1] * len(size))
-        panel_ends = [
-            np.broadcast_to(cause.gamma_residual(age, percents), (len(percents), *size)) for cause in self.causes
-        ]
-        wear, other = self.causes
-        wear_so_far, other_so_far = wear.log_sf(age), other.log_sf(age)
+        """Quadrature is slow. So each law is taken once at each age, with all the times that are asked of it."""
+        columns = np.broadcast_arrays(longest, age, *self.parameters.values())
+        times, *starts = (np.ravel(column).astype(float) for column in columns)
+        distinct, start = np.unique(starts, axis=1, return_inverse=True)
+        start = start.ravel()
+        laws, ages = self.unchecked(*distinct[1:]), distinct[0]
+        panel_ends = np.array([cause.gamma_residual(ages, PANEL_PERCENTS[:, None]) for cause in laws.causes])
+        log_sf = np.asarray(laws.log_sf(ages))
 
-        def added_hazard(time: Floats) -> Values:
-            """Wear is slow to compute. So it is left out up to its first panel's end, where it is too slight to count."""
-            by_wear = patched(
-                np.zeros(time.shape),
-                time > panel_ends[0][0],
-                lambda so_far, shape, steps: so_far - gamma_log_sf(shape, steps),
-                *(wear_so_far, self.wear_shape, (age + time) / self.wear_scale),
-            )
-            return by_wear + other_so_far - other._log_sf(age + time)
+        def added_hazard(rows: Ints, time: Floats) -> Floats:
+            return np.asarray(log_sf[rows] - laws[rows]._log_sf(ages[rows] + time))
 
-        return time_served(added_hazard, np.array(panel_ends), longest)
+        return times_served(added_hazard, panel_ends, start, times).reshape(columns[0].shape)
 
 
 @cache
