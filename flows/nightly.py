@@ -13,6 +13,8 @@ from .extension.reviews import Reviews
 from .extension.watch import LedgerWatch
 from .forecast.forecasts import Forecasts
 from .forecast.past import PastFailures, SurgeWatch
+from .forecast.stock import SparesPlan
+from .forecast.work_plan import WorkPlan
 from .orchestration.workers import local_cores
 from .programme.progress import Programmes
 from .report.summary import Summary, summarise
@@ -42,7 +44,9 @@ STEPS: dict[str, Step] = {
         Fits(), RepairFits(), Refinements(), LawsInUse(), Extensions(), Reviews(), PastFailures()
     ),
     "Optimise checks and replacements": Compute(CheckIntervals(), ReplacementAges()),
-    "Model residual life and forecast": Compute(ResidualLife(), UnitOutlook(), WorkingUnits(), Forecasts()),
+    "Model residual life and forecast": Compute(
+        ResidualLife(), UnitOutlook(), WorkingUnits(), Forecasts(), WorkPlan(), SparesPlan()
+    ),
     "Look ahead for assets": Compute(AssetOutlook()),
     "Simulate systems": Compute(Strategies()),
     "Keep watch": Compute(Programmes(), FleetWatch(), RepairWatch(), SurgeWatch(), LedgerWatch()),

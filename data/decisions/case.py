@@ -176,10 +176,11 @@ def _files_with_lost_columns(database: Connection, part_type: str) -> list[str]:
 def _rejected_rows(database: Connection, part_type: str) -> int:
     """A rejected row that names no part type may be this one's, unless it is of an asset that never carried it.
 
-    A part that rides on another may have been on any asset. Downtime is no evidence for an extension.
+    A part that rides on another may have been on any asset. Downtime and plans are no evidence for an extension.
     """
     query = """SELECT count(*) FROM rejected_rows
-               ANTI JOIN (SELECT path FROM files GROUP BY path HAVING bool_and(kind = 'downtime')) USING (path)
+               ANTI JOIN (SELECT path FROM files GROUP BY path
+                          HAVING bool_and(kind IN ('downtime', 'usage_plan'))) USING (path)
                WHERE part_type = $1 OR part_type IS NULL AND (asset IS NULL OR $1 IN (
                    SELECT part_type FROM lifetimes WHERE fitted_to IS NOT NULL) OR fold(asset) IN (
                    SELECT fold(asset) FROM (SELECT part_type, asset FROM raw.events

@@ -93,6 +93,17 @@ class FailuresSurge(Finding):
         yield it.say("Look for a new batch, a change of duty, or records entered late.")
 
 
+class EntriesLate(Finding):
+    code = "log_silent"
+    wording = N_(
+        "Its log has no removal after {last_entry:day}, though they used to come far more often. They may not have "
+        "been entered yet, so the forecast does not take that time for a quiet spell. Spares may have been used since. "
+        "Bring the log up to date, or run `fleetlife accept` if it is complete."
+    )
+
+    last_entry: datetime.date
+
+
 class StockMayRunOut(Finding):
     code = "stock_may_run_out"
     wording = N_(
@@ -102,8 +113,16 @@ class StockMayRunOut(Finding):
 
     stock: int
     at_worst: datetime.datetime
+    #: On the shelf, beside the units that will come back from the shop.
     spares: float
     until: datetime.datetime
+    #: None where units are not replaced.
+    order_by: datetime.datetime | None
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say(self.wording)
+        if self.order_by:
+            yield it.say("Order {more:whole} by {order_by:day}.", more=self.spares - self.stock)
 
 
 class StockRunsOut(StockMayRunOut):
@@ -114,6 +133,42 @@ class StockRunsOut(StockMayRunOut):
     )
 
     likely: datetime.datetime
+
+
+class UsageOverruled(Finding):
+    code = "setting_unused"
+
+    units: int
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say_counted(
+            "usage_per_day gives way to the records or the plan of usage for {count} unit.",
+            "usage_per_day gives way to the records or the plan of usage for {count} units.",
+            self.units,
+        )
+        yield it.say("To forecast at another usage, add a plan of usage, or run `fleetlife whatif` with --usage.")
+
+
+class UsageOnCalendar(Finding):
+    code = "setting_unused"
+    wording = N_("usage_per_day is not used, as its units age by the calendar. Remove it, or change the clock.")
+
+
+class ScrapNeedsTurnaround(Finding):
+    code = "setting_unused"
+    wording = N_("scrap_share is not used, as no removed unit comes back. Set turnaround_days if some do.")
+
+
+class OrderNeedsStock(Finding):
+    code = "setting_unused"
+    wording = N_("No order can be worked out, as nothing says how many spares are on the shelf. Set stock.")
+
+
+class NothingToOrder(Finding):
+    code = "setting_unused"
+    wording = N_("Its units are not replaced, so these settings are not used: {settings:and}. Remove them.")
+
+    settings: list[str]
 
 
 class ExtensionGain(Finding):

@@ -77,6 +77,10 @@ TREATMENTS = {
         "Downtime names a part type that no other record does. It counts for its asset, but gives no times of checks "
         "or repairs. Correct the name, or add it to the catalogue."
     ),
+    "plan_unused": N_(
+        "A plan of usage names an asset that carries no unit which ages by the planned hours or cycles, so due dates "
+        "and the forecast ignore it. Check the asset's name, and whether the plan is in hours or in cycles."
+    ),
     "age_conflict": N_(
         "A stated age disagrees with the log. At an install the greater counts, and any gap is time unobserved; at "
         "other events the log's age counts."

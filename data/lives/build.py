@@ -1,5 +1,7 @@
 """From the raw tables to parts, lives and wear, with every row accounted for. The SQL is in sql/."""
 
+from collections.abc import Mapping
+
 from fleetlife.data.decisions.in_force import apply_to_part_types, apply_to_units
 from fleetlife.data.decisions.overruled import overrule_approvals
 from fleetlife.data.findings.factors import FactorAbsent
@@ -20,6 +22,7 @@ from .record_findings import record_findings
 from .restated_ages import find_restated_ages
 from .scripts import run_script, run_scripts
 from .snapshots import discount_snapshots
+from .usage_ahead import foresee_usage
 
 _TICKS_IN_AN_HOUR = 3.6e9
 _MAY_HAVE_HISTORIES = """SELECT EXISTS (FROM parts WHERE repair <> 'full')
@@ -34,11 +37,19 @@ _HAS_ORIGINS = """SELECT EXISTS (
     WHERE lot IS NOT NULL OR made_date IS NOT NULL)"""
 
 
-def build_lives(database: Connection, settings: Settings, past_periods: int | None = None) -> None:
-    """Fill the tables that describe the records, as of the moment that the latest run asks for."""
+def build_lives(
+    database: Connection,
+    settings: Settings,
+    past_periods: int | None = None,
+    changes: Mapping[str, Mapping[str, object]] | None = None,
+) -> None:
+    """Fill the tables that describe the records, as of the moment that the latest run asks for.
+
+    `changes` has, by part type, settings that go before those of the catalogues.
+    """
     define_reasons(database)
     run_scripts(database, "setup", "names", "wear_trends")
-    about_the_catalogue = fill_parts(database, settings.defaults)
+    about_the_catalogue = fill_parts(database, settings.defaults, changes or {})
     database.execute(
         """CREATE OR REPLACE TEMP TABLE clocks AS
            SELECT part_type, clock = 'calendar' AS by_calendar, hours IS NOT NULL AS is_time,
@@ -53,7 +64,7 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
     apply_to_part_types(database)
     lay_out_periods(database, settings.forecast, past_periods or settings.forecast.past_periods)
     kinds = {kind for (kind,) in database.execute("SELECT DISTINCT kind FROM raw.sources").fetchall()}
-    has_log = not kinds.isdisjoint({"events", "installations", "usage"})
+    has_log = not kinds.isdisjoint({"events", "installations", "usage", "usage_plan"})
     has_origins = integer(database, _HAS_ORIGINS)
     has_histories = integer(database, "SELECT count(*) FROM raw.sources WHERE is_history")
     if "tests" in kinds:
@@ -104,6 +115,9 @@ def build_lives(database: Connection, settings: Settings, past_periods: int | No
         run_script(database, "past_service")
         if integer(database, "SELECT count(coalesce(hour_limit, cycle_limit, calendar_resource_days)) FROM parts"):
             run_script(database, "other_clocks")
+        run_scripts(database, "swaps", "late_logs")
+    if not kinds.isdisjoint({"usage", "usage_plan"}):
+        foresee_usage(database, has_plan="usage_plan" in kinds)
     about_downtime = measure_downtime(database, has_log) if "downtime" in kinds else []
     findings = [*about_the_catalogue, *about_the_moment, *record_findings(database), *about_factors, *about_downtime]
     append(database, "findings", findings_table(findings))

@@ -4,6 +4,7 @@ The row that was loaded last speaks. But of limits and safeguards, the strictest
 """
 
 import json
+from collections.abc import Mapping
 from functools import cache
 from itertools import groupby
 from typing import NamedTuple
@@ -48,7 +49,7 @@ def wear_trends(database: Connection) -> dict[str, WearTrend]:
     return {part_type: WearTrend(*trend) for part_type, *trend in database.execute("FROM wear_trends").fetchall()}
 
 
-def fill_parts(database: Connection, defaults: Part) -> list[Finding]:
+def fill_parts(database: Connection, defaults: Part, changes: Mapping[str, Mapping[str, object]]) -> list[Finding]:
     """Give `parts` its rows, and account for every row of the catalogues."""
     rows = database.execute(
         """SELECT name, source, line, path, sheet, settings
@@ -60,6 +61,7 @@ def fill_parts(database: Connection, defaults: Part) -> list[Finding]:
         part_type: catalogue.settle(list(own), trends.get(part_type, WearTrend()))
         for part_type, own in groupby(map(_Row._make, rows), lambda row: row.part_type)
     }
+    parts |= {name: parts.get(name, defaults).overridden(own) for name, own in changes.items()}
     names = [name for (name,) in database.execute("SELECT DISTINCT name FROM part_names ORDER BY name").fetchall()]
     if names:
         table = pd.DataFrame([vars(parts.get(name, defaults)) for name in names])

@@ -42,14 +42,14 @@ def _usage_behind(database: Connection) -> Iterator[Finding]:
 
 
 def _no_records(database: Connection) -> Iterator[Finding]:
-    """A catalogue or a list of assets is no record of service, so its rows do not make up for the others."""
+    """A catalogue, a plan or a list of assets is no record of service, so its rows do not make up for the others."""
     statuses = {status for (status,) in database.execute("SELECT DISTINCT status FROM files").fetchall()}
     if statuses.isdisjoint({"loaded", "copy", "set_aside"}) and ("gone" in statuses or "forgotten" not in statuses):
         yield losses.NoFiles(None, has_earlier_rows="gone" in statuses)
     [(paths, loaded)] = database.execute(
         """SELECT list(DISTINCT path ORDER BY path) FILTER (rows_rejected > 0),
-                  sum(rows_loaded) FILTER (kind NOT IN ('parts', 'assets') OR NOT has_service)
-           FROM (SELECT *, bool_or(kind NOT IN ('parts', 'assets')) OVER () AS has_service
+                  sum(rows_loaded) FILTER (kind NOT IN ('parts', 'assets', 'usage_plan') OR NOT has_service)
+           FROM (SELECT *, bool_or(kind NOT IN ('parts', 'assets', 'usage_plan')) OVER () AS has_service
                  FROM files WHERE status <> 'gone' AND rows_read > 0)"""
     ).fetchall()
     if paths and not loaded:

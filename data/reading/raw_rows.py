@@ -9,7 +9,7 @@ from .lost_columns import filled_rows
 from .tables.read import Contents, Table
 
 _ROW_TABLES = (
-    *("lifetimes", "tests", "installations", "events", "usage", "downtime", "wear", "parts", "assets"),
+    *("lifetimes", "tests", "installations", "events", "usage", "usage_plan", "downtime", "wear", "parts", "assets"),
     *("factors", "rejected", "doubts"),
 )
 

@@ -27,7 +27,8 @@ def has_shrunk(rows_before: int, rows: int) -> bool:
 def why_shrunken(former: Version, new: Version) -> str | None:
     """The cause for setting the new version aside, or None. Both must have been read under the same settings."""
     rows_before, rows = former.contents.rows_read, new.contents.rows_read
-    if not has_shrunk(rows_before, rows):
+    is_plan = all(table.header.kind == "usage_plan" for table in former.contents.tables)  # it is no evidence
+    if is_plan or not has_shrunk(rows_before, rows):
         return None
     if not rows:
         return say("it has no rows left, where it had {rows_before:whole}", rows_before=rows_before)

@@ -30,6 +30,7 @@ KINDS = {
     ),
     "wear": ("part_type", "serial", "age", "value"),
     "usage": ("date", "asset", "hours", "meter", "cycles"),
+    "usage_plan": ("asset", "start", "end", "planned_hours", "planned_cycles"),
     "downtime": (
         *("asset", "start", "end", "reason", "part_type"),
         *("date", "from_time", "to_time", "hours", *HOURS_BY_REASON),

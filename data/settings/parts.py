@@ -72,6 +72,10 @@ class Part(Section):
     usage_per_day: Amount | None = None
     replaced: bool = True
     stock: Annotated[int, Field(ge=0, lt=10**12)] | None = None
+    turnaround_days: Positive | None = None
+    scrap_share: Annotated[float, Field(ge=0, le=1)] = 0
+    lead_time_days: Annotated[float, Field(ge=0, le=36500)] = 0
+    price: Positive | None = None
 
     @field_validator("unit", "clock", "law", "evidence", "repair", "wear_path", mode="before")
     @classmethod
@@ -111,14 +115,15 @@ class Part(Section):
         return self
 
     def overridden(self, settings: Mapping[str, object]) -> "Part":
-        """With a catalogue row's settings.
+        """With a catalogue row's settings. None takes a setting away.
 
         A row that names a law inherits no parameters, and one that names a repair no q.
         """
         tied = {"law": PARAMETERS, "repair": ("repair_q",)}
         untied = {name for key in tied.keys() & settings.keys() for name in tied[key]}
         inherited = self.model_dump(exclude=untied, exclude_unset=True)
-        return Part.model_validate({**inherited, **settings})
+        given = {**inherited, **settings}
+        return Part.model_validate({name: value for name, value in given.items() if value is not None})
 
 
 class PartType(Part):

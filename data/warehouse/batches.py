@@ -19,7 +19,7 @@ from .store import Tables, part_types_in, read
 
 Shared = TypeVar("Shared")
 #: Tables with no part type, which every batch gets whole.
-_OF_THE_FLEET = ("work.periods",)
+_OF_THE_FLEET = ("work.periods", "work.usage_curves")
 #: A law with wear has no closed forms, so a measured part type takes about as long as this many others.
 _WEIGHT_OF_MEASURED = 100
 

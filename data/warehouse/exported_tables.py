@@ -100,6 +100,8 @@ def meanings(tables: list[Table]) -> Table:
 
 
 def _query(table: str) -> str:
+    if table == "work_plan":
+        return "FROM work_plan ORDER BY asset, coalesce(due_date, due_earliest), part_type, rowid"
     if table != "findings":
         return f"FROM {table}"
     return f"""FROM findings ORDER BY list_position(['action', 'warning'], severity),

@@ -44,7 +44,7 @@ def urgent_units(database: Connection, span: Span, each: int) -> pd.DataFrame:
                                   'serial': serial, 'age': age, 'place': place}, $3)) AS unit
                FROM limited WHERE share_left IS NOT NULL OR next_check IS NOT NULL GROUP BY part_type
            )
-           SELECT o.* REPLACE (due_date::VARCHAR AS due_date, next_check::VARCHAR AS next_check,
+           SELECT o.* EXCLUDE (due_earliest) REPLACE (due_date::VARCHAR AS due_date, next_check::VARCHAR AS next_check,
                                next_measurement::VARCHAR AS next_measurement)
            FROM unit_outlook o JOIN first_due ON o.rowid = unit.place
            WHERE part_type BETWEEN $1 AND $2 ORDER BY part_type, unit""",
@@ -95,8 +95,23 @@ def coming_totals(database: Connection) -> pd.DataFrame:
     """Of each part type, over all the coming periods."""
     return database.execute(
         """SELECT part_type, sum(failures) AS coming_failures, sum(expiries) AS coming_expiries,
-                  max(spares)::DOUBLE AS coming_spares
-           FROM forecasts GROUP BY part_type"""
+                  sum(sound_removals) AS coming_sound_removals,
+                  coalesce(max(pool_needed), max(spares))::DOUBLE AS coming_spares,
+                  max(order_quantity)::DOUBLE AS to_order
+           FROM forecasts LEFT JOIN (SELECT part_type, pool_needed, order_quantity FROM spares_plan) USING (part_type)
+           GROUP BY part_type"""
+    ).df()
+
+
+def orders(database: Connection) -> pd.DataFrame:
+    return database.execute("FROM spares_plan WHERE order_quantity > 0 ORDER BY priority").df()
+
+
+def tasks(database: Connection) -> pd.DataFrame:
+    """The work plan, in order of date."""
+    return database.execute(
+        """SELECT * EXCLUDE (task) REPLACE (due_date::VARCHAR AS due_date, due_earliest::VARCHAR AS due_earliest)
+           FROM work_plan ORDER BY coalesce(due_date, due_earliest), asset, part_type, rowid"""
     ).df()
 
 

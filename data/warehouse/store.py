@@ -56,13 +56,17 @@ def erase(database: Connection, part_type: str | None, tables: tuple[str, ...], 
     database.execute(f"DELETE FROM findings WHERE {own} AND list_contains(?, code)", [*named, list(codes)])
 
 
-def start_run(database: Connection, settings_text: str, command: str, as_of: str | None) -> int:
-    """Empty the latest results and add a row to `runs`."""
+def clear_results(database: Connection) -> None:
     for table in _tables_of(database, "main"):
         if table not in LASTING:
             database.execute(f"DELETE FROM {table}")
     for table in _tables_of(database, "work"):
         database.execute(f"DELETE FROM work.{table}")
+
+
+def start_run(database: Connection, settings_text: str, command: str, as_of: str | None) -> int:
+    """Empty the latest results and add a row to `runs`."""
+    clear_results(database)
     run_id = integer(database, "SELECT max(run_id) FROM runs") + 1
     row = [run_id, utc_now(), as_of, command, version("fleetlife"), without_passwords(settings_text)]
     database.execute("INSERT INTO runs VALUES (?, ?, NULL, ?, ?, ?, ?)", row)

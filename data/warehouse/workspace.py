@@ -129,6 +129,17 @@ class Workspace:
             with copy.locked():
                 yield copy
 
+    @contextmanager
+    def last_run_in_copy(self) -> Iterator[Connection]:
+        """A copy that is thrown away. It takes no lock, as a writer only ever replaces the warehouse whole."""
+        if not self.published.exists() or not self.warehouse.exists():
+            raise UserError(f"{self.root} has no results yet. Run it first.")
+        with scratch_folder() as folder, connect(shutil.copyfile(self.warehouse, folder / "copy.duckdb")) as copy:
+            if migrations.format_of(copy) != len(migrations.MIGRATIONS):
+                raise UserError(f"the results in {self.root} are from another version of fleetlife. Run it first.")
+            copy.begin()
+            yield copy
+
     def begin(self) -> None:
         """Make the draft, in the present format. Before a migration, keep the warehouse as it was."""
         copy_database(self.warehouse, self.draft)

@@ -22,7 +22,7 @@ def drift_is_unknown(batch: Batch, models: LifeModels) -> Mask:
 
 
 def bands_of(batch: Batch, models: LifeModels, groups: Ints, failures: Floats, service: Floats, days: float) -> Bands:
-    """For these groups, and periods of so many days.
+    """Of the failures alone at a known usage, for these groups, and periods of so many days.
 
     `failures` is group × draw × period, and `service` group × period, both of all the batch's groups.
     """
@@ -57,4 +57,7 @@ def bands_of(batch: Batch, models: LifeModels, groups: Ints, failures: Floats, s
         shared_variance=np.where(is_shown, 1 / np.maximum(seen, 1), 0),
         has_law=has_law,
         is_bounded=has_law | (exposure > 0),
+        sound=np.zeros_like(without_law),
+        sound_variance=np.zeros(len(groups)),
+        usage_variance=np.zeros(len(groups)),
     )

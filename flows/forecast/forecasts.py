@@ -1,5 +1,6 @@
-"""The tables `forecasts` and `extension_gains`, and whether the stock will last."""
+"""The tables `forecasts` and `extension_gains`, and the spares that the forecast calls for."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,23 +11,32 @@ from fleetlife.data.findings.finding import Finding
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.fitting.drift import typical_step
 from fleetlife.flows.results.result import Output, PerPartType
-from fleetlife.flows.results.state import READS, state_of
-from fleetlife.models.forecast.removals import most_removals, removals
-from fleetlife.models.numerics.arrays import Floats, sums
+from fleetlife.flows.results.state import READS, period_ends, state_of
+from fleetlife.models.forecast.bands import Bands
+from fleetlife.models.forecast.pool import ended_by, scrap_shares, spares_away
+from fleetlife.models.forecast.removals import Removals, most_removals, removals
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask, sums
+from fleetlife.models.numerics.tables import stacked
 from fleetlife.models.service.state import FleetState
+from fleetlife.models.service.swaps import Swaps
 from fleetlife.models.service.units import Units
 
+from . import swaps as past_swaps
 from .doubt import DRAWS, bands_of, drift_is_unknown
+from .stock import Need, orders_for, shop_of, units_in_repair
+from .unused_settings import unused_settings
 
-_DAY = np.timedelta64(1, "D")
+#: A pool is followed in steps of about so many days, but in no more than so many.
+_POOL_STEP, _MOST_POOL_STEPS = 7, 160
 
 
 class Forecasts(PerPartType):
-    reads = (*READS, "work.drifts", "extension_proposals")
-    writes = ("forecasts", "extension_gains")
+    reads = (*READS, *past_swaps.READS, "work.drifts", "extension_proposals")
+    writes = ("forecasts", "extension_gains", "work.orders")
     finds = (
         "no_usage_rate",
         "usage_rate_assumed",
+        "setting_unused",
         "forecast_too_large",
         "drift_unknown",
         "stock_runs_out",
@@ -37,17 +47,15 @@ class Forecasts(PerPartType):
     is_heavy = True
 
     def compute(self, batch: Batch) -> Output:
-        state = state_of(batch)
-        findings = list(_usage_findings(batch, state.units))
+        state, swaps, ends = state_of(batch), past_swaps.swaps_of(batch), period_ends(batch)
+        findings = [*_usage_findings(batch, state.units), *unused_settings(batch)]
         state = state._replace(units=state.units.take(~np.isnan(state.units.per_day)))
         units = state.units
-        periods = batch["work.periods"].query("period > 0").sort_values("period")
-        if not units.quantity.size or periods.empty:
+        if not units.quantity.size or not ends.size:
             return Output({}, findings)
 
-        ends = ((periods["period_end"] - periods["period_start"].iloc[0]) / _DAY).to_numpy()
         laws = state.failure_models.drawn(units.risks, units.per_day * ends[-1] / 2, DRAWS)
-        expected = removals(state, laws, DRAWS, ends)
+        expected = removals(state, swaps, laws, DRAWS, ends)
         findings += [
             found.TooManyFailures(batch.parts[group].part_type) for group in np.flatnonzero(expected.has_too_many)
         ]
@@ -55,27 +63,69 @@ class Forecasts(PerPartType):
         if not units.quantity.size:
             return Output({}, findings)
         state, groups = state._replace(units=units), np.unique(units.group)
-        failures, expiries = expected
-        service = sums(units.group, units.per_day * units.quantity, len(batch))[:, None] * np.diff(ends, prepend=0)
-        bands = bands_of(batch, state.life_models, groups, failures, service, ends[0])
-        confidence, most = state.confidence[groups], most_removals(state)[groups]
-        band = bands.band(confidence, most)
-        table = periods.iloc[np.tile(np.arange(len(periods)), len(groups))].assign(
-            group=groups.repeat(len(periods)),
-            **band._asdict(),
-            expiries=expiries[groups].ravel(),
-            spares=np.where(np.isnan(band.failures_upper), np.nan, bands.spares(expiries[groups], confidence, most)),
-        )
-        gains = _gains(batch, state, sums(groups, bands.level, len(batch)), ends)
+        bands = _bands(batch, state, swaps, expected, groups)
+        periods = batch["work.periods"].query("period > 0").sort_values("period")
+        table = _table(state, bands, expected, groups, periods)
+        gains = _gains(batch, state, swaps, sums(groups, bands.level, len(batch)), ends)
+
+        is_pooled = ~np.isnan(batch.each(lambda part: part.turnaround_days)) & state.is_replaced
+        needs = [_consumed(bands, expected, table, groups, ends, ~is_pooled[groups])]
+        if is_pooled[groups].any():
+            needs.append(_pooled(batch, state._replace(units=units.take(is_pooled[units.group])), swaps, laws))
+        orders = [orders_for(batch, need) for need in needs if need.groups.size]
 
         for group in groups[drift_is_unknown(batch, state.life_models)[groups]]:
             findings.append(found.DriftUnknown(batch.parts[group].part_type, typical_step(ends[0])))
-        findings += _stock_findings(batch, table)
+        findings += [finding for _, on_stock in orders for finding in on_stock]
         findings += _gain_findings(batch, gains, until=periods["period_end"].iloc[-1])
-        return Output(batch.all_named({"forecasts": table, "extension_gains": gains}), findings)
+        tables = {"forecasts": table, "extension_gains": gains, "work.orders": stacked([rows for rows, _ in orders])}
+        return Output(batch.all_named(tables), findings)
 
 
-def _gains(batch: Batch, state: FleetState, level: Floats, ends: Floats) -> pd.DataFrame:
+def _bands(batch: Batch, state: FleetState, swaps: Swaps, expected: Removals, groups: Ints) -> Bands:
+    bands = bands_of(batch, state.life_models, groups, expected.failures, expected.service, period_ends(batch)[0])
+    return bands._replace(
+        sound=(swaps.sound_rate[:, None] * expected.service)[groups],
+        sound_variance=1 / np.maximum(swaps.sound_seen[groups], 1),
+        usage_variance=state.usage_variance[groups],
+    )
+
+
+def _table(state: FleetState, bands: Bands, expected: Removals, groups: Ints, periods: pd.DataFrame) -> pd.DataFrame:
+    confidence, most = state.confidence[groups], most_removals(state)[groups]
+    band = bands.band(confidence, most)
+    needed = np.minimum(bands.so_far(expected.expiries[groups]).bound(confidence), most[:, None])
+    return periods.iloc[np.tile(np.arange(len(periods)), len(groups))].assign(
+        group=groups.repeat(len(periods)),
+        **band._asdict(),
+        expiries=expected.expiries[groups].ravel(),
+        sound_removals=bands.sound.ravel(),
+        spares=np.where(np.isnan(band.failures_upper), np.nan, np.maximum.accumulate(needed, axis=1).ravel()),
+    )
+
+
+def _consumed(bands: Bands, expected: Removals, table: pd.DataFrame, groups: Ints, ends: Floats, chosen: Mask) -> Need:
+    """For the `chosen` of these groups. No removed unit comes back, so the need is `spares`."""
+    demand = bands.so_far(expected.expiries[groups]).take(chosen)
+    spares = table["spares"].to_numpy().reshape(len(groups), -1)[chosen]
+    return Need(groups[chosen], ends, demand, spares, *np.zeros((2, len(spares))))
+
+
+def _pooled(batch: Batch, state: FleetState, swaps: Swaps, laws: pd.DataFrame) -> Need:
+    """For the groups that have units in this state. A turnaround may be far shorter than a period, so steps are too."""
+    groups, periods = np.unique(state.units.group), period_ends(batch)
+    steps = min(math.ceil(periods[-1] / _POOL_STEP), _MOST_POOL_STEPS)
+    ends = periods[-1] * np.arange(1, steps + 1) / steps
+    expected = removals(state, swaps, laws, DRAWS, ends)
+    bands = _bands(batch, state, swaps, expected, groups)
+    shop = shop_of(batch, groups, scrap_shares(state, batch.each(lambda part: part.scrap_share))[groups])
+    ended = ended_by(state, ends)[groups]
+    demand = spares_away(bands, expected.expiries[groups], ended, shop, ends, steps / len(periods))
+    bound = np.where(bands.is_bounded[:, None], demand.bound(state.confidence[groups]), np.nan)
+    return Need(groups, ends, demand, bound, units_in_repair(batch, groups, shop), shop.returning)
+
+
+def _gains(batch: Batch, state: FleetState, swaps: Swaps, level: Floats, ends: Floats) -> pd.DataFrame:
     """What each proposed extension would change, by the laws in use. `level` is each group's failure rate today."""
     proposed = (
         batch["extension_proposals"].set_index("group")["proposed_resource"].reindex(range(len(batch))).to_numpy(float)
@@ -85,8 +135,8 @@ def _gains(batch: Batch, state: FleetState, level: Floats, ends: Floats) -> pd.D
     if not groups.size:
         return pd.DataFrame({"group": groups})
     extended = units._replace(limits=units.limits.extended_to(proposed[units.group]))
-    before = removals(state._replace(units=units), state.failure_models.estimates, 1, ends)
-    after = removals(state._replace(units=extended), state.failure_models.estimates, 1, ends)
+    before = removals(state._replace(units=units), swaps, state.failure_models.estimates, 1, ends)
+    after = removals(state._replace(units=extended), swaps, state.failure_models.estimates, 1, ends)
     saved = (before.expiries - after.expiries)[groups].sum(axis=1)
     added = (level[groups] * (after.failures - before.failures)[groups].sum(axis=(1, 2))).round(12) + 0.0
     columns = {
@@ -117,34 +167,3 @@ def _usage_findings(batch: Batch, units: Units) -> Iterator[Finding]:
             yield found.NoUsageRate(part.part_type)
         else:
             yield found.UsageRateAssumed(part.part_type, int(counts[group]), per_day, part.unit)
-
-
-def _stock_findings(batch: Batch, table: pd.DataFrame) -> Iterator[Finding]:
-    """The stock has run out when a removal finds no spare."""
-    has_stock = np.flatnonzero(~np.isnan(batch.each(lambda part: part.stock)))
-    for group, rows in table[table["group"].isin(has_stock)].groupby("group"):
-        part, likely = batch.parts[group], (rows["failures"].fillna(0) + rows["expiries"]).cumsum()
-        stock, spares = part.stock or 0, rows["spares"].fillna(np.ceil(likely))
-        if spares.iloc[-1] > stock:
-            facts = (
-                part.part_type,
-                stock,
-                _day_of(rows, spares, stock + 0.5),
-                spares.iloc[-1],
-                rows["period_end"].iloc[-1],
-            )
-            # The median of a Poisson count passes k where its mean passes k + 2/3.
-            is_likely = likely.iloc[-1] > stock + 2 / 3
-            yield (
-                found.StockRunsOut(*facts, _day_of(rows, likely, stock + 2 / 3))
-                if is_likely
-                else found.StockMayRunOut(*facts)
-            )
-
-
-def _day_of(periods: pd.DataFrame, so_far: pd.Series, number: float) -> pd.Timestamp:
-    passing = int((so_far > number).argmax())
-    before, period = so_far.iloc[passing - 1] if passing else 0, periods.iloc[passing]
-    return period["period_start"] + (period["period_end"] - period["period_start"]) * (number - before) / (
-        so_far.iloc[passing] - before
-    )

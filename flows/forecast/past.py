@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from fleetlife.data.findings.forecast import FailuresSurge
+from fleetlife.data.findings.forecast import EntriesLate, FailuresSurge
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.fitting.discoveries import discoveries
 from fleetlife.fitting.drift import STEPS, filtered
@@ -25,6 +25,8 @@ from fleetlife.models.numerics.tables import stacked
 from fleetlife.models.service.checks import chances_of_finding
 from fleetlife.models.service.risk import laws_of_units
 
+from .late_entries import entered_shares
+
 #: The false-discovery rate of alarms across the fleet. Someone must act on each, and they come round every period.
 ALARM_RATE = 0.02
 #: A surprise needs so many earlier periods of service, or one with checks; and so many failures of its own.
@@ -36,8 +38,9 @@ _FURTHER_FOR_CHECKS = 5
 
 
 class PastFailures(PerPartType):
-    reads = (*READS, "work.exposures", "past_checks", "work.periods")
+    reads = (*READS, "work.exposures", "past_checks", "work.periods", "work.late_logs")
     writes = ("past_failures", "work.drifts", "work.surprises")
+    finds = ("log_silent",)
     needs = "work.exposures"
     is_heavy = True
 
@@ -51,13 +54,25 @@ class PastFailures(PerPartType):
         group, period = np.nonzero(served.total(1.0)[:, shown])
         table = past.periods.iloc[period].assign(group=group, failures=past.failures[:, shown][group, period])
         table["expected"] = np.where(np.isin(group, laws["group"]), expected[:, shown][group, period], np.nan)
+        entered = expected.copy()
+        entered[:, shown] *= entered_shares(batch, past.periods)
+        findings = _late_entries(batch, missed=(expected - entered).sum(axis=1))
         drifting = np.flatnonzero(expected.any(axis=1) & past.failures.any(axis=1))
-        drift = filtered(past.failures[drifting], expected[drifting], past.days, past.has_dated_checks[drifting])
+        drift = filtered(past.failures[drifting], entered[drifting], past.days, past.has_dated_checks[drifting])
         drifts = pd.DataFrame({"group": np.repeat(drifting, len(STEPS)), "step": np.tile(STEPS, len(drifting))})
         drifts = drifts.assign(**{name: values.ravel() for name, values in drift._asdict().items()})
-        return Output(
-            batch.all_named({"past_failures": table, "work.drifts": drifts, "work.surprises": _surprises(past)})
-        )
+        tables = {"past_failures": table, "work.drifts": drifts, "work.surprises": _surprises(past)}
+        return Output(batch.all_named(tables), findings)
+
+
+def _late_entries(batch: Batch, missed: Floats) -> list[EntriesLate]:
+    """For the part types that should have had a failure since their logs' last entry. A parked fleet has none."""
+    late = batch["work.late_logs"].query("not is_reported")
+    return [
+        EntriesLate(batch.parts[row.group].part_type, row.entered_until)
+        for row in late.itertuples()
+        if missed[row.group] >= 1
+    ]
 
 
 def _laws_of_recorded_failures(batch: Batch) -> pd.DataFrame:

@@ -8,6 +8,7 @@ from fleetlife.fitting.lifetimes import Lifetimes
 from fleetlife.models.numerics.arrays import Floats
 from fleetlife.models.numerics.tables import numbers_in
 from fleetlife.models.service.checks import Schedule, UnitChecks
+from fleetlife.models.service.usage import Usage
 
 
 def detections(batch: Batch) -> Floats:
@@ -35,8 +36,8 @@ def lives_in(batch: Batch, table: pd.DataFrame) -> Lifetimes:
     return lives._replace(detection=detections(batch)[lives.group], earlier_checks=earlier_checks(batch, table["life"]))
 
 
-def checks_of(batch: Batch, units: pd.DataFrame, per_day: Floats, unseen: Floats) -> UnitChecks:
-    """`units` has the columns of the view `units_in_service`, and ages by `per_day`.
+def checks_of(batch: Batch, units: pd.DataFrame, usage: Usage, unseen: Floats) -> UnitChecks:
+    """`units` has the columns of the view `units_in_service`, and ages by `usage`.
 
     `current_interval` rules. Without it, checks are due at the advised interval, but are expected as they have come
     so far. Each of those two stands in for the other.
@@ -47,9 +48,9 @@ def checks_of(batch: Batch, units: pd.DataFrame, per_day: Floats, unseen: Floats
     usual_days = numbers_in(units["usual_days"])
     with np.errstate(all="ignore"):
         days_since = numbers_in(units["days_since_check"])
-        days_since = np.where(np.isnan(days_since), since_check / per_day, days_since)
+        days_since = np.where(np.isnan(days_since), since_check / usage.per_day, days_since)
     as_usual = Schedule(usual_days - days_since, usual_days)
-    stated = Schedule.by_service(np.where(np.isnan(current), advised, current), since_check, per_day)
+    stated = Schedule.by_service(np.where(np.isnan(current), advised, current), since_check, usage)
     choice = np.select([~np.isnan(current), ~np.isnan(advised)], [0, 1], 2)
     basis = np.array(["current", "advised", "usual"], object)[choice]
     return UnitChecks(

@@ -5,7 +5,7 @@ import pandas as pd
 
 from fleetlife.data.warehouse.batches import Batch, once_a_batch
 from fleetlife.models.laws import WEAR_PARAMETERS
-from fleetlife.models.numerics.arrays import Floats, Mask, Names, sums
+from fleetlife.models.numerics.arrays import Floats, Mask, Names
 from fleetlife.models.numerics.tables import numbers_in, stacked
 from fleetlife.models.service.checks import last_effective_check
 from fleetlife.models.service.life_model import LifeModels
@@ -13,7 +13,7 @@ from fleetlife.models.service.risk import Risks, with_missed_failures
 from fleetlife.models.service.state import FleetState
 from fleetlife.models.service.units import Units
 
-from .age_limits import usual_usage
+from . import usage as usage_tables
 from .checks import checks_of, detections, earlier_checks, evident_shares
 from .unit_limits import limits_of
 
@@ -21,6 +21,7 @@ from .unit_limits import limits_of
 MODEL_READS = ("laws_in_use", "weighted_laws", "work.law_facts")
 READS = (
     *MODEL_READS,
+    *usage_tables.READS,
     "units_in_service",
     "measured_units",
     "work.periods",
@@ -43,16 +44,25 @@ def life_models_of(batch: Batch) -> LifeModels:
 
 @once_a_batch
 def state_of(batch: Batch) -> FleetState:
+    rows = _with_measurements(batch["units_in_service"], batch["measured_units"])
+    units = _units(batch, rows)
     return FleetState(
         gamma_percent=batch.each(lambda part: part.gamma_percent),
         confidence=batch.each(lambda part: part.confidence),
         is_replaced=batch.each(lambda part: part.replaced is not False) > 0,
         detection=batch.each(lambda part: part.detection),  # checks to come may miss, whatever the records are
         evident_share=evident_shares(batch),
+        usage_variance=usage_tables.usage_variances(batch, rows, units.per_day),
         life_models=life_models_of(batch),
         failure_models=life_models_of(batch).without_wear(),
-        units=_units(batch),
+        units=units,
     )
+
+
+def period_ends(batch: Batch) -> Floats:
+    """In days from the start of the forecast."""
+    coming = batch["work.periods"].query("period > 0").sort_values("period")
+    return np.asarray((coming["period_end"] - coming["period_start"].min()) / np.timedelta64(1, "D"), float)
 
 
 def law_sources(batch: Batch) -> Names:
@@ -61,10 +71,9 @@ def law_sources(batch: Batch) -> Names:
     return np.asarray(sources.reindex(range(len(batch))).to_numpy(object, na_value=None))
 
 
-def _units(batch: Batch) -> Units:
-    rows = _with_measurements(batch["units_in_service"], batch["measured_units"])
+def _units(batch: Batch, rows: pd.DataFrame) -> Units:
     group = rows["group"].to_numpy(np.int64)
-    per_day, usage_is_known = _usage(batch, rows)
+    usage, usage_is_known = usage_tables.own_usage(batch, rows)
     risks = _risks(life_models_of(batch), rows)
     has_read_past_limit = _is_true(rows["has_read_past_limit"]) & rows["wear_age"].notna().to_numpy()
 
@@ -77,11 +86,10 @@ def _units(batch: Batch) -> Units:
         virtual_start=numbers_in(rows["virtual_start"]),
         repairs=numbers_in(rows["repairs"]),
         max_repairs=batch.each(lambda part: part.max_repairs)[group],
-        per_day=per_day,
         usage_is_known=usage_is_known,
-        limits=limits_of(batch, rows, per_day, risks.is_worn_out | has_read_past_limit),
+        limits=limits_of(batch, rows, usage, risks.is_worn_out | has_read_past_limit),
         risks=_with_missed_failures(batch, rows, risks),
-        checks=checks_of(batch, rows, per_day, risks.unseen),
+        checks=checks_of(batch, rows, usage, risks.unseen),
     )
 
 
@@ -122,18 +130,6 @@ def _risks(models: LifeModels, rows: pd.DataFrame) -> Risks:
         is_worn_out=is_worn_out,
         unseen=np.fmin(np.minimum(numbers_in(rows["unseen"]), since_repair), since_reading),
     )
-
-
-@np.errstate(all="ignore")
-def _usage(batch: Batch, rows: pd.DataFrame) -> tuple[Floats, Mask]:
-    """By the calendar or the asset's usage; or else by the setting; or else as the mean of the part type's others."""
-    group, count = rows["group"].to_numpy(np.int64), rows["count"].to_numpy(float)
-    usual = batch.each(usual_usage)
-    recorded = numbers_in(rows["per_day"])
-    per_day = np.where(np.isnan(recorded), usual[group], recorded)
-    is_known = ~np.isnan(per_day)
-    mean = sums(group, np.nan_to_num(per_day) * count, len(batch)) / sums(group, is_known * count, len(batch))
-    return np.where(is_known, per_day, mean[group]), is_known
 
 
 def _with_measurements(units: pd.DataFrame, measured: pd.DataFrame) -> pd.DataFrame:

@@ -8,15 +8,16 @@ from fleetlife.data.warehouse.batches import Batch
 from fleetlife.models.numerics.arrays import Floats, Mask
 from fleetlife.models.numerics.tables import numbers_in
 from fleetlife.models.service.limits import Breach, Limit, Limits
+from fleetlife.models.service.usage import Usage
 
 from .age_limits import in_own_clock
 from .unit_resources import lapse_of, resources_of
+from .usage import usage_on
 
 
-def limits_of(batch: Batch, units: pd.DataFrame, per_day: Floats, is_worn_out: Mask) -> Limits:
-    """`units` has the columns of the view `units_in_service`, and ages by `per_day`."""
+def limits_of(batch: Batch, units: pd.DataFrame, usage: Usage, is_worn_out: Mask) -> Limits:
+    """`units` has the columns of the view `units_in_service`, and ages by `usage`."""
     group = units["group"].to_numpy(np.int64)
-    days_behind = np.nan_to_num(numbers_in(units["days_behind"]))
     sure = np.ones(len(units), bool)
 
     def allowed(setting: str) -> Floats:
@@ -25,13 +26,12 @@ def limits_of(batch: Batch, units: pd.DataFrame, per_day: Floats, is_worn_out: M
     resource = Limit(
         allowed=resources_of(batch, units),
         used=numbers_in(units["age"]),
-        per_day=per_day,
-        days_behind=days_behind,
+        usage=usage,
         is_sure=sure,
         allowed_when_new=allowed("designated_resource"),
     )
     days, most_days = numbers_in(units["calendar_days"]), allowed("calendar_limit_days")
-    calendar = Limit(most_days, days, np.ones(len(units)), np.zeros(len(units)), ~np.isnan(days), most_days)
+    calendar = Limit(most_days, days, Usage.steady(np.ones(len(units))), ~np.isnan(days), most_days)
 
     def beside_the_resource(setting: str) -> Limit:
         return _on_its_clock(batch, units, CLOCK_OF_LIMIT[setting], resource.allowing(allowed(setting)))
@@ -55,8 +55,7 @@ def _since_made(days: Limit, units: pd.DataFrame) -> Limit:
     is_dated = ~np.isnan(since_made)
     return days._replace(
         used=np.fmax(days.used, since_made),
-        per_day=np.where(is_dated, 1, days.per_day),
-        days_behind=np.where(is_dated, 0, days.days_behind),
+        usage=days.usage.unless(is_dated, Usage.steady(np.ones(len(units)))),
         is_sure=days.is_sure | is_dated,
     )
 
@@ -70,11 +69,11 @@ def _on_its_clock(batch: Batch, units: pd.DataFrame, clock: str, by_age: Limit) 
     ratio = batch.each(lambda part: in_own_clock(part, clock))[units["group"].to_numpy(np.int64)]
     is_own = ~np.isnan(ratio)
     used = numbers_in(counted["used"])
+    usage = usage_on(batch, clock, units["life"], numbers_in(counted["per_day"]), numbers_in(counted["days_behind"]))
     # Days also pass on the shelf, where a unit does not age.
     own_use = np.fmax(ratio * by_age.used, used) if clock == "days" else ratio * by_age.used
     return by_age._replace(
         used=np.where(is_own, own_use, used),
-        per_day=np.where(is_own, ratio * by_age.per_day, numbers_in(counted["per_day"])),
-        days_behind=np.where(is_own, by_age.days_behind, np.nan_to_num(numbers_in(counted["days_behind"]))),
+        usage=usage.unless(is_own, by_age.usage.times(ratio)),
         is_sure=is_own | counted["is_complete"].eq(True).to_numpy(bool, na_value=False),
     )

@@ -11,7 +11,7 @@ from fleetlife.data.findings.storage import ChecksOverdue
 from fleetlife.data.findings.wear import MeasurementsOverdue
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.models.numerics.arrays import Floats, Mask
-from fleetlife.models.service.limits import Due, Limit
+from fleetlife.models.service.limits import NEAR, Due, Limit
 from fleetlife.models.service.measuring import service_to_next_measurement
 from fleetlife.models.service.outlook import outlook_of
 from fleetlife.models.service.units import Units
@@ -19,8 +19,6 @@ from fleetlife.models.service.units import Units
 from .result import Output, PerPartType
 from .state import READS, law_sources, state_of
 
-#: A unit is near a limit when no more than this share of it is left.
-_NEAR = 0.1
 #: In days. A limit that is further off never comes.
 _FARTHEST = 200 * 365
 
@@ -66,6 +64,7 @@ class UnitOutlook(PerPartType):
             measure_within=measure_within,
             next_measurement=dates_after(batch, _days_to_serve(measure_within, units)),
             **due_columns,
+            due_earliest=dates_after(batch, limits.earliest_days()),
         )
         for_assets = dict(
             **places,
@@ -117,7 +116,7 @@ def _overdue_measurements(batch: Batch, units: Units, measure_within: Floats) ->
 @np.errstate(all="ignore")
 def _days_to_serve(service: Floats, units: Units) -> Floats:
     """What is overdue is due today."""
-    return np.where(service <= 0, 0, service / units.per_day)
+    return np.where(service <= 0, 0, units.usage.days_to(service))
 
 
 def _worst_units(units: Units, is_concerned: Mask, badness: Floats, limit: Floats) -> Iterator[tuple[int, int]]:
@@ -143,7 +142,7 @@ def _findings(batch: Batch, units: Units) -> Iterator[found.AtLimit]:
         past: type[found.AtLimit], near: type[found.AtLimit], limit: Limit, clock: str | None = None
     ) -> Iterator[found.AtLimit]:
         yield from concerning(past, limit.left < 0, limit.allowed, limit.used, clock)
-        is_near = (limit.left >= 0) & (limit.left_today <= _NEAR * limit.allowed)
+        is_near = (limit.left >= 0) & (limit.left_today <= NEAR * limit.allowed)
         yield from concerning(near, is_near, limit.allowed, limit.used, clock)
 
     resource = units.limits.designated_resource

@@ -22,10 +22,10 @@ def resources_of(batch: Batch, units: pd.DataFrame) -> Floats:
 @np.errstate(invalid="ignore")  # a unit whose usage is not known has NaN days
 def lapse_of(batch: Batch, units: pd.DataFrame, resource: Limit) -> Lapse:
     """A unit is due by a lapse once that day has come, and it has reached the resource that the lapse leaves."""
-    days, for_new_unit = np.full(len(units), np.inf), np.full(len(units), np.inf)
+    days, earliest, for_new_unit = np.full((3, len(units)), np.inf)
     ahead = batch["work.resources"].dropna(subset="from_date")
     if ahead.empty:
-        return Lapse(days, for_new_unit)
+        return Lapse(days, earliest, for_new_unit)
     coming = batch["work.periods"].query("period > 0")
     own = _of_serials(batch, units)
     of_types = _numbered(units).merge(ahead[ahead["serial"].isna()], on="group", validate="many_to_many")
@@ -35,13 +35,14 @@ def lapse_of(batch: Batch, units: pd.DataFrame, resource: Limit) -> Lapse:
     shorter = resource.take(unit)._replace(allowed=numbers_in(steps["resource"]))
     days_to_lapse = numbers_in((steps["from_date"] - coming["period_start"].min()) / _DAY)
     np.minimum.at(days, unit, np.maximum(shorter.days_left(), days_to_lapse))
+    np.minimum.at(earliest, unit, np.maximum(shorter.earliest_days(), days_to_lapse))
 
     # The forecast gives one limit to all later units in a place, so they get the shortest within its horizon.
     steps = of_types[of_types["from_date"] < coming["period_end"].max()]
     unit = steps["unit"].to_numpy(np.int64)
     shorter = resource.take(unit)._replace(allowed_when_new=numbers_in(steps["resource"]))
     np.fmin.at(for_new_unit, unit, shorter.days_for_new_unit())
-    return Lapse(days, for_new_unit)
+    return Lapse(days, earliest, for_new_unit)
 
 
 def _of_serials(batch: Batch, units: pd.DataFrame) -> pd.DataFrame:

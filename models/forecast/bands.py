@@ -1,4 +1,4 @@
-"""From expected failures to counts in doubt: by chance, by the laws, and by drift.
+"""From expected failures to counts in doubt: by chance, by the laws, by drift, and by the usage.
 
 A period's failures are Poisson with the mean m E. E is what the laws expect, and differs from draw to draw. m is the
 level of the failure rate, whose logarithm takes a random step of size s each period. The two doubts multiply, and the
@@ -8,6 +8,7 @@ mean is taken as gamma, so each size of step gives a negative binomial count.
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask, sums
 
@@ -37,6 +38,32 @@ class Band(NamedTuple):
     failures_upper: Floats
 
 
+class Demand(NamedTuple):
+    """A number of spares for each part type and time: a count in doubt, and a part that only the usage can change."""
+
+    #: Numbered by part type and then time.
+    counts: Counts
+    #: These three are part type × time. The second is the standard error of the first.
+    sure: Floats
+    sure_error: Floats
+    #: The whole that is expected at today's level.
+    likely: Floats
+
+    def bound(self, confidence: Floats) -> Floats:
+        """The spares that suffice, with each part type's one-sided confidence."""
+        by_chance = self.counts.quantile(confidence.repeat(self.sure.shape[1])).reshape(self.sure.shape)
+        for_usage = np.floor(special.ndtri(confidence)[:, None] * self.sure_error)
+        return np.asarray(np.ceil(by_chance + self.sure + for_usage - 1e-6))
+
+    def backorders(self, spares: Floats) -> Floats:
+        """The number of places that are expected to wait, if each part type has so many spares."""
+        return self.counts.beyond((spares[:, None] - self.sure).ravel()).reshape(self.sure.shape)
+
+    def take(self, chosen: Mask) -> "Demand":
+        counts = self.counts.take(chosen.repeat(self.sure.shape[1]))
+        return Demand(counts, self.sure[chosen], self.sure_error[chosen], self.likely[chosen])
+
+
 class Bands(NamedTuple):
     """Of some part types. Each array but those of `drifts` has an entry for every one, along its first axis."""
 
@@ -48,6 +75,11 @@ class Bands(NamedTuple):
     has_law: Mask
     #: With no law, there is still an upper bound if some service has been seen.
     is_bounded: Mask
+    #: Part type × period: the sound removals that are expected; and the relative variance of their rate.
+    sound: Floats
+    sound_variance: Floats
+    #: The relative variance of the service to come.
+    usage_variance: Floats
 
     @property
     def level(self) -> Floats:
@@ -59,19 +91,37 @@ class Bands(NamedTuple):
         steps = np.arange(1.0, self.failures.shape[-1] + 1)
         return self._counts(self.failures, np.tile(steps, (len(self.failures), 1)))
 
-    @np.errstate(all="ignore")
-    def so_far(self) -> Counts:
-        """From now up to the end of each period.
+    def so_far(self, expiries: Floats) -> Demand:
+        """All removals from now up to the end of each period. `expiries` is part type × period."""
+        weights = np.tri(expiries.shape[1])[None]
+        return self.demand(weights, expiries.cumsum(axis=1), np.zeros_like(expiries))
 
-        The step of drift in period j moves all the periods from j on. So the total up to period k has the relative
-        variance s² Σ_{j≤k} (E_j + … + E_k)² / (E_1 + … + E_k)², and that sum takes the place of the number of steps.
+    @np.errstate(all="ignore")
+    def demand(self, weights: Floats, sure: Floats, by_chance: Floats, steps_in_period: float = 1) -> Demand:
+        """Some weighted sums of the failures and the sound removals, with expiries that are `sure` or `by_chance`.
+
+        `weights` is part type × sum × step of time. The step of drift at time j moves all times from j on. So a sum of
+        the terms E_j has the relative variance s² Σ_j (E_j + E_{j+1} + …)² / (E_1 + E_2 + …)², and that sum over j
+        takes the place of the number of steps. The first period has a whole step, however finely it is cut.
         """
-        expected = self.failures.mean(axis=1)
-        up_to_end = expected.cumsum(axis=1)
-        before_start = up_to_end - expected
-        from_j_to_k = np.maximum(up_to_end[:, :, None] - before_start[:, None, :], 0)
-        steps = np.nan_to_num((from_j_to_k**2).sum(axis=2) / up_to_end**2, nan=1)
-        return self._counts(self.failures.cumsum(axis=2), steps)
+        terms = self.failures.mean(axis=1)[:, None, :] * weights
+        from_j_on = terms[..., ::-1].cumsum(axis=2)
+        fine_steps = np.nan_to_num((from_j_on**2).sum(axis=2) / from_j_on[..., -1] ** 2, nan=1)
+        steps = 1 + (fine_steps - 1) / steps_in_period
+        failures = self.failures @ np.swapaxes(weights, 1, 2)
+        sound = (weights @ self.sound[:, :, None])[..., 0]
+
+        owner = self.drifts.owner
+        of_usage = self.usage_variance[owner].repeat(sure.shape[1])
+        of_sound = (self.sound_variance[owner, None] + self._drift_variance(steps)).ravel() + of_usage
+        counts = self._counts(failures, steps).plus(sound[owner].ravel(), of_sound)
+        expected = (self.level * self.has_law)[:, None] * failures.mean(axis=1)
+        return Demand(
+            counts=counts.plus(by_chance[owner].ravel(), of_usage),
+            sure=sure,
+            sure_error=np.sqrt(self.usage_variance)[:, None] * sure,
+            likely=expected + sound + sure + by_chance,
+        )
 
     def band(self, confidence: Floats, most: Floats) -> Band:
         """The failures expected at today's level, with two-sided bounds. None of them exceeds a part type's `most`."""
@@ -87,15 +137,8 @@ class Bands(NamedTuple):
             np.where(self.is_bounded.repeat(periods), np.minimum(upper, most), np.nan),
         )
 
-    def spares(self, expiries: Floats, confidence: Floats, most: Floats) -> Floats:
-        """As a `Band`: the spares that cover all removals up to each period's end, with one-sided confidence.
-
-        `expiries` is part type × period.
-        """
-        periods = expiries.shape[1]
-        failures = self.so_far().quantile(confidence.repeat(periods)).reshape(expiries.shape)
-        needed = np.minimum(np.ceil(failures + expiries.cumsum(axis=1) - 1e-6), most[:, None])
-        return np.maximum.accumulate(needed, axis=1).ravel()
+    def _drift_variance(self, steps: Floats) -> Floats:
+        return np.minimum(self.drifts.step[:, None] ** 2 * steps[self.drifts.owner], MOST_VARIANCE)
 
     @np.errstate(all="ignore")
     def _counts(self, failures: Floats, steps: Floats) -> Counts:
@@ -103,7 +146,8 @@ class Bands(NamedTuple):
         drifts, periods = self.drifts, failures.shape[-1]
         mean = failures.mean(axis=1)
         of_laws = np.maximum(np.nan_to_num(failures.var(axis=1) / mean**2) - self.shared_variance[:, None], 0)
-        of_steps = np.minimum(drifts.step[:, None] ** 2 * steps[drifts.owner], MOST_VARIANCE)
+        of_laws += self.usage_variance[:, None]
+        of_steps = self._drift_variance(steps)
         of_level = np.minimum(drifts.variance[:, None] + of_steps, MOST_VARIANCE)
         # A rate is as likely to double as to halve, which lifts its mean above today's level.
         level = drifts.level[:, None] * np.exp(of_steps / 2)

@@ -4,10 +4,9 @@ import numpy as np
 
 from fleetlife.models.laws import Law
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask
-from fleetlife.models.repairs.virtual_age import Repair
 from fleetlife.models.service.checks import chance_of_finding, sound_after_passing
 
-from .paths import Paths
+from .paths import Paths, Upkeep
 from .places import Places
 
 
@@ -18,21 +17,21 @@ class CheckedPaths(Paths):
     counts as an expiry, whatever its state. The unit that follows is checked on the same days as the one before.
     """
 
-    def __init__(self, places: Places, law: Law, repair: Repair, weight: Floats) -> None:
-        super().__init__(places._replace(risks=places.risks.when_last_seen()), law, repair, weight)
+    def __init__(self, places: Places, law: Law, upkeep: Upkeep, weight: Floats) -> None:
+        super().__init__(places._replace(risks=places.risks.when_last_seen()), law, upkeep, weight)
         self.next_check = places.first_check.copy()
         #: The probability that the unit works.
         self.sound = np.ones(len(weight))
         self._serve(np.arange(len(weight)), places.risks.unseen)
 
-    def _has_more_to_do(self, some: Ints, end: float) -> Mask:
+    def _has_more_to_do(self, some: Ints, end: Floats) -> Mask:
         return np.minimum(self._day_of_check(some), self.due[some]) <= end
 
     def _day_of_check(self, some: Ints) -> Floats:
         """Whole days, so that a yearly check falls within a year of 365."""
         return np.floor(self.next_check[some] + 1e-6)
 
-    def _step(self, some: Ints, end: float) -> tuple[Floats, Mask]:
+    def _step(self, some: Ints, end: Floats) -> tuple[Floats, Mask]:
         """Take these paths to their next check or expiry."""
         stop = np.minimum(self._day_of_check(some), self.due[some])
         is_at_check = self._day_of_check(some) == stop

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from fleetlife.models.numerics.arrays import Floats, Ints, sums
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask, sums
 
 #: With less relative variance than this, a mean is known.
 _KNOWN = 1e-9
@@ -26,6 +26,31 @@ class Counts(NamedTuple):
     def at_most(self, numbers: Floats) -> Floats:
         """The probability of each count's being no more than its number."""
         return sums(self.owner, self.weight * self._each_at_most(numbers[self.owner], slice(None)))
+
+    def beyond(self, numbers: Floats) -> Floats:
+        """E[max(X − c, 0)] = E[X; X > c] − c P(X > c), for each count X and its number c.
+
+        The first term is the mean times P(X′ > c − 1), where X′ is the negative binomial whose shape is 1 greater.
+        """
+        shifted = self._replace(
+            weight=self.weight * self.mean,
+            mean=self.mean * (1 + self.variance),
+            variance=self.variance / (1 + self.variance),
+        )
+        whole = np.floor(numbers)
+        return self.expected() - shifted.at_most(whole - 1) - numbers * (1 - self.at_most(whole))
+
+    @np.errstate(all="ignore")
+    def plus(self, mean: Floats, variance: Floats) -> "Counts":
+        """With an independent count added to each component. The sum keeps its mean and its variance."""
+        total = self.mean + mean
+        spread = (self.variance * self.mean**2 + variance * mean**2) / total**2
+        return self._replace(mean=total, variance=np.where(mean > 0, spread, self.variance))
+
+    def take(self, chosen: Mask) -> "Counts":
+        """Some of the counts, numbered afresh."""
+        rows = chosen[self.owner]
+        return Counts((np.cumsum(chosen) - 1)[self.owner[rows]], *(column[rows] for column in self[1:]))
 
     def quantile(self, share: Floats) -> Floats:
         """The least number that each count stays within, with at least its share as the probability."""

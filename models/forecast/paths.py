@@ -4,6 +4,8 @@ A path is one copy of a place under one draw of the law. What is added up is not
 that it meets, which has the same mean and far less noise (conditional Monte Carlo).
 """
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -11,11 +13,14 @@ from fleetlife.models.laws import Law, laws_in
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 from fleetlife.models.repairs.virtual_age import Repair
 from fleetlife.models.service.risk import Risks, shift_of_scale
+from fleetlife.models.service.swaps import Swapping
 
 from .places import Places, just_after
 
 #: So many paths are simulated for a part type, over all draws of its law.
-_PATHS = 24_000
+PATHS = 24_000
+#: Most part types of a real log have swaps, and their paths differ less than those of repairs do.
+PATHS_FOR_SWAPS = 6_000
 #: Long paths average out their own noise. So after so many steps, and after each doubling of that number, every second
 #: path is dropped and the others count twice (Russian roulette), down to about so many paths.
 _FIRST_THINNING, _FEWEST_PATHS = 128, 600
@@ -25,26 +30,36 @@ _MOST_STEPS = 30_000
 _FLOW_HAZARD = 100
 
 
+class Upkeep(NamedTuple):
+    """What is done with the units of one part type."""
+
+    repair: Repair
+    swapping: Swapping
+
+
 def simulated_removals(
-    kind: type["Paths"], places: Places, laws: pd.DataFrame, repair: Repair, ends: Floats
+    kind: type["Paths"], places: Places, laws: pd.DataFrame, upkeep: Upkeep, ends: Floats, most_paths: int
 ) -> tuple[Floats, Floats]:
     """Of one part type, under each of these laws: its failures by draw × period, and its mean expiries by period.
 
     The failures are ∞ if a unit has too many of them to follow.
     """
     places = places.take(np.argsort(places.per_day, kind="stable"))  # so that thinning keeps the mix of usages
-    copies = np.ceil(_PATHS / len(laws) * places.quantity / places.quantity.sum()).astype(np.int64)
+    copies = np.ceil(most_paths / len(laws) * places.quantity / places.quantity.sum()).astype(np.int64)
     place_of_copy = np.arange(len(copies)).repeat(copies)
     failures, expiries = np.zeros((2, len(laws), len(ends)))
+    # Each law must meet the same random numbers, whatever other part types were drawn beside it.
+    order = laws.reset_index(drop=True).sort_values(sorted(laws.columns), kind="stable").index.to_numpy()
+    laws = laws.iloc[order]
     for rows, family in laws_in(laws):
         draw, copy = np.divmod(np.arange(len(rows) * len(place_of_copy)), len(place_of_copy))
         own = places.take(place_of_copy[copy])
         law = family[draw].rescaled(own.risks.scale * shift_of_scale(laws, rows[draw], own.risks.ratio_error))
-        paths = kind(own, law, repair, weight=(places.quantity / copies)[place_of_copy[copy]])
-        for period, end in enumerate(just_after(ends)):
-            their_failures, their_expiries = paths.run_until(end)
-            failures[rows, period] = np.bincount(draw, their_failures)
-            expiries[rows, period] = np.bincount(draw, their_expiries)
+        paths = kind(own, law, upkeep, weight=(places.quantity / copies)[place_of_copy[copy]])
+        for period, end in enumerate(ends):
+            their_failures, their_expiries = paths.run_until(just_after(places.even_days(end))[place_of_copy[copy]])
+            failures[order[rows], period] = np.bincount(draw, their_failures)
+            expiries[order[rows], period] = np.bincount(draw, their_expiries)
             if paths.steps > _MOST_STEPS:
                 return np.full_like(failures, np.inf), expiries.mean(axis=0)
     return failures, expiries.mean(axis=0)
@@ -53,13 +68,14 @@ def simulated_removals(
 class Paths:
     """Each path has one entry in `places`, in `law` and in every array. All of them take their next step together.
 
-    A failure is repaired while repairs are left. Otherwise, and if it expires or wears out, the unit is replaced or
-    is gone. An imperfect repair leaves the wear as it was. A full repair starts the designated resource again,
-    and no other limit.
+    A failure is repaired while repairs are left. Otherwise, and if it expires, wears out or is taken off sound, the
+    unit is replaced or is gone. An imperfect repair leaves the wear as it was. A full repair starts the designated
+    resource again, and no other limit.
     """
 
-    def __init__(self, places: Places, law: Law, repair: Repair, weight: Floats) -> None:
-        self.places, self.law, self.repair = places, law, repair
+    def __init__(self, places: Places, law: Law, upkeep: Upkeep, weight: Floats) -> None:
+        self.places, self.law = places, law
+        self.repair, self.swapping = upkeep
         #: How many places each path stands for. 0 once its place is empty, or it has been dropped.
         self.weight = weight
         self.steps = 0
@@ -75,26 +91,26 @@ class Paths:
         self.due = places.first_limit.copy()
         self.lasting_due = places.first_lasting_limit.copy()
 
-    def run_until(self, end: float) -> tuple[Floats, Floats]:
-        """The failures and the expiries of each path up to this day, times its weight."""
+    def run_until(self, end: Floats) -> tuple[Floats, Floats]:
+        """The failures and the expiries of each path up to its day, times its weight."""
         failures, expiries = np.zeros((2, len(self.weight)))
         active = np.flatnonzero(self.weight)
-        active = active[self._has_more_to_do(active, end)]
+        active = active[self._has_more_to_do(active, end[active])]
         while active.size and self.steps <= _MOST_STEPS:
             weight = self.weight[active]
-            failed, expired = self._step(active, end)
+            failed, expired = self._step(active, end[active])
             failures[active] += weight * failed
             expiries[active] += weight * expired
-            active = active[self._has_more_to_do(active, end) & (self.weight[active] > 0)]
+            active = active[self._has_more_to_do(active, end[active]) & (self.weight[active] > 0)]
             self.steps += 1
             active = self._thinned(active)
         return failures, expiries
 
-    def _has_more_to_do(self, some: Ints, end: float) -> Mask:
+    def _has_more_to_do(self, some: Ints, end: Floats) -> Mask:
         return self.day[some] < end
 
     @np.errstate(all="ignore")
-    def _step(self, some: Ints, end: float) -> tuple[Floats, Mask]:
+    def _step(self, some: Ints, end: Floats) -> tuple[Floats, Mask]:
         """Take these paths to their next event, or to the end. Gives their expected failures, and which expired."""
         law, age, per_day = self.law[some], self.virtual_age[some], self.places.per_day[some]
         hazard_so_far = -np.asarray(law.log_sf(age))
@@ -103,7 +119,8 @@ class Paths:
         to_failure[flows | ~self.follows_law[some]] = np.inf
         stop = np.minimum(self.due[some], end)
         to_stop = (stop - self.day[some]) * per_day
-        run = np.minimum(np.minimum(to_failure, self.to_wear_out[some]), to_stop)
+        to_swap = self._service_to_swap(len(some))
+        run = np.minimum.reduce([to_failure, self.to_wear_out[some], to_swap, to_stop])
         stops = run == to_stop
         wears_out = ~stops & (run == self.to_wear_out[some])
         expires = stops & (self.due[some] <= end)
@@ -116,12 +133,18 @@ class Paths:
         self.to_wear_out[some] -= run
         self.day[some] = np.where(stops, stop, self.day[some] + run / per_day)
 
-        fails = ~stops & ~wears_out
-        leaves = expires | wears_out | (fails & (self.repairs_left[some] < 1))
+        is_swapped = ~stops & (run == to_swap)
+        fails = ~stops & ~wears_out & ~is_swapped
+        leaves = expires | wears_out | is_swapped | (fails & (self.repairs_left[some] < 1))
         failures = np.where(self.follows_law[some] & (run > 0), hazard, 0) + wears_out
         self._repair(some[fails & ~leaves])
         self._replace(some[leaves])
         return failures, expires
+
+    def _service_to_swap(self, paths: int) -> Floats:
+        """Sound removals come at a constant rate, so a fresh draw serves at every step."""
+        rate = self.swapping.sound_rate
+        return self.random.standard_exponential(paths) / rate if rate else np.full(paths, np.inf)
 
     def _fails_as_a_flow(self, some: Ints, hazard_so_far: Floats) -> Mask:
         """With no limit on repairs, the failures need not be drawn one by one. Under minimal repair that is exact."""
@@ -141,6 +164,18 @@ class Paths:
         self.repairs_left[some] = self.places.max_repairs[some]
         self.lasting_due[some] = self.day[some] + self.places.later_lasting_limit[some]
         self._start_resource(some)
+        if self.swapping.fitted_ages.size:
+            self._give_ages(some, self.random.choice(self.swapping.fitted_ages, len(some)))
+
+    @np.errstate(all="ignore")
+    def _give_ages(self, some: Ints, age: Floats) -> None:
+        """The units that have just been fitted are used ones. Each stays for at least a day."""
+        self.virtual_age[some] = age
+        days_left = np.maximum(self.places.later_service_limit[some] - age / self.places.per_day[some], 1)
+        self.due[some] = np.fmin(self.due[some], self.day[some] + days_left)
+        if (wears := ~np.isnan(self.new_units.wear_shape[some])).any():
+            risks = self.new_units.take(some[wears])._replace(wear_age=age[wears])
+            self.to_wear_out[some[wears]] = self._service_to_wear_out(risks)
 
     def _start_resource(self, some: Ints) -> None:
         self.due[some] = np.minimum(self.day[some] + self.places.later_limit[some], self.lasting_due[some])

@@ -9,10 +9,11 @@ from fleetlife.models.laws import laws_in
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask, mask_of, sums
 from fleetlife.models.repairs.virtual_age import Repair
 from fleetlife.models.service.state import FleetState
+from fleetlife.models.service.swaps import Swaps
 
 from .checked import CheckedPaths
-from .paths import Paths, simulated_removals
-from .places import Places, places_of
+from .paths import PATHS, PATHS_FOR_SWAPS, Paths, Upkeep, simulated_removals
+from .places import Places, places_of, service_until
 from .replaced import MOST_STEPS_IN_A_PERIOD, replaced_removals
 
 #: A step of the renewal equation is at most this share of the spread of life, and of the time to a new unit's limit.
@@ -29,6 +30,8 @@ class Removals(NamedTuple):
     failures: Floats
     #: Group × period, as the mean of the draws.
     expiries: Floats
+    #: Group × period, of all its places.
+    service: Floats
 
     @property
     def has_too_many(self) -> Mask:
@@ -36,15 +39,15 @@ class Removals(NamedTuple):
         return np.asarray(~(self.failures <= MOST_FAILURES).all(axis=(1, 2)))
 
 
-def removals(state: FleetState, laws: pd.DataFrame, draws: int, ends: Floats) -> Removals:
+def removals(state: FleetState, swaps: Swaps, laws: pd.DataFrame, draws: int, ends: Floats) -> Removals:
     """`laws` has `draws` rows of `state.failure_models` for each group that has any.
 
     Periods end after so many days.
 
     Where a failure shows at once and brings a new unit, the renewal equation is solved. Where the same unit goes on,
-    or a failure waits for a check, the places are simulated.
+    or a failure waits for a check, or sound units come off, or used ones go on, the places are simulated.
     """
-    places = places_of(state)
+    places = places_of(state, ends[-1])
     failures = np.zeros((state.groups, draws, len(ends)))
     expiries = np.zeros((state.groups, len(ends)))
     has_law = mask_of(laws["group"], state.groups)
@@ -55,7 +58,8 @@ def removals(state: FleetState, laws: pd.DataFrame, draws: int, ends: Floats) ->
     # With no checks to go by, the forecast counts the failures of each period, and not those that wait to be found.
     evident = places._replace(risks=places.risks.if_working_now()).in_part(1 - hidden_share)
 
-    steps = np.where(is_repaired, 0, _steps_in_a_period(state, evident, ends[0]))[evident.group]
+    is_swapped = swaps.matter & has_law & state.is_replaced
+    steps = np.where(is_repaired | is_swapped, 0, _steps_in_a_period(state, evident, ends[0]))[evident.group]
     for count in np.unique(steps[steps > 0]):
         their_failures, their_expiries = replaced_removals(
             evident.take(steps == count), laws, draws, ends, count, state.groups
@@ -69,10 +73,13 @@ def removals(state: FleetState, laws: pd.DataFrame, draws: int, ends: Floats) ->
                 own = own._replace(repairs_left=np.zeros(len(own.group)), max_repairs=np.zeros(len(own.group)))
             # Where wear is the only way of failing, each failure wears a unit out, and no repair leaves it as it was.
             repair = Repair() if state.life_models.is_wear_alone[group] else state.life_models.repair_of(group)
-            their_failures, their_expiries = simulated_removals(kind, own, laws[laws["group"] == group], repair, ends)
+            upkeep = Upkeep(repair, swaps.of(group))
+            paths = PATHS if is_repaired[group] or kind is CheckedPaths else PATHS_FOR_SWAPS
+            its_laws = laws[laws["group"] == group]
+            their_failures, their_expiries = simulated_removals(kind, own, its_laws, upkeep, ends, paths)
             failures[group] += their_failures
             expiries[group] += their_expiries
-    return Removals(failures, expiries)
+    return Removals(failures, expiries, np.diff(service_until(places, ends, state.groups), prepend=0))
 
 
 def _repaired_up_to_a_limit(places: Places, horizon: float) -> Ints:

@@ -8,6 +8,7 @@ Places of one *cohort* also hold like units now: they agree in age and in the ti
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ import pandas as pd
 from fleetlife.models.numerics.arrays import Floats, Ints, sums
 from fleetlife.models.service.risk import Hazards
 
-from .places import Places, just_after
+from .places import Places, just_after, service_until
 from .renewals import FINE_POINTS, Chain, Hazard, after_failures, chain_expiries
 
 #: The most steps in a period. A life that would need more is so short that its failures come at a steady rate.
@@ -72,10 +73,21 @@ def replaced_removals(
             len(owners),
             is_coarse=is_coarse,
         )
-        share_of_step = _shares_of_even_steps(ends, len(step_ends))
+        share_of_step = _shares_of_steps(ends, even_step * np.arange(1, len(step_ends) + 1))
         failures[owners] += later_failures @ share_of_step
         expiries[owners] += later_expiries.mean(axis=1) @ share_of_step
+    for group, even_ends in _uneven_groups(places, ends, groups):
+        shares = _shares_of_steps(even_ends, ends)
+        failures[group], expiries[group] = failures[group] @ shares, expiries[group] @ shares
     return failures, expiries + _expiries_before_any_failure(places, survivals[:, cohort], ends, groups)
+
+
+def _uneven_groups(places: Places, ends: Floats, groups: int) -> Iterator[tuple[int, Floats]]:
+    """Each group whose usage is uneven, with the ends of the periods in the even days of all its places together."""
+    uneven = np.unique(places.group[places.usage.varies & (places.per_day > 0)])
+    if uneven.size:
+        service = service_until(places, ends, groups)
+        yield from ((group, service[group] / service[group, -1] * ends[-1]) for group in uneven)
 
 
 def _in_even_steps(so_far: Floats, step_ends: Floats) -> Floats:
@@ -87,9 +99,10 @@ def _in_even_steps(so_far: Floats, step_ends: Floats) -> Floats:
     return np.diff(totals[..., before] + (position - before) * (totals[..., before + 1] - totals[..., before]))
 
 
-def _shares_of_even_steps(ends: Floats, steps: int) -> Floats:
-    """Step × period: how much of each of so many even steps up to the horizon lies in each period."""
-    share_passed = np.clip(ends[:, None] / ends[-1] * steps - np.arange(steps), 0, 1)
+def _shares_of_steps(ends: Floats, step_ends: Floats) -> Floats:
+    """Step × period: how much of each step lies in each period."""
+    starts = np.r_[0, step_ends[:-1]]
+    share_passed = np.clip((ends[:, None] - starts) / (step_ends - starts), 0, 1)
     return np.diff(share_passed, axis=0, prepend=0).T
 
 
@@ -98,12 +111,14 @@ def _expiries_before_any_failure(places: Places, survivals: Floats, ends: Floats
 
     `survivals` has two rows: that chance for the present unit of each place, and for a later one.
     """
-    due = np.flatnonzero(places.first_limit <= ends[-1])
-    first_survives, later_survives = survivals[:, due]
+    is_due = places.first_limit <= just_after(ends)[-1]
+    due = places.take(is_due)
+    first_survives, later_survives = survivals[:, is_due]
     so_far = []
-    for end in just_after(ends):
-        expected = chain_expiries(places.first_limit[due], places.later_limit[due], first_survives, later_survives, end)
-        so_far.append(sums(places.group[due], places.quantity[due] * expected, groups))
+    for end in ends:
+        days = just_after(due.even_days(end))
+        expected = chain_expiries(due.first_limit, due.later_limit, first_survives, later_survives, days)
+        so_far.append(sums(due.group, due.quantity * expected, groups))
     return np.diff(so_far, axis=0, prepend=0).T
 
 

@@ -11,6 +11,8 @@ import numpy as np
 
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask, Names
 
+from .usage import Usage
+
 
 class LastEffective(NamedTuple):
     """Unit × candidate: the last check, the earlier ones from the latest back, and then the start of observation."""
@@ -66,11 +68,11 @@ class Schedule(NamedTuple):
 
     @classmethod
     @np.errstate(all="ignore")
-    def by_service(cls, interval: Floats, since_check: Floats, per_day: Floats) -> "Schedule":
+    def by_service(cls, interval: Floats, since_check: Floats, usage: Usage) -> "Schedule":
         """Both are in the part's unit. A unit that stands still is due today if it has used its interval."""
-        left = interval - since_check
+        left, per_day = interval - since_check, usage.mean_per_day()
         is_moving = per_day > 0
-        days_to_next = np.where(is_moving, left / per_day, np.where(left <= 0, 0, np.nan))
+        days_to_next = np.where(is_moving, usage.days_to(left), np.where(left <= 0, 0, np.nan))
         return cls(days_to_next, np.where(is_moving & ~np.isnan(left), interval / per_day, np.nan))
 
     def unless(self, chosen: Mask, other: "Schedule") -> "Schedule":

@@ -7,6 +7,11 @@ from numpy.typing import NDArray
 
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 
+from .usage import YEAR, Usage
+
+#: A unit is near a limit when no more than this share of it is left.
+NEAR = 0.1
+
 
 class Limit(NamedTuple):
     """One limit. Each array has an entry for every unit, on the clock that this limit counts."""
@@ -15,10 +20,7 @@ class Limit(NamedTuple):
     allowed: Floats
     #: NaN where the records do not tell.
     used: Floats
-    #: How fast the clock runs. NaN where that is not known.
-    per_day: Floats
-    #: For so many days the clock may have run on since `used` was recorded.
-    days_behind: Floats
+    usage: Usage
     #: Dated records cover all that was `used`, so none of it is estimated or unknown.
     is_sure: Mask
     #: For the unit that will take its place, which has no share in what was approved for this serial.
@@ -32,7 +34,7 @@ class Limit(NamedTuple):
     @property
     def left_today(self) -> Floats:
         """Less the usage that may not have been entered yet."""
-        return self.left - np.nan_to_num(self.per_day * self.days_behind)
+        return self.left - self.usage.unrecorded
 
     @np.errstate(all="ignore")
     def days_left(self) -> Floats:
@@ -42,20 +44,27 @@ class Limit(NamedTuple):
         """
         if np.isnan(self.allowed).all():  # as most limits are, for most fleets
             return np.full(len(self.allowed), np.inf)
-        days = np.maximum(self.left_today / self.per_day, 0)
+        days = np.maximum(self.usage.days_to(self.left_today), 0)
         return np.select([np.isnan(self.left), self.left <= 0], [np.inf, 0], days)
 
+    def earliest_days(self) -> Floats:
+        """`days_left` if the asset is at its busiest from now on, unless a plan makes it busier still."""
+        return np.minimum(self.days_left(), self._replace(usage=self.usage.at_its_busiest()).days_left())
+
     @np.errstate(all="ignore")
-    def days_for_new_unit(self) -> Floats:
-        """How long a new unit in the same place may stay."""
-        return np.where(np.isnan(self.allowed_when_new), np.inf, self.allowed_when_new / self.per_day)
+    def days_for_new_unit(self, horizon: float = YEAR) -> Floats:
+        """How long a new unit in the same place may stay, at the mean usage of so many days to come."""
+        if np.isnan(self.allowed_when_new).all():
+            return np.full(len(self.allowed), np.inf)
+        days = self.allowed_when_new / self.usage.mean_per_day(horizon)
+        return np.where(np.isnan(self.allowed_when_new), np.inf, days)
 
     def allowing(self, allowed: Floats) -> "Limit":
         """Another limit on the same clock, for these units and for new ones."""
         return self._replace(allowed=allowed, allowed_when_new=allowed)
 
     def take(self, rows: Ints | Mask) -> "Limit":
-        return Limit._make(column[rows] for column in self)
+        return Limit._make(column[rows] if isinstance(column, np.ndarray) else column.take(rows) for column in self)
 
 
 class Breach(NamedTuple):
@@ -66,7 +75,10 @@ class Breach(NamedTuple):
     def days_left(self) -> Floats:
         return np.where(self.is_past, 0, np.inf)
 
-    def days_for_new_unit(self) -> Floats:
+    def earliest_days(self) -> Floats:
+        return self.days_left()
+
+    def days_for_new_unit(self, horizon: float) -> Floats:
         return np.full(len(self.is_past), np.inf)
 
     def take(self, rows: Ints | Mask) -> "Breach":
@@ -74,19 +86,23 @@ class Breach(NamedTuple):
 
 
 class Lapse(NamedTuple):
-    """The end of an approval, after which a shorter resource holds. Both are in days, and ∞ with no such end."""
+    """The end of an approval, after which a shorter resource holds. All are in days, and ∞ with no such end."""
 
     days: Floats
+    earliest: Floats
     for_new_unit: Floats
 
     def days_left(self) -> Floats:
         return self.days
 
-    def days_for_new_unit(self) -> Floats:
+    def earliest_days(self) -> Floats:
+        return self.earliest
+
+    def days_for_new_unit(self, horizon: float) -> Floats:
         return self.for_new_unit
 
     def take(self, rows: Ints | Mask) -> "Lapse":
-        return Lapse(self.days[rows], self.for_new_unit[rows])
+        return Lapse._make(column[rows] for column in self)
 
 
 def urgency(days_left: Floats) -> Floats:
@@ -126,8 +142,18 @@ class Limits(NamedTuple):
         """For the forecast, which has to carry every unit forward. It leaves out a limit that cannot be dated."""
         return np.asarray(np.fmin.reduce([limit.days_left() for limit in self]))
 
-    def days_for_new_unit(self) -> Floats:
-        return np.asarray(np.fmin.reduce([limit.days_for_new_unit() for limit in self]))
+    def earliest_days(self) -> Floats:
+        """As the days of `first`, if each asset is at its busiest."""
+        days = np.array([limit.earliest_days() for limit in self])
+        return np.asarray(days[urgency(days).argmin(axis=0), np.arange(days.shape[1])])
+
+    def days_for_new_unit(self, horizon: float) -> Floats:
+        return np.asarray(np.fmin.reduce([limit.days_for_new_unit(horizon) for limit in self]))
+
+    def on_service(self) -> "Limits":
+        """Those that count service, and not days."""
+        none = self.calendar_limit_days.allowing(np.full(len(self.lapse.days), np.nan))
+        return self._replace(calendar_limit_days=none, calendar_resource_days=none)
 
     def lasting(self) -> "Limits":
         """Those that even a full repair does not start again."""
@@ -139,7 +165,7 @@ class Limits(NamedTuple):
         """Those that no approval moves."""
         never = np.full(len(self.designated_resource.used), np.inf)
         none = self.designated_resource.allowing(never * np.nan)
-        return self._replace(designated_resource=none, lapse=Lapse(never, never))
+        return self._replace(designated_resource=none, lapse=Lapse(never, never, never))
 
     def service_left(self) -> Floats:
         """Up to the nearer of the two limits that count in the part's own unit. NaN with neither."""

@@ -19,6 +19,8 @@ class FleetState(NamedTuple):
     detection: Floats
     #: The share of failures that show between checks.
     evident_share: Floats
+    #: The relative variance of all its units' service to come.
+    usage_variance: Floats
     #: Of a new unit, by all the ways in which it can fail.
     life_models: LifeModels
     #: The same without a wear law that stands beside other failures, as each unit has its wear among its risks.

@@ -9,6 +9,7 @@ from fleetlife.models.numerics.arrays import Floats, Ints, Mask, Names
 from .checks import UnitChecks
 from .limits import Limits
 from .risk import Risks
+from .usage import Usage
 
 #: Text, or None where the records give none.
 
@@ -27,8 +28,7 @@ class Units(NamedTuple):
     #: Its recorded failures so far, and how many may be repaired. Either is NaN where it is not known or not set.
     repairs: Floats
     max_repairs: Floats
-    #: Its ageing in a day. Where `usage_is_known` is false, this is the mean of its part type's others, or NaN.
-    per_day: Floats
+    #: If not, it is taken to do the mean of its part type's others, or NaN.
     usage_is_known: Mask
     limits: Limits
     risks: Risks
@@ -42,6 +42,16 @@ class Units(NamedTuple):
     def age(self) -> Floats:
         """On the clock of the designated resource."""
         return self.limits.designated_resource.used
+
+    @property
+    def usage(self) -> Usage:
+        """On that clock."""
+        return self.limits.designated_resource.usage
+
+    @property
+    def per_day(self) -> Floats:
+        """Its mean ageing in a day of the coming year."""
+        return self.usage.mean_per_day()
 
     @property
     def total_age(self) -> Floats:

@@ -29,7 +29,7 @@ def working_after(state: FleetState, days: float) -> Working:
     The bound takes the number failed as negative binomial, with the mean and the spread that the weighted set gives.
     """
     units, models = state.units, state.failure_models
-    service = units.per_day * days if days else np.zeros(len(units.quantity))
+    service = units.usage.within(days) if days else np.zeros(len(units.quantity))
 
     def failed(laws: pd.DataFrame, draws: int) -> Floats:
         """Group × draw."""

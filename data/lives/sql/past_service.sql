@@ -1,7 +1,7 @@
 -- What each life served in each past period.
 
 CREATE OR REPLACE TEMP TABLE dated_stays AS
-SELECT life, part_type, entry_age, s.asset, from_age, to_age, since, until, counter_id, ticks_per_unit,
+SELECT life, spell_id, part_type, entry_age, s.asset, from_age, to_age, since, until, counter_id, ticks_per_unit,
        failed AND (stay, since) = max((stay, since)) OVER (PARTITION BY life) AS ends_in_failure
 FROM (FROM numbered_lives WHERE spell_id IS NOT NULL) JOIN logged_stays s USING (spell_id) JOIN clocks USING (part_type)
 QUALIFY until > (SELECT min(period_start) FROM work.periods);

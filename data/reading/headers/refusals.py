@@ -166,7 +166,9 @@ def _known_columns(titles: Sequence[Title], reading: Reading) -> int:
 
 
 def _may_be(shape: Shape, titles: Sequence[Title]) -> bool:
-    """Tests and downtime share most headers with other kinds, so they are guessed only from a word of their own."""
+    """Tests, plans and downtime share most headers with other kinds, so each is guessed only from a word of its own."""
+    if shape.kind == "usage_plan":
+        return shape.has("planned_hours") or shape.has("planned_cycles")
     if shape.kind == "downtime":
         return says_downtime(titles)
     return shape.kind != "tests" or shape.has("tested")

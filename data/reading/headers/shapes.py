@@ -23,6 +23,7 @@ REQUIRED = {
     "wear": (("serial",), ("age",), ("value",)),
     "installations": (("install_date", "install_meter"), ("removal_date", "removal_meter"), ("failed",)),
     "usage": (("date",), ("asset",), ("hours", "meter", "cycles")),
+    "usage_plan": (("asset",), ("start",), ("planned_hours", "planned_cycles")),
     "downtime": (("asset",), ("start", "date"), ("end", "to_time", "hours"), ("reason",)),
 }
 
@@ -62,6 +63,9 @@ def shapes_of(titles: Sequence[Title], reading: Reading) -> dict[str, Shape]:
 def sure_shape(titles: Sequence[Title], reading: Reading) -> Shape | None:
     """A shape for which the header leaves no doubt."""
     shapes = shapes_of(titles, reading)
+    # A record of usage may have the plan beside each day's hours.
+    if not shapes["usage_plan"].missing(Certainty.USUAL) and shapes["usage"].missing(Certainty.USUAL):
+        return shapes["usage_plan"]
     tests = shapes["tests"]
     has_serials = shapes["lifetimes"].has("serial", Certainty.WEAK)
     if heads_tests(titles, tests.matches, tests.constants, has_serials):

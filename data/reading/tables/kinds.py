@@ -22,6 +22,7 @@ from .compound_cells import counts_failures, has_ranges
 from .downtime import read_downtime
 from .tests_by_age import read_tests
 from .typed_columns import Typed, TypedColumns
+from .usage_plan import read_usage_plan
 
 _PERCENT = {
     "gamma_percent": 1.0,
@@ -29,6 +30,7 @@ _PERCENT = {
     "detection": 0.01,
     "false_alarm": 0.01,
     "max_extension": 0.01,
+    "scrap_share": 0.01,
 }
 #: Usage is summed exactly, in whole microseconds, which holds up to here.
 _LARGEST_USAGE = 1e9
@@ -281,6 +283,7 @@ READERS: dict[str, Callable[[TypedColumns], Typed]] = {
     "installations": _installations,
     "events": _events,
     "usage": _usage,
+    "usage_plan": read_usage_plan,
     "downtime": read_downtime,
     "wear": _wear,
     "parts": _parts,

@@ -1,0 +1,72 @@
+"""Each counter's usage to come: by the plan where there is one, and otherwise by the seasons that its past shows."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from fleetlife.data.warehouse.database import Connection, append, integer
+from fleetlife.models.forecast.seasons import MONTH, RunningTotals, habits_of
+from fleetlife.models.numerics.arrays import Floats
+from fleetlife.models.service.usage import YEAR
+
+from .scripts import run_script
+
+#: Seasons are followed for at least so many years, and a plan for at most so many. Then usage is steady.
+_LEAST_YEARS, _MOST_YEARS = 3, 20
+
+
+def foresee_usage(database: Connection, has_plan: bool) -> None:
+    """Fill work.usage_curves and work.unit_counters."""
+    run_script(database, "running_usage")
+    seasonal = _study_the_past(database)
+    if has_plan:
+        database.execute("SET VARIABLE most_days = ?", [int(_MOST_YEARS * YEAR)])
+        run_script(database, "usage_plan")
+    planned = database.execute("FROM planned_days").df()
+    horizon = integer(
+        database, "SELECT ceil(days_between(min(period_start), max(period_end))) FROM work.periods WHERE period > 0"
+    )
+    last_day = max(horizon, planned["day"].max() + 1 if len(planned) else 0)
+    days = round(YEAR * np.clip(math.ceil(last_day / YEAR), _LEAST_YEARS, _MOST_YEARS))
+    if len(seasonal) or len(planned):
+        append(database, "work.usage_curves", _curves(seasonal, planned, days))
+    run_script(database, "unit_counters")
+
+
+def _study_the_past(database: Connection) -> pd.DataFrame:
+    """Fill the table `habits`. Returns `seasonal_per_day`, by `counter_id`, for the counters that show seasons."""
+    records = database.execute("FROM running_usage ORDER BY counter_id, day").df()
+    if records.empty:
+        return pd.DataFrame(columns=range(12), dtype=float)
+    counter, counter_ids = pd.factorize(records["counter_id"])
+    habits = habits_of(RunningTotals(counter, records["day"].to_numpy(float), records["total"].to_numpy(float)))
+    columns = habits._asdict()
+    seasonal = pd.DataFrame(columns.pop("seasonal_per_day"), index=counter_ids).dropna()
+    append(database, "habits", pd.DataFrame({"counter_id": counter_ids, **columns}))
+    return seasonal
+
+
+def _curves(seasonal: pd.DataFrame, planned: pd.DataFrame, days: int) -> pd.DataFrame:
+    """The rows of work.usage_curves, with a knot wherever a rate changes. `planned` has those of `planned_days`."""
+    counter_ids = np.union1d(seasonal.index, planned["counter_id"]).astype(np.int64)
+    by_month = seasonal.reindex(counter_ids).to_numpy(float)
+    month = ((np.arange(days) + 0.5) // MONTH).astype(np.int64) % 12
+    # One further day has the rate that holds from then on.
+    per_day = np.column_stack([by_month[:, month], by_month.mean(axis=1)])
+    per_day[np.searchsorted(counter_ids, planned["counter_id"]), planned["day"].to_numpy(np.int64)] = planned["amount"]
+
+    changes = np.diff(np.nan_to_num(per_day, nan=-1)) != 0
+    counter, day = np.nonzero(np.pad(changes, ((0, 0), (1, 1)), constant_values=True))
+
+    def so_far(daily: Floats) -> Floats:
+        return np.pad(daily.cumsum(axis=1), ((0, 0), (1, 0)))[counter, day]
+
+    return pd.DataFrame(
+        {
+            "counter_id": counter_ids[counter],
+            "day": day,
+            "counted": so_far(np.nan_to_num(per_day)),
+            "open_days": so_far(np.isnan(per_day).astype(float)),
+        }
+    )

@@ -1,0 +1,76 @@
+"""The spares that are away on each coming day: in the shop, or gone for good.
+
+With a turnaround T and a scrap share s, a removal counts in whole for T days, and as s after that. So at a steady
+rate λ the number away on day t ≥ T is Poisson, with the mean λ((1 − s) T + s t). With no turnaround, s is 1.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fleetlife.models.numerics.arrays import Floats, Ints, sums
+from fleetlife.models.service.state import FleetState
+
+from .bands import Bands, Demand
+
+
+class Shop(NamedTuple):
+    #: For each part type.
+    turnaround: Floats
+    scrap_share: Floats
+    #: For each unit that is there now: the position of its part type, and the days until it is back.
+    owner: Ints
+    days_to_return: Floats
+
+    def back_by(self, days: Floats) -> Floats:
+        """Part type × day: the whole number of those units that can be expected back."""
+        back = [sums(self.owner, (self.days_to_return <= day) * 1.0, len(self.turnaround)) for day in days]
+        return np.floor((1 - self.scrap_share[:, None]) * np.transpose(back) + 1e-9)
+
+    @property
+    def returning(self) -> Floats:
+        return self.back_by(np.array([np.inf]))[:, 0]
+
+
+def spares_away(
+    bands: Bands, expiries: Floats, ended: Floats, shop: Shop, ends: Floats, steps_in_period: float
+) -> Demand:
+    """At the `ends` of some even steps. `bands` and `expiries` are by those steps.
+
+    `ended` is part type × step: how many units have reached a limit by then that no repair starts again.
+
+    An expiry counts in whole through the step in which its unit comes back, as many may fall on one day. It is as sure
+    as a unit is to live to its limit. The rest of the expiries, and all that are scrapped, come by chance.
+    """
+    step = ends[0]
+    since = ends[:, None] - ends
+    scrap = shop.scrap_share[:, None, None]
+    in_shop = np.clip((shop.turnaround[:, None, None] - since) / step, 0, 1) * (since >= 0)
+    weights = (since >= 0) * scrap + (1 - scrap) * in_shop
+
+    so_far = expiries.cumsum(axis=1)
+    recent = np.einsum("gkj,gj->gk", np.ceil(in_shop), expiries)
+    final = np.minimum(so_far - recent, ended)
+    scrapped = shop.scrap_share[:, None] * (so_far - recent - final)
+    all_removals = so_far[:, -1] + bands.level * bands.failures.mean(axis=1).sum(axis=1) + bands.sound.sum(axis=1)
+    sure = (recent + final) * (so_far[:, -1] / np.maximum(all_removals, 1e-300))[:, None]
+
+    demand = bands.demand(weights, sure, recent + final + scrapped - sure, steps_in_period)
+    not_yet_back = shop.returning[:, None] - shop.back_by(ends - step)
+    return demand._replace(sure=demand.sure + not_yet_back, likely=demand.likely + not_yet_back)
+
+
+@np.errstate(all="ignore")
+def ended_by(state: FleetState, ends: Floats) -> Floats:
+    """Group × day: the units that reach a lasting limit by then if they stay where they are, and their successors."""
+    units, lasting = state.units, state.units.limits.lasting()
+    first, later = lasting.days_to_first_dated(), lasting.days_for_new_unit(ends[-1])
+    turns = (np.where(first <= end, 1 + np.floor((end - first) / later), 0) for end in ends)
+    return np.transpose([sums(units.group, units.quantity * each, state.groups) for each in turns])
+
+
+def scrap_shares(state: FleetState, stated: Floats) -> Floats:
+    """For each group. It is at least the share of the units in service that may not be repaired again."""
+    units = state.units
+    spent = sums(units.group, units.quantity * (units.repairs_left < 1), state.groups)
+    return np.maximum(stated, spent / np.maximum(sums(units.group, units.quantity, state.groups), 1))
