@@ -22,6 +22,8 @@ SHEETS = (
     "extension_proposals",
     "leaders",
     "extension_gains",
+    "work_plan",
+    "spares_plan",
     "forecasts",
     "unit_outlook",
     "working_units",
@@ -46,6 +48,11 @@ SHEETS = (
     "withdrawn_failures",
     "runs",
 )
+#: These are laid out for paper. Where the first column of the work plan changes, a new page begins.
+_PRINTED = ("work_plan", "spares_plan")
+#: Excel takes no more page breaks than this.
+_MOST_BREAKS = 1023
+_A4 = 9
 _PROSE = {"message": 110, "meaning": 110, "reason": 60}
 _STYLES: dict[str, dict[str, object]] = {
     "header": {"bold": True, "bottom": 1, "bg_color": "#E8EDF2"},
@@ -59,7 +66,7 @@ _STYLES: dict[str, dict[str, object]] = {
 
 def write_workbook(tables: dict[str, Table], path: Path) -> list[str]:
     """Returns remarks on what did not fit as it was."""
-    chosen = [tables[name].with_unit() for name in SHEETS if name in tables]
+    chosen = [tables[name] if name in _PRINTED else tables[name].with_unit() for name in SHEETS if name in tables]
     content = io.BytesIO()  # on a full disk, a half-written zip file would complain again when it is collected
     with scratch_folder() as scratch:
         book = _Book(content, scratch)
@@ -101,13 +108,18 @@ class _Book:
             if column.meaning:
                 sheet.write_comment(0, index, column.meaning, {"x_scale": 2.5, "y_scale": 1.2})
         last, text_styles = 0, ["prose" if column.name in _PROSE else "text" for column in table.columns]
+        first_rows: dict[object, int] = {}
         for last, row in enumerate(itertools.chain(first, rows), start=1):
+            if table.name == "work_plan":
+                first_rows.setdefault(row[0], last)
             for index, value in enumerate(row):
                 if value is not None:
                     self._write(sheet, last, index, value, text_styles[index])
         sheet.freeze_panes(1, 1)
         sheet.autofilter(0, 0, last, len(table.columns) - 1)
         sheet.repeat_rows(0)
+        if table.name in _PRINTED:
+            _lay_out_for_paper(sheet, page_starts=list(first_rows.values())[1:])
 
     def _write(self, sheet: Worksheet, row: int, column: int, value: object, text_style: str) -> None:
         if isinstance(value, bool):
@@ -126,6 +138,15 @@ class _Book:
                 sheet.write_rich_string(row, column, text[0], text[1], text[2:], style)
             else:
                 sheet.write_string(row, column, text, style)
+
+
+def _lay_out_for_paper(sheet: Worksheet, page_starts: list[int]) -> None:
+    sheet.set_paper(_A4)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    sheet.hide_gridlines(0)  # 0 prints them
+    sheet.set_footer("&L&A&C&D&R&P / &N")  # the sheet's name, the date, and the page
+    sheet.set_h_pagebreaks(page_starts[:_MOST_BREAKS])
 
 
 def _width(name: str, values: Iterable[object]) -> int:

@@ -60,12 +60,13 @@ function assetSheet(asset) {
     t("Residual life runs to the first failure of the whole, on the units now installed and with no maintenance."),
   ];
   const charts = element("div", { className: "charts" });
-  if (!wholes.length) return [element("h2", {}, asset.asset), charts];
+  if (!wholes.length) return [element("h2", {}, asset.asset), workPlanBlock(asset), charts].filter(Boolean);
   return [
     element("h2", {}, asset.asset),
     element("ul", { className: "advice" }, advice.map((sentence) => element("li", {}, sentence))),
     table(WHOLE_COLUMNS, wholes),
     block(t("Weakest units, and those nearest a limit"), table(columns, rowsOf("asset_units", asset))),
+    workPlanBlock(asset),
     charts,
-  ];
+  ].filter(Boolean);
 }

@@ -162,6 +162,8 @@ async function route() {
 
 showAttention();
 showComing();
+showOrders();
+showWorkPlan();
 showStores();
 showPartTable();
 showAssetTable();

@@ -24,9 +24,10 @@ from .sheets import part_sheets
 from .summary import OVERVIEW, overview, what_was_loaded
 
 _REJECTED_SHOWN, _ASSET_UNITS, _FINDINGS_SHOWN = 200, 15, 5
+_TASKS_SHOWN = 200
 _SCRIPTS = (
     *("language", "data", "words", "basics", "tables"),
-    *("charts", "causes", "repairs", "forecast", "ledger", "sheet", "assets", "downtime", "fleet"),
+    *("charts", "causes", "repairs", "forecast", "ledger", "sheet", "assets", "planning", "downtime", "fleet"),
 )
 #: What the front page shows of a part type. The rest waits in its sheet's chunk.
 _ON_FRONT_PAGE = [
@@ -34,7 +35,7 @@ _ON_FRONT_PAGE = [
     *("mean_life", "mean_life_lower", "mean_life_upper", "mean_life_is_known"),
     *("designated_resource", "approved_resource", "proposed_resource", "extension"),
     *("ageing_advised_interval", "ageing_advised_kti", "replacement_advised_age"),
-    *("coming_failures", "coming_expiries", "coming_spares", "stock", "concerns"),
+    *("coming_failures", "coming_expiries", "coming_sound_removals", "coming_spares", "stock", "to_order", "concerns"),
 ]
 #: What the whole run lacks may be missing from the evidence of any part type.
 _ON_EVERY_SHEET = [
@@ -91,8 +92,14 @@ def _page_data(database: Connection) -> dict[str, object]:
     assets = store.read(database, "asset_outlook")
     downtime = report_rows.achieved_kti(database)
     is_fleet = downtime["asset"].isna()
-    asset_names = pd.DataFrame({"asset": sorted({*assets["asset"], *downtime.loc[~is_fleet, "asset"]})}, dtype=object)
-    of_assets = {"asset_units": report_rows.weakest_units(database, _ASSET_UNITS), "downtime": downtime[~is_fleet]}
+    tasks = report_rows.tasks(database)
+    of_assets = {
+        "asset_units": report_rows.weakest_units(database, _ASSET_UNITS),
+        "downtime": downtime[~is_fleet],
+        "work_plan": tasks.dropna(subset="asset"),
+    }
+    names = {*assets["asset"], *of_assets["downtime"]["asset"], *of_assets["work_plan"]["asset"]}
+    asset_names = pd.DataFrame({"asset": sorted(names)}, dtype=object)
     return {
         "loaded": what_was_loaded(runs.iloc[-1], files, parts),
         "run": json.loads(runs.drop(columns="settings").iloc[-1].to_json(date_format="iso")),
@@ -120,6 +127,9 @@ def _page_data(database: Connection) -> dict[str, object]:
         "downtime_of_fleet": listed(downtime[is_fleet]),
         "downtime_of_assets": listed(report_rows.downtime_of_assets(database)),
         "stores": listed(pd.DataFrame(stores.items(), columns=["part_type", "message"])),
+        "orders": listed(report_rows.orders(database)),
+        "first_tasks": listed(tasks.head(_TASKS_SHOWN)),
+        "tasks": len(tasks),
         "periods": listed(report_rows.periods(database)),
     }
 

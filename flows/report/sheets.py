@@ -29,7 +29,7 @@ _DRAWN = {
     ],
     "law_weights": None,
     "mode_gains": None,
-    "forecasts": ["period", "failures", "failures_lower", "failures_upper", "expiries", "spares"],
+    "forecasts": ["period", "failures", "failures_lower", "failures_upper", "expiries", "sound_removals", "spares"],
     "past_failures": ["period", "failures"],
     "repair_fits": None,
     "mean_failures": None,

@@ -108,6 +108,7 @@ const kindName = naming({
   events: t("events"),
   installations: t("installations"),
   usage: t("usage"),
+  usage_plan: t("plan of usage"),
   downtime: t("downtime"),
   wear: t("wear"),
   parts: t("parts"),
