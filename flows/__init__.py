@@ -2,6 +2,6 @@
 
 from fleetlife.data.errors import UserError
 
-from .notebook import query, run
+from .notebook import query, run, whatif
 
-__all__ = ["UserError", "query", "run"]
+__all__ = ["UserError", "query", "run", "whatif"]

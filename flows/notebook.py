@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -37,6 +38,15 @@ def query(directory: str | os.PathLike[str], sql: str) -> "pd.DataFrame":
     from . import terminal
 
     return answer_frame(Path(directory), sql, terminal.say)
+
+
+def whatif(
+    directory: str | os.PathLike[str], usage: float = 1, settings: Mapping[str, object] | None = None
+) -> "pd.DataFrame":
+    """What `fleetlife whatif` prints as CSV. `settings` are by "PART_TYPE.SETTING", and None takes one away."""
+    from .scenario import compare
+
+    return compare(Path(directory), usage, settings or {})
 
 
 def _run_directly(directory: Path, as_of: str | None) -> "Summary":

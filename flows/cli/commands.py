@@ -14,6 +14,7 @@ from fleetlife.flows.orchestration.moments import FORMS, moment
 from . import ledger_commands
 from .checks import checked, cron_expression, time_zone
 from .options import FILE, format_option, workspace_argument
+from .whatif import whatif
 
 _FOLDER = click.Path(file_okay=False, path_type=Path)
 _strict = click.option(
@@ -53,7 +54,11 @@ class _Commands(click.Group):
             ctx.exit(1)
 
 
-@click.group(cls=_Commands, commands=ledger_commands.COMMANDS, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Commands,
+    commands=[*ledger_commands.COMMANDS, whatif],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(package_name="fleetlife")
 def fleetlife() -> None:
     """Life laws, check intervals and resource extensions for fleets of ageing equipment.
