@@ -109,7 +109,8 @@ class _Simulation:
         is_operating = self.part.clock == "operating"
         usage = longest_day = asset.hours_per_day if is_operating else 1.0
         if is_operating and not asset.is_steady:
-            longest_day = 2 * asset.hours_per_day
+            season = 1 + asset.seasonality * math.cos(2 * math.pi * (day - asset.busiest_day) / 365.25)
+            longest_day = 2 * asset.hours_per_day * season
             # Usage is in quarters of an hour, whose sums are exact in floating point.
             usage = math.floor(4 * self.random.uniform(0, longest_day)) / 4
         clock = self.history.clocks[asset.name]
@@ -184,13 +185,15 @@ class _Simulation:
         self.shelf.append(unit)
 
     def spare(self, day: int) -> Unit:
-        """The unit that has waited longest and has some service left, or else a new one."""
+        """The unit that has waited longest and has some service left, or else one that is bought."""
         longest_day = max(max(2 * asset.hours_per_day, 1.0) for asset in self.operator.assets)
         while self.shelf and self.shelf[0].ready_day <= day:
             unit = self.shelf.pop(0)
             if not self.is_expiring(day, unit, longest_day):
                 return unit
-        return self.buy(day, age=0)
+        share = self.operator.used_spares_share
+        is_used = share > 0 and self.random.random() < share
+        return self.buy(day, age=self.random.randrange(int(0.8 * self.part.designated_resource)) if is_used else 0)
 
     def buy(self, day: int, age: float) -> Unit:
         part = self.part

@@ -74,6 +74,9 @@ class Asset(NamedTuple):
     #: It has exactly `hours_per_day` and `cycles_per_day` on every day, so that its future is known.
     is_steady: bool = False
     cycles_per_day: int = 0
+    #: Its usage swings by this share over the year, as a cosine that peaks on `busiest_day`.
+    seasonality: float = 0.0
+    busiest_day: int = 0
 
 
 class Operator(NamedTuple):
@@ -85,3 +88,5 @@ class Operator(NamedTuple):
     removal_chance: float = 0.0
     #: The least time in the shop or on the shelf before a unit is fitted again. It does not age there.
     turnaround_days: int = 30
+    #: This share of the units that are bought later are used ones too.
+    used_spares_share: float = 0.0

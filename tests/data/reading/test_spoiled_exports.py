@@ -3,10 +3,11 @@
 from random import Random
 
 import pytest
-from shared_fleets import CALENDAR, SharedFleet
 from simulated_operator import exports
 from simulated_operator.simulation import simulate
 from simulated_operator.truth import Asset, Operator, Part
+
+from shared_fleets import CALENDAR, SharedFleet
 
 SPOILED = SharedFleet(CALENDAR, as_of="2030-01-01")
 DIGGER = Part("digger", shape=2, scale=60, designated_resource=1e6, clock="calendar")
