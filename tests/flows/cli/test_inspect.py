@@ -90,7 +90,7 @@ def test_the_examples_make_a_fleet_with_every_kind_of_table(tmp_path):
     assert not list(fleet.workspace.records.iterdir())
     shutil.copytree(tmp_path / "examples", fleet.workspace.records, dirs_exist_ok=True)
     fleet.run("--strict")
-    kinds = ["events", "installations", "lifetimes", "parts", "usage", "wear"]
+    kinds = ["events", "installations", "lifetimes", "parts", "usage", "usage_plan", "wear"]
     assert fleet.rows("SELECT path, kind FROM files ORDER BY 1") == [(f"{kind}.csv", kind) for kind in kinds]
     assert fleet.rows("SELECT serial, age FROM lifetimes WHERE part_type = 'fan' ORDER BY 1") == [
         ("F1", 2),
