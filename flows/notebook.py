@@ -46,7 +46,10 @@ def whatif(
     """What `fleetlife whatif` prints as CSV. `settings` are by "PART_TYPE.SETTING", and None takes one away."""
     from .scenario import compare
 
-    return compare(Path(directory), usage, settings or {})
+    table, remarks = compare(Path(directory), usage, settings or {})
+    for remark in remarks:
+        warnings.warn(remark, stacklevel=2)
+    return table
 
 
 def _run_directly(directory: Path, as_of: str | None) -> "Summary":

@@ -4,10 +4,12 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
 from fleetlife.data.errors import UserError
+from fleetlife.data.language import speaking
 from fleetlife.data.lives import scenario
 from fleetlife.data.lives.scenario import Changes
 from fleetlife.data.settings.parts import PartType
@@ -35,27 +37,40 @@ _ADVICE = (CheckIntervals(), ReplacementAges(), UnitOutlook(), Forecasts())
 _MOST_USAGE = 100
 
 
-def compare(directory: Path, usage: float, settings: Mapping[str, object]) -> pd.DataFrame:
-    """`settings` are by "PART_TYPE.SETTING". Gives each figure of every part type that the scenario touches."""
+class Comparison(NamedTuple):
+    #: With `COLUMNS`: each figure of every part type that the scenario touches.
+    table: pd.DataFrame
+    #: On the changed settings that are not used.
+    remarks: list[str]
+
+
+def compare(directory: Path, usage: float, settings: Mapping[str, object]) -> Comparison:
+    """`settings` are by "PART_TYPE.SETTING"."""
     if not 0 <= usage <= _MOST_USAGE:
         raise UserError(f"the usage is a ratio from 0 to {_MOST_USAGE}, such as 1.3 for 30% more, not {usage:g}.")
-    with Workspace.at(directory).last_run_in_copy() as database, local_cores():
+    with (
+        Workspace.at(directory).last_run_in_copy() as database,
+        speaking(store.settings_of_run(database).language),
+        local_cores(),
+    ):
         parts = {part.part_type: part for part in store.part_types_in(store.read(database, "parts"))}
         changes = _changes(database, parts, settings)
         refitted = {name: own for name, own in changes.items() if scenario.needs_new_fit(database, parts[name], own)}
         touched = list(changes) if changes and usage == 1 else list(parts)
         now = _figures(database, touched)
 
-        outcomes = []
+        outcomes, remarks = [], []
         if as_fitted := [name for name in touched if name not in refitted]:
             for name in changes.keys() - refitted.keys():
                 scenario.change_settings(database, parts[name], changes[name])
             outcomes.append(_outcome(database, _ADVICE, as_fitted, usage))
+            remarks += _unused(database, {name: changes[name] for name in as_fitted if name in changes})
         if refitted:
             _rebuild(database, refitted)
             outcomes.append(_outcome(database, (*_LAWS, *_ADVICE), list(refitted), usage))
+            remarks += _unused(database, refitted)
     table = pd.concat({"now": now, "scenario": pd.concat(outcomes or [now]).reindex(now.index)}, axis=1)
-    return table.dropna(how="all").reset_index()[COLUMNS]
+    return Comparison(table.dropna(how="all").reset_index()[COLUMNS], remarks)
 
 
 def moved(table: pd.DataFrame) -> pd.DataFrame:
@@ -99,6 +114,12 @@ def _outcome(database: Connection, results: Sequence[Result], part_types: list[s
     if len(failed):
         raise UserError(f"{failed['part_type'].iloc[0]}: {failed['message'].iloc[0]}")
     return _figures(database, part_types)
+
+
+def _unused(database: Connection, changes: Mapping[str, Changes]) -> list[str]:
+    """The findings on settings that are not used, of the part types that have changes."""
+    found = store.read(database, "findings").query("code == 'setting_unused' and part_type in @changes")
+    return [f"{row.part_type}: {row.message}" for row in found.itertuples()]
 
 
 def _figures(database: Connection, part_types: list[str]) -> pd.Series:

@@ -201,7 +201,7 @@ def _copy_records(own, fleet, tag):
                 cells = {name: cell for name, cell in zip(header, row, strict=False) if cell}
                 parts.setdefault(cells.pop("part_type"), {}).update(cells)
             continue
-        is_of_assets = ("date" in header and "event" not in header) or "reason" in header
+        is_of_assets = ("date" in header and "event" not in header) or bool({"reason", "planned_hours"} & set(header))
         if not is_of_assets and not _PART_TYPE_HEADERS & set(header):
             parts.setdefault(path.stem, {})  # the file's name serves
         for row in rows:

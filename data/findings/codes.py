@@ -52,7 +52,7 @@ CODES = {
     "column_may_matter": Kind("warning", N_("An ignored column looks like a count, an age or a status")),
     "hidden_records": Kind("warning", N_("Hidden rows or sheets were read")),
     "running_total": Kind("warning", N_("A column of cycles was taken as totals so far")),
-    "cells_unread": Kind("warning", N_("Dates of manufacture could not be read")),
+    "cells_unread": Kind("warning", N_("Dates of manufacture or prices could not be read")),
     "timezone_unset": Kind("warning", N_("Dates with a zone seem to have fallen on the day before")),
     "failure_at_check": Kind("warning", N_("Failures on the days of campaigns are taken as found by the checks")),
     "checks_not_logged": Kind("warning", N_("Passed checks seem to be missing from the log")),

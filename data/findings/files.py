@@ -132,15 +132,17 @@ class StartAndStopIgnored(Finding):
 
 class CellsUnread(Finding):
     code = "cells_unread"
-    wording = N_(
-        "{table}, line {line}: {column} cannot be read, and is taken as empty (rows: {rows:whole}). "
-        "The units may be older than they seem. Correct those cells."
-    )
 
     table: str
     column: str
     rows: int
     line: int
+
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield it.say("{table}, line {line}: {column} cannot be read, and is taken as empty (rows: {rows:whole}).")
+        if self.column == "made_date":
+            yield it.say("The units may be older than they seem.")
+        yield it.say("Correct those cells.")
 
 
 class TimezoneUnset(Finding):

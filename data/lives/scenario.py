@@ -16,13 +16,15 @@ from .build import build_lives
 #: Settings by name, of one part type. None takes a setting away.
 Changes = Mapping[str, object]
 #: These change no life and no law.
-_OF_ADVICE = {
+_NEEDS_NO_REFIT = {
     *("stock", "turnaround_days", "scrap_share", "lead_time_days", "price", "usage_per_day", "replaced"),
     *("planned_cost", "failure_cost", "replacement_time", "false_alarm", "current_interval"),
     *("total_resource", "calendar_limit_days"),
 }
 #: Neither do these, if they have a value before and after. Otherwise the records may give one, or be read differently.
-_OF_ADVICE_IF_SET = {"check_time", "service_time", "repair_time", "designated_resource"}
+_NEEDS_NO_REFIT_IF_SET = {"check_time", "service_time", "repair_time", "designated_resource"}
+#: A ratio of usage that stands for 0, by which one cannot divide.
+_STANDSTILL = 1e-15
 
 
 def changed_part(part: PartType, changes: Changes) -> Part:
@@ -37,8 +39,10 @@ def changed_part(part: PartType, changes: Changes) -> Part:
 
 
 def needs_new_fit(database: Connection, part: PartType, changes: Changes) -> bool:
-    stay_set = {name for name in _OF_ADVICE_IF_SET if changes.get(name) is not None and getattr(part, name) is not None}
-    harmless = _OF_ADVICE | stay_set
+    stay_set = {
+        name for name in _NEEDS_NO_REFIT_IF_SET if changes.get(name) is not None and getattr(part, name) is not None
+    }
+    harmless = _NEEDS_NO_REFIT | stay_set
     if part.detection < 1 and (part.hides_failures or part.checks_may_miss):
         harmless.discard("current_interval")  # it stands in for the checks that a table of lives does not list
     if integer(database, "SELECT count(*) FROM ledger WHERE fold(part_type) = fold(?)", part.part_type):
@@ -82,5 +86,5 @@ def scale_usage(database: Connection, ratio: float) -> None:
     ):
         scaled = [f"{column} = {column} * $ratio" for column in columns]
         if table in ("work.usage_rates", "work.other_clocks"):  # usage that was never entered lies in the past
-            scaled.append("days_behind = days_behind / nullif($ratio, 0)")
-        database.execute(f"UPDATE {table} SET {', '.join(scaled)} WHERE {rows}", {"ratio": ratio})
+            scaled.append("days_behind = days_behind / $ratio")
+        database.execute(f"UPDATE {table} SET {', '.join(scaled)} WHERE {rows}", {"ratio": max(ratio, _STANDSTILL)})

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife.data.warehouse.database import Connection, append, integer
-from fleetlife.models.forecast.seasons import MONTH, RunningTotals, habits_of
+from fleetlife.models.forecast.usage_profiles import MONTH, RunningTotals, profiles_of
 from fleetlife.models.numerics.arrays import Floats
 from fleetlife.models.service.usage import YEAR
 
@@ -19,14 +19,12 @@ _LEAST_YEARS, _MOST_YEARS = 3, 20
 def foresee_usage(database: Connection, has_plan: bool) -> None:
     """Fill work.usage_curves and work.unit_counters."""
     run_script(database, "running_usage")
+    horizon = integer(database, "SELECT ceil(days) FROM horizon")
     seasonal = _study_the_past(database)
     if has_plan:
         database.execute("SET VARIABLE most_days = ?", [int(_MOST_YEARS * YEAR)])
         run_script(database, "usage_plan")
     planned = database.execute("FROM planned_days").df()
-    horizon = integer(
-        database, "SELECT ceil(days_between(min(period_start), max(period_end))) FROM work.periods WHERE period > 0"
-    )
     last_day = max(horizon, planned["day"].max() + 1 if len(planned) else 0)
     days = round(YEAR * np.clip(math.ceil(last_day / YEAR), _LEAST_YEARS, _MOST_YEARS))
     if len(seasonal) or len(planned):
@@ -35,15 +33,15 @@ def foresee_usage(database: Connection, has_plan: bool) -> None:
 
 
 def _study_the_past(database: Connection) -> pd.DataFrame:
-    """Fill the table `habits`. Returns `seasonal_per_day`, by `counter_id`, for the counters that show seasons."""
+    """Fill the table `profiles`. Returns the counters that show seasons, with their usage in each coming month."""
     records = database.execute("FROM running_usage ORDER BY counter_id, day").df()
     if records.empty:
         return pd.DataFrame(columns=range(12), dtype=float)
     counter, counter_ids = pd.factorize(records["counter_id"])
-    habits = habits_of(RunningTotals(counter, records["day"].to_numpy(float), records["total"].to_numpy(float)))
-    columns = habits._asdict()
+    profiles = profiles_of(RunningTotals(counter, records["day"].to_numpy(float), records["total"].to_numpy(float)))
+    columns = profiles._asdict()
     seasonal = pd.DataFrame(columns.pop("seasonal_per_day"), index=counter_ids).dropna()
-    append(database, "habits", pd.DataFrame({"counter_id": counter_ids, **columns}))
+    append(database, "profiles", pd.DataFrame({"counter_id": counter_ids, **columns}))
     return seasonal
 
 

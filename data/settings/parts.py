@@ -72,10 +72,10 @@ class Part(Section):
     usage_per_day: Amount | None = None
     replaced: bool = True
     stock: Annotated[int, Field(ge=0, lt=10**12)] | None = None
-    turnaround_days: Positive | None = None
+    turnaround_days: Amount | None = None
     scrap_share: Annotated[float, Field(ge=0, le=1)] = 0
     lead_time_days: Annotated[float, Field(ge=0, le=36500)] = 0
-    price: Positive | None = None
+    price: Amount | None = None
 
     @field_validator("unit", "clock", "law", "evidence", "repair", "wear_path", mode="before")
     @classmethod

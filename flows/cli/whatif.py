@@ -37,7 +37,9 @@ def whatif(directory: Path, usage: float, settings: dict[str, object], style: st
     from fleetlife.flows import terminal
     from fleetlife.flows.scenario import COLUMNS, compare, moved
 
-    table = compare(directory, usage, settings)
+    table, remarks = compare(directory, usage, settings)
+    for remark in remarks:
+        terminal.warn(remark)
     if style == "table" and (table := moved(table)).empty:
         terminal.show("No figure moves.")
     else:

@@ -5,10 +5,14 @@ import pandas as pd
 
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.fitting.drift import typical_step
+from fleetlife.flows.results.state import period_ends
 from fleetlife.models.forecast.bands import Bands, Drifts
+from fleetlife.models.forecast.removals import Removals
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask, mask_of
 from fleetlife.models.numerics.tables import stacked
 from fleetlife.models.service.life_model import LifeModels
+from fleetlife.models.service.state import FleetState
+from fleetlife.models.service.swaps import Swaps
 
 #: So many laws are drawn from each weighted set.
 DRAWS = 12
@@ -60,4 +64,14 @@ def bands_of(batch: Batch, models: LifeModels, groups: Ints, failures: Floats, s
         sound=np.zeros_like(without_law),
         sound_variance=np.zeros(len(groups)),
         usage_variance=np.zeros(len(groups)),
+    )
+
+
+def bands_of_removals(batch: Batch, state: FleetState, swaps: Swaps, expected: Removals, groups: Ints) -> Bands:
+    """With the sound removals, and the doubt about usage."""
+    bands = bands_of(batch, state.life_models, groups, expected.failures, expected.service, period_ends(batch)[0])
+    return bands._replace(
+        sound=(swaps.sound_rate[:, None] * expected.service)[groups],
+        sound_variance=1 / np.maximum(swaps.sound_seen[groups], 1),
+        usage_variance=state.usage_variance[groups],
     )

@@ -1,6 +1,5 @@
 """The tables `forecasts` and `extension_gains`, and the spares that the forecast calls for."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,21 +12,18 @@ from fleetlife.fitting.drift import typical_step
 from fleetlife.flows.results.result import Output, PerPartType
 from fleetlife.flows.results.state import READS, period_ends, state_of
 from fleetlife.models.forecast.bands import Bands
-from fleetlife.models.forecast.pool import ended_by, scrap_shares, spares_away
 from fleetlife.models.forecast.removals import Removals, most_removals, removals
-from fleetlife.models.numerics.arrays import Floats, Ints, Mask, sums
+from fleetlife.models.numerics.arrays import Floats, Ints, sums
 from fleetlife.models.numerics.tables import stacked
 from fleetlife.models.service.state import FleetState
 from fleetlife.models.service.swaps import Swaps
 from fleetlife.models.service.units import Units
 
 from . import swaps as past_swaps
-from .doubt import DRAWS, bands_of, drift_is_unknown
-from .stock import Need, orders_for, shop_of, units_in_repair
+from .doubt import DRAWS, bands_of_removals, drift_is_unknown
+from .needs import need_of_consumed, need_of_pooled
+from .stock import orders_for
 from .unused_settings import unused_settings
-
-#: A pool is followed in steps of about so many days, but in no more than so many.
-_POOL_STEP, _MOST_POOL_STEPS = 7, 160
 
 
 class Forecasts(PerPartType):
@@ -47,7 +43,9 @@ class Forecasts(PerPartType):
     is_heavy = True
 
     def compute(self, batch: Batch) -> Output:
-        state, swaps, ends = state_of(batch), past_swaps.swaps_of(batch), period_ends(batch)
+        state = state_of(batch)
+        swaps = past_swaps.swaps_of(batch, state.is_replaced)
+        ends = period_ends(batch)
         findings = [*_usage_findings(batch, state.units), *unused_settings(batch)]
         state = state._replace(units=state.units.take(~np.isnan(state.units.per_day)))
         units = state.units
@@ -63,16 +61,16 @@ class Forecasts(PerPartType):
         if not units.quantity.size:
             return Output({}, findings)
         state, groups = state._replace(units=units), np.unique(units.group)
-        bands = _bands(batch, state, swaps, expected, groups)
+        bands = bands_of_removals(batch, state, swaps, expected, groups)
         periods = batch["work.periods"].query("period > 0").sort_values("period")
         table = _table(state, bands, expected, groups, periods)
         gains = _gains(batch, state, swaps, sums(groups, bands.level, len(batch)), ends)
 
-        is_pooled = ~np.isnan(batch.each(lambda part: part.turnaround_days)) & state.is_replaced
-        needs = [_consumed(bands, expected, table, groups, ends, ~is_pooled[groups])]
+        is_pooled = (batch.each(lambda part: part.turnaround_days) > 0) & state.is_replaced
+        needs = [need_of_consumed(bands, expected, table, groups, ends, ~is_pooled[groups])]
         if is_pooled[groups].any():
-            needs.append(_pooled(batch, state._replace(units=units.take(is_pooled[units.group])), swaps, laws))
-        orders = [orders_for(batch, need) for need in needs if need.groups.size]
+            needs.append(need_of_pooled(batch, state._replace(units=units.take(is_pooled[units.group])), swaps, laws))
+        orders = [orders_for(batch, need, state.is_replaced) for need in needs if need.groups.size]
 
         for group in groups[drift_is_unknown(batch, state.life_models)[groups]]:
             findings.append(found.DriftUnknown(batch.parts[group].part_type, typical_step(ends[0])))
@@ -80,15 +78,6 @@ class Forecasts(PerPartType):
         findings += _gain_findings(batch, gains, until=periods["period_end"].iloc[-1])
         tables = {"forecasts": table, "extension_gains": gains, "work.orders": stacked([rows for rows, _ in orders])}
         return Output(batch.all_named(tables), findings)
-
-
-def _bands(batch: Batch, state: FleetState, swaps: Swaps, expected: Removals, groups: Ints) -> Bands:
-    bands = bands_of(batch, state.life_models, groups, expected.failures, expected.service, period_ends(batch)[0])
-    return bands._replace(
-        sound=(swaps.sound_rate[:, None] * expected.service)[groups],
-        sound_variance=1 / np.maximum(swaps.sound_seen[groups], 1),
-        usage_variance=state.usage_variance[groups],
-    )
 
 
 def _table(state: FleetState, bands: Bands, expected: Removals, groups: Ints, periods: pd.DataFrame) -> pd.DataFrame:
@@ -102,27 +91,6 @@ def _table(state: FleetState, bands: Bands, expected: Removals, groups: Ints, pe
         sound_removals=bands.sound.ravel(),
         spares=np.where(np.isnan(band.failures_upper), np.nan, np.maximum.accumulate(needed, axis=1).ravel()),
     )
-
-
-def _consumed(bands: Bands, expected: Removals, table: pd.DataFrame, groups: Ints, ends: Floats, chosen: Mask) -> Need:
-    """For the `chosen` of these groups. No removed unit comes back, so the need is `spares`."""
-    demand = bands.so_far(expected.expiries[groups]).take(chosen)
-    spares = table["spares"].to_numpy().reshape(len(groups), -1)[chosen]
-    return Need(groups[chosen], ends, demand, spares, *np.zeros((2, len(spares))))
-
-
-def _pooled(batch: Batch, state: FleetState, swaps: Swaps, laws: pd.DataFrame) -> Need:
-    """For the groups that have units in this state. A turnaround may be far shorter than a period, so steps are too."""
-    groups, periods = np.unique(state.units.group), period_ends(batch)
-    steps = min(math.ceil(periods[-1] / _POOL_STEP), _MOST_POOL_STEPS)
-    ends = periods[-1] * np.arange(1, steps + 1) / steps
-    expected = removals(state, swaps, laws, DRAWS, ends)
-    bands = _bands(batch, state, swaps, expected, groups)
-    shop = shop_of(batch, groups, scrap_shares(state, batch.each(lambda part: part.scrap_share))[groups])
-    ended = ended_by(state, ends)[groups]
-    demand = spares_away(bands, expected.expiries[groups], ended, shop, ends, steps / len(periods))
-    bound = np.where(bands.is_bounded[:, None], demand.bound(state.confidence[groups]), np.nan)
-    return Need(groups, ends, demand, bound, units_in_repair(batch, groups, shop), shop.returning)
 
 
 def _gains(batch: Batch, state: FleetState, swaps: Swaps, level: Floats, ends: Floats) -> pd.DataFrame:

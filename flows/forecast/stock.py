@@ -1,7 +1,6 @@
 """What to order and by when, and whether the stock will last."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,45 +10,15 @@ from fleetlife.data.findings.finding import Finding
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.flows.results.result import Fleet, FleetWide, Output
 from fleetlife.flows.results.unit_outlook import dates_after
-from fleetlife.models.forecast.bands import Demand
-from fleetlife.models.forecast.pool import Shop
-from fleetlife.models.numerics.arrays import Floats, Ints, mask_of, sums
+from fleetlife.models.numerics.arrays import Floats, Mask
 
-from .swaps import has_ended
+from .needs import Need
 
 #: The median of a Poisson count passes k where its mean passes k + 2/3.
 _MEDIAN_LAG = 2 / 3
 
 
-class Need(NamedTuple):
-    """Of some groups: the spares that are used up or away on each of some days."""
-
-    groups: Ints
-    days: Floats
-    demand: Demand
-    #: Group × day, at the part's confidence. NaN where the records set no bound.
-    bound: Floats
-    #: For each group: the units in the shop, and those of them that will come back.
-    in_repair: Floats
-    returning: Floats
-
-
-def shop_of(batch: Batch, groups: Ints, scrap_share: Floats) -> Shop:
-    """A unit that came off within the turnaround is in the shop, unless a limit has ended its life."""
-    removals, turnaround = batch["work.removals"], batch.each(lambda part: part.turnaround_days)
-    group = removals["group"].to_numpy(np.int64)
-    days_to_return = turnaround[group] - removals["days_ago"].to_numpy(float)
-    is_there = removals["is_away"].to_numpy(bool) & (days_to_return > 0) & ~has_ended(batch) & np.isin(group, groups)
-    return Shop(turnaround[groups], scrap_share, np.searchsorted(groups, group[is_there]), days_to_return[is_there])
-
-
-def units_in_repair(batch: Batch, groups: Ints, shop: Shop) -> Floats:
-    """NaN for a group that has no dated records."""
-    is_dated = mask_of(batch["past_service"]["group"], len(batch))[groups]
-    return np.where(is_dated, sums(shop.owner, np.ones(len(shop.owner)), len(groups)), np.nan)
-
-
-def orders_for(batch: Batch, need: Need) -> tuple[pd.DataFrame, list[Finding]]:
+def orders_for(batch: Batch, need: Need, is_replaced: Mask) -> tuple[pd.DataFrame, list[Finding]]:
     """The rows of `work.orders`, and the findings on stock."""
     stock = batch.each(lambda part: part.stock)[need.groups]
     lead_time = batch.each(lambda part: part.lead_time_days)[need.groups]
@@ -66,7 +35,7 @@ def orders_for(batch: Batch, need: Need) -> tuple[pd.DataFrame, list[Finding]]:
             "in_repair": need.in_repair,
             "order_quantity": np.where(np.isnan(need.bound[:, -1]) & (shortfall == 0), np.nan, shortfall),
             "order_by": dates_after(batch, at_worst - lead_time),
-            "order_cost": shortfall * batch.each(lambda part: part.price)[need.groups],
+            "order_cost": shortfall * batch.each(lambda part: part.price or None)[need.groups],
             "shortage_prevented": _shortage_prevented(need, cover, shortfall, lead_time),
         }
     )
@@ -78,7 +47,7 @@ def orders_for(batch: Batch, need: Need) -> tuple[pd.DataFrame, list[Finding]]:
         }
     )
     findings = list(_stock_findings(batch, table.join(dates)[shortfall > 0]))
-    return table[batch.each(lambda part: part.replaced is not False)[need.groups] > 0], findings
+    return table[is_replaced[need.groups]], findings
 
 
 @np.errstate(all="ignore")

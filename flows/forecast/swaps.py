@@ -1,89 +1,61 @@
 """From the removals and the fittings of the past to how a batch's units will be exchanged."""
 
 import numpy as np
+import pandas as pd
 
-from fleetlife.data.settings.parts import PartType
 from fleetlife.data.warehouse.batches import Batch
-from fleetlife.flows.results.age_limits import Usage, fixed_limits, usage_by
-from fleetlife.models.numerics.arrays import Floats, Mask, mask_of
-from fleetlife.models.numerics.tables import numbers_in
-from fleetlife.models.service.limits import NEAR
+from fleetlife.models.numerics.arrays import Floats, Mask
 from fleetlife.models.service.swaps import Swaps
 
+from . import scheduled_removals
 from .late_entries import entered_shares
 
-READS = ("work.removals", "work.fittings", "work.late_logs", "past_service", "mean_usage", "former_resources")
+READS = (*scheduled_removals.READS, "work.fittings", "work.late_logs", "work.exposures", "work.periods")
 #: The last year alone gives the rate of sound removals if it has so many.
 _ENOUGH = 25
+#: A period belongs to the last year if it ended less than so many days ago, which is a little under twelve months.
+_LAST_YEAR = 360
+
+
+def swaps_of(batch: Batch, is_replaced: Mask) -> Swaps:
+    fitted = batch["work.fittings"]
+    rate, number = _sound_removals(batch) if len(batch["work.removals"]) else np.zeros((2, len(batch)))
+    return Swaps(rate * is_replaced, number, fitted["group"].to_numpy(np.int64), fitted["age"].to_numpy(float))
 
 
 @np.errstate(all="ignore")
-def swaps_of(batch: Batch) -> Swaps:
-    """The rate of sound removals is their number over the service of the periods in which they came."""
-    removals, served, fitted = batch["work.removals"], batch["past_service"], batch["work.fittings"]
-    past = batch["work.periods"].query("period <= 0").sort_values("period")
-    seen, service = np.zeros((2, len(batch), len(past)))
-    for table, rows, amount in ((seen, removals, _is_sound(batch)), (service, served, served["service"])):
-        np.add.at(table, (rows["group"].to_numpy(np.int64), rows["period"].to_numpy(np.int64) - 1), amount)
-    service *= entered_shares(batch, past)
+def _sound_removals(batch: Batch) -> tuple[Floats, Floats]:
+    """For each group: their rate, and their number.
 
-    is_of_last_year = (past["period_end"].max() - past["period_end"]).dt.days.to_numpy() < 360
-    counts = is_of_last_year | (seen[:, is_of_last_year].sum(axis=1, keepdims=True) < _ENOUGH)
-    number = (seen * counts).sum(axis=1)
-    rate = np.nan_to_num(number / (service * counts).sum(axis=1), posinf=0)
-    return Swaps(
-        sound_rate=rate * batch.each(lambda part: part.replaced is not False),
-        sound_seen=number,
-        fitted_group=fitted["group"].to_numpy(np.int64),
-        fitted_age=fitted["age"].to_numpy(float),
-    )
-
-
-def _is_sound(batch: Batch) -> Mask:
-    """For each removal: it needed a spare, though its unit had neither failed nor come near a limit.
-
-    Where wear is measured, a removal may have been for wear, which the forecast counts as a failure. So there it must
-    be known that the unit was usable.
+    A unit that proved usable counts at any age, and is held against all service. Any other counts only short of its
+    limits, and is held against the service at those ages. Where wear is measured it does not count at all, as it may
+    have come off for wear, which the forecast takes for a failure.
     """
-    removals = batch["work.removals"]
-    group = removals["group"].to_numpy(np.int64)
-    may_be_worn = ~np.isnan(batch.each(lambda part: part.wear_limit))[group]
-    is_unscheduled = removals["was_usable"].to_numpy(bool) | ~(may_be_worn | _is_near_a_limit(batch))
-    was_refilled = removals["was_refilled"].eq(True).to_numpy(bool, na_value=False)
-    return np.asarray(is_unscheduled & was_refilled & ~removals["failed"].to_numpy(bool))
+    removals, served = batch["work.removals"], batch["work.exposures"]
+    past = batch["work.periods"].query("period <= 0").sort_values("period")
 
+    def by_period(rows: pd.DataFrame, amounts: Floats | Mask) -> Floats:
+        totals = np.zeros((len(batch), len(past)))
+        period = rows["period"].to_numpy(np.int64) - past["period"].min()
+        np.add.at(totals, (rows["group"].to_numpy(np.int64), period), amounts)
+        return totals
 
-def _is_near_a_limit(batch: Batch) -> Mask:
-    removals = batch["work.removals"]
-    if removals.empty:
-        return np.zeros(0, bool)
-    usage = usage_by("group", batch["mean_usage"])
-    restarting = np.array([_first_limit_in_life(part, usage[group]) for group, part in enumerate(batch.parts)])
-    near = _reaches(batch, "age", restarting)
-    near |= _reaches(batch, "days_in_life", batch.each(lambda part: part.calendar_resource_days))
-    return near | has_ended(batch) | _is_at_former_resource(batch)
+    def service_up_to(ages: Floats) -> Floats:
+        stretch = np.minimum(served["to_age"], ages[served["group"].to_numpy(np.int64)]) - served["from_age"]
+        return by_period(served, (served["count"] * stretch.clip(lower=0)).to_numpy()) * entered_shares(batch, past)
 
+    took_a_spare = (removals["was_refilled"].eq(True) & ~removals["failed"]).to_numpy(bool, na_value=False)
+    was_usable = removals["was_usable"].to_numpy(bool)
+    may_be_worn = ~np.isnan(batch.each(lambda part: part.wear_limit))[removals["group"].to_numpy(np.int64)]
+    was_early = ~(was_usable | may_be_worn | scheduled_removals.was_near_a_limit(batch))
+    usable, early = by_period(removals, took_a_spare & was_usable), by_period(removals, took_a_spare & was_early)
 
-def _is_at_former_resource(batch: Batch) -> Mask:
-    removals = batch["work.removals"][["group", "age"]].reset_index(names="row")
-    pairs = removals.merge(batch["former_resources"], on="group", validate="many_to_many")
-    is_near = (pairs["age"] / pairs["resource"]).between(1 - NEAR, 1 + NEAR / 2)
-    return mask_of(pairs.loc[is_near, "row"], len(removals))
+    is_recent = (past["period_end"].max() - past["period_end"]).dt.days.to_numpy() < _LAST_YEAR
+    is_counted = is_recent | ((usable + early)[:, is_recent].sum(axis=1, keepdims=True) < _ENOUGH)
 
+    def rate(seen: Floats, service: Floats) -> Floats:
+        return np.asarray(np.nan_to_num((seen * is_counted).sum(axis=1) / (service * is_counted).sum(axis=1), posinf=0))
 
-def has_ended(batch: Batch) -> Mask:
-    """For each removal: its unit was near a limit that no repair starts again."""
-    by_service = _reaches(batch, "total_age", batch.each(lambda part: part.total_resource))
-    return by_service | _reaches(batch, "calendar_days", batch.each(lambda part: part.calendar_limit_days))
-
-
-def _first_limit_in_life(part: PartType, usage: Usage) -> float:
-    """As an age."""
-    ages = fixed_limits(part, usage)
-    limits = (part.designated_resource, ages.get("hour_limit"), ages.get("cycle_limit"))
-    return min((limit for limit in limits if limit), default=np.inf)
-
-
-def _reaches(batch: Batch, column: str, limits: Floats) -> Mask:
-    removals = batch["work.removals"]
-    return np.asarray(numbers_in(removals[column]) >= (1 - NEAR) * limits[removals["group"].to_numpy(np.int64)])
+    of_usable = rate(usable, service_up_to(np.full(len(batch), np.inf)))
+    of_early = rate(early, service_up_to(scheduled_removals.ages_near_limits(batch)))
+    return of_usable + of_early, ((usable + early) * is_counted).sum(axis=1)

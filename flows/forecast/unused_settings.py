@@ -23,5 +23,5 @@ def unused_settings(batch: Batch) -> Iterator[Finding]:
             yield found.NothingToOrder(part.part_type, of_orders)
         elif part.stock is None and of_orders:
             yield found.OrderNeedsStock(part.part_type)
-        if part.scrap_share and part.turnaround_days is None:
+        if part.scrap_share and not part.turnaround_days:
             yield found.ScrapNeedsTurnaround(part.part_type)

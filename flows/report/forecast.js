@@ -18,7 +18,7 @@ function showComing() {
     [t("Failures expected"), (period) => expected(period.failures), "number"],
     [t("Expiries"), (period) => expected(period.expiries), "number"],
   ];
-  const isShort = (part) => part.to_order > 0;
+  const isShort = (part) => (part.to_order == null ? part.stock != null && part.coming_spares > part.stock : part.to_order > 0);
   const partColumns = [
     [t("Part type"), (part) => partLink(part.part_type)],
     [t("Failures"), (part) => expected(part.coming_failures), "number"],
@@ -62,12 +62,12 @@ function forecastBlock(part) {
     [t("At most"), (period) => exactly(period.failures_upper)],
     [t("Expiries"), (period) => expected(period.expiries)],
     ...(part.coming_sound_removals > 0 ? [[t("Sound removals"), (period) => expected(period.sound_removals)]] : []),
-    [part.turnaround_days == null ? t("Spares needed so far") : t("Spares so far, if none came back"), (period) => exactly(period.spares)],
+    [!part.turnaround_days ? t("Spares needed so far") : t("Spares so far, if none came back"), (period) => exactly(period.spares)],
   ];
   const columns = [[t("Up to"), ([name]) => name], ...coming.slice(0, PERIODS_ON_SHEET).map((period) => [element("time", {}, day(PERIODS.get(period.period).period_end, 2)), ([, cell]) => cell(period), "number"])];
   const later = coming.length - PERIODS_ON_SHEET;
   const rest = tn("{count} later period is on the chart and in the table forecasts.", "{count} later periods are on the chart and in the table forecasts.", later);
-  const isPooled = part.turnaround_days != null && part.replaced && part.coming_spares != null;
+  const isPooled = part.turnaround_days > 0 && part.replaced && part.coming_spares != null;
   const pool = isPooled && t("Removed units are back from the shop after {turnaround_days} days, so a pool of {coming_spares} is enough.", part);
   return coming.length > 0 && block(t("Forecast"), table(columns, rows), isPooled && element("p", {}, pool), later > 0 && element("p", { className: "aside" }, rest));
 }

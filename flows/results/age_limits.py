@@ -12,7 +12,7 @@ from fleetlife.data.settings.parts import HOURS_IN, PartType
 from fleetlife.data.warehouse.batches import Batch, once_a_batch
 
 #: How far each clock runs in a day, as in the view `mean_usage`. A clock that is not known has no entry.
-Usage = Mapping[str, float]
+MeanUsage = Mapping[str, float]
 
 
 class AgeLimit(NamedTuple):
@@ -36,7 +36,7 @@ def in_own_clock(part: PartType, clock: str) -> float | None:
     return 1 if clock == part.unit == "cycles" else None
 
 
-def fixed_limits(part: PartType, usage: Usage) -> dict[str, float]:
+def fixed_limits(part: PartType, usage: MeanUsage) -> dict[str, float]:
     """The limits that no approval moves, as ages. One on another clock has an age only at a known usage."""
     ages = {"total_resource": part.total_resource or math.inf}
     for setting, clock in CLOCK_OF_LIMIT.items():
@@ -49,7 +49,15 @@ def fixed_limits(part: PartType, usage: Usage) -> dict[str, float]:
     return ages
 
 
-def age_limit_of(part: PartType, mean_usage: Usage) -> AgeLimit:
+def first_limit_in_life(part: PartType, usage: MeanUsage) -> float:
+    """The first of the limits on service that start again with each life, as an age."""
+    ages = fixed_limits(part, usage)
+    return min(
+        part.designated_resource or math.inf, *(ages.get(name, math.inf) for name in ("hour_limit", "cycle_limit"))
+    )
+
+
+def age_limit_of(part: PartType, mean_usage: MeanUsage) -> AgeLimit:
     usage = {**mean_usage, "days": 1, "own": mean_usage.get("own") or usual_usage(part) or 0}
     limits = {"designated_resource": part.designated_resource or math.inf, **fixed_limits(part, usage)}
     first = min(limits, key=limits.__getitem__)

@@ -50,12 +50,15 @@ def checks_of(batch: Batch, units: pd.DataFrame, usage: Usage, unseen: Floats) -
         days_since = numbers_in(units["days_since_check"])
         days_since = np.where(np.isnan(days_since), since_check / usage.per_day, days_since)
     as_usual = Schedule(usual_days - days_since, usual_days)
-    stated = Schedule.by_service(np.where(np.isnan(current), advised, current), since_check, usage)
+    interval = np.where(np.isnan(current), advised, current)
+    stated = Schedule.by_service(interval, since_check, usage)
     choice = np.select([~np.isnan(current), ~np.isnan(advised)], [0, 1], 2)
     basis = np.array(["current", "advised", "usual"], object)[choice]
     return UnitChecks(
         unseen=unseen,
         basis=basis,
+        interval=interval,
+        service_left=interval - since_check,
         due=stated.unless(basis == "usual", as_usual),
         expected=stated.unless(np.isnan(current) & ~np.isnan(as_usual.days_to_next), as_usual),
     )

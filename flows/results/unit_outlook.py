@@ -62,7 +62,7 @@ class UnitOutlook(PerPartType):
             **outlook._asdict(),
             next_check=dates_after(batch, units.checks.due.days_to_next),
             measure_within=measure_within,
-            next_measurement=dates_after(batch, _days_to_serve(measure_within, units)),
+            next_measurement=dates_after(batch, units.usage.days_left(measure_within)),
             **due_columns,
             due_earliest=dates_after(batch, limits.earliest_days()),
         )
@@ -111,12 +111,6 @@ def _overdue_measurements(batch: Batch, units: Units, measure_within: Floats) ->
     for row, count in _worst_units(units, is_overdue, -measure_within, limit=np.zeros(len(is_overdue))):
         part = batch.parts[units.group[row]]
         yield MeasurementsOverdue(part.part_type, count, units.serial[row], -measure_within[row], part.unit)
-
-
-@np.errstate(all="ignore")
-def _days_to_serve(service: Floats, units: Units) -> Floats:
-    """What is overdue is due today."""
-    return np.where(service <= 0, 0, units.usage.days_to(service))
 
 
 def _worst_units(units: Units, is_concerned: Mask, badness: Floats, limit: Floats) -> Iterator[tuple[int, int]]:

@@ -44,24 +44,27 @@ class Demand(NamedTuple):
     #: Numbered by part type and then time.
     counts: Counts
     #: These three are part type × time. The second is the standard error of the first.
-    sure: Floats
-    sure_error: Floats
+    scheduled: Floats
+    scheduled_error: Floats
     #: The whole that is expected at today's level.
     likely: Floats
 
     def bound(self, confidence: Floats) -> Floats:
-        """The spares that suffice, with each part type's one-sided confidence."""
-        by_chance = self.counts.quantile(confidence.repeat(self.sure.shape[1])).reshape(self.sure.shape)
-        for_usage = np.floor(special.ndtri(confidence)[:, None] * self.sure_error)
-        return np.asarray(np.ceil(by_chance + self.sure + for_usage - 1e-6))
+        """The spares that suffice, with each part type's one-sided confidence.
+
+        The allowance for usage is rounded down, so that a doubt of a tenth of a unit does not cost a whole spare.
+        """
+        by_chance = self.counts.quantile(confidence.repeat(self.scheduled.shape[1])).reshape(self.scheduled.shape)
+        for_usage = np.floor(special.ndtri(confidence)[:, None] * self.scheduled_error)
+        return np.asarray(np.ceil(by_chance + self.scheduled + for_usage - 1e-6))
 
     def backorders(self, spares: Floats) -> Floats:
         """The number of places that are expected to wait, if each part type has so many spares."""
-        return self.counts.beyond((spares[:, None] - self.sure).ravel()).reshape(self.sure.shape)
+        return self.counts.beyond((spares[:, None] - self.scheduled).ravel()).reshape(self.scheduled.shape)
 
     def take(self, chosen: Mask) -> "Demand":
-        counts = self.counts.take(chosen.repeat(self.sure.shape[1]))
-        return Demand(counts, self.sure[chosen], self.sure_error[chosen], self.likely[chosen])
+        counts = self.counts.take(chosen.repeat(self.scheduled.shape[1]))
+        return Demand(counts, self.scheduled[chosen], self.scheduled_error[chosen], self.likely[chosen])
 
 
 class Bands(NamedTuple):
@@ -97,8 +100,8 @@ class Bands(NamedTuple):
         return self.demand(weights, expiries.cumsum(axis=1), np.zeros_like(expiries))
 
     @np.errstate(all="ignore")
-    def demand(self, weights: Floats, sure: Floats, by_chance: Floats, steps_in_period: float = 1) -> Demand:
-        """Some weighted sums of the failures and the sound removals, with expiries that are `sure` or `by_chance`.
+    def demand(self, weights: Floats, scheduled: Floats, by_chance: Floats, steps_in_period: float = 1) -> Demand:
+        """Some weighted sums of the failures and the sound removals, with expiries that are `scheduled` or `by_chance`.
 
         `weights` is part type × sum × step of time. The step of drift at time j moves all times from j on. So a sum of
         the terms E_j has the relative variance s² Σ_j (E_j + E_{j+1} + …)² / (E_1 + E_2 + …)², and that sum over j
@@ -112,15 +115,15 @@ class Bands(NamedTuple):
         sound = (weights @ self.sound[:, :, None])[..., 0]
 
         owner = self.drifts.owner
-        of_usage = self.usage_variance[owner].repeat(sure.shape[1])
+        of_usage = self.usage_variance[owner].repeat(scheduled.shape[1])
         of_sound = (self.sound_variance[owner, None] + self._drift_variance(steps)).ravel() + of_usage
         counts = self._counts(failures, steps).plus(sound[owner].ravel(), of_sound)
         expected = (self.level * self.has_law)[:, None] * failures.mean(axis=1)
         return Demand(
             counts=counts.plus(by_chance[owner].ravel(), of_usage),
-            sure=sure,
-            sure_error=np.sqrt(self.usage_variance)[:, None] * sure,
-            likely=expected + sound + sure + by_chance,
+            scheduled=scheduled,
+            scheduled_error=np.sqrt(self.usage_variance)[:, None] * scheduled,
+            likely=expected + sound + scheduled + by_chance,
         )
 
     def band(self, confidence: Floats, most: Floats) -> Band:

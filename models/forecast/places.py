@@ -34,7 +34,7 @@ class Places(NamedTuple):
     later_service_limit: Floats
     #: The records show that the present unit has come back from a repair.
     was_repaired: Mask
-    #: A unit that leaves is followed by a new one.
+    #: A unit that leaves is followed by another.
     is_replaced: Mask
     virtual_start: Floats
     #: How many more repairs the present unit may have, and how many a new one may. ∞ with no limit.

@@ -1,7 +1,7 @@
 """The spares that are away on each coming day: in the shop, or gone for good.
 
 With a turnaround T and a scrap share s, a removal counts in whole for T days, and as s after that. So at a steady
-rate λ the number away on day t ≥ T is Poisson, with the mean λ((1 − s) T + s t). With no turnaround, s is 1.
+rate λ the number away on day t ≥ T is Poisson, with the mean λ((1 − s) T + s t).
 """
 
 from typing import NamedTuple
@@ -39,8 +39,7 @@ def spares_away(
 
     `ended` is part type × step: how many units have reached a limit by then that no repair starts again.
 
-    An expiry counts in whole through the step in which its unit comes back, as many may fall on one day. It is as sure
-    as a unit is to live to its limit. The rest of the expiries, and all that are scrapped, come by chance.
+    An expiry counts in whole through the step in which its unit comes back, as many may fall on one day.
     """
     step = ends[0]
     since = ends[:, None] - ends
@@ -48,16 +47,25 @@ def spares_away(
     in_shop = np.clip((shop.turnaround[:, None, None] - since) / step, 0, 1) * (since >= 0)
     weights = (since >= 0) * scrap + (1 - scrap) * in_shop
 
-    so_far = expiries.cumsum(axis=1)
     recent = np.einsum("gkj,gj->gk", np.ceil(in_shop), expiries)
-    final = np.minimum(so_far - recent, ended)
-    scrapped = shop.scrap_share[:, None] * (so_far - recent - final)
-    all_removals = so_far[:, -1] + bands.level * bands.failures.mean(axis=1).sum(axis=1) + bands.sound.sum(axis=1)
-    sure = (recent + final) * (so_far[:, -1] / np.maximum(all_removals, 1e-300))[:, None]
+    earlier = expiries.cumsum(axis=1) - recent
+    final = np.minimum(earlier, ended)
+    scrapped = shop.scrap_share[:, None] * (earlier - final)
+    scheduled = (recent + final) * _chance_of_expiry(bands, expiries)[:, None]
 
-    demand = bands.demand(weights, sure, recent + final + scrapped - sure, steps_in_period)
+    demand = bands.demand(weights, scheduled, recent + final + scrapped - scheduled, steps_in_period)
     not_yet_back = shop.returning[:, None] - shop.back_by(ends - step)
-    return demand._replace(sure=demand.sure + not_yet_back, likely=demand.likely + not_yet_back)
+    return demand._replace(scheduled=demand.scheduled + not_yet_back, likely=demand.likely + not_yet_back)
+
+
+def _chance_of_expiry(bands: Bands, expiries: Floats) -> Floats:
+    """p, the share of all removals that are expiries. It stands for the chance that a unit lives to its limit.
+
+    A number of expiries with the mean m is then binomial, with the variance m (1 − p). So is the sum of a fixed number
+    m p and a Poisson count with the mean m (1 − p), and that is how the pool counts them.
+    """
+    others = bands.level * bands.failures.mean(axis=1).sum(axis=1) + bands.sound.sum(axis=1)
+    return np.asarray(expiries.sum(axis=1) / np.maximum(expiries.sum(axis=1) + others, 1e-300))
 
 
 @np.errstate(all="ignore")

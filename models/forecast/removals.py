@@ -51,6 +51,7 @@ def removals(state: FleetState, swaps: Swaps, laws: pd.DataFrame, draws: int, en
     failures = np.zeros((state.groups, draws, len(ends)))
     expiries = np.zeros((state.groups, len(ends)))
     has_law = mask_of(laws["group"], state.groups)
+    places = _with_mean_fitted_age(places, np.where(has_law, 0, swaps.mean_fitted_age))
     repaired_groups = [*state.life_models.imperfect_repairs, *_repaired_up_to_a_limit(places, ends[-1])]
     is_repaired = mask_of(repaired_groups, state.groups) & has_law
     has_schedule = has_law[places.group] & ~np.isnan(places.check_interval)
@@ -58,7 +59,7 @@ def removals(state: FleetState, swaps: Swaps, laws: pd.DataFrame, draws: int, en
     # With no checks to go by, the forecast counts the failures of each period, and not those that wait to be found.
     evident = places._replace(risks=places.risks.if_working_now()).in_part(1 - hidden_share)
 
-    is_swapped = swaps.matter & has_law & state.is_replaced
+    is_swapped = swaps.need_simulation & has_law & state.is_replaced
     steps = np.where(is_repaired | is_swapped, 0, _steps_in_a_period(state, evident, ends[0]))[evident.group]
     for count in np.unique(steps[steps > 0]):
         their_failures, their_expiries = replaced_removals(
@@ -80,6 +81,15 @@ def removals(state: FleetState, swaps: Swaps, laws: pd.DataFrame, draws: int, en
             failures[group] += their_failures
             expiries[group] += their_expiries
     return Removals(failures, expiries, np.diff(service_until(places, ends, state.groups), prepend=0))
+
+
+@np.errstate(all="ignore")
+def _with_mean_fitted_age(places: Places, age: Floats) -> Places:
+    """A part type with no law is not simulated. Its later units each stay as long as one of this mean age would."""
+    if not age.any():
+        return places
+    days_left = np.maximum(places.later_service_limit - age[places.group] / places.per_day, 1)
+    return places._replace(later_limit=np.fmin(places.later_limit, np.where(places.is_replaced, days_left, np.inf)))
 
 
 def _repaired_up_to_a_limit(places: Places, horizon: float) -> Ints:

@@ -41,7 +41,10 @@ class EitherRisk(NamedTuple):
 
     @np.errstate(all="ignore")
     def gamma_residual(self, gamma_percent: Floats) -> Floats:
-        """Bisection between the times at which the likelier way alone leaves √γ and γ, and then one secant step."""
+        """Bisection between the times at which the likelier way alone leaves √γ and γ, and then one secant step.
+
+        That squares the error of 2⁻¹⁴ which the halvings leave.
+        """
         target = np.log(gamma_percent / 100)
         low, high = self._sooner(10 * np.sqrt(gamma_percent)), self._sooner(gamma_percent)
         for _ in range(14):

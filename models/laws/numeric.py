@@ -58,10 +58,10 @@ def time_served(added_hazard: Callable[[Floats], Values], panel_ends: Floats, lo
     return np.where(span > 0, total, span)
 
 
-def times_served(
-    added_hazard: Callable[[Ints, Floats], Floats], panel_ends: Floats, law: Ints, longest: Floats
+def time_served_up_to_each(
+    added_hazard: Callable[[Ints, Floats], Floats], panel_ends: Floats, owner: Ints, longest: Floats
 ) -> Floats:
-    """As `time_served`, where a row of laws is asked for many times. `law` says whose each `longest` is.
+    """As `time_served`, where a row of laws is asked for many times. `owner` says whose each `longest` is.
 
     The whole panels are integrated once for each law, so each time needs only its last part of a panel.
     `added_hazard` takes laws, and node × law times.
@@ -79,12 +79,12 @@ def times_served(
     pieces[0] = edges[0]
     panel, laws = np.nonzero(edges[1:] > edges[:-1])
     pieces[panel + 1, laws] = integral(laws, edges[panel, laws], edges[panel + 1, laws])
-    end = np.minimum(longest, span[law])
-    passed = np.maximum((edges[:, law] <= end).sum(axis=0) - 1, 0)
-    start = edges[passed, law]
-    total = np.where(end >= start, pieces.cumsum(axis=0)[passed, law], end)
+    end = np.minimum(longest, span[owner])
+    passed = np.maximum((edges[:, owner] <= end).sum(axis=0) - 1, 0)
+    start = edges[passed, owner]
+    total = np.where(end >= start, pieces.cumsum(axis=0)[passed, owner], end)
     rows = np.flatnonzero(end > start)
-    total[rows] += integral(law[rows], start[rows], end[rows])
+    total[rows] += integral(owner[rows], start[rows], end[rows])
     return total
 
 

@@ -11,7 +11,7 @@ from fleetlife.models.numerics.arrays import Floats, Ints, Values
 from .base import Law
 from .first_cause import FirstCause
 from .gamma import Gamma
-from .numeric import PANEL_PERCENTS, times_served
+from .numeric import PANEL_PERCENTS, time_served_up_to_each
 
 WEAR_PARAMETERS = ("wear_shape", "wear_scale")
 
@@ -49,9 +49,8 @@ class WithWear(FirstCause):
     def _served(self, age: Values, longest: Values) -> Values:
         """Quadrature is slow. So each law is taken once at each age, with all the times that are asked of it."""
         columns = np.broadcast_arrays(longest, age, *self.parameters.values())
-        times, *starts = (np.ravel(column).astype(float) for column in columns)
-        distinct, start = np.unique(starts, axis=1, return_inverse=True)
-        start = start.ravel()
+        times, *age_and_law = (np.ravel(column).astype(float) for column in columns)
+        distinct, owner = np.unique(age_and_law, axis=1, return_inverse=True)
         laws, ages = self.unchecked(*distinct[1:]), distinct[0]
         panel_ends = np.array([cause.gamma_residual(ages, PANEL_PERCENTS[:, None]) for cause in laws.causes])
         log_sf = np.asarray(laws.log_sf(ages))
@@ -59,7 +58,7 @@ class WithWear(FirstCause):
         def added_hazard(rows: Ints, time: Floats) -> Floats:
             return np.asarray(log_sf[rows] - laws[rows]._log_sf(ages[rows] + time))
 
-        return times_served(added_hazard, panel_ends, start, times).reshape(columns[0].shape)
+        return time_served_up_to_each(added_hazard, panel_ends, owner.ravel(), times).reshape(columns[0].shape)
 
 
 @cache

@@ -92,6 +92,9 @@ class UnitChecks(NamedTuple):
     expected: Schedule
     #: The interval by which they are due: "current", "advised", or "usual" for the one that the records show.
     basis: Names
+    #: In the part's unit: that interval, and what is left of it. NaN for the usual one, which counts days.
+    interval: Floats
+    service_left: Floats
 
     @property
     def is_overdue(self) -> Mask:
@@ -102,4 +105,6 @@ class UnitChecks(NamedTuple):
         return np.asarray((days_to_next < -grace) | stands_still_and_is_due)
 
     def take(self, rows: Ints | Mask) -> "UnitChecks":
-        return UnitChecks(self.unseen[rows], self.due.take(rows), self.expected.take(rows), self.basis[rows])
+        return UnitChecks._make(
+            column[rows] if isinstance(column, np.ndarray) else column.take(rows) for column in self
+        )

@@ -1,5 +1,6 @@
 """Every limit of each unit in service, and which of them comes first. No other code works out when a unit is due."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -36,20 +37,21 @@ class Limit(NamedTuple):
         """Less the usage that may not have been entered yet."""
         return self.left - self.usage.unrecorded
 
-    @np.errstate(all="ignore")
     def days_left(self) -> Floats:
         """0 at or past the limit, and NaN where the usage is not known.
 
         ∞ if the limit never comes. So is a limit of which nothing tells how much is used: a finding names that.
         """
-        if np.isnan(self.allowed).all():  # as most limits are, for most fleets
-            return np.full(len(self.allowed), np.inf)
-        days = np.maximum(self.usage.days_to(self.left_today), 0)
-        return np.select([np.isnan(self.left), self.left <= 0], [np.inf, 0], days)
+        return self._days_by(self.usage.days_left)
 
     def earliest_days(self) -> Floats:
-        """`days_left` if the asset is at its busiest from now on, unless a plan makes it busier still."""
-        return np.minimum(self.days_left(), self._replace(usage=self.usage.at_its_busiest()).days_left())
+        """`days_left` if the asset is at its busiest."""
+        return self._days_by(self.usage.earliest_days)
+
+    def _days_by(self, days_to_serve: Callable[[Floats], Floats]) -> Floats:
+        if np.isnan(self.allowed).all():  # as most limits are, for most fleets
+            return np.full(len(self.allowed), np.inf)
+        return np.where(np.isnan(self.left), np.inf, days_to_serve(self.left_today))
 
     @np.errstate(all="ignore")
     def days_for_new_unit(self, horizon: float = YEAR) -> Floats:

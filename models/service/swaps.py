@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetlife.models.numerics.arrays import Floats, Ints, Mask, mask_of
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask, mask_of, sums
 
 
 class Swapping(NamedTuple):
@@ -25,9 +25,17 @@ class Swaps(NamedTuple):
     fitted_age: Floats
 
     @property
-    def matter(self) -> Mask:
+    def need_simulation(self) -> Mask:
         """For each group: it is not only at a failure or a limit that a unit leaves, or not always for a new one."""
         return (self.sound_rate > 0) | mask_of(self.fitted_group[self.fitted_age > 0], len(self.sound_rate))
+
+    @property
+    def mean_fitted_age(self) -> Floats:
+        """For each group. 0 where no unit has been fitted."""
+        groups = len(self.sound_rate)
+        return sums(self.fitted_group, self.fitted_age, groups) / np.bincount(self.fitted_group, minlength=groups).clip(
+            1
+        )
 
     def of(self, group: int) -> Swapping:
         ages = self.fitted_age[self.fitted_group == group]

@@ -28,7 +28,7 @@ class Units(NamedTuple):
     #: Its recorded failures so far, and how many may be repaired. Either is NaN where it is not known or not set.
     repairs: Floats
     max_repairs: Floats
-    #: If not, it is taken to do the mean of its part type's others, or NaN.
+    #: Where this is false, `usage` is the mean of its part type's others, or NaN.
     usage_is_known: Mask
     limits: Limits
     risks: Risks

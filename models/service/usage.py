@@ -1,4 +1,4 @@
-"""How fast a clock of each unit will run. No other code turns service into days, or days into service."""
+"""How fast a clock of each unit will run. It turns service to come into days, and days into service."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -73,12 +73,17 @@ class Usage(NamedTuple):
             days[rows] = own._along_curves(own._service_at, own._day_at, service[rows])
         return days
 
+    def days_left(self, service: Floats) -> Floats:
+        """As `days_to`, but what is overdue is due today."""
+        return np.where(service <= 0, 0, self.days_to(service))
+
+    def earliest_days(self, service: Floats) -> Floats:
+        """`days_left` if the asset is at its busiest from now on, unless a plan makes it busier still."""
+        return np.minimum(self.days_left(service), self._at_its_busiest().days_left(service))
+
     def mean_per_day(self, days: float = YEAR) -> Floats:
         """Over so many days to come."""
         return np.where(self.varies, self.within(days) / days, self.per_day) if self.curves.day.size else self.per_day
-
-    def at_its_busiest(self) -> "Usage":
-        return self._replace(per_day=np.fmax(self.per_day, self.busiest_per_day), curves=NO_CURVES)
 
     def times(self, ratio: Floats) -> "Usage":
         """The same usage on a clock that runs so many times as fast."""
@@ -93,6 +98,9 @@ class Usage(NamedTuple):
 
     def take(self, rows: Ints | Mask) -> "Usage":
         return Usage._make([*(column[rows] for column in self[:-1]), self.curves])
+
+    def _at_its_busiest(self) -> "Usage":
+        return self._replace(per_day=np.fmax(self.per_day, self.busiest_per_day), curves=NO_CURVES)
 
     def _day_at(self, knot: Ints) -> Floats:
         return self.curves.day[knot]

@@ -19,4 +19,6 @@ FROM (FROM running_usage QUALIFY day >= max(day) OVER (PARTITION BY counter_id) 
 -- These stay empty unless there is a plan. See usage_plan.sql.
 CREATE OR REPLACE TEMP TABLE planned_stretches (source INTEGER, line BIGINT, written VARCHAR, asset VARCHAR, last_day DATE);
 CREATE OR REPLACE TEMP TABLE planned_days (counter_id INTEGER, day BIGINT, amount DOUBLE);
-CREATE OR REPLACE TEMP TABLE habits (counter_id INTEGER, busiest_per_day DOUBLE, own_doubt DOUBLE, shared_doubt DOUBLE);
+CREATE OR REPLACE TEMP TABLE profiles (counter_id INTEGER, busiest_per_day DOUBLE, own_doubt DOUBLE, shared_doubt DOUBLE);
+
+CREATE OR REPLACE TEMP VIEW horizon AS SELECT days_between(min(period_start), max(period_end)) AS days FROM work.periods WHERE period > 0;

@@ -1,5 +1,6 @@
 -- The removals and the fittings of the past periods, which tell how units will be exchanged.
 
+-- `run` numbers a unit's lives from 0. `age` counts from the start of that life, and `total_age` through all of them.
 CREATE OR REPLACE TEMP TABLE moves AS
 WITH followed AS (
     SELECT part_type, unit, step, date, event, is_failure, life AS run, spell_id, age, written(serial) IS NOT NULL AS has_serial,

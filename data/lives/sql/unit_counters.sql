@@ -3,21 +3,21 @@
 CREATE OR REPLACE TEMP TABLE counters_ahead AS
 WITH plans AS (
     SELECT counter_id, nullif(favg(amount ORDER BY day), 0) AS planned_per_day,
-           count(*) FILTER (day < horizon) / max(horizon) AS planned_share
-    FROM planned_days, (SELECT days_between(min(period_start), max(period_end)) AS horizon FROM work.periods WHERE period > 0)
+           count(*) FILTER (day < days) / max(days) AS planned_share
+    FROM planned_days, horizon
     GROUP BY counter_id
 )
 SELECT counter_id, asset, counter, busiest_per_day, planned_per_day, planned_share IS NOT NULL AS is_planned,
        own_doubt * greatest(1 - coalesce(planned_share, 0), 0) AS own_doubt,
        shared_doubt * greatest(1 - coalesce(planned_share, 0), 0) AS shared_doubt,
        counter_id IN (SELECT counter_id FROM usage_spans) AS is_recorded
-FROM counters LEFT JOIN habits USING (counter_id) LEFT JOIN plans USING (counter_id) WHERE is_planned OR is_recorded;
+FROM counters LEFT JOIN profiles USING (counter_id) LEFT JOIN plans USING (counter_id) WHERE is_planned OR is_recorded;
 
 INSERT INTO work.unit_counters BY NAME
 WITH wanted AS (
     -- Where no usage gives cycles, the first counter counts whatever its parts do. A plan's cycles still go before it.
     SELECT part_type, 'own' AS clock, counter AS carried_by, counter, ticks(1.0::DOUBLE) / ticks_per_unit AS per_count,
-           is_time OR counter = 'cycles' AS is_sure
+           is_time OR counter = 'cycles' AS suits_a_plan
     FROM clocks WHERE NOT by_calendar
     UNION ALL SELECT part_type, 'own', counter, 'cycles', 1, true FROM clocks JOIN parts USING (part_type) WHERE unit = 'cycles' AND counter = 'hours'
     UNION ALL SELECT part_type, 'hours', 'hours', 'hours', 1, true FROM parts WHERE hour_limit IS NOT NULL
@@ -28,8 +28,8 @@ SELECT part_type, life, clock, counter_id, per_count, is_planned, own_doubt, sha
 FROM lifetimes l JOIN wanted w USING (part_type)
 LEFT JOIN (FROM leg_counters WHERE is_present) u ON u.assembly = coalesce(fitted_to, l.asset) AND u.counter = carried_by
 JOIN counters_ahead c ON c.asset = coalesce(usage_from, l.asset) AND c.counter = w.counter
-WHERE in_service AND (is_sure OR is_recorded)
-QUALIFY row_number() OVER (PARTITION BY life, clock ORDER BY is_sure DESC) = 1 ORDER BY life, clock;
+WHERE in_service AND (suits_a_plan OR is_recorded)
+QUALIFY row_number() OVER (PARTITION BY life, clock ORDER BY suits_a_plan DESC) = 1 ORDER BY life, clock;
 
 INSERT INTO questioned_rows BY NAME
 SELECT path, line, sheet, written AS asset, 'plan_unused' AS code FROM planned_stretches JOIN sources USING (source)

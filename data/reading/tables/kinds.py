@@ -21,7 +21,7 @@ from . import words
 from .compound_cells import counts_failures, has_ranges
 from .downtime import read_downtime
 from .tests_by_age import read_tests
-from .typed_columns import Typed, TypedColumns
+from .typed_columns import LARGEST_USAGE, Typed, TypedColumns
 from .usage_plan import read_usage_plan
 
 _PERCENT = {
@@ -32,8 +32,6 @@ _PERCENT = {
     "max_extension": 0.01,
     "scrap_share": 0.01,
 }
-#: Usage is summed exactly, in whole microseconds, which holds up to here.
-_LARGEST_USAGE = 1e9
 _EVENT_OUTCOMES: dict[str | None, str] = {
     **dict.fromkeys(FAILURE_EVENTS, "failed"),
     **dict.fromkeys(("install", "replacement"), "working"),
@@ -140,7 +138,7 @@ def _refuse_survivors_apart(titles: list[Title]) -> None:
 def _installations(cells: TypedColumns) -> Typed:
     names = cells.names("asset", "position", "serial", "failure_mode", "lot")
     on, off = (cells.date(name, required=False) for name in ("install_date", "removal_date"))
-    meter_on, meter_off = (cells.amount(name, _LARGEST_USAGE) for name in ("install_meter", "removal_meter"))
+    meter_on, meter_off = (cells.amount(name, LARGEST_USAGE) for name in ("install_meter", "removal_meter"))
     has_ended = ~np.isnat(off) | (~np.isnan(meter_off) & np.isnat(on))
     outcome = words.states(cells, may_be_blank=~has_ended)
     if "failed" in cells.grid.header.constants:  # it speaks of the removals
@@ -169,7 +167,7 @@ def _installations(cells: TypedColumns) -> Typed:
         "removal_date": np.where(is_dated, off, np.datetime64("NaT", "us")),
         "install_meter": np.where(is_metered, meter_on, np.nan),
         "removal_meter": meter_off,
-        "entry_age": cells.amount("entry_age", _LARGEST_USAGE),
+        "entry_age": cells.amount("entry_age", LARGEST_USAGE),
         "failed": failed,
         "in_service": is_fitted,
         **_no_fault(cells),
@@ -220,7 +218,7 @@ def _made_date(cells: TypedColumns, before: tuple[str, NDArray[np.datetime64]] |
 
 def _usage(cells: TypedColumns) -> Typed:
     columns = {"date": cells.date("date"), "asset": cells.text("asset", required=True)}
-    hours, meter, cycles = (cells.amount(name, _LARGEST_USAGE) for name in ("hours", "meter", "cycles"))
+    hours, meter, cycles = (cells.amount(name, LARGEST_USAGE) for name in ("hours", "meter", "cycles"))
     is_empty = np.isnan(hours) & np.isnan(meter) & np.isnan(cycles)
     cells.reject(
         is_empty,
@@ -265,6 +263,8 @@ def _parts(cells: TypedColumns) -> Typed:
     def setting(name: str) -> ArrayLike:
         if name == "records_from":
             return pd.Series(cells.date(name, required=False)).dt.strftime("%Y-%m-%d %H:%M:%S").to_numpy()
+        if name == "price":  # catalogues had this column, in any form, long before it was read
+            return cells.number_if_readable(name)
         return cells.text(name) if name in WORD_SETTINGS else cells.number(name, percent=_PERCENT.get(name))
 
     names = cells.names()

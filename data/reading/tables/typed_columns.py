@@ -23,6 +23,8 @@ from .dates import RoughEnd, as_day, parse_dates, seem_moved_to_the_day_before
 from .grid import Grid
 from .numbers import AmbiguousError, decimal_mark, decimal_marks, lines_of, parse_numbers
 
+#: Usage is summed exactly, in whole microseconds, which holds up to here.
+LARGEST_USAGE = 1e9
 _NOT_NUMBERS = {*TEXT_COLUMNS, *DATE_COLUMNS, *WORD_SETTINGS}
 _ENDLESS = {"inf", "infinity", "∞", "*"}
 _LONGEST_BLANK = max(map(len, BLANKS))
@@ -118,6 +120,18 @@ class TypedColumns:
         if required:
             self.reject(np.isnan(numbers), say("{name} is empty", name=name))
         return numbers
+
+    def number_if_readable(self, name: str) -> Floats:
+        """For a column that must not cost a row, or the file. What is no number, or is negative, is taken as empty."""
+        faults = dict(self.faults)
+        try:
+            numbers = self.number(name)
+        except UnreadableError:
+            numbers = np.full(len(self.grid.lines), np.nan)
+        self.faults = faults
+        if (is_unread := pd.notna(self.text(name)) & ~(numbers >= 0)).any():
+            self.unread_lines[name] = self.grid.lines[is_unread].tolist()
+        return np.where(numbers >= 0, numbers, np.nan)
 
     def names(self, *optional: str, excused: Mask | None = None) -> dict[str, ArrayLike]:
         """The part type, and those of these columns of text that the table has."""

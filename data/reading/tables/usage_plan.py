@@ -4,9 +4,7 @@ import numpy as np
 
 from fleetlife.data.language import say
 
-from .typed_columns import Typed, TypedColumns
-
-_LARGEST = 1e9
+from .typed_columns import LARGEST_USAGE, Typed, TypedColumns
 
 
 def read_usage_plan(cells: TypedColumns) -> Typed:
@@ -19,7 +17,7 @@ def read_usage_plan(cells: TypedColumns) -> Typed:
     end = cells.date("end" if "end" in cells else "start", rough="last")
     if "end" not in cells:
         cells.reject(end == start, say("{name} is empty", name="end"))
-    hours, cycles = (cells.amount(name, _LARGEST) for name in ("planned_hours", "planned_cycles"))
+    hours, cycles = (cells.amount(name, LARGEST_USAGE) for name in ("planned_hours", "planned_cycles"))
     cells.reject(end < start, say("end is before start"))
     cells.reject(np.isnan(hours) & np.isnan(cycles), say("neither planned_hours nor planned_cycles is given"))
     return Typed({"asset": asset, "start_date": start, "end_date": end, "hours": hours, "cycles": cycles})

@@ -10,7 +10,7 @@ CREATE TABLE raw.usage_plan ( -- One row per valid line of a plan of usage.
     cycles DOUBLE -- Likewise.
 );
 
-ALTER TABLE parts ADD COLUMN turnaround_days DOUBLE; -- From a unit's removal until it is back on the shelf. NULL if none comes back.
+ALTER TABLE parts ADD COLUMN turnaround_days DOUBLE; -- From a unit's removal until it is back on the shelf. NULL or 0 if none comes back.
 ALTER TABLE parts ADD COLUMN scrap_share DOUBLE; -- The share of removed units that do not come back from the shop.
 ALTER TABLE parts ADD COLUMN lead_time_days DOUBLE; -- From an order to its delivery.
 ALTER TABLE parts ADD COLUMN price DOUBLE; -- Of one spare.
@@ -18,6 +18,9 @@ UPDATE parts SET scrap_share = 0, lead_time_days = 0;
 
 ALTER TABLE unit_outlook ADD COLUMN due_earliest DATE; -- Its due date if its asset is as busy as in its busiest 90 days of the last year. Never after due_date.
 COMMENT ON COLUMN unit_outlook.next_measurement IS 'The day of that, at its asset''s usage to come.';
+COMMENT ON COLUMN unit_outlook.due_date IS 'When it reaches its first limit at its asset''s usage to come, or as_of if it is past one. NULL if it never will, or its usage is not known.';
+COMMENT ON COLUMN parts.replaced IS 'Whether a unit that comes off is replaced.';
+COMMENT ON COLUMN parts.stock IS 'Spares on the shelf, without those in repair.';
 ALTER TABLE forecasts ADD COLUMN sound_removals DOUBLE; -- Expected unscheduled removals of units that have no fault.
 COMMENT ON COLUMN forecasts.spares IS 'Enough for all failures, sound removals and expiries up to the end of this period, with the part''s confidence, if no removed unit comes back.';
 
@@ -25,7 +28,7 @@ CREATE TABLE spares_plan ( -- One row per part type that has a forecast and whos
     part_type VARCHAR NOT NULL, -- What is ordered.
     pool_needed BIGINT, -- Enough spares for the worst day, with the part's confidence. With no turnaround_days, it is spares of the last period. NULL where that is.
     stock BIGINT, -- On the shelf, as the setting gives it.
-    in_repair BIGINT, -- Removed within the last turnaround_days, and not fitted again. NULL if no dated records tell.
+    in_repair BIGINT, -- Removed within the last turnaround_days, and not fitted again. NULL with no turnaround_days, or if no dated records tell.
     order_quantity BIGINT, -- pool_needed less the stock, and less the units in repair that will not be scrapped. NULL if stock is not set.
     order_by DATE, -- lead_time_days before the stock may run out. A day in the past means that the order is late.
     order_cost DOUBLE, -- order_quantity times price.

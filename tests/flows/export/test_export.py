@@ -200,3 +200,12 @@ def test_an_exported_csv_that_has_been_edited_is_kept(odd_fleet, tmp_path):
         edited.write("my remark")
     assert "has been changed since" in export(odd_fleet, tmp_path, "--format", "csv", status=1)
     assert (tmp_path / "findings.csv").read_bytes().endswith(b"my remark")
+
+
+def test_the_work_plan_prints_with_a_page_for_each_asset(demo_fleet, demo_book):
+    sheet = demo_book["work_plan"]
+    tasks = frame(sheet)
+    assert len(tasks) == demo_fleet.value("SELECT count(*) FROM work_plan") > 0
+    assert tasks.groupby("asset")["due_date"].is_monotonic_increasing.all()
+    assert [each.id for each in sheet.row_breaks.brk] == [row + 1 for row in tasks.drop_duplicates("asset").index[1:]]
+    assert sheet.page_setup.orientation == demo_book["spares_plan"].page_setup.orientation == "landscape"

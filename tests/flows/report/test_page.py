@@ -377,3 +377,15 @@ def test_the_sheet_keeps_the_failures_past_the_resource_and_shows_each_decision(
     page.locator("a", has_text="pump").first.click()
     expect(page.locator("#sheet")).to_contain_text("Lead programmes")
     expect(page.locator("#sheet")).to_contain_text("1,250 → 1,400 hours (no longer holds)")
+
+
+def test_the_orders_and_every_task_of_an_asset_are_shown(visit, demo_fleet):
+    page = visit(demo_fleet)
+    [(part_type, quantity)] = demo_fleet.rows("SELECT part_type, order_quantity FROM spares_plan WHERE priority = 1")
+    expect(page.locator("#orders tbody tr").first).to_contain_text(f"{part_type}{quantity}")
+    link = page.locator("#work tbody a").first
+    asset = link.inner_text()
+    link.click()
+    plan = page.locator("#sheet table", has_text="At the earliest")
+    tasks = demo_fleet.value(f"SELECT count(*) FROM work_plan WHERE asset = '{asset}'")
+    expect(plan.locator("tbody tr")).to_have_count(tasks)

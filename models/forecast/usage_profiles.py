@@ -39,7 +39,7 @@ class RunningTotals(NamedTuple):
         return self.day[starts, None], self.day[np.r_[starts[1:], 0] - 1, None]
 
 
-class Habits(NamedTuple):
+class Profiles(NamedTuple):
     """Each array has an entry for every counter."""
 
     #: Counter × the twelve months to come: its usage in a day. NaN where it shows no seasons.
@@ -51,7 +51,7 @@ class Habits(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def habits_of(totals: RunningTotals) -> Habits:
+def profiles_of(totals: RunningTotals) -> Profiles:
     """A counter follows its own seasons if it shows them, or else the fleet's if those suit it better than none."""
     rates = _monthly_rates(totals)
     relative = rates / _mean(rates)
@@ -64,7 +64,7 @@ def habits_of(totals: RunningTotals) -> Habits:
     follows_fleet = misfit < _mean((relative - 1) ** 2)
     seasons = np.where(np.isnan(own_seasons) & follows_fleet, fleet_seasons, own_seasons)
     all_together = _mean(relative.T).T
-    return Habits(
+    return Profiles(
         seasonal_per_day=seasons * _level(rates, seasons)[:, None],
         busiest_per_day=_busiest(totals),
         own_doubt=_doubt(relative, seasons),
@@ -111,9 +111,11 @@ def _seasons_in(relative: Floats) -> Floats:
             waves = _waves(harmonics)
             for terms in changes if has_two_years else changes[:1]:
                 weights, score = _fitted(np.column_stack([waves[months % 12], *terms]), values)
-                is_better = score < best
-                seasons[rows[is_better]] = 1 + (waves @ weights[: waves.shape[1], is_better]).T
-                best = np.minimum(best, score)
+                of_waves, of_level = np.split(weights, [waves.shape[1]])
+                mean_level = np.mean(terms, axis=1) @ of_level
+                is_better = (score < best) & (mean_level > 0)
+                seasons[rows[is_better]] = 1 + (waves @ of_waves / mean_level).T[is_better]
+                best = np.where(is_better, score, best)
     seasons = np.maximum(seasons, 0)
     return np.where(np.ptp(seasons, axis=1, keepdims=True) > _LEAST_RANGE, seasons / _mean(seasons), np.nan)
 

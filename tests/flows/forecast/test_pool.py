@@ -1,0 +1,190 @@
+"""Sound removals, used spares, late entries and the pool, against formulas and the simulated operator."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from simulated_operator.records import events_with_hours, installations_by_date
+from simulated_operator.simulation import simulate
+from simulated_operator.truth import Asset, Operator, Part
+
+from scenarios import END_OF_2025
+
+STEADY = '[defaults]\nlaw = "exponential"\nscale = 1000\nusage_per_day = 2\n'
+
+
+@END_OF_2025.scenario
+def worked(fleet):
+    """Each part type has 0.2 failures a day."""
+    catalogue = {
+        "pooled": "60,0.1,20,30,100",
+        "consumed": ",,20,30,100",
+        "cheap": "60,0.1,20,30,10",
+        "unpriced": "60,0.1,0,30,",
+        "stocked": "60,0.1,24,30,1",
+        "unstocked": "60,0.1,,30,1",
+        "muddled": ",0.1,90,,",
+    }
+    rows = (f"{name},{cells}" for name, cells in catalogue.items())
+    fleet.settings(STEADY)
+    fleet.write("parts.csv", "\n".join(["part_type,turnaround_days,scrap_share,stock,lead_time_days,price", *rows]))
+    fleet.write("units.csv", pd.DataFrame({"part_type": list(catalogue), "age": 10, "failed": 0, "count": 100}))
+
+
+def test_the_worked_example(worked):
+    plan = worked.table("FROM spares_plan ").set_index("part_type")
+    assert plan.loc[["pooled", "consumed"], "pool_needed"].tolist() == [24, 84]
+    assert plan.loc["pooled", ["order_quantity", "order_cost"]].tolist() == [4, 400]
+    assert worked.value("SELECT max(spares) FROM forecasts WHERE part_type = 'pooled'") == 84
+
+    days = np.arange(60, 366)
+    away = 0.2 * (0.9 * 60 + 0.1 * days)
+    first_short = days[stats.poisson.ppf(0.9, away) > 20][0]
+    assert abs((plan.loc["pooled", "order_by"] - pd.Timestamp("2025-12-31")).days - (first_short - 30)) <= 7
+    waiting = sum(stats.poisson.sf(spares, away).sum() for spares in range(20, 24))
+    assert plan.loc["pooled", "shortage_prevented"] == pytest.approx(waiting, rel=0.05)
+
+
+def test_orders_are_ranked_by_shortage_for_money(worked):
+    ranked = worked.rows("SELECT part_type FROM spares_plan WHERE priority IS NOT NULL ORDER BY priority")
+    assert ranked == [("cheap",), ("consumed",), ("pooled",), ("unpriced",)]
+
+
+def test_the_findings_on_stock_follow_the_pool(worked):
+    found = worked.rows("SELECT part_type, code FROM findings WHERE code LIKE 'stock%' OR code = 'setting_unused'")
+    assert dict(found) == {
+        **dict.fromkeys(("pooled", "cheap"), "stock_may_run_out"),
+        **dict.fromkeys(("consumed", "unpriced"), "stock_runs_out"),
+        **dict.fromkeys(("unstocked", "muddled"), "setting_unused"),
+    }
+    assert "It takes 24 to be safe up to 2026-12-31. Order 4 by" in worked.findings("stock_may_run_out", "pooled")[0]
+
+
+@END_OF_2025.scenario
+def expiring(fleet):
+    """Ten units never fail, and expire on one day. Five more do so 200 days later."""
+    fleet.settings(STEADY.replace("1000", "1e12") + "turnaround_days = 2\nstock = 0")
+    fleet.write("parts.csv", "part_type,designated_resource,total_resource\noverhauled,1000,\nretired,,1000")
+    rows = [f"{name},{age},no,{count}" for name in ("overhauled", "retired") for age, count in ((900, 10), (500, 5))]
+    fleet.write("units.csv", "\n".join(["part_type,age,failed,count", *rows]))
+
+
+def test_a_batch_of_expiries_needs_its_spares_at_once_and_retired_units_never_return(expiring):
+    assert dict(expiring.rows("SELECT part_type, pool_needed FROM spares_plan ")) == {"overhauled": 10, "retired": 15}
+
+
+@END_OF_2025.scenario
+def logged(fleet):
+    """Seven places from 2025-01-01, on a calendar clock."""
+    fleet.settings(
+        '[defaults]\nclock = "calendar"\nunit = "days"\nlaw = "exponential"\nscale = 1e9\ndesignated_resource = 5000\n'
+        "turnaround_days = 60\nstock = 0"
+    )
+    log = [f"2025-01-01,A{n},S{n},install,{4700 if n == 4 else ''}" for n in range(1, 8)]
+    log += ["2025-12-01,A1,S1,failure,", "2025-12-01,A1,N1,install,"]  # in the shop
+    log += ["2025-11-10,A2,S2,removal,", "2025-11-10,A2,N2,install,"]  # sound, and back by now
+    log += ["2025-12-20,A3,S3,removal,", "2025-12-20,A3,S2,install,"]  # sound, and in the shop
+    log += ["2025-06-01,A4,S4,removal,", "2025-06-01,A4,N4,install,"]  # at its resource
+    log += ["2025-06-01,A5,S5,removal,"]  # its asset is retired
+    log += ["2025-07-01,A6,S6,removal,", "2025-07-01,A7,S7,removal,"]  # these two change places
+    log += ["2025-07-01,A6,S7,install,", "2025-07-01,A7,S6,install,"]
+    fleet.write("log.csv", "\n".join(["part_type,date,asset,serial,event,age", *(f"pump,{row}" for row in log)]))
+
+
+def test_which_removals_are_sound_and_which_units_are_in_the_shop(logged):
+    # S2 proved usable, and counts against all service. S3 counts against that short of the resource, without S4's.
+    rate = 1 / (6 * 364 + 151) + 1 / (6 * 364)
+    assert logged.value("SELECT sum(sound_removals) FROM forecasts ") == pytest.approx(rate * 6 * 365)
+    [(pool, in_repair, order)] = logged.rows("SELECT pool_needed, in_repair, order_quantity FROM spares_plan ")
+    assert (in_repair, order) == (2, pool - 2)
+
+
+@END_OF_2025.scenario
+def lawless(fleet):
+    """A unit was replaced today by one with 70 days left, and so will each later one be."""
+    fleet.settings('[defaults]\nclock = "calendar"\nunit = "days"\ndesignated_resource = 1000')
+    log = ["2025-12-01,S1,install,970", "2025-12-31,S1,removal,", "2025-12-31,S2,install,930"]
+    fleet.write("log.csv", "\n".join(["asset,part_type,date,serial,event,age", *(f"A,pump,{row}" for row in log)]))
+
+
+def test_used_replacements_expire_sooner_with_no_law_too(lawless):
+    assert lawless.value("SELECT sum(expiries) FROM forecasts ") == pytest.approx(365 // 70)
+
+
+@pytest.mark.slow
+def test_a_price_that_cannot_be_read_costs_no_limit(fleet):
+    fleet.write("parts.csv", "part_type;resource;Ціна\npump;900;за запитом\nfan;800;0\nseal;700;12,5").build()
+    rows = fleet.rows("SELECT part_type, designated_resource, price FROM parts ORDER BY 1")
+    assert rows == [("fan", 800, 0), ("pump", 900, None), ("seal", 700, 12.5)]
+    assert "line 2: price cannot be read" in fleet.findings("cells_unread")[0]
+
+
+def operator(name, resource=1500, **habits):
+    part = Part(name, shape=3, scale=1200, designated_resource=resource, repair=None)
+    return Operator(part, tuple(Asset(f"{name}{n}", 100, 5, is_steady=True) for n in range(2)), 1, **habits)
+
+
+OPERATORS = {
+    "suspected": operator("suspected", removal_chance=0.002),
+    "used": operator("used", used_spares_share=0.7),
+    "nameless": operator("nameless", removal_chance=0.002, turnaround_days=10**4),
+    "late": operator("late"),
+    "raised": operator("raised", resource=700),
+    "lowered": operator("lowered", removal_chance=0.002, turnaround_days=10**4),
+}
+
+
+@pytest.fixture(scope="module")
+def futures():
+    return {name: simulate(each, 730 + 365, seed=1) for name, each in OPERATORS.items()}
+
+
+@pytest.fixture(scope="module")
+def simulated(futures, empty_fleet, tmp_path_factory):
+    fleet = empty_fleet.copy(tmp_path_factory.mktemp("simulated") / "fleet")
+    fleet.settings("[defaults]\ndesignated_resource = 1500")
+    fleet.write("parts.csv", "part_type,designated_resource\nlowered,600")
+    for name, history in futures.items():
+        tables = (installations_by_date if name == "nameless" else events_with_hours)(history, 730)
+        if name == "nameless":
+            tables["installations"] = tables["installations"].drop(columns="serial")
+        if name == "late":
+            tables["events"] = events_with_hours(history, 730 - 45)["events"]
+        for kind, table in tables.items():
+            fleet.write(f"{name} {kind}.csv", table)
+    fleet.run()
+    return fleet
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["suspected", "used", "nameless"])
+def test_a_years_removals_of_each_kind_are_foreseen(simulated, futures, name):
+    coming = [event for event in futures[name].events if event.day > 730 and event.kind != "install"]
+    failures = sum(event.kind == "failure" for event in coming)
+    sound = sum(event.kind == "removal" and event.run < 1490 for event in coming)
+    [forecast] = simulated.rows(
+        f"""SELECT sum(failures), sum(sound_removals), sum(failures + sound_removals + expiries), max(spares)
+            FROM forecasts WHERE part_type = '{name}'"""
+    )
+    assert forecast[:2] == pytest.approx([failures, sound], rel=0.2)
+    assert forecast[2] == pytest.approx(len(coming), rel=0.1)
+    assert forecast[3] >= len(coming)
+
+
+@pytest.mark.slow
+def test_45_missing_days_are_noticed_and_do_not_cut_the_forecast(simulated, futures):
+    failures = sum(event.kind == "failure" and event.day > 730 for event in futures["late"].events)
+    forecast = simulated.value("SELECT sum(failures) FROM forecasts WHERE part_type = 'late'")
+    assert forecast == pytest.approx(failures, rel=0.15)
+    assert simulated.rows("SELECT part_type FROM findings WHERE code = 'log_silent'") == [("late",)]
+
+
+@pytest.mark.slow
+def test_expiries_at_a_former_resource_are_no_sound_removals(simulated):
+    assert simulated.value("SELECT sum(sound_removals) FROM forecasts WHERE part_type = 'raised'") == 0
+
+
+@pytest.mark.slow
+def test_a_shorter_resource_leaves_the_rate_of_sound_removals(simulated):
+    forecast = simulated.value("SELECT sum(sound_removals) FROM forecasts WHERE part_type = 'lowered'")
+    assert forecast == pytest.approx(200 * 365 * 0.002, rel=0.2)

@@ -1,0 +1,161 @@
+"""Due dates, expiries and the work plan under plans and seasons, worked by hand. Today is 2025-12-31."""
+
+import datetime
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from scenarios import END_OF_2025, SharedRun
+
+TODAY = pd.Timestamp("2025-12-31")
+GIVEN = '[defaults]\nlaw = "exponential"\nscale = 1e9\ndesignated_resource = 1000\n'
+STAYS = "part_type,asset,serial,install_date,removal_date,failed,entry_age\n"
+
+
+def after(days):
+    return (TODAY + pd.Timedelta(days=days)).date()
+
+
+def usage(asset, hours, days=200, **more):
+    dates = pd.date_range(end=TODAY, periods=days)
+    return pd.DataFrame({"date": dates.strftime("%Y-%m-%d"), "asset": asset, "hours": hours, **more})
+
+
+def due(fleet, serial):
+    return fleet.rows(f"SELECT due_date, due_earliest FROM unit_outlook WHERE serial = '{serial}'")[0]
+
+
+@END_OF_2025.scenario
+def with_plans(fleet):
+    """Each unit has 300 hours left, and its asset has done 2 a day."""
+    assets = ["gap", "parked", "chained", "monthly", "overruled", "busy once"]
+    fleet.settings(GIVEN + "usage_per_day = 9")
+    fleet.write("stays.csv", STAYS + "".join(f"pump,{each},{each},2025-12-31,,no,700\n" for each in [*assets, "new"]))
+    busy = usage("busy once", np.where(np.arange(200) < 90, 6, 2))
+    fleet.write("usage.csv", pd.concat([*(usage(each, 2) for each in assets[:-1]), busy]))
+    plan = [
+        "gap,2025-12-22,2026-01-10,200",  # half of it lies in the past
+        "parked,2026-01-01,2026-04-10,0",
+        "chained,2026-01-01,2026-01-11,100",
+        "chained,2026-01-11,2026-01-20,200",
+        "monthly,2026-02,2026-02,280",
+        "overruled,2026-01-01,2026-12-31,365",
+        "new,2026-01-01,2026-01-10,30",
+        "mistyped,2026-01-01,2026-01-10,30",
+        "gap,2026-03-01,2026-02-01,5",
+    ]
+    fleet.write("plan 1.csv", "\n".join(["asset,start,end,planned_hours", *plan]))
+    fleet.write("plan 2.csv", "asset,start,end,planned_hours\noverruled,2026-01-01,2026-01-30,600")
+
+
+@pytest.mark.parametrize(
+    ("serial", "days", "earliest"),
+    [
+        ("gap", 10 + 200 / 2, 110),
+        ("parked", 100 + 150, 150),
+        ("chained", 20, 20),
+        ("monthly", 31 + (300 - 62) / 10, 54.8),
+        ("overruled", 15, 15),
+        ("busy once", 150, 50),
+        ("new", 10 + 270 / 9, 300 / 9),
+    ],
+)
+def test_a_plan_rules_on_its_days_and_the_usual_rate_on_the_others(with_plans, serial, days, earliest):
+    found = due(with_plans, serial)
+    assert found[0] == after(days)
+    assert abs(found[1] - after(earliest)).days <= (serial == "busy once")  # its first record opens the count
+
+
+def test_the_forecast_has_each_expiry_in_the_month_of_its_due_date(with_plans):
+    expiries = dict(with_plans.rows("SELECT period, expiries FROM forecasts"))
+    # The new asset's second unit serves 111 days, and so does its third.
+    expected = {1: 2, 2: 2, 4: 1, 5: 1, 9: 1}
+    assert sum(expiries.values()) == pytest.approx(7 + 2, abs=1e-4)
+    assert all(expiries[period] > count - 1e-4 for period, count in expected.items())
+
+
+def test_what_is_not_used_is_named(with_plans):
+    assert "plan 1.csv, line 9" in with_plans.findings("plan_unused")[0]
+    assert with_plans.rows("SELECT line, reason FROM rejected_rows") == [(10, "end is before start")]
+    assert "for 7 units" in with_plans.findings("setting_unused")[0]
+
+
+@END_OF_2025.scenario
+def on_two_clocks(fleet):
+    """Three cycles an hour. The plan doubles the hours, and so the cycles."""
+    fleet.settings(GIVEN + "cycle_limit = 1200")
+    fleet.write("stays.csv", STAYS + "gear,A,G1,2025-09-22,,no,0")
+    fleet.write("usage.csv", usage("A", 2, cycles=6))
+    fleet.write("plan.csv", "asset,start,end,planned_hours\nA,2026-01-01,2026-12-31,1460")
+
+
+def test_a_plan_in_hours_moves_a_limit_in_cycles(on_two_clocks):
+    assert on_two_clocks.rows("SELECT due_date, due_by FROM unit_outlook") == [(after(600 / 12), "cycle_limit")]
+
+
+def by_season(dates):
+    return 5 - 4 * np.cos(2 * np.pi * dates.dayofyear.to_numpy() / 365.25)
+
+
+#: The assets of other scenarios would take on its seasons.
+SEASONAL = SharedRun("seasonal")
+
+
+@SEASONAL.scenario
+def in_winter(fleet):
+    fleet.settings(GIVEN.replace("1e9", "2000").replace("1000", "100000"))
+    rows = [f"fan,A,F{number},2025-12-31,,no,{100000 - left}\n" for number, left in enumerate((100, 900, 1700))]
+    fleet.write("stays.csv", STAYS + "".join(rows))
+    fleet.write("usage.csv", usage("A", by_season(pd.date_range(end=TODAY, periods=800)).round(3), days=800))
+
+
+def test_due_dates_and_failures_follow_the_seasons(in_winter):
+    coming = by_season(pd.date_range(TODAY, periods=366)[1:])
+    for number, left in enumerate((100, 900, 1700)):
+        assert abs(due(in_winter, f"F{number}")[0] - after(np.searchsorted(coming.cumsum(), left) + 1)).days <= 3
+    by_month = pd.Series(coming).groupby(pd.date_range("2026-01-01", periods=365).month).sum()
+    failures = in_winter.table("SELECT failures FROM forecasts ORDER BY period")["failures"]
+    assert failures.to_numpy() == pytest.approx(3 * by_month.to_numpy() / 2000, rel=0.07)
+
+
+@END_OF_2025.scenario
+def in_the_hangar(fleet):
+    fleet.write(
+        "parts.csv",
+        "part_type,law,shape,scale,designated_resource,planned_cost,failure_cost,hidden_failures,current_interval\n"
+        "pump,weibull,3,1000,900,1,10,,\nalarm,weibull,2,9000,1000,,,yes,400",
+    )
+    log = ["A,pump,P1,install,100", "A,alarm,A1,install,", "B,pump,P2,install,800"]
+    log.append("B,alarm,A2,install,")
+    fleet.write("log.csv", "date,asset,part_type,serial,event,age\n" + "\n".join(f"2025-12-21,{row}" for row in log))
+    fleet.write("usage.csv", pd.concat([usage("A", 4), usage("B", np.where(np.arange(200) < 100, 5, 0))]))
+
+
+def test_the_work_plan_has_limits_replacements_and_checks_up_to_each_limit(in_the_hangar):
+    advised = in_the_hangar.value("SELECT advised_age FROM replacement_ages WHERE part_type = 'pump'")
+    assert advised == pytest.approx(382, abs=2)  # for a Weibull of shape 3, where a failure costs ten times as much
+    assert in_the_hangar.rows("SELECT due_date, task, serial FROM work_plan WHERE asset = 'A' ORDER BY 1, 2") == [
+        (after((advised - 140) / 4), "replacement", "P1"),
+        (after(90), "check", "A1"),
+        (after(190), "check", "A1"),
+        (after(190), "limit", "P1"),
+        (after(240), "limit", "A1"),
+    ]
+
+
+def test_a_parked_asset_has_only_earliest_dates(in_the_hangar):
+    rows = in_the_hangar.rows("SELECT task, due_date, due_earliest FROM work_plan WHERE asset = 'B' ORDER BY 3")
+    assert rows == [
+        ("replacement", after(0), after(0)),
+        ("limit", None, after(20)),
+        ("check", None, after(80)),
+        ("check", None, after(160)),
+    ]
+
+
+def test_a_plan_as_people_write_it(fleet):
+    fleet.settings(GIVEN).write("pump.csv", "serial,asset,age,failed\nS1,UR-01,700,no")
+    fleet.write("usage.csv", "date,asset,hours\n2025-12-31,UR-01,1")
+    fleet.write("план.csv", "Борт;Місяць;Плановий наліт, год\nur-01;01.2026;155\nur-01;02.2026;280,0").run()
+    assert fleet.value("SELECT due_date FROM unit_outlook") == datetime.date(2026, 2, 14)
