@@ -55,7 +55,7 @@ def compare(directory: Path, usage: float, settings: Mapping[str, object]) -> Co
     ):
         parts = {part.part_type: part for part in store.part_types_in(store.read(database, "parts"))}
         changes = _changes(database, parts, settings)
-        refitted = {name: own for name, own in changes.items() if scenario.needs_new_fit(database, parts[name], own)}
+        refitted = {name: own for name, own in changes.items() if scenario.needs_new_fit(parts[name], own)}
         touched = list(changes) if changes and usage == 1 else list(parts)
         now = _figures(database, touched)
 
@@ -88,7 +88,7 @@ def _changes(database: Connection, parts: Mapping[str, PartType], settings: Mapp
             raise UserError(f"{key!r} must name a part type and a setting, as in pump.turnaround_days.")
         if (name := store.spellings(database, [named]).get(named)) is None:
             raise UserError(f"no part type is called {named!r}{did_you_mean(named, set(parts))}.")
-        changes[name][setting.strip()] = value
+        changes[name][setting.strip()] = None if value == "" else value
     for name, own in changes.items():
         scenario.changed_part(parts[name], own)
     return dict(changes)

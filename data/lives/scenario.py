@@ -9,7 +9,7 @@ from fleetlife.data.settings.file import complaint
 from fleetlife.data.settings.parts import Part, PartType
 from fleetlife.data.settings.section import did_you_mean
 from fleetlife.data.warehouse import store
-from fleetlife.data.warehouse.database import Connection, integer
+from fleetlife.data.warehouse.database import Connection
 
 from .build import build_lives
 
@@ -23,8 +23,6 @@ _NEEDS_NO_REFIT = {
 }
 #: Neither do these, if they have a value before and after. Otherwise the records may give one, or be read differently.
 _NEEDS_NO_REFIT_IF_SET = {"check_time", "service_time", "repair_time", "designated_resource"}
-#: A ratio of usage that stands for 0, by which one cannot divide.
-_STANDSTILL = 1e-15
 
 
 def changed_part(part: PartType, changes: Changes) -> Part:
@@ -38,21 +36,21 @@ def changed_part(part: PartType, changes: Changes) -> Part:
         raise UserError(f"{part.part_type}: {complaint(error)}.") from None
 
 
-def needs_new_fit(database: Connection, part: PartType, changes: Changes) -> bool:
+def needs_new_fit(part: PartType, changes: Changes) -> bool:
     stay_set = {
         name for name in _NEEDS_NO_REFIT_IF_SET if changes.get(name) is not None and getattr(part, name) is not None
     }
     harmless = _NEEDS_NO_REFIT | stay_set
     if part.detection < 1 and (part.hides_failures or part.checks_may_miss):
         harmless.discard("current_interval")  # it stands in for the checks that a table of lives does not list
-    if integer(database, "SELECT count(*) FROM ledger WHERE fold(part_type) = fold(?)", part.part_type):
-        harmless.discard("designated_resource")  # another figure in the catalogue may overrule an approval
     return not harmless.issuperset(changes)
 
 
 def change_settings(database: Connection, part: PartType, changes: Changes) -> None:
     """For changes that need no new fit."""
     changed = changed_part(part, changes)
+    if "designated_resource" in changes:
+        _put_in_force(database, part.part_type, changed.designated_resource)
     for name in changes:
         database.execute(f"UPDATE parts SET {name} = ? WHERE part_type = ?", [getattr(changed, name), part.part_type])
 
@@ -73,6 +71,20 @@ def rebuild_lives(database: Connection, changes: Mapping[str, Changes]) -> None:
         )
     store.clear_results(database)
     build_lives(database, settings, changes=changes)
+    for part_type, own in changes.items():
+        if "designated_resource" in own:
+            resource = Part().overridden({"designated_resource": own["designated_resource"]}).designated_resource
+            _put_in_force(database, part_type, resource)
+
+
+def _put_in_force(database: Connection, part_type: str, resource: float | None) -> None:
+    """It takes the place of the part type's approvals, and of a serial's extension that it overtakes."""
+    database.execute(
+        """DELETE FROM work.resources r USING parts p WHERE r.part_type = $part_type AND p.part_type = $part_type
+           AND (serial IS NULL OR resource BETWEEN designated_resource AND coalesce($resource, 'inf'::DOUBLE))""",
+        {"part_type": part_type, "resource": resource},
+    )
+    database.execute("UPDATE parts SET designated_resource = ? WHERE part_type = ?", [resource, part_type])
 
 
 def scale_usage(database: Connection, ratio: float) -> None:
@@ -84,7 +96,5 @@ def scale_usage(database: Connection, ratio: float) -> None:
         ("work.usage_curves", ["counted"], "true"),
         ("work.unit_counters", ["planned_per_day", "busiest_per_day"], "true"),
     ):
-        scaled = [f"{column} = {column} * $ratio" for column in columns]
-        if table in ("work.usage_rates", "work.other_clocks"):  # usage that was never entered lies in the past
-            scaled.append("days_behind = days_behind / $ratio")
-        database.execute(f"UPDATE {table} SET {', '.join(scaled)} WHERE {rows}", {"ratio": max(ratio, _STANDSTILL)})
+        scaled = ", ".join(f"{column} = {column} * $ratio" for column in columns)
+        database.execute(f"UPDATE {table} SET {scaled} WHERE {rows}", {"ratio": ratio})

@@ -24,7 +24,7 @@ def foresee_usage(database: Connection, has_plan: bool) -> None:
     if has_plan:
         database.execute("SET VARIABLE most_days = ?", [int(_MOST_YEARS * YEAR)])
         run_script(database, "usage_plan")
-    planned = database.execute("FROM planned_days").df()
+    planned = database.execute("FROM planned_days WHERE day >= 0").df()
     last_day = max(horizon, planned["day"].max() + 1 if len(planned) else 0)
     days = round(YEAR * np.clip(math.ceil(last_day / YEAR), _LEAST_YEARS, _MOST_YEARS))
     if len(seasonal) or len(planned):
@@ -33,7 +33,7 @@ def foresee_usage(database: Connection, has_plan: bool) -> None:
 
 
 def _study_the_past(database: Connection) -> pd.DataFrame:
-    """Fill the table `profiles`. Returns the counters that show seasons, with their usage in each coming month."""
+    """Fill `profiles` and `seasons`. Returns the latter, with a row for each counter and a column for each month."""
     records = database.execute("FROM running_usage ORDER BY counter_id, day").df()
     if records.empty:
         return pd.DataFrame(columns=range(12), dtype=float)
@@ -42,6 +42,13 @@ def _study_the_past(database: Connection) -> pd.DataFrame:
     columns = profiles._asdict()
     seasonal = pd.DataFrame(columns.pop("seasonal_per_day"), index=counter_ids).dropna()
     append(database, "profiles", pd.DataFrame({"counter_id": counter_ids, **columns}))
+    append(
+        database,
+        "seasons",
+        seasonal.reset_index(names="counter_id")
+        .melt("counter_id", var_name="month", value_name="amount")
+        .astype({"month": int}),
+    )
     return seasonal
 
 

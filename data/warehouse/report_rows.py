@@ -111,7 +111,8 @@ def tasks(database: Connection) -> pd.DataFrame:
     """The work plan, in order of date."""
     return database.execute(
         """SELECT * EXCLUDE (task) REPLACE (due_date::VARCHAR AS due_date, due_earliest::VARCHAR AS due_earliest)
-           FROM work_plan ORDER BY coalesce(due_date, due_earliest), asset, part_type, rowid"""
+           FROM work_plan
+           ORDER BY coalesce(due_date, due_earliest), task <> 'limit', asset, part_type, rowid"""
     ).df()
 
 

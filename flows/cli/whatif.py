@@ -14,7 +14,7 @@ def _assignments(_context: click.Context, _option: click.Parameter, given: tuple
         key, sign, value = assignment.rpartition("=")
         if not sign or "." not in key:
             raise click.BadParameter(f"write {assignment!r} as PART_TYPE.SETTING=VALUE, such as pump.stock=4")
-        settings[key] = value.strip() or None
+        settings[key] = value.strip()
         with suppress(ValueError):
             settings[key] = float(value)
     return settings

@@ -11,9 +11,9 @@ from fleetlife.data.warehouse.batches import Batch
 from fleetlife.fitting.drift import typical_step
 from fleetlife.flows.results.result import Output, PerPartType
 from fleetlife.flows.results.state import READS, period_ends, state_of
-from fleetlife.models.forecast.bands import Bands
+from fleetlife.models.forecast.bands import Bands, Demand
 from fleetlife.models.forecast.removals import Removals, most_removals, removals
-from fleetlife.models.numerics.arrays import Floats, Ints, sums
+from fleetlife.models.numerics.arrays import Floats, sums
 from fleetlife.models.numerics.tables import stacked
 from fleetlife.models.service.state import FleetState
 from fleetlife.models.service.swaps import Swaps
@@ -63,11 +63,12 @@ class Forecasts(PerPartType):
         state, groups = state._replace(units=units), np.unique(units.group)
         bands = bands_of_removals(batch, state, swaps, expected, groups)
         periods = batch["work.periods"].query("period > 0").sort_values("period")
-        table = _table(state, bands, expected, groups, periods)
+        demand = bands.so_far(expected.expiries[groups])
+        table = _table(state, bands, demand, expected, periods)
         gains = _gains(batch, state, swaps, sums(groups, bands.level, len(batch)), ends)
 
         is_pooled = (batch.each(lambda part: part.turnaround_days) > 0) & state.is_replaced
-        needs = [need_of_consumed(bands, expected, table, groups, ends, ~is_pooled[groups])]
+        needs = [need_of_consumed(state, demand, table["spares"].to_numpy(), ends, ~is_pooled)]
         if is_pooled[groups].any():
             needs.append(need_of_pooled(batch, state._replace(units=units.take(is_pooled[units.group])), swaps, laws))
         orders = [orders_for(batch, need, state.is_replaced) for need in needs if need.groups.size]
@@ -80,10 +81,11 @@ class Forecasts(PerPartType):
         return Output(batch.all_named(tables), findings)
 
 
-def _table(state: FleetState, bands: Bands, expected: Removals, groups: Ints, periods: pd.DataFrame) -> pd.DataFrame:
+def _table(state: FleetState, bands: Bands, demand: Demand, expected: Removals, periods: pd.DataFrame) -> pd.DataFrame:
+    groups = np.unique(state.units.group)
     confidence, most = state.confidence[groups], most_removals(state)[groups]
     band = bands.band(confidence, most)
-    needed = np.minimum(bands.so_far(expected.expiries[groups]).bound(confidence), most[:, None])
+    needed = np.minimum(demand.bound(confidence), most[:, None])
     return periods.iloc[np.tile(np.arange(len(periods)), len(groups))].assign(
         group=groups.repeat(len(periods)),
         **band._asdict(),

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from fleetlife.data.warehouse.batches import Batch
+from fleetlife.flows.results.checks import evident_shares
 from fleetlife.flows.results.state import period_ends
-from fleetlife.models.forecast.bands import Bands, Demand
+from fleetlife.models.forecast.bands import Demand
 from fleetlife.models.forecast.pool import Shop, ended_by, scrap_shares, spares_away
-from fleetlife.models.forecast.removals import Removals, removals
+from fleetlife.models.forecast.removals import removals
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask, mask_of, sums
 from fleetlife.models.service.state import FleetState
 from fleetlife.models.service.swaps import Swaps
@@ -33,16 +34,23 @@ class Need(NamedTuple):
     #: For each group: the units in the shop, and those of them that will come back.
     in_repair: Floats
     returning: Floats
+    #: The need on day 0: those that will come back, and the units that are due now.
+    today: Floats
 
 
-def need_of_consumed(
-    bands: Bands, expected: Removals, table: pd.DataFrame, groups: Ints, ends: Floats, chosen: Mask
-) -> Need:
-    """For the `chosen` of these groups. No removed unit comes back, so the need is `spares`."""
-    demand = bands.so_far(expected.expiries[groups]).take(chosen)
-    spares = table["spares"].to_numpy().reshape(len(groups), -1)[chosen]
+def need_of_consumed(state: FleetState, demand: Demand, spares: Floats, ends: Floats, is_consumed: Mask) -> Need:
+    """No removed unit comes back, so the need is `spares`. That and `demand` are of all groups with units."""
+    groups = np.unique(state.units.group)
+    chosen = is_consumed[groups]
+    demand, spares = demand.take(chosen), spares.reshape(len(groups), -1)[chosen]
     return Need(
-        groups[chosen], ends, demand, spares, in_repair=np.full(len(spares), np.nan), returning=np.zeros(len(spares))
+        groups[chosen],
+        ends,
+        demand,
+        spares,
+        in_repair=np.full(len(spares), np.nan),
+        returning=np.zeros(len(spares)),
+        today=_due_now(state)[groups[chosen]],
     )
 
 
@@ -57,7 +65,20 @@ def need_of_pooled(batch: Batch, state: FleetState, swaps: Swaps, laws: pd.DataF
     ended = ended_by(state, ends)[groups]
     demand = spares_away(bands, expected.expiries[groups], ended, shop, ends, steps / len(periods))
     bound = np.where(bands.is_bounded[:, None], demand.bound(state.confidence[groups]), np.nan)
-    return Need(groups, ends, demand, bound, _units_in_repair(batch, groups, shop), shop.returning)
+    return Need(
+        groups,
+        ends,
+        demand,
+        bound,
+        _units_in_repair(batch, groups, shop),
+        shop.returning,
+        shop.returning + _due_now(state)[groups],
+    )
+
+
+def _due_now(state: FleetState) -> Floats:
+    units = state.units
+    return sums(units.group, units.quantity * (units.limits.days_to_first_dated() <= 0), state.groups)
 
 
 def _shop_of(batch: Batch, groups: Ints, scrap_share: Floats) -> Shop:
@@ -67,7 +88,10 @@ def _shop_of(batch: Batch, groups: Ints, scrap_share: Floats) -> Shop:
     group = past["group"].to_numpy(np.int64)
     days_to_return = turnaround[group] - past["days_ago"].to_numpy(float)
     is_there = past["is_away"].to_numpy(bool) & (days_to_return > 0) & ~has_ended(batch) & np.isin(group, groups)
-    return Shop(turnaround[groups], scrap_share, np.searchsorted(groups, group[is_there]), days_to_return[is_there])
+    has_bursts = evident_shares(batch)[groups] < 1
+    return Shop(
+        turnaround[groups], scrap_share, has_bursts, np.searchsorted(groups, group[is_there]), days_to_return[is_there]
+    )
 
 
 def _units_in_repair(batch: Batch, groups: Ints, shop: Shop) -> Floats:

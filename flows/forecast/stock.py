@@ -16,6 +16,8 @@ from .needs import Need
 
 #: The median of a Poisson count passes k where its mean passes k + 2/3.
 _MEDIAN_LAG = 2 / 3
+#: A step may be a year long, and a day is sought in it.
+_PLACES_IN_STEP = 366
 
 
 def orders_for(batch: Batch, need: Need, is_replaced: Mask) -> tuple[pd.DataFrame, list[Finding]]:
@@ -26,7 +28,7 @@ def orders_for(batch: Batch, need: Need, is_replaced: Mask) -> tuple[pd.DataFram
     # With no bound, the stock may still be short of the expiries.
     enough = np.where(np.isnan(need.bound), np.ceil(need.demand.likely - 1e-6), need.bound)
     shortfall = np.maximum(enough.max(axis=1) - cover, 0)
-    at_worst = _first_day(need.days, enough, cover + 0.5)
+    at_worst = _first_day(need, enough, cover + 0.5)
     table = pd.DataFrame(
         {
             "group": need.groups,
@@ -42,7 +44,7 @@ def orders_for(batch: Batch, need: Need, is_replaced: Mask) -> tuple[pd.DataFram
     dates = pd.DataFrame(
         {
             "at_worst": dates_after(batch, at_worst),
-            "likely": dates_after(batch, _first_day(need.days, need.demand.likely, cover + _MEDIAN_LAG)),
+            "likely": dates_after(batch, _first_day(need, need.demand.likely, cover + _MEDIAN_LAG)),
             "until": dates_after(batch, np.full(len(stock), need.days[-1])),
         }
     )
@@ -51,14 +53,25 @@ def orders_for(batch: Batch, need: Need, is_replaced: Mask) -> tuple[pd.DataFram
 
 
 @np.errstate(all="ignore")
-def _first_day(days: Floats, numbers: Floats, limit: Floats) -> Floats:
-    """For each row of `numbers`: when it first passes its limit, by linear interpolation. NaN if it never does."""
-    rows, is_over = np.arange(len(numbers)), numbers > limit[:, None]
-    step = is_over.argmax(axis=1)
-    before = np.where(step > 0, numbers[rows, step - 1], 0)
-    start = np.r_[0, days][step]
-    day = start + (days[step] - start) * (limit - before) / (numbers[rows, step] - before)
-    return np.where(is_over.any(axis=1), day, np.nan)
+def _first_day(need: Need, numbers: Floats, limit: Floats) -> Floats:
+    """For each group: when these numbers first pass its limit. NaN if they never do.
+
+    Within a step, the likely number grows evenly, and so does the square of the allowance above it, as a variance does.
+    """
+    days = np.r_[0, need.days]
+    likely = np.column_stack([need.today, need.demand.likely])
+    numbers = np.column_stack([need.today, numbers])
+    is_over = numbers > limit[:, None]
+    rows, end = np.arange(len(limit)), is_over.argmax(axis=1)
+    start = np.maximum(end - 1, 0)
+    shares = np.linspace(0, 1, _PLACES_IN_STEP + 1)
+
+    def within_step(values: Floats) -> Floats:
+        return values[rows, start, None] + shares * (values[rows, end] - values[rows, start])[:, None]
+
+    allowance = np.sqrt(within_step(np.maximum(numbers - likely, 0) ** 2))
+    share = shares[np.count_nonzero((within_step(likely) + allowance <= limit[:, None])[:, 1:], axis=1)]
+    return np.where(is_over.any(axis=1), days[start] + share * (days[end] - days[start]), np.nan)
 
 
 def _shortage_prevented(need: Need, cover: Floats, order: Floats, lead_time: Floats) -> Floats:

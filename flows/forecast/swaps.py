@@ -13,14 +13,19 @@ from .late_entries import entered_shares
 READS = (*scheduled_removals.READS, "work.fittings", "work.late_logs", "work.exposures", "work.periods")
 #: The last year alone gives the rate of sound removals if it has so many.
 _ENOUGH = 25
+#: One used spare is no habit. Fewer fittings than this are made up to it with new units.
+_LEAST_FITTINGS = 5
 #: A period belongs to the last year if it ended less than so many days ago, which is a little under twelve months.
 _LAST_YEAR = 360
 
 
 def swaps_of(batch: Batch, is_replaced: Mask) -> Swaps:
     fitted = batch["work.fittings"]
+    group, age = fitted["group"].to_numpy(np.int64), fitted["age"].to_numpy(float)
+    groups, fittings = np.unique(group, return_counts=True)
+    new_units = groups.repeat(np.maximum(_LEAST_FITTINGS - fittings, 0))
     rate, number = _sound_removals(batch) if len(batch["work.removals"]) else np.zeros((2, len(batch)))
-    return Swaps(rate * is_replaced, number, fitted["group"].to_numpy(np.int64), fitted["age"].to_numpy(float))
+    return Swaps(rate * is_replaced, number, np.r_[group, new_units], np.r_[age, np.zeros(len(new_units))])
 
 
 @np.errstate(all="ignore")

@@ -32,12 +32,13 @@ def own_usage(batch: Batch, units: pd.DataFrame) -> tuple[Usage, Mask]:
 
 def usage_on(batch: Batch, clock: str, life: pd.Series, per_day: Floats, days_behind: Floats) -> Usage:
     """These rates, with what the plan, the seasons and the busiest days add on that clock."""
-    steady = Usage.steady(per_day)._replace(days_behind=np.nan_to_num(days_behind))
+    steady = Usage.steady(per_day)._replace(unrecorded=np.nan_to_num(per_day * days_behind))
     if batch["work.unit_counters"].empty:
         return steady
     counters = _counters(batch, clock, life)
     return steady._replace(
         per_day=np.where(np.isnan(per_day), numbers_in(counters["planned_per_day"]), per_day),
+        unrecorded=np.where(counters["unrecorded"].isna(), steady.unrecorded, numbers_in(counters["unrecorded"])),
         busiest_per_day=numbers_in(counters["busiest_per_day"]),
         counter=np.nan_to_num(numbers_in(counters["counter_id"]), nan=-1).astype(np.int64),
         per_count=numbers_in(counters["per_count"]),

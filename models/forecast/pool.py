@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetlife.models.numerics.arrays import Floats, Ints, sums
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask, sums
 from fleetlife.models.service.state import FleetState
 
 from .bands import Bands, Demand
@@ -18,6 +18,8 @@ class Shop(NamedTuple):
     #: For each part type.
     turnaround: Floats
     scrap_share: Floats
+    #: Its failures are found at checks, and so many may arrive on one day.
+    has_bursts: Mask
     #: For each unit that is there now: the position of its part type, and the days until it is back.
     owner: Ints
     days_to_return: Floats
@@ -40,12 +42,13 @@ def spares_away(
     `ended` is part type × step: how many units have reached a limit by then that no repair starts again.
 
     An expiry counts in whole through the step in which its unit comes back, as many may fall on one day.
+    So does a failure that a check finds.
     """
     step = ends[0]
     since = ends[:, None] - ends
     scrap = shop.scrap_share[:, None, None]
     in_shop = np.clip((shop.turnaround[:, None, None] - since) / step, 0, 1) * (since >= 0)
-    weights = (since >= 0) * scrap + (1 - scrap) * in_shop
+    weights = (since >= 0) * scrap + (1 - scrap) * np.where(shop.has_bursts[:, None, None], np.ceil(in_shop), in_shop)
 
     recent = np.einsum("gkj,gj->gk", np.ceil(in_shop), expiries)
     earlier = expiries.cumsum(axis=1) - recent

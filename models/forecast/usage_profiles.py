@@ -13,7 +13,9 @@ from fleetlife.models.numerics.arrays import Floats, Ints
 from fleetlife.models.service.usage import YEAR
 
 MONTH, PAST_MONTHS = YEAR / 12, 36
-_BUSY_DAYS = 90
+_BUSY_DAYS, _FORTNIGHT = 90, 14
+#: An asset has stood still if its latest months had less than this share of its usual usage.
+_FAR_BELOW = 0.7
 #: Seasons must beat a mere change of level by so much in BIC, and span so much of the mean.
 _MARGIN, _LEAST_RANGE = 10, 0.1
 #: Scatter below this share of the mean is rounding.
@@ -42,7 +44,7 @@ class RunningTotals(NamedTuple):
 class Profiles(NamedTuple):
     """Each array has an entry for every counter."""
 
-    #: Counter × the twelve months to come: its usage in a day. NaN where it shows no seasons.
+    #: Counter × the twelve months to come: its usage in a day. NaN where its last 90 days will serve.
     seasonal_per_day: Floats
     busiest_per_day: Floats
     #: The relative error of a forecast of the usage of this counter alone, and of all counters together.
@@ -65,7 +67,7 @@ def profiles_of(totals: RunningTotals) -> Profiles:
     seasons = np.where(np.isnan(own_seasons) & follows_fleet, fleet_seasons, own_seasons)
     all_together = _mean(relative.T).T
     return Profiles(
-        seasonal_per_day=seasons * _level(rates, seasons)[:, None],
+        seasonal_per_day=_coming_rates(totals, rates, seasons),
         busiest_per_day=_busiest(totals),
         own_doubt=_doubt(relative, seasons),
         shared_doubt=_doubt(all_together, fleet_seasons).repeat(len(rates)),
@@ -154,6 +156,20 @@ def _level(rates: Floats, seasons: Floats) -> Floats:
     later = usual.sum(axis=1, keepdims=True) - usual.cumsum(axis=1)
     is_recent = later < 3
     return np.asarray(np.nansum(rates * is_recent, axis=1) / (usual * is_recent).sum(axis=1))
+
+
+def _coming_rates(totals: RunningTotals, rates: Floats, seasons: Floats) -> Floats:
+    """A standstill that has ended, as for a heavy check, says nothing of the time to come.
+
+    So where the level is far below those of both the last fortnight and the last year, the lower of those counts.
+    """
+    level, in_season = _level(rates, seasons), np.nan_to_num(seasons, nan=1)
+    first, last = totals.spans()
+    fortnight = np.diff(totals.at(np.maximum(last + np.array([-_FORTNIGHT, 0]), first)))[:, 0] / _FORTNIGHT
+    of_year = np.nansum(rates[:, -12:], axis=1) / _usual(rates, seasons)[:, -12:].sum(axis=1)
+    resumed = np.minimum(fortnight / in_season[:, -1].clip(0.5), of_year)
+    has_resumed = level < _FAR_BELOW * resumed
+    return np.where(has_resumed[:, None], in_season * resumed[:, None], seasons * level[:, None])
 
 
 def _doubt(relative: Floats, seasons: Floats) -> Floats:

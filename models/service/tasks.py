@@ -32,7 +32,9 @@ def tasks_within(horizon: float, units: Units, advised_age: Floats, measure_with
     nearly still and then be busy again. So a later task is listed too if it can come in the first half of the horizon.
     """
     everyone, limit = np.arange(len(units.quantity)), units.limits.first()
-    usage, to_replace = units.usage, units.limits.designated_resource.allowing(advised_age)
+    usage, resource = units.usage, units.limits.designated_resource
+    is_authorised = resource.allowed > resource.allowed_when_new  # a leader, say, which is meant to serve on
+    to_replace = resource.allowing(np.where(is_authorised, np.nan, advised_age))
     kinds = [
         _tasks(everyone, limit.days, units.limits.earliest_days(), "limit", limit.by),
         _tasks(everyone, to_replace.days_left(), to_replace.earliest_days(), "replacement", "advised_age"),

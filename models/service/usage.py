@@ -32,8 +32,8 @@ class Usage(NamedTuple):
 
     #: As it has lately been, or as the settings say. NaN where that is not known.
     per_day: Floats
-    #: For so many days the clock may have run on since it was last recorded.
-    days_behind: Floats
+    #: How far the clock may have run on since it was last recorded.
+    unrecorded: Floats
     #: In the busiest 90 days of the last year. NaN where the records do not tell.
     busiest_per_day: Floats
     #: The counter that drives the clock, or −1; and how far the clock runs in one of its hours or cycles.
@@ -50,10 +50,6 @@ class Usage(NamedTuple):
     def varies(self) -> Mask:
         """The units that follow a curve."""
         return np.isin(self.counter, self.curves.counter) & ~np.isnan(self.per_day)
-
-    @property
-    def unrecorded(self) -> Floats:
-        return np.nan_to_num(self.per_day * self.days_behind)
 
     @np.errstate(all="ignore")
     def within(self, days: Values) -> Floats:
@@ -88,7 +84,10 @@ class Usage(NamedTuple):
     def times(self, ratio: Floats) -> "Usage":
         """The same usage on a clock that runs so many times as fast."""
         return self._replace(
-            per_day=ratio * self.per_day, busiest_per_day=ratio * self.busiest_per_day, per_count=ratio * self.per_count
+            per_day=ratio * self.per_day,
+            unrecorded=np.nan_to_num(ratio * self.unrecorded),
+            busiest_per_day=ratio * self.busiest_per_day,
+            per_count=ratio * self.per_count,
         )
 
     def unless(self, chosen: Mask, other: "Usage") -> "Usage":

@@ -89,7 +89,7 @@ def test_it_changes_nothing_waits_for_no_writer_and_fits_no_law_in_vain(stored, 
         shown = cli("whatif", stored.root, "--set", "FAN v1.2.turnaround_days=200").stdout
         every = csv_table(cli("whatif", stored.root, "--format", "csv").stdout)
         assert digests(stored.root) == before
-    assert [line.split()[2] for line in shown.splitlines()[2:]] == ["pool_needed", "order_quantity"]
+    assert [line.split()[2] for line in shown.splitlines()[2:]] == ["pool_needed", "order_quantity", "days_to_order"]
     assert every["now"].equals(every["scenario"])
     assert {"failures", "expiries", "spares", "kti"} <= set(every["figure"])
 
@@ -114,6 +114,16 @@ def test_a_wrong_scenario_is_refused(stored, arguments, complaint):
 def test_a_setting_that_is_not_used_is_named(stored):
     with pytest.warns(UserWarning, match="pump: usage_per_day gives way"):
         whatif(stored.root, settings={"pump.usage_per_day": 9})
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("more", [{}, {"seal.min_failures": 2}])
+def test_a_resource_takes_the_place_of_an_approved_one(stored, tmp_path, more):
+    approved = stored.copy(tmp_path / "approved")
+    assert approved.approve("seal", 700).exit_code == 0
+    figures = whatif(approved.root, settings={"seal.designated_resource": 1500} | more).set_index("figure")
+    as_before = stored.value("SELECT sum(expiries) FROM forecasts WHERE part_type = 'seal'")
+    assert figures.loc["expiries", "now"] > figures.loc["expiries", "scenario"] == pytest.approx(as_before)
 
 
 def test_it_needs_a_run(fleet):

@@ -19,6 +19,9 @@ FROM (FROM running_usage QUALIFY day >= max(day) OVER (PARTITION BY counter_id) 
 -- These stay empty unless there is a plan. See usage_plan.sql.
 CREATE OR REPLACE TEMP TABLE planned_stretches (source INTEGER, line BIGINT, written VARCHAR, asset VARCHAR, last_day DATE);
 CREATE OR REPLACE TEMP TABLE planned_days (counter_id INTEGER, day BIGINT, amount DOUBLE);
+
+-- usage_ahead.py fills these.
 CREATE OR REPLACE TEMP TABLE profiles (counter_id INTEGER, busiest_per_day DOUBLE, own_doubt DOUBLE, shared_doubt DOUBLE);
+CREATE OR REPLACE TEMP TABLE seasons (counter_id INTEGER, month INTEGER, amount DOUBLE);
 
 CREATE OR REPLACE TEMP VIEW horizon AS SELECT days_between(min(period_start), max(period_end)) AS days FROM work.periods WHERE period > 0;

@@ -15,10 +15,12 @@ WITH followed AS (
                OVER (PARTITION BY unit ORDER BY step DESC ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS back_on
     FROM aged WINDOW so_far AS (PARTITION BY unit ORDER BY step ROWS UNBOUNDED PRECEDING)
 )
-SELECT *, max(date) FILTER (goes_on) OVER place AS last_fitted, min(date) FILTER (comes_off) OVER place AS first_emptied
+SELECT *, (unit, date) IN (SELECT (unit, date) FROM cleared_removals WHERE unit IS NOT NULL) AS is_cleared,
+       max(date) FILTER (goes_on) OVER place AS last_fitted, min(date) FILTER (comes_off) OVER place AS first_emptied
 FROM followed WHERE goes_on OR comes_off WINDOW place AS (PARTITION BY part_type, asset);
 
--- A unit that goes on again the same day has only moved, or was repaired in place.
+-- A unit that goes on again within two days has only moved, or was repaired in place.
+-- One that the shop has overhauled or cleared may be on the shelf by now, and so in the stock.
 INSERT INTO work.removals BY NAME
 WITH earlier_service AS (
     SELECT DISTINCT spell_id, earlier FROM dated_stays JOIN work.histories USING (part_type, life)
@@ -26,19 +28,19 @@ WITH earlier_service AS (
 )
 SELECT part_type, period, days_between(date, getvariable('as_of')) AS days_ago,
        is_failure OR coalesce(next_event IN ('failure', 'found_failed'), false) AS failed,
-       (unit, date) IN (SELECT (unit, date) FROM cleared_removals WHERE unit IS NOT NULL)
-           OR coalesce(has_serial AND next_event = 'install' AND next_run = run, false) AS was_usable,
-       asset IS NULL OR last_fitted::DATE >= date::DATE AS was_refilled, back_on IS NULL AS is_away,
+       is_cleared OR coalesce(has_serial AND next_event = 'install' AND next_run = run, false) AS was_usable,
+       asset IS NULL OR last_fitted::DATE >= date::DATE AS was_refilled,
+       back_on IS NULL AND NOT is_cleared AND NOT (has_serial AND next_event IS NOT DISTINCT FROM 'overhaul') AS is_away,
        age + coalesce(earlier, 0) AS age, CASE WHEN earlier IS NULL AND has_serial THEN total_age ELSE age + coalesce(earlier, 0) END AS total_age,
        CASE WHEN has_serial THEN calendar_days ELSE days_in_life END AS calendar_days, days_in_life
 FROM moves JOIN (FROM work.periods WHERE period <= 0) ON date > period_start AND date <= period_end
 LEFT JOIN earlier_service USING (spell_id)
-WHERE comes_off AND coalesce(back_on::DATE > date::DATE, true) AND (is_away OR NOT failed)
+WHERE comes_off AND coalesce(back_on::DATE > date::DATE + 2, true) AND (is_away OR NOT failed)
 ORDER BY part_type, date, unit, step;
 
 -- The first units on an asset replace none. Where repairs are not full, the forecast follows repaired units by itself.
 INSERT INTO work.fittings
 SELECT part_type, age FROM moves JOIN (SELECT part_type, repair FROM parts) USING (part_type)
 WHERE goes_on AND first_emptied::DATE <= date::DATE AND date > getvariable('as_of') - INTERVAL 2 YEAR
-  AND (repair = 'full' OR run = 0) AND NOT coalesce(has_serial AND last_date::DATE = date::DATE AND age > 0, false)
+  AND (repair = 'full' OR run = 0) AND NOT coalesce(has_serial AND last_date::DATE >= date::DATE - 2 AND age > 0, false)
 QUALIFY dense_rank() OVER (PARTITION BY part_type ORDER BY date::DATE DESC) <= 100 ORDER BY ALL;

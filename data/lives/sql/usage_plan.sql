@@ -1,4 +1,5 @@
--- The planned usage of each counter on each coming day. Day 0 is the one after as_of, whose own usage is in the records.
+-- The planned usage of each counter on each day. Day 0 is the one after as_of, whose own usage is in the records.
+-- Earlier days matter only for a counter that is behind.
 
 -- A stretch includes its last day, unless the asset's next stretch starts on that day.
 CREATE OR REPLACE TEMP TABLE planned_stretches AS
@@ -9,11 +10,8 @@ WITH named AS (
 ), starts AS (
     SELECT DISTINCT source, asset, first_day AS end_day, true AS is_followed FROM named
 )
-SELECT named.*, CASE WHEN is_followed AND end_day > first_day THEN end_day - 1 ELSE end_day END AS last_day,
-       row_number() OVER (PARTITION BY source, fold(written), first_day, end_day, hours, cycles ORDER BY line) > 1 AS is_repeated
+SELECT named.*, CASE WHEN is_followed AND end_day > first_day THEN end_day - 1 ELSE end_day END AS last_day
 FROM named LEFT JOIN starts USING (source, asset, end_day);
-INSERT INTO overruled SELECT source, line FROM planned_stretches WHERE is_repeated;
-INSERT INTO questioned SELECT source, line, NULL, asset, 'repeated_rows' FROM planned_stretches WHERE is_repeated;
 
 -- For a day, the last file counts. Within it, stretches that overlap add up.
 CREATE OR REPLACE TEMP TABLE planned_days AS
@@ -24,10 +22,10 @@ WITH today AS (
     FROM counters JOIN yearly_usage USING (counter_id) GROUP BY asset
 ), spread AS (
     -- A plan on one clock moves the other as the two have run together.
-    SELECT asset, precedence, unnest(range(greatest(first_day - today - 1, 0), least(last_day - today, getvariable('most_days')))) AS day,
+    SELECT asset, precedence, unnest(range(greatest(first_day - today - 1, -(SELECT coalesce(max(days_behind), 0) FROM counters_behind)), least(last_day - today, getvariable('most_days')))) AS day,
            coalesce(hours, cycles / nullif(cycles_per_hour, 0)) / (last_day - first_day + 1) AS hours,
            coalesce(cycles, hours * cycles_per_hour) / (last_day - first_day + 1) AS cycles
-    FROM planned_stretches LEFT JOIN ratios USING (asset), today WHERE asset IS NOT NULL AND NOT is_repeated
+    FROM planned_stretches LEFT JOIN ratios USING (asset), today WHERE asset IS NOT NULL
 )
 SELECT counter_id, day, fsum(amount ORDER BY amount) AS amount
 FROM (FROM (UNPIVOT spread ON hours, cycles INTO NAME counter VALUE amount)

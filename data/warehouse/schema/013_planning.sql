@@ -28,7 +28,7 @@ CREATE TABLE spares_plan ( -- One row per part type that has a forecast and whos
     part_type VARCHAR NOT NULL, -- What is ordered.
     pool_needed BIGINT, -- Enough spares for the worst day, with the part's confidence. With no turnaround_days, it is spares of the last period. NULL where that is.
     stock BIGINT, -- On the shelf, as the setting gives it.
-    in_repair BIGINT, -- Removed within the last turnaround_days, and not fitted again. NULL with no turnaround_days, or if no dated records tell.
+    in_repair BIGINT, -- Removed within the last turnaround_days, and not yet fitted, overhauled or cleared. NULL with no turnaround_days, or if no dated records tell.
     order_quantity BIGINT, -- pool_needed less the stock, and less the units in repair that will not be scrapped. NULL if stock is not set.
     order_by DATE, -- lead_time_days before the stock may run out. A day in the past means that the order is late.
     order_cost DOUBLE, -- order_quantity times price.
@@ -63,6 +63,7 @@ CREATE TABLE work.unit_counters ( -- One row per life in service and clock of it
     per_count DOUBLE NOT NULL, -- How far the clock runs in one hour or cycle of the counter.
     is_planned BOOLEAN NOT NULL, -- A plan covers some coming day.
     planned_per_day DOUBLE, -- The mean of the planned days, on this clock.
+    unrecorded DOUBLE, -- If the counter is behind: its likely usage since its last record, on this clock.
     busiest_per_day DOUBLE, -- In the busiest 90 days of the last year, on this clock.
     own_doubt DOUBLE, -- The relative error of this counter's usage to come.
     shared_doubt DOUBLE -- That of all counters together.
@@ -75,7 +76,7 @@ CREATE TABLE work.removals ( -- One row per removal of the past periods that was
     failed BOOLEAN NOT NULL, -- The unit had failed.
     was_usable BOOLEAN NOT NULL, -- A shop found no fault, or it went on again with the same age.
     was_refilled BOOLEAN, -- A unit of its type has been fitted to that asset since.
-    is_away BOOLEAN NOT NULL, -- It has not been fitted again.
+    is_away BOOLEAN NOT NULL, -- It has not been fitted again, and no shop has reported it as done.
     age DOUBLE NOT NULL, -- On the clock of the designated resource.
     total_age DOUBLE NOT NULL, -- Since new.
     calendar_days DOUBLE NOT NULL, -- Since its first event.

@@ -7,7 +7,8 @@ WITH coming AS (
     SELECT part_type, sum(count * (due_date <= horizon)::INTEGER) AS units_due
     FROM unit_outlook, (SELECT max(period_end) AS horizon FROM work.periods) GROUP BY part_type
 )
-SELECT part_type, failures, expiries, sound_removals, spares, pool_needed, order_quantity, order_cost, units_due,
+SELECT part_type, failures, expiries, sound_removals, spares, pool_needed, order_quantity, order_cost,
+       order_by - (SELECT period_start::DATE FROM work.periods WHERE period = 1) AS days_to_order, units_due,
        CASE WHEN current_interval IS NULL THEN advised_kti ELSE current_expected_kti END AS kti,
        advised_interval, advised_kti, advised_age, gamma_life
 FROM (SELECT part_type, current_interval FROM parts)

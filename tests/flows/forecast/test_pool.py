@@ -1,5 +1,7 @@
 """Sound removals, used spares, late entries and the pool, against formulas and the simulated operator."""
 
+import datetime
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -43,6 +45,13 @@ def test_the_worked_example(worked):
     assert abs((plan.loc["pooled", "order_by"] - pd.Timestamp("2025-12-31")).days - (first_short - 30)) <= 7
     waiting = sum(stats.poisson.sf(spares, away).sum() for spares in range(20, 24))
     assert plan.loc["pooled", "shortage_prevented"] == pytest.approx(waiting, rel=0.05)
+
+
+def test_the_day_of_the_first_shortage_is_found_within_a_step(worked):
+    """With no stock, it has a chance of 10% after 0.53 days. With 20 that are used up, it has after 77."""
+    order_by = dict(worked.rows("SELECT part_type, order_by + 30 FROM spares_plan "))
+    assert order_by["unpriced"] == datetime.date(2025, 12, 31)
+    assert abs(order_by["consumed"] - datetime.date(2026, 3, 18)).days <= 3
 
 
 def test_orders_are_ranked_by_shortage_for_money(worked):
@@ -101,14 +110,15 @@ def test_which_removals_are_sound_and_which_units_are_in_the_shop(logged):
 
 @END_OF_2025.scenario
 def lawless(fleet):
-    """A unit was replaced today by one with 70 days left, and so will each later one be."""
-    fleet.settings('[defaults]\nclock = "calendar"\nunit = "days"\ndesignated_resource = 1000')
-    log = ["2025-12-01,S1,install,970", "2025-12-31,S1,removal,", "2025-12-31,S2,install,930"]
+    """A unit was replaced today by one with 5 days left. Beside four new ones, the mean unit has 121 days."""
+    fleet.settings('[defaults]\nclock = "calendar"\nunit = "days"\ndesignated_resource = 150')
+    log = ["2025-12-01,S1,install,120", "2025-12-31,S1,removal,", "2025-12-31,S2,install,145"]
     fleet.write("log.csv", "\n".join(["asset,part_type,date,serial,event,age", *(f"A,pump,{row}" for row in log)]))
 
 
 def test_used_replacements_expire_sooner_with_no_law_too(lawless):
-    assert lawless.value("SELECT sum(expiries) FROM forecasts ") == pytest.approx(365 // 70)
+    assert lawless.value("SELECT sum(expiries) FROM forecasts ") == len([5, 126, 247])
+    assert lawless.rows("SELECT period FROM forecasts WHERE expiries > 0 ORDER BY 1") == [(1,), (5,), (9,)]
 
 
 @pytest.mark.slow
@@ -117,6 +127,37 @@ def test_a_price_that_cannot_be_read_costs_no_limit(fleet):
     rows = fleet.rows("SELECT part_type, designated_resource, price FROM parts ORDER BY 1")
     assert rows == [("fan", 800, 0), ("pump", 900, None), ("seal", 700, 12.5)]
     assert "line 2: price cannot be read" in fleet.findings("cells_unread")[0]
+
+
+@END_OF_2025.scenario
+def through_the_shop(fleet):
+    """One unit is overhauled and on the shelf, one is cleared, one is still in the shop, and one moved overnight."""
+    fleet.settings(STEADY.replace("usage_per_day = 2", 'clock = "calendar"\nunit = "days"') + "turnaround_days = 60")
+    log = [f"2025-01-01,A{n},S{n},install" for n in range(1, 5)]
+    log += [f"2025-12-01,A{n},S{n},unscheduled_removal" for n in range(1, 4)]
+    log += ["2025-12-20,A1,S1,overhaul", "2025-12-20,A2,S2,no_fault"]
+    log += ["2025-12-01,A4,S4,removal", "2025-12-02,A1,S4,install", "2025-12-02,A4,N4,install"]
+    fleet.write("log.csv", "\n".join(["part_type,date,asset,serial,event", *(f"pump,{row}" for row in log)]))
+
+
+def test_units_that_the_shop_is_done_with_are_not_in_repair_and_a_move_takes_no_spare(through_the_shop):
+    assert through_the_shop.value("SELECT in_repair FROM spares_plan ") == 1
+    assert through_the_shop.value("SELECT sum(sound_removals) FROM forecasts ") == 0
+
+
+@END_OF_2025.scenario
+def checked_at_once(fleet):
+    fleet.settings(
+        '[defaults]\nclock = "calendar"\nunit = "days"\nlaw = "exponential"\nscale = 500\nhidden_failures = true\n'
+        "current_interval = 360\nturnaround_days = 2"
+    )
+    log = [f"alarm,2025-12-31,A{n},S{n},install" for n in range(20)]
+    fleet.write("log.csv", "\n".join(["part_type,date,asset,serial,event", *log]))
+
+
+def test_the_failures_of_one_campaign_need_their_spares_at_once(checked_at_once):
+    needed = stats.binom.ppf(0.9, 20, -np.expm1(-360 / 500))
+    assert needed <= checked_at_once.value("SELECT pool_needed FROM spares_plan ") <= needed + 2
 
 
 def operator(name, resource=1500, **habits):
@@ -144,14 +185,18 @@ def simulated(futures, empty_fleet, tmp_path_factory):
     fleet = empty_fleet.copy(tmp_path_factory.mktemp("simulated") / "fleet")
     fleet.settings("[defaults]\ndesignated_resource = 1500")
     fleet.write("parts.csv", "part_type,designated_resource\nlowered,600")
+    shared_log = []
     for name, history in futures.items():
         tables = (installations_by_date if name == "nameless" else events_with_hours)(history, 730)
         if name == "nameless":
             tables["installations"] = tables["installations"].drop(columns="serial")
         if name == "late":
             tables["events"] = events_with_hours(history, 730 - 45)["events"]
+        if name in ("late", "used"):  # these two share a log
+            shared_log.append(tables.pop("events"))
         for kind, table in tables.items():
             fleet.write(f"{name} {kind}.csv", table)
+    fleet.write("events.csv", pd.concat(shared_log))
     fleet.run()
     return fleet
 

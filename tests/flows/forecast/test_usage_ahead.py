@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from fleetlife.data.reading.tables.read import read_file
+from fleetlife.data.settings.reading import Reading
 from scenarios import END_OF_2025, SharedRun
 
 TODAY = pd.Timestamp("2025-12-31")
@@ -44,9 +46,12 @@ def with_plans(fleet):
         "new,2026-01-01,2026-01-10,30",
         "mistyped,2026-01-01,2026-01-10,30",
         "gap,2026-03-01,2026-02-01,5",
+        "gap,2026-03-01,9999-12-31,5",
     ]
     fleet.write("plan 1.csv", "\n".join(["asset,start,end,planned_hours", *plan]))
-    fleet.write("plan 2.csv", "asset,start,end,planned_hours\noverruled,2026-01-01,2026-01-30,600")
+    fleet.write(
+        "plan 2.csv", "asset,start,end,planned_hours\n" + "\n".join(["overruled,2026-01-01,2026-01-30,300"] * 2)
+    )
 
 
 @pytest.mark.parametrize(
@@ -77,7 +82,10 @@ def test_the_forecast_has_each_expiry_in_the_month_of_its_due_date(with_plans):
 
 def test_what_is_not_used_is_named(with_plans):
     assert "plan 1.csv, line 9" in with_plans.findings("plan_unused")[0]
-    assert with_plans.rows("SELECT line, reason FROM rejected_rows") == [(10, "end is before start")]
+    assert with_plans.rows("SELECT line, reason FROM rejected_rows") == [
+        (10, "end is before start"),
+        (11, "end is empty"),
+    ]
     assert "for 7 units" in with_plans.findings("setting_unused")[0]
 
 
@@ -119,6 +127,32 @@ def test_due_dates_and_failures_follow_the_seasons(in_winter):
     assert failures.to_numpy() == pytest.approx(3 * by_month.to_numpy() / 2000, rel=0.07)
 
 
+@SEASONAL.scenario
+def after_the_harvest(fleet):
+    """Eight hours a day from May to September, and no rows in between. 304 hours are left."""
+    fleet.settings(GIVEN).write("stays.csv", STAYS + "belt,A,B1,2025-10-01,,no,696")
+    days = usage("A", 8, days=1095)
+    fleet.write("usage.csv", days[days["date"].str[5:7].between("05", "09")])
+
+
+def test_a_pause_that_comes_every_year_is_not_filled_with_the_seasons_usage(after_the_harvest):
+    assert abs(due(after_the_harvest, "B1")[0] - datetime.date(2026, 6, 7)).days <= 7
+
+
+@END_OF_2025.scenario
+def interrupted(fleet):
+    """A has flown for two weeks since a heavy check. B has no rows for 100 days, in which it was to stand still."""
+    fleet.settings(GIVEN).write("stays.csv", STAYS + "pump,A,A1,2025-12-31,,no,700\npump,B,B1,2025-12-31,,no,700")
+    in_check = (np.arange(360) >= 286) & (np.arange(360) < 346)
+    fleet.write("usage.csv", pd.concat([usage("A", np.where(in_check, 0, 6), days=360), usage("B", 5)[:100]]))
+    fleet.write("plan.csv", "asset,start,end,planned_hours\nB,2025-09-01,2025-12-31,0")
+
+
+def test_a_standstill_that_is_over_or_was_planned_moves_no_due_date(interrupted):
+    assert abs(due(interrupted, "A1")[0] - after(300 / 5)).days <= 1  # at the last year's mean
+    assert due(interrupted, "B1")[0] == after(300 / 5)
+
+
 @END_OF_2025.scenario
 def in_the_hangar(fleet):
     fleet.write(
@@ -154,8 +188,32 @@ def test_a_parked_asset_has_only_earliest_dates(in_the_hangar):
     ]
 
 
-def test_a_plan_as_people_write_it(fleet):
-    fleet.settings(GIVEN).write("pump.csv", "serial,asset,age,failed\nS1,UR-01,700,no")
-    fleet.write("usage.csv", "date,asset,hours\n2025-12-31,UR-01,1")
-    fleet.write("план.csv", "Борт;Місяць;Плановий наліт, год\nur-01;01.2026;155\nur-01;02.2026;280,0").run()
-    assert fleet.value("SELECT due_date FROM unit_outlook") == datetime.date(2026, 2, 14)
+PLANS = {
+    "months": "Борт;Місяць;Плановий наліт, год\nur-01;01.2026;155\nur-01;02.2026;280,0",
+    "first days": "asset,date,planned_hours\nA,2026-01-01,155\nA,2026-02-01,280",
+    "days": "asset,date,planned_hours\nA,2026-01-01,5\nA,2026-01-02,7",
+    "years": "asset,year,planned_hours\nA,2026,900",
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "ends"),
+    [
+        ("months", ["2026-01-31", "2026-02-28"]),
+        ("first days", ["2026-01-31", "2026-02-28"]),
+        ("days", ["2026-01-01", "2026-01-02"]),
+        ("years", ["2026-12-31"]),
+    ],
+)
+def test_plans_as_people_write_them(tmp_path, name, ends):
+    (tmp_path / "plan.csv").write_text(PLANS[name], "utf-8")
+    [table] = read_file(tmp_path / "plan.csv", "plan.csv", Reading()).tables
+    assert table.rows["end_date"].dt.strftime("%Y-%m-%d").tolist() == ends
+
+
+def test_leaders_are_not_advised_to_come_off(demo_fleet):
+    tasks = """SELECT DISTINCT task FROM work_plan JOIN unit_outlook USING (part_type, serial)
+               JOIN parts USING (part_type)
+               WHERE part_type = 'starter_generator' AND (resource > designated_resource) = {}"""
+    assert demo_fleet.rows(tasks.format("true")) == [("limit",)]
+    assert ("replacement",) in demo_fleet.rows(tasks.format("false"))
