@@ -66,8 +66,11 @@ def main() -> None:
         f"fit, on {PART_TYPES:,} part types of {LIVES} lives, {1 - lifetimes['failed'].mean():.0%} censored", rows
     )
 
-    with workspace(EVERY_MODEL, lifetimes=lifetimes, parts=catalogue) as root:
-        whole = run(root, "--direct")
+    runs = []
+    for _ in range(3):
+        with workspace(EVERY_MODEL, lifetimes=lifetimes, parts=catalogue) as root:
+            runs.append(run(root, "--direct"))
+    whole = sorted(runs, key=lambda each: each.seconds)[1]
     theirs = PART_TYPES * sum(peers[f"surpyval_{law}"]["seconds"] for law in PEERS)
     report = whole.steps["Write the report"] / whole.seconds
     print_table("The whole run --direct", [{name: f"{seconds:.1f} s" for name, seconds in whole.steps.items()}])
@@ -78,7 +81,7 @@ def main() -> None:
     print(
         f"fleetlife --help: {median_seconds(partial(subprocess.run, [FLEETLIFE, '--help'], capture_output=True)):.2f} s"
     )
-    if whole.seconds > 0.15 * theirs or whole.gigabytes > 2 or report > 0.25:
+    if whole.seconds > 0.12 * theirs or whole.gigabytes > 2 or report > 0.25:
         misses.append("the whole run")
     if misses:
         sys.exit(f"Missed: {', '.join(misses)}")
