@@ -15,7 +15,7 @@ from fleetlife.models.numerics.arrays import Floats
 
 from .database import Connection
 from .relations import filled, relation
-from .store import Tables, part_types_in, read
+from .store import Tables, has_rows, part_types_in, read
 
 Shared = TypeVar("Shared")
 #: Tables with no part type, which every batch gets whole.
@@ -103,8 +103,18 @@ def batches(
     lives, readings = (_rows_by_part_type(database, table, parts["part_type"]) for table in ("lifetimes", "wear"))
     rows = lives + readings if "wear" in relations else lives
     load = np.maximum(rows / most_rows, np.where(readings > 0, _WEIGHT_OF_MEASURED, 1) / most_parts)
-    for _, some in parts.groupby((np.cumsum(load) - load / 2).astype(int)):
-        yield Batch(some.reset_index(drop=True), _rows_of(database, relations, some["part_type"].tolist()))
+    alike: Tables = {}  # what every batch gets the same of is read once
+    for number, (_, some) in enumerate(parts.groupby((np.cumsum(load) - load / 2).astype(int))):
+        tables = _rows_of(
+            database, {name: relations[name] for name in relations.keys() - alike}, some["part_type"].tolist()
+        )
+        if number == 0 and len(some) < len(parts):
+            alike = {
+                name: table
+                for name, table in tables.items()
+                if name in _OF_THE_FLEET or (table.empty and not has_rows(database, name))
+            }
+        yield Batch(some.reset_index(drop=True), alike | tables)
 
 
 def _rows_by_part_type(database: Connection, table: str, part_types: pd.Series) -> Floats:

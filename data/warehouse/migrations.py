@@ -23,7 +23,8 @@ def migrate(database: Connection, version: int) -> None:
         database.begin()
         database.execute(script)
         database.execute(";".join([*_comments(script), f"UPDATE raw.format SET version = {number}"]))
-        _comment_history(database)
+        if number == len(MIGRATIONS):
+            _comment_history(database)
         database.commit()
 
 

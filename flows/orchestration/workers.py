@@ -110,6 +110,8 @@ def _local_pool() -> loky.ProcessPoolExecutor:
 
 def _prepare_process(parent: int) -> None:
     gc.set_threshold(100_000)
+    if hasattr(os, "nice"):
+        os.nice(5)  # all wait for the parent, which reads and writes for them
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl+C
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
 

@@ -58,7 +58,7 @@ class UnitOutlook(PerPartType):
             hours_left=limits.hour_limit.left,
             cycles_left=limits.cycle_limit.left,
             calendar_resource_days_left=limits.calendar_resource_days.left,
-            law_source=np.where(risks.is_measured | risks.is_worn_out, "own_wear", law_sources(batch)[units.group]),
+            law_source=_law_sources(batch, units),
             **outlook._asdict(),
             next_check=dates_after(batch, units.checks.due.days_to_next),
             measure_within=measure_within,
@@ -84,6 +84,12 @@ class UnitOutlook(PerPartType):
             *_overdue_measurements(batch, units, measure_within),
         ]
         return Output({name: batch.named(table) for name, table in tables.items()}, findings)
+
+
+def _law_sources(batch: Batch, units: Units) -> pd.Categorical:
+    """As categories, which travel and are stored far faster than so many strings."""
+    sources = pd.Categorical([*law_sources(batch), "own_wear"])
+    return sources[np.where(units.risks.is_measured | units.risks.is_worn_out, len(batch), units.group)]
 
 
 def _due_columns(batch: Batch, due: Due) -> dict[str, pd.Series]:

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from fleetlife.models.numerics.arrays import Floats, Ints, sums
+from fleetlife.models.numerics.arrays import Floats, Ints, mask_of, sums
 from fleetlife.models.service.risk import Hazards
 
 from .places import Places, just_after, service_until
@@ -35,6 +35,7 @@ def replaced_removals(
     places: Places, laws: pd.DataFrame, draws: int, ends: Floats, steps: int, groups: int
 ) -> tuple[Floats, Floats]:
     """The failures by group × draw × period, and the expiries by group × period. A period has so many `steps`."""
+    laws = laws[mask_of(places.group, groups)[laws["group"].to_numpy(np.int64)]]
     kind = _kinds(places)
     cohort = _cohorts(places, kind, horizon=ends[-1])
     cohorts, kinds = _merged(places, cohort), _merged(places, kind)

@@ -18,8 +18,10 @@ def patched(values: Values, where: Mask | bool, formula: Callable[..., Values], 
     values = np.asarray(values, dtype=float)
     if not np.any(where):
         return values
-    chosen = np.broadcast_to(where, values.shape)
+    chosen: Mask | tuple[Ints, ...] = np.broadcast_to(where, values.shape)
     values = values.copy()
+    if values.ndim:  # a mask is searched anew for every array, and positions only once
+        chosen = np.nonzero(chosen)
     values[chosen] = formula(*(np.broadcast_to(each, values.shape)[chosen] for each in arguments))
     return values
 
