@@ -65,8 +65,8 @@ function assetSheet(asset) {
     element("h2", {}, asset.asset),
     element("ul", { className: "advice" }, advice.map((sentence) => element("li", {}, sentence))),
     table(WHOLE_COLUMNS, wholes),
-    block(t("Weakest units, and those nearest a limit"), table(columns, rowsOf("asset_units", asset))),
     workPlanBlock(asset),
+    block(t("Weakest units, and those nearest a limit"), table(columns, rowsOf("asset_units", asset))),
     charts,
   ].filter(Boolean);
 }
