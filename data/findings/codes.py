@@ -113,6 +113,7 @@ CODES = {
     "older_than_stated": Kind("warning", N_("A date of manufacture makes units older than their stated ages")),
     "few_lots": Kind("warning", N_("The leaders come from few of the lots in service")),
     "leaders_suspected": Kind("warning", N_("Leaders have come off on suspicion, and no fault was found")),
+    "entries_late": Kind("warning", N_("The latest removals seem not to have been entered")),
     "log_silent": Kind("warning", N_("A log seems to have stopped")),
     "wear_unmeasured": Kind("warning", N_("Leaders may have worn out since they were last measured")),
     "wear_unchecked": Kind("warning", N_("Nothing shows that the leaders are within the wear limit")),

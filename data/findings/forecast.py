@@ -94,11 +94,11 @@ class FailuresSurge(Finding):
 
 
 class EntriesLate(Finding):
-    code = "log_silent"
+    code = "entries_late"
     wording = N_(
         "Its log has no removal after {last_entry:day}, though they used to come far more often. They may not have "
         "been entered yet, so the forecast does not take that time for a quiet spell. Spares may have been used since. "
-        "Bring the log up to date, or run `fleetlife accept` if it is complete."
+        "Check that the log is up to date."
     )
 
     last_entry: datetime.date

@@ -40,7 +40,7 @@ _FURTHER_FOR_CHECKS = 5
 class PastFailures(PerPartType):
     reads = (*READS, "work.exposures", "past_checks", "work.periods", "work.late_logs")
     writes = ("past_failures", "work.drifts", "work.surprises")
-    finds = ("log_silent",)
+    finds = ("entries_late",)
     needs = "work.exposures"
     is_heavy = True
 

@@ -36,14 +36,13 @@ def test_a_cut_log_is_set_aside_until_a_person_accepts_it(tmp_path):
     [copy] = re.findall(r"warehouse/originals/\w+", fleet.findings("file_set_aside")[0])
     assert (fleet.root / copy).read_bytes() == whole
 
-    assert "no removal after 2024-08-19" in fleet.findings("log_silent")[0]  # after a month with one every day
     assert "the shrunken file log.csv" in fleet.accept().stdout
     assert fleet.approve("pump", 1250).exit_code == 1
     fleet.weigh()
     assert (statuses(fleet)["log.csv"], fleet.rows("FROM withdrawn_failures")) == ("loaded", [])
     assert fleet.approve("pump", 1250).exit_code == 0
     assert fleet.rows("SELECT entry_id, kind, made_by, run_id, note FROM ledger") == [
-        (1, "acceptance", "chief engineer", 2, "the shrunken file log.csv; the silence of the log of pump"),
+        (1, "acceptance", "chief engineer", 2, "the shrunken file log.csv"),
         (2, "approval", "chief engineer", 3, None),
     ]
     assert (fleet.root / copy).exists()

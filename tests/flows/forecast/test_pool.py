@@ -221,7 +221,7 @@ def test_45_missing_days_are_noticed_and_do_not_cut_the_forecast(simulated, futu
     failures = sum(event.kind == "failure" and event.day > 730 for event in futures["late"].events)
     forecast = simulated.value("SELECT sum(failures) FROM forecasts WHERE part_type = 'late'")
     assert forecast == pytest.approx(failures, rel=0.15)
-    assert simulated.rows("SELECT part_type FROM findings WHERE code = 'log_silent'") == [("late",)]
+    assert simulated.rows("SELECT part_type FROM findings WHERE code = 'entries_late'") == [("late",)]
 
 
 @pytest.mark.slow
