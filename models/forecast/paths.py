@@ -167,11 +167,10 @@ class Paths:
         if self.swapping.fitted_ages.size:
             self._give_ages(some, self.random.choice(self.swapping.fitted_ages, len(some)))
 
-    @np.errstate(all="ignore")
     def _give_ages(self, some: Ints, age: Floats) -> None:
-        """The units that have just been fitted are used ones. Each stays for at least a day."""
+        """The units that have just been fitted are used ones."""
         self.virtual_age[some] = age
-        days_left = np.maximum(self.places.later_service_limit[some] - age / self.places.per_day[some], 1)
+        days_left = self.places.days_for_used_unit(some, age)
         self.due[some] = np.fmin(self.due[some], self.day[some] + days_left)
         if (wears := ~np.isnan(self.new_units.wear_shape[some])).any():
             risks = self.new_units.take(some[wears])._replace(wear_age=age[wears])

@@ -53,6 +53,11 @@ class Places(NamedTuple):
     def even_days(self, days: Values) -> Floats:
         return _even_days(self.usage, self.per_day, days)
 
+    @np.errstate(all="ignore")
+    def days_for_used_unit(self, rows: Ints | slice, age: Floats) -> Floats:
+        """How long a unit of this age may stay in each of these places, by its limits on service. At least a day."""
+        return np.maximum(self.later_service_limit[rows] - age / self.per_day[rows], 1)
+
     def in_part(self, share: Floats) -> "Places":
         """So much of each. A place of which nothing is left is dropped."""
         places = self._replace(quantity=self.quantity * share)

@@ -83,12 +83,11 @@ def removals(state: FleetState, swaps: Swaps, laws: pd.DataFrame, draws: int, en
     return Removals(failures, expiries, np.diff(service_until(places, ends, state.groups), prepend=0))
 
 
-@np.errstate(all="ignore")
 def _with_mean_fitted_age(places: Places, age: Floats) -> Places:
     """A part type with no law is not simulated. Its later units each stay as long as one of this mean age would."""
     if not age.any():
         return places
-    days_left = np.maximum(places.later_service_limit - age[places.group] / places.per_day, 1)
+    days_left = places.days_for_used_unit(slice(None), age[places.group])
     return places._replace(later_limit=np.fmin(places.later_limit, np.where(places.is_replaced, days_left, np.inf)))
 
 
