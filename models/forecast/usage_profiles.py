@@ -12,12 +12,16 @@ import numpy as np
 from fleetlife.models.numerics.arrays import Floats, Ints
 from fleetlife.models.service.usage import YEAR
 
-MONTH, PAST_MONTHS = YEAR / 12, 36
-_BUSY_DAYS, _FORTNIGHT = 90, 14
+MONTH = YEAR / 12
+PAST_MONTHS = 36
+_BUSY_DAYS = 90
+_FORTNIGHT = 14
 #: An asset has stood still if its latest months had less than this share of its usual usage.
 _FAR_BELOW = 0.7
-#: Seasons must beat a mere change of level by so much in BIC, and span so much of the mean.
-_MARGIN, _LEAST_RANGE = 10, 0.1
+#: Seasons must beat a mere change of level by so much in BIC.
+_MARGIN = 10
+#: They must also span this share of the mean.
+_LEAST_RANGE = 0.1
 #: Scatter below this share of the mean is rounding.
 _FINEST = 0.005
 
@@ -59,7 +63,8 @@ def profiles_of(totals: RunningTotals) -> Profiles:
     relative = rates / _mean(rates)
     has_a_year = np.isfinite(relative).sum(axis=1) >= 12
     of_fleet = _mean(relative[has_a_year].T).T
-    fleet_seasons, own_seasons = _seasons_in(of_fleet), _seasons_in(relative)
+    fleet_seasons = _seasons_in(of_fleet)
+    own_seasons = _seasons_in(relative)
 
     by_fleet = np.where(np.isnan(relative), np.nan, np.tile(fleet_seasons, PAST_MONTHS // 12))
     misfit = _mean((relative - by_fleet / _mean(by_fleet)) ** 2)
@@ -103,7 +108,8 @@ def _seasons_in(relative: Floats) -> Floats:
     seasons = np.full((len(relative), 12), np.nan)
     patterns, pattern_of_row = np.unique(np.isfinite(relative), axis=0, return_inverse=True)
     for number in np.flatnonzero(patterns.sum(axis=1) >= 12):
-        rows, months = np.flatnonzero(pattern_of_row.ravel() == number), np.flatnonzero(patterns[number])
+        rows = np.flatnonzero(pattern_of_row.ravel() == number)
+        months = np.flatnonzero(patterns[number])
         values = relative[np.ix_(rows, months)].T
         changes = list(_changes_of_level(months))
         best = np.min([_fitted(np.column_stack(terms), values)[1] for terms in changes], axis=0) - _MARGIN
@@ -163,7 +169,8 @@ def _coming_rates(totals: RunningTotals, rates: Floats, seasons: Floats) -> Floa
 
     So where the level is far below those of both the last fortnight and the last year, the lower of those counts.
     """
-    level, in_season = _level(rates, seasons), np.nan_to_num(seasons, nan=1)
+    level = _level(rates, seasons)
+    in_season = np.nan_to_num(seasons, nan=1)
     first, last = totals.spans()
     fortnight = np.diff(totals.at(np.maximum(last + np.array([-_FORTNIGHT, 0]), first)))[:, 0] / _FORTNIGHT
     of_year = np.nansum(rates[:, -12:], axis=1) / _usual(rates, seasons)[:, -12:].sum(axis=1)
@@ -177,8 +184,9 @@ def _doubt(relative: Floats, seasons: Floats) -> Floats:
 
     With records too short for that, the scatter of the months stands in.
     """
-    padded = (np.pad(each, ((0, 0), (1, 0))) for each in (np.nan_to_num(relative), _usual(relative, seasons)))
-    used, usual = (each.cumsum(axis=1) for each in padded)
+    from_zero = ((0, 0), (1, 0))
+    used = np.pad(np.nan_to_num(relative), from_zero).cumsum(axis=1)
+    usual = np.pad(_usual(relative, seasons), from_zero).cumsum(axis=1)
 
     def level(start: Ints, end: Ints) -> Floats:
         weight = usual[:, end] - usual[:, start]
