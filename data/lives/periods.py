@@ -18,9 +18,10 @@ def lay_out_periods(database: Connection, settings: ForecastSettings, past: int)
     """
     numbers = range(-past, settings.periods + 1)
     if as_of := scalar(database, datetime.datetime, "SELECT getvariable('as_of')"):
-        ends = [
-            pd.Timestamp(as_of).as_unit("us") + pd.DateOffset(months=number * settings.months) for number in numbers
-        ]
+        today = pd.Timestamp(as_of).as_unit("us")
+        # From the last day of a month, the periods are months of the calendar. A shorter month ends before the 31st.
+        day_of_month = 31 if today.is_month_end else today.day
+        ends = [today + pd.DateOffset(months=number * settings.months, day=day_of_month) for number in numbers]
     else:
         query = (
             "SELECT max(started_at)::DATE FROM runs WHERE run_id <= coalesce((SELECT max(loaded_in) FROM raw.files), 1)"
