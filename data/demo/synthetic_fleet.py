@@ -45,19 +45,19 @@ STORED = DN(5000, 0.6)
 _NEW_DISC, _CHANGED_AT, _WEAR_SPEED, _WEAR_STEP = 32.0, 27.0, 0.002, 0.04
 
 _CATALOGUE = """\
-part_type,unit,clock,designated_resource,check_time,service_time,repair_time,detection,current_interval,wear_limit,planned_cost,failure_cost,replacement_time,repair,max_repairs,stock,turnaround_days,scrap_share,lead_time_days,price
-hydraulic_pump,,,2000,2,1,24,0.95,300,,400,3000,3,,,40,60,0.1,120,4200
-flap_actuator,,,3000,,,,,,,,,,,,,,,,
-starter_generator,,,1800,1.5,,16,,150,,600,2500,4,,,,,,,
-magnetron,,,,0.5,,8,,100,,60,500,1,,,12,,,45,900
-receiver,,,,1,,12,0.9,100,,150,900,2,,,,,,,
-cooling_fan,,,,0.5,,4,,300,,90,400,1,,,,,,,
-brake_disc,,,,1,,6,,250,26,200,1500,2,,,,,,,
-fuel_valve,,,,1,,10,,200,,120,1100,2,,,,,,,
-igniter,,,1200,,,,,,,40,600,1,,,,,,,
-rescue_beacon,days,calendar,,0.25,0.5,20,0.9,365,,,,,,,,,,,
-fire_cartridge,years,calendar,14,0.0005,,0.03,0.8,1,,,,0.003,,,60,,,180,150
-air_conditioner,,,,,,,,,,1500,400,,fit,8,,,,,
+part_type,unit,clock,designated_resource,check_time,service_time,repair_time,detection,current_interval,wear_limit,planned_cost,failure_cost,replacement_time,repair,max_repairs,stock,turnaround_days,scrap_share,lead_time_days,price,group
+hydraulic_pump,,,2000,2,1,24,0.95,300,,400,3000,3,,,40,60,0.1,120,4200,hydraulics
+flap_actuator,,,3000,,,,,,,,,,,,,,,,,hydraulics
+starter_generator,,,1800,1.5,,16,,150,,600,2500,4,,,,,,,,engine
+magnetron,,,,0.5,,8,,100,,60,500,1,,,12,,,45,900,radar
+receiver,,,,1,,12,0.9,100,,150,900,2,,,,,,,,radar
+cooling_fan,,,,0.5,,4,,300,,90,400,1,,,,,,,,radar
+brake_disc,,,,1,,6,,250,26,200,1500,2,,,,,,,,
+fuel_valve,,,,1,,10,,200,,120,1100,2,,,,,,,,engine
+igniter,,,1200,,,,,,,40,600,1,,,,,,,,engine
+rescue_beacon,days,calendar,,0.25,0.5,20,0.9,365,,,,,,,,,,,,
+fire_cartridge,years,calendar,14,0.0005,,0.03,0.8,1,,,,0.003,,,60,,,180,150,
+air_conditioner,,,,,,,,,,1500,400,,fit,8,,,,,,
 """
 
 

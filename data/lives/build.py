@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from fleetlife.data.decisions.in_force import apply_to_part_types, apply_to_units
 from fleetlife.data.decisions.overruled import overrule_approvals
 from fleetlife.data.findings.factors import FactorAbsent
-from fleetlife.data.findings.finding import Finding, findings_table
+from fleetlife.data.findings.finding import Finding, finding_tables
 from fleetlife.data.reading.vocabulary import WORDS, plain
 from fleetlife.data.settings.file import Settings
 from fleetlife.data.settings.parts import HOURS_IN
-from fleetlife.data.warehouse.database import Connection, append, integer
+from fleetlife.data.warehouse import store
+from fleetlife.data.warehouse.database import Connection, integer
 from fleetlife.models.factor_kinds import NOT_YET_SET
 
 from .as_of import settle_as_of
@@ -31,6 +32,8 @@ _HAS_CHECKS = """SELECT EXISTS (FROM hiding WHERE hides) OR EXISTS (FROM steps W
                         OR EXISTS (FROM parts WHERE detection < 1) AND EXISTS (FROM lifetimes WHERE age_upper > 0)"""
 _HAS_CLEARED_REMOVALS = """SELECT EXISTS (FROM cleared_removals) OR EXISTS (FROM raw.lifetimes WHERE no_fault)
                                   OR EXISTS (FROM raw.installations WHERE no_fault)"""
+_HAS_RESTARTED_RESOURCES = """SELECT EXISTS (FROM earlier_service JOIN parts USING (part_type)
+                                            WHERE earlier_service.failures > 0 AND designated_resource IS NOT NULL)"""
 _HAS_ORIGINS = """SELECT EXISTS (
     FROM (SELECT lot, made_date FROM raw.lifetimes UNION ALL SELECT lot, made_date FROM raw.tests
           UNION ALL SELECT lot, made_date FROM raw.events UNION ALL SELECT lot, made_date FROM raw.installations)
@@ -109,18 +112,20 @@ def build_lives(
         run_script(database, "single_readings")
     if integer(database, "SELECT count(designated_resource) FROM parts"):
         run_script(database, "vague_failures")
+    if integer(database, _HAS_RESTARTED_RESOURCES):
+        run_script(database, "repaired_units")
     about_factors = _build_factors(database, settings.factors) if settings.factors else []
     if has_log:
         run_script(database, "recent_usage")
         run_script(database, "past_service")
         if integer(database, "SELECT count(coalesce(hour_limit, cycle_limit, calendar_resource_days)) FROM parts"):
             run_script(database, "other_clocks")
-        run_scripts(database, "swaps", "late_logs")
+        run_scripts(database, "swaps", "further_removals", "late_logs", "unit_events")
     if not kinds.isdisjoint({"usage", "usage_plan"}):
         foresee_usage(database, has_plan="usage_plan" in kinds)
     about_downtime = measure_downtime(database, has_log) if "downtime" in kinds else []
     findings = [*about_the_catalogue, *about_the_moment, *record_findings(database), *about_factors, *about_downtime]
-    append(database, "findings", findings_table(findings))
+    store.write(database, finding_tables(findings))
 
 
 def _modes_of_wear(database: Connection) -> list[str]:

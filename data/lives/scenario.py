@@ -9,7 +9,7 @@ from fleetlife.data.settings.file import complaint
 from fleetlife.data.settings.parts import Part, PartType
 from fleetlife.data.settings.section import did_you_mean
 from fleetlife.data.warehouse import store
-from fleetlife.data.warehouse.database import Connection
+from fleetlife.data.warehouse.database import Connection, quoted
 
 from .build import build_lives
 
@@ -19,7 +19,7 @@ Changes = Mapping[str, object]
 _NEEDS_NO_REFIT = {
     *("stock", "turnaround_days", "scrap_share", "lead_time_days", "price", "usage_per_day", "replaced"),
     *("planned_cost", "failure_cost", "replacement_time", "false_alarm", "current_interval"),
-    *("total_resource", "calendar_limit_days"),
+    *("total_resource", "calendar_limit_days", "group"),
 }
 #: Neither do these, if they have a value before and after. Otherwise the records may give one, or be read differently.
 _NEEDS_NO_REFIT_IF_SET = {"check_time", "service_time", "repair_time", "designated_resource"}
@@ -52,7 +52,9 @@ def change_settings(database: Connection, part: PartType, changes: Changes) -> N
     if "designated_resource" in changes:
         _put_in_force(database, part.part_type, changed.designated_resource)
     for name in changes:
-        database.execute(f"UPDATE parts SET {name} = ? WHERE part_type = ?", [getattr(changed, name), part.part_type])
+        database.execute(
+            f"UPDATE parts SET {quoted(name)} = ? WHERE part_type = ?", [getattr(changed, name), part.part_type]
+        )
 
 
 def rebuild_lives(database: Connection, changes: Mapping[str, Changes]) -> None:

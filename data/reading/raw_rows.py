@@ -2,7 +2,7 @@
 
 import json
 
-from fleetlife.data.findings.finding import findings_table
+from fleetlife.data.findings.finding import finding_tables
 from fleetlife.data.warehouse.database import Connection, append, in_any_order, integer
 
 from .lost_columns import filled_rows
@@ -20,7 +20,7 @@ def store_rows(database: Connection, path: str, contents: Contents) -> list[int]
     for source, table in enumerate(contents.tables, first):
         _store_table(database, path, source, table)
     database.execute("DELETE FROM raw.notes WHERE path = ?", [path])
-    append(database, "raw.notes", findings_table(contents.notes)[["code", "message"]].assign(path=path))
+    append(database, "raw.notes", finding_tables(contents.notes)["findings"][["code", "message"]].assign(path=path))
     return list(range(first, first + len(contents.tables)))
 
 

@@ -24,6 +24,7 @@ WORD_SETTINGS = (
     "replaced",
     "ages_on_shelf",
     "wear_path",
+    "group",
 )
 
 
@@ -76,6 +77,7 @@ class Part(Section):
     scrap_share: Annotated[float, Field(ge=0, le=1)] = 0
     lead_time_days: Annotated[float, Field(ge=0, le=36500)] = 0
     price: Amount | None = None
+    group: Annotated[str, Field(coerce_numbers_to_str=True)] | None = None
 
     @field_validator("unit", "clock", "law", "evidence", "repair", "wear_path", mode="before")
     @classmethod

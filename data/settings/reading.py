@@ -26,7 +26,7 @@ _LATEST_NAMES = {
     *("lot", "made_date", "tested", "failures", "passed", "ages_on_shelf", "wear_path"),
     *("start", "end", "reason", "from_time", "to_time", *HOURS_BY_REASON),
 }
-_GENERATION = dict.fromkeys(_LATER_NAMES, 1) | dict.fromkeys(_LATEST_NAMES, 2)
+_GENERATION = dict.fromkeys(_LATER_NAMES, 1) | dict.fromkeys(_LATEST_NAMES, 2) | {"group": 3}
 
 
 def _is_newer(name: str, other: str) -> bool:

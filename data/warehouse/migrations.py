@@ -10,7 +10,7 @@ MIGRATIONS = [
     for script in sorted(resources.files(__package__).joinpath("schema").iterdir(), key=lambda script: script.name)
 ]
 _TABLE = re.compile(r"(?:CREATE|ALTER) TABLE ([\w.]+)")
-_COLUMN = re.compile(r"(?:    |.* ADD COLUMN )(\w+) ")
+_COLUMN = re.compile(r'(?:    |.* ADD COLUMN )"?(\w+)"? ')
 
 
 def format_of(database: Connection) -> int:

@@ -25,6 +25,8 @@ SHEETS = (
     "work_plan",
     "spares_plan",
     "forecasts",
+    "removal_rates",
+    "group_removal_rates",
     "unit_outlook",
     "working_units",
     "asset_outlook",

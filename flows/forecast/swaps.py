@@ -1,7 +1,10 @@
 """From the removals and the fittings of the past to how a batch's units will be exchanged."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.models.numerics.arrays import Floats, Mask
@@ -28,34 +31,63 @@ def swaps_of(batch: Batch, is_replaced: Mask) -> Swaps:
     return Swaps(rate * is_replaced, number, np.r_[group, new_units], np.r_[age, np.zeros(len(new_units))])
 
 
-@np.errstate(all="ignore")
-def _sound_removals(batch: Batch) -> tuple[Floats, Floats]:
-    """For each group: their rate, and their number.
+class PastPeriods(NamedTuple):
+    #: The rows of `work.periods`, the earliest first.
+    periods: pd.DataFrame
+    groups: int
 
-    A unit that proved usable counts at any age, and is held against all service. Any other counts only short of its
-    limits, and is held against the service at those ages. Where wear is measured it does not count at all, as it may
-    have come off for wear, which the forecast takes for a failure.
-    """
-    removals, served = batch["work.removals"], batch["work.exposures"]
-    past = batch["work.periods"].query("period <= 0").sort_values("period")
+    @classmethod
+    def of(cls, batch: Batch) -> "PastPeriods":
+        return cls(batch["work.periods"].query("period <= 0").sort_values("period"), len(batch))
 
-    def by_period(rows: pd.DataFrame, amounts: Floats | Mask) -> Floats:
-        totals = np.zeros((len(batch), len(past)))
-        period = rows["period"].to_numpy(np.int64) - past["period"].min()
-        np.add.at(totals, (rows["group"].to_numpy(np.int64), period), amounts)
+    def total(self, rows: pd.DataFrame, amounts: ArrayLike) -> Floats:
+        """Group × period, of rows that have a `group` and a `period`."""
+        totals = np.zeros((self.groups, len(self.periods)))
+        period = rows["period"].to_numpy(np.int64) - self.periods["period"].min()
+        np.add.at(totals, (rows["group"].to_numpy(np.int64), period), np.asarray(amounts, float))
         return totals
 
-    def service_up_to(ages: Floats) -> Floats:
-        stretch = np.minimum(served["to_age"], ages[served["group"].to_numpy(np.int64)]) - served["from_age"]
-        return by_period(served, (served["count"] * stretch.clip(lower=0)).to_numpy()) * entered_shares(batch, past)
 
+class SoundRemovals(NamedTuple):
+    """The unscheduled removals of units that had no fault. A mask has an entry for every row of `work.removals`."""
+
+    #: The unit proved usable afterwards, so it counts at any age.
+    usable: Mask
+    #: It came off short of its limits. Where wear is measured, it may have come off for wear, and does not count.
+    early: Mask
+
+    @property
+    def either(self) -> Mask:
+        return self.usable | self.early
+
+
+def sound_removals_in(batch: Batch) -> SoundRemovals:
+    removals = batch["work.removals"]
     took_a_spare = (removals["was_refilled"].eq(True) & ~removals["failed"]).to_numpy(bool, na_value=False)
     was_usable = removals["was_usable"].to_numpy(bool)
     may_be_worn = ~np.isnan(batch.each(lambda part: part.wear_limit))[removals["group"].to_numpy(np.int64)]
     was_early = ~(was_usable | may_be_worn | scheduled_removals.was_near_a_limit(batch))
-    usable, early = by_period(removals, took_a_spare & was_usable), by_period(removals, took_a_spare & was_early)
+    return SoundRemovals(took_a_spare & was_usable, took_a_spare & was_early)
 
-    is_recent = (past["period_end"].max() - past["period_end"]).dt.days.to_numpy() < _LAST_YEAR
+
+@np.errstate(all="ignore")
+def _sound_removals(batch: Batch) -> tuple[Floats, Floats]:
+    """For each group: their rate, and their number.
+
+    Those of usable units are held against all service, and the early ones against the service at those ages.
+    """
+    removals, served = batch["work.removals"], batch["work.exposures"]
+    past = PastPeriods.of(batch)
+
+    def service_up_to(ages: Floats) -> Floats:
+        stretch = np.minimum(served["to_age"], ages[served["group"].to_numpy(np.int64)]) - served["from_age"]
+        return past.total(served, served["count"] * stretch.clip(lower=0)) * entered_shares(batch, past.periods)
+
+    sound = sound_removals_in(batch)
+    usable, early = past.total(removals, sound.usable), past.total(removals, sound.early)
+
+    ends = past.periods["period_end"]
+    is_recent = (ends.max() - ends).dt.days.to_numpy() < _LAST_YEAR
     is_counted = is_recent | ((usable + early)[:, is_recent].sum(axis=1, keepdims=True) < _ENOUGH)
 
     def rate(seen: Floats, service: Floats) -> Floats:

@@ -25,6 +25,11 @@ INSERT INTO work.removals BY NAME
 WITH earlier_service AS (
     SELECT DISTINCT spell_id, earlier FROM dated_stays JOIN work.histories USING (part_type, life)
     SEMI JOIN (FROM parts WHERE repair <> 'full') USING (part_type)
+), named_suspicions AS (
+    -- Once a part type's log has the event unscheduled_removal, a plain removal is a scheduled one.
+    SELECT part_type, min(first_named) AS first_named FROM (SELECT DISTINCT part_type, source FROM steps)
+    JOIN (SELECT source, min(date) AS first_named FROM raw.events WHERE event = 'unscheduled_removal' GROUP BY ALL) USING (source)
+    GROUP BY part_type
 )
 SELECT part_type, period, days_between(date, getvariable('as_of')) AS days_ago,
        is_failure OR coalesce(next_event IN ('failure', 'found_failed'), false) AS failed,
@@ -32,9 +37,10 @@ SELECT part_type, period, days_between(date, getvariable('as_of')) AS days_ago,
        asset IS NULL OR last_fitted::DATE >= date::DATE AS was_refilled,
        back_on IS NULL AND NOT is_cleared AND NOT (has_serial AND next_event IS NOT DISTINCT FROM 'overhaul') AS is_away,
        age + coalesce(earlier, 0) AS age, CASE WHEN earlier IS NULL AND has_serial THEN total_age ELSE age + coalesce(earlier, 0) END AS total_age,
-       CASE WHEN has_serial THEN calendar_days ELSE days_in_life END AS calendar_days, days_in_life
+       CASE WHEN has_serial THEN calendar_days ELSE days_in_life END AS calendar_days, days_in_life,
+       is_cleared OR coalesce(date >= first_named, false) AS is_explained
 FROM moves JOIN (FROM work.periods WHERE period <= 0) ON date > period_start AND date <= period_end
-LEFT JOIN earlier_service USING (spell_id)
+LEFT JOIN earlier_service USING (spell_id) LEFT JOIN named_suspicions USING (part_type)
 WHERE comes_off AND coalesce(back_on::DATE > date::DATE + 2, true) AND (is_away OR NOT failed)
 ORDER BY part_type, date, unit, step;
 
