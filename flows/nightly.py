@@ -33,7 +33,9 @@ from .results.strategies import Strategies
 from .results.unit_outlook import UnitOutlook
 from .results.wear import Wear
 from .results.working_units import WorkingUnits
-from .steps import Compute, Job, Step, build, finish_killed_job, load, publish, pull_steps, report
+from .review.counts import RemovalCounts
+from .review.rates import NoFaultWatch, RemovalRates
+from .steps import Compute, Job, Step, build, finish_killed_job, load, publish, pull_steps, remember, report
 
 STEPS: dict[str, Step] = {
     "Load records": load,
@@ -49,7 +51,9 @@ STEPS: dict[str, Step] = {
     ),
     "Look ahead for assets": Compute(AssetOutlook()),
     "Simulate systems": Compute(Strategies()),
+    "Review removals": Compute(RemovalCounts(), RemovalRates(), NoFaultWatch()),
     "Keep watch": Compute(Programmes(), FleetWatch(), RepairWatch(), SurgeWatch(), LedgerWatch()),
+    "Note what has changed": remember,
     "Commit and publish": publish,
     "Write the report": report,
 }

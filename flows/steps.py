@@ -7,7 +7,10 @@ from typing import NamedTuple
 
 from fleetlife.data.decisions.revoking import revoked_acceptances
 from fleetlife.data.errors import UserError
-from fleetlife.data.findings.finding import findings_table
+from fleetlife.data.findings.finding import finding_tables
+from fleetlife.data.history.figures import keep_figures
+from fleetlife.data.history.findings import date_findings
+from fleetlife.data.history.records import compare_rows, note_rows
 from fleetlife.data.language import speaking
 from fleetlife.data.lives.build import build_lives
 from fleetlife.data.reading.loading import forget_file, load_records
@@ -65,6 +68,7 @@ def load_into(workspace: Workspace, job: Job) -> None:
     settings = parse_settings(text, str(workspace.settings))
     workspace.begin()
     with speaking(settings.language), workspace.editing() as database:
+        note_rows(database)
         if job.forget:
             earlier = store.last_run(database)
             store.start_run(database, text, "forget", None if earlier is None else earlier["as_of_given"])
@@ -73,6 +77,7 @@ def load_into(workspace: Workspace, job: Job) -> None:
             given_up = load_records(database, workspace, settings, store.start_run(database, text, "run", job.as_of))
         if given_up.paths:
             excuse_losses(database, given_up.paths, given_up.are_the_only_change)
+        compare_rows(database)
 
 
 def build(job: Job) -> None:
@@ -82,7 +87,7 @@ def build(job: Job) -> None:
             build_lives(database, settings)
             follow_renamed_parts(database)
             changes = [*watch_failures(database), *watch_limits(database), *revoked_acceptances(database)]
-            store.write(database, {"findings": findings_table(changes)})
+            store.write(database, finding_tables(changes))
         findings = store.read(database, "findings")
     faults = findings.loc[findings["code"].isin(["no_records", "file_set_aside", "rows_rejected"]), "message"].tolist()
     if job.strict and faults:
@@ -100,6 +105,13 @@ class Compute:
         with job.workspace.editing(frugal=True) as database, speaking(store.settings_of_run(database).language):
             compute(database, self.results, job.dask)
             store.keep_history(database, (table for result in self.results for table in result.writes))
+
+
+def remember(job: Job) -> None:
+    """Keep what later runs are compared with."""
+    with job.workspace.editing(frugal=True) as database:
+        date_findings(database)
+        keep_figures(database)
 
 
 def publish(job: Job) -> None:

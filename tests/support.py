@@ -311,7 +311,7 @@ class Fleet:
     def results(self):
         """Every table of the latest run, without what only tells runs apart."""
         names = [name for (name,) in self.rows("SELECT table_name FROM duckdb_tables() WHERE schema_name = 'main'")]
-        columns = "COLUMNS(lambda name: name NOT IN ('loaded_in', 'approved_at'))"
+        columns = "COLUMNS(lambda name: name NOT IN ('loaded_in', 'approved_at', 'first_run'))"
         with self._published() as published:
             return {
                 name: published.execute(f"SELECT {columns} FROM {name} ORDER BY ALL").fetchall()

@@ -27,7 +27,7 @@ _KEEP = (
     # An earlier approval on this run has taken the proposal's finding away, and kept it.
     """INSERT INTO raw.kept_findings
        SELECT $entry, * FROM (
-           FROM findings WHERE coalesce(part_type = $part, true)
+           SELECT * EXCLUDE (first_run) FROM findings WHERE coalesce(part_type = $part, true)
            UNION SELECT k.* EXCLUDE (entry_id) FROM raw.kept_findings k SEMI JOIN (
                FROM ledger WHERE run_id = (SELECT max(run_id) FROM runs)) USING (entry_id)
            WHERE part_type = $part AND code = 'extension_proposed')""",

@@ -2,7 +2,7 @@
 
 from fleetlife.data.errors import UserError
 from fleetlife.data.findings.decisions import AcceptanceRevoked
-from fleetlife.data.findings.finding import Finding, findings_table
+from fleetlife.data.findings.finding import Finding, finding_tables
 from fleetlife.data.warehouse import store
 from fleetlife.data.warehouse.database import Connection, scalar
 from fleetlife.data.warehouse.relations import relation
@@ -67,7 +67,7 @@ def revoked_acceptances(database: Connection) -> list[Finding]:
 def _doubt_again(database: Connection) -> None:
     """Raise `acceptance_revoked`. A shrunken file that no run has taken yet is no longer accepted."""
     database.execute("UPDATE raw.files SET accepted = NULL; DELETE FROM findings WHERE code = 'acceptance_revoked'")
-    store.write(database, {"findings": findings_table(revoked_acceptances(database))})
+    store.write(database, finding_tables(revoked_acceptances(database)))
 
 
 def _unmark_proposal(database: Connection, part_type: str) -> None:

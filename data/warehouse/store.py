@@ -53,7 +53,8 @@ def erase(database: Connection, part_type: str | None, tables: tuple[str, ...], 
     own, named = ("true", []) if part_type is None else ("part_type = ?", [part_type])
     for table in tables:
         database.execute(f"DELETE FROM {table} WHERE {own}", named)
-    database.execute(f"DELETE FROM findings WHERE {own} AND list_contains(?, code)", [*named, list(codes)])
+    for table in ("findings", "work.finding_details") if codes else ():
+        database.execute(f"DELETE FROM {table} WHERE {own} AND list_contains(?, code)", [*named, list(codes)])
 
 
 def clear_results(database: Connection) -> None:

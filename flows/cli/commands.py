@@ -12,6 +12,7 @@ from fleetlife.data.errors import UserError
 from fleetlife.flows.orchestration.moments import FORMS, moment
 
 from . import ledger_commands
+from .changes import changes
 from .checks import checked, cron_expression, time_zone
 from .options import FILE, format_option, workspace_argument
 from .whatif import whatif
@@ -56,7 +57,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[*ledger_commands.COMMANDS, whatif],
+    commands=[*ledger_commands.COMMANDS, changes, whatif],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="fleetlife")

@@ -10,6 +10,7 @@ from fleetlife.data.decisions.in_force import apply_ledger
 from fleetlife.data.decisions.ledger import Entry, record_entry, repeated_entry, rows_of_entry
 from fleetlife.data.decisions.revoking import record_revocation
 from fleetlife.data.errors import UserError
+from fleetlife.data.history.findings import date_findings
 from fleetlife.data.warehouse import store
 from fleetlife.data.warehouse.database import Connection
 from fleetlife.data.warehouse.workspace import Workspace
@@ -118,6 +119,7 @@ def _decided(
             workspace.begin()
             with workspace.editing() as database:
                 entry_id = record(database)
+                date_findings(database)
             workspace.commit()
             steps.report(job)
         with workspace.reading() as database:

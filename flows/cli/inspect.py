@@ -6,7 +6,6 @@ import pandas as pd
 
 from fleetlife.data.errors import UnreadableError, UserError
 from fleetlife.data.findings.files import ColumnsIgnored, SheetIgnored
-from fleetlife.data.findings.finding import findings_table
 from fleetlife.data.language import say, speaking
 from fleetlife.data.reading.cell import as_text
 from fleetlife.data.reading.folder import name_in_records, workspace_of
@@ -119,7 +118,7 @@ def _show_contents(contents: Contents, trial: Trial | None) -> None:
             terminal.show(say("It was tried alone. Among a workspace's records, other files may give what it lacks."))
     # The tables above show the ignored columns, and each sheet that is not read follows with its reason.
     notes = [note for note in contents.notes if not isinstance(note, ColumnsIgnored | SheetIgnored)]
-    for message in findings_table(notes)["message"]:
+    for message in (note.message() for note in notes):
         terminal.show(terminal.inert(message))
     for sheet_error in contents.other_sheets:
         terminal.show(terminal.inert(say("Not read: {cause}.", cause=sheet_error)))

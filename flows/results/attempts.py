@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from fleetlife.data.findings.finding import findings_table
+from fleetlife.data.findings.finding import finding_tables
 from fleetlife.data.findings.maintenance import StepFailed
 from fleetlife.data.language import speaking
 from fleetlife.data.warehouse.batches import Batch
@@ -73,7 +73,7 @@ def _attempt(result: PerPartType, batch: Batch) -> Attempt:
     except OWN_TROUBLES as error:
         if len(batch) == 1:
             finding = StepFailed(batch.parts[0].part_type, list(result.writes), f"{type(error).__name__}: {error}")
-            return Attempt({"findings": findings_table([finding])}, 1, [_failure(error)])
+            return Attempt(finding_tables([finding]), 1, [_failure(error)])
     middle = len(batch) // 2
     first = _attempt(result, batch.between(0, middle))
     second = _attempt(result, batch.between(middle, len(batch)))
@@ -92,8 +92,8 @@ def _failure(error: Exception) -> Failure:
 
 def stored(result: Result, output: Output) -> Tables:
     """`refresh` relies on the declarations, so nothing may be stored that they leave out."""
-    findings = findings_table(output.findings)
-    if undeclared := {*output.tables, *findings["code"]} - {*result.writes, *result.finds}:
+    found = finding_tables(output.findings)
+    if undeclared := {*output.tables, *found["findings"]["code"]} - {*result.writes, *result.finds}:
         raise RuntimeError(f"{type(result).__name__} does not declare {', '.join(sorted(undeclared))}")
     # A column that is left out is stored as NULL, and costs no time on its way.
-    return {**{name: table.dropna(axis=1, how="all") for name, table in output.tables.items()}, "findings": findings}
+    return {name: table.dropna(axis=1, how="all") for name, table in output.tables.items()} | found

@@ -1,0 +1,81 @@
+"""Which part types have new or corrected records: the raw rows before loading, held against those after it.
+
+Most rows are facts that should never change, so one that goes was corrected. The row of a unit still in service is
+expected to change from one export to the next. It was corrected only if the unit's service has become less.
+"""
+
+from fleetlife.data.warehouse.database import Connection, integer
+
+#: The tables whose rows are facts. A row that is listed twice is one fact.
+_LOGS = {
+    "events": "part_type, NULL",
+    "tests": "part_type, NULL",
+    "wear": "part_type, NULL",
+    "usage": "NULL, asset",
+    "usage_plan": "NULL, asset",
+    "downtime": "part_type, asset",
+}
+_CONTENT = "hash(*COLUMNS(* EXCLUDE (source, line)))"
+_FACTS = " UNION ALL ".join(
+    [
+        f"""SELECT part_type, NULL::VARCHAR AS asset, {_CONTENT} AS content, count(*) AS copies
+            FROM raw.lifetimes WHERE NOT in_service GROUP BY ALL""",
+        f"SELECT DISTINCT part_type, NULL, {_CONTENT}, 1 FROM raw.installations WHERE NOT in_service",
+        *(f"SELECT DISTINCT {owner}, {_CONTENT}, 1 FROM raw.{table}" for table, owner in _LOGS.items()),
+    ]
+)
+#: Each unit's lives and service, and the start of each stay. The units that have no serial count as one.
+_UNITS = """SELECT part_type, hash(serial) AS unit, sum(count) AS lives,
+                   sum(count * coalesce(age_upper, age, 0)) AS service
+            FROM raw.lifetimes GROUP BY ALL
+            UNION ALL
+            SELECT DISTINCT part_type, hash(asset, position, serial, install_date, install_meter, entry_age), 1, 0
+            FROM raw.installations"""
+_FILES = "SELECT coalesce(bit_xor(hash(path, sha256, reading, status)), 0) FROM raw.files"
+
+_COMPARE = f"""
+    INSERT INTO raw.record_changes
+    WITH facts AS (
+        SELECT part_type, asset, sum(greatest(change, 0)) AS added, sum(greatest(-change, 0)) AS gone
+        FROM (SELECT part_type, asset, sum(copies) AS change
+              FROM (FROM ({_FACTS}) UNION ALL SELECT * REPLACE (-copies AS copies) FROM facts_before)
+              GROUP BY part_type, asset, content HAVING change <> 0)
+        GROUP BY ALL
+    ), units AS (
+        SELECT part_type, bool_or(lives > 0 OR service > slack) AS have_grown,
+               bool_or(lives < 0 OR service < -slack) AS have_shrunk
+        FROM (SELECT part_type, sum(sign * lives) AS lives, sum(sign * service) AS service, 1e-9 * max(service) AS slack
+              FROM (SELECT *, 1 AS sign FROM ({_UNITS}) UNION ALL SELECT *, -1 FROM units_before)
+              GROUP BY part_type, unit)
+        GROUP BY part_type
+    ), carried AS (
+        SELECT DISTINCT fold(part_type) AS part_type, fold(asset) AS asset
+        FROM (SELECT part_type, asset FROM raw.events UNION SELECT part_type, asset FROM raw.installations
+              UNION FROM assets_before)
+    ), changes AS (
+        -- An altered row has gone and been added, and is nothing new.
+        SELECT coalesce(fold(f.part_type), c.part_type) AS part_type, added > gone AS is_new, gone > 0 AS is_corrected
+        FROM facts f LEFT JOIN carried c ON c.asset = CASE WHEN f.part_type IS NULL THEN fold(f.asset) END
+        UNION ALL
+        SELECT fold(part_type), have_grown AND NOT have_shrunk AND part_type NOT IN (
+                   SELECT part_type FROM facts WHERE part_type IS NOT NULL AND gone >= added), have_shrunk
+        FROM units
+    )
+    SELECT (SELECT max(run_id) FROM runs), part_type, bool_or(is_new), bool_or(is_corrected)
+    FROM changes WHERE part_type IS NOT NULL AND (is_new OR is_corrected) GROUP BY part_type ORDER BY part_type"""
+
+
+def note_rows(database: Connection) -> None:
+    """Before a run begins. `compare_rows` must follow on the same connection."""
+    database.execute(
+        f"""CREATE OR REPLACE TEMP TABLE facts_before AS {_FACTS};
+            CREATE OR REPLACE TEMP TABLE units_before AS {_UNITS};
+            CREATE OR REPLACE TEMP TABLE assets_before AS SELECT DISTINCT part_type, asset FROM lifetimes;
+            SET VARIABLE files_before = ({_FILES})"""
+    )
+
+
+def compare_rows(database: Connection) -> None:
+    """After loading. The first run has nothing to be compared with."""
+    if integer(database, f"SELECT count(*) > 1 AND ({_FILES}) <> getvariable('files_before') FROM runs"):
+        database.execute(_COMPARE)
