@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from fleetlife.data.decisions.objections import objections_in_words
 from fleetlife.data.dossier.contents import Ending, Evidence, Proposal
 from fleetlife.data.findings.factors import level_in_words
 from fleetlife.data.language import N_, Speaker, say
@@ -43,7 +44,9 @@ def decision_in(evidence: Evidence) -> Iterator[str]:
         yield it.say("It lapses on {until:day}.")
     yield it.say("The reason given: {reason}")
     if approval.overruled:
-        yield it.say("It was forced against these objections: {overruled}.")
+        yield it.say(
+            "It was forced against these objections: {overruled}.", overruled=objections_in_words(approval.overruled)
+        )
 
 
 def ending_in_words(ending: Ending) -> str:

@@ -6,7 +6,17 @@ from collections.abc import Iterator, Sequence
 from fleetlife.data.decisions.approving import Approval
 from fleetlife.data.decisions.case import Case, Holder
 from fleetlife.data.decisions.ledger import Entry
+from fleetlife.data.decisions.objections import SEPARATOR, Objection
 from fleetlife.data.errors import UserError
+
+_BY_FINDING = {
+    "limit_raised": Objection.LIMIT_RAISED,
+    "acceptance_revoked": Objection.ACCEPTANCE_REVOKED,
+    "no_records": Objection.NO_RECORDS,
+    "factor_not_read": Objection.FACTOR_NOT_READ,
+    "later_records_hidden": Objection.LATER_RECORDS,
+    "possible_double_count": Objection.DOUBLE_COUNT,
+}
 
 
 def judge(case: Case, approval: Approval, holders: Sequence[Holder]) -> list[Entry]:
@@ -32,7 +42,7 @@ def judge(case: Case, approval: Approval, holders: Sequence[Holder]) -> list[Ent
 
 def refuse_unless_forced(objections: Sequence[str], force: bool, what: str) -> str | None:
     """Returns the objections in words, if there are any."""
-    told = "; ".join(dict.fromkeys(objections))
+    told = SEPARATOR.join(dict.fromkeys(objections))
     if told and not force:
         raise UserError(f"{what} is refused: {told}. --force overrules this, and is recorded.")
     return told or None
@@ -66,45 +76,33 @@ def _start_of_extension(case: Case, holder: Holder, resource: float) -> float | 
 
 
 def _against_the_extension(case: Case, holder: Holder, resource: float) -> Iterator[str]:
-    run = f"run {case.run_id}"
+    run = case.run_id
     # The proposal stays that of the run, so a second approval cannot stack on the first.
     if case.proposed_resource is None or case.weighed_resource is None:
-        yield f"{run} made no proposal for it"
+        yield Objection.NO_PROPOSAL.made(run=run)
     elif resource > case.proposed_resource * (1 + 1e-12):
-        yield f"{run} proposes no more than {case.proposed_resource:.12g} {case.unit}"
+        yield Objection.PAST_PROPOSAL.made(run=run, most=f"{case.proposed_resource:.12g}", unit=case.unit)
     elif case.has_fallen_back and case.resource and case.resource < min(case.weighed_resource, resource):
-        yield (
-            f"the proposal of {run} starts from {case.weighed_resource:.12g} {case.unit}, "
-            f"but the resource is now {case.resource:.12g}, so run again"
+        yield Objection.OUTDATED_PROPOSAL.made(
+            run=run, start=f"{case.weighed_resource:.12g}", unit=case.unit, resource=f"{case.resource:.12g}"
         )
     if "extension_unsupported" in case.finding_codes and resource == holder.approved:
-        yield f"{run} found that the records do not support the approval to be renewed (extension_unsupported)"
+        yield Objection.UNSUPPORTED.made(run=run)
     for revoked in case.revoked:
         is_for_the_same_units = holder.serial is None or not revoked.serials or holder.serial in revoked.serials
         if is_for_the_same_units and resource > revoked.rests_on:
-            yield f"entry {revoked.entry_id} extended it and was revoked, and there is no new evidence since"
+            yield Objection.REVOKED.made(entry=revoked.entry_id)
 
 
 def doubts_about_records(case: Case) -> Iterator[str]:
     """These stand against any service past the resource, by an approval or in a programme."""
-    run = f"run {case.run_id}"
+    run = case.run_id
     if case.is_from_earlier_release:
-        yield f"{run} was weighed by an earlier release, under a laxer rule, so run again"
+        yield Objection.EARLIER_RELEASE.made(run=run)
     if case.files_set_aside:
-        yield f"{run} set aside {', '.join(case.files_set_aside)}"
+        yield Objection.FILES_SET_ASIDE.made(run=run, paths=", ".join(case.files_set_aside))
     if case.files_with_lost_columns:
-        yield f"{', '.join(case.files_with_lost_columns)} lost columns, which nobody has accepted (column_lost)"
-    if "limit_raised" in case.finding_codes:
-        yield f"{run} found a limit raised or removed, which nobody has accepted (limit_raised)"
-    if "acceptance_revoked" in case.finding_codes:
-        yield "an acceptance was revoked, and nobody has accepted its changes again (acceptance_revoked)"
-    if "no_records" in case.finding_codes:
-        yield f"{run} found no records that it could use (no_records)"
-    if "factor_not_read" in case.finding_codes:
-        yield f"{run} could not read a factor, whose weakest level may be hidden (factor_not_read)"
+        yield Objection.COLUMNS_LOST.made(paths=", ".join(case.files_with_lost_columns))
     if case.rows_rejected:
-        yield f"{run} rejected rows that bear on it ({case.rows_rejected:,}, in rejected_rows)"
-    if "later_records_hidden" in case.finding_codes:
-        yield f"{run} left out later records, by --as-of or for a date far in the future"
-    if "possible_double_count" in case.finding_codes:
-        yield f"{run} found lives that may be counted twice (possible_double_count, in questioned_rows)"
+        yield Objection.ROWS_REJECTED.made(run=run, rows=f"{case.rows_rejected:,}")
+    yield from (objection.made(run=run) for code, objection in _BY_FINDING.items() if code in case.finding_codes)
