@@ -7,7 +7,7 @@ from typing import NamedTuple
 from fleetlife.data.language import N_, Speaker
 
 from .extension import SeenBeyond
-from .finding import Finding
+from .finding import Finding, linked
 
 
 class Progress(NamedTuple):
@@ -59,6 +59,8 @@ class ProgrammeFailed(Finding):
             entry_id=self.progress.entry_id,
         )
         yield self.progress.told(it)
+        if self.past.failures:
+            yield it.say("The figures that follow count all units of this part type.")
         yield from self.past.sentences(it)
         yield it.say("Its leaders may serve past the resource until you end it with `fleetlife revoke`.")
 
@@ -79,7 +81,7 @@ class LeadersMissing(Finding):
         )
         yield self.progress.told(it)
         if self.lost:
-            yield it.say("These can no longer reach that age: {lost}.")
+            yield it.say("These can no longer reach that age: {lost}.", lost=list(map(linked, self.lost)))
         if not self.missing:
             yield it.say("More leaders would not help. `fleetlife programme` says why.")
             return
@@ -87,7 +89,8 @@ class LeadersMissing(Finding):
         if self.substitutes:
             yield it.say(
                 "The substitutes that would get there soonest: {substitutes}. "
-                "To authorise them, start the programme again with the same target."
+                "To authorise them, start the programme again with the same target.",
+                substitutes=list(map(linked, self.substitutes)),
             )
         if len(self.substitutes) < self.missing:
             yield it.say("Too few other units in service have a serial and can get there.")
@@ -101,6 +104,10 @@ class ApprovalLapses(Finding):
     unit: str
     ends_on: datetime.date
     has_lapsed: bool
+
+    @property
+    def deadline(self) -> datetime.date:
+        return self.ends_on
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         if self.has_lapsed:
@@ -136,5 +143,5 @@ class LeadersSuspected(Finding):
             self.leaders,
         )
         if self.serials:
-            yield it.say("Among them: {serials}.")
+            yield it.say("Among them: {serials}.", serials=list(map(linked, self.serials)))
         yield it.say("Read the shop's reports before you sign, as a fault that comes and goes can escape a test.")

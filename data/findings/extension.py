@@ -8,11 +8,24 @@ from fleetlife.data.language import N_, Speaker
 from fleetlife.data.language.numbers import about, exactly
 
 from .factors import level_in_words
-from .finding import Finding
+from .finding import Finding, linked
 
 #: Below this many failures, a proposal from fitted laws says how little it rests on.
 _THIN = 10
 _LEVELS_NAMED = 10
+_METHODS = {
+    "likelihood": N_("That is by the most cautious law that fits the records."),
+    "leaders": N_("That is by the units that were followed past the resource, with no law assumed."),
+    "assumed_shape": N_("That is by a Weibull law of the assumed shape."),
+}
+#: Why a proposal is shorter than the bound would allow, by `limited_by`.
+_LIMITS = {
+    "max_extension": N_("One extension may add at most {max_extension:percent}."),
+    "extension_step": N_("An extension is a whole number of steps."),
+    "min_leaders": N_("Too few units have served longer than that."),
+    "pinned_law": N_("The law in the settings allows no more."),
+}
+_OTHER_LIMIT = N_("Another limit of the part comes first, and no approval moves that one.")
 
 
 class FailedLeader(NamedTuple):
@@ -21,7 +34,11 @@ class FailedLeader(NamedTuple):
     age: float
 
     def named(self, it: Speaker) -> str:
-        return it.say("{serial} at {age:about4}", **self._asdict()) if self.serial else about(self.age, 4)
+        return (
+            it.say("{serial} at {age:about4}", serial=linked(self.serial), age=self.age)
+            if self.serial
+            else about(self.age, 4)
+        )
 
 
 class SeenBeyond(NamedTuple):
@@ -44,7 +61,7 @@ class SeenBeyond(NamedTuple):
             )
             yield it.say("The earliest: {named:; }.", named=[leader.named(it) for leader in self.first_failed])
         if self.caps_the_law and self.service:
-            yield it.say("What was seen past the resource holds the bound below the law's.")
+            yield it.say("The service seen past the resource supports less than the law does, and sets the bound.")
 
 
 def _of_level(it: Speaker, level: str | None) -> Iterator[str]:
@@ -53,6 +70,7 @@ def _of_level(it: Speaker, level: str | None) -> Iterator[str]:
             "An extension must hold for every level in service, and the evidence is weakest for {level}.",
             level=level_in_words(level),
         )
+        yield it.say("The figures that follow count those units alone.")
 
 
 def _of_detection(it: Speaker, detection: float) -> Iterator[str]:
@@ -74,6 +92,7 @@ class ExtensionProposed(Finding):
     confidence_percent: float
     method: str
     limited_by: str
+    max_extension: float
     leaders_reached: float
     leaders_failed: float
     survival_shown: float
@@ -93,11 +112,14 @@ class ExtensionProposed(Finding):
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         yield it.say("The records support extending {resource:exactly} to {proposed:exactly} {unit:term}.")
+        yield from _of_level(it, self.level)
         yield it.say(
             "With {confidence_percent:exactly}% confidence, {gamma_percent:exactly}% of units at {resource:exactly} "
-            "last at least {bound:at_least} more (method: {method:term}; limited by {limited_by:term})."
+            "last at least {bound:at_least} more."
         )
-        yield from _of_level(it, self.level)
+        yield it.say(_METHODS[self.method])
+        if self.limited_by != "lower_bound":
+            yield it.say(_LIMITS.get(self.limited_by, _OTHER_LIMIT))
         yield it.say_counted(
             "{count} leader reached {proposed:exactly} and {leaders_failed:whole} failed on the way, which alone "
             "proves that at least {survival_shown:percent_at_least} survive it.",
@@ -197,8 +219,8 @@ class NoExtension(Finding):
             yield it.say("No unit has been seen working.")
         elif self.leaders_reached:
             yield it.say(
-                "Units that have reached {goal:exactly} {unit:term}: {leaders_reached:whole} "
-                "(min_leaders is {min_leaders})."
+                "Units that have reached {goal:exactly} {unit:term}: {leaders_reached:whole}. "
+                "The settings ask for {min_leaders}."
             )
         else:
             yield it.say("No unit has reached {goal:exactly} {unit:term}; the oldest has reached {oldest:about4}.")
@@ -219,13 +241,16 @@ class NoExtension(Finding):
     def _low_bound(self, it: Speaker) -> Iterator[str]:
         if self.method == "leaders":
             yield it.say(
-                "No law speaks here, so only units followed past the resource count: {leaders_followed:whole} reached "
+                "No fitted law can serve as evidence here, so only units followed past the resource count: "
+                "{leaders_followed:whole} reached "
                 "{goal:exactly} {unit:term} and {leaders_failed:whole} failed, or may have, on the way."
             )
             return
         yield it.say("The lower bound on the residual life is {bound:at_least}, under one step of {step:exactly}.")
         if self.fails_too_fast:
             yield it.say("So is the estimate: units fail too fast at this age for more records to help.")
+        elif not self.past.service and self.level:
+            yield it.say("None of those units has served past the resource, and a law alone is not trusted there.")
         elif not self.past.service:
             yield it.say("No service has been seen past the resource, and a law alone is not trusted there.")
 
@@ -242,12 +267,12 @@ _OBSTACLES = {
     "unclear_age": N_("A stated age fits none of its unit's clocks, and must be corrected first."),
     "install_missing": N_("Some repaired units have no install, which must be added first."),
     "tied_failures": N_("A failure may be listed twice, which must be checked first."),
-    "max_extension": N_("max_extension allows less than one extension_step of {step:exactly}."),
-    "total_resource": N_("total_resource leaves no room for one extension_step of {step:exactly}."),
-    "calendar_limit_days": N_("calendar_limit_days leaves no room for one extension_step of {step:exactly}."),
-    "hour_limit": N_("hour_limit leaves no room for one extension_step of {step:exactly}."),
-    "cycle_limit": N_("cycle_limit leaves no room for one extension_step of {step:exactly}."),
-    "calendar_resource_days": N_("calendar_resource_days leaves no room for one extension_step of {step:exactly}."),
+    "max_extension": N_("The most that one extension may add is less than one step of {step:exactly}."),
+    "total_resource": N_("The total resource leaves no room for one step of {step:exactly}."),
+    "calendar_limit_days": N_("The calendar limit leaves no room for one step of {step:exactly}."),
+    "hour_limit": N_("The limit in hours leaves no room for one step of {step:exactly}."),
+    "cycle_limit": N_("The limit in cycles leaves no room for one step of {step:exactly}."),
+    "calendar_resource_days": N_("The resource in days leaves no room for one step of {step:exactly}."),
     "pinned_law": N_("The law in the settings leaves only {estimate:about} {unit:term}."),
 }
 
@@ -274,15 +299,16 @@ class ExtensionUnsupported(Finding):
         if self.forced:
             yield it.say(
                 "{approved_by} approved {resource:exactly} → {approved:exactly} {unit:term} on {approved_at:day} "
-                "with --force, but today's records support only {supported:at_least} (method: {method:term})."
+                "with --force, but today's records support only {supported:at_least}."
             )
         else:
             yield it.say(
                 "{approved_by} approved {resource:exactly} → {approved:exactly} {unit:term} on {approved_at:day}, "
-                "but today's records support only {supported:at_least} (method: {method:term})."
+                "but today's records support only {supported:at_least}."
             )
+        yield it.say(_METHODS[self.method])
         if self.serials:
-            yield it.say("That approval is for these serials: {serials}.")
+            yield it.say("That approval is for these serials: {serials}.", serials=list(map(linked, self.serials)))
         yield from _of_level(it, self.level)
         yield it.say_counted(
             "{count} unit has served the extension, and {leaders_failed:whole} failed in it.",
@@ -353,7 +379,7 @@ class ApprovalUnused(Finding):
 class NoMeasurements(Finding):
     code = "wear_unchecked"
     wording = N_(
-        "It has a wear_limit, but no measurements, so nothing shows that its leaders are within that limit. "
+        "It has a wear limit, but no measurements, so nothing shows that its leaders are within that limit. "
         "No extension is proposed until measurements are added under this part type, or the limit is removed."
     )
 
@@ -361,6 +387,6 @@ class NoMeasurements(Finding):
 class NoLimitForMeasurements(Finding):
     code = "wear_unchecked"
     wording = N_(
-        "It has measurements of wear, but no wear_limit, so nothing shows whether its leaders are worn out. "
+        "It has measurements of wear, but no wear limit, so nothing shows whether its leaders are worn out. "
         "No extension is proposed until wear_limit is set."
     )

@@ -111,7 +111,7 @@ class WeakestLevels(Finding):
     def sentences(self, it: Speaker) -> Iterator[str]:
         yield it.say(
             "The law in use, with its residual life and advice, is that of the weakest units in service: {levels:; }. "
-            "In unit_outlook each unit has its own.",
+            "The outlook of each unit follows its own level.",
             levels=list(map(level_in_words, self.levels)),
         )
 

@@ -194,5 +194,9 @@ class Remembered(Finding):
     def code(self) -> str:
         return self.kept_code
 
+    @property
+    def subject(self) -> str:
+        return self.text
+
     def sentences(self, it: Speaker) -> Iterator[str]:
         yield self.text

@@ -86,8 +86,8 @@ class FailuresSurge(Finding):
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         yield it.say_counted(
-            "{count} failure since {since:day}, where the time before foretold {expected:about2}.",
-            "{count} failures since {since:day}, where the time before foretold {expected:about2}.",
+            "{count} failure since {since:day}, where the earlier records led one to expect {expected:about2}.",
+            "{count} failures since {since:day}, where the earlier records led one to expect {expected:about2}.",
             self.failures,
         )
         yield it.say("Look for a new batch, a change of duty, or records entered late.")
@@ -119,6 +119,10 @@ class StockMayRunOut(Finding):
     #: None where units are not replaced.
     order_by: datetime.datetime | None
 
+    @property
+    def deadline(self) -> datetime.date:
+        return (self.order_by or self.at_worst).date()
+
     def sentences(self, it: Speaker) -> Iterator[str]:
         yield it.say(self.wording)
         if self.order_by:
@@ -142,8 +146,8 @@ class UsageOverruled(Finding):
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         yield it.say_counted(
-            "usage_per_day gives way to the records or the plan of usage for {count} unit.",
-            "usage_per_day gives way to the records or the plan of usage for {count} units.",
+            "For {count} unit, the records or the plan of usage count in place of the setting usage_per_day.",
+            "For {count} units, the records or the plan of usage count in place of the setting usage_per_day.",
             self.units,
         )
         yield it.say("To forecast at another usage, add a plan of usage, or run `fleetlife whatif` with --usage.")

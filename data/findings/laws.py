@@ -85,11 +85,10 @@ class LocalMaximum(Finding):
 class Extrapolation(Finding):
     code = "extrapolation"
     wording = N_(
-        "The mean life, {mean_life:about2} {unit:term}, is far beyond the oldest unit at {oldest:about}. "
+        "The mean life is not known, as most units outlast the greatest age observed, {oldest:about} {unit:term}. "
         "Mean residual lives, ageing Kти and costs rest on the law's form and not on evidence."
     )
 
-    mean_life: float
     oldest: float
     unit: str
 
@@ -119,23 +118,26 @@ class LawChanged(Finding):
     code = "law_changed"
     wording = N_(
         "The law changed from {before:term} to {now:term}. "
-        "The γ-percent life went from {life_before:about} to {life_now:about}."
+        "The {gamma_percent:exactly}% life went from {life_before:about} to {life_now:about}."
     )
 
     before: str
     now: str
     life_before: float
     life_now: float
+    gamma_percent: float
 
 
 class LifeChanged(Finding):
     code = "life_changed"
     wording = N_(
-        "The γ-percent life went from {before:about} to {now:about} since the previous run. Check the newest records."
+        "The {gamma_percent:exactly}% life went from {before:about} to {now:about} since the previous run, which is "
+        "more than chance explains. `fleetlife changes` says what moved it."
     )
 
     before: float
     now: float
+    gamma_percent: float
 
 
 class WearLawUsed(Finding):

@@ -2,12 +2,18 @@
 
 from collections.abc import Iterator
 
-from fleetlife.data.language import N_, Speaker
+from fleetlife.data.language import N_, Speaker, say
 from fleetlife.data.language.numbers import exactly
 from fleetlife.data.language.sentences import term
 from fleetlife.data.settings.limits import LIMITS
 
 from .finding import Finding
+from .setting_names import SETTING_NAMES
+
+
+def _named(setting: str) -> str:
+    """In plain words, and as the catalogue calls it."""
+    return f"{say(SETTING_NAMES[setting])} ({setting})"
 
 
 def _written(setting: str, value: float | None, unit: str | None = None) -> str:
@@ -30,18 +36,20 @@ class LimitRaised(Finding):
         before = _written(self.setting, self.before, self.unit_before)
         if self.setting == "hidden_failures":
             yield it.say(
-                "Units counted only up to their last check, but neither hidden_failures nor the records still say that "
-                "failures stay hidden."
+                "Units counted only up to their last check, but neither the settings nor the records still say that "
+                "failures stay hidden (hidden_failures)."
             )
         elif self.setting == "repair":
             yield it.say("A repair now makes a unit new and restarts its resource, which it did not before.")
         elif self.setting == "evidence":
             yield it.say("Only leaders could earn an extension, but now a fitted law can too.")
         elif self.now is None:
-            yield it.say("{setting} was {before}, and no longer applies.", before=before)
+            yield it.say("{name}: it was {before}, and no longer applies.", name=_named(self.setting), before=before)
         else:
             now = _written(self.setting, self.now, self.unit)
-            yield it.say("{setting} was {before}, and is now {now}.", before=before, now=now)
+            yield it.say(
+                "{name}: it was {before}, and is now {now}.", name=_named(self.setting), before=before, now=now
+            )
         if self.setting in LIMITS:
             yield it.say("Units that are overdue by the old value may no longer show as overdue.")
         yield it.say(
@@ -61,8 +69,9 @@ class CatalogueConflict(Finding):
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         yield it.say(
-            "{setting} is {strict} by {strict_place}, and {lax} by {lax_place}. The stricter value, {strict}, holds. "
+            "{name}: it is {strict} by {strict_place}, and {lax} by {lax_place}. The stricter value, {strict}, holds. "
             "Remove the wrong row, or `fleetlife forget` an outdated catalogue.",
+            name=_named(self.setting),
             strict=_written(self.setting, self.strict),
             lax=_written(self.setting, self.lax),
         )

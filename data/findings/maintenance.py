@@ -28,7 +28,7 @@ class NoFiniteOptimum(Finding):
             )
         else:
             yield it.say(
-                "No finite interval is best for {cases}: with check_time = 0, Kти only improves as checks grow "
+                "No finite interval is best for {cases}: if a check takes no time, Kти only improves as checks grow "
                 "more frequent.",
                 cases=cases,
             )
@@ -91,7 +91,10 @@ class MissingSettings(Finding):
 
 class StepFailed(Finding):
     code = "step_failed"
-    wording = N_("Its {tables:and} could not be computed and are missing: {error}")
+    wording = N_(
+        "Some of its results could not be computed, and are missing from these tables: {tables:and}. "
+        "The error was: {error}"
+    )
 
     tables: list[str]
     error: str
@@ -154,7 +157,7 @@ class NotForeseeable(Finding):
 class MinMtbfNotMet(Finding):
     code = "min_mtbf_not_met"
     wording = N_(
-        "System {system}: no strategy reaches min_mtbf = {min_mtbf:exactly} {unit:term}. "
+        "System {system}: no strategy reaches the required MTBF of {min_mtbf:exactly} {unit:term}. "
         "The nearest is {strategy:term}, with {mtbf:about}."
     )
 

@@ -20,7 +20,7 @@ class RowsRejected(Finding):
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         if self.rows > 1:
-            yield it.say("{first_place}: {first_reason} (and {more:whole} more in rejected_rows).", more=self.rows - 1)
+            yield it.say("{first_place}: {first_reason} (and {more:whole} more rows).", more=self.rows - 1)
         else:
             yield it.say("{first_place}: {first_reason}.")
         if self.failures:
@@ -51,7 +51,9 @@ class RowsQuestioned(Finding):
         elif self.assets:
             yield it.say("On {assets}.")
         if more := self.rows - len(self.first_places):
-            yield it.say("See {first_places:; }, and {more:whole} more in questioned_rows.", more=more)
+            yield it.say(
+                "See {first_places:; }, and {more:whole} more rows, which the table questioned_rows lists.", more=more
+            )
         else:
             yield it.say("See {first_places:; }.")
 
@@ -197,7 +199,7 @@ class BiasedFit(Finding):
             "It counts failures: {failures:whole}, survivors: {survivors:whole}. Rejected were failures: "
             "{failures_lost:whole}, survivors: {survivors_lost:whole}, of unknown status: {unknown_lost:whole}."
         )
-        yield it.say("No extension is proposed until the rows in rejected_rows are mended.")
+        yield it.say("No extension is proposed until the rejected rows are mended.")
 
 
 class NoSurvivors(Finding):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from fleetlife.data.language import N_, Speaker
 
-from .finding import Finding
+from .finding import Finding, linked
 
 _NAMED = 10
 
@@ -75,7 +75,9 @@ class RepeatedFailures(Finding):
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         named = [
-            it.say("{name} ({failures:whole} against {expected:about2})", **each._asdict())
+            it.say(
+                "{name} ({failures:whole} against {expected:about2})", **each._replace(name=linked(each.name))._asdict()
+            )
             for each in self.repeaters[:_NAMED]
         ]
         yield it.say_counted(
@@ -112,7 +114,7 @@ class AssetClocks(Finding):
             "{count} assets have parts that count different kinds of time ({units:term}).",
             self.assets,
         )
-        yield it.say("Each kind has its own row in asset_outlook, and an asset fails by whichever comes first.")
+        yield it.say("An asset has one outlook for each kind, and fails by whichever comes first.")
 
 
 class SystemTooLarge(Finding):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from fleetlife.data.language import Speaker
 
-from .finding import Finding
+from .finding import Finding, linked
 
 
 class ShelfTimeNotCounted(Finding):
@@ -51,16 +51,22 @@ class ChecksOverdue(Finding):
     units: int
     #: The interval by which they are due: "current", "advised" or "usual".
     basis: str
-    #: The serial or the asset of the unit that is most overdue.
-    worst: str | None
+    #: Of the unit that is most overdue.
+    serial: str | None
+    asset: str | None
     days: float
+
+    @property
+    def units_concerned(self) -> int:
+        return self.units
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         yield it.say_counted(
             "{count} unit is overdue for a check.", "{count} units are overdue for a check.", self.units
         )
-        if self.days >= 1 and self.worst:
-            yield it.say("The longest delay is {days:whole} days, for {worst}.")
+        worst = linked(self.serial) if self.serial else self.asset
+        if self.days >= 1 and worst:
+            yield it.say("The longest delay is {days:whole} days, for {worst}.", worst=worst)
         elif self.days >= 1:
             yield it.say("The longest delay is {days:whole} days.")
         yield it.say("Check them, or enter the checks that were made.")

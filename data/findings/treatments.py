@@ -123,12 +123,12 @@ TREATMENTS = {
         "column says which units failed."
     ),
     "failure_before_records": N_(
-        "A failure is dated before records_from, from which failures are said to be logged. It counts with its "
-        "whole life, while the survivors of that time do not, so the fits are too gloomy. Check the date."
+        "A failure is dated before the day from which failures are said to be logged (records_from). It counts with "
+        "its whole life, while the survivors of that time do not, so the fits are too gloomy. Check the date."
     ),
     "records_from_not_applied": N_(
-        "records_from cannot apply to lives without dates, so they count from their entry_age. Give each unit's age "
-        "at that date there, or the fits are too hopeful."
+        "The day from which failures are logged (records_from) cannot apply to lives without dates. Give each unit's "
+        "age on that day in the column entry_age, or the fits are too hopeful."
     ),
     "meter_unknown": N_(
         "A unit is still fitted, and no usage table gives its asset's meter. It is aged to the last reading in the "

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fleetlife.data.language import Speaker
 
-from .finding import Finding
+from .finding import Finding, linked
 
 
 class Eldest(NamedTuple):
@@ -25,9 +25,17 @@ class AtLimit(Finding):
     @abstractmethod
     def state(self, it: Speaker) -> str: ...
 
+    @property
+    def subject(self) -> str:
+        return self.eldest.serial or ""
+
+    @property
+    def units_concerned(self) -> int:
+        return self.units
+
     def sentences(self, it: Speaker) -> Iterator[str]:
         yield self.state(it)
-        facts = self.eldest._asdict()
+        facts = self.eldest._replace(serial=linked(self.subject))._asdict()
         if self.eldest.serial and self.eldest.asset:
             yield it.say("The oldest, {serial} on {asset}, is at {age:about4}.", **facts)
         elif self.eldest.serial:
@@ -36,8 +44,6 @@ class AtLimit(Finding):
             yield it.say("The oldest, on {asset}, is at {age:about4}.", **facts)
         else:
             yield it.say("The oldest is at {age:about4}.", **facts)
-        if self.units > 1:
-            yield it.say("The table unit_outlook has a row for every unit.")
 
 
 class PastResource(AtLimit):
@@ -111,10 +117,10 @@ class ResourceRestarted(AtLimit):
 
     def state(self, it: Speaker) -> str:
         return it.say_counted(
-            "{count} unit is within the resource of {limit:exactly} {unit:term} only because a repair or overhaul "
-            "restarted its age. If there is a limit on service since new, set total_resource.",
-            "{count} units are within the resource of {limit:exactly} {unit:term} only because a repair or overhaul "
-            "restarted their age. If there is a limit on service since new, set total_resource.",
+            "{count} unit has served longer than the resource of {limit:exactly} {unit:term} with no overhaul, because "
+            "a repair restarted its age. If there is a limit on service since new, set total_resource.",
+            "{count} units have served longer than the resource of {limit:exactly} {unit:term} with no overhaul, "
+            "because a repair restarted their age. If there is a limit on service since new, set total_resource.",
             self.units,
         )
 
@@ -147,7 +153,7 @@ class LimitUseUnknown(AtLimit):
         """The age of the oldest unit is left out, as it is not on the clock of this limit."""
         yield self.state(it)
         if self.eldest.serial:
-            yield it.say("The oldest of them is {serial}.", serial=self.eldest.serial)
+            yield it.say("The oldest of them is {serial}.", serial=linked(self.eldest.serial))
 
 
 class PastMaxRepairs(AtLimit):

@@ -145,7 +145,7 @@ class ReadingsLeftOut(Finding):
 class FailedBeforeLimit(Finding):
     code = "readings_doubted"
     wording = N_(
-        "Some units failed by wear while their readings were far from wear_limit ({units:whole} in all, such as "
+        "Some units failed by wear while their readings were far from the wear limit ({units:whole} in all, such as "
         "{serial}). They count as other failures. Check wear_limit, which may be too far off."
     )
 

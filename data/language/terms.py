@@ -10,8 +10,6 @@ TERMS = {
         *("competing", "competing_3", "mixture"),
     ),
     "source of a law": ("pinned", "given", "wear", "factors", "repairs"),
-    "method of a bound": ("likelihood", "leaders", "assumed_shape"),
-    "limit on an extension": ("lower_bound", "pinned_law"),
     "model of checks": ("readiness", "storage"),
     "strategy": ("run_to_failure", "scheduled", "condition_fixed", "condition_adaptive"),
     "level of a factor": ("(not recorded)", "(not yet set)", "(others)", "(hardest in service)"),

@@ -145,6 +145,7 @@ def _proposed(case: Weighed, row: _Row, leader_lots: int) -> Finding:
         confidence_percent=100 * part.confidence,
         method=row.method,
         limited_by=row.limited_by,
+        max_extension=part.max_extension,
         leaders_reached=row.leaders_reached,
         leaders_failed=row.leaders_failed,
         survival_shown=row.survival_shown,

@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import pandas as pd
-
 from fleetlife.data.findings.finding import Finding
 from fleetlife.data.findings.laws import LawChanged, LawLost, LifeChanged, PoorFit
 from fleetlife.data.findings.maintenance import MissingSettings
@@ -15,7 +13,7 @@ from fleetlife.fitting.estimates.goodness_of_fit import LEVEL
 
 from .result import Fleet, FleetWide, Output
 
-#: A γ-percent life that grows or shrinks by more than this factor in one run has moved sharply.
+#: A γ-percent life must grow or shrink by more than this factor for its move to matter.
 _SHARP = 1.25
 #: A law is still plausible with this weight, or with an AIC this near the best.
 _LEAST_WEIGHT, _NEAR_AIC = 0.02, 4
@@ -28,7 +26,7 @@ class FleetWatch(FleetWide):
     def compute(self, fleet: Fleet) -> Output:
         findings = [
             *_poor_fits(fleet.tables),
-            *_changed_laws(fleet.tables["laws_in_use"], fleet.tables["previous_laws_in_use"], _plausible(fleet)),
+            *_changed_laws(fleet),
             *(finding for part in fleet.parts.values() for finding in _missing_settings(part)),
         ]
         return Output({}, findings)
@@ -45,7 +43,14 @@ def _poor_fits(tables: Tables) -> Iterator[Finding]:
 class _LawInUse(NamedTuple):
     part_type: str
     law: str
+    law_source: str
     gamma_life: float
+    gamma_life_lower: float
+    gamma_life_upper: float
+
+    def rules_out(self, life: float) -> bool:
+        """A bound that the records do not set rules nothing out. A given law has no doubt."""
+        return self.law_source == "given" or life < self.gamma_life_lower or life > self.gamma_life_upper
 
 
 def _plausible(fleet: Fleet) -> set[tuple[str, str]]:
@@ -57,17 +62,20 @@ def _plausible(fleet: Fleet) -> set[tuple[str, str]]:
     return {pair for table in laws for pair in zip(table["part_type"], table["law"], strict=True)}
 
 
-def _changed_laws(laws: pd.DataFrame, previous: pd.DataFrame, plausible: set[tuple[str, str]]) -> Iterator[Finding]:
-    present = {law.part_type: law for law in records_in(laws, _LawInUse)}
-    for before in records_in(previous, _LawInUse):
+def _changed_laws(fleet: Fleet) -> Iterator[Finding]:
+    present = {law.part_type: law for law in records_in(fleet.tables["laws_in_use"], _LawInUse)}
+    plausible = _plausible(fleet)
+    for before in records_in(fleet.tables["previous_laws_in_use"], _LawInUse):
         now = present.get(before.part_type)
         if now is None:
             yield LawLost(before.part_type, before.law)
             continue
+        gamma_percent = fleet.parts[now.part_type].gamma_percent
         if now.law != before.law and (before.part_type, before.law) not in plausible:
-            yield LawChanged(now.part_type, before.law, now.law, before.gamma_life, now.gamma_life)
-        if max(now.gamma_life, before.gamma_life) > _SHARP * min(now.gamma_life, before.gamma_life):
-            yield LifeChanged(now.part_type, before.gamma_life, now.gamma_life)
+            yield LawChanged(now.part_type, before.law, now.law, before.gamma_life, now.gamma_life, gamma_percent)
+        is_sharp = max(now.gamma_life, before.gamma_life) > _SHARP * min(now.gamma_life, before.gamma_life)
+        if is_sharp and before.rules_out(now.gamma_life) and now.rules_out(before.gamma_life):
+            yield LifeChanged(now.part_type, before.gamma_life, now.gamma_life, gamma_percent)
 
 
 def _missing_settings(part: PartType) -> Iterator[Finding]:

@@ -15,8 +15,8 @@ from fleetlife.models.service.life_model import LifeModels
 from .life_models import READS, assembly_of
 from .result import Output, PerPartType
 
-#: A mean life this many times the oldest age is mostly the law's guess.
-_FAR = 5
+#: A mean life of so many times the greatest age observed is only an extrapolation, and is never printed.
+FAR = 2
 #: The columns that later steps need, but that are not published.
 _UNPUBLISHED = [*FACTS, "is_given", "is_wear_alone", "has_bounds", "reach", "longest_bound"]
 
@@ -59,5 +59,5 @@ def _findings(batch: Batch, assembly: Assembly) -> Iterator[Finding]:
         yield WearLawUsed(batch.parts[group].part_type, is_alone)
     from_lives = laws[~has_wear & ~laws["is_given"]]
     for group, mean_life, reach in from_lives[["mean_life", "reach"]].fillna({"reach": 0}).itertuples():
-        if not mean_life < _FAR * reach:
-            yield Extrapolation(batch.parts[group].part_type, mean_life, reach, batch.parts[group].unit)
+        if not mean_life < FAR * reach:
+            yield Extrapolation(batch.parts[group].part_type, reach, batch.parts[group].unit)

@@ -11,6 +11,7 @@ from fleetlife.data.findings.storage import ChecksOverdue
 from fleetlife.data.findings.wear import MeasurementsOverdue
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.models.numerics.arrays import Floats, Mask
+from fleetlife.models.numerics.tables import numbers_in
 from fleetlife.models.service.limits import NEAR, Due, Limit
 from fleetlife.models.service.measuring import service_to_next_measurement
 from fleetlife.models.service.outlook import outlook_of
@@ -24,7 +25,7 @@ _FARTHEST = 200 * 365
 
 
 class UnitOutlook(PerPartType):
-    reads = READS
+    reads = (*READS, "work.repaired_units")
     writes = ("unit_outlook", "work.unit_risks")
     finds = (
         *("past_resource", "past_total_resource", "past_calendar_limit", "past_wear_limit", "past_max_repairs"),
@@ -108,8 +109,8 @@ def dates_after(batch: Batch, days: Floats) -> pd.Series:
 def _overdue_checks(batch: Batch, units: Units) -> Iterator[Finding]:
     delay = -units.checks.due.days_to_next
     for row, count in _worst_units(units, units.checks.is_overdue, delay, limit=np.zeros(len(delay))):
-        part_type, named = batch.parts[units.group[row]].part_type, units.serial[row] or units.asset[row]
-        yield ChecksOverdue(part_type, count, units.checks.basis[row], named, delay[row])
+        part_type = batch.parts[units.group[row]].part_type
+        yield ChecksOverdue(part_type, count, units.checks.basis[row], units.serial[row], units.asset[row], delay[row])
 
 
 def _overdue_measurements(batch: Batch, units: Units, measure_within: Floats) -> Iterator[Finding]:
@@ -160,7 +161,8 @@ def _findings(batch: Batch, units: Units) -> Iterator[found.AtLimit]:
         yield from past_or_near(found.PastResource, found.NearResource, limit, clock)
         is_unsure = ~np.isnan(limit.allowed) & ~limit.is_sure
         yield from concerning(found.LimitUseUnknown, is_unsure, limit.allowed, units.age, clock)
-    is_restarted = (resource.left >= 0) & (resource.allowed < total.used) & np.isnan(total.allowed)
+    through_repairs = numbers_in(batch["work.repaired_units"].set_index("life")["service"].reindex(units.life))
+    is_restarted = (resource.left >= 0) & (resource.allowed < through_repairs) & np.isnan(total.allowed)
     yield from concerning(found.ResourceRestarted, is_restarted, resource.allowed, total.used)
     yield from concerning(found.PastMaxRepairs, units.limits.max_repairs.is_past, units.max_repairs, total.used)
     is_undated = ~np.isnan(calendar.allowed) & ~calendar.is_sure

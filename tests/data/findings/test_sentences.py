@@ -45,7 +45,7 @@ def test_a_finding_is_told_in_the_spoken_language():
     with speaking("uk"):
         assert finding.message() == (
             "3 вироби в експлуатації перевищили призначений ресурс 1\xa0500 год. "
-            "Найбільше значення, 1\xa0600, має {K7}. Таблиця unit_outlook має рядок для кожного виробу."
+            "Найбільше значення, 1\xa0600, має {K7}."
         )
 
 

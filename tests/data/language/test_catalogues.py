@@ -99,14 +99,14 @@ def test_another_language_is_one_file(tmp_path, monkeypatch, template):
         monkeypatch.setattr(module, "FOLDER", tmp_path)
     assert extraction.update("de", template) == len(template)
     german = read_catalogue("de")
-    german["{count} unit"].string = ("{count} Teil", "{count} Teile")
+    german["{count} row"].string = ("{count} Zeile", "{count} Zeilen")
     german["Results"].string = "Ergebnisse"
     german["Results"].flags.add("fuzzy")
     german.add("Print", "Drucken", locations=[("flows/report/page.html", 0)])
     german.add(("{count} day", "{count} days"), ("{count} Tag", "{count} Tage"), locations=[("flows/report/a.js", 0)])
     extraction.write_catalogue(german, tmp_path / "de.po")
     with speaking("de"):
-        assert say_counted("{count} unit", "{count} units", 1234) == "1.234 Teile"
+        assert say_counted("{count} row", "{count} rows", 1234) == "1.234 Zeilen"
         assert (say("Results"), say("Nothing.")) == ("Results", "Nothing.")
         assert page_catalogue() == {
             "language": "de",

@@ -101,7 +101,7 @@ def test_one_failing_part_type_stops_no_other_in_fit(fleet, monkeypatch):
     monkeypatch.setattr("fleetlife.flows.results.fits.fits_of", failing)
     result = cli("fit", ordinary(fleet).workspace.records / "lives.csv", "--format", "csv")
     assert set(csv_table(result.stdout)["part_type"]) == {"pump"}
-    assert "valve: Its fits could not be computed" in result.stderr
+    assert "valve: Some of its results could not be computed, and are missing from these tables: fits." in result.stderr
 
 
 def test_fit_takes_settings_and_refuses_what_is_no_lifetimes_table(tmp_path):

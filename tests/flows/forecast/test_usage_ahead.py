@@ -86,7 +86,7 @@ def test_what_is_not_used_is_named(with_plans):
         (10, "end is before start"),
         (11, "end is empty"),
     ]
-    assert "for 7 units" in with_plans.findings("setting_unused")[0]
+    assert "For 7 units" in with_plans.findings("setting_unused")[0]
 
 
 @END_OF_2025.scenario

@@ -76,7 +76,7 @@ def test_no_finite_optimum_is_said_and_not_the_edge_of_a_search(given):
     assert given.rows(
         "SELECT DISTINCT status, check_interval, kti FROM optimal_intervals WHERE part_type = 'ageless'"
     ) == [("no_finite_optimum", None, None)]
-    assert "check_time = 0" in given.findings("no_finite_optimum", "ageless")[0]
+    assert "if a check takes no time" in given.findings("no_finite_optimum", "ageless")[0]
 
 
 def test_residual_life_has_age_0_and_the_resource(given):
@@ -247,7 +247,7 @@ def test_a_faulty_system_gets_a_finding_and_stops_no_other(faulty_systems):
     assert faulty_systems.value("SELECT mtbf FROM strategy_results WHERE strategy = 'run_to_failure'") == pytest.approx(
         500, rel=0.03
     )
-    assert "no strategy reaches min_mtbf = 900" in faulty_systems.findings("min_mtbf_not_met")[0]
+    assert "no strategy reaches the required MTBF of 900" in faulty_systems.findings("min_mtbf_not_met")[0]
 
 
 def test_the_demo_recovers_its_true_laws(demo_fleet):
