@@ -54,6 +54,13 @@ def print_rows(columns: Sequence[str], rows: Iterable[Sequence[object]], style: 
 def print_aligned(
     headings: Sequence[str], rows: Sequence[Sequence[str]], to_the_right: Sequence[bool], within: int | None = None
 ) -> None:
+    for line in aligned(headings, rows, to_the_right, within):
+        print(line)
+
+
+def aligned(
+    headings: Sequence[str], rows: Sequence[Sequence[str]], to_the_right: Sequence[bool], within: int | None = None
+) -> Iterator[str]:
     """To keep `within` so many columns, headings and text are folded. Numbers, which stand to the right, never are."""
     head, body = [list(map(inert, headings))], [list(map(inert, row)) for row in rows]
     if within and _span(_widths(head + body)) > within:
@@ -63,7 +70,7 @@ def print_aligned(
     for line in (*head, ["─" * width for width in widths], *body):
         gaps = [" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True)]
         cells = (gap + cell if right else cell + gap for cell, gap, right in zip(line, gaps, to_the_right, strict=True))
-        print(_GAP.join(cells).rstrip())
+        yield _GAP.join(cells).rstrip()
 
 
 def _widths(lines: list[list[str]]) -> list[int]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from fleetlife.data.findings.laws import failures_among
+from fleetlife.data.findings.setting_names import SETTING_NAMES
 from fleetlife.data.language import Speaker
 from fleetlife.data.warehouse.store import records_in
 
@@ -115,7 +116,10 @@ def _resource(part: _Part, it: Speaker) -> Iterator[str]:
 
 def _checks(part: _Part, it: Speaker) -> Iterator[str]:
     if pd.notna(part.age_limit_by) and part.age_limit_by != "designated_resource":
-        yield it.say("The resource of a new unit ends at {age_limit:at_least} {unit:term}, by its {age_limit_by}.")
+        yield it.say(
+            "A new unit reaches its first limit at {age_limit:at_least} {unit:term}: {name}.",
+            name=it.say(SETTING_NAMES[part.age_limit_by]).lower(),
+        )
     if part.hidden_failures is False and not math.isnan(part.ageing_advised_kti):
         yield it.say("Its failures show at once, so no check pays that is only a look.")
     elif part.ageing_advised_interval >= part.age_limit:
@@ -237,7 +241,9 @@ def _caution(part: _Part, it: Speaker, raised: set[tuple[str, str]]) -> str:
     if (part.part_type, "poor_fit") in raised:
         return it.say("The {law:term} law does not fit the records, so treat every estimate as rough.")
     if (part.part_type, "extrapolation") in raised:
-        return it.say("Most of a life lies far beyond the records, so the mean life is barely known.")
+        return it.say("Most of a life lies far beyond the records, so the mean life is not known.")
     if part.failures < _FEW_FAILURES:
         return it.say("That is thin evidence: a few more failures may move the estimates a long way.")
-    return it.say("Nothing is known beyond the oldest unit, at {oldest_age:about} {unit:term}.")
+    return it.say(
+        "Nothing is known beyond {oldest_age:about} {unit:term}, the greatest age at which a unit was observed."
+    )

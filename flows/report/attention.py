@@ -3,24 +3,25 @@
 A message is given whole or not at all, as its last sentence may be the condition on which the first holds.
 """
 
-import math
+import textwrap
 from collections.abc import Iterator
 
 import pandas as pd
 
 from fleetlife.data.findings.codes import CODES
-from fleetlife.data.findings.finding import by_urgency
+from fleetlife.data.findings.finding import by_urgency, needing_attention
 from fleetlife.data.language import say, say_counted
+from fleetlife.flows.inert_text import inert
 
-MOST_LINES = 10
+MOST_LINES = 8
 #: Long lines wrap, so together they may fill so many rows of a window of so many columns.
-MOST_ROWS, COLUMNS = 18, 120
+MOST_ROWS, COLUMNS = 11, 80
 _NAMED, _NAME_LENGTH = 3, 30
 
 
 def attention(findings: pd.DataFrame) -> list[str]:
-    """Each kind that is more than a note gets a brief line. Room that is left goes to the most urgent messages."""
-    kinds = [rows for _, rows in by_urgency(findings[findings["severity"] != "note"]).groupby("code", sort=False)]
+    """Each kind that is more than a remark gets a brief line. Room that is left goes to the most urgent messages."""
+    kinds = [rows for _, rows in by_urgency(needing_attention(findings)).groupby("code", sort=False)]
     briefs = [_brief(rows) for rows in kinds]
     shown = len(kinds)
     while not _fits([*briefs[:shown], *_left_out(kinds[shown:])]):
@@ -33,7 +34,12 @@ def attention(findings: pd.DataFrame) -> list[str]:
 
 
 def _fits(lines: list[str]) -> bool:
-    return len(lines) <= MOST_LINES and sum(math.ceil(len(f"  - {line}") / COLUMNS) for line in lines) <= MOST_ROWS
+    return len(lines) <= MOST_LINES and sum(len(as_item(line)) for line in lines) <= MOST_ROWS
+
+
+def as_item(line: str) -> list[str]:
+    """The rows that it takes in a list."""
+    return textwrap.wrap(inert(line), COLUMNS, initial_indent="  - ", subsequent_indent="    ", break_on_hyphens=False)
 
 
 def _meaning(rows: pd.DataFrame) -> str:
@@ -42,7 +48,7 @@ def _meaning(rows: pd.DataFrame) -> str:
 
 def _brief(rows: pd.DataFrame) -> str:
     if rows["part_type"].isna().any():
-        return say("{meaning}: {found:whole} in the table findings.", meaning=_meaning(rows), found=len(rows))
+        return say("{meaning}: {found:whole} in the report.", meaning=_meaning(rows), found=len(rows))
     names = rows["part_type"].unique()
     named = [name if len(name) <= _NAME_LENGTH else f"{name[:_NAME_LENGTH]}…" for name in names[:_NAMED]]
     if more := len(names) - len(named):
@@ -61,7 +67,7 @@ def _in_full(rows: pd.DataFrame) -> Iterator[list[str]]:
     for count in range(len(messages), 0, -1):
         lines = messages[:count]
         if more := len(rows) - count:
-            lines.append(say("{meaning}: {more:whole} more in the table findings.", meaning=_meaning(rows), more=more))
+            lines.append(say("{meaning}: {more:whole} more in the report.", meaning=_meaning(rows), more=more))
         yield lines
 
 
@@ -70,8 +76,8 @@ def _left_out(kinds: list[pd.DataFrame]) -> list[str]:
         return []
     return [
         say_counted(
-            "{count} more finding is in the report and the table findings; calling for action: {actions:whole}.",
-            "{count} more findings are in the report and the table findings; calling for action: {actions:whole}.",
+            "{count} more finding is in the report; calling for action: {actions:whole}.",
+            "{count} more findings are in the report; calling for action: {actions:whole}.",
             sum(map(len, kinds)),
             actions=sum((rows["severity"] == "action").sum() for rows in kinds),
         )

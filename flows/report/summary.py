@@ -2,6 +2,7 @@
 
 import math
 import re
+import textwrap
 from typing import NamedTuple
 
 import pandas as pd
@@ -12,9 +13,10 @@ from fleetlife.data.language.sentences import term
 from fleetlife.data.warehouse import store
 from fleetlife.data.warehouse.workspace import Workspace
 from fleetlife.flows import terminal
+from fleetlife.flows.results.laws_in_use import FAR
 from fleetlife.models.numerics.tables import stacked
 
-from .attention import COLUMNS, attention
+from .attention import COLUMNS, as_item, attention
 
 _SHOWN = 12
 HEADINGS = (
@@ -28,6 +30,9 @@ HEADINGS = (
     N_("replace at"),
     N_("resource"),
 )
+_IN_TERMINAL = ("part type", "failures", "mean life", "check every", "replace at", "resource")
+#: One row of a window of 30 is left for the prompt.
+_WINDOW_ROWS = 29
 
 
 class Summary(NamedTuple):
@@ -40,6 +45,7 @@ class Summary(NamedTuple):
     files_set_aside: int
     language: str = "en"
     run_id: int = 0
+    part_type_count: int = 0
 
     def markdown(self) -> str:
         def escaped(text: str) -> str:
@@ -53,32 +59,56 @@ class Summary(NamedTuple):
         return "\n\n".join(blocks)
 
     def show(self) -> None:
-        """Print it in the terminal."""
+        """Print it in the terminal. The table gives up rows until all fits a small window."""
         with speaking(self.language):
-            terminal.show(f"\n{self.loaded}\n")
-            if self.part_types:
-                is_number = [name not in ("part type", "law") for name in HEADINGS]
-                terminal.print_aligned(list(map(say, HEADINGS)), self.part_types, is_number, within=COLUMNS)
-            for heading, lines in self._lists():
+            opening = ["", *textwrap.wrap(self.loaded, COLUMNS), ""]
+            lists = [
+                (heading, [row for line in lines for row in rows_of(line)])
+                for (heading, lines), rows_of in zip(self._lists(), (as_item, _as_path), strict=True)
+            ]
+            others = [
+                *opening,
+                *(row for _, rows in lists for row in ("", "", *rows)),
+                *(f"warning: {each}" for each in self.warnings()),
+            ]
+            room = _WINDOW_ROWS - sum(max(math.ceil(len(row) / COLUMNS), 1) for row in others)
+            terminal.show("\n".join([*opening, *self._table(room)]))
+            for heading, rows in lists:
                 terminal.show(f"\n{heading}", "bold")
-                terminal.show("\n".join(f"  - {terminal.inert(line)}" for line in lines))
+                terminal.show("\n".join(rows))
         for warning in self.warnings():
             terminal.warn(warning)
+
+    def _table(self, room: int) -> list[str]:
+        """Its lines, of which there are at most `room`."""
+        columns = [HEADINGS.index(name) for name in _IN_TERMINAL]
+        headings, is_number = list(map(say, _IN_TERMINAL)), [name != "part type" for name in _IN_TERMINAL]
+        rows = [[row[column] for column in columns] for row in self.part_types[:_SHOWN]]
+        total = max(self.part_type_count, len(rows))
+        for shown in range(len(rows), 0, -1):
+            lines = list(terminal.aligned(headings, rows[:shown], is_number, within=COLUMNS))
+            lines += [say("and {more:whole} more", more=total - shown)] * (shown < total)
+            if len(lines) <= room:
+                return lines
+        return []
 
     def warnings(self) -> list[str]:
         """About records that the run could not use."""
         told = []
         with speaking(self.language):
             if rows := self.rows_rejected:
-                told.append(
-                    say("rows rejected: {rows:whole}; the table rejected_rows gives each line and reason", rows=rows)
-                )
+                told.append(say("rows rejected: {rows:whole}; the report gives their lines and reasons", rows=rows))
             if files := self.files_set_aside:
-                told.append(say("files set aside: {files:whole}; the table files gives each cause", files=files))
+                told.append(say("files set aside: {files:whole}; the report gives each cause", files=files))
         return told
 
     def _lists(self) -> list[tuple[str, list[str]]]:
         return [(say("Needs attention"), self.attention or [say("Nothing.")]), (say("Results"), self.results)]
+
+
+def _as_path(path: str) -> list[str]:
+    """It is not broken, so that it can be copied."""
+    return [f"  - {terminal.inert(path)}"]
 
 
 def summarise(workspace: Workspace) -> Summary:
@@ -95,12 +125,14 @@ def summarise(workspace: Workspace) -> Summary:
         if files.empty:
             loaded += " " + say("Put your record files into {folder}.", folder=workspace.records)
         run_id = int(runs["run_id"].max())
-        return Summary(loaded, _rows(parts), attention(findings), results, rejected, set_aside, language, run_id)
+        return Summary(
+            loaded, _rows(parts), attention(findings), results, rejected, set_aside, language, run_id, len(parts)
+        )
 
 
 def _rows(parts: pd.DataFrame) -> list[tuple[str, ...]]:
-    """The part types with most failures."""
-    shown = parts.sort_values("failures", ascending=False, kind="stable")[:_SHOWN].sort_values("part_type")
+    """The part types with most failures, in that order."""
+    shown = parts.sort_values("failures", ascending=False, kind="stable")[:_SHOWN]
     rows = [_row(part) for part in store.records_in(shown, _Shown)]
     if len(parts) > _SHOWN:
         rows.append((say("and {more:whole} more", more=len(parts) - _SHOWN), *[""] * (len(HEADINGS) - 1)))
@@ -154,6 +186,11 @@ def overview(
     table["law_has_wear"] = (table["law_source"] == "wear") | table["wear_shape"].notna()
     table["law_is_in_fits"] = table["law_source"].isin(["fitted", "pinned", "given"]) & ~table["law_has_wear"]
     table["law_reach"] = table["oldest_virtual_age"].fillna(table["oldest_age"])
+    is_fitted = (table["law_source"] != "given") & ~table["law_has_wear"]
+    table["longest_mean_life"] = FAR * table["law_reach"]
+    # Neither such a mean life nor its bounds are printed.
+    is_extrapolated = is_fitted & ~(table["mean_life"] < table["longest_mean_life"])
+    table.loc[is_extrapolated, ["mean_life", "mean_life_lower", "mean_life_upper"]] = math.nan
     is_known = table["mean_life_upper"] <= _BARELY_KNOWN * table["mean_life_lower"]
     table["mean_life_is_known"] = is_known & table["mean_life"].between(
         table["mean_life_lower"] / 1.1, table["mean_life_upper"] * 1.1

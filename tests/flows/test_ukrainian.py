@@ -62,11 +62,11 @@ def test_the_language_changes_no_code_and_no_number(english, ukrainian):
 
 def test_the_summary_is_in_ukrainian(ukrainian, capsys):
     summary = summarise(ukrainian.workspace)._replace(results=[])
-    rows = [row for row in summary.part_types if row[0] != "lamp"]  # its wide cells would wrap the headings
-    summary = summary._replace(part_types=rows)
     summary.show()
     for text in (capsys.readouterr().out, summary.markdown()):
-        assert all(words in text for words in ("4 типи виробів", "середній ресурс", "Потребує уваги", "pump"))
+        assert all(
+            words in " ".join(text.split()) for words in ("4 типи виробів", "середній", "Потребує уваги", "pump")
+        )
         assert not ENGLISH.search(text)
 
 

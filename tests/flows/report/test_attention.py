@@ -3,7 +3,8 @@
 import pandas as pd
 
 from fleetlife.data.findings.codes import CODES
-from fleetlife.flows.report.attention import attention
+from fleetlife.data.findings.decisions_needed import ABOUT_FITTING
+from fleetlife.flows.report.attention import as_item, attention
 
 
 def findings(*rows):
@@ -19,20 +20,22 @@ def test_a_few_findings_are_given_whole_and_the_most_urgent_first():
     assert attention(findings()) == []
 
 
-def test_every_kind_of_finding_at_once_takes_ten_lines_and_counts_the_rest():
+def test_every_kind_of_finding_at_once_takes_eleven_rows_and_counts_the_rest():
     lines = attention(findings(*((f"part {n}", code, "Long. " * 60) for code in CODES for n in range(50))))
-    left_out = [kind.severity for kind in CODES.values() if kind.severity != "note"][9:]
-    assert len(lines) == 10
+    left_out = [kind.severity for code, kind in CODES.items() if kind.severity != "note" and code not in ABOUT_FITTING]
+    left_out = left_out[5:]
+    assert len(lines) == 6
+    assert len([row for line in lines for row in as_item(line)]) <= 11
     assert lines[0] == "The records do not support an approved extension: part 0, part 1, part 10 and 47 more."
     assert lines[-1].startswith(f"{50 * len(left_out):,} more findings")
     assert lines[-1].endswith(f"calling for action: {50 * left_out.count('action')}.")
 
 
 def test_many_findings_of_one_kind_do_not_crowd_out_another():
-    codes = [code for code, kind in CODES.items() if kind.severity == "action"][:8]
+    codes = [code for code, kind in CODES.items() if kind.severity == "action"][:4]
     lines = attention(findings(*((f"part {n}", code, f"{code}.") for code in codes for n in range(5))))
-    assert len(lines) == 10
-    assert lines[2].endswith("3 more in the table findings.")
+    assert len(lines) == 8
+    assert lines[3].endswith("2 more in the report.")
     assert all(any(line.startswith(CODES[code].meaning) for line in lines) for code in codes)
 
 

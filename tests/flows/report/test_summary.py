@@ -21,16 +21,29 @@ def test_rounding_takes_no_advice_past_the_resource(sound_pump, monkeypatch):
 
 
 @pytest.mark.parametrize("language", ["en", "uk"])
-def test_the_table_fits_the_window_with_its_names_and_numbers_whole(demo_fleet, capsys, language):
-    summary = summarise(demo_fleet.workspace)._replace(language=language, attention=[], results=[])
+def test_the_summary_fits_80_by_30_with_its_names_and_numbers_whole(demo_fleet, capsys, language):
+    summary = summarise(demo_fleet.workspace)._replace(language=language, results=["a", "b"], rows_rejected=3)
     name = "Насос паливний підкачувальний ЕЦН-91Б лівого крила"
-    rows = [(name, *summary.part_types[0][1:]), *summary.part_types[1:]]
-    summary._replace(part_types=rows).show()
-    table = capsys.readouterr().out.split("\n\n")[1].splitlines()
-    assert max(map(len, table)) <= 120
+    first = (name, *summary.part_types[0][1:])
+    summary._replace(part_types=[first, *summary.part_types[1:]]).show()
+    printed = capsys.readouterr()
+    lines = (printed.out + printed.err).splitlines()
+    assert max(map(len, printed.out.splitlines())) <= 80
+    assert 26 <= len(lines) < 30
+
+    table = printed.out.split("\n\n")[1].splitlines()
     [rule] = (number for number, line in enumerate(table) if line.startswith("─"))
     assert " ".join(line[: table[rule].index(" ")].strip() for line in table[rule + 1 :]).startswith(name)
-    assert all(any(cell in line for line in table) for row in rows for cell in (*row[1:3], *row[4:]))
+    assert all(first[HEADINGS.index(heading)] in table[rule + 1] for heading in ("failures", "mean life", "replace at"))
+    shown = 1 + sum(any(line.startswith(row[0]) for line in table) for row in summary.part_types[1:])
+    assert str(12 - shown) in table[-1].split()
+
+
+def test_a_mean_life_far_beyond_the_records_is_not_printed(demo_fleet):
+    rows = {row[0]: dict(zip(HEADINGS, row, strict=True)) for row in summarise(demo_fleet.workspace).part_types}
+    assert rows["hydraulic_pump"]["mean life"] == "not known"
+    assert rows["magnetron"]["mean life"] == "1,020 h"
+    assert "18,000" not in demo_fleet.findings("extrapolation", "hydraulic_pump")[0]
 
 
 def test_no_control_character_reaches_the_artifact():
