@@ -19,12 +19,14 @@ test-processes: .venv/installed-dev
 	$(PYTEST) -m "processes or slow" --dist worksteal
 
 # mypy does not follow the package-dir mapping, so it gets the four folders under their installed name.
-lint: .venv/installed-dev
+lint: .venv/installed-dev node_modules/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	mkdir -p build/types/fleetlife
 	for folder in models fitting data flows; do ln -sfn ../../../$$folder build/types/fleetlife/$$folder; done
 	cd build/types && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p fleetlife
+	node_modules/.bin/eslint flows/report/modules
+	node_modules/.bin/tsc
 
 format: .venv/installed-dev
 	$(BIN)/ruff check --fix-only .
@@ -43,7 +45,7 @@ bench: .venv/installed-dev $(PEERS)/installed
 	missed=0; for name in $(ONLY); do $(BIN)/python -m benchmarks.$$name || missed=1; done; exit $$missed
 
 clean:
-	rm -rf .venv build *.egg-info
+	rm -rf .venv node_modules build *.egg-info
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fleetlife needs Python 3.11 or later; try make PYTHON=python3.12")'
@@ -56,6 +58,11 @@ $(BIN)/python:
 .venv/installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	touch $@ .venv/installed
+
+# Only the checks of the report's modules need Node.js.
+node_modules/installed: package.json
+	npm install --silent --no-package-lock --no-audit --no-fund --no-update-notifier --ignore-scripts
+	touch $@
 
 $(PEERS)/installed: benchmarks/peers.txt
 	$(PYTHON) -m venv $(PEERS)

@@ -23,32 +23,69 @@ def read_for_drawing(database: Connection, span: Span, table: str, columns: list
     return database.execute(query, list(span)).df()
 
 
-def urgent_units(database: Connection, span: Span, each: int) -> pd.DataFrame:
-    """The units of each part type that are due first. Ties go to those with the least share of a limit left.
+def urgent_units(database: Connection, span: Span, each: int, each_nameless: int) -> pd.DataFrame:
+    """The units of each part type that are due now, and so many of the next.
 
-    Where no unit has a limit, it is those that are next to be checked.
+    Ties go to the least share of a limit left. Where no unit has a limit, the next are those to be checked.
+    Of the units due now that have neither serial nor asset, only `each_nameless` are given.
     """
     return database.execute(
-        """WITH limited AS (
-               SELECT part_type, o.rowid AS place, due_date, next_check, serial, age,
-                      least(resource_left, total_resource_left,
-                            CASE law_source WHEN 'own_wear' THEN gamma_residual END) AS time_left,
-                      least(time_left / coalesce(resource, total_resource, 1),
-                            calendar_days_left / calendar_limit_days,
-                            hours_left / hour_limit, cycles_left / cycle_limit,
-                            calendar_resource_days_left / calendar_resource_days,
-                            (max_repairs - repairs + 1) / (max_repairs + 1)) AS share_left
-               FROM unit_outlook o JOIN parts USING (part_type) WHERE part_type BETWEEN $1 AND $2
-           ), first_due AS (
-               SELECT unnest(min({'due': due_date, 'share_left': share_left, 'next_check': next_check,
-                                  'serial': serial, 'age': age, 'place': place}, $3)) AS unit
-               FROM limited WHERE share_left IS NOT NULL OR next_check IS NOT NULL GROUP BY part_type
-           )
-           SELECT o.* EXCLUDE (due_earliest) REPLACE (due_date::VARCHAR AS due_date, next_check::VARCHAR AS next_check,
-                               next_measurement::VARCHAR AS next_measurement)
-           FROM unit_outlook o JOIN first_due ON o.rowid = unit.place
-           WHERE part_type BETWEEN $1 AND $2 ORDER BY part_type, unit""",
-        [*span, each],
+        f"""WITH units AS NOT MATERIALIZED (FROM {relation("shown_units")} WHERE part_type BETWEEN $1 AND $2
+            ), limited AS (
+                SELECT part_type, place, is_due, serial IS NULL AND asset IS NULL AS is_nameless, next_check,
+                       least(resource_left, total_resource_left,
+                             CASE law_source WHEN 'own_wear' THEN gamma_residual END) AS time_left,
+                       least(time_left / coalesce(resource, total_resource, 1),
+                             calendar_days_left / calendar_limit_days,
+                             hours_left / hour_limit, cycles_left / cycle_limit,
+                             calendar_resource_days_left / calendar_resource_days,
+                             (max_repairs - repairs + 1) / (max_repairs + 1)) AS share_left,
+                       {{'due': due_date, 'share_left': share_left, 'next_check': next_check,
+                        'serial': serial, 'age': age, 'place': place}} AS urgency
+                FROM units JOIN parts USING (part_type)
+            ), chosen AS (
+                SELECT unnest(list_concat(
+                           list(urgency) FILTER (is_due AND NOT is_nameless),
+                           min(urgency, $4) FILTER (is_due AND is_nameless),
+                           min(urgency, $3) FILTER (NOT is_due AND (share_left IS NOT NULL OR next_check IS NOT NULL))
+                       )) AS urgency
+                FROM limited GROUP BY part_type
+            )
+            SELECT units.* EXCLUDE (place, due_earliest) FROM units JOIN chosen ON place = urgency.place
+            ORDER BY part_type, urgency""",
+        [*span, each, each_nameless],
+    ).df()
+
+
+def units_in_service(database: Connection) -> pd.DataFrame:
+    """Of each part type: how many have an outlook, how many are due now, and the age of the oldest."""
+    return database.execute(
+        f"""SELECT part_type, sum(count)::DOUBLE AS units_followed, sum(count * is_due::INTEGER)::DOUBLE AS units_due,
+                   max(age) AS oldest_in_service
+            FROM {relation("shown_units")} GROUP BY part_type"""
+    ).df()
+
+
+def next_expiries(database: Connection) -> dict[str, str]:
+    """For each part type, the first day to come on which a unit reaches its designated resource."""
+    query = f"""SELECT part_type, min(due_date) FROM {relation("shown_units")}
+                WHERE due_by = 'designated_resource' AND NOT is_due GROUP BY part_type"""
+    return dict(database.execute(query).fetchall())
+
+
+def due_soon(database: Connection, days: int) -> pd.DataFrame:
+    """The part types with units that reach a limit within so many days, and that no finding calls overdue.
+
+    Each has the first of those units.
+    """
+    return database.execute(
+        f"""SELECT part_type, sum(count)::BIGINT AS units, min(due_date) AS deadline,
+                   arg_min_null(serial, (due_date, place)) AS serial
+            FROM {relation("shown_units")}
+            WHERE due_date::DATE <= (SELECT period_end::DATE FROM work.periods WHERE period = 0) + ?
+              AND NOT coalesce(past_by > 0, due_by IN ('wear_limit', 'max_repairs'))
+            GROUP BY part_type ORDER BY deadline, part_type""",
+        [days],
     ).df()
 
 
@@ -67,18 +104,13 @@ def first_leaders(database: Connection, span: Span, each: int) -> pd.DataFrame:
     )
 
 
-def weakest_units(database: Connection, each: int) -> pd.DataFrame:
-    """The units of each asset with the shortest residual lives, and three each by resource left and by due date."""
+def units_on_assets(database: Connection) -> pd.DataFrame:
+    """On each asset and clock, those with the shortest residual lives come first."""
     return database.execute(
-        """SELECT asset, part_type, position, serial, count, age, gamma_residual, gamma_residual_lower,
-                  least(resource_left, total_resource_left) AS time_left, o.due_date::VARCHAR AS due_date
-           FROM unit_outlook o JOIN parts USING (part_type) WHERE asset IS NOT NULL
-           WINDOW own AS (PARTITION BY asset, unit, clock)
-           QUALIFY row_number() OVER (own ORDER BY gamma_residual, part_type, serial) <= ?
-                   OR time_left IS NOT NULL AND row_number() OVER (own ORDER BY time_left, part_type, serial) <= 3
-                   OR o.due_date IS NOT NULL AND row_number() OVER (own ORDER BY o.due_date, part_type, serial) <= 3
-           ORDER BY asset, unit, clock, gamma_residual, part_type, serial""",
-        [each],
+        f"""SELECT asset, part_type, position, serial, count, age, gamma_residual, gamma_residual_lower,
+                   least(resource_left, total_resource_left) AS time_left, due_date, due_by, past_by
+            FROM {relation("shown_units")} JOIN parts USING (part_type) WHERE asset IS NOT NULL
+            ORDER BY asset, unit, clock, gamma_residual, part_type, serial, place"""
     ).df()
 
 
@@ -108,11 +140,18 @@ def orders(database: Connection) -> pd.DataFrame:
 
 
 def tasks(database: Connection) -> pd.DataFrame:
-    """The work plan, in order of date."""
+    """The work plan, in order of date. Where units cannot be told apart, `past_by` is left out."""
     return database.execute(
-        """SELECT * EXCLUDE (task) REPLACE (due_date::VARCHAR AS due_date, due_earliest::VARCHAR AS due_earliest)
-           FROM work_plan
-           ORDER BY coalesce(due_date, due_earliest), task <> 'limit', asset, part_type, rowid"""
+        f"""WITH overdue AS (
+                SELECT part_type, due_by, [asset, position, serial] AS place, max(past_by) AS past_by
+                FROM {relation("shown_units")} WHERE past_by > 0 AND coalesce(position, serial) IS NOT NULL
+                GROUP BY part_type, due_by, asset, position, serial HAVING count(*) = 1
+            )
+            SELECT w.* EXCLUDE (task) REPLACE (due_date::VARCHAR AS due_date, due_earliest::VARCHAR AS due_earliest),
+                   past_by
+            FROM work_plan w LEFT JOIN overdue o ON o.part_type = w.part_type AND o.due_by = w.due_by
+                                                    AND o.place IS NOT DISTINCT FROM [asset, position, serial]
+            ORDER BY coalesce(w.due_date, w.due_earliest), task <> 'limit', asset, w.part_type, w.rowid"""
     ).df()
 
 
@@ -131,6 +170,16 @@ def wear_readings(database: Connection, span: Span, units: int, points: int) -> 
            SELECT part_type, serial, age, value FROM ranked
            WHERE unit % ceil(units / ?) = 0 AND point % ceil(points / ?) = 0 ORDER BY ALL""",
         [*span, units, points],
+    ).df()
+
+
+def rates(database: Connection, span: Span) -> pd.DataFrame:
+    """With the number of each period in place of its dates."""
+    return database.execute(
+        """SELECT part_type, period, rate, rate_lower, rate_upper, alert_level, is_alert
+           FROM removal_rates JOIN work.periods USING (period_start, period_end)
+           WHERE part_type BETWEEN ? AND ? ORDER BY part_type, period""",
+        list(span),
     ).df()
 
 
@@ -159,8 +208,7 @@ def downtime_of_assets(database: Connection) -> pd.DataFrame:
 def decisions(database: Connection) -> pd.DataFrame:
     """The view of that name, with the evidence on which each extension was approved, and with its revocation."""
     return database.execute(
-        f"""SELECT d.* REPLACE (array_to_string(serials, ', ') AS serials, ends_on::VARCHAR AS ends_on),
-                   len(d.serials) AS units, evidence,
+        f"""SELECT d.* REPLACE (ends_on::VARCHAR AS ends_on), evidence,
                    r.made_by AS revoked_by, r.reason AS revoked_for, r.made_at AS revoked_at, r.run_id AS revoked_in
             FROM {relation("decisions")} d LEFT JOIN ledger r ON r.revokes = d.entry_id
             LEFT JOIN (SELECT entry_id, min(message) AS evidence FROM raw.kept_findings

@@ -2,7 +2,6 @@
 
 const PARTS = records(DATA.parts).map((part, index) => Object.assign(part, { unit: unitName(part.unit), index }));
 const PART_NAMED = new Map(PARTS.map((part) => [part.part_type, part]));
-const DECISIONS = records(DATA.changes).map(withUnitName);
 
 const NONE = "–";
 
@@ -19,7 +18,14 @@ const exactly = (value) => about(value, 10);
 function atLeast(value, digits = 3) {
   if (value == null) return NONE;
   const step = value > 0 ? 10 ** (Math.floor(Math.log10(value)) - digits + 1) : 1;
-  return about(Math.floor(value / step + 1e-9) * step);
+  return about(Math.floor(value / step + 1e-9) * step, digits);
+}
+
+/** How far a unit is past a limit, which rounding must not lower. The slack is that of a 32-bit float. */
+function atMost(value, digits = 3) {
+  if (!(value > 0)) return about(value);
+  const step = 10 ** (Math.floor(Math.log10(value)) - digits + 1);
+  return about(Math.ceil((value / step) * (1 - 2e-7)) * step, digits);
 }
 
 /** An advised age or interval, which rounding must not take past the resource. The slack is that of a 32-bit float. */
@@ -75,4 +81,11 @@ function element(tag, properties, ...children) {
 }
 
 const unreadable = () => element("p", { className: "late" }, t("This sheet cannot be read. The file may be damaged or copied in part, or the browser may be too old."));
-const partLink = (name) => element("a", { href: `#part=${encodeURIComponent(name)}` }, name);
+const partLink = (name) => element("a", { className: "name", href: `#part=${encodeURIComponent(name)}` }, name);
+
+/** The heading of a γ-percent figure, and its cell. Where the rows differ in γ, each cell gives its own. */
+function gammaColumn(rows, heading, value, format, gammaOf = (row) => row.gamma_percent) {
+  const gammas = new Set(rows.map(gammaOf)), isShared = gammas.size === 1;
+  const cell = (row) => format(row[value], row) + (isShared || row[value] == null ? "" : ` (γ = ${exactly(gammaOf(row))})`);
+  return [heading(isShared ? exactly([...gammas][0]) : "γ"), cell, "number", (row) => row[value]];
+}

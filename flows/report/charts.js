@@ -88,7 +88,7 @@ function survivalChart(part) {
     steps[0]?.age > 0 && t("Both are for units that reached {age} {unit}, where observation begins.", { age: about(steps[0].age), unit: part.unit }),
     ABOUT_THE_LAW[part.law_source],
     steps.length > 0 && part.checks_may_miss && t("The observed curve has only the failures that were found. The laws also allow for those that were missed."),
-    t("The grey strip is beyond the oldest unit."),
+    t("The grey strip is beyond the greatest age observed."),
   ];
   return {
     title: t("Survival"),
@@ -158,13 +158,13 @@ function residualChart(part, name, title, color, more = []) {
   const isWide = most > 12 * least && values.length > 0;
   return {
     title,
-    caption: t("Dotted on grey is extrapolation, beyond the oldest unit. A band that runs off the top has no upper bound."),
+    caption: t("Dotted on grey is extrapolation, beyond the greatest age observed. A band that runs off the top has no upper bound."),
     traces: [
       ...(part.law_source === "given" ? [] : band(boundsName(part), column(rows, "age"), lower, upper, color, { open: 10 * most })),
       curve(rows.slice(0, edge + 1), t("estimate")),
       curve(rows.slice(edge), t("extrapolated"), { dash: "dot" }, { showlegend: false }),
       ...limits,
-      ...mark(t("oldest unit"), oldest || null, GREY, "dot"),
+      ...mark(t("greatest age observed"), oldest || null, GREY, "dot"),
     ],
     layout: {
       xaxis: ageAxis(part, { range: [0, end], ...(isVirtual && { title: { text: inert(t("Virtual age, {unit}", part)) } }) }),
@@ -179,7 +179,8 @@ function gammaResidualChart(part) {
   return residualChart(part, "gamma_residual", t("{gamma_percent}% residual life", part), ORANGE, part.weighed_resource ? [bound] : []);
 }
 
-const meanResidualChart = (part) => residualChart(part, "mean_residual", t("Mean residual life"), BLUE);
+/** With a mean life that is only an extrapolation, so is this whole curve. */
+const meanResidualChart = (part) => part.mean_life == null ? undefined : residualChart(part, "mean_residual", t("Mean residual life"), BLUE);
 
 /** The curves, the advice and the current interval are all counted alike, so each point lies on its curve. */
 function ktiChart(part) {
@@ -292,5 +293,5 @@ function draw(container, charts) {
 
 // Paper is narrower than a window, and Plotly does not redraw for it by itself.
 for (const [event, size] of [["beforeprint", { width: 560, height: 270 }], ["afterprint", { width: null, height: null, autosize: true }]]) {
-  addEventListener(event, () => document.querySelectorAll("#sheet .plot").forEach((plot) => Plotly.relayout(plot, size)));
+  addEventListener(event, () => document.querySelectorAll("main:not([hidden]) .plot").forEach((plot) => Plotly.relayout(plot, size)));
 }

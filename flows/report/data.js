@@ -19,28 +19,35 @@ async function inflated(id) {
   return new Uint8Array(await new Response(new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"))).arrayBuffer());
 }
 
-/** The whole record of a "part" or an "asset", with its rows of every table. */
-async function sheetData(kind, index) {
-  const bytes = await inflated(`${kind}-chunk-${Math.floor(index / DATA.sheets_in_chunk)}`), place = index % DATA.sheets_in_chunk;
-  const end = bytes.indexOf(0), head = JSON.parse(new TextDecoder().decode(bytes.subarray(0, end)));
-  const planes = bytes.subarray(end + 1), float = new DataView(new ArrayBuffer(4)), tables = {};
-  let offset = 0;
-  for (const [name, { starts, columns, words }] of Object.entries(head.tables)) {
-    tables[name] = Array.from({ length: starts[place + 1] - starts[place] }, () => ({}));
-    for (const column of columns) {
-      tables[name].forEach((row, number) => {
-        for (let byte = 0; byte < 4; byte++) float.setUint8(byte, planes[(byte * planes.length) / 4 + offset + starts[place] + number]);
-        const value = float.getFloat32(0, true);
-        row[column] = words[column] ? (words[column][value] ?? null) : Number.isFinite(value) ? value : null;
-      });
-      offset += starts.at(-1);
+/** A function from a place in the chunk to the whole record of that owner, with its rows of every table. */
+function decodedChunk(bytes) {
+  const end = bytes.indexOf(0), head = JSON.parse(new TextDecoder().decode(bytes.subarray(0, end))), owners = records(head.owners);
+  const planes = bytes.subarray(end + 1), float = new DataView(new ArrayBuffer(4));
+  return (place) => {
+    const tables = {};
+    let offset = 0;
+    for (const [name, { starts, columns, words }] of Object.entries(head.tables)) {
+      tables[name] = Array.from({ length: starts[place + 1] - starts[place] }, () => ({}));
+      for (const column of columns) {
+        tables[name].forEach((row, number) => {
+          for (let byte = 0; byte < 4; byte++) float.setUint8(byte, planes[(byte * planes.length) / 4 + offset + starts[place] + number]);
+          const value = float.getFloat32(0, true);
+          row[column] = words[column] ? (words[column][value] ?? null) : Number.isFinite(value) ? value : null;
+        });
+        offset += starts.at(-1);
+      }
     }
-  }
-  return { ...records(head.owners)[place], tables };
+    return { ...owners[place], tables };
+  };
 }
 
-async function findingsWith(code) {
-  return records(JSON.parse(new TextDecoder().decode(await inflated(`${code}-chunk-0`))));
+/** The whole record of a "part", an "asset" or a "unit". */
+async function sheetData(kind, index, inChunk = DATA.sheets_in_chunk) {
+  return decodedChunk(await inflated(`${kind}-chunk-${Math.floor(index / inChunk)}`))(index % inChunk);
+}
+
+async function listedChunk(kind, index = 0) {
+  return records(JSON.parse(new TextDecoder().decode(await inflated(`${kind}-chunk-${index}`))));
 }
 
 const rowsOf = (name, owner) => [...owner.tables[name]];

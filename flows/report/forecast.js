@@ -1,4 +1,4 @@
-// The time to come: on the front page, and on the sheet of one part type.
+// The forecast: on the front page, and on the sheet of one part type.
 
 const PERIODS = new Map(records(DATA.periods).map((period) => [period.period, period]));
 const COMING = [...PERIODS.values()].filter((period) => period.period > 0);
@@ -10,7 +10,7 @@ const FIRST_PERIODS = 6, FIRST_NEEDS = 6, PERIODS_ON_SHEET = 12;
 function showComing() {
   const section = document.getElementById("coming"), parts = PARTS.filter((part) => part.coming_expiries != null);
   if (!parts.length) {
-    section.append(element("p", {}, t("There is no forecast: it needs units in service, and their assets' usage or usage_per_day.")));
+    section.append(element("p", {}, t("There is no forecast: it needs units in service, and to know how much they are used.")));
     return;
   }
   const periodColumns = [
@@ -64,9 +64,9 @@ function forecastBlock(part) {
     ...(part.coming_sound_removals > 0 ? [[t("Sound removals"), (period) => expected(period.sound_removals)]] : []),
     [!part.turnaround_days ? t("Spares needed so far") : t("Spares so far, if none came back"), (period) => exactly(period.spares)],
   ];
-  const columns = [[t("Up to"), ([name]) => name], ...coming.slice(0, PERIODS_ON_SHEET).map((period) => [element("time", {}, day(PERIODS.get(period.period).period_end, 2)), ([, cell]) => cell(period), "number"])];
+  const columns = [[t("Up to"), ([name]) => name], ...coming.slice(0, PERIODS_ON_SHEET).map((period) => [element("time", {}, day(PERIODS.get(period.period).period_end)), ([, cell]) => cell(period), "number"])];
   const later = coming.length - PERIODS_ON_SHEET;
-  const rest = tn("{count} later period is on the chart and in the table forecasts.", "{count} later periods are on the chart and in the table forecasts.", later);
+  const rest = tn("{count} later period is on the chart.", "{count} later periods are on the chart.", later);
   const isPooled = part.turnaround_days > 0 && part.replaced && part.coming_spares != null;
   const pool = isPooled && t("Removed units are back from the shop after {turnaround_days} days, so a pool of {coming_spares} is enough.", part);
   return coming.length > 0 && block(t("Forecast"), table(columns, rows), isPooled && element("p", {}, pool), later > 0 && element("p", { className: "aside" }, rest));

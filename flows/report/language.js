@@ -31,8 +31,8 @@ const fixed = (value, decimals) => value.toFixed(decimals).replace(".", DECIMAL_
 const scientific = (value, digits) => Number(value.toPrecision(digits)).toExponential().replace("e+", "e").replace(".", DECIMAL_MARK);
 
 /** The day of an ISO moment. */
-function day(moment, yearDigits = 4) {
-  return t("{year}-{month}-{day}", { year: moment.slice(4 - yearDigits, 4), month: moment.slice(5, 7), day: moment.slice(8, 10) });
+function day(moment) {
+  return t("{year}-{month}-{day}", { year: moment.slice(0, 4), month: moment.slice(5, 7), day: moment.slice(8, 10) });
 }
 
 const MONTH_FORMAT = t("{year}-{month}", { year: "%Y", month: "%m" });

@@ -21,15 +21,17 @@ def listed(table: pd.DataFrame) -> dict[str, object]:
     }
 
 
-def chunks(owners: pd.DataFrame, key: str, tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
+def chunks(
+    owners: pd.DataFrame, key: str, tables: Mapping[str, pd.DataFrame], size: int = SHEETS_IN_CHUNK
+) -> Iterator[str]:
     """The sheets of `owners` in their order, as base64 of zlib's stream.
 
     A chunk is JSON with the owners' own rows and the layout, a zero byte, and every column of every table as 32-bit
     floats. The floats' first bytes come first, then their second bytes and so on, which compresses far better.
     """
     owned = {name: _OwnedRows(table, pd.Index(owners[key])) for name, table in tables.items()}
-    for first in range(0, len(owners), SHEETS_IN_CHUNK):
-        last = min(first + SHEETS_IN_CHUNK, len(owners))
+    for first in range(0, len(owners), size):
+        last = min(first + size, len(owners))
         pieces = {name: rows.between(first, last) for name, rows in owned.items()}
         layouts = {name: layout for name, (layout, _) in pieces.items()}
         head = json.dumps({"owners": listed(owners.iloc[first:last]), "tables": layouts}, allow_nan=False)

@@ -1,7 +1,7 @@
 // The sheet of one part type, which prints as the attachment to an approval.
 
 const SAID_ELSEWHERE = ["run_to_failure", "renewal_matters", "extrapolation", "leading_modes"];
-const CHARTS = [forecastChart, survivalChart, probabilityPlot, hazardChart, modesChart, factorsChart, meanFailuresChart, gammaResidualChart, meanResidualChart, ktiChart, sensitivityChart, wearChart];
+const CHARTS = [forecastChart, (part) => ratesChart(part), survivalChart, probabilityPlot, hazardChart, modesChart, factorsChart, meanFailuresChart, gammaResidualChart, meanResidualChart, ktiChart, sensitivityChart, wearChart];
 
 function facts(...pairs) {
   return element("dl", { className: "facts" }, pairs.map(([name, value]) => element("div", {}, element("dt", {}, name), element("dd", {}, value))));
@@ -11,6 +11,9 @@ function block(title, ...content) {
   return element("section", {}, element("h3", {}, title), ...content);
 }
 
+const recordPlace = ({ path, sheet, line }) =>
+  (sheet == null ? t("{path}, line {line}", { path, line: String(line) }) : t("{path}, sheet {sheet}, line {line}", { path, sheet, line: String(line) }));
+
 /** The finding says what is proposed and why, with the leaders' record. The facts add what it leaves out. */
 function extensionBlock(part, time, finding) {
   if (part.weighed_resource == null) return;
@@ -18,7 +21,8 @@ function extensionBlock(part, time, finding) {
   const unlessSaid = (...pairs) => (isSaid ? [] : pairs);
   return block(
     t("Extension of the designated resource"),
-    finding && element("p", {}, finding.message),
+    finding && element("p", {}, findingText(finding)),
+    part.weakest_level != null && element("p", {}, t("The figures below count only the units with {level}.", { level: part.weakest_level })),
     facts(
       [t("Resource at this run"), time(exactly(part.weighed_resource))],
       [t("{gamma_percent}% residual life there, estimate", part), time(estimate(part.gamma_residual, part))],
@@ -44,10 +48,8 @@ function extensionBlock(part, time, finding) {
 function leadersList(part) {
   const leaders = rowsOf("leaders", part);
   if (leaders.length === 0) return;
-  const source = ({ path, sheet, line }) =>
-    (sheet == null ? t("{path}, line {line}", { path, line: String(line) }) : t("{path}, sheet {sheet}, line {line}", { path, sheet, line: String(line) }));
   const columns = [
-    [t("Serial"), (leader) => leader.serial ?? NONE],
+    [t("Serial"), (leader) => unitLink(part.part_type, leader.serial)],
     [t("Asset"), (leader) => leader.asset ?? NONE],
     ...(leaders.some((leader) => leader.lot != null) ? [[t("Lot"), (leader) => leader.lot ?? NONE]] : []),
     ...(leaders.some((leader) => leader.count > 1) ? [[t("Units"), (leader) => exactly(leader.count), "number"]] : []),
@@ -56,10 +58,10 @@ function leadersList(part) {
     [t("Failed by"), (leader) => about(leader.failed_by, 4), "number"],
     ...(leaders.some((leader) => leader.no_fault_removals > 0)
       ? [[t("Removals with no fault found"), (leader) => exactly(leader.no_fault_removals), "number"]] : []),
-    [t("Record"), source],
+    [t("Record"), recordPlace],
   ];
   const total = leaders[0].rows;
-  const rest = t("Showing {shown} of {total}. The table leaders and the exported workbook have them all.", { shown: leaders.length, total });
+  const rest = t("Showing {shown} of {total}. The exported workbook lists them all.", { shown: leaders.length, total });
   const heading = element("summary", {}, t("The leaders, and where each is recorded"));
   return element("details", {}, heading, table(columns, leaders), total > leaders.length && element("p", {}, rest));
 }
@@ -80,7 +82,7 @@ function fitsBlock(part) {
     [t("Law"), (fit) => lawName(fit.law)],
     [t("Weight"), (fit) => (!weights.has(fit.law) ? NONE : weights.get(fit.law) < 0.005 ? "< 1%" : `${Math.round(100 * weights.get(fit.law))}%`), "number"],
     [t("Parameters, with {confidence}% bounds", { confidence: about(100 * part.confidence) }), (fit) => [...parameters(fit), ...(fit.status === "ok" ? [] : [fitStatus(fit.status)])].join("; ")],
-    [t("Mean life, {unit}", part), (fit) => estimate(fit.mean_life, part), "number"],
+    [t("Mean life, {unit}", part), (fit) => (fit.status !== "given" && fit.mean_life >= part.longest_mean_life ? t("not known") : estimate(fit.mean_life, part)), "number"],
     [t("AIC above best"), (fit) => (fit.aic == null ? NONE : fixed(fit.aic - best, 1)), "number"],
     [t("Test of fit, p"), (fit) => (fit.fit_p_value == null ? NONE : fit.fit_p_value < 0.001 ? `< ${about(0.001)}` : about(fit.fit_p_value, 2)), "number"],
   ];
@@ -109,7 +111,7 @@ function unitsBlock(part) {
   const units = rowsOf("units", part);
   const residual = (unit) => (unit.law_source === "own_wear" ? t("{life} (own wear)", { life: about(unit.gamma_residual, 2) }) : about(unit.gamma_residual, 2));
   const columns = [
-    [t("Serial"), (unit) => unit.serial ?? NONE],
+    [t("Serial"), (unit) => unitLink(part.part_type, unit.serial)],
     [t("Asset"), (unit) => assetLink(unit.asset)],
     ...(units.some((unit) => unit.count > 1) ? [[t("Units"), (unit) => exactly(unit.count), "number"]] : []),
     [t("Age, {unit}", part), (unit) => about(unit.age, 4), "number"],
@@ -120,7 +122,7 @@ function unitsBlock(part) {
     ]),
     ...(units.some((unit) => unit.resource !== (part.designated_resource && Math.fround(part.designated_resource))) ? [[t("Resource"), (unit) => about(unit.resource, 6), "number"]] : []),
     ...(part.designated_resource ? [[t("Resource left"), (unit) => timeLeft(unit.resource_left), "number"]] : []),
-    ...(units.some((unit) => unit.due_date) ? [[t("Due"), dueDay, "number"]] : []),
+    ...(units.some((unit) => unit.due_date) ? [[t("Due"), (unit) => dueCell({ ...unit, part_type: part.part_type }), "number"]] : []),
     ...(part.total_resource ? [[t("Total resource left"), (unit) => timeLeft(unit.total_resource_left), "number"]] : []),
     ...(part.calendar_limit_days ? [[t("Calendar days left"), (unit) => timeLeft(unit.calendar_days_left), "number"]] : []),
     ...(part.hour_limit ? [[t("Hours left"), (unit) => timeLeft(unit.hours_left), "number"]] : []),
@@ -136,7 +138,15 @@ function unitsBlock(part) {
       [t("At most"), (unit) => percentAtMost(unit.failure_probability_upper), "number"],
     ]),
   ];
-  return units.length > 0 && block(t("Units nearest their limits"), table(columns, units));
+  const total = (rows) => rows.reduce((sum, unit) => sum + unit.count, 0);
+  const counts = { shown: total(units), total: part.units_followed, due: part.units_due - total(units.filter((unit) => unit.is_due)) };
+  const rest = element(
+    "p", { className: "aside" },
+    units.length > 0 && counts.shown < counts.total && t("Showing {shown} of the {total} units in service.", counts), " ",
+    counts.due > 0 && element("span", { className: "late" }, t("Further units that are due now, and have neither serial nor asset: {due}. The exported workbook lists them.", counts)), " ",
+    part.serials > 0 && element("a", { href: `#units=${encodeURIComponent(part.part_type)}` }, t("All serials ({serials})", part)),
+  );
+  return (units.length > 0 || part.serials > 0) && block(units.length ? t("Units nearest their limits") : t("Units"), units.length > 0 && pagedTable(columns, units, MOST_ON_SHEET), rest);
 }
 
 function partSheet(part) {
@@ -146,7 +156,9 @@ function partSheet(part) {
   const hasDoubt = part.law != null && part.law_source !== "given";
   const bounded = (name) => time(estimate(part[name], part)) + (hasDoubt ? ` (${range(part[`${name}_lower`], part[`${name}_upper`])})` : "");
   const isProposal = (finding) => ["extension_proposed", "no_extension"].includes(finding.code);
-  const others = findings.filter((finding) => !isProposal(finding));
+  const others = findings.filter((finding) => !isProposal(finding) && !finding.is_remark);
+  const remarks = findings.filter((finding) => !isProposal(finding) && finding.is_remark);
+  const listOf = (some) => element("ul", {}, some.map((finding) => element("li", { className: finding.severity }, findingText(finding), standing(finding))));
   const blanks = [t("Resource approved"), t("Name and signature"), t("Date")].map((label) => element("span", {}, label));
   return [
     element("h2", {}, part.part_type),
@@ -155,7 +167,8 @@ function partSheet(part) {
       [t("Units"), exactly(part.units)],
       [t("In service"), exactly(part.in_service)],
       [t("Failures"), exactly(part.failures)],
-      [part.repair ? t("Longest run") : t("Oldest unit"), time(about(part.oldest_age, 4))],
+      ...(part.oldest_in_service == null ? [] : [[t("Oldest unit in service"), time(about(part.oldest_in_service, 4))]]),
+      [part.repair ? t("Longest run") : part.fitted_to_checks ? t("Greatest age at a check") : t("Greatest age observed"), time(about(part.oldest_age, 4))],
       [t("Law in use"), part.law ? lawInUse(part) : t("no law")],
       [part.repair ? t("Mean life to the first failure") : t("Mean life"), part.mean_life_is_known ? bounded("mean_life") : part.mean_life_lower == null ? meanLife(part) : time(meanLife(part))],
       [t("{gamma_percent}% life", part), bounded("gamma_life")],
@@ -164,7 +177,8 @@ function partSheet(part) {
     extensionBlock(part, time, findings.find(isProposal)),
     programmesBlock(part),
     ledgerBlock(part),
-    others.length > 0 && block(t("Findings"), element("ul", {}, others.map((finding) => element("li", { className: finding.severity }, finding.message)))),
+    others.length > 0 && block(t("Findings"), listOf(others)),
+    remarks.length > 0 && element("details", {}, element("summary", {}, t("Remarks on fitting and settings"), ` (${remarks.length})`), listOf(remarks)),
     element("div", { className: "charts" }),
     forecastBlock(part),
     modesBlock(part),

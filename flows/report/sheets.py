@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from fleetlife.data.findings.factors import level_in_words
 from fleetlife.data.language import speaking, spoken
 from fleetlife.data.warehouse import report_rows
 from fleetlife.data.warehouse.database import Connection
@@ -17,7 +18,9 @@ from .curves import law_bands, law_curves, mode_curves
 from .packing import SHEETS_IN_CHUNK, chunks
 
 CHUNKS_IN_BATCH = 10
-_UNITS_SHOWN, _WEAR_UNITS, _WEAR_POINTS = 8, 20, 40
+#: Beside the units that are due now, and among those of them that have neither serial nor asset.
+_NEXT_UNITS, _NAMELESS_UNITS = 8, 20
+_WEAR_UNITS, _WEAR_POINTS = 20, 40
 _LEADERS_SHOWN = 60
 _DRAWN = {
     "fits": None,
@@ -63,7 +66,8 @@ def _read(database: Connection, parts: pd.DataFrame, findings: pd.DataFrame) -> 
     drawn["wear"] = report_rows.wear_readings(database, span, _WEAR_UNITS, _WEAR_POINTS)
     paths = report_rows.read_for_drawing(database, span, "wear_paths")
     drawn["wear_paths"] = paths.merge(drawn["wear"][["part_type", "serial"]].drop_duplicates(), validate="many_to_one")
-    drawn["units"] = report_rows.urgent_units(database, span, _UNITS_SHOWN)
+    drawn["units"] = report_rows.urgent_units(database, span, _NEXT_UNITS, _NAMELESS_UNITS)
+    drawn["rates"] = report_rows.rates(database, span)
     drawn["leaders"] = report_rows.first_leaders(database, span, _LEADERS_SHOWN)
     drawn["findings"] = findings[findings["part_type"].isin(parts["part_type"])]
     laws, modes = (report_rows.read_for_drawing(database, span, name) for name in ("weighted_laws", "mode_fits"))
@@ -73,7 +77,10 @@ def _read(database: Connection, parts: pd.DataFrame, findings: pd.DataFrame) -> 
 def _packed(sheets: _Sheets) -> list[str]:
     drawn = sheets.drawn
     with speaking(sheets.language):
-        parts = sheets.parts.assign(advice=advice(sheets.parts, drawn["findings"]))
+        parts = sheets.parts.assign(
+            advice=advice(sheets.parts, drawn["findings"]),
+            weakest_level=sheets.parts["weakest_level"].map(level_in_words, na_action="ignore"),
+        )
     curves = law_curves(parts, drawn["fits"], drawn["observed_survival"])
     derived = {
         "curves": curves,

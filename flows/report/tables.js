@@ -1,6 +1,6 @@
 // Tables and lists. A long one shows its first rows, and says how many more it has.
 
-const MORE_ROWS = 200;
+const MORE_ROWS = 200, MOST_ON_SHEET = 500;
 
 /** Columns are [heading, cell of a row, "number" or nothing]. */
 function table(columns, rows, isChosen = () => false) {
@@ -38,9 +38,9 @@ function folded(text) {
   return text.toUpperCase().replace(/[\s_]/g, "").replace(/[^ -~]/g, (letter) => latin[cyrillic.indexOf(letter)] ?? letter);
 }
 
-/** A table that can be searched and sorted. Each column ends with the value of a row to sort by. */
-function sortableTable(id, searchId, columns, rows, searchedText, firstRows) {
-  const container = document.getElementById(id), search = document.getElementById(searchId);
+/** A table that can be sorted, and that the search box narrows. With no rows, its section is hidden. Each column ends with the value of a row to sort by. */
+function sortableTable(id, columns, rows, searchedText, firstRows) {
+  const container = document.getElementById(id), search = document.getElementById("search");
   const collator = new Intl.Collator(LOCALE, { numeric: true });
   const entries = rows.map((row) => ({ row, text: folded(searchedText(row)) }));
   let sorted = 0, direction = 1, ordered;
@@ -72,10 +72,10 @@ function sortableTable(id, searchId, columns, rows, searchedText, firstRows) {
       shown.querySelectorAll("th")[sorted].setAttribute("aria-sort", direction > 0 ? "ascending" : "descending");
       return shown;
     }));
-    if (!found.length) container.append(element("p", {}, t("Nothing matches.")));
+    container.parentElement.hidden = !found.length;
   }
 
-  search.oninput = render;
+  search.addEventListener("input", render);
   sort();
   render();
 }
