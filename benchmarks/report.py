@@ -1,4 +1,4 @@
-"""How long the report of 20,000 part types takes to open, against that of 200.
+"""How long the report of 20,000 part types and a million units takes to open, against a hundredth of that.
 
 The large warehouse is the small one's results a hundred times over, under new names. No chunk of sheets holds a part
 type twice, so the copies do not help the compression. Needs Chromium on the PATH, or its path in CHROMIUM.
@@ -19,27 +19,38 @@ from fleetlife.flows.report.page import write_report
 
 from .harness import EVERY_MODEL, finish, print_table, run, weibull_fleet, workspace
 
-PART_TYPES, LIVES, COPIES = 200, 200, 100
+PART_TYPES, LIVES, COPIES = 200, 50, 100
 #: How many times as long the large report may take.
-LIMITS = {"front page": 2.5, "whole file": 5, "search": 5, "sort": 5, "last sheet": 2}
+LIMITS = {
+    "front page": 2.5,
+    "whole file": 5,
+    "serial search": 3,
+    "unit page": 3,
+    "search": 5,
+    "sort": 5,
+    "last sheet": 2,
+}
 
 
 def multiply(root: Path) -> None:
-    """The lives are left as they are: the report does not read them."""
+    """Each copy has part types and serials of its own."""
     with duckdb.connect(Workspace(root).warehouse) as database:
         database.execute("SET enable_progress_bar = false")
         tables = database.execute(
-            """SELECT table_name FROM duckdb_tables() JOIN duckdb_columns() USING (schema_name, table_name)
-               WHERE schema_name = 'main' AND column_name = 'part_type' AND table_name <> 'lifetimes'"""
+            """SELECT table_name, list(column_name)
+               FROM duckdb_tables() JOIN duckdb_columns() USING (schema_name, table_name)
+               WHERE schema_name = 'main' AND column_name IN ('part_type', 'serial') GROUP BY ALL
+               HAVING bool_or(column_name = 'part_type')"""
         ).fetchall()
-        for (table,) in tables:
+        for table, columns in tables:
+            renamed = ", ".join(f"printf('set %03d ', copy) || {column} AS {column}" for column in columns)
             database.execute(
-                f"""INSERT INTO {table} SELECT t.* REPLACE (printf('set %03d ', copy) || part_type AS part_type)
+                f"""INSERT INTO {table} SELECT t.* REPLACE ({renamed})
                     FROM {table} t, range(1, {COPIES}) copies(copy) WHERE part_type IS NOT NULL"""
             )
 
 
-def visit(browser: Browser, report: Path, last_part_type: str) -> dict[str, float]:
+def visit(browser: Browser, report: Path, last_part_type: str, serial: str) -> dict[str, float]:
     """Seconds to the drawn front page and to the end of the file, from the start; then those of each action."""
     page, seconds = browser.new_page(offline=True), {}
 
@@ -55,7 +66,13 @@ def visit(browser: Browser, report: Path, last_part_type: str) -> dict[str, floa
     seconds["whole file"] = time.perf_counter() - start
     for name, action, done in (
         ("sort", lambda: page.locator("#part-table th button").first.click(), "#part-table [aria-sort=descending]"),
-        ("search", lambda: page.fill("#search", last_part_type), "#part-table tbody tr:only-child"),
+        ("serial search", lambda: page.fill("#search", serial), "#found tbody a"),
+        ("unit page", lambda: page.locator("#found tbody a").first.dispatch_event("click"), "#sheet .facts"),
+        (
+            "search",
+            lambda: page.fill("#search", last_part_type),
+            "#fleet:not([hidden]) #part-table tbody tr:only-child",
+        ),
         ("last sheet", lambda: page.click("#part-table tbody a"), "#sheet .scatterlayer .trace"),
     ):
         start = time.perf_counter()
@@ -72,6 +89,7 @@ def main() -> None:
     if not chromium:
         sys.exit("This needs Chromium on the PATH, or its path in CHROMIUM.")
     lifetimes, parts = weibull_fleet(PART_TYPES, LIVES)
+    lifetimes["serial"] = [f"SN-{number:05}" for number in range(len(lifetimes))]
     with workspace(EVERY_MODEL, lifetimes=lifetimes, parts=parts) as root, sync_playwright() as playwright:
         run(root, "--direct")
         large, last = Workspace(root).report, parts["part_type"].iloc[-1]
@@ -82,7 +100,10 @@ def main() -> None:
             write_report(Workspace(root))
         written, megabytes = time.perf_counter() - start, large.stat().st_size / 1e6
         browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu"])
-        visits = [(visit(browser, small, last), visit(browser, large, f"set {COPIES - 1:03} {last}")) for _ in range(3)]
+        serial, copy = lifetimes["serial"].iloc[-1], f"set {COPIES // 2:03} "
+        visits = [
+            (visit(browser, small, last, serial), visit(browser, large, copy + last, copy + serial)) for _ in range(3)
+        ]
     rows = []
     for name, limit in LIMITS.items():
         few, many = (statistics.median(each[name] for each in side) for side in zip(*visits, strict=True))

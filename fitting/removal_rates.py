@@ -41,6 +41,8 @@ class Alerts(NamedTuple):
     usual: Floats
     #: The least count that is in alert. NaN likewise.
     least: Floats
+    #: The count is at least that. A period that cannot be judged is as the one before it.
+    is_alert: Mask
 
 
 class _Baseline(NamedTuple):
@@ -56,13 +58,14 @@ class _Baseline(NamedTuple):
 
 
 def alerts(counts: Floats, exposure: Floats) -> Alerts:
-    """Each period is held against the earlier ones that were not in alert, by the exact conditional Poisson test.
+    """Each period is compared with the earlier ones that were not in alert, by the exact conditional Poisson test.
 
     A significant count starts an alert. So does a high count, if the last three periods together are significant.
     After an alert, a high count is enough to keep it. A period with no exposure leaves an alert as it stands.
     """
     usual, least = np.full((2, *counts.shape), np.nan)
     is_usual = exposure > 0
+    is_alert = np.zeros(counts.shape, bool)
     stands = np.zeros(len(counts), bool)
     for period in range(counts.shape[1]):
         own = exposure[:, period]
@@ -75,13 +78,14 @@ def alerts(counts: Floats, exposure: Floats) -> Alerts:
         pooled = _least_count(exposure[:, first : period + 1].sum(axis=1), before_pool, _SIGNIFICANT)
         to_fill_pool = np.maximum(pooled - counts[:, first:period].sum(axis=1), high)
 
+        # Where the pool has too few periods before it, its count is NaN, and the period is judged alone.
         least[:, period] = np.where(stands, high, np.fmin(alone, to_fill_pool))
         is_judged = ~np.isnan(least[:, period])
         usual[is_judged, period] = (own * before.removals)[is_judged] / before.exposure[is_judged]
-        is_alert = counts[:, period] >= least[:, period]
-        stands = np.where(is_judged, is_alert, stands)
-        is_usual[:, period] &= ~is_alert
-    return Alerts(usual, least)
+        stands = np.where(is_judged, counts[:, period] >= least[:, period], stands)
+        is_alert[:, period] = stands
+        is_usual[:, period] &= ~stands
+    return Alerts(usual, least, is_alert)
 
 
 def _least_count(exposure: Floats, baseline: _Baseline, level: float) -> Floats:

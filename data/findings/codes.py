@@ -163,3 +163,11 @@ CODES = {
     "file_ignored": Kind("note", N_("A file or sheet holds no records")),
     "columns_ignored": Kind("note", N_("Columns were not used")),
 }
+
+#: Warnings about how a law was fitted. A part type's advice says what they mean, so they stand with the notes.
+_ABOUT_FITTING = {
+    *("too_few_failures", "no_ageing_law", "local_maximum", "extrapolation", "refinement_left_out"),
+    *("no_finite_optimum", "simulation_budget"),
+}
+#: What the summary leaves out, and the report keeps out of the way.
+REMARKS = {code for code, kind in CODES.items() if kind.severity == "note"} | _ABOUT_FITTING

@@ -106,6 +106,10 @@ class ApprovalLapses(Finding):
     has_lapsed: bool
 
     @property
+    def subject(self) -> str:
+        return f"{self.entry_id} {self.has_lapsed}"
+
+    @property
     def deadline(self) -> datetime.date:
         return self.ends_on
 

@@ -1,9 +1,9 @@
-"""What the reader must decide about a finding, and which findings are only remarks."""
+"""What the reader must decide about a finding."""
 
 from fleetlife.data.language import N_
 
 #: Every finding that calls for action, and the warnings that have one clear answer. The report opens with these.
-DECISIONS = {
+TO_DECIDE = {
     "extension_unsupported": N_("Review an extension that the records do not support"),
     "no_records": N_("Restore the records: the run found none"),
     "past_resource": N_("Remove the units that are past their resource"),
@@ -37,9 +37,4 @@ DECISIONS = {
 OVERDUE = {
     *("past_resource", "past_total_resource", "past_calendar_limit", "past_max_repairs", "past_wear_limit"),
     "checks_overdue",
-}
-#: Warnings about how a law was fitted. A part type's advice says what they mean, so they stand with the notes.
-ABOUT_FITTING = {
-    *("too_few_failures", "no_ageing_law", "local_maximum", "extrapolation", "refinement_left_out"),
-    *("no_finite_optimum", "simulation_budget"),
 }

@@ -14,18 +14,22 @@ from .finding import Finding, linked
 _THIN = 10
 _LEVELS_NAMED = 10
 _METHODS = {
-    "likelihood": N_("That is by the most cautious law that fits the records."),
-    "leaders": N_("That is by the units that were followed past the resource, with no law assumed."),
-    "assumed_shape": N_("That is by a Weibull law of the assumed shape."),
+    "likelihood": N_("This bound comes from the most cautious law that fits the records."),
+    "leaders": N_("This bound comes from the units that were followed past the resource, with no law assumed."),
+    "assumed_shape": N_("This bound comes from a Weibull law of the assumed shape."),
 }
-#: Why a proposal is shorter than the bound would allow, by `limited_by`.
-_LIMITS = {
-    "max_extension": N_("One extension may add at most {max_extension:percent}."),
-    "extension_step": N_("An extension is a whole number of steps."),
+#: Why a proposal stops where it does, by `limited_by`.
+WHY_NO_LONGER = {
+    "lower_bound": N_("The records do not show that a longer extension is safe enough."),
     "min_leaders": N_("Too few units have served longer than that."),
+    "max_extension": N_("The settings allow no more in one extension."),
+    "extension_step": N_("The settings allow no more in one extension."),
     "pinned_law": N_("The law in the settings allows no more."),
+    **dict.fromkeys(
+        ("total_resource", "calendar_limit_days", "calendar_resource_days", "hour_limit", "cycle_limit"),
+        N_("Another limit of the part comes first, and no approval moves that one."),
+    ),
 }
-_OTHER_LIMIT = N_("Another limit of the part comes first, and no approval moves that one.")
 
 
 class FailedLeader(NamedTuple):
@@ -118,8 +122,10 @@ class ExtensionProposed(Finding):
             "last at least {bound:at_least} more."
         )
         yield it.say(_METHODS[self.method])
-        if self.limited_by != "lower_bound":
-            yield it.say(_LIMITS.get(self.limited_by, _OTHER_LIMIT))
+        if self.limited_by == "max_extension":
+            yield it.say("One extension may add at most {max_extension:percent}.")
+        elif self.limited_by != "lower_bound" and self.limited_by in WHY_NO_LONGER:
+            yield it.say(WHY_NO_LONGER[self.limited_by])
         yield it.say_counted(
             "{count} leader reached {proposed:exactly} and {leaders_failed:whole} failed on the way, which alone "
             "proves that at least {survival_shown:percent_at_least} survive it.",

@@ -11,8 +11,7 @@ import pandas as pd
 
 from fleetlife.data.language import Speaker
 
-from .codes import CODES
-from .decisions_needed import ABOUT_FITTING
+from .codes import CODES, REMARKS
 
 #: These stand before and after a serial in a sentence. They are Unicode's noncharacters, which no text should hold.
 SERIAL_MARKS = "\ufdd0\ufdd1"
@@ -101,5 +100,4 @@ def by_urgency(findings: pd.DataFrame, then: Iterable[str] = ()) -> pd.DataFrame
 
 
 def needing_attention(findings: pd.DataFrame) -> pd.DataFrame:
-    """Without the notes and the remarks about fitting."""
-    return findings[(findings["severity"] != "note") & ~findings["code"].isin(ABOUT_FITTING)]
+    return findings[~findings["code"].isin(REMARKS)]

@@ -86,8 +86,8 @@ class FailuresSurge(Finding):
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         yield it.say_counted(
-            "{count} failure since {since:day}, where the earlier records led one to expect {expected:about2}.",
-            "{count} failures since {since:day}, where the earlier records led one to expect {expected:about2}.",
+            "{count} failure since {since:day}, where about {expected:about2} were expected from the earlier records.",
+            "{count} failures since {since:day}, where about {expected:about2} were expected from the earlier records.",
             self.failures,
         )
         yield it.say("Look for a new batch, a change of duty, or records entered late.")

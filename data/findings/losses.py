@@ -26,7 +26,7 @@ class FailuresWithdrawn(Finding):
         )
         if self.lost_past_resource:
             yield it.say("Of these, {lost_past_resource:whole} came past the resource.")
-        yield it.say("The first of them stood at {first_places:; }. That file is kept as {last_good_copy}.")
+        yield it.say("The first of them were recorded here: {first_places:; }. That file is kept as {last_good_copy}.")
         yield it.say("Restore them, or run `fleetlife accept` if they were no failures.")
         if self.bars_extension:
             yield it.say("Until then, no extension is proposed.")

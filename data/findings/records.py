@@ -12,6 +12,7 @@ from .treatments import TREATMENTS
 class RowsRejected(Finding):
     code = "rows_rejected"
 
+    path: str
     rows: int
     first_place: str
     first_reason: str

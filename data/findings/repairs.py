@@ -65,6 +65,11 @@ class Repeater(NamedTuple):
     name: str
     failures: int
     expected: float
+    is_serial: bool
+
+    def told(self, it: Speaker) -> str:
+        name = linked(self.name) if self.is_serial else self.name
+        return it.say("{name} ({failures:whole} against {expected:about2})", **self._replace(name=name)._asdict())
 
 
 class RepeatedFailures(Finding):
@@ -74,12 +79,7 @@ class RepeatedFailures(Finding):
     repeaters: list[Repeater]
 
     def sentences(self, it: Speaker) -> Iterator[str]:
-        named = [
-            it.say(
-                "{name} ({failures:whole} against {expected:about2})", **each._replace(name=linked(each.name))._asdict()
-            )
-            for each in self.repeaters[:_NAMED]
-        ]
+        named = [each.told(it) for each in self.repeaters[:_NAMED]]
         yield it.say_counted(
             "{count} unit has failed far more often than its service explains: {named:; }.",
             "{count} units have failed far more often than their service explains: {named:; }.",

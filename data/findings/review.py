@@ -18,7 +18,6 @@ class Alert(NamedTuple):
     period_end: datetime.datetime
     removals: int
     service: float
-    rate: float
     usual_rate: float
     since: datetime.datetime
 
@@ -27,7 +26,6 @@ class RateAlert(Finding):
     code = "rate_alert"
 
     alert: Alert
-    unit: str
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         facts = self.alert._asdict()
@@ -59,6 +57,10 @@ class RepeatedNoFault(Finding):
 
     #: By serial, the most first.
     removals: dict[str, int]
+
+    @property
+    def subject(self) -> str:
+        return " ".join(sorted(self.removals))
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         named = [f"{linked(serial)} ({count})" for serial, count in islice(self.removals.items(), _NAMED)]

@@ -124,6 +124,10 @@ class ResourceRestarted(AtLimit):
             self.units,
         )
 
+    def sentences(self, it: Speaker) -> Iterator[str]:
+        yield from super().sentences(it)
+        yield it.say("That age is since new.")
+
 
 class CalendarAgeUnknown(AtLimit):
     code = "calendar_age_unknown"

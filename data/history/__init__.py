@@ -1,1 +1,1 @@
-"""What is kept of each run, so that a later one can say what has changed and why."""
+"""What `raw` keeps of each run, so that a later one can say what has changed and why. It is not published."""

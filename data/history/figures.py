@@ -13,9 +13,11 @@ from fleetlife.data.warehouse.relations import relation
 
 
 def _stated(setting: str) -> str:
-    """A setting as a person gave it. `parts` has the approved resource, and may have times from the downtime."""
+    """As a person gave it. `parts` may have an approved resource, a step that follows it, and measured times."""
     if setting == "designated_resource":
         return "catalogue_resource"
+    if setting == "extension_step":
+        return "CASE WHEN part_type NOT IN (FROM work.default_steps) THEN extension_step END"
     if setting.endswith("_time"):
         measured = f"SELECT part_type FROM measured_times WHERE setting = {literal(setting)} AND stated IS NULL"
         return f"CASE WHEN part_type NOT IN ({measured}) THEN {setting} END"

@@ -25,41 +25,40 @@ _FACTS = " UNION ALL ".join(
     ]
 )
 #: Each unit's lives and service, and the start of each stay. The units that have no serial count as one.
-_UNITS = """SELECT part_type, hash(serial) AS unit, sum(count) AS lives,
-                   sum(count * coalesce(age_upper, age, 0)) AS service
-            FROM raw.lifetimes GROUP BY ALL
+_UNITS = """SELECT part_type, hash(serial) AS unit, sum(count) AS lives, sum(service) AS service,
+                   sum(service * in_service::INTEGER) AS open_service
+            FROM (SELECT *, count * coalesce(age_upper, age, 0) AS service FROM raw.lifetimes) GROUP BY ALL
             UNION ALL
-            SELECT DISTINCT part_type, hash(asset, position, serial, install_date, install_meter, entry_age), 1, 0
+            SELECT DISTINCT part_type, hash(asset, position, serial, install_date, install_meter, entry_age), 1, 0, 0
             FROM raw.installations"""
 _FILES = "SELECT coalesce(bit_xor(hash(path, sha256, reading, status)), 0) FROM raw.files"
 
+#: An altered row has both gone and been added. So there is something new only if more were added than went.
+_CHANGED_FACTS = f"""
+    SELECT part_type, asset, sum(change) > 0 AS is_new, min(change) < 0 AS is_corrected
+    FROM (SELECT part_type, asset, sum(copies) AS change
+          FROM (FROM ({_FACTS}) UNION ALL SELECT * REPLACE (-copies AS copies) FROM facts_before)
+          GROUP BY part_type, asset, content HAVING change <> 0)
+    GROUP BY ALL"""
+#: More lives are new, and so is more service of a unit that serves on. A unit that has less of either was corrected.
+_CHANGED_UNITS = f"""
+    SELECT part_type, sum(lives) > 0 OR bool_or(least(service, open_service) > slack) AS is_new,
+           bool_or(lives < 0 OR service < -slack) AS is_corrected
+    FROM (SELECT part_type, sum(sign * lives) AS lives, sum(sign * service) AS service,
+                 sum(sign * open_service) AS open_service, 1e-9 * max(service) AS slack
+          FROM (SELECT *, 1 AS sign FROM ({_UNITS}) UNION ALL SELECT *, -1 FROM units_before) GROUP BY part_type, unit)
+    GROUP BY part_type"""
+#: A row that names only an asset concerns every part type that the asset has carried.
+_CARRIED = """SELECT DISTINCT fold(part_type) AS part_type, fold(asset) AS asset
+              FROM (SELECT part_type, asset FROM raw.events UNION SELECT part_type, asset FROM raw.installations
+                    UNION FROM assets_before)"""
 _COMPARE = f"""
     INSERT INTO raw.record_changes
-    WITH facts AS (
-        SELECT part_type, asset, sum(greatest(change, 0)) AS added, sum(greatest(-change, 0)) AS gone
-        FROM (SELECT part_type, asset, sum(copies) AS change
-              FROM (FROM ({_FACTS}) UNION ALL SELECT * REPLACE (-copies AS copies) FROM facts_before)
-              GROUP BY part_type, asset, content HAVING change <> 0)
-        GROUP BY ALL
-    ), units AS (
-        SELECT part_type, bool_or(lives > 0 OR service > slack) AS have_grown,
-               bool_or(lives < 0 OR service < -slack) AS have_shrunk
-        FROM (SELECT part_type, sum(sign * lives) AS lives, sum(sign * service) AS service, 1e-9 * max(service) AS slack
-              FROM (SELECT *, 1 AS sign FROM ({_UNITS}) UNION ALL SELECT *, -1 FROM units_before)
-              GROUP BY part_type, unit)
-        GROUP BY part_type
-    ), carried AS (
-        SELECT DISTINCT fold(part_type) AS part_type, fold(asset) AS asset
-        FROM (SELECT part_type, asset FROM raw.events UNION SELECT part_type, asset FROM raw.installations
-              UNION FROM assets_before)
-    ), changes AS (
-        -- An altered row has gone and been added, and is nothing new.
-        SELECT coalesce(fold(f.part_type), c.part_type) AS part_type, added > gone AS is_new, gone > 0 AS is_corrected
-        FROM facts f LEFT JOIN carried c ON c.asset = CASE WHEN f.part_type IS NULL THEN fold(f.asset) END
+    WITH changes AS (
+        SELECT coalesce(fold(f.part_type), c.part_type) AS part_type, is_new, is_corrected FROM ({_CHANGED_FACTS}) f
+        LEFT JOIN ({_CARRIED}) c ON c.asset = CASE WHEN f.part_type IS NULL THEN fold(f.asset) END
         UNION ALL
-        SELECT fold(part_type), have_grown AND NOT have_shrunk AND part_type NOT IN (
-                   SELECT part_type FROM facts WHERE part_type IS NOT NULL AND gone >= added), have_shrunk
-        FROM units
+        SELECT fold(part_type), is_new, is_corrected FROM ({_CHANGED_UNITS})
     )
     SELECT (SELECT max(run_id) FROM runs), part_type, bool_or(is_new), bool_or(is_corrected)
     FROM changes WHERE part_type IS NOT NULL AND (is_new OR is_corrected) GROUP BY part_type ORDER BY part_type"""

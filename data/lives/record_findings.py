@@ -85,7 +85,7 @@ def _rows(database: Connection) -> Iterator[Finding]:
                    coalesce(sum(count) FILTER (outcome = 'failed'), 0), bool_or(kind = 'downtime')
             FROM refused JOIN sources USING (source) GROUP BY part_type, path ORDER BY ALL"""
     ).fetchall():
-        yield found.RowsRejected(part_type, rows, place(**first), reason, failures, is_downtime)
+        yield found.RowsRejected(part_type, first["path"], rows, place(**first), reason, failures, is_downtime)
     for part_type, code, rows, places, assets in database.execute(
         f"""SELECT part_type, code, count(*), arg_min({_PLACE}, (path, sheet, line), 3),
                    list(DISTINCT asset ORDER BY asset) FILTER (asset IS NOT NULL)

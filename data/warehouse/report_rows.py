@@ -60,8 +60,8 @@ def urgent_units(database: Connection, span: Span, each: int, each_nameless: int
 def units_in_service(database: Connection) -> pd.DataFrame:
     """Of each part type: how many have an outlook, how many are due now, and the age of the oldest."""
     return database.execute(
-        f"""SELECT part_type, sum(count)::DOUBLE AS units_followed, sum(count * is_due::INTEGER)::DOUBLE AS units_due,
-                   max(age) AS oldest_in_service
+        f"""SELECT part_type, sum(count)::DOUBLE AS units_followed, max(age) AS oldest_in_service,
+                   sum(count * is_due::INTEGER)::DOUBLE AS units_due_now
             FROM {relation("shown_units")} GROUP BY part_type"""
     ).df()
 

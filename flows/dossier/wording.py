@@ -4,21 +4,11 @@ from collections.abc import Iterator
 
 from fleetlife.data.decisions.objections import objections_in_words
 from fleetlife.data.dossier.contents import Ending, Evidence, Proposal
+from fleetlife.data.findings.extension import WHY_NO_LONGER
 from fleetlife.data.findings.factors import level_in_words
 from fleetlife.data.language import N_, Speaker, say
 from fleetlife.data.language.numbers import exactly
 
-_LIMITS = {
-    "lower_bound": N_("The records do not show that a longer extension is safe enough."),
-    "min_leaders": N_("Too few units have served longer than that."),
-    "max_extension": N_("The settings allow no more in one extension."),
-    "extension_step": N_("The settings allow no more in one extension."),
-    "pinned_law": N_("The law in the settings allows no more."),
-    **dict.fromkeys(
-        ("total_resource", "calendar_limit_days", "calendar_resource_days", "hour_limit", "cycle_limit"),
-        N_("Another limit of the part comes first, and no approval moves that one."),
-    ),
-}
 _IN_DOUBT = N_("The records were in doubt, and allowed no extension. The findings below say why.")
 _ENDINGS = {
     "revoked": N_("This approval was revoked on {day:day} by {made_by}: {reason}"),
@@ -98,7 +88,7 @@ def limits_of_claim(evidence: Evidence) -> Iterator[str]:
     yield (
         say("The proposal stops at {age:exactly}.", age=proposal.proposed_resource)
         + " "
-        + say(_LIMITS.get(proposal.limited_by, _IN_DOUBT))
+        + say(WHY_NO_LONGER.get(proposal.limited_by, _IN_DOUBT))
     )
     yield say(
         "The claim holds only if the records are complete, and if the leaders are built and used like the others. "

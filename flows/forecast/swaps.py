@@ -3,8 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
-from numpy.typing import ArrayLike
 
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.models.numerics.arrays import Floats, Mask
@@ -12,6 +10,7 @@ from fleetlife.models.service.swaps import Swaps
 
 from . import scheduled_removals
 from .late_entries import entered_shares
+from .past_periods import PastPeriods
 
 READS = (*scheduled_removals.READS, "work.fittings", "work.late_logs", "work.exposures", "work.periods")
 #: The last year alone gives the rate of sound removals if it has so many.
@@ -29,23 +28,6 @@ def swaps_of(batch: Batch, is_replaced: Mask) -> Swaps:
     new_units = groups.repeat(np.maximum(_LEAST_FITTINGS - fittings, 0))
     rate, number = _sound_removals(batch) if len(batch["work.removals"]) else np.zeros((2, len(batch)))
     return Swaps(rate * is_replaced, number, np.r_[group, new_units], np.r_[age, np.zeros(len(new_units))])
-
-
-class PastPeriods(NamedTuple):
-    #: The rows of `work.periods`, the earliest first.
-    periods: pd.DataFrame
-    groups: int
-
-    @classmethod
-    def of(cls, batch: Batch) -> "PastPeriods":
-        return cls(batch["work.periods"].query("period <= 0").sort_values("period"), len(batch))
-
-    def total(self, rows: pd.DataFrame, amounts: ArrayLike) -> Floats:
-        """Group × period, of rows that have a `group` and a `period`."""
-        totals = np.zeros((self.groups, len(self.periods)))
-        period = rows["period"].to_numpy(np.int64) - self.periods["period"].min()
-        np.add.at(totals, (rows["group"].to_numpy(np.int64), period), np.asarray(amounts, float))
-        return totals
 
 
 class SoundRemovals(NamedTuple):

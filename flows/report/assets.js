@@ -10,7 +10,8 @@ const residualHeading = (gamma_percent) => t("{gamma_percent}% residual life", {
 const WHOLE_COLUMNS = [
   [t("System"), (whole) => whole.system ?? (whole.unit ? t("all parts in series") : NONE), "", (whole) => whole.system],
   [t("Times in"), (whole) => whole.unit, "", (whole) => whole.unit],
-  numberColumn(t("Mean residual life"), "mean_residual", (value) => about(value, 2)),
+  // It is only an extrapolation if the mean life of the weakest part is.
+  numberColumn(t("Mean residual life"), "mean_residual", (value, whole) => (value != null && PART_NAMED.get(whole.weakest_part_type)?.mean_life == null ? t("not known") : about(value, 2))),
   gammaColumn(WHOLES, residualHeading, "gamma_residual", (value) => about(value, 2)),
   numberColumn(t("At least"), "gamma_residual_lower", (value) => atLeast(value, 2)),
   [t("Weakest part"), (whole) => (whole.weakest_part_type == null ? NONE : partLink(whole.weakest_part_type)), "", (whole) => whole.weakest_part_type],

@@ -13,7 +13,7 @@ from fleetlife.data.language import say
 from fleetlife.data.language.sentences import term
 from fleetlife.data.language.terms import TERMS
 from fleetlife.data.reading.vocabulary import CYRILLIC, LATIN
-from fleetlife.data.settings.limits import LIMITS
+from fleetlife.data.settings.limits import CLOCK_OF_LIMIT, LIMITS
 from fleetlife.data.warehouse import report_review, report_rows, report_units, store
 from fleetlife.data.warehouse.database import Connection
 from fleetlife.flows.review.changes import changes_since
@@ -59,7 +59,7 @@ _ON_EVERY_SHEET = [
 
 
 class Content(NamedTuple):
-    """One side of the page. modules/data.d.ts describes it for the scripts."""
+    """What the page holds on one topic. modules/data.d.ts describes it for the scripts."""
 
     #: What the page reads at once.
     data: dict[str, object]
@@ -101,9 +101,10 @@ def _of_the_run(database: Connection) -> Content:
         "run": json.loads(store.read(database, "runs").drop(columns="settings").iloc[-1].to_json(date_format="iso")),
         "terms": {kind: {word: term(word) for word in TERMS[kind]} for kind in ("unit", "level of a factor")},
         "setting_names": {setting: say(SETTING_NAMES[setting]) for setting in LIMITS},
+        "clock_of_limit": CLOCK_OF_LIMIT,
         "look_alikes": [CYRILLIC, LATIN],
         "sheets_in_chunk": SHEETS_IN_CHUNK,
-        "decisions": listed(decisions),
+        "ledger": listed(decisions),
         "programmes": listed(store.read(database, "programmes")),
         "systems": listed(store.read(database, "strategy_results")),
         "files": listed(store.read(database, "files").drop(columns="sha256")),

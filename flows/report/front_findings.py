@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from fleetlife.data.findings.codes import CODES
-from fleetlife.data.findings.decisions_needed import ABOUT_FITTING, DECISIONS, OVERDUE
+from fleetlife.data.findings.codes import CODES, REMARKS
+from fleetlife.data.findings.decisions_needed import OVERDUE, TO_DECIDE
 from fleetlife.data.findings.finding import by_urgency
 from fleetlife.data.language import say
 from fleetlife.data.warehouse import report_rows, store
@@ -23,7 +23,7 @@ def shown_findings(database: Connection) -> pd.DataFrame:
     findings = findings.assign(
         message=findings["marked_message"],
         deadline=deadline.astype(object),
-        is_remark=(findings["severity"] == "note") | findings["code"].isin(ABOUT_FITTING),
+        is_remark=findings["code"].isin(REMARKS),
     )
     findings = by_urgency(findings.drop(columns=["marked_message", "place"]), then=["deadline"])
     return findings.assign(rank=range(len(findings)))
@@ -36,9 +36,9 @@ def kinds_of(findings: pd.DataFrame) -> list[dict[str, object]]:
             "code": code,
             "severity": CODES[code].severity,
             "meaning": say(CODES[code].meaning),
-            "decision": say(DECISIONS[code]) if code in DECISIONS else None,
+            "decision": say(TO_DECIDE[code]) if code in TO_DECIDE else None,
             "is_overdue": code in OVERDUE,
-            "is_remark": bool(found["is_remark"].iloc[0]),
+            "is_remark": code in REMARKS,
             "count": len(found),
             "last_new_in": int(found["first_run"].fillna(0).max()),
         }

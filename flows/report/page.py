@@ -34,7 +34,7 @@ def write_report(workspace: Workspace) -> None:
     swap_in(draft, workspace.report)
 
 
-def _write_page(path: Path, title: str, loaded: str, sides: list[Content]) -> None:
+def _write_page(path: Path, title: str, loaded: str, topics: list[Content]) -> None:
     own, catalogue = resources.files(__package__), page_catalogue()
     # Only plotly's script is wanted, and importing the package to ask for it is slow.
     plotly = Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js")))
@@ -44,9 +44,9 @@ def _write_page(path: Path, title: str, loaded: str, sides: list[Content]) -> No
         messages=_script_json(catalogue["messages"]),
         title=title,
         loaded=loaded,
-        chunks={kind: chunks for side in sides for kind, chunks in side.chunks.items()},
+        chunks={kind: chunks for topic in topics for kind, chunks in topic.chunks.items()},
         style=own.joinpath("page.css").read_text("utf-8"),
-        data=_script_json({name: value for side in sides for name, value in side.data.items()}),
+        data=_script_json({name: value for topic in topics for name, value in topic.data.items()}),
         import_map=_import_map(own.joinpath("modules")),
         plotly=plotly.read_text("utf-8"),
         script="\n".join(own.joinpath(f"{name}.js").read_text("utf-8") for name in _SCRIPTS),

@@ -139,7 +139,7 @@ function unitsBlock(part) {
     ]),
   ];
   const total = (rows) => rows.reduce((sum, unit) => sum + unit.count, 0);
-  const counts = { shown: total(units), total: part.units_followed, due: part.units_due - total(units.filter((unit) => unit.is_due)) };
+  const counts = { shown: total(units), total: part.units_followed, due: part.units_due_now - total(units.filter((unit) => unit.is_due)) };
   const rest = element(
     "p", { className: "aside" },
     units.length > 0 && counts.shown < counts.total && t("Showing {shown} of the {total} units in service.", counts), " ",
@@ -178,7 +178,7 @@ function partSheet(part) {
     programmesBlock(part),
     ledgerBlock(part),
     others.length > 0 && block(t("Findings"), listOf(others)),
-    remarks.length > 0 && element("details", {}, element("summary", {}, t("Remarks on fitting and settings"), ` (${remarks.length})`), listOf(remarks)),
+    remarks.length > 0 && element("details", { className: "remarks" }, element("summary", {}, t("Remarks on fitting and settings"), ` (${remarks.length})`), listOf(remarks)),
     element("div", { className: "charts" }),
     forecastBlock(part),
     modesBlock(part),

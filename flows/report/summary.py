@@ -90,7 +90,7 @@ class Summary(NamedTuple):
             lines += [say("and {more:whole} more", more=total - shown)] * (shown < total)
             if len(lines) <= room:
                 return lines
-        return []
+        return [say("and {more:whole} more", more=total)] if total else []
 
     def warnings(self) -> list[str]:
         """About records that the run could not use."""

@@ -79,7 +79,7 @@ const limitName = naming({
   pinned_law: t("the law in the settings"),
   total_resource: t("the total resource"),
   calendar_limit_days: t("the calendar limit"),
-  calendar_resource_days: t("the calendar limit"),
+  calendar_resource_days: t("the resource in days"),
   hour_limit: t("the limit in hours"),
   cycle_limit: t("the limit in cycles"),
   biased_fit: t("rejected rows that bias the fit"),

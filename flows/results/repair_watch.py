@@ -24,7 +24,7 @@ _REJECTED_AIC = 6
 
 
 class RepairWatch(FleetWide):
-    reads = ("repair_fits", "repair_trends", "work.repeaters")
+    reads = ("repair_fits", "repair_trends", "suspected_repeaters")
     finds = ("repair_not_full", "repair_rejected", "failures_quicken", "failures_slow", "repeated_failures")
     needs = "repair_trends"
 
@@ -34,7 +34,7 @@ class RepairWatch(FleetWide):
             *_not_full(fleet, trends),
             *_rejected_models(fleet),
             *_trends(trends),
-            *_repeaters(fleet.tables["work.repeaters"], trends),
+            *_repeaters(fleet.tables["suspected_repeaters"], trends),
         ]
         return Output({}, findings)
 

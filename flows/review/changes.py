@@ -140,7 +140,7 @@ def _causes_in_records(earlier: Run, latest: Run, events: Events, before: _Part,
     is_later = bool(earlier.as_of and latest.as_of and earlier.as_of < latest.as_of)
     has_served_on = now.service > before.service * (1 + 1e-9) and now.settings.get("clock") == "operating"
     has_grown = has_served_on or now.failures_recorded > before.failures_recorded
-    if events.has_new_records or (is_later and has_grown and not events.has_corrected_records):
+    if events.has_new_records or (is_later and has_grown):
         yield "new_records"
     elif earlier.as_of != latest.as_of:
         yield "date"

@@ -6,7 +6,8 @@ import pandas as pd
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.flows.forecast import scheduled_removals
 from fleetlife.flows.forecast.late_entries import entered_shares
-from fleetlife.flows.forecast.swaps import PastPeriods, sound_removals_in
+from fleetlife.flows.forecast.past_periods import PastPeriods
+from fleetlife.flows.forecast.swaps import sound_removals_in
 from fleetlife.flows.results.checks import evident_shares
 from fleetlife.flows.results.result import Output, PerPartType
 
@@ -27,6 +28,7 @@ class RemovalCounts(PerPartType):
         service += past.total(unrecorded, unrecorded["service"])
         service *= entered_shares(batch, past.periods)
 
+        # A hidden failure shows at a check, so what a period could show follows the service that its checks ended.
         checks = batch["past_checks"][batch["past_checks"]["period"].isin(past.periods["period"])]
         checked = past.total(checks, checks["to_age"] - checks["from_age"])
         evident = np.where(checked.any(axis=1), evident_shares(batch), 1)[:, None]
@@ -34,11 +36,11 @@ class RemovalCounts(PerPartType):
         further, removals = batch["work.further_removals"], batch["work.removals"]
         failures = past.total(served, served["count"] * served["failed"]) + past.total(further, further["failures"])
         no_fault = past.total(further, further["no_fault"])
-        unexplained = past.total(removals, sound_removals_in(batch).either & ~removals["is_explained"].eq(True))
+        others = past.total(removals, sound_removals_in(batch).either & removals["has_unknown_reason"].eq(True))
         counts = {
             "service": service,
             "observed": evident * service + (1 - evident) * checked,
-            "removals": failures + no_fault + unexplained,
+            "removals": failures + no_fault + others,
             "failures": failures,
             "no_fault": no_fault,
         }

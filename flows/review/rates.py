@@ -11,10 +11,11 @@ from fleetlife.data.findings.review import Alert, GroupAlert, RateAlert, Repeate
 from fleetlife.data.warehouse.store import records_in
 from fleetlife.fitting.removal_rates import alerts, over_last, poisson_bounds
 from fleetlife.flows.results.result import Fleet, FleetWide, Output
-from fleetlife.models.numerics.arrays import Floats
+from fleetlife.models.numerics.arrays import Floats, Mask
 
 #: Rates are per so much service.
 _PER = 1000
+#: Here `group` is the setting of that name, and no place in a batch.
 _GROUP = ["group", "unit", "clock"]
 
 
@@ -39,9 +40,18 @@ class RemovalRates(FleetWide):
         periods = fleet.tables["work.periods"].query("period <= 0").sort_values("period")
         in_a_year = 12 // fleet.settings.forecast.months
         of_parts = _rates(counts, ["part_type"], periods, in_a_year)
-        of_groups = _rates(counts.dropna(subset="group"), _GROUP, periods, in_a_year)
-        findings = [*_part_alerts(fleet, of_parts), *_group_alerts(of_groups, periods)]
+        of_groups = _rates(_weighted(counts.dropna(subset="group")), _GROUP, periods, in_a_year)
+        findings = list(_alert_findings(of_parts, of_groups, since=periods["period_start"].iloc[-in_a_year]))
         return Output({"removal_rates": of_parts, "group_removal_rates": of_groups}, findings)
+
+
+def _weighted(counts: pd.DataFrame) -> pd.DataFrame:
+    """Each part type's observed service times its own mean rate, so that a change in a group's mix raises no alert.
+
+    Half a removal is added, or a part type that has had none would have no weight.
+    """
+    totals = counts.groupby("part_type")[["removals", "observed"]].transform("sum")
+    return counts.assign(observed=(counts["observed"] * (totals["removals"] + 0.5) / totals["observed"]).fillna(0))
 
 
 def _rates(counts: pd.DataFrame, keys: list[str], periods: pd.DataFrame, in_a_year: int) -> pd.DataFrame:
@@ -64,11 +74,11 @@ def _rates(counts: pd.DataFrame, keys: list[str], periods: pd.DataFrame, in_a_ye
         bounds = poisson_bounds(table[count].to_numpy(), thousands, series["confidence"].to_numpy(float)[row])
         table[rate] = table[count] / thousands
         table[f"{rate}_lower"], table[f"{rate}_upper"] = bounds
-    return table.assign(is_alert=table["rate"] > table["alert_level"])
+    return table
 
 
 @np.errstate(all="ignore")
-def _by_period(counts: _Counts) -> dict[str, Floats]:
+def _by_period(counts: _Counts) -> dict[str, Floats | Mask]:
     levels = alerts(counts.removals, counts.observed)
     return {
         "service": counts.service,
@@ -78,6 +88,7 @@ def _by_period(counts: _Counts) -> dict[str, Floats]:
         "usual_rate": _PER * levels.usual / counts.service,
         # Halfway between two counts, so that no rate can equal the level.
         "alert_level": _PER * (levels.least - 0.5) / counts.service,
+        "is_alert": levels.is_alert,
     }
 
 
@@ -95,27 +106,21 @@ def _by_year(counts: _Counts, in_a_year: int) -> dict[str, Floats]:
 
 
 def _standing_alerts(rates: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """The last judged row of each series that is in alert, with the start of that alert as `since`."""
+    """For each series that ends in alert: its last judged row, the start of that alert, and the end of the series."""
+    rates = rates.assign(series_end=rates.groupby(keys)["period_end"].transform("max"))
     judged = rates.dropna(subset="alert_level")
     judged = judged.assign(spell=(~judged["is_alert"]).cumsum())
     since = judged[judged["is_alert"]].groupby([*keys, "spell"])["period_start"].transform("min")
     return judged.assign(since=since).drop_duplicates(keys, keep="last").query("is_alert")
 
 
-def _part_alerts(fleet: Fleet, rates: pd.DataFrame) -> Iterator[Finding]:
-    """An alert also stands through periods with no service, or whose removals have not been entered."""
-    standing = _standing_alerts(rates, ["part_type"])
-    latest = rates["period_end"].max()
-    for name, alert in zip(standing["part_type"], records_in(standing, Alert), strict=True):
-        if fleet.parts[name].in_service or alert.period_end == latest:
-            yield RateAlert(name, alert, fleet.parts[name].unit)
-
-
-def _group_alerts(rates: pd.DataFrame, periods: pd.DataFrame) -> Iterator[Finding]:
-    standing = _standing_alerts(rates, _GROUP)
-    standing = standing[standing["period_end"] == periods["period_end"].max()]
-    for group, unit, alert in zip(standing["group"], standing["unit"], records_in(standing, Alert), strict=True):
-        yield GroupAlert(None, alert, unit, group)
+def _alert_findings(of_parts: pd.DataFrame, of_groups: pd.DataFrame, since: pd.Timestamp) -> Iterator[Finding]:
+    """Of the series that have had service `since`. A parked fleet or a late log ends no alert."""
+    parts = _standing_alerts(of_parts, ["part_type"]).query("series_end > @since")
+    yield from map(RateAlert, parts["part_type"], records_in(parts, Alert))
+    groups = _standing_alerts(of_groups, _GROUP).query("series_end > @since")
+    for group, alert in zip(groups["group"], records_in(groups, Alert), strict=True):
+        yield GroupAlert(None, alert, group)
 
 
 class NoFaultWatch(FleetWide):

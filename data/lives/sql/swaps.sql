@@ -38,7 +38,7 @@ SELECT part_type, period, days_between(date, getvariable('as_of')) AS days_ago,
        back_on IS NULL AND NOT is_cleared AND NOT (has_serial AND next_event IS NOT DISTINCT FROM 'overhaul') AS is_away,
        age + coalesce(earlier, 0) AS age, CASE WHEN earlier IS NULL AND has_serial THEN total_age ELSE age + coalesce(earlier, 0) END AS total_age,
        CASE WHEN has_serial THEN calendar_days ELSE days_in_life END AS calendar_days, days_in_life,
-       is_cleared OR coalesce(date >= first_named, false) AS is_explained
+       NOT is_cleared AND coalesce(date < first_named, true) AS has_unknown_reason
 FROM moves JOIN (FROM work.periods WHERE period <= 0) ON date > period_start AND date <= period_end
 LEFT JOIN earlier_service USING (spell_id) LEFT JOIN named_suspicions USING (part_type)
 WHERE comes_off AND coalesce(back_on::DATE > date::DATE + 2, true) AND (is_away OR NOT failed)

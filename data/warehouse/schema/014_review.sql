@@ -18,7 +18,7 @@ CREATE TABLE removal_rates ( -- One row per part type and past period in which i
     failure_rate_upper DOUBLE NOT NULL, -- The upper bound.
     usual_rate DOUBLE, -- The rate that the earlier periods, without those in alert, foretell for this one. NULL with too few.
     alert_level DOUBLE, -- A rate above this is in alert. It is lower while an alert stands. NULL where usual_rate is.
-    is_alert BOOLEAN NOT NULL, -- The rate is above the alert level.
+    is_alert BOOLEAN NOT NULL, -- The rate is above the alert level. A period with no such level keeps the alert of the one before.
     mtbur DOUBLE, -- Service per removal, over the year to period_end. NULL with no removal, or if that year may begin before the first period.
     mtbf DOUBLE, -- Service per failure, likewise.
     no_fault_share DOUBLE -- The share of that year's removals in which a shop found no fault.
@@ -42,13 +42,13 @@ CREATE TABLE group_removal_rates ( -- As removal_rates, for the part types of a 
     failure_rate_upper DOUBLE NOT NULL, -- The upper bound.
     usual_rate DOUBLE, -- As in removal_rates.
     alert_level DOUBLE, -- As in removal_rates.
-    is_alert BOOLEAN NOT NULL, -- The rate is above the alert level.
+    is_alert BOOLEAN NOT NULL, -- The rate is above the alert level. A period with no such level keeps the alert of the one before.
     mtbur DOUBLE, -- Service per removal, over the year to period_end.
     mtbf DOUBLE, -- Service per failure, likewise.
     no_fault_share DOUBLE -- The share of that year's removals in which a shop found no fault.
 );
 
-ALTER TABLE work.removals ADD COLUMN is_explained BOOLEAN; -- A shop has cleared it, or its log would have said if it was unscheduled.
+ALTER TABLE work.removals ADD COLUMN has_unknown_reason BOOLEAN; -- No shop has cleared it, and its log does not tell scheduled removals from others.
 
 CREATE TABLE work.further_removals ( -- The unscheduled removals of past periods that work.exposures does not count as failures.
     part_type VARCHAR NOT NULL, -- Whose they are.

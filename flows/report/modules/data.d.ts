@@ -37,7 +37,7 @@ interface Order {
 }
 
 /** An approval or a programme, with its revocation. */
-interface Decision {
+interface Entry {
   entry_id: number; run_id: number; part_type: string; kind: string; status: string; serials: string[];
   resource: number; old_resource: number | null; unit: string; ends_on: string | null;
   made_by: string; made_at: string; reason: string; forced: boolean; note: string | null; evidence: string | null;
@@ -106,13 +106,15 @@ interface IndexedUnit { serial: string; part_type: string; asset: string | null;
 declare const DATA: {
   run: { run_id: number; started_at: string; as_of: string | null };
   setting_names: Record<string, string>;
+  /** For the limits that do not count the part's own time. */
+  clock_of_limit: Record<string, string | undefined>;
   kinds: Kind[];
   serial_marks: string;
   first_findings: Listed<Finding>;
   due_soon: { days: number; part_types: number; first: Listed<DueSoon> };
   changes: { least: number; count: number; first: Listed<Change> };
   files: Listed<{ path: string; loaded_in: number }>;
-  decisions: Listed<Decision>;
+  ledger: Listed<Entry>;
   programmes: Listed<Programme>;
   orders: Listed<Order>;
   first_tasks: Listed<Task>;

@@ -1,4 +1,4 @@
-// The fixed parts of page.html, and the addresses of the pages within it.
+// What every page needs: the fixed parts of page.html, addresses, and the records of periods and part types.
 
 /** @param {string} id */
 export function byId(id) {
@@ -30,3 +30,15 @@ export function periodNumbered(period) {
 
 /** @param {...(Content | Content[])} content */
 export const aside = (...content) => element("p", { className: "aside" }, ...content);
+
+/**
+ * A part type with all that its sheet shows.
+ * @param {ListedPart} listed
+ * @returns {Promise<Part>}
+ */
+export async function partRecord(listed) {
+  /** @type {Part} */
+  const part = await sheetData("part", listed.index);
+  for (const finding of part.tables.findings) finding.part_type = part.part_type;
+  return withUnitName(part);
+}

@@ -1,8 +1,6 @@
 // Due dates. A unit that is past a limit has the day of the run as its date, which would hide how late it is.
 
 const TODAY = (COMING[0]?.period_start ?? "").slice(0, 10);
-/** @type {Record<string, string | undefined>} The limits that do not count the part's own time. */
-const CLOCKS = { calendar_limit_days: "days", calendar_resource_days: "days", hour_limit: "hours", cycle_limit: "cycles" };
 
 /** @param {string} date */
 export const isDueNow = (date) => date.slice(0, 10) <= TODAY;
@@ -12,7 +10,7 @@ export const isDueNow = (date) => date.slice(0, 10) <= TODAY;
  * @param {string} partType
  */
 export function clockOf(limit, partType) {
-  const clock = CLOCKS[limit];
+  const clock = DATA.clock_of_limit[limit];
   return clock ? unitName(clock) : (PART_NAMED.get(partType)?.unit ?? "");
 }
 

@@ -3,7 +3,7 @@
 import { unitLink } from "document.js";
 import { plainMessage } from "findings.js";
 
-export const DECISIONS = records(DATA.decisions).map(withUnitName);
+export const LEDGER = records(DATA.ledger).map(withUnitName);
 
 const programmeStatus = naming({
   running: t("running"),
@@ -26,14 +26,14 @@ export function programmesBlock(part) {
     [t("May fail"), (each) => exactly(each.allowed_failures), "number"],
     [t("Status"), (each) => programmeStatus(each.status)],
     [t("Ends"), (each) => (each.end_date ? day(each.end_date) : NONE)],
-    [t("By"), (each) => DECISIONS.find((entry) => entry.entry_id === each.entry_id)?.made_by],
+    [t("By"), (each) => LEDGER.find((entry) => entry.entry_id === each.entry_id)?.made_by],
   ];
   return programmes.length > 0 && block(t("Lead programmes"), table(columns, programmes));
 }
 
 /**
  * Why an entry no longer holds, or until when it does.
- * @param {Decision} entry
+ * @param {Entry} entry
  */
 function entryEnd(entry) {
   if (entry.revoked_by != null) return t("revoked on {date} by {revoked_by}: {revoked_for}", { ...entry, date: day(entry.revoked_at) });
@@ -43,7 +43,7 @@ function entryEnd(entry) {
   return entry.ends_on && t("lapses on {date}", { date: day(entry.ends_on) });
 }
 
-/** @param {Decision} entry */
+/** @param {Entry} entry */
 function basis({ run_id, forced, note }) {
   const run = String(run_id);
   if (!forced) return t("run {run}", { run });
@@ -51,7 +51,7 @@ function basis({ run_id, forced, note }) {
 }
 
 /**
- * @param {Decision} entry
+ * @param {Entry} entry
  * @returns {Content | Content[]}
  */
 function whose({ kind, part_type, serials }) {
@@ -59,11 +59,11 @@ function whose({ kind, part_type, serials }) {
   return serials.length ? serials.flatMap((serial, index) => [index > 0 && ", ", unitLink(part_type, serial)]) : t("all units");
 }
 
-/** @param {Decision[]} entries */
+/** @param {Entry[]} entries */
 function entriesTable(entries) {
-  /** @param {Decision} entry */
+  /** @param {Entry} entry */
   const change = (entry) => `${exactly(entry.old_resource)} → ${exactly(entry.resource)} ${entry.unit}` + (entryEnd(entry) ? ` (${entryEnd(entry)})` : "");
-  /** @type {Column<Decision>[]} */
+  /** @type {Column<Entry>[]} */
   const columns = [
     [t("Entry"), (entry) => String(entry.entry_id), "number"],
     [t("Date"), (entry) => element("time", {}, day(entry.made_at))],
@@ -81,7 +81,7 @@ function entriesTable(entries) {
  * @param {Part} part
  */
 export function ledgerBlock(part) {
-  const entries = DECISIONS.filter((entry) => entry.part_type === part.part_type && (entry.kind !== "programme" || entry.forced || entryEnd(entry)));
+  const entries = LEDGER.filter((entry) => entry.part_type === part.part_type && (entry.kind !== "programme" || entry.forced || entryEnd(entry)));
   const shown = new Set(part.tables.findings.map(plainMessage));
   const signed = entries.filter((entry) => entry.evidence && entry.status === "holds" && !shown.has(entry.evidence));
   const asSigned = signed.map((entry) => element("p", {}, t("When entry {entry} was approved: {evidence}", { entry: String(entry.entry_id), evidence: entry.evidence })));
@@ -94,6 +94,6 @@ export function ledgerBlock(part) {
  * @param {string} serial
  */
 export function approvalsOfUnit(partType, serial) {
-  const entries = DECISIONS.filter((entry) => entry.part_type === partType && (!entry.serials.length || entry.serials.includes(serial)));
+  const entries = LEDGER.filter((entry) => entry.part_type === partType && (!entry.serials.length || entry.serials.includes(serial)));
   return entries.length > 0 && block(t("Approvals"), entriesTable(entries));
 }

@@ -1,7 +1,7 @@
 // Starts the page, and shows what its address asks for.
 
 import { dueSoonPage, showDecisions } from "decisions.js";
-import { byId, unitLink } from "document.js";
+import { byId, partRecord, unitLink } from "document.js";
 import { achievedCharts, showDowntime } from "downtime.js";
 import { dueCell, isDueNow } from "due.js";
 import { findingsPage, findingText, showFindings, standing } from "findings.js";
@@ -10,7 +10,7 @@ import { showNews } from "news.js";
 import { showOrders, showWorkPlan, workPlanBlock } from "planning.js";
 import { ratesChart, reviewPage } from "review.js";
 import { clearSearch, startSearch } from "search.js";
-import { partRecord, serialsPage, unitPage } from "units.js";
+import { serialsPage, unitPage } from "units.js";
 
 // The plain scripts cannot import, so they find these among the globals.
 Object.assign(globalThis, { dueCell, findingText, isDueNow, ledgerBlock, programmesBlock, ratesChart, standing, unitLink, workPlanBlock });
@@ -84,9 +84,9 @@ async function route() {
   draw(sheet.querySelector(".charts"), page.charts ?? []);
 }
 
-/** Paper cannot be clicked, so the warnings are opened for it. */
+/** Paper cannot be clicked, so the warnings and a sheet's remarks are opened for it. */
 function openWarningsForPrint() {
-  const closed = [...byId("attention").querySelectorAll("details")].filter((details) => !details.open);
+  const closed = [...document.querySelectorAll("details")].filter((details) => !details.open && details.matches("#attention *, .remarks"));
   for (const details of closed) details.open = true;
   addEventListener("afterprint", () => closed.forEach((details) => { details.open = false; }), { once: true });
 }

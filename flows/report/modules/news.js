@@ -1,7 +1,7 @@
 // What has changed since the previous run: decisions, files, and the figures that they moved.
 
 import { aside, byId } from "document.js";
-import { DECISIONS } from "ledger.js";
+import { LEDGER } from "ledger.js";
 
 const FIRST_NEWS = 5;
 
@@ -14,7 +14,7 @@ const COLUMNS = [
   [t("Moved by"), (change) => change.causes],
 ];
 
-/** @param {Decision} entry */
+/** @param {Entry} entry */
 function decided(entry) {
   if (entry.kind === "programme") return t("{made_by} sent leaders on to {resource} {unit}.", entry);
   if (!entry.serials.length) return t("{made_by} approved {resource} {unit}.", entry);
@@ -27,8 +27,8 @@ function events() {
   const isRecent = (run) => run != null && run >= DATA.run.run_id - 1;
   const paths = new Set(records(DATA.files).filter((file) => file.loaded_in === DATA.run.run_id).map((file) => file.path));
   return [
-    ...DECISIONS.filter((entry) => isRecent(entry.run_id)).map((entry) => aboutPart(entry.part_type, decided(entry))),
-    ...DECISIONS.filter((entry) => isRecent(entry.revoked_in)).map((entry) =>
+    ...LEDGER.filter((entry) => isRecent(entry.run_id)).map((entry) => aboutPart(entry.part_type, decided(entry))),
+    ...LEDGER.filter((entry) => isRecent(entry.revoked_in)).map((entry) =>
       aboutPart(entry.part_type, t("{revoked_by} revoked entry {entry}.", { ...entry, entry: String(entry.entry_id) }))),
     ...(DATA.run.run_id === 1 ? [[t("This is the first run.")]] : [...paths].map((path) => [t("{path} is new or changed.", { path })])),
   ];

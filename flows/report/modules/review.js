@@ -49,7 +49,7 @@ const FIGURES = [
   [t("Rate"), (row) => rateOrLevel(row, row.rate), "number"],
   [t("Its bounds"), (row) => t("{lower} to {upper}", { lower: atLeast(row.rate_lower, 2), upper: atMost(row.rate_upper, 2) }), "number"],
   [t("Alert level"), (row) => rateOrLevel(row, row.alert_level), "number"],
-  [t("Removals in the last 6 periods"), (row) => row.recent.map(exactly).join(" · "), "number"],
+  [t("Removals in the last periods"), (row) => row.recent.map(exactly).join(" · "), "number"],
   [t("MTBUR"), (row) => about(row.mtbur, 2), "number"],
   [t("MTBF"), (row) => about(row.mtbf, 2), "number"],
   [t("No fault found"), (row) => percent(row.no_fault_share), "number"],
@@ -75,7 +75,7 @@ function noFaultBlock(units) {
     [t("Asset"), (unit) => assetLink(unit.asset)],
     [t("Removals with no fault found"), (unit) => exactly(unit.removals), "number"],
   ];
-  const content = units.length ? pagedTable(columns, units, MOST_ON_SHEET) : element("p", {}, t("No unit has come off three times with no fault found."));
+  const content = units.length ? pagedTable(columns, units, MOST_ON_SHEET) : element("p", {}, t("There are no such units."));
   return block(t("Units that come off again and again with no fault found"), content);
 }
 
@@ -92,12 +92,12 @@ function summary(parts) {
 }
 
 /** @param {Reviewed[]} parts */
-function key(parts) {
+function legend(parts) {
   const confidence = [...new Set(parts.map((row) => percent(row.confidence)))].join(", ");
   return aside([
     t("A rate is the unscheduled removals, with the failures, per 1,000 of the units' service. Its bounds are at {confidence} confidence.", { confidence }),
     t("An alert level needs three earlier periods. A removal on suspicion counts as a failure until the log says that a shop found no fault."),
-    t("MTBUR and MTBF are the service per removal and per failure. They and the share with no fault found are over the last year, and a dash means that it had none."),
+    t("MTBUR and MTBF are the service per removal and per failure. They and the share with no fault found cover the last year. A dash means that the year had no removal, or no failure."),
   ].join(" "));
 }
 
@@ -106,12 +106,14 @@ export async function reviewPage() {
   /** @type {[Reviewed[], Reviewed[], RepeatedNoFault[]]} */
   const [parts, groups, repeaters] = [await listedChunk("review-parts"), await listedChunk("review-groups"), await listedChunk("review-no-fault")];
   const { period_start, period_end } = periodNumbered(0);
-  const title = t("Review of the period after {start} up to {end}", { start: day(period_start), end: day(period_end) });
+  // The day of `period_start` is the last of the period before.
+  const firstDay = new Date(Date.parse(`${period_start}Z`) + 24 * 3600 * 1000).toISOString();
+  const title = t("Review of {start} to {end}", { start: day(firstDay), end: day(period_end) });
   /** @type {Column<Reviewed>} */
   const part = [t("Part type"), (row) => [partLink(row.part_type ?? ""), row.group && element("span", { className: "badge" }, row.group), " ", ...state(row)]];
   /** @type {Column<Reviewed>} */
   const group = [t("Group"), (row) => [element("span", { className: "name" }, row.group), " ", ...state(row)]];
-  const rates = [summary(parts), ratesBlock(t("Groups"), group, groups), ratesBlock(t("Part types"), part, parts), key(parts)];
+  const rates = [summary(parts), ratesBlock(t("Groups"), group, groups), ratesBlock(t("Part types"), part, parts), legend(parts)];
   const content = [
     element("h2", {}, title),
     ...(parts.length ? rates : [element("p", {}, t("There are no rates, as they need dated installs and removals, and the usage of the assets."))]),

@@ -1,6 +1,6 @@
 // The page of one unit, and the list of all serials of a part type.
 
-import { aside, unitLink } from "document.js";
+import { aside, partRecord, unitLink } from "document.js";
 import { clockOf, deadline, dueCell } from "due.js";
 import { findingText, serialsIn, standing } from "findings.js";
 import { approvalsOfUnit } from "ledger.js";
@@ -133,17 +133,6 @@ function livesBlock(lives, part) {
     [t("Record"), recordPlace],
   ];
   return lives.length > 0 && block(t("Lives, as the fits count them"), pagedTable(columns, lives, MOST_ON_SHEET));
-}
-
-/**
- * @param {ListedPart} listed
- * @returns {Promise<Part>}
- */
-export async function partRecord(listed) {
-  /** @type {Part} */
-  const part = await sheetData("part", listed.index);
-  for (const finding of part.tables.findings) finding.part_type = part.part_type;
-  return withUnitName(part);
 }
 
 /**

@@ -2,8 +2,7 @@
 
 import pandas as pd
 
-from fleetlife.data.findings.codes import CODES
-from fleetlife.data.findings.decisions_needed import ABOUT_FITTING
+from fleetlife.data.findings.codes import CODES, REMARKS
 from fleetlife.flows.report.attention import as_item, attention
 
 
@@ -22,7 +21,7 @@ def test_a_few_findings_are_given_whole_and_the_most_urgent_first():
 
 def test_every_kind_of_finding_at_once_takes_eleven_rows_and_counts_the_rest():
     lines = attention(findings(*((f"part {n}", code, "Long. " * 60) for code in CODES for n in range(50))))
-    left_out = [kind.severity for code, kind in CODES.items() if kind.severity != "note" and code not in ABOUT_FITTING]
+    left_out = [kind.severity for code, kind in CODES.items() if code not in REMARKS]
     left_out = left_out[5:]
     assert len(lines) == 6
     assert len([row for line in lines for row in as_item(line)]) <= 11

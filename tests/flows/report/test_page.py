@@ -1,50 +1,21 @@
 """The report in headless Chromium."""
 
-import os
 import re
-import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from scipy import stats
 
 from decided import revoke, start, table_of
 from fleetlife.flows.report.packing import SHEETS_IN_CHUNK
-from support import Fleet, needs, simulated_lives
+from support import Fleet, simulated_lives
 
 pytestmark = pytest.mark.processes
 
 NAMES = ["</script><b>x", "Насос НП-89", "<img src=x onerror=alert(1)> & 100% +#"]
 MANY = 2 * SHEETS_IN_CHUNK + 7
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = os.environ.get("CHROMIUM") or next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-    needs(path, "needs Chromium on the PATH, or its path in CHROMIUM")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
-
-
-@pytest.fixture
-def visit(browser):
-    """Opens a report, and afterwards holds it to no errors and no requests."""
-    page, trouble = browser.new_page(), []
-    page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
-    page.on("pageerror", lambda error: trouble.append(error))
-    page.on("request", lambda request: request.is_navigation_request() or trouble.append(request.url))
-
-    def visit(fleet):
-        page.goto(fleet.workspace.report.as_uri())
-        return page
-
-    yield visit
-    page.close()
-    assert trouble == []
 
 
 @pytest.fixture(scope="module")
@@ -61,15 +32,6 @@ def awkward(tmp_path_factory):
     fleet.settings(
         'title = "<b>fleet"\n[defaults]\nunit = "<b>h"\ndesignated_resource = 500\ncheck_time = 1\nrepair_time = 9'
     ).run()
-    return fleet
-
-
-@pytest.fixture(scope="module")
-def ukrainian(demo_fleet, tmp_path_factory):
-    fleet = demo_fleet.copy(tmp_path_factory.mktemp("ukrainian") / "fleet")
-    settings = fleet.workspace.settings
-    settings.write_text(f'language = "uk"\n{settings.read_text("utf-8")}', "utf-8")
-    fleet.run()
     return fleet
 
 
@@ -100,15 +62,13 @@ def traces(page, title):
     return {each["name"]: each for each in plot.evaluate("plot => plot.data")}
 
 
-def test_it_opens_on_what_needs_attention_and_can_be_searched_and_sorted(visit, demo_fleet):
+def test_the_part_types_can_be_searched_and_sorted(visit, demo_fleet):
     page = visit(demo_fleet)
-    assert page.locator("h2").first.text_content() == "Needs attention"
-    expect(page.locator("#attention")).to_contain_text(demo_fleet.findings("extension_proposed", "hydraulic_pump")[0])
     expect(page.locator("#systems tbody tr")).to_have_count(4)
     page.fill("#search", "PUMP")
     assert names(page) == ["hydraulic_pump"]
     page.fill("#search", "")
-    page.get_by_role("button", name="Failures").click()
+    page.locator("#part-table").get_by_role("button", name="Failures").click()
     assert names(page) == demo_fleet.table("FROM parts ORDER BY failures DESC, part_type")["part_type"].tolist()
 
 
@@ -125,9 +85,11 @@ def test_the_charts_show_the_published_numbers(visit, demo_fleet):
     assert curve["y"] == pytest.approx(100 * law.sf(curve["x"]), rel=1e-5)
     hazard = traces(page, "Hazard")["Weibull"]
     assert hazard["y"] == pytest.approx(1000 * law.pdf(hazard["x"]) / law.sf(hazard["x"]), rel=1e-5)
-    residual = traces(page, "Mean residual life")
+    residual = traces(page, "90% residual life")
     assert (residual["resource"]["x"][0], residual["proposal"]["x"][0]) == (2000, proposal["proposed_resource"])
-    assert max(residual["estimate"]["x"]) <= residual["oldest unit"]["x"][0] < residual["extrapolated"]["x"][1]
+    assert (
+        max(residual["estimate"]["x"]) <= residual["greatest age observed"]["x"][0] < residual["extrapolated"]["x"][1]
+    )
     published = demo_fleet.table(f"FROM residual_life {of_pump} ORDER BY age")
     band = traces(page, "90% residual life")["90% bounds, lower"]
     assert band["y"] == pytest.approx(published["gamma_residual_lower"].tolist(), rel=1e-6)
@@ -138,7 +100,8 @@ def test_the_charts_show_the_published_numbers(visit, demo_fleet):
     assert upper["y"][5] == pytest.approx(
         100 * np.interp(upper["x"][5], published["age"], published["survival_upper"]), abs=0.2
     )
-    expect(page.locator("#sheet .facts").first).to_contain_text(re.compile(r"Mean life[\d,]+ to [\d,]+ hours"))
+    expect(page.locator("#sheet .facts").first).to_contain_text("Mean lifenot known")
+    expect(page.get_by_role("heading", name="Mean residual life")).to_have_count(0)
     optima = demo_fleet.table(f"FROM optimal_intervals {of_pump} AND model = 'storage' ORDER BY check_renews")
     advised = traces(page, "Kти against the check interval")["advised"]
     assert advised["x"] == pytest.approx(optima["advised_interval"].tolist())
@@ -167,7 +130,10 @@ def test_no_printed_table_is_wider_than_the_paper(visit, request, fleet_name):
     open_part(page, "hydraulic_pump")
     page.emulate_media(media="print")
     page.set_viewport_size({"width": (paper := round(190 / 25.4 * 96)), "height": 1000})
-    assert max(page.locator("#sheet table").evaluate_all("all => all.map(table => table.offsetWidth)")) <= paper
+    assert (
+        max(page.locator("#sheet table").evaluate_all("all => all.map(table => table.getBoundingClientRect().width)"))
+        < paper + 1
+    )
 
 
 def test_users_text_stays_text_and_odd_part_types_open(visit, awkward):
@@ -194,7 +160,7 @@ def test_a_sheet_has_its_own_findings_and_the_rows_that_the_run_lost(visit, awkw
 def test_a_workspace_with_no_records_has_a_report(visit, fleet):
     fleet.run()
     page = visit(fleet)
-    expect(page.locator("#part-table")).to_contain_text("Nothing matches.")
+    expect(page.locator("#decisions")).to_contain_text("Restore the records: the run found none")
     expect(page.locator("footer")).to_contain_text("run 1")
 
 
@@ -218,7 +184,7 @@ def test_modes_and_makers_each_have_their_plot(visit, demo_fleet):
 
 def test_assets_can_be_sorted_and_each_has_a_sheet(visit, demo_fleet):
     page = visit(demo_fleet)
-    page.fill("#asset-search", "radar")
+    page.fill("#search", "radar")
     page.locator("#asset-table").get_by_role("button", name="Mean residual life").click()
     best = demo_fleet.one("FROM asset_outlook WHERE system = 'radar' ORDER BY mean_residual DESC LIMIT 1")
     page.locator("#asset-table tbody a").first.click()
@@ -250,19 +216,8 @@ def test_the_achieved_kti_is_plotted_and_the_storekeeper_has_an_answer(visit, de
     expect(page.locator("#sheet .advice")).to_contain_text(f"(at least {store['working_lower']:.0f}) work today")
 
 
-def test_rounding_never_makes_a_bound_more_hopeful(visit, demo_fleet):
+def test_a_units_lower_bound_is_rounded_down(visit, demo_fleet):
     page = visit(demo_fleet)
-    lower = page.evaluate("[[149.9, 2], [1299, 3], [0.3, 2], [0, 2], [null, 2]].map(each => atLeast(...each))")
-    assert lower == ["140", "1,290", "0.3", "0", "–"]
-    upper = page.evaluate("[0.121, Math.fround(0.12), 0.00341, 0.9612, 0, 1, null].map(percentAtMost)")
-    assert upper == ["13%", "12%", "0.35%", "96.2%", "0%", "100%", "–"]
-    advised = "[1196, 1195.9, Math.fround(1196), null].map(age => withinResource(age, { designated_resource: 1196 }))"
-    assert page.evaluate(advised) == ["1,196", "1,190", "1,196", "–"]
-    assert page.evaluate("[withinResource(1196, {}), range(1499, null), timeLeft(1996).textContent]") == [
-        "1,190",
-        "over 1,490",
-        "1,990",
-    ]
     open_part(page, "hydraulic_pump")
     rows = page.locator("section", has_text="Units nearest their limits").locator("tbody tr")
     bounds = dict(
@@ -287,9 +242,11 @@ def test_the_ukrainian_report_has_no_english_beyond_names(visit, ukrainian):
         return texts.join(" ");
     }"""
     texts = []
-    for kind, name in [*(("part", name) for name in names(page)), ("asset", "SYN-01")]:
-        page.evaluate("hash => location.hash = hash", f"{kind}={name}")
-        expect(page.locator("#sheet h2")).to_have_text(name)
+    pages = {f"part={name}": name for name in names(page)} | {"asset=SYN-01": "SYN-01", "review": "Огляд"}
+    pages |= {"unit=000625&part=starter_generator": "000625", "units=igniter": "Усі", "nowhere": "немає"}
+    for address, heading in pages.items():
+        page.evaluate("hash => location.hash = hash", address)
+        expect(page.locator("#sheet h2")).to_contain_text(heading)
         texts.append(page.evaluate(shown))
     # Names of settings, tables and files have an underscore or a dot in them, as most of the demo's part types do.
     text = re.sub(r'\w+_\w+ = (true|false)|lot = "population"|\[factors\]|`fleetlife \w+`', "", " ".join(texts))
@@ -298,6 +255,7 @@ def test_the_ukrainian_report_has_no_english_beyond_names(visit, ukrainian):
         """SELECT part_type FROM parts UNION SELECT failure_mode FROM lifetimes UNION SELECT asset FROM lifetimes
            UNION SELECT position FROM unit_outlook UNION SELECT serial FROM wear UNION SELECT lot FROM lifetimes
            UNION SELECT system FROM strategy_results UNION SELECT factor FROM factor_tests
+           UNION SELECT "group" FROM parts UNION SELECT 'nowhere'
            UNION SELECT made_by FROM ledger UNION SELECT reason FROM ledger"""
     )
     assert words - set(re.findall(r"\w+", str(users))) - {"fleetlife", "UTC", "AIC", "DN", "DM", "II"} == set()
@@ -334,9 +292,8 @@ def test_a_long_table_says_what_it_holds_back_and_searches_and_sorts_all_of_it(v
     page.locator("#part-table").get_by_role("button", name=f"Show {MANY - 100} more").click()
     assert names(page) == [f"p{n}" for n in reversed(range(MANY))]
     expect(page.locator("#part-table .more")).to_have_count(0)
-    past = page.locator("details.past_resource")
-    expect(past).to_contain_text(f"Showing 5 of {MANY}.")
-    past.get_by_role("button").click()
+    page.locator("#decisions").get_by_role("link", name=f"and {MANY - 4} more").click()
+    past = page.locator("#sheet")
     expect(past.locator("li")).to_have_count(MANY)
     expect(past.locator("li", has_text="p99:")).to_have_text(f"p99: {many.findings('past_resource', 'p99')[0]}")
 

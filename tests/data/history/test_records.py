@@ -1,0 +1,58 @@
+"""Which changes of a file count as new records, and which as corrected ones."""
+
+import pytest
+
+LIVES = "part_type,serial,age,failed\n"
+LOG = "date,asset,part_type,serial,event\n"
+STAYS = "part_type,asset,serial,install_date,removal_date,failed\n"
+NEW, CORRECTED, BOTH = (True, False), (False, True), (True, True)
+#: For each part type: its file's header, the rows on two nights, and what has happened.
+CASES = {
+    "aged": (LIVES, ["A,100,0"], ["A,150,0"], NEW),
+    "has_failed": (LIVES, ["A,100,0"], ["A,120,1"], NEW),
+    "added": (LIVES, ["A,100,1"], ["A,100,1", "B,5,0"], NEW),
+    "one_more_alike": (LIVES, [",100,1"], [",100,1", ",100,1"], NEW),
+    "reordered": (LIVES, ["A,100,1", "B,5,0"], ["B,5,0", "A,100,1"], None),
+    "younger": (LIVES, ["A,100,0", "B,7,0"], ["A,10,0", "B,7,0"], CORRECTED),
+    "failure_moved": (LIVES, ["A,100,1"], ["A,130,1"], CORRECTED),
+    "survivor_gone": (LIVES, ["A,100,1", "B,5,0"], ["A,100,1"], CORRECTED),
+    "mended_and_aged": (LIVES, ["A,100,1", "B,5,0"], ["A,90,1", "B,50,0"], BOTH),
+    "logged": (LOG, ["2025-01-01,A,install"], ["2025-01-01,A,install", "2025-02-01,A,failure"], NEW),
+    "redated": (LOG, ["2025-01-01,A,install"], ["2025-01-05,A,install"], CORRECTED),
+    "log_both": (LOG, ["2025-01-01,A,install"], ["2025-01-05,A,install", "2025-02-01,A,failure"], BOTH),
+    "stay_closed": (STAYS, ["A,2025-01-01,,"], ["A,2025-01-01,2025-02-01,1"], NEW),
+    "stay_redated": (STAYS, ["A,2025-01-01,,"], ["A,2025-01-05,,"], CORRECTED),
+    "flown_on": (LOG, ["2025-01-01,A,install"], ["2025-01-01,A,install"], NEW),
+    "hours_mended": (LOG, ["2025-01-01,A,install"], ["2025-01-01,A,install"], CORRECTED),
+}
+USAGE = (
+    "2025-01-02,flown_on,5\n2025-01-02,hours_mended,5",
+    "2025-01-02,flown_on,5\n2025-03-03,flown_on,5\n2025-01-02,hours_mended,8",
+)
+
+
+def line(header, name, row):
+    if header == LOG:
+        date, rest = row.split(",", 1)
+        return f"{date},{name},{name},{rest}"
+    return f"{name},{name},{row}" if header == STAYS else f"{name},{row}"
+
+
+@pytest.fixture(scope="module")
+def changes(empty_fleet, tmp_path_factory):
+    fleet = empty_fleet.copy(tmp_path_factory.mktemp("nights") / "fleet")
+    for night in (0, 1):
+        for number, header in enumerate((LIVES, LOG, STAYS)):
+            cases = {name: case[1 + night] for name, case in CASES.items() if case[0] == header}
+            fleet.write(
+                f"{number}.csv", header + "\n".join(line(header, name, row) for name in cases for row in cases[name])
+            )
+        fleet.write("usage.csv", f"date,asset,hours\n{USAGE[night]}").build()
+    with fleet.workspace.reading() as database:
+        rows = database.execute("SELECT lower(part_type), has_new, has_corrected FROM raw.record_changes").fetchall()
+    return {name: tuple(kinds) for name, *kinds in rows}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_a_change_is_new_or_corrected(changes, name):
+    assert changes.get(name) == CASES[name][-1]
