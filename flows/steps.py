@@ -110,7 +110,7 @@ class Compute:
 def remember(job: Job) -> None:
     """Keep what later runs are compared with."""
     with job.workspace.editing(frugal=True) as database:
-        date_findings(database)
+        date_findings(database, ends_a_run=True)
         keep_figures(database)
 
 

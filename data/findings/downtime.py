@@ -6,6 +6,7 @@ from typing import NamedTuple
 from fleetlife.data.language import Speaker
 
 from .finding import Finding
+from .setting_names import named
 
 
 class MeasuredTime(NamedTuple):
@@ -24,10 +25,11 @@ class TimesMeasured(Finding):
     def sentences(self, it: Speaker) -> Iterator[str]:
         for time in self.times:
             yield it.say_counted(
-                "{setting} is not set, so it is taken from {count} job in the downtime: {measured:about} {unit:term}.",
-                "{setting} is not set, so it is the mean of {count} jobs in the downtime: "
+                "{name}: it is not set, so it is taken from {count} job in the downtime: {measured:about} {unit:term}.",
+                "{name}: it is not set, so it is the mean of {count} jobs in the downtime: "
                 "{measured:about} {unit:term}.",
                 time.jobs,
+                name=named(time.setting),
                 **time._asdict(),
             )
             if time.open_jobs:
@@ -46,7 +48,8 @@ class TimeDiffers(Finding):
 
     def sentences(self, it: Speaker) -> Iterator[str]:
         yield it.say(
-            "{setting} is set to {stated:exactly} {unit:term}, but the mean in the downtime is {measured:about} "
-            "(jobs: {jobs:whole})."
+            "{name}: it is set to {stated:exactly} {unit:term}, but the mean in the downtime is {measured:about} "
+            "(jobs: {jobs:whole}).",
+            name=named(self.setting),
         )
         yield it.say("The advice uses the setting. Correct it, or leave it empty to use the measured time.")

@@ -2,18 +2,13 @@
 
 from collections.abc import Iterator
 
-from fleetlife.data.language import N_, Speaker, say
+from fleetlife.data.language import N_, Speaker
 from fleetlife.data.language.numbers import exactly
 from fleetlife.data.language.sentences import term
 from fleetlife.data.settings.limits import LIMITS
 
 from .finding import Finding
-from .setting_names import SETTING_NAMES
-
-
-def _named(setting: str) -> str:
-    """In plain words, and as the catalogue calls it."""
-    return f"{say(SETTING_NAMES[setting])} ({setting})"
+from .setting_names import named
 
 
 def _written(setting: str, value: float | None, unit: str | None = None) -> str:
@@ -44,12 +39,10 @@ class LimitRaised(Finding):
         elif self.setting == "evidence":
             yield it.say("Only leaders could earn an extension, but now a fitted law can too.")
         elif self.now is None:
-            yield it.say("{name}: it was {before}, and no longer applies.", name=_named(self.setting), before=before)
+            yield it.say("{name}: it was {before}, and no longer applies.", name=named(self.setting), before=before)
         else:
             now = _written(self.setting, self.now, self.unit)
-            yield it.say(
-                "{name}: it was {before}, and is now {now}.", name=_named(self.setting), before=before, now=now
-            )
+            yield it.say("{name}: it was {before}, and is now {now}.", name=named(self.setting), before=before, now=now)
         if self.setting in LIMITS:
             yield it.say("Units that are overdue by the old value may no longer show as overdue.")
         yield it.say(
@@ -71,7 +64,7 @@ class CatalogueConflict(Finding):
         yield it.say(
             "{name}: it is {strict} by {strict_place}, and {lax} by {lax_place}. The stricter value, {strict}, holds. "
             "Remove the wrong row, or `fleetlife forget` an outdated catalogue.",
-            name=_named(self.setting),
+            name=named(self.setting),
             strict=_written(self.setting, self.strict),
             lax=_written(self.setting, self.lax),
         )

@@ -10,6 +10,8 @@ from fleetlife.data.language import Speaker
 from .finding import Finding, linked
 
 _NAMED = 10
+#: Of the usual service. With less, missing usage may be what has raised the rate.
+_LITTLE_SERVICE = 0.7
 
 
 class Alert(NamedTuple):
@@ -19,6 +21,8 @@ class Alert(NamedTuple):
     removals: int
     service: float
     usual_rate: float
+    #: The median of its periods.
+    usual_service: float
     since: datetime.datetime
 
 
@@ -37,6 +41,11 @@ class RateAlert(Finding):
             usual=self.alert.usual_rate * self.alert.service / 1000,
             **facts,
         )
+        if (share := self.alert.service / self.alert.usual_service) < _LITTLE_SERVICE:
+            yield it.say(
+                "That period has only {share:percent} of the usual service. Check that no usage is missing.",
+                share=share,
+            )
         yield it.say("Look for a new batch, a change of duty, or records entered late.")
 
 

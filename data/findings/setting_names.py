@@ -1,6 +1,6 @@
-"""What a reader calls each limit and each safeguard."""
+"""What a reader calls the settings that findings name."""
 
-from fleetlife.data.language import N_
+from fleetlife.data.language import N_, say
 
 SETTING_NAMES = {
     "designated_resource": N_("Designated resource"),
@@ -18,4 +18,12 @@ SETTING_NAMES = {
     "gamma_percent": N_("Percentage of units that must survive an extension"),
     "confidence": N_("Confidence"),
     "min_leaders": N_("Least number of leaders"),
+    "check_time": N_("Time of a check"),
+    "service_time": N_("Time of a servicing"),
+    "repair_time": N_("Time of a repair"),
 }
+
+
+def named(setting: str) -> str:
+    """In plain words, and as the catalogue calls it."""
+    return f"{say(SETTING_NAMES[setting])} ({setting})"

@@ -12,10 +12,18 @@ _DATE = f"""
     GROUP BY place, f.folded, f.code, f.subject;
 
     UPDATE findings SET first_run = d.first_run FROM dated_findings d WHERE findings.rowid = place;
-    DELETE FROM raw.standing_findings;
-    INSERT INTO raw.standing_findings SELECT DISTINCT folded, code, subject, first_run FROM dated_findings"""
+    DELETE FROM raw.standing_findings s WHERE NOT EXISTS (
+        FROM dated_findings d
+        WHERE d.folded = s.part_type AND d.code = s.code AND coalesce(d.subject = s.subject, true))"""
+_KEEP = """DELETE FROM raw.standing_findings;
+           INSERT INTO raw.standing_findings SELECT DISTINCT folded, code, subject, first_run FROM dated_findings"""
 
 
-def date_findings(database: Connection) -> None:
-    """Fill `first_run`. A finding stands on if the last published ones had its code, part type and subject."""
+def date_findings(database: Connection, *, ends_a_run: bool) -> None:
+    """Fill `first_run`. A finding stands on if the last run ended with its code, part type and subject.
+
+    One that a decision has raised since is new again in the next run, which is the first to find it.
+    """
     database.execute(_DATE)
+    if ends_a_run:
+        database.execute(_KEEP)

@@ -6,9 +6,10 @@ expected to change from one export to the next. It was corrected only if the uni
 
 from fleetlife.data.warehouse.database import Connection, integer
 
-#: The tables whose rows are facts. A row that is listed twice is one fact.
+#: The tables whose rows are facts, each with the part type or else the asset that a row concerns.
+#: A shop's finding may name only a serial, which then stands in for the asset. A row that is listed twice is one fact.
 _LOGS = {
-    "events": "part_type, NULL",
+    "events": "part_type, CASE WHEN part_type IS NULL THEN 'serial ' || serial END",
     "tests": "part_type, NULL",
     "wear": "part_type, NULL",
     "usage": "NULL, asset",
@@ -16,12 +17,18 @@ _LOGS = {
     "downtime": "part_type, asset",
 }
 _CONTENT = "hash(*COLUMNS(* EXCLUDE (source, line)))"
+_CARRIERS = "SELECT fold(asset) FROM (SELECT asset FROM raw.events UNION SELECT asset FROM raw.installations)"
 _FACTS = " UNION ALL ".join(
     [
         f"""SELECT part_type, NULL::VARCHAR AS asset, {_CONTENT} AS content, count(*) AS copies
             FROM raw.lifetimes WHERE NOT in_service GROUP BY ALL""",
         f"SELECT DISTINCT part_type, NULL, {_CONTENT}, 1 FROM raw.installations WHERE NOT in_service",
         *(f"SELECT DISTINCT {owner}, {_CONTENT}, 1 FROM raw.{table}" for table, owner in _LOGS.items()),
+        # What happens to an engine also concerns the parts that it carries.
+        *(
+            f"SELECT DISTINCT NULL, serial, {_CONTENT}, 1 FROM raw.{table} WHERE fold(serial) IN ({_CARRIERS})"
+            for table in ("events", "installations")
+        ),
     ]
 )
 #: Each unit's lives and service, and the start of each stay. The units that have no serial count as one.
@@ -51,7 +58,8 @@ _CHANGED_UNITS = f"""
 #: A row that names only an asset concerns every part type that the asset has carried.
 _CARRIED = """SELECT DISTINCT fold(part_type) AS part_type, fold(asset) AS asset
               FROM (SELECT part_type, asset FROM raw.events UNION SELECT part_type, asset FROM raw.installations
-                    UNION FROM assets_before)"""
+                    UNION SELECT part_type, 'serial ' || serial FROM raw.events
+                    UNION SELECT part_type, 'serial ' || serial FROM raw.installations UNION FROM assets_before)"""
 _COMPARE = f"""
     INSERT INTO raw.record_changes
     WITH changes AS (

@@ -12,13 +12,14 @@ RECENT_PERIODS = 6
 def latest_rates(database: Connection, table: str, keys: str) -> pd.DataFrame:
     """The last row of each series that had service in the last year, with its recent counts. Alerts come first.
 
-    `recent` is NULL for a period with no service.
+    In `recent`, a period with no service has a dash.
     """
     recent = ", ".join(
-        f"max(removals) FILTER (period = {period}) OVER series" for period in range(1 - RECENT_PERIODS, 1)
+        f"coalesce((max(removals) FILTER (period = {period}) OVER series)::VARCHAR, '–')"
+        for period in range(1 - RECENT_PERIODS, 1)
     )
     return database.execute(
-        f"""SELECT * EXCLUDE (period_start, period_end), [{recent}]::DOUBLE[] AS recent
+        f"""SELECT * EXCLUDE (period_start, period_end), concat_ws(' · ', {recent}) AS recent
             FROM {table} JOIN work.periods USING (period_start, period_end)
             WHERE period_end > (SELECT period_end FROM work.periods WHERE period = 0) - INTERVAL 1 YEAR
             WINDOW series AS (PARTITION BY {keys}) QUALIFY period = max(period) OVER series

@@ -7,8 +7,8 @@ import pandas as pd
 from .database import Connection, integer
 from .relations import relation
 
-#: A serial's letters and digits without leading zeros. serials.js makes the same of what is typed.
-_KEY = r"ltrim(regexp_replace(fold(serial), '[^\pL\pN]', '', 'g'), '0')"
+#: A serial's letters and digits, with no zero before a number. serials.js makes the same of what is typed.
+_KEY = r"regexp_replace(regexp_replace(fold(serial), '[^\pL\pN]', '', 'g'), '(^|\D)0+(\d)', '\1\2', 'g')"
 _NUMBER_UNITS = f"""
     CREATE OR REPLACE TEMP TABLE numbered_units AS
     SELECT *, row_number() OVER (ORDER BY part_type, serial) - 1 AS number,
@@ -28,6 +28,9 @@ _OF_UNITS = {
     "events": """SELECT part_type, serial, e.rowid AS place, date::DATE::VARCHAR AS date, event, asset, position, age,
                         failure_mode, path, sheet, line
                  FROM work.unit_events e JOIN raw.sources USING (source)""",
+    "carried": """SELECT u.part_type, u.serial, life AS place, l.part_type AS carried_type, l.serial AS carried_serial,
+                         position
+                  FROM lifetimes l JOIN numbered_units u ON u.serial = fitted_to WHERE in_service""",
 }
 
 

@@ -119,7 +119,7 @@ def _decided(
             workspace.begin()
             with workspace.editing() as database:
                 entry_id = record(database)
-                date_findings(database)
+                date_findings(database, ends_a_run=False)
             workspace.commit()
             steps.report(job)
         with workspace.reading() as database:

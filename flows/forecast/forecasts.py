@@ -97,9 +97,8 @@ def _table(state: FleetState, bands: Bands, demand: Demand, expected: Removals, 
 
 def _gains(batch: Batch, state: FleetState, swaps: Swaps, level: Floats, ends: Floats) -> pd.DataFrame:
     """What each proposed extension would change, by the laws in use. `level` is each group's failure rate today."""
-    proposed = (
-        batch["extension_proposals"].set_index("group")["proposed_resource"].reindex(range(len(batch))).to_numpy(float)
-    )
+    proposals = batch["extension_proposals"].query("extension > 0").set_index("group")
+    proposed = proposals["proposed_resource"].reindex(range(len(batch))).to_numpy(float)
     units = state.units.take(proposed[state.units.group] > state.units.limits.designated_resource.allowed_when_new)
     groups = np.unique(units.group)
     if not groups.size:

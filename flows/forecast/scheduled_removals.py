@@ -8,7 +8,7 @@ from fleetlife.models.numerics.arrays import Floats, Mask, mask_of
 from fleetlife.models.numerics.tables import numbers_in
 from fleetlife.models.service.limits import NEAR
 
-READS = ("work.removals", "mean_usage", "former_resources")
+READS = ("work.removals", "mean_usage", "former_resources", "outdated_resources")
 
 
 def ages_near_limits(batch: Batch) -> Floats:
@@ -21,7 +21,7 @@ def was_near_a_limit(batch: Batch) -> Mask:
     removals = batch["work.removals"]
     is_near = removals["age"].to_numpy(float) >= ages_near_limits(batch)[removals["group"].to_numpy(np.int64)]
     is_near |= _nears(batch, "days_in_life", batch.each(lambda part: part.calendar_resource_days))
-    return np.asarray(is_near | has_ended(batch) | _was_at_former_resource(batch))
+    return np.asarray(is_near | has_ended(batch) | _was_at_former_resource(batch) | _was_before_extension(batch))
 
 
 def has_ended(batch: Batch) -> Mask:
@@ -35,6 +35,14 @@ def _was_at_former_resource(batch: Batch) -> Mask:
     removals = batch["work.removals"][["group", "age"]].reset_index(names="row")
     pairs = removals.merge(batch["former_resources"], on="group", validate="many_to_many")
     is_near = (pairs["age"] / pairs["resource"]).between(1 - NEAR, 1 + NEAR / 2)
+    return mask_of(pairs.loc[is_near, "row"], len(removals))
+
+
+def _was_before_extension(batch: Batch) -> Mask:
+    """It came off near or past the resource that held then, as leaders do."""
+    removals = batch["work.removals"][["group", "age", "days_ago"]].reset_index(names="row")
+    pairs = removals.merge(batch["outdated_resources"], on="group", suffixes=("", "_ended"), validate="many_to_many")
+    is_near = (pairs["age"] >= (1 - NEAR) * pairs["resource"]) & (pairs["days_ago"] >= pairs["days_ago_ended"])
     return mask_of(pairs.loc[is_near, "row"], len(removals))
 
 

@@ -57,7 +57,7 @@ def advice(parts: pd.DataFrame, findings: pd.DataFrame) -> list[list[str]]:
     return [
         [
             *([part.working] if isinstance(part.working, str) else []),
-            *_resource(part, it),
+            *_resource(part, it, raised),
             *_checks(part, it),
             *_kti(part, it),
             *_replacement(part, it),
@@ -102,15 +102,23 @@ def working_units(table: pd.DataFrame) -> dict[str, str]:
     return {store.part_type: sentence(store) for store in records_in(table, _Store)}
 
 
-def _resource(part: _Part, it: Speaker) -> Iterator[str]:
+def _resource(part: _Part, it: Speaker, raised: set[tuple[str, str]]) -> Iterator[str]:
+    is_unsupported = (part.part_type, "extension_unsupported") in raised
+    if is_unsupported:
+        yield it.say("The records do not support an extension that was approved. Review it.")
     if not math.isnan(part.approved_resource):
         yield it.say("The resource is {approved_resource:exactly} {unit:term}, as approved since this run.")
+    elif part.designated_resource < part.weighed_resource:
+        yield it.say(
+            "The resource is back at {designated_resource:exactly} {unit:term}. "
+            "The evidence below was weighed at {weighed_resource:exactly}, so run again."
+        )
     elif part.extension > 0:
         yield it.say(
             "The resource may be extended from {weighed_resource:exactly} to {proposed_resource:exactly} {unit:term}, "
             "once a person approves it."
         )
-    elif part.extension == 0:
+    elif part.extension == 0 and not is_unsupported:
         yield it.say("Keep the resource at {weighed_resource:exactly} {unit:term}: the records support no extension.")
 
 

@@ -3,7 +3,7 @@
 const WHOLES = records(DATA.assets).map(withUnitName);
 const ASSETS = new Map(DATA.asset_names.map((asset, index) => [asset, { asset, index }]));
 const assetLink = (name) => (ASSETS.has(name) ? element("a", { className: "name", href: `#asset=${encodeURIComponent(name)}` }, name) : (name ?? NONE));
-const timeLeft = (value) => element("span", { className: value < 0 ? "late" : "" }, value >= 0 ? atLeast(value) : `-${atMost(-value)}`);
+const timeLeft = (value, digits = 3) => element("span", { className: value < 0 ? "late" : "" }, value >= 0 ? atLeast(value, digits) : `-${atMost(-value, digits)}`);
 
 const residualHeading = (gamma_percent) => t("{gamma_percent}% residual life", { gamma_percent });
 

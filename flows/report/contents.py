@@ -46,7 +46,7 @@ _ON_FRONT_PAGE = [
         "gamma_life",
         "gamma_percent",
     ),
-    *("mean_life", "mean_life_lower", "mean_life_upper", "mean_life_is_known"),
+    *("group", "mean_life", "mean_life_lower", "mean_life_upper", "mean_life_is_known"),
     *("designated_resource", "approved_resource", "proposed_resource", "extension"),
     *("ageing_advised_interval", "ageing_advised_kti", "replacement_advised_age"),
     *("coming_failures", "coming_expiries", "coming_sound_removals", "coming_spares", "stock", "to_order", "concerns"),

@@ -30,7 +30,7 @@ function showPartTable() {
     numberColumn(t("Replace at"), "replacement_advised_age", withinResource),
     numberColumn(t("Concerns"), "concerns", exactly),
   ];
-  sortableTable("part-table", columns, PARTS, (part) => `${part.part_type}|${part.law ?? ""}|${lawName(part.law) ?? ""}`, FIRST_ROWS);
+  sortableTable("part-table", columns, PARTS, (part) => `${part.part_type}|${part.group ?? ""}|${part.law ?? ""}|${lawName(part.law) ?? ""}`, FIRST_ROWS);
 }
 
 function showSystems() {

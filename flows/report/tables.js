@@ -32,10 +32,10 @@ const pagedTable = (columns, rows, first) => paged(rows, first, (some) => table(
 
 const numberColumn = (heading, name, format) => [heading, (row) => format(row[name], row), "number", (row) => row[name]];
 
-/** Case, spacing and the choice between a Cyrillic letter and its Latin twin do not matter to a search. */
+/** Case, spacing, dashes and the choice between a Cyrillic letter and its Latin twin do not matter to a search. */
 function folded(text) {
   const [cyrillic, latin] = DATA.look_alikes;
-  return text.toUpperCase().replace(/[\s_]/g, "").replace(/[^ -~]/g, (letter) => latin[cyrillic.indexOf(letter)] ?? letter);
+  return text.toUpperCase().replace(/[\s_\p{Pd}]/gu, "").replace(/[^ -~]/g, (letter) => latin[cyrillic.indexOf(letter)] ?? letter);
 }
 
 /** A table that can be sorted, and that the search box narrows. With no rows, its section is hidden. Each column ends with the value of a row to sort by. */

@@ -28,7 +28,8 @@ def print_changes(directory: Path, since: int | datetime.date | None, style: str
         return
     with speaking(comparison.latest.settings.language):
         _print_figures(comparison)
-        _print_findings(needing_attention(findings), comparison.earlier.run_id)
+        if comparison.earlier.run_id < comparison.latest.run_id:
+            _print_findings(needing_attention(findings), comparison.earlier.run_id)
 
 
 def _row(change: Change) -> tuple[object, ...]:

@@ -107,7 +107,10 @@ def _by_year(counts: _Counts, in_a_year: int) -> dict[str, Floats]:
 
 def _standing_alerts(rates: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """For each series that ends in alert: its last judged row, the start of that alert, and the end of the series."""
-    rates = rates.assign(series_end=rates.groupby(keys)["period_end"].transform("max"))
+    series = rates.groupby(keys)
+    rates = rates.assign(
+        series_end=series["period_end"].transform("max"), usual_service=series["service"].transform("median")
+    )
     judged = rates.dropna(subset="alert_level")
     judged = judged.assign(spell=(~judged["is_alert"]).cumsum())
     since = judged[judged["is_alert"]].groupby([*keys, "spell"])["period_start"].transform("min")

@@ -3,7 +3,7 @@
 -- `run` numbers a unit's lives from 0. `age` counts from the start of that life, and `total_age` through all of them.
 CREATE OR REPLACE TEMP TABLE moves AS
 WITH followed AS (
-    SELECT part_type, unit, step, date, event, is_failure, life AS run, spell_id, age, written(serial) IS NOT NULL AS has_serial,
+    SELECT part_type, unit, step, date, event, is_failure, life AS run, spell_id, counter_id, age, written(serial) IS NOT NULL AS has_serial,
            event = 'install' AS goes_on, was_installed AND NOT installed AND event <> 'as_of' AS comes_off,
            CASE WHEN event = 'install' THEN host ELSE previous_host END AS asset,
            sum((age - age_before)::DECIMAL(38, 12)) OVER so_far::DOUBLE AS total_age,
@@ -26,9 +26,10 @@ WITH earlier_service AS (
     SELECT DISTINCT spell_id, earlier FROM dated_stays JOIN work.histories USING (part_type, life)
     SEMI JOIN (FROM parts WHERE repair <> 'full') USING (part_type)
 ), named_suspicions AS (
-    -- Once a part type's log has the event unscheduled_removal, a plain removal is a scheduled one.
+    -- Once a part type's log tells of removals on suspicion, a plain removal is a scheduled one.
     SELECT part_type, min(first_named) AS first_named FROM (SELECT DISTINCT part_type, source FROM steps)
-    JOIN (SELECT source, min(date) AS first_named FROM raw.events WHERE event = 'unscheduled_removal' GROUP BY ALL) USING (source)
+    JOIN (SELECT source, date AS first_named FROM raw.events WHERE event = 'unscheduled_removal'
+          UNION SELECT source, removal_date FROM raw.installations WHERE no_fault) USING (source)
     GROUP BY part_type
 )
 SELECT part_type, period, days_between(date, getvariable('as_of')) AS days_ago,
@@ -38,9 +39,11 @@ SELECT part_type, period, days_between(date, getvariable('as_of')) AS days_ago,
        back_on IS NULL AND NOT is_cleared AND NOT (has_serial AND next_event IS NOT DISTINCT FROM 'overhaul') AS is_away,
        age + coalesce(earlier, 0) AS age, CASE WHEN earlier IS NULL AND has_serial THEN total_age ELSE age + coalesce(earlier, 0) END AS total_age,
        CASE WHEN has_serial THEN calendar_days ELSE days_in_life END AS calendar_days, days_in_life,
-       NOT is_cleared AND coalesce(date < first_named, true) AS has_unknown_reason
+       -- A removal for an overhaul was planned. After its asset's usage has stopped, a unit is older than it seems.
+       NOT (is_cleared OR coalesce(date >= first_named, false) OR (has_serial AND next_event IS NOT DISTINCT FROM 'overhaul')
+            OR coalesce(date::DATE > closes, false)) AS has_unknown_reason
 FROM moves JOIN (FROM work.periods WHERE period <= 0) ON date > period_start AND date <= period_end
-LEFT JOIN earlier_service USING (spell_id) LEFT JOIN named_suspicions USING (part_type)
+LEFT JOIN earlier_service USING (spell_id) LEFT JOIN named_suspicions USING (part_type) LEFT JOIN counters_behind USING (counter_id)
 WHERE comes_off AND coalesce(back_on::DATE > date::DATE + 2, true) AND (is_away OR NOT failed)
 ORDER BY part_type, date, unit, step;
 

@@ -48,12 +48,12 @@ CREATE TABLE group_removal_rates ( -- As removal_rates, for the part types of a 
     no_fault_share DOUBLE -- The share of that year's removals in which a shop found no fault.
 );
 
-ALTER TABLE work.removals ADD COLUMN has_unknown_reason BOOLEAN; -- No shop has cleared it, and its log does not tell scheduled removals from others.
+ALTER TABLE work.removals ADD COLUMN has_unknown_reason BOOLEAN; -- Only its age can tell whether it was scheduled, and that age is known.
 
 CREATE TABLE work.further_removals ( -- The unscheduled removals of past periods that work.exposures does not count as failures.
     part_type VARCHAR NOT NULL, -- Whose they are.
     period INTEGER NOT NULL, -- As in work.periods.
-    failures BIGINT NOT NULL, -- Of units that have no dated install.
+    failures BIGINT NOT NULL, -- Of units that have no dated install, or no usage since it.
     no_fault BIGINT NOT NULL -- Cleared by a shop.
 );
 
@@ -99,7 +99,7 @@ CREATE TABLE work.finding_details ( -- More about the findings that have more.
     deadline DATE -- By when to act.
 );
 
-CREATE TABLE raw.standing_findings ( -- The findings that were last published.
+CREATE TABLE raw.standing_findings ( -- The findings with which the last run ended, unless a decision has settled them.
     part_type VARCHAR NOT NULL, -- Without case or spacing. Empty for none.
     code VARCHAR NOT NULL, -- As in findings.
     subject VARCHAR, -- As in work.finding_details. NULL, which stands for any, if an earlier release found it.

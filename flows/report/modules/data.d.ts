@@ -61,7 +61,7 @@ interface Rate { period: number; rate: number; rate_lower: number; rate_upper: n
 interface Reviewed extends Rate {
   part_type?: string; group: string | null; unit: string; clock?: string; confidence?: number;
   service: number; removals: number; failures: number; usual_rate: number | null;
-  mtbur: number | null; mtbf: number | null; no_fault_share: number | null; recent: (number | null)[];
+  mtbur: number | null; mtbf: number | null; no_fault_share: number | null; recent: string;
 }
 
 interface RepeatedNoFault { part_type: string; serial: string; removals: number; asset: string | null }
@@ -69,7 +69,7 @@ interface RepeatedNoFault { part_type: string; serial: string; removals: number;
 interface ListedPart { part_type: string; unit: string; index: number; gamma_percent: number }
 
 interface Part extends ListedPart {
-  confidence: number; serials: number | null; first_unit: number | null;
+  repair: string | null; confidence: number; serials: number | null; first_unit: number | null;
   total_resource: number | null; calendar_limit_days: number | null; hour_limit: number | null; cycle_limit: number | null;
   calendar_resource_days: number | null; max_repairs: number | null;
   tables: { findings: Finding[]; rates: Rate[] };
@@ -98,7 +98,10 @@ interface UnitEvent extends Recorded {
   date: string; event: string; asset: string | null; position: string | null; age: number | null; failure_mode: string | null;
 }
 
-interface Unit { part_type: string; serial: string; tables: { outlook: Outlook[]; lives: Life[]; events: UnitEvent[] } }
+/** A unit that is fitted to another, as a pump is to an engine. */
+interface Carried { carried_type: string; carried_serial: string | null; position: string | null }
+
+interface Unit { part_type: string; serial: string; tables: { outlook: Outlook[]; lives: Life[]; events: UnitEvent[]; carried: Carried[] } }
 
 /** A row of the index of serials. */
 interface IndexedUnit { serial: string; part_type: string; asset: string | null; number: number }

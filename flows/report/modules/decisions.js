@@ -35,12 +35,16 @@ function unitsOf(partType, serial, units) {
   return [partLink(partType), ": ", unitLink(partType, serial), units > 1 && " ", units > 1 && t("and {count} more", { count: units - 1 })];
 }
 
+/** @param {Finding} finding */
+const isOfGroup = (finding) => finding.code === "rate_alert" && finding.part_type == null;
+
 /**
  * @param {Finding} finding
  * @returns {Content[]}
  */
 function concerned(finding) {
   const { part_type, subject, units } = finding;
+  if (isOfGroup(finding)) return [t("Group"), " ", element("span", { className: "name" }, subject)];
   if (part_type == null || !PART_NAMED.has(part_type)) return [element("span", { className: "name" }, part_type ?? (subject || NONE))];
   return units == null ? [partLink(part_type)] : unitsOf(part_type, serialsIn(finding)[0] ?? null, units);
 }

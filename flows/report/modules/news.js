@@ -35,11 +35,12 @@ function events() {
 }
 
 export function showNews() {
-  const { first, count, least } = DATA.changes, changes = records(first);
+  const { first, count, least } = DATA.changes, changes = records(first), news = events();
+  if (!news.length && !count) news.push([t("No file was added or changed, and no decision was recorded.")]);
   const scope = t("An estimate is listed if it moved by over {share}. `fleetlife changes` lists every move, since any run.", { share: percent(least) });
   byId("news").append(element(
     "div", {},
-    paged(events(), FIRST_NEWS, (some) => element("ul", {}, some.map((event) => element("li", {}, event)))),
+    paged(news, FIRST_NEWS, (some) => element("ul", {}, some.map((event) => element("li", {}, event)))),
     count > 0 && paged(changes, changes.length, (some) => table(COLUMNS, some), { total: count, all: () => listedChunk("changes") }),
     DATA.run.run_id > 1 && aside(scope),
   ));

@@ -47,9 +47,9 @@ const FIGURES = [
   [t("Removals"), (row) => exactly(row.removals), "number"],
   [t("Failures"), (row) => exactly(row.failures), "number"],
   [t("Rate"), (row) => rateOrLevel(row, row.rate), "number"],
-  [t("Its bounds"), (row) => t("{lower} to {upper}", { lower: atLeast(row.rate_lower, 2), upper: atMost(row.rate_upper, 2) }), "number"],
+  [t("Bounds of the rate"), (row) => t("{lower} to {upper}", { lower: atLeast(row.rate_lower, 2), upper: atMost(row.rate_upper, 2) }), "number"],
   [t("Alert level"), (row) => rateOrLevel(row, row.alert_level), "number"],
-  [t("Removals in the last periods"), (row) => row.recent.map(exactly).join(" · "), "number"],
+  [t("Removals in the last periods"), (row) => row.recent, "number"],
   [t("MTBUR"), (row) => about(row.mtbur, 2), "number"],
   [t("MTBF"), (row) => about(row.mtbf, 2), "number"],
   [t("No fault found"), (row) => percent(row.no_fault_share), "number"],
@@ -97,7 +97,7 @@ function legend(parts) {
   return aside([
     t("A rate is the unscheduled removals, with the failures, per 1,000 of the units' service. Its bounds are at {confidence} confidence.", { confidence }),
     t("An alert level needs three earlier periods. A removal on suspicion counts as a failure until the log says that a shop found no fault."),
-    t("MTBUR and MTBF are the service per removal and per failure. They and the share with no fault found cover the last year. A dash means that the year had no removal, or no failure."),
+    t("MTBUR and MTBF are the service per removal and per failure. They and the share with no fault found cover the last year, or as much of it as has records. A dash means that the year had no removal, or no failure."),
   ].join(" "));
 }
 

@@ -48,7 +48,7 @@ declare function unreadable(): HTMLElement;
 declare function partLink(name: string): HTMLElement;
 declare function assetLink(name: string | null | undefined): Content;
 declare function aboutPart(name: string | null, content: Content | Content[]): Content[];
-declare function timeLeft(value: Numeric): HTMLElement;
+declare function timeLeft(value: Numeric, digits?: number): HTMLElement;
 
 declare function middleOf(row: { period: number }): string;
 declare function line(name: string, x: string[], y: Numeric[], color: string, style?: object, more?: object): object;

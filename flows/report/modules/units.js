@@ -46,7 +46,7 @@ function limitsTable(outlook, part) {
     [t("Times in"), (limit) => (limit.setting === "max_repairs" ? NONE : clockOf(limit.setting, part.part_type))],
     [t("Allowed"), (limit) => about(limit.allowed, 7), "number"],
     [t("Used"), (limit) => (limit.left == null ? t("not known") : about(Math.max((limit.allowed ?? 0) - limit.left, 0), 5)), "number"],
-    [t("Left"), (limit) => (limit.left == null ? t("not known") : timeLeft(limit.left)), "number"],
+    [t("Left"), (limit) => (limit.left == null ? t("not known") : timeLeft(limit.left, 5)), "number"],
   ];
   const limits = all.filter((limit) => limit.allowed != null);
   return limits.length > 0 && block(t("Limits"), table(columns, limits, (limit) => limit.setting === outlook.due_by));
@@ -92,6 +92,23 @@ function inService(outlook, part) {
   return [facts(...pairs.filter(([, value]) => value)), limitsTable(outlook, part)];
 }
 
+/** @param {Carried[]} units */
+function carriedBlock(units) {
+  /** @type {Column<Carried>[]} */
+  const columns = [
+    [t("Part type"), (unit) => partLink(unit.carried_type)],
+    [t("Serial"), (unit) => unitLink(unit.carried_type, unit.carried_serial)],
+    [t("Position"), (unit) => unit.position ?? NONE],
+  ];
+  return units.length > 0 && block(t("Units fitted to this one"), table(columns, units));
+}
+
+/**
+ * Where a repair does not make a unit new, its age goes on, but the records count each run from 0.
+ * @param {Part} part
+ */
+const runHeading = (part) => (part.repair ? t("Since the last repair, {unit}", part) : t("Age, {unit}", part));
+
 /**
  * @param {UnitEvent[]} events
  * @param {Part} part
@@ -103,7 +120,7 @@ function eventsBlock(events, part) {
     [t("Event"), (event) => eventName(event.event) + (event.failure_mode ? `: ${event.failure_mode}` : "")],
     [t("Asset"), (event) => assetLink(event.asset)],
     [t("Position"), (event) => event.position ?? NONE],
-    [t("Age, {unit}", part), (event) => about(event.age, 5), "number"],
+    [runHeading(part), (event) => about(event.age, 5), "number"],
     [t("Record"), recordPlace],
   ];
   return events.length > 0 && block(t("History, the latest first"), pagedTable(columns, [...events].reverse(), MOST_ON_SHEET));
@@ -129,7 +146,7 @@ function livesBlock(lives, part) {
     [t("Asset"), (life) => assetLink(life.asset)],
     [t("Lot"), (life) => life.lot ?? NONE],
     [t("Watched from"), (life) => about(life.entry_age, 5), "number"],
-    [t("Age, {unit}", part), age, "number"],
+    [runHeading(part), age, "number"],
     [t("Record"), recordPlace],
   ];
   return lives.length > 0 && block(t("Lives, as the fits count them"), pagedTable(columns, lives, MOST_ON_SHEET));
@@ -154,6 +171,7 @@ export async function unitPage(listed, serial) {
     ...(tables.outlook.length ? tables.outlook.flatMap((outlook) => inService(outlook, part)) : [element("p", {}, t("The records do not show this unit in service."))]),
     approvalsOfUnit(part.part_type, serial),
     items.length > 0 && block(t("Findings that name this unit"), element("ul", {}, items)),
+    carriedBlock(tables.carried),
     eventsBlock(tables.events, part),
     livesBlock(tables.lives, part),
   ];

@@ -56,3 +56,14 @@ def changes(empty_fleet, tmp_path_factory):
 @pytest.mark.parametrize("name", CASES)
 def test_a_change_is_new_or_corrected(changes, name):
     assert changes.get(name) == CASES[name][-1]
+
+
+def test_a_shops_finding_and_an_engines_removal_reach_the_part_types_that_they_concern(fleet):
+    rows = ["2025-01-01,A,engine,E1,install", "2025-01-01,E1,pump,P1,install", "2025-01-01,A,radio,R1,install"]
+    rows += ["2025-01-01,A,lamp,L1,install", "2025-02-01,A,radio,R1,unscheduled_removal"]
+    fleet.write("log.csv", LOG + "\n".join(rows)).write("usage.csv", "date,asset,hours\n2025-01-20,A,5").build()
+    fleet.write("more.csv", f"{LOG}2025-03-01,A,engine,E1,removal")
+    fleet.write("shop.csv", "date,serial,finding\n2025-02-10,R1,no_fault").build()
+    with fleet.workspace.reading() as database:
+        changed = database.execute("SELECT lower(part_type), has_new, has_corrected FROM raw.record_changes").fetchall()
+    assert changed == [(name, *NEW) for name in ("engine", "pump", "radio")]

@@ -66,10 +66,10 @@ def test_a_measured_time_stands_in_only_for_a_setting_that_is_not_set(built):
         ("radar", 10, 0, 8),
     ]
     [measured] = built.findings("time_measured", "radar")
-    assert "repair_time is not set, so it is the mean of 2 jobs" in measured
+    assert "Time of a repair (repair_time): it is not set, so it is the mean of 2 jobs" in measured
     assert "still open (1)" in measured
     [far] = built.findings("time_differs")
-    assert far.startswith("repair_time is set to 0.1 days, but the mean in the downtime is 0.5")
+    assert "(repair_time): it is set to 0.1 days, but the mean in the downtime is 0.5" in far
 
 
 def test_a_part_types_own_kti_counts_only_the_assets_that_the_log_names(built):

@@ -62,6 +62,6 @@ def test_a_chunk_decodes_to_each_owners_own_rows(visit, demo_fleet):
 def test_the_search_starts_at_the_chunk_that_may_hold_the_serial(visit, demo_fleet):
     script = """async () => {
         const { chunksFrom, keyOf } = await import("serials.js"), keys = ["1", "A5", "A5", "K"];
-        return [["00-а 5/b", "000"].map(keyOf), ...["", "A5", "B", "Z"].map((key) => chunksFrom(key, keys))];
+        return [["00-а 005/b", "000"].map(keyOf), ...["", "A5", "B", "Z"].map((key) => chunksFrom(key, keys))];
     }"""
-    assert visit(demo_fleet).evaluate(script) == [["A5B", ""], [0, 1, 2, 3], [0, 1, 2, 3], [2, 3, 0, 1], [3, 0, 1, 2]]
+    assert visit(demo_fleet).evaluate(script) == [["0A5B", "0"], [0, 1, 2, 3], [0, 1, 2, 3], [2, 3, 0, 1], [3, 0, 1, 2]]

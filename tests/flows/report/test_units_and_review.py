@@ -35,6 +35,7 @@ def hangar(empty_fleet, tmp_path_factory):
     def write_log():
         table = pd.DataFrame(events, columns=["date", "part_type", "position", "serial", "event"])
         fleet.write("log.csv", table.assign(asset="UR-1"))
+        fleet.write("seals.csv", "date,asset,part_type,position,serial,event\n2025-12-25,Y-012,seal,s,S1,install")
 
     catalogue = {"part_type": [PUMP, "valve", "fan"], "designated_resource": [1000, 2996, None]}
     fleet.write("parts.csv", pd.DataFrame(catalogue).assign(gamma_percent=[95, 90, 90], group="21 air"))
@@ -92,7 +93,8 @@ def test_one_box_finds_serials_assets_and_part_types_from_any_page(visit, hangar
     assert found(page, "р 007") == ["P-007"]  # a Cyrillic letter, and no dash
     assert sorted(found(page, "01")) == ["P-001", "P-010", "Y-001", "Y-010", "Y-011", "Y-012"]
     assert found(page, "0014") == ["14"]
-    assert found(page, "ur-1") == []
+    assert found(page, "y-7") == ["Y-007"]
+    assert found(page, "ur1") == []
     expect(page.locator("#asset-table").get_by_role("link", name="UR-1")).to_be_visible()
     assert found(page, "ецн") == []
     expect(page.locator("#part-table tbody tr")).to_have_count(1)
@@ -127,6 +129,9 @@ def test_a_units_page_has_its_place_limits_history_and_approvals(visit, hangar):
     page.locator("#found").get_by_role("link", name="Y-012").click()
     expect(page.locator("section", has_text="Approvals").last).to_contain_text("1,000 → 1,500 hours")
     expect(page.locator("#sheet")).to_contain_text("forced: the records supported no more than 1,000 hours")
+    expect(page.locator("#sheet section", has_text="fitted to this one").locator("td")).to_have_text(
+        ["seal", "S1", "s"]
+    )
 
     page = visit(hangar, "unit=R1&part=radio")
     expect(page.locator("#sheet")).to_contain_text("The records do not show this unit in service.")
@@ -153,7 +158,7 @@ def test_an_assets_sheet_starts_with_what_is_due_and_rounds_the_time_left_down(v
     assert sorted(dates[:10]) == sorted(f"overdue by {10 * n} hours" for n in range(1, 11))
     assert dates[10:] == sorted(dates[10:]) != []
     expect(page.locator("#sheet tr", has_text="valve").last).to_contain_text("1,990")
-    expect(page.locator("#sheet table").last.locator("tbody tr")).to_have_count(24)
+    expect(page.locator("#sheet table").last.locator("tbody tr")).to_have_count(25)
 
 
 @pytest.mark.parametrize(("width", "heading"), [(1280, "Concerns"), (390, "Failures")])
@@ -163,6 +168,7 @@ def test_a_long_name_leaves_the_figures_in_view(visit, hangar, width, heading):
     box = page.locator("#part-table th", has_text=heading).bounding_box()
     assert box["x"] + box["width"] <= width
     assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.locator("#decisions .scroll").evaluate("box => box.scrollWidth <= box.clientWidth")
     expect(page.locator("#part-table th", has_text="γ% life")).to_have_count(1)
     expect(page.locator("#part-table")).to_contain_text("(γ = 90)")
 
@@ -179,6 +185,7 @@ def test_the_review_has_the_published_rates_and_the_repeating_serial(visit, hang
     )
     assert cells[:5] == ["fan21 air in alert", "310 hours", "14", "14", "45"]
     assert float(cells[6]) == pytest.approx(fan["alert_level"], rel=0.05)
+    expect(page.locator("#sheet tr", has_text="valve")).to_contain_text("– · – · 0 · 0 · 0 · 0")
     expect(page.locator("#sheet section", has_text="Groups")).to_contain_text("21 air in alert")
     expect(page.locator("#sheet section", has_text="again and again").locator("td")).to_have_text(
         ["R1", "radio", "–", "3"]

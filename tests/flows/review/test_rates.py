@@ -4,7 +4,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from decided import revoke
 from scenarios import END_OF_2025
+from support import cli
 
 DECEMBER = "period_end::DATE = '2025-12-31'"
 
@@ -174,3 +176,43 @@ def test_a_change_in_the_mix_of_a_group_raises_no_alert(retired_lamps):
     rates = retired_lamps.table("FROM group_removal_rates WHERE \"group\" = '33' ORDER BY period_end")
     assert rates["rate"].iloc[-1] == pytest.approx(10 * rates["rate"].iloc[0])
     assert not rates["is_alert"].any()
+
+
+@END_OF_2025.scenario
+def usage_stopped(fleet):
+    """Usage ends in October. In December a unit with no recorded age fails, and one comes off at its true limit."""
+    fleet.settings("[defaults]\ndesignated_resource = 2000")
+    rows = ["2025-06-01,A,pump,1,OLD,install", "2025-11-01,A,pump,2,NEW,install", "2025-01-01,A,pump,3,SHOP,install"]
+    rows += ["2025-12-18,A,pump,1,OLD,removal", "2025-12-18,A,pump,1,NEXT,install", "2025-12-20,A,pump,2,NEW,failure"]
+    rows += ["2025-03-01,A,pump,3,SHOP,removal", "2025-03-02,A,pump,3,SHOP,overhaul", "2025-03-01,A,pump,3,X,install"]
+    fleet.write("log.csv", log(*rows)).write("usage.csv", flown("A", end="2025-10-15"))
+
+
+def test_a_failure_needs_no_age_to_count_and_a_planned_removal_does_not_look_early(usage_stopped):
+    counted = usage_stopped.rows("SELECT month(period_end), removals, failures FROM removal_rates WHERE removals > 0")
+    assert counted == [(12, 1, 1)]
+
+
+@END_OF_2025.scenario
+def usage_with_a_gap(fleet):
+    usage = flown("A")
+    fleet.write("log.csv", log(*repairs("fan", [8] * 24)))
+    fleet.write("usage.csv", usage[~usage["date"].between("2025-12-01", "2025-12-20")])
+
+
+def test_an_alert_on_little_service_points_to_the_usage(usage_with_a_gap):
+    assert "only 35% of the usual service" in usage_with_a_gap.findings("rate_alert")[0]
+
+
+@pytest.mark.slow
+def test_an_approval_does_not_rewrite_past_removals_and_its_revocation_leaves_no_proposal(fleet):
+    rows = ["2024-06-01,A,pump,1,LEADER,install", "2025-02-01,A,pump,1,LEADER,removal", "2025-02-01,A,pump,1,B,install"]
+    fleet.settings("[defaults]\ndesignated_resource = 2000")
+    fleet.write("log.csv", log(*rows)).write("usage.csv", flown("A")).run()
+    assert fleet.approve("pump", 4000, "--force").exit_code == 0
+    fleet.run()
+    assert fleet.value("SELECT sum(removals) FROM removal_rates") == 0
+    assert fleet.rows("SELECT first_run FROM findings WHERE code = 'extension_unsupported'") == [(2,)]
+    assert revoke(fleet, 1).exit_code == 0
+    assert fleet.findings("extension_gain") == []
+    assert "Proposed" not in cli("changes", fleet.root, "--since", 2).stdout
