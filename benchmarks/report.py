@@ -67,7 +67,7 @@ def visit(browser: Browser, report: Path, last_part_type: str, serial: str) -> d
     for name, action, done in (
         ("sort", lambda: page.locator("#part-table th button").first.click(), "#part-table [aria-sort=descending]"),
         ("serial search", lambda: page.fill("#search", serial), "#found tbody a"),
-        ("unit page", lambda: page.locator("#found tbody a").first.dispatch_event("click"), "#sheet .facts"),
+        ("unit page", lambda: page.locator("#found tbody a").first.dispatch_event("click"), "#sheet td"),
         (
             "search",
             lambda: page.fill("#search", last_part_type),

@@ -18,7 +18,8 @@ from .harness import finish, print_table, query, run, share_row, workspace
 FLEETS, MONTHS, POSITIONS = 200, 24, 20
 MONTH_ENDS = pd.date_range(end="2025-12-31", periods=MONTHS + 1, freq="ME")
 #: The operators whose year of runs is followed, and the months before it.
-OPERATORS, MONTHS_BEFORE = 10, 36
+OPERATORS = 5
+MONTHS_BEFORE = 36
 
 
 def poisson_log(name: str, means: np.ndarray, random: np.random.Generator) -> pd.DataFrame:

@@ -34,19 +34,9 @@ _DAYS_AHEAD = 30
 _LEAST_CHANGE = 0.1
 #: What the front page shows of a part type. The rest waits in its sheet's chunk.
 _ON_FRONT_PAGE = [
-    *(
-        "part_type",
-        "unit",
-        "units",
-        "in_service",
-        "failures",
-        "law",
-        "law_source",
-        "wear_shape",
-        "gamma_life",
-        "gamma_percent",
-    ),
-    *("group", "mean_life", "mean_life_lower", "mean_life_upper", "mean_life_is_known"),
+    *("part_type", "group", "unit", "units", "in_service", "failures"),
+    *("law", "law_source", "wear_shape", "gamma_life", "gamma_percent"),
+    *("mean_life", "mean_life_lower", "mean_life_upper", "mean_life_is_known"),
     *("designated_resource", "approved_resource", "proposed_resource", "extension"),
     *("ageing_advised_interval", "ageing_advised_kti", "replacement_advised_age"),
     *("coming_failures", "coming_expiries", "coming_sound_removals", "coming_spares", "stock", "to_order", "concerns"),

@@ -201,7 +201,7 @@ def usage_with_a_gap(fleet):
 
 
 def test_an_alert_on_little_service_points_to_the_usage(usage_with_a_gap):
-    assert "only 35% of the usual service" in usage_with_a_gap.findings("rate_alert")[0]
+    assert "only 35% of the usual service" in usage_with_a_gap.findings("rate_alert", "fan")[0]
 
 
 @pytest.mark.slow
