@@ -125,6 +125,7 @@ class ExtensionProposed(Finding):
         if self.limited_by == "max_extension":
             yield it.say("One extension may add at most {max_extension:percent}.")
         elif self.limited_by != "lower_bound" and self.limited_by in WHY_NO_LONGER:
+            yield it.say("The proposal stops at {age:exactly}.", age=self.proposed)
             yield it.say(WHY_NO_LONGER[self.limited_by])
         yield it.say_counted(
             "{count} leader reached {proposed:exactly} and {leaders_failed:whole} failed on the way, which alone "

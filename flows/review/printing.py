@@ -50,7 +50,10 @@ def _named(run: Run) -> str:
 
 def _print_figures(comparison: Comparison) -> None:
     terminal.show(say("Before: {run}.", run=_named(comparison.earlier)))
-    terminal.show(say("Now: {run}.", run=_named(comparison.latest)) + "\n")
+    if comparison.earlier.run_id < comparison.latest.run_id:
+        terminal.show(say("Now: {run}.", run=_named(comparison.latest)) + "\n")
+    else:
+        terminal.show(say("Now: the same run, with the decisions that were recorded since.") + "\n")
     if not comparison.changes:
         terminal.show(say("No figure has moved."))
         return

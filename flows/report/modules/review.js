@@ -108,7 +108,8 @@ export async function reviewPage() {
   const { period_start, period_end } = periodNumbered(0);
   // The day of `period_start` is the last of the period before.
   const firstDay = new Date(Date.parse(`${period_start}Z`) + 24 * 3600 * 1000).toISOString();
-  const title = t("Review of {start} to {end}", { start: day(firstDay), end: day(period_end) });
+  const isDated = parts.length > 0 || FLEET_DOWNTIME.length > 0;
+  const title = !isDated ? t("Monthly review") : t("Review of {start} to {end}", { start: day(firstDay), end: day(period_end) });
   /** @type {Column<Reviewed>} */
   const part = [t("Part type"), (row) => [partLink(row.part_type ?? ""), row.group && element("span", { className: "badge" }, row.group), " ", ...state(row)]];
   /** @type {Column<Reviewed>} */
