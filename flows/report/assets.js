@@ -15,7 +15,7 @@ const WHOLE_COLUMNS = [
   gammaColumn(WHOLES, residualHeading, "gamma_residual", (value) => about(value, 2)),
   numberColumn(t("At least"), "gamma_residual_lower", (value) => atLeast(value, 2)),
   [t("Weakest part"), (whole) => (whole.weakest_part_type == null ? NONE : partLink(whole.weakest_part_type)), "", (whole) => whole.weakest_part_type],
-  numberColumn(t("Resource left"), "resource_left", timeLeft),
+  numberColumn(t("Resource left"), "resource_left", (left) => timeLeft(left)),
   [t("Due"), (whole) => dueCell(whole), "number", (whole) => whole.due_date],
   numberColumn(t("Parts with no law"), "parts_without_law", (count) => (count ? exactly(count) : NONE)),
 ];
