@@ -62,18 +62,17 @@ class Summary(NamedTuple):
         """Print it in the terminal. The table gives up rows until all fits a small window."""
         with speaking(self.language):
             opening = ["", *textwrap.wrap(self.loaded, COLUMNS), ""]
-            lists = [
-                (heading, [row for line in lines for row in rows_of(line)])
-                for (heading, lines), rows_of in zip(self._lists(), (as_item, _as_path), strict=True)
-            ]
-            others = [
-                *opening,
-                *(row for _, rows in lists for row in ("", "", *rows)),
-                *(f"warning: {each}" for each in self.warnings()),
-            ]
+            (first_heading, findings), (second_heading, paths) = self._lists()
+            lists = {
+                first_heading: [row for finding in findings for row in as_item(finding)],
+                second_heading: [f"  - {terminal.inert(path)}" for path in paths],  # whole, so that they can be copied
+            }
+            others = [*opening, *(f"warning: {each}" for each in self.warnings())]
+            for heading, rows in lists.items():
+                others += ["", heading, *rows]
             room = _WINDOW_ROWS - sum(max(math.ceil(len(row) / COLUMNS), 1) for row in others)
             terminal.show("\n".join([*opening, *self._table(room)]))
-            for heading, rows in lists:
+            for heading, rows in lists.items():
                 terminal.show(f"\n{heading}", "bold")
                 terminal.show("\n".join(rows))
         for warning in self.warnings():
@@ -104,11 +103,6 @@ class Summary(NamedTuple):
 
     def _lists(self) -> list[tuple[str, list[str]]]:
         return [(say("Needs attention"), self.attention or [say("Nothing.")]), (say("Results"), self.results)]
-
-
-def _as_path(path: str) -> list[str]:
-    """It is not broken, so that it can be copied."""
-    return [f"  - {terminal.inert(path)}"]
 
 
 def summarise(workspace: Workspace) -> Summary:

@@ -78,7 +78,7 @@ def test_a_run_killed_before_its_commit_changes_nothing(nights, waiting, where, 
 
 
 @pytest.mark.parametrize(
-    ("where", "calls", "seen"), [("data.warehouse.workspace.swap_in", 1, 1), ("flows.report.page._page_data", 1, 2)]
+    ("where", "calls", "seen"), [("data.warehouse.workspace.swap_in", 1, 1), ("flows.report.page.contents", 1, 2)]
 )
 def test_a_run_killed_after_its_commit_is_whole(nights, waiting, where, calls, seen):
     assert ended(interrupted(signal.SIGKILL, where, calls, "run", waiting.root, "--direct")) == -signal.SIGKILL
@@ -172,9 +172,9 @@ def test_an_export_to_a_full_disk_says_so(nights, tmp_path, kind):
 
 
 def test_local_processes_give_the_same_tables_and_die_with_a_killed_run(nights, waiting):
-    # The first write is of what has changed since the last run. The second is of a batch's results.
+    # The first two writes are of findings about the records. The third is of a batch's results.
     run = psutil.Process(
-        interrupted(signal.SIGSTOP, "data.warehouse.store.write", 2, "run", waiting.root, "--direct", batch_parts=1).pid
+        interrupted(signal.SIGSTOP, "data.warehouse.store.write", 3, "run", waiting.root, "--direct", batch_parts=1).pid
     )
     wait_for(lambda: run.status() == psutil.STATUS_STOPPED)
     children = run.children(recursive=True)

@@ -112,7 +112,7 @@ def test_a_wrong_scenario_is_refused(stored, arguments, complaint):
 
 @pytest.mark.slow
 def test_a_setting_that_is_not_used_is_named(stored):
-    with pytest.warns(UserWarning, match="pump: usage_per_day gives way"):
+    with pytest.warns(UserWarning, match="pump: For 12 units, the records .* in place of the setting usage_per_day"):
         whatif(stored.root, settings={"pump.usage_per_day": 9})
 
 
