@@ -196,7 +196,7 @@ def test_a_failure_needs_no_age_to_count_and_a_planned_removal_does_not_look_ear
 @END_OF_2025.scenario
 def usage_with_a_gap(fleet):
     usage = flown("A")
-    fleet.write("log.csv", log(*repairs("fan", [8] * 24)))
+    fleet.write("log.csv", log(*repairs("fan", [12] * 24)))
     fleet.write("usage.csv", usage[~usage["date"].between("2025-12-01", "2025-12-20")])
 
 
