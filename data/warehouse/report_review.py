@@ -3,7 +3,6 @@
 import pandas as pd
 
 from .database import Connection
-from .relations import relation
 
 #: The counts of so many periods stand beside the latest rate.
 RECENT_PERIODS = 6
@@ -34,7 +33,3 @@ def of_part_types(database: Connection) -> pd.DataFrame:
 
 def of_groups(database: Connection) -> pd.DataFrame:
     return latest_rates(database, "group_removal_rates", '"group", unit, clock')
-
-
-def repeated_no_fault(database: Connection) -> pd.DataFrame:
-    return database.execute(f"FROM {relation('repeated_no_fault')}").df()

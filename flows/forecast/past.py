@@ -26,6 +26,7 @@ from fleetlife.models.service.checks import chances_of_finding
 from fleetlife.models.service.risk import laws_of_units
 
 from .late_entries import entered_shares
+from .past_periods import PastPeriods
 
 #: The false-discovery rate of alarms across the fleet. Someone must act on each, and they come round every period.
 ALARM_RATE = 0.02
@@ -131,7 +132,7 @@ class _Past(NamedTuple):
 
 
 def _past_of(batch: Batch) -> _Past:
-    periods = batch["work.periods"].query("period <= 0").sort_values("period")
+    periods = PastPeriods.of(batch).periods
     checks = batch["past_checks"]
     followed = len(periods) * (_FURTHER_FOR_CHECKS if len(checks) else 1)
     served = _spans(batch, batch["work.exposures"], followed)

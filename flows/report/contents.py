@@ -64,7 +64,7 @@ def contents(database: Connection, parts: pd.DataFrame) -> list[Content]:
     return [
         _of_the_run(database),
         _of_findings(database, findings),
-        Content({"parts": listed(parts[_ON_FRONT_PAGE])}, {"part": part_sheets(database, parts, findings)}),
+        _of_part_types(database, parts, findings),
         _of_assets(database),
         _of_units(database, units),
         _of_the_review(database),
@@ -83,10 +83,15 @@ def _with_more_facts(database: Connection, parts: pd.DataFrame, findings: pd.Dat
     return parts.assign(**{name: parts["part_type"].map(values) for name, values in by_part_type.items()})
 
 
+def _of_part_types(database: Connection, parts: pd.DataFrame, findings: pd.DataFrame) -> Content:
+    stores = parts[["part_type", "working"]].dropna().rename(columns={"working": "message"})
+    data: dict[str, object] = {"parts": listed(parts[_ON_FRONT_PAGE]), "stores": listed(stores)}
+    return Content(data, {"part": part_sheets(database, parts, findings)})
+
+
 def _of_the_run(database: Connection) -> Content:
     decisions = report_rows.decisions(database)
     decisions["note"] = decisions["note"].map(objections_in_words, na_action="ignore")
-    stores = working_units(store.read(database, "working_units"))
     data: dict[str, object] = {
         "run": json.loads(store.read(database, "runs").drop(columns="settings").iloc[-1].to_json(date_format="iso")),
         "terms": {kind: {word: term(word) for word in TERMS[kind]} for kind in ("unit", "level of a factor")},
@@ -99,7 +104,6 @@ def _of_the_run(database: Connection) -> Content:
         "systems": listed(store.read(database, "strategy_results")),
         "files": listed(store.read(database, "files").drop(columns="sha256")),
         "rejected": listed(report_rows.first_rows(database, "rejected_rows", _REJECTED_SHOWN)),
-        "stores": listed(pd.DataFrame(stores.items(), columns=["part_type", "message"])),
         "orders": listed(report_rows.orders(database)),
         "periods": listed(report_rows.periods(database)),
     }
@@ -150,7 +154,7 @@ def _of_the_review(database: Connection) -> Content:
     tables = {
         "review-parts": report_review.of_part_types(database),
         "review-groups": report_review.of_groups(database),
-        "review-no-fault": report_review.repeated_no_fault(database),
+        "review-no-fault": store.read(database, "repeated_no_fault"),
     }
     return Content({}, {name: [listed_chunk(table)] for name, table in tables.items()})
 
