@@ -106,6 +106,8 @@ def test_serve_outlives_an_outage_of_a_server_that_is_not_its_own(fleet, empty_f
             eventually(lambda: "Serving" in log.read_text())
             host.process.suspend()
             host.child("prefect_server_process").kill()
+            # A poll that the kill cuts short is tried again for a minute, and would bridge a shorter outage unseen.
+            eventually(lambda: "does not answer" in log.read_text())
             with pytest.raises(psutil.TimeoutExpired):
                 guest.wait(20)
             host.process.resume()
