@@ -198,8 +198,7 @@ class LikelihoodTerms:
             before, after = (law.log_sf(rows.age[piece, None]) for rows in (self.lower, self.upper))
             return before + np.log(-np.expm1(after - before))
 
-        ages = self.failures.age[:, None]
-        add(self.failures, lambda law, piece: np.log(law.hazard(ages[piece])) + law.log_sf(ages[piece]))
+        add(self.failures, lambda law, piece: law.log_pdf(self.failures.age[piece, None]))
         add(self.survivors, lambda law, piece: law.log_sf(self.survivors.age[piece, None]))
         add(self.entries, lambda law, piece: -law.log_sf(self.entries.age[piece, None]))
         add(self.upper, between)

@@ -91,11 +91,15 @@ class Law(ABC):
         # Laws that start with no hazard at all reach it as 0/0.
         return np.where((age < 0) | ((age == 0) & np.isnan(hazard)), 0.0, hazard)[()]
 
+    def log_pdf(self, t: ArrayLike) -> Values:
+        """ln f(t), right even where f underflows."""
+        with np.errstate(divide="ignore"):
+            return _at_ages(self._log_pdf, t, new=lambda: np.log(self.hazard(t)), endless=lambda: -np.inf)
+
     def pdf(self, t: ArrayLike) -> Values:
         """f(t), the density."""
-        log_sf = self.log_sf(t)
-        with np.errstate(all="ignore"):
-            return np.where(log_sf == -np.inf, 0.0, np.exp(np.log(self.hazard(t)) + log_sf))[()]
+        with np.errstate(over="ignore"):
+            return np.exp(self.log_pdf(t))
 
     def quantile(self, p: ArrayLike) -> Values:
         """The age by which the share p has failed."""
@@ -167,6 +171,11 @@ class Law(ABC):
 
     @abstractmethod
     def _hazard(self, t: Floats) -> Values: ...
+
+    def _log_pdf(self, t: Floats) -> Values:
+        """ln h(t) + ln S(t). A law whose density is quicker than its tail overrides this."""
+        log_sf = self.log_sf(t)
+        return np.where(log_sf == -np.inf, -np.inf, np.log(self.hazard(t)) + log_sf)
 
     @abstractmethod
     def _age_at(self, log_sf: Floats) -> Values: ...

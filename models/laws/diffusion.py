@@ -99,6 +99,10 @@ class DN(_Diffusion):
         hazard = gap / (2 * t) / _mills_difference(a, gap, mills(a + gap))
         return np.where(a > 1e50, 1 / (2 * self.mu * self.nu**2), np.where(a < -40, 0.0, hazard))
 
+    def _log_pdf(self, t: Floats) -> Values:
+        a, gap = self._a_and_gap(t)
+        return normal_log_pdf(a) + np.log(gap / 2) - np.log(t)
+
     def _age_at(self, log_sf: Floats) -> Values:
         """Newton's method on ln(−ln S) against ln t, in a bracket: DM's F ≤ F ≤ twice DM's F."""
         target, mu, nu = (each.ravel() for each in np.broadcast_arrays(log_sf, self.mu, self.nu))
@@ -184,6 +188,10 @@ class DM(_Diffusion):
     def _hazard(self, t: Floats) -> Values:
         a, gap = self._a_and_gap(t)
         return (a + gap) / (2 * t * mills(a))
+
+    def _log_pdf(self, t: Floats) -> Values:
+        a, gap = self._a_and_gap(t)
+        return normal_log_pdf(a) + np.log((a + gap) / 2) - np.log(t)
 
     def _age_at(self, log_sf: Floats) -> Values:
         return self._age_with(-special.ndtri_exp(log_sf))

@@ -40,8 +40,11 @@ class Gamma(SingleLaw):
     def _hazard(self, t: Floats) -> Values:
         k, x = self.shape, t / self.scale
         near = np.exp(gamma_log_kernel(k, x) - np.log(x) - gamma_log_sf(k, x))
-        near = np.where(x == 0, x ** (k - 1), near)
+        near = patched(near, x == 0, lambda k: 0.0 ** (k - 1), k)
         return patched(near, gamma_is_far(k, x), lambda k, x: (x - k + gamma_excess(k, x)) / x, k, x) / self.scale
+
+    def _log_pdf(self, t: Floats) -> Values:
+        return gamma_log_kernel(self.shape, np.minimum(t / self.scale, 1e300)) - np.log(t)
 
     def _age_at(self, log_sf: Floats) -> Values:
         def beyond_underflow(k: Floats, log_sf: Floats) -> Floats:

@@ -8,7 +8,7 @@ from scipy import special
 
 from fleetlife.models.numerics.arrays import Floats, Values, patched
 from fleetlife.models.numerics.jets import GroupedAges, Jet, exp_u, sinh_v
-from fleetlife.models.numerics.tails import mills, normal_excess, short_integral
+from fleetlife.models.numerics.tails import mills, normal_excess, normal_log_pdf, short_integral
 
 from .base import SingleLaw
 
@@ -48,6 +48,9 @@ class Lognormal(SingleLaw):
 
     def _hazard(self, t: Floats) -> Values:
         return 1 / (self.sigma * t * mills(self._z(t)))
+
+    def _log_pdf(self, t: Floats) -> Values:
+        return normal_log_pdf(self._z(t)) - np.log(self.sigma) - np.log(t)
 
     def _age_at(self, log_sf: Floats) -> Values:
         return np.exp(self.mu - self.sigma * special.ndtri_exp(log_sf))
@@ -114,12 +117,23 @@ class TruncatedNormal(SingleLaw):
     def _hazard(self, t: Floats) -> Values:
         return 1 / (self.sigma * mills((t - self.mu) / self.sigma))
 
+    def _log_pdf(self, t: Floats) -> Values:
+        start, width = -self.mu / self.sigma, t / self.sigma
+        standard = normal_log_pdf((t - self.mu) / self.sigma) - special.log_ndtr(-start)
+        # Where the truncation lies far out in the tail, those two terms cancel.
+        standard = patched(standard, start > 3, lambda z, w: -np.log(mills(z)) - w * (z + w / 2), start, width)
+        return standard - np.log(self.sigma)
+
     def _age_at(self, log_sf: Floats) -> Values:
+        def after_newton_step(age: Floats, log_sf: Floats, mu: Floats, sigma: Floats) -> Floats:
+            law, age = self.unchecked(mu, sigma), np.where(age > 1e-9 * np.abs(mu), age, 0.0)
+            step = (law._log_sf(age) - log_sf) / law._hazard(age)
+            return age + np.where(np.isfinite(step), step, 0.0)
+
         age = self.mu - self.sigma * special.ndtri_exp(log_sf + special.log_ndtr(self.mu / self.sigma))
-        # Next to the truncation point that subtraction cancels. A Newton step restores the digits.
-        age = np.where(age > 1e-9 * np.abs(self.mu), age, 0.0)
-        step = (self._log_sf(age) - log_sf) / self._hazard(age)
-        return age + np.where(np.isfinite(step), step, 0.0)
+        # Next to the truncation point that subtraction cancels. Far out, the inverse has fewer digits too.
+        is_rough = ~(age > 0.05 * (np.abs(self.mu) + self.sigma)) | (log_sf < -30)
+        return patched(age, is_rough, after_newton_step, age, log_sf, self.mu, self.sigma)
 
     def _mean(self) -> Values:
         return self.sigma * normal_excess(-self.mu / self.sigma)
@@ -128,8 +142,8 @@ class TruncatedNormal(SingleLaw):
         return self._limited_mean_given(t, self._log_sf(t))
 
     def _limited_mean_given(self, t: Floats, log_sf: Values) -> Values:
-        spent = self._mean() - np.exp(log_sf) * self._mean_residual(t)
-        return np.where(t < 1e-5 * self._mean(), t * (1 + log_sf / 2), spent)
+        mean = self._mean()
+        return np.where(t < 1e-5 * mean, t * (1 + log_sf / 2), mean - np.exp(log_sf) * self._mean_residual(t))
 
     def _mean_residual(self, t: Floats) -> Values:
         return self.sigma * normal_excess((t - self.mu) / self.sigma)

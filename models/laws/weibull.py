@@ -33,6 +33,10 @@ class Weibull(SingleLaw):
     def _hazard(self, t: Floats) -> Values:
         return self.shape / self.scale * (t / self.scale) ** (self.shape - 1)
 
+    def _log_pdf(self, t: Floats) -> Values:
+        log_cumulative_hazard = self.shape * (np.log(t) - np.log(self.scale))
+        return np.log(self.shape) - np.log(t) + log_cumulative_hazard - np.exp(log_cumulative_hazard)
+
     def _age_at(self, log_sf: Floats) -> Values:
         return self.scale * (-log_sf) ** (1 / self.shape)
 
@@ -40,8 +44,10 @@ class Weibull(SingleLaw):
         return self.scale * special.gamma(1 + 1 / self.shape)
 
     def _limited_mean(self, t: Floats) -> Values:
-        z = -self._log_sf(t)
-        return t * np.exp(-z) + self._mean() * special.gammainc(1 + 1 / self.shape, z)
+        return self._limited_mean_given(t, self._log_sf(t))
+
+    def _limited_mean_given(self, t: Floats, log_sf: Values) -> Values:
+        return t * np.exp(log_sf) + self._mean() * special.gammainc(1 + 1 / self.shape, -log_sf)
 
     def _mean_residual(self, t: Floats) -> Values:
         k, z = 1 / self.shape, -self._log_sf(t)

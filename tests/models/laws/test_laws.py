@@ -38,6 +38,8 @@ def test_against_forty_digit_arithmetic(row):
         **{f"gamma_residual_{percent}": law.gamma_residual(age, percent) for percent in (90, 95)},
     }
     assert found == pytest.approx({name: row[name] for name in found}, rel=1e-8, abs=0)
+    if row["hazard"] > 0:
+        assert law.log_pdf(age) == pytest.approx(np.log(row["hazard"]) + row["log_sf"], rel=1e-10)
 
 
 @every_law
@@ -80,6 +82,13 @@ def test_residual_lives_obey_their_identities(name):
     assert np.all(law.mean_residual(age) >= law.mean() * (1 - 1e-12) - age)
     assert np.all(law.gamma_residual(age) >= law.gamma_residual(0) * (1 - 1e-9) - age)
     assert law.log_sf(age + law.gamma_residual(age, 80)) - law.log_sf(age) == pytest.approx(np.log(0.8), rel=1e-7)
+
+
+@every_law
+def test_the_density_is_the_hazard_times_the_survival_from_the_first_failure_to_far_beyond_the_last(name):
+    law = random_laws(name)
+    age = law.quantile(np.array([[1e-9], [0.3], [0.999], [0.999]])) * np.array([[1], [1], [1], [30]])
+    assert law.log_pdf(age) == pytest.approx(np.log(law.hazard(age)) + law.log_sf(age), rel=1e-9, abs=1e-9)
 
 
 @every_law
