@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import integrate
 
-from fleetlife.models.numerics.arrays import Floats, Ints
+from fleetlife.models.numerics.arrays import Floats, Ints, group_totals
 
 #: Place × time → place × draw × time: the cumulative hazard in so many days.
 Hazard = Callable[[Floats], Floats]
@@ -67,8 +67,7 @@ def after_failures(
     and each kind has an `owner`. A step that `is_coarse` may be longer than the spread of life.
     """
     steps = first_failures.shape[-1]
-    failures = np.zeros((len(owner), *first_failures.shape[1:]))
-    np.add.at(failures, kind, first_failures)
+    failures = group_totals(kind, first_failures, len(owner))
     first = failures.copy()
     gaps = np.diff(_failed_by_step(new, step, steps, is_coarse), prepend=0)
     for now in range(steps):
@@ -84,10 +83,7 @@ def after_failures(
         )
         for now in range(steps):
             expiries[some, :, now] = np.einsum("kds,kds->kd", failures[some, :, : now + 1], gaps[:, :, now::-1])
-    all_failures, all_expiries = np.zeros((2, owners, *failures.shape[1:]))
-    np.add.at(all_failures, owner, failures - first)
-    np.add.at(all_expiries, owner, expiries)
-    return all_failures, all_expiries
+    return group_totals(owner, failures - first, owners), group_totals(owner, expiries, owners)
 
 
 def _failed_by_step(new: Chain, step: float, steps: int, is_coarse: bool) -> Floats:

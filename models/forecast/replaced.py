@@ -13,7 +13,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from fleetlife.models.numerics.arrays import Floats, Ints, mask_of, sums
+from fleetlife.models.numerics.arrays import Floats, Ints, group_totals, mask_of, sums
 from fleetlife.models.service.risk import Hazards
 
 from .places import Places, just_after, service_until
@@ -57,7 +57,7 @@ def replaced_removals(
         # Each period is cut into equal steps. Periods differ in length, as months do.
         step_ends = np.interp(np.arange(1, len(ends) * steps + 1) / steps, range(len(ends) + 1), np.r_[0, ends])
         failed = present.failed(step_ends) * own.quantity[:, None, None]
-        np.add.at(failures, own.group, np.diff(failed[:, :, steps - 1 :: steps], prepend=0))
+        failures += group_totals(own.group, np.diff(failed[:, :, steps - 1 :: steps], prepend=0), groups)
 
         their_kinds, kind_of_own = np.unique(kind_of_cohort[some], return_inverse=True)
         new = _renewed(kinds.take(their_kinds))

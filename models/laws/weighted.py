@@ -108,11 +108,13 @@ class WeightedLaws:
         which is a kernel estimate of the quantile. The mean is geometric where the values are positive.
         """
         order = _ranking(values)
-        values = np.take_along_axis(values, order, axis=1)
-        weights = np.where(np.isnan(values), 0, self.weights[sets[:, None], order])
+        row = np.arange(len(values))
+        values = _picked(values, row, order)
+        weights = _picked(self.weights, sets, order)
+        weights[np.isnan(values)] = 0
         cumulative = np.cumsum(weights, axis=1)
         middles = (cumulative - weights / 2) / cumulative[:, -1:]
-        row, last = np.arange(len(values)), np.count_nonzero(weights, axis=1) - 1
+        last = np.count_nonzero(weights, axis=1) - 1
 
         def quantile(share: Floats) -> Floats:
             passed = np.count_nonzero(middles < share[:, None], axis=1)
@@ -183,4 +185,9 @@ def _row_sums(values: Floats) -> Floats:
 
 def _ranking(values: Floats) -> Ints:
     """The order of each row, with NaN last. NumPy sorts several times faster where there is no NaN."""
-    return np.argsort(np.nan_to_num(values, nan=np.inf), axis=1)
+    return np.argsort(np.fmin(np.minimum(values, np.finfo(float).max), np.inf), axis=1)
+
+
+def _picked(matrix: Floats, rows: Ints, columns: Ints) -> Floats:
+    """`matrix[rows[:, None], columns]`, which takes three times as long."""
+    return matrix.take(columns + matrix.shape[1] * rows[:, None])

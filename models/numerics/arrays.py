@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -16,14 +17,13 @@ Values = Floats | float
 def patched(values: Values, where: Mask | bool, formula: Callable[..., Values], *arguments: Values) -> Floats:
     """`values`, with `formula(*arguments)` in their place where the mask holds, and evaluated only there."""
     values = np.asarray(values, dtype=float)
-    if not np.any(where):
+    if not np.count_nonzero(where):
         return values
-    chosen: Mask | tuple[Ints, ...] = np.broadcast_to(where, values.shape)
-    values = values.copy()
-    if values.ndim:  # a mask is searched anew for every array, and positions only once
-        chosen = np.nonzero(chosen)
-    values[chosen] = formula(*(np.broadcast_to(each, values.shape)[chosen] for each in arguments))
-    return values
+    # A mask is searched anew for every array, and positions only once.
+    chosen = np.flatnonzero(np.broadcast_to(where, values.shape))
+    flat = values.flatten()
+    flat[chosen] = formula(*(np.broadcast_to(each, values.shape).ravel()[chosen] for each in arguments))
+    return flat.reshape(values.shape)
 
 
 def runs(starts: Ints, sizes: Ints) -> Ints:
@@ -34,6 +34,12 @@ def runs(starts: Ints, sizes: Ints) -> Ints:
 def sums(group: Ints, values: Values, groups: int = 0) -> Floats:
     """The sum of the values in each group."""
     return np.bincount(group, values, groups).astype(float, copy=False)
+
+
+def group_totals(group: Ints, rows: Floats, groups: int) -> Floats:
+    """As `sums`, for whole rows along the first axis. `np.add.at` does the same several times slower."""
+    members = sparse.csr_array((np.ones(len(group)), (group, np.arange(len(group)))), shape=(groups, len(group)))
+    return np.asarray(members @ rows.reshape(len(group), -1)).reshape(groups, *rows.shape[1:])
 
 
 def rounded(values: Values, digits: int) -> Floats:

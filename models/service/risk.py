@@ -190,7 +190,7 @@ class Hazards(NamedTuple):
         hazards = np.repeat(in_every_draw[:, None], self.draws, axis=1)
         for unit, draw, law, age, log_sf in self.families:
             by_law = log_sf - law.log_sf(age + times[unit].T)
-            hazards[unit, draw] += np.nan_to_num(by_law, nan=np.inf).clip(0).T
+            hazards[unit, draw] += np.fmin(by_law, np.inf).clip(0).T  # NaN is ∞ − ∞: the unit cannot last
         return hazards
 
 
