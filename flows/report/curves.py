@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 
 from fleetlife.fitting.causes.gains import weibulls_of
-from fleetlife.models.laws import Weibull, laws_in
+from fleetlife.models.laws import Law, Weibull, laws_in
 from fleetlife.models.laws.weighted import WeightedLaws
+from fleetlife.models.numerics.arrays import Ints
+from fleetlife.models.numerics.global_minimum import Loss
 
 _EVEN, _EARLY = 28, 8
 #: Which of those ages the bands are drawn through.
@@ -59,7 +61,12 @@ def law_bands(parts: pd.DataFrame, curves: pd.DataFrame, members: pd.DataFrame) 
     laws = WeightedLaws.of(members.assign(group=names.get_indexer(members["part_type"])), len(parts))
     bounded = np.flatnonzero(parts["gamma_life_lower"].notna() & (laws.sizes > 1))
     part, age = np.repeat(bounded, len(_IN_BANDS)), ages[bounded][:, _IN_BANDS].ravel()
-    cumulative = laws.quantity(lambda law, sets, age: law.log_sf(ages[sets, 0]) - law.log_sf(age))
+
+    def hazard_since_first_age(family: Law, sets: Ints) -> Loss:
+        at_first = np.asarray(family.log_sf(ages[sets, 0]))
+        return lambda some, age: at_first[some] - family[some].log_sf(age)
+
+    cumulative = laws.prepared(hazard_since_first_age)
     columns = {"part_type": pd.Categorical.from_codes(part, names), "age": age}
     for name, quantity in (("H", cumulative), ("h", laws.quantity(lambda law, _, age: law.hazard(age)))):
         bounds = quantity.bounds(part, age, parts["confidence"].to_numpy())

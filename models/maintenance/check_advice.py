@@ -80,10 +80,13 @@ class CheckPlanning:
         sets, interval = asked[0].astype(np.int64), asked[1]
         if self.renews:
             return _band(self._mean_and_bounds(self._lost, sets, interval)[:, same])
-        by_few = self._mean_and_bounds(self._lost_by_few, np.arange(len(self.guess)), self.advised_interval)
-        ratio = np.nan_to_num(self._lost_at_advice / by_few, nan=1, posinf=1)
-        lost = np.minimum(self._mean_and_bounds(self._lost_by_few, sets, interval) * ratio[:, sets], 1)
+        lost = np.minimum(self._mean_and_bounds(self._lost_by_few, sets, interval) * self._whole_to_few[:, sets], 1)
         return _band(lost[:, same])
+
+    @cached_property
+    def _whole_to_few(self) -> Floats:
+        by_few = self._mean_and_bounds(self._lost_by_few, np.arange(len(self.guess)), self.advised_interval)
+        return np.nan_to_num(self._lost_at_advice / by_few, nan=1, posinf=1)
 
     @cached_property
     def _lost_at_advice(self) -> Floats:

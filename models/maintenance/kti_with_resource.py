@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from fleetlife.models.laws import Law
-from fleetlife.models.numerics.arrays import Floats, Ints, Mask, runs, sums
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask, runs
 from fleetlife.models.numerics.tails import legendre_rule
 
 from .kti import Checks
@@ -74,18 +74,28 @@ class ResourceModel:
 
     def _summed(self, some: Ints, interval: Floats, visits: Floats, skipped: Ints, counted: Ints) -> Floats:
         """So many periods one by one, after those skipped."""
-        row, number = np.repeat(np.arange(len(some)), counted + 1), runs(skipped, counted + 1)
-        log_sf, spent = self.law[some[row]].log_sf_and_limited_mean(number * interval[row])
+        sizes = counted + 1
+
+        def at_each_check(values: Floats) -> Floats:
+            return np.repeat(values, sizes)
+
+        number, period = runs(skipped, sizes), at_each_check(interval)
+        log_sf, spent = self.law[np.repeat(some, sizes)].log_sf_and_limited_mean(number * period)
         sound = np.exp(log_sf)
-        ends = np.flatnonzero(number > skipped[row])
-        row, number = row[ends], number[ends]
-        spared = (1 - self.checks.false_alarm[some[row]]) ** (number - 1)
-        terms = (
-            sound[ends],
-            interval[row] * sound[ends - 1] - (spent[ends] - spent[ends - 1]),
-            (sound[ends - 1] - sound[ends]) * (1 - self.checks.detection[some[row]]) ** (visits[row] - number + 1),
+        sound_before = np.roll(sound, 1)
+        log_no_alarm = at_each_check(np.log1p(-self.checks.false_alarm[some]))
+        log_miss = at_each_check(np.log1p(-self.checks.detection[some]))
+        terms = np.array(
+            [
+                sound,
+                period * sound_before - (spent - np.roll(spent, 1)),
+                (sound_before - sound) * np.exp(log_miss * (at_each_check(visits) - number + 1)),
+            ]
         )
-        return np.array([sums(row, spared * term, len(some)) for term in terms])
+        terms *= np.exp(log_no_alarm * (number - 1))
+        first = np.cumsum(sizes) - sizes
+        terms[:, first] = 0  # a problem's first check only opens its first period
+        return np.add.reduceat(terms, first, axis=1)
 
     def _integrated(self, some: Ints, interval: Floats, periods: Floats, count: int) -> Floats:
         """The periods after the first few, as an integral over their number, with Simpson's rule inside each."""
