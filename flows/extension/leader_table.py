@@ -48,11 +48,12 @@ def leader_tables(batch: Batch) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 def _traced(batch: Batch, lives: pd.DataFrame) -> pd.DataFrame:
-    traced = lives.merge(batch["leader_sources"], on=["group", "life"], how="left", validate="one_to_one")
-    order = traced.sort_values(
-        ["failed", "failed_by", "seen_working_age", "life"], ascending=[False, True, False, True]
-    )
-    return order.drop(columns="life")
+    sources = batch["leader_sources"]
+    if lives.empty:
+        sources = sources[:0]  # a merge would still go through them all
+    keys = lives["group"], ~lives["failed"], lives["failed_by"], -lives["seen_working_age"], lives["life"]
+    in_order = lives.iloc[np.lexsort(keys[::-1])]
+    return in_order.merge(sources, on=["group", "life"], how="left", validate="one_to_one").drop(columns="life")
 
 
 def suspected_leaders(batch: Batch, leaders: pd.DataFrame, groups: pd.Index) -> Iterator[Finding]:

@@ -95,5 +95,13 @@ def stored(result: Result, output: Output) -> Tables:
     found = finding_tables(output.findings)
     if undeclared := {*output.tables, *found["findings"]["code"]} - {*result.writes, *result.finds}:
         raise RuntimeError(f"{type(result).__name__} does not declare {', '.join(sorted(undeclared))}")
-    # A column that is left out is stored as NULL, and costs no time on its way.
-    return {name: table.dropna(axis=1, how="all") for name, table in output.tables.items()} | found
+    return {name: _without_empty_columns(table) for name, table in output.tables.items()} | found
+
+
+def _without_empty_columns(table: pd.DataFrame) -> pd.DataFrame:
+    """A column that is left out is stored as NULL, and costs no time on its way. `dropna` would copy the others."""
+    kept = table.copy(deep=False)
+    for name in table.columns[table.head(1).isna().all()]:
+        if table[name].isna().all():
+            del kept[name]
+    return kept
