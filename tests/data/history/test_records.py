@@ -67,3 +67,18 @@ def test_a_shops_finding_and_an_engines_removal_reach_the_part_types_that_they_c
     with fleet.workspace.reading() as database:
         changed = database.execute("SELECT lower(part_type), has_new, has_corrected FROM raw.record_changes").fetchall()
     assert changed == [(name, *NEW) for name in ("engine", "pump", "radio")]
+
+
+@pytest.mark.slow
+def test_a_corrected_factor_counts_as_corrected_and_a_factor_that_is_newly_named_does_not(fleet):
+    def night(factors, maker, base, age):
+        fleet.write("makers.csv", f"part_type,age,failed,maker\nmade,100,1,{maker}\nmade,90,1,A\nolder,{age},0,A")
+        fleet.write("bases.csv", "part_type,asset,age,failed,colour\nbased,X,100,1,red\nelsewhere,Y,100,1,blue")
+        fleet.write("assets.csv", f"asset,base\nX,{base}\nY,North")
+        fleet.settings("[factors]\n" + "".join(f'{name} = "category"\n' for name in factors)).build()
+
+    night(["maker", "base"], "A", "North", 50)
+    night(["maker", "base", "colour"], "B", "South", 60)
+    with fleet.workspace.reading() as database:
+        rows = database.execute("SELECT lower(part_type), has_new, has_corrected FROM raw.record_changes").fetchall()
+    assert sorted(rows) == [("based", *CORRECTED), ("made", *CORRECTED), ("older", *NEW)]
