@@ -20,7 +20,8 @@ def _stated(setting: str) -> str:
         return "CASE WHEN part_type NOT IN (FROM work.default_steps) THEN extension_step END"
     if setting.endswith("_time"):
         measured = f"SELECT part_type FROM measured_times WHERE setting = {literal(setting)} AND stated IS NULL"
-        return f"CASE WHEN part_type NOT IN ({measured}) THEN {setting} END"
+        unset = Part.model_fields[setting].default
+        return f"CASE WHEN part_type IN ({measured}) THEN {'NULL' if unset is None else unset} ELSE {setting} END"
     return quoted(setting)
 
 

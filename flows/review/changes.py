@@ -15,6 +15,7 @@ from fleetlife.data.language import N_, Speaker, say
 from fleetlife.data.language.numbers import about, exactly, near_one
 from fleetlife.data.language.sentences import term
 from fleetlife.data.settings.file import Settings
+from fleetlife.data.settings.parts import Part
 from fleetlife.data.warehouse.database import Connection
 from fleetlife.data.warehouse.store import records_in
 
@@ -50,7 +51,8 @@ class Change(NamedTuple):
     part_now: Mapping[str, object]
 
     def label(self) -> str:
-        return Speaker({"gamma_percent": 90, **self.part_before, **self.part_now}).say(FIGURES[self.figure].label)
+        defaults = {"gamma_percent": Part().gamma_percent}  # earlier releases kept no settings
+        return Speaker({**defaults, **self.part_before, **self.part_now}).say(FIGURES[self.figure].label)
 
     def values_in_words(self) -> tuple[str, str]:
         """With the fewest digits, from three on, that tell the two apart."""

@@ -17,7 +17,7 @@ _OF_PROPOSALS = {
     *(*_OF_LAWS, *LIMITS, "gamma_percent", "confidence"),
     *("assumed_shape", "min_leaders", "max_extension", "extension_step", "evidence"),
 }
-_OF_CHECKS = {*_OF_LAWS, *_OF_LIMITS, "check_time", "service_time", "repair_time", "false_alarm"}
+_OF_CHECKS = {*_OF_LAWS, *_OF_LIMITS, "check_time", "service_time", "repair_time", "replacement_time", "false_alarm"}
 _OF_REPLACEMENTS = {*_OF_LAWS, *_OF_LIMITS, "planned_cost", "failure_cost", "replacement_time", "repair_time"}
 _OF_FORECASTS = {*_OF_LAWS, *_OF_LIMITS, "replaced", "current_interval", "[forecast]"}
 _OF_POOLS = {*_OF_FORECASTS, "confidence", "turnaround_days", "scrap_share"}

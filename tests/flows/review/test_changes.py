@@ -76,6 +76,17 @@ def test_a_finding_keeps_the_run_since_which_it_has_stood(nights):
     assert "OLD" not in printed
 
 
+@pytest.mark.slow
+def test_a_measured_time_is_no_changed_setting_but_the_time_of_a_renewal_is(fleet):
+    catalogue = "part_type,law,shape,scale,check_time,repair_time,designated_resource,replacement_time\n"
+    fleet.write("parts.csv", catalogue + "logged,weibull,2,1000,2,24,500,5\nslower,weibull,2,1000,2,24,500,5").run()
+    fleet.write("down.csv", "asset,start,end,reason,part_type\nX,2025-01-01 08:00,2025-01-01 12:00,service,logged")
+    fleet.edit("parts.csv", "slower,weibull,2,1000,2,24,500,5", "slower,weibull,2,1000,2,24,500,50").run()
+    changes = moved(fleet)
+    assert changes["logged", "kti"]["causes"] == "new_records"
+    assert changes["slower", "kti"]["settings"] == "replacement_time"
+
+
 def test_every_setting_that_bears_on_a_figure_is_listed_with_one():
     listed = {setting for figure in FIGURES.values() for setting in figure.settings if not setting.startswith("[")}
     assert set(Part.model_fields) ^ listed == {"lead_time_days", "price", "group"}
