@@ -7,7 +7,7 @@
 const bare = (text) => folded(text.normalize()).replace(/[^\p{L}\p{N}]/gu, "");
 
 /**
- * As report_units.py sorts the index.
+ * As data/warehouse/report_units.py sorts the index.
  * @param {string} text
  */
 export const keyOf = (text) => bare(text).replace(/(^|\D)0+(\d)/g, "$1$2");

@@ -24,12 +24,13 @@ const eventName = naming({
  */
 const time = (value, part) => (value == null ? NONE : `${about(value, 5)} ${part.unit}`);
 
+/** @typedef {{setting: string, allowed: number | null, left: number | null}} Limit */
+
 /**
  * @param {Outlook} outlook
  * @param {Part} part
  */
-function limitsTable(outlook, part) {
-  /** @typedef {{setting: string, allowed: number | null, left: number | null}} Limit */
+function limitsOf(outlook, part) {
   /** @type {Limit[]} */
   const all = [
     { setting: "designated_resource", allowed: outlook.resource, left: outlook.resource_left },
@@ -40,6 +41,14 @@ function limitsTable(outlook, part) {
     { setting: "calendar_resource_days", allowed: part.calendar_resource_days, left: outlook.calendar_resource_days_left },
     { setting: "max_repairs", allowed: part.max_repairs, left: (part.max_repairs ?? 0) - (outlook.repairs ?? 0) },
   ];
+  return all.filter((limit) => limit.allowed != null);
+}
+
+/**
+ * @param {Outlook} outlook
+ * @param {Part} part
+ */
+function limitsTable(outlook, part) {
   /** @type {Column<Limit>[]} */
   const columns = [
     [t("Limit"), (limit) => DATA.setting_names[limit.setting]],
@@ -48,7 +57,7 @@ function limitsTable(outlook, part) {
     [t("Used"), (limit) => (limit.left == null ? t("not known") : about(Math.max((limit.allowed ?? 0) - limit.left, 0), 5)), "number"],
     [t("Left"), (limit) => (limit.left == null ? t("not known") : timeLeft(limit.left, 5)), "number"],
   ];
-  const limits = all.filter((limit) => limit.allowed != null);
+  const limits = limitsOf(outlook, part);
   return limits.length > 0 && block(t("Limits"), table(columns, limits, (limit) => limit.setting === outlook.due_by));
 }
 
@@ -60,8 +69,8 @@ function limitsTable(outlook, part) {
  */
 function due(outlook, part) {
   if (outlook.due_date) return dueCell({ ...outlook, part_type: part.part_type });
-  const limits = [outlook.resource, part.total_resource, part.calendar_limit_days, part.hour_limit, part.cycle_limit, part.calendar_resource_days];
-  return limits.some((limit) => limit != null) ? t("no date: the unit is idle, or its usage is not known") : t("no limit by age is set");
+  const hasLimitByAge = limitsOf(outlook, part).some((limit) => limit.setting !== "max_repairs");
+  return hasLimitByAge ? t("no date: the unit is idle, or its usage is not known") : t("no limit by age is set");
 }
 
 /**
@@ -86,7 +95,7 @@ function inService(outlook, part) {
     [t("Next check"), outlook.next_check && deadline(outlook.next_check)],
     [t("Next measurement"), outlook.next_measurement && deadline(outlook.next_measurement)],
     [t("{gamma_percent}% residual life", part), gamma_residual == null ? t("not known") : `${about(gamma_residual, 2)} ${part.unit} (${lower})`],
-    [t("Fails before its resource ends"), failure_probability != null && !(Number(outlook.resource_left) <= 0) && `${percent(failure_probability)} (${upper})`],
+    [t("Fails before its resource ends"), failure_probability != null && (outlook.resource_left ?? 0) > 0 && `${percent(failure_probability)} (${upper})`],
     [t("Failed already"), Boolean(outlook.failed_already) && percent(outlook.failed_already)],
   ];
   return [facts(...pairs.filter(([, value]) => value)), limitsTable(outlook, part)];
