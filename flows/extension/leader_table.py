@@ -48,6 +48,7 @@ def leader_tables(batch: Batch) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 def _traced(batch: Batch, lives: pd.DataFrame) -> pd.DataFrame:
+    """With their sources. A group has its failures from the youngest, and then the rest from the oldest."""
     sources = batch["leader_sources"]
     if lives.empty:
         sources = sources[:0]  # a merge would still go through them all

@@ -20,7 +20,7 @@ from fleetlife.flows.results.laws_in_use import LawsInUse
 from fleetlife.flows.results.refinement import Refinements
 from fleetlife.flows.results.result import Output, PerPartType
 from fleetlife.flows.results.state import READS, state_of
-from fleetlife.models.numerics.arrays import Floats, sums
+from fleetlife.models.numerics.arrays import Floats, group_totals, sums
 from fleetlife.models.service.checks import chances_of_finding
 from fleetlife.models.service.risk import Hazards
 from fleetlife.models.service.state import FleetState
@@ -50,8 +50,7 @@ class _ForecastAtCut(PerPartType):
         service, failed = (later[name].dropna().to_numpy(float) for name in ("service", "failed"))
         laws = state.failure_models.drawn(risks, service, DRAWS)
         hazards = Hazards.of(risks, laws, DRAWS).within(service[:, None])
-        failures = np.zeros((len(batch), DRAWS, 1))
-        np.add.at(failures, risks.group, np.minimum(hazards, _SURE_FAILURE))
+        failures = group_totals(risks.group, np.minimum(hazards, _SURE_FAILURE), len(batch))
         evident = state.evident_share[:, None, None]
         failures = evident * failures + (1 - evident) * _found_at_checks(state, laws, batch["work.later_checks"])
 
@@ -74,13 +73,13 @@ class _ForecastAtCut(PerPartType):
 
 def _found_at_checks(state: FleetState, laws: pd.DataFrame, checks: pd.DataFrame) -> Floats:
     """Group × draw × one period. `checks` has the rows of `work.later_checks`."""
-    life, found = checks["life"].to_numpy(np.int64), np.zeros((state.groups, DRAWS, 1))
+    life = checks["life"].to_numpy(np.int64)
     risks = state.units.risks.take(pd.Index(state.units.life).get_indexer(life))
     so_far = np.minimum(Hazards.of(risks, laws, DRAWS).within(checks[["service"]].to_numpy(float)), _SURE_FAILURE)
     follows_a_check = (np.diff(life, prepend=-1) == 0)[:, None, None]
     since_check = so_far - np.where(follows_a_check, np.roll(so_far, 1, axis=0), 0)
-    np.add.at(found, risks.group, chances_of_finding(life, since_check, state.detection[risks.group, None, None]))
-    return found
+    chances = chances_of_finding(life, since_check, state.detection[risks.group, None, None])
+    return group_totals(risks.group, chances, state.groups)
 
 
 def _at_cut(workspace: Workspace, settings: Settings, start: datetime.datetime) -> pd.DataFrame:

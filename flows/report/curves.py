@@ -1,13 +1,14 @@
 """The laws sampled for drawing, so that the page needs no mathematics of its own."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
 from fleetlife.fitting.causes.gains import weibulls_of
 from fleetlife.models.laws import Law, Weibull, laws_in
 from fleetlife.models.laws.weighted import WeightedLaws
-from fleetlife.models.numerics.arrays import Ints
-from fleetlife.models.numerics.global_minimum import Loss
+from fleetlife.models.numerics.arrays import Floats, Ints
 
 _EVEN, _EARLY = 28, 8
 #: Which of those ages the bands are drawn through.
@@ -62,7 +63,7 @@ def law_bands(parts: pd.DataFrame, curves: pd.DataFrame, members: pd.DataFrame) 
     bounded = np.flatnonzero(parts["gamma_life_lower"].notna() & (laws.sizes > 1))
     part, age = np.repeat(bounded, len(_IN_BANDS)), ages[bounded][:, _IN_BANDS].ravel()
 
-    def hazard_since_first_age(family: Law, sets: Ints) -> Loss:
+    def hazard_since_first_age(family: Law, sets: Ints) -> Callable[[Ints, Floats], Floats]:
         at_first = np.asarray(family.log_sf(ages[sets, 0]))
         return lambda some, age: at_first[some] - family[some].log_sf(age)
 

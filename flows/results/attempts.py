@@ -101,7 +101,8 @@ def stored(result: Result, output: Output) -> Tables:
 def _without_empty_columns(table: pd.DataFrame) -> pd.DataFrame:
     """A column that is left out is stored as NULL, and costs no time on its way. `dropna` would copy the others."""
     kept = table.copy(deep=False)
-    for name in table.columns[table.head(1).isna().all()]:
+    may_be_empty = table.columns[table.head(1).isna().all()]
+    for name in may_be_empty:
         if table[name].isna().all():
             del kept[name]
     return kept

@@ -44,7 +44,8 @@ class Gamma(SingleLaw):
         return patched(near, gamma_is_far(k, x), lambda k, x: (x - k + gamma_excess(k, x)) / x, k, x) / self.scale
 
     def _log_pdf(self, t: Floats) -> Values:
-        return gamma_log_kernel(self.shape, np.minimum(t / self.scale, 1e300)) - np.log(t)
+        x = t / self.scale
+        return np.where(x == np.inf, -np.inf, gamma_log_kernel(self.shape, x) - np.log(t))
 
     def _age_at(self, log_sf: Floats) -> Values:
         def beyond_underflow(k: Floats, log_sf: Floats) -> Floats:

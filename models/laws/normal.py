@@ -131,9 +131,10 @@ class TruncatedNormal(SingleLaw):
             return age + np.where(np.isfinite(step), step, 0.0)
 
         age = self.mu - self.sigma * special.ndtri_exp(log_sf + special.log_ndtr(self.mu / self.sigma))
-        # Next to the truncation point that subtraction cancels. Far out, the inverse has fewer digits too.
-        is_rough = ~(age > 0.05 * (np.abs(self.mu) + self.sigma)) | (log_sf < -30)
-        return patched(age, is_rough, after_newton_step, age, log_sf, self.mu, self.sigma)
+        # A Newton step restores the digits that the subtraction, or SciPy's inverse, has lost.
+        is_near_truncation = ~(age > 0.05 * (np.abs(self.mu) + self.sigma))
+        is_far_in_tail = log_sf < -30
+        return patched(age, is_near_truncation | is_far_in_tail, after_newton_step, age, log_sf, self.mu, self.sigma)
 
     def _mean(self) -> Values:
         return self.sigma * normal_excess(-self.mu / self.sigma)

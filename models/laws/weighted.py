@@ -185,7 +185,9 @@ def _row_sums(values: Floats) -> Floats:
 
 def _ranking(values: Floats) -> Ints:
     """The order of each row, with NaN last. NumPy sorts several times faster where there is no NaN."""
-    return np.argsort(np.fmin(np.minimum(values, np.finfo(float).max), np.inf), axis=1)
+    below_infinity = np.minimum(values, np.finfo(float).max)
+    nan_as_infinity = np.fmin(below_infinity, np.inf)
+    return np.argsort(nan_as_infinity, axis=1)
 
 
 def _picked(matrix: Floats, rows: Ints, columns: Ints) -> Floats:

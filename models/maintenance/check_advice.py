@@ -85,6 +85,7 @@ class CheckPlanning:
 
     @cached_property
     def _whole_to_few(self) -> Floats:
+        """At the advised interval: the time lost by the whole set, over that by its few members."""
         by_few = self._mean_and_bounds(self._lost_by_few, np.arange(len(self.guess)), self.advised_interval)
         return np.nan_to_num(self._lost_at_advice / by_few, nan=1, posinf=1)
 

@@ -82,19 +82,16 @@ class ResourceModel:
         number, period = runs(skipped, sizes), at_each_check(interval)
         log_sf, spent = self.law[np.repeat(some, sizes)].log_sf_and_limited_mean(number * period)
         sound = np.exp(log_sf)
-        sound_before = np.roll(sound, 1)
+        sound_before, spent_before = np.roll(sound, 1), np.roll(spent, 1)
         log_no_alarm = at_each_check(np.log1p(-self.checks.false_alarm[some]))
         log_miss = at_each_check(np.log1p(-self.checks.detection[some]))
-        terms = np.array(
-            [
-                sound,
-                period * sound_before - (spent - np.roll(spent, 1)),
-                (sound_before - sound) * np.exp(log_miss * (at_each_check(visits) - number + 1)),
-            ]
-        )
+        unseen = period * sound_before - (spent - spent_before)
+        missed = (sound_before - sound) * np.exp(log_miss * (at_each_check(visits) - number + 1))
+        terms = np.array([sound, unseen, missed])
         terms *= np.exp(log_no_alarm * (number - 1))
+        # A problem's first check ends none of its periods, and `roll` gave it the values of another problem.
         first = np.cumsum(sizes) - sizes
-        terms[:, first] = 0  # a problem's first check only opens its first period
+        terms[:, first] = 0
         return np.add.reduceat(terms, first, axis=1)
 
     def _integrated(self, some: Ints, interval: Floats, periods: Floats, count: int) -> Floats:

@@ -1,5 +1,6 @@
 """The array types of the mathematics, and a few ways of working on ragged or masked parts."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -39,7 +40,7 @@ def sums(group: Ints, values: Values, groups: int = 0) -> Floats:
 def group_totals(group: Ints, rows: Floats, groups: int) -> Floats:
     """As `sums`, for whole rows along the first axis. `np.add.at` does the same several times slower."""
     members = sparse.csr_array((np.ones(len(group)), (group, np.arange(len(group)))), shape=(groups, len(group)))
-    return np.asarray(members @ rows.reshape(len(group), -1)).reshape(groups, *rows.shape[1:])
+    return np.asarray(members @ rows.reshape(len(group), math.prod(rows.shape[1:]))).reshape(groups, *rows.shape[1:])
 
 
 def rounded(values: Values, digits: int) -> Floats:

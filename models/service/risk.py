@@ -190,7 +190,8 @@ class Hazards(NamedTuple):
         hazards = np.repeat(in_every_draw[:, None], self.draws, axis=1)
         for unit, draw, law, age, log_sf in self.families:
             by_law = log_sf - law.log_sf(age + times[unit].T)
-            hazards[unit, draw] += np.fmin(by_law, np.inf).clip(0).T  # NaN is ∞ − ∞: the unit cannot last
+            # NaN is ∞ − ∞, of a unit that cannot have lasted. `fmin` turns it into ∞.
+            hazards[unit, draw] += np.fmin(by_law, np.inf).clip(0).T
         return hazards
 
 

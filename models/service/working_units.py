@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife.models.forecast.counts import Counts
-from fleetlife.models.numerics.arrays import Floats
+from fleetlife.models.numerics.arrays import Floats, group_totals
 
 from .risk import Hazards
 from .state import FleetState
@@ -34,9 +34,7 @@ def working_after(state: FleetState, days: float) -> Working:
     def failed(laws: pd.DataFrame, draws: int) -> Floats:
         """Group × draw."""
         hazards = Hazards.of(units.risks, laws, draws).within(np.nan_to_num(service)[:, None])[:, :, 0]
-        total = np.zeros((state.groups, draws))
-        np.add.at(total, units.group, -np.expm1(-hazards) * units.quantity[:, None])
-        return total
+        return group_totals(units.group, -np.expm1(-hazards) * units.quantity[:, None], state.groups)
 
     in_service = np.bincount(units.group, np.where(np.isnan(service), np.nan, units.quantity), state.groups)
     risks = units.risks.when_last_seen()
