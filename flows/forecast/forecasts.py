@@ -21,7 +21,7 @@ from fleetlife.models.service.units import Units
 
 from . import swaps as past_swaps
 from .doubt import DRAWS, bands_of_removals, drift_is_unknown
-from .needs import need_of_consumed, need_of_pooled
+from .needs import need_of_consumed, needs_of_pooled
 from .stock import orders_for
 from .unused_settings import unused_settings
 
@@ -70,7 +70,7 @@ class Forecasts(PerPartType):
         is_pooled = (batch.each(lambda part: part.turnaround_days) > 0) & state.is_replaced
         needs = [need_of_consumed(state, demand, table["spares"].to_numpy(), ends, ~is_pooled)]
         if is_pooled[groups].any():
-            needs.append(need_of_pooled(batch, state._replace(units=units.take(is_pooled[units.group])), swaps, laws))
+            needs += needs_of_pooled(batch, state._replace(units=units.take(is_pooled[units.group])), swaps, laws)
         orders = [orders_for(batch, need, state.is_replaced) for need in needs if need.groups.size]
 
         for group in groups[drift_is_unknown(batch, state.life_models)[groups]]:

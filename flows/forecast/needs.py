@@ -1,6 +1,7 @@
 """The spares that each part type needs on each coming day, whether its units are used up or come back."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,15 @@ from fleetlife.data.warehouse.batches import Batch
 from fleetlife.flows.results.checks import evident_shares
 from fleetlife.flows.results.state import period_ends
 from fleetlife.models.forecast.bands import Demand
-from fleetlife.models.forecast.pool import Shop, ended_by, scrap_shares, spares_away
+from fleetlife.models.forecast.pool import (
+    Leaving,
+    Shop,
+    ended_by,
+    may_hide_a_peak,
+    scrap_shares,
+    scrap_shares_by_step,
+    spares_away,
+)
 from fleetlife.models.forecast.removals import removals
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask, mask_of, sums
 from fleetlife.models.service.state import FleetState
@@ -21,6 +30,8 @@ from .scheduled_removals import has_ended
 
 #: A pool is followed in steps of about so many days, but in no more than so many.
 _POOL_STEP, _MOST_POOL_STEPS = 7, 160
+#: A peak is sought day by day for so long. That takes much memory, so only so many groups go together.
+_DAYS_ONE_BY_ONE, _GROUPS_DAY_BY_DAY = 366, 20
 
 
 class Need(NamedTuple):
@@ -36,6 +47,21 @@ class Need(NamedTuple):
     returning: Floats
     #: The need on day 0: those that will come back, and the units that are due now.
     today: Floats
+
+    def take(self, chosen: Mask) -> "Need":
+        by_group = ("groups", "bound", "in_repair", "returning", "today")
+        return self._replace(
+            demand=self.demand.take(chosen), **{name: getattr(self, name)[chosen] for name in by_group}
+        )
+
+    def followed_by(self, other: "Need") -> "Need":
+        """These days, and then the later ones of another need of the same groups."""
+        later = other.days > self.days[-1] + 1e-6
+        return self._replace(
+            days=np.r_[self.days, other.days[later]],
+            demand=self.demand.followed_by(other.demand, later),
+            bound=np.hstack([self.bound, other.bound[:, later]]),
+        )
 
 
 def need_of_consumed(state: FleetState, demand: Demand, spares: Floats, ends: Floats, is_consumed: Mask) -> Need:
@@ -54,26 +80,51 @@ def need_of_consumed(state: FleetState, demand: Demand, spares: Floats, ends: Fl
     )
 
 
-def need_of_pooled(batch: Batch, state: FleetState, swaps: Swaps, laws: pd.DataFrame) -> Need:
-    """For the groups that have units in this state. A turnaround may be far shorter than a period, so steps are too."""
+def needs_of_pooled(batch: Batch, state: FleetState, swaps: Swaps, laws: pd.DataFrame) -> Iterator[Need]:
+    """For the groups that have units in this state. A turnaround may be far shorter than a period, so steps are too.
+
+    Where those steps may hide a peak, the first year is followed again day by day.
+    """
+    horizon = period_ends(batch)[-1]
+    steps = min(math.ceil(horizon / _POOL_STEP), _MOST_POOL_STEPS)
+    need, has_peak = _need_in_steps(batch, state, swaps, laws, horizon, steps)
+    yield need.take(~has_peak)
+
+    near = min(horizon, _DAYS_ONE_BY_ONE)
+    peaked = need.groups[has_peak]
+    for first in range(0, len(peaked), _GROUPS_DAY_BY_DAY):
+        groups = peaked[first : first + _GROUPS_DAY_BY_DAY]
+        own = state._replace(units=state.units.take(np.isin(state.units.group, groups)))
+        daily, _ = _need_in_steps(batch, own, swaps, laws, near, math.ceil(near))
+        yield daily.followed_by(need.take(np.isin(need.groups, groups)))
+
+
+def _need_in_steps(
+    batch: Batch, state: FleetState, swaps: Swaps, laws: pd.DataFrame, horizon: float, steps: int
+) -> tuple[Need, Mask]:
+    """Also says for which of its groups these steps may hide a peak."""
     groups, periods = np.unique(state.units.group), period_ends(batch)
-    steps = min(math.ceil(periods[-1] / _POOL_STEP), _MOST_POOL_STEPS)
-    ends = periods[-1] * np.arange(1, steps + 1) / steps
-    expected = removals(state, swaps, laws, DRAWS, ends)
+    ends = horizon * np.arange(1, steps + 1) / steps
+    expected = removals(state, swaps, laws, DRAWS, ends, count_repairs=True)
     bands = bands_of_removals(batch, state, swaps, expected, groups)
-    shop = _shop_of(batch, groups, scrap_shares(state, batch.each(lambda part: part.scrap_share))[groups])
-    ended = ended_by(state, ends)[groups]
-    demand = spares_away(bands, expected.expiries[groups], ended, shop, ends, steps / len(periods))
-    bound = np.where(bands.is_bounded[:, None], demand.bound(state.confidence[groups]), np.nan)
-    return Need(
+    stated_scrap = batch.each(lambda part: part.scrap_share)
+    shop = _shop_of(batch, groups, scrap_shares(state, stated_scrap)[groups])
+    leaving = Leaving(
+        expiries=expected.expiries[groups],
+        ended=ended_by(state, ends)[groups],
+        scrap_share=scrap_shares_by_step(bands, expected.last_failures[groups], stated_scrap[groups], shop.scrap_share),
+    )
+    demand = spares_away(bands, leaving, shop, ends, steps_in_period=periods[-1] / len(periods) / ends[0])
+    need = Need(
         groups,
         ends,
         demand,
-        bound,
-        _units_in_repair(batch, groups, shop),
-        shop.returning,
-        shop.returning + _due_now(state)[groups],
+        bound=np.where(bands.is_bounded[:, None], demand.bound(state.confidence[groups]), np.nan),
+        in_repair=_units_in_repair(batch, groups, shop),
+        returning=shop.returning,
+        today=shop.returning + _due_now(state)[groups],
     )
+    return need, may_hide_a_peak(bands, leaving.expiries, shop, step=ends[0])
 
 
 def _due_now(state: FleetState) -> Floats:

@@ -66,6 +66,20 @@ class Demand(NamedTuple):
         counts = self.counts.take(chosen.repeat(self.scheduled.shape[1]))
         return Demand(counts, self.scheduled[chosen], self.scheduled_error[chosen], self.likely[chosen])
 
+    def followed_by(self, other: "Demand", later: Mask) -> "Demand":
+        """These times, and then the `later` ones of another demand of the same part types."""
+        part_types, own_times = self.scheduled.shape
+        numbers = np.arange(part_types * (own_times + later.sum())).reshape(part_types, -1)
+        theirs = other.counts.take(np.tile(later, part_types))
+        first = self.counts._replace(owner=numbers[:, :own_times].ravel()[self.counts.owner])
+        second = theirs._replace(owner=numbers[:, own_times:].ravel()[theirs.owner])
+        return Demand(
+            counts=Counts._make(map(np.concatenate, zip(first, second, strict=True))),
+            scheduled=np.hstack([self.scheduled, other.scheduled[:, later]]),
+            scheduled_error=np.hstack([self.scheduled_error, other.scheduled_error[:, later]]),
+            likely=np.hstack([self.likely, other.likely[:, later]]),
+        )
+
 
 class Bands(NamedTuple):
     """Of some part types. Each array but those of `drifts` has an entry for every one, along its first axis."""

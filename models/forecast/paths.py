@@ -37,17 +37,24 @@ class Upkeep(NamedTuple):
     swapping: Swapping
 
 
+class Simulated(NamedTuple):
+    failures: Floats
+    expiries: Floats
+    #: Those of the failures that come after a unit's last allowed repair.
+    last_failures: Floats
+
+
 def simulated_removals(
     kind: type["Paths"], places: Places, laws: pd.DataFrame, upkeep: Upkeep, ends: Floats, most_paths: int
-) -> tuple[Floats, Floats]:
-    """Of one part type, under each of these laws: its failures by draw × period, and its mean expiries by period.
+) -> Simulated:
+    """Of one part type, by draw × period, with a draw for each of these laws.
 
     The failures are ∞ if a unit has too many of them to follow.
     """
     places = places.take(np.argsort(places.per_day, kind="stable"))  # so that thinning keeps the mix of usages
     copies = np.ceil(most_paths / len(laws) * places.quantity / places.quantity.sum()).astype(np.int64)
     place_of_copy = np.arange(len(copies)).repeat(copies)
-    failures, expiries = np.zeros((2, len(laws), len(ends)))
+    totals = Simulated(*np.zeros((len(Simulated._fields), len(laws), len(ends))))
     # Each law must meet the same random numbers, whatever other part types were drawn beside it.
     order = laws.reset_index(drop=True).sort_values(sorted(laws.columns), kind="stable").index.to_numpy()
     laws = laws.iloc[order]
@@ -57,12 +64,12 @@ def simulated_removals(
         law = family[draw].rescaled(own.risks.scale * shift_of_scale(laws, rows[draw], own.risks.ratio_error))
         paths = kind(own, law, upkeep, weight=(places.quantity / copies)[place_of_copy[copy]])
         for period, end in enumerate(ends):
-            their_failures, their_expiries = paths.run_until(just_after(places.even_days(end))[place_of_copy[copy]])
-            failures[order[rows], period] = np.bincount(draw, their_failures)
-            expiries[order[rows], period] = np.bincount(draw, their_expiries)
+            by_path = paths.run_until(just_after(places.even_days(end))[place_of_copy[copy]])
+            for total, amounts in zip(totals, by_path, strict=True):
+                total[order[rows], period] = np.bincount(draw, amounts)
             if paths.steps > _MOST_STEPS:
-                return np.full_like(failures, np.inf), expiries.mean(axis=0)
-    return failures, expiries.mean(axis=0)
+                return totals._replace(failures=np.full_like(totals.failures, np.inf))
+    return totals
 
 
 class Paths:
@@ -91,20 +98,22 @@ class Paths:
         self.due = places.first_limit.copy()
         self.lasting_due = places.first_lasting_limit.copy()
 
-    def run_until(self, end: Floats) -> tuple[Floats, Floats]:
-        """The failures and the expiries of each path up to its day, times its weight."""
-        failures, expiries = np.zeros((2, len(self.weight)))
+    def run_until(self, end: Floats) -> Simulated:
+        """The removals of each path up to its day, times its weight."""
+        failures, expiries, last_failures = np.zeros((3, len(self.weight)))
         active = np.flatnonzero(self.weight)
         active = active[self._has_more_to_do(active, end[active])]
         while active.size and self.steps <= _MOST_STEPS:
             weight = self.weight[active]
+            is_last_run = self.repairs_left[active] < 1
             failed, expired = self._step(active, end[active])
             failures[active] += weight * failed
             expiries[active] += weight * expired
+            last_failures[active] += np.where(is_last_run, weight * failed, 0)
             active = active[self._has_more_to_do(active, end[active]) & (self.weight[active] > 0)]
             self.steps += 1
             active = self._thinned(active)
-        return failures, expiries
+        return Simulated(failures, expiries, last_failures)
 
     def _has_more_to_do(self, some: Ints, end: Floats) -> Mask:
         return self.day[some] < end

@@ -13,6 +13,9 @@ from fleetlife.models.service.state import FleetState
 
 from .bands import Bands, Demand
 
+#: A change from one step to the next matters if it is over so many spares, and this share of those usually in the shop.
+_HIDDEN_SPARES, _HIDDEN_SHARE = 1.0, 0.2
+
 
 class Shop(NamedTuple):
     #: For each part type.
@@ -34,31 +37,60 @@ class Shop(NamedTuple):
         return self.back_by(np.array([np.inf]))[:, 0]
 
 
-def spares_away(
-    bands: Bands, expiries: Floats, ended: Floats, shop: Shop, ends: Floats, steps_in_period: float
-) -> Demand:
-    """At the `ends` of some even steps. `bands` and `expiries` are by those steps.
+class Leaving(NamedTuple):
+    """Part type × step: the removals that `Bands` does not have, and which removals never come back."""
 
-    `ended` is part type × step: how many units have reached a limit by then that no repair starts again.
+    expiries: Floats
+    #: How many units have reached a limit by the step's end that no repair starts again.
+    ended: Floats
+    #: Of the step's failures and sound removals.
+    scrap_share: Floats
+
+
+def spares_away(bands: Bands, leaving: Leaving, shop: Shop, ends: Floats, steps_in_period: float) -> Demand:
+    """At the `ends` of some even steps. `bands` and `leaving` are by those steps.
 
     An expiry counts in whole through the step in which its unit comes back, as many may fall on one day.
     So does a failure that a check finds.
     """
-    step = ends[0]
+    step, expiries = ends[0], leaving.expiries
     since = ends[:, None] - ends
-    scrap = shop.scrap_share[:, None, None]
+    scrap = leaving.scrap_share[:, None, :]
     in_shop = np.clip((shop.turnaround[:, None, None] - since) / step, 0, 1) * (since >= 0)
     weights = (since >= 0) * scrap + (1 - scrap) * np.where(shop.has_bursts[:, None, None], np.ceil(in_shop), in_shop)
 
     recent = np.einsum("gkj,gj->gk", np.ceil(in_shop), expiries)
     earlier = expiries.cumsum(axis=1) - recent
-    final = np.minimum(earlier, ended)
+    final = np.minimum(earlier, leaving.ended)
     scrapped = shop.scrap_share[:, None] * (earlier - final)
     scheduled = (recent + final) * _chance_of_expiry(bands, expiries)[:, None]
 
     demand = bands.demand(weights, scheduled, recent + final + scrapped - scheduled, steps_in_period)
     not_yet_back = shop.returning[:, None] - shop.back_by(ends - step)
     return demand._replace(scheduled=demand.scheduled + not_yet_back, likely=demand.likely + not_yet_back)
+
+
+def may_hide_a_peak(bands: Bands, expiries: Floats, shop: Shop, step: float) -> Mask:
+    """For each part type: its removals change so sharply that more may be away within a step than at either end.
+
+    Expiries count only where the turnaround is short. Elsewhere, keeping them to the end of a step allows for that.
+    """
+    is_short = shop.turnaround < 2 * step
+    removed = bands.level[:, None] * bands.failures.mean(axis=1) + bands.sound + is_short[:, None] * expiries
+    sharpest = np.abs(np.diff(removed)).max(axis=1, initial=0)
+    in_turnaround = removed.mean(axis=1) * np.maximum(shop.turnaround / step, 1)
+    return np.asarray(sharpest > np.maximum(_HIDDEN_SHARE * in_turnaround, _HIDDEN_SPARES))
+
+
+@np.errstate(all="ignore")
+def scrap_shares_by_step(bands: Bands, last_failures: Floats, stated: Floats, today: Floats) -> Floats:
+    """Part type × step. A failure after the last allowed repair scraps its unit, so the share grows as a fleet ages.
+
+    Where `last_failures` are not known, the share of `today` goes on.
+    """
+    removed = bands.level[:, None] * bands.failures.mean(axis=1) + bands.sound
+    spent = np.minimum(bands.level[:, None] * last_failures / removed, 1)
+    return np.where(np.isnan(spent), today[:, None], np.maximum(stated[:, None], spent))
 
 
 def _chance_of_expiry(bands: Bands, expiries: Floats) -> Floats:

@@ -32,6 +32,8 @@ class Removals(NamedTuple):
     expiries: Floats
     #: Group × period, of all its places.
     service: Floats
+    #: Group × period: the failures that come after a unit's last allowed repair. NaN where repairs were not followed.
+    last_failures: Floats
 
     @property
     def has_too_many(self) -> Mask:
@@ -39,10 +41,12 @@ class Removals(NamedTuple):
         return np.asarray(~(self.failures <= MOST_FAILURES).all(axis=(1, 2)))
 
 
-def removals(state: FleetState, swaps: Swaps, laws: pd.DataFrame, draws: int, ends: Floats) -> Removals:
+def removals(
+    state: FleetState, swaps: Swaps, laws: pd.DataFrame, draws: int, ends: Floats, *, count_repairs: bool = False
+) -> Removals:
     """`laws` has `draws` rows of `state.failure_models` for each group that has any.
 
-    Periods end after so many days.
+    Periods end after so many days. With `count_repairs`, full repairs are followed too if their number is limited.
 
     Where a failure shows at once and brings a new unit, the renewal equation is solved. Where the same unit goes on,
     or a failure waits for a check, or sound units come off, or used ones go on, the places are simulated.
@@ -53,7 +57,10 @@ def removals(state: FleetState, swaps: Swaps, laws: pd.DataFrame, draws: int, en
     has_law = mask_of(laws["group"], state.groups)
     places = _with_mean_fitted_age(places, np.where(has_law, 0, swaps.mean_fitted_age))
     repaired_groups = [*state.life_models.imperfect_repairs, *_repaired_up_to_a_limit(places, ends[-1])]
+    if count_repairs:
+        repaired_groups += np.unique(places.group[np.isfinite(places.max_repairs)]).tolist()
     is_repaired = mask_of(repaired_groups, state.groups) & has_law
+    last_failures = np.where(is_repaired[:, None], np.zeros_like(expiries), np.nan)
     has_schedule = has_law[places.group] & ~np.isnan(places.check_interval)
     hidden_share = np.where(has_schedule, 1 - state.evident_share[places.group], 0)
     # With no checks to go by, the forecast counts the failures of each period, and not those that wait to be found.
@@ -77,10 +84,11 @@ def removals(state: FleetState, swaps: Swaps, laws: pd.DataFrame, draws: int, en
             upkeep = Upkeep(repair, swaps.of(group))
             paths = PATHS if is_repaired[group] or kind is CheckedPaths else PATHS_FOR_SWAPS
             its_laws = laws[laws["group"] == group]
-            their_failures, their_expiries = simulated_removals(kind, own, its_laws, upkeep, ends, paths)
-            failures[group] += their_failures
-            expiries[group] += their_expiries
-    return Removals(failures, expiries, np.diff(service_until(places, ends, state.groups), prepend=0))
+            found = simulated_removals(kind, own, its_laws, upkeep, ends, paths)
+            failures[group] += found.failures
+            expiries[group] += found.expiries.mean(axis=0)
+            last_failures[group] += found.last_failures.mean(axis=0)
+    return Removals(failures, expiries, np.diff(service_until(places, ends, state.groups), prepend=0), last_failures)
 
 
 def _with_mean_fitted_age(places: Places, age: Floats) -> Places:

@@ -82,6 +82,51 @@ def test_a_batch_of_expiries_needs_its_spares_at_once_and_retired_units_never_re
     assert dict(expiring.rows("SELECT part_type, pool_needed FROM spares_plan ")) == {"overhauled": 10, "retired": 15}
 
 
+def peaked_records(fleet):
+    """`busy` has 1.6 failures a day for a planned fortnight. `two_lots` has ten expiries on day 103 and on day 106."""
+    fleet.write(
+        "parts.csv",
+        "part_type,law,scale,turnaround_days,designated_resource,stock\n"
+        "busy,exponential,500,14,,20\ntwo_lots,exponential,1e12,5,10000,20",
+    )
+    log = [f"2025-12-31,B,busy,{place},B{place},install," for place in range(40)]
+    log += [f"2025-12-31,L,two_lots,L{place},L{place},install,{9795 if place < 10 else 9789}" for place in range(20)]
+    fleet.write("log.csv", "\n".join(["date,asset,part_type,position,serial,event,age", *log]))
+    days = pd.date_range("2025-09-01", "2025-12-31")
+    fleet.write("usage.csv", pd.concat(pd.DataFrame({"date": days, "asset": asset, "hours": 2}) for asset in "BL"))
+    fleet.write("plan.csv", "asset,start,end,planned_hours\nB,2026-04-12,2026-04-25,280")
+    return fleet
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("forecast", ["", '[forecast]\nperiod = "year"\nperiods = 10'])
+def test_a_peak_between_the_ends_of_steps_is_covered_whatever_the_horizon(fleet, forecast):
+    peaked_records(fleet).settings(forecast).run()
+    pools = dict(fleet.rows("SELECT part_type, pool_needed FROM spares_plan"))
+    assert pools["busy"] == stats.poisson.ppf(0.9, 40 * 280 / 500)
+    assert pools["two_lots"] == 20
+
+
+@END_OF_2025.scenario
+def repaired_once(fleet):
+    """New units with 1.46 failures a year each. Every second failure in a place scraps its unit."""
+    fleet.settings(STEADY.replace("1000", "500") + "turnaround_days = 10\nmax_repairs = 1")
+    fleet.write("parts.csv", "part_type,repair\npatched,minimal\nrenewed,full")
+    fleet.write("units.csv", "part_type,age,failed,count\npatched,1,no,100\nrenewed,1,no,100")
+
+
+@pytest.mark.parametrize("name", ["patched", "renewed"])
+def test_the_pool_of_a_young_fleet_allows_for_the_units_that_will_use_up_their_repairs(repaired_once, name):
+    failures = np.arange(30)
+
+    def scrapped_by(day):
+        return 100 * stats.poisson.pmf(failures, day * 2 / 500) @ (failures // 2)
+
+    away = scrapped_by(355) + 100 * 10 * 2 / 500
+    pool = repaired_once.value(f"SELECT pool_needed FROM spares_plan WHERE part_type = '{name}'")
+    assert pool == pytest.approx(stats.poisson.ppf(0.9, away), abs=1)
+
+
 @END_OF_2025.scenario
 def logged(fleet):
     """Seven places from 2025-01-01, on a calendar clock."""
