@@ -26,11 +26,11 @@ WITH earlier_service AS (
     SELECT DISTINCT spell_id, earlier FROM dated_stays JOIN work.histories USING (part_type, life)
     SEMI JOIN (FROM parts WHERE repair <> 'full') USING (part_type)
 ), named_suspicions AS (
-    -- Once a part type's log tells of removals on suspicion, a plain removal is a scheduled one.
-    SELECT part_type, min(first_named) AS first_named FROM (SELECT DISTINCT part_type, source FROM steps)
-    JOIN (SELECT source, date AS first_named FROM raw.events WHERE event = 'unscheduled_removal'
-          UNION SELECT source, removal_date FROM raw.installations WHERE no_fault) USING (source)
-    GROUP BY part_type
+    -- Once a part type's own rows tell of removals on suspicion, a plain removal is a scheduled one.
+    SELECT name AS part_type, min(date) AS first_named
+    FROM (SELECT part_type AS spelling, date FROM raw.events WHERE event = 'unscheduled_removal'
+          UNION SELECT part_type, removal_date FROM raw.installations WHERE no_fault)
+    JOIN part_names USING (spelling) GROUP BY name
 )
 SELECT part_type, period, days_between(date, getvariable('as_of')) AS days_ago,
        is_failure OR coalesce(next_event IN ('failure', 'found_failed'), false) AS failed,

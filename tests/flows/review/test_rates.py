@@ -216,3 +216,31 @@ def test_an_approval_does_not_rewrite_past_removals_and_its_revocation_leaves_no
     assert revoke(fleet, 1).exit_code == 0
     assert fleet.findings("extension_gain") == []
     assert "Proposed" not in cli("changes", fleet.root, "--since", 2).stdout
+
+
+@pytest.mark.slow
+def test_a_raised_limit_on_any_clock_leaves_past_removals_scheduled(fleet):
+    """Each unit came off after 190 days, which is 1,900 hours."""
+    limits = {"hour_limit": 2000, "calendar_resource_days": 200, "calendar_limit_days": 200, "total_resource": 2000}
+    rows = []
+    for name in limits:
+        rows += [f"2025-01-01,A,{name},{name},OLD{name},install", f"2025-07-10,A,{name},{name},OLD{name},removal"]
+        rows += [f"2025-07-10,A,{name},{name},NEW{name},install"]
+    fleet.write("log.csv", log(*rows)).write("usage.csv", flown("A"))
+    for ratio in (1, 1.5):
+        catalogue = pd.DataFrame([{"part_type": name, name: int(ratio * value)} for name, value in limits.items()])
+        fleet.write("parts.csv", catalogue).run()
+        assert fleet.rows("SELECT count(DISTINCT part_type), sum(removals) FROM removal_rates") == [(4, 0)]
+        assert fleet.value("SELECT sum(sound_removals) FROM forecasts") == 0
+
+
+@END_OF_2025.scenario
+def shared_log(fleet):
+    rows = [f"2024-01-01,A,{name},{name},{name}1,install" for name in ("pump", "radio")]
+    rows += ["2025-02-01,A,radio,radio,radio1,unscheduled_removal"]
+    rows += ["2025-06-01,A,pump,pump,pump1,removal", "2025-06-01,A,pump,pump,pump2,install"]
+    fleet.write("log.csv", log(*rows)).write("usage.csv", flown("A"))
+
+
+def test_a_suspicion_of_one_part_type_does_not_make_the_removals_of_another_scheduled(shared_log):
+    assert shared_log.value("SELECT sum(removals) FROM removal_rates WHERE part_type = 'pump'") == 1
