@@ -1,6 +1,7 @@
 """The import rule of docs/architecture.md, and the package list that follows from the folders."""
 
 import ast
+import re
 import tomllib
 from importlib.util import resolve_name
 
@@ -48,3 +49,13 @@ def test_only_data_speaks_sql():
 def test_every_package_is_installed():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
     assert set(listed) == {package_of(path) for folder in MAY_IMPORT for path in (ROOT / folder).rglob("*.py")}
+
+
+def test_no_window_counts_with_a_filter():
+    """In DuckDB its time grows with the square of the rows. `count(CASE WHEN … THEN 1 END)` is quick."""
+    filtered_count = re.compile(r"count\([\w.*]+\) FILTER \((?:[^()]|\([^()]*\))*\)\s+OVER")
+    assert filtered_count.search("count(*) FILTER (event IN ('a', 'b')) OVER so_far")
+    sources = [
+        path for folder in ("data", "flows") for kind in ("sql", "py") for path in (ROOT / folder).rglob(f"*.{kind}")
+    ]
+    assert [path.name for path in sources if filtered_count.search(path.read_text("utf-8"))] == []

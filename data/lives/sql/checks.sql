@@ -13,7 +13,7 @@ INSERT INTO questioned_rows BY NAME
 WITH finds AS (
     FROM (SELECT part_type, life, found, bool_and(found) OVER (PARTITION BY part_type, date_trunc('month', date)) AS is_alone FROM dated_checks)
     WHERE found WINDOW of_part AS (PARTITION BY part_type)
-    QUALIFY is_alone AND count(*) FILTER (is_alone) OVER of_part >= greatest(5, count(*) OVER of_part / 3)
+    QUALIFY is_alone AND count(CASE WHEN is_alone THEN 1 END) OVER of_part >= greatest(5, count(*) OVER of_part / 3)
 )
 SELECT path, line, sheet, part_type, 'checks_not_logged' AS code FROM lifetimes SEMI JOIN finds USING (part_type, life) ORDER BY ALL;
 

@@ -61,7 +61,7 @@ WITH days AS (
 )
 SELECT part_type, day FROM days WINDOW of_part AS (PARTITION BY part_type)
 QUALIFY is_campaign AND sum(failures) FILTER (is_campaign) OVER of_part >= greatest(
-    3, 5 * sum(failures) OVER of_part * count(*) FILTER (is_campaign) OVER of_part / (max(day) OVER of_part - min(day) OVER of_part + 1));
+    3, 5 * sum(failures) OVER of_part * count(CASE WHEN is_campaign THEN 1 END) OVER of_part / (max(day) OVER of_part - min(day) OVER of_part + 1));
 INSERT INTO questioned
 SELECT source, line, part_type, NULL, 'failure_at_check' FROM logged
 WHERE counts AND logged_as = 'failure' AND (part_type, date::DATE) IN (SELECT (part_type, day) FROM found_in_campaigns);
@@ -98,7 +98,7 @@ WITH slots AS MATERIALIZED (
                        AND was_in IS DISTINCT FROM slot THEN 6 ELSE 0 END AS turn
     FROM current c LEFT JOIN moves USING (part_type, serial, date)
 ), stays AS (
-    SELECT *, count(*) FILTER (event = 'install') OVER (
+    SELECT *, count(CASE WHEN event = 'install' THEN 1 END) OVER (
                   PARTITION BY slot ORDER BY date, turn, serial ROWS UNBOUNDED PRECEDING) AS stay
     FROM ordered WHERE lacks_serials
 ), identified AS (

@@ -19,7 +19,7 @@ WITH repaired AS (
            OR NOT (lag(failed) OVER so_far OR counted_before > 0) AS is_first
     FROM ordered WINDOW so_far AS (PARTITION BY device ORDER BY place)
 ), numbered AS (
-    SELECT *, count(*) FILTER (is_first) OVER (ORDER BY device, place) AS history FROM linked
+    SELECT *, count(CASE WHEN is_first THEN 1 END) OVER (ORDER BY device, place) AS history FROM linked
 )
 SELECT part_type, life, history, is_tied,
        -- Decimals add up alike in any order.

@@ -13,11 +13,13 @@ CREATE OR REPLACE TEMP VIEW named_stays AS FROM named_installations WHERE instal
 
 -- Some systems end every open stay at the moment of the export. Its units would then drop out of service unseen.
 INSERT INTO questioned
-SELECT source, line, part_type, asset, 'closed_at_export'
-FROM (SELECT *, NOT failed AND removal_date::DATE = max(greatest(install_date, removal_date)::DATE) OVER (PARTITION BY source) AS ends_last
-      FROM named_stays)
-QUALIFY ends_last AND count(*) FILTER (ends_last) OVER (PARTITION BY source)
-                      >= greatest(5, 10 * count(*) FILTER (in_service) OVER (PARTITION BY source));
+WITH last_days AS (
+    SELECT source, max(greatest(install_date, removal_date)::DATE) AS last_day, count(*) FILTER (in_service) AS still_open
+    FROM named_stays GROUP BY source
+)
+SELECT source, line, part_type, asset, 'closed_at_export' FROM named_stays JOIN last_days USING (source)
+WHERE NOT failed AND removal_date::DATE = last_day
+QUALIFY count(*) OVER (PARTITION BY source) >= greatest(5, 10 * still_open);
 
 -- Which rows of different tables are one stay, where the log cannot tell that by a serial and a date.
 -- Stays that ended are one if both ends agree. Of the stays that began together, as many are still fitted as the

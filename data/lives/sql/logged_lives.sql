@@ -34,9 +34,9 @@ WITH ends AS (
            lag(event) OVER so_far AS previous, lag(date) OVER so_far AS since, lag(host) OVER so_far AS previous_host,
            lag(meter_on) OVER so_far AS previous_meter_on, lag(stay) OVER so_far AS previous_stay, lag(leg) OVER so_far AS previous_leg,
            lag(source) OVER so_far AS previous_source, lag(line) OVER so_far AS previous_line,
-           count(*) FILTER (event IN ('failure', 'found_failed', 'overhaul')) OVER so_far
+           count(CASE WHEN event IN ('failure', 'found_failed', 'overhaul') THEN 1 END) OVER so_far
                - (event IN ('failure', 'found_failed', 'overhaul'))::INTEGER AS life,
-           count(*) FILTER (logged_as = 'overhaul') OVER so_far - (logged_as IS NOT DISTINCT FROM 'overhaul')::INTEGER AS overhauls
+           count(CASE WHEN logged_as = 'overhaul' THEN 1 END) OVER so_far - (logged_as IS NOT DISTINCT FROM 'overhaul')::INTEGER AS overhauls
     FROM located WINDOW so_far AS (PARTITION BY unit ORDER BY step ROWS UNBOUNDED PRECEDING)
 )
 SELECT linked.* REPLACE (
@@ -133,7 +133,7 @@ WITH gains AS (
     FROM raised WINDOW so_far AS (PARTITION BY unit, life ORDER BY step)
 )
 SELECT *, event IN ('failure', 'found_failed') AS is_failure,
-       count(*) FILTER (enters) OVER so_far AS spell,
+       count(CASE WHEN enters THEN 1 END) OVER so_far AS spell,
        -- One number for a row of lifetimes, in the order of a unit's own.
        (unit << 34) + (life << 14) + spell AS spell_id,
        coalesce(max(age) FILTER (enters) OVER so_far, 0) AS entry_age,

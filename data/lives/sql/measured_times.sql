@@ -8,7 +8,7 @@ WITH linked AS (
     FROM spells ANTI JOIN totals_of_months USING (source) WHERE part_type IS NOT NULL AND (stop > start OR NOT is_over)
     WINDOW in_turn AS (PARTITION BY part_type, asset ORDER BY start, stop, reason)
 ), numbered AS (
-    SELECT *, count(*) FILTER (goes_on IS NOT true) OVER (
+    SELECT *, count(CASE WHEN goes_on IS NOT true THEN 1 END) OVER (
                   PARTITION BY part_type, asset ORDER BY start, stop, reason ROWS UNBOUNDED PRECEDING) AS job
     FROM linked
 ), jobs AS (

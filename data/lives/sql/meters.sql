@@ -44,7 +44,7 @@ WITH ordered AS (
               OR (asset, install_meter) IS NOT DISTINCT FROM lag((asset, install_meter)) OVER so_far AS begins
     FROM ordered WINDOW so_far AS (PARTITION BY part_type, tag ORDER BY turn)
 ), numbered AS (
-    SELECT *, count(*) FILTER (begins) OVER (PARTITION BY part_type, tag ORDER BY turn) AS life FROM begun
+    SELECT *, count(CASE WHEN begins THEN 1 END) OVER (PARTITION BY part_type, tag ORDER BY turn) AS life FROM begun
 )
 SELECT arg_max(source, turn) AS source, arg_max(precedence, turn) AS precedence, arg_max(loaded_in, turn) AS loaded_in,
        part_type, serial, arg_max(line, turn) AS line, arg_max_null(asset, turn) AS asset,

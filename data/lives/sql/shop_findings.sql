@@ -3,7 +3,7 @@
 -- A run is a unit's service from an install or a repair in place. Each event has the number of the run that it ends or lies in.
 CREATE OR REPLACE TEMP TABLE events_of_runs AS
 SELECT * REPLACE (turn::DOUBLE AS turn), event IN ('failure', 'found_failed') AS is_failure,
-       count(*) FILTER (event = 'install' OR logged_as = 'mending') OVER (
+       count(CASE WHEN event = 'install' OR logged_as = 'mending' THEN 1 END) OVER (
            PARTITION BY unit ORDER BY date, turn, slot ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS run
 FROM unit_events;
 

@@ -5,7 +5,7 @@ WITH judged AS (
     SELECT e.*, v.is_cleared AND v.failed AS was_no_failure, is_suspected, is_mended_in_place, v.date AS ended_at,
            coalesce(confirmation.failure_mode, v.failure_mode) AS mode_found,
            (e.date, e.turn, e.slot) = (v.date, v.turn, v.slot) AS is_first,
-           is_failure AND count(*) FILTER (is_failure) OVER (
+           is_failure AND count(CASE WHEN is_failure THEN 1 END) OVER (
                PARTITION BY unit, run ORDER BY e.date, e.turn, e.slot ROWS UNBOUNDED PRECEDING) > 1 AS is_further_failure
     FROM events_of_runs e LEFT JOIN verdicts v USING (unit, run)
 )

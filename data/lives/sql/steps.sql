@@ -5,7 +5,7 @@ CREATE OR REPLACE TEMP TABLE steps AS
 WITH placed AS (
     SELECT *,
            row_number() OVER unit_so_far AS step,
-           count(*) FILTER (event = 'install') OVER unit_so_far AS stay,
+           count(CASE WHEN event = 'install' THEN 1 END) OVER unit_so_far AS stay,
            last(CASE WHEN event = 'install' THEN slot END IGNORE NULLS) OVER unit_so_far AS home,
            lag(event) OVER unit_so_far AS previous, lag(date) OVER unit_so_far AS previous_date,
            lag(event, 2) OVER unit_so_far AS before_previous
