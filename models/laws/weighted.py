@@ -17,7 +17,9 @@ from . import Law, laws_in
 #: (flat laws, the set of each) → their formula, which takes positions among those laws and a time for each.
 Prepare = Callable[[Law, Ints], Loss]
 #: Values of a formula that are held at once.
-_PIECE = 150_000
+_PIECE = 300_000
+#: Values that are worked out at once, so that the formula's temporaries stay in the processor's cache.
+_AT_ONCE = 25_000
 #: How far apart, in normal deviates, are the quantiles of which a bound is the mean.
 _SMOOTHING = 0.25
 
@@ -144,8 +146,9 @@ class Quantity(NamedTuple):
         values = np.full((len(sets), self.laws.sizes[sets].max(initial=1)), np.nan)
         for family, formula in self.formulas:
             members, owner = family.members(sets)
-            if members.size:
-                values[owner, family.place[members]] = formula(members, time[owner])
+            for start in range(0, len(members), _AT_ONCE):
+                some, row = members[start : start + _AT_ONCE], owner[start : start + _AT_ONCE]
+                values[row, family.place[some]] = formula(some, time[row])
         return values
 
     @np.errstate(all="ignore")
