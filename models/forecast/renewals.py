@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import integrate
 
-from fleetlife.models.numerics.arrays import Floats, Ints, group_totals
+from fleetlife.models.numerics.arrays import Floats, Ints, group_totals, patched
 
 #: Place × time → place × draw × time: the cumulative hazard in so many days.
 Hazard = Callable[[Floats], Floats]
@@ -55,7 +55,9 @@ class Chain(NamedTuple):
 def chain_expiries(first_limit: Floats, later_limit: Floats, first: Floats, later: Floats, days: Floats) -> Floats:
     """Expected by each of these days, before any failure: a geometric sum. All arguments broadcast."""
     turns = np.where(days >= first_limit, 1 + np.floor((days - first_limit) / later_limit), 0)
-    return np.asarray(first * np.where(later < 1 - 1e-12, (1 - later**turns) / (1 - later), turns))
+    turns, later = np.broadcast_arrays(turns, later)
+    may_end_early = (turns > 1) & (later < 1 - 1e-12)
+    return first * patched(turns, may_end_early, lambda later, turns: (1 - later**turns) / (1 - later), later, turns)
 
 
 def after_failures(
