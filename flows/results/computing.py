@@ -15,7 +15,7 @@ from .attempts import Outcomes, attempt_each, stored
 from .result import Fleet, FleetWide, PerPartType, Result
 
 #: A batch holds at most about so many rows of lives and readings, and so many part types.
-BATCH_ROWS, BATCH_PARTS = 170_000, 1000
+BATCH_ROWS, BATCH_PARTS = 250_000, 1000
 
 
 def compute(database: Connection, results: Sequence[Result], dask: str | None = None, only: str | None = None) -> None:
