@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs when called, so that --help is instant."""
 
+import atexit
 import gc
 import io
 import os
@@ -37,8 +38,9 @@ def main() -> None:
     )
     # Our threads each take a batch; threads inside BLAS would only fight them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Imports make a million lasting objects, and looking for garbage among them is wasted time.
+    # Imports make a million lasting objects, and looking for garbage among them is wasted time, at the exit too.
     gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     fleetlife()
 
 
