@@ -128,13 +128,11 @@ def batch_of(database: Connection, reads: Iterable[str], part_type: str) -> Batc
 
 
 def _rows_of(database: Connection, relations: dict[str, str], names: list[str]) -> Tables:
-    database.register("wanted", pd.DataFrame({"name": pd.Categorical(names, names)}))
-    database.execute(
-        "DROP TYPE IF EXISTS temp.batch; CREATE TEMP TYPE batch AS ENUM (SELECT name::VARCHAR FROM wanted)"
-    )
-    # The range lets DuckDB skip most of a sorted table. A projection, unlike a join, keeps the rows in order.
-    query = """SELECT enum_code(part_type::batch)::BIGINT AS "group", * EXCLUDE (part_type)
-               FROM {} WHERE part_type BETWEEN ? AND ? AND try_cast(part_type AS batch) IS NOT NULL"""
+    database.register("wanted", pd.DataFrame({"part_type": names, "group": range(len(names))}))
+    # The range lets DuckDB skip most of a sorted table. A join may shuffle the rows, so they are numbered before it.
+    query = """WITH in_range AS (SELECT *, row_number() OVER () AS row_in_range FROM {} WHERE part_type BETWEEN ? AND ?)
+               SELECT "group", in_range.* EXCLUDE (part_type, row_in_range)
+               FROM in_range JOIN wanted USING (part_type) ORDER BY row_in_range"""
     return {
         name: read(database, name)
         if name in _OF_THE_FLEET
