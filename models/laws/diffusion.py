@@ -134,11 +134,18 @@ class DN(_Diffusion):
         return self._limited_mean_given(t, self._log_sf(t))
 
     def _limited_mean_given(self, t: Floats, log_sf: Values) -> Values:
+        """t S(t) + μ (Φ(a) − φ(a) M(b)), where the bracket equals 2Φ(a) − F(t), which saves a slow function."""
+
+        def without_cancelling(t: Floats, a: Floats, gap: Floats, mu: Floats, nu: Floats) -> Values:
+            """The bracket is also DN's own S at μ²/t, where a changes sign and b stays."""
+            gap_mirrored = 2 * np.sqrt(t / mu) / nu
+            return np.exp(_dn_log_sf(-a, gap_mirrored, mills(a + gap)))
+
         a, gap = self._a_and_gap(t)
-        mills_b = mills(a + gap)
-        # E[X; X < t]/μ = Φ(a) − φ(a) M(b) is DN's own S at μ²/t, where a changes sign and b stays.
-        gap_mirrored = 2 * np.sqrt(t / self.mu) / self.nu
-        return t * np.exp(log_sf) + self.mu * np.exp(_dn_log_sf(-a, gap_mirrored, mills_b))
+        failed = -np.expm1(log_sf)
+        bracket = 2 * special.ndtr(a) - failed
+        bracket = patched(bracket, bracket < 0.01 * failed, without_cancelling, t, a, gap, self.mu, self.nu)
+        return t * np.exp(log_sf) + self.mu * bracket
 
     def _mean_residual(self, t: Floats) -> Values:
         def past_the_mean(a: Floats, gap: Floats, mu: Floats) -> Floats:
