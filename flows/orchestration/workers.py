@@ -67,6 +67,7 @@ def start_early_for(records: Path) -> None:
 def _import_the_steps() -> None:
     importlib.import_module("fleetlife.flows.nightly")
     importlib.import_module("scipy.stats")  # the steps leave it until they need it
+    gc.freeze()  # a search for garbage then skips the modules
 
 
 def spread_over(dask_address: str | None) -> Map:
@@ -90,11 +91,17 @@ def _on_local_cores(function: Callable[[Item], Result], items: Iterable[Item], /
         yield from map(function, chain(first, remaining))
         return
     try:
-        submit = partial(_local_pool().submit, function)
+        submit = partial(_local_pool().submit, _after_collecting_garbage, function)
         yield from _in_order(submit, Future.result, _cores() + 1, chain(first, remaining))
     except BrokenExecutor as error:
         _local_pool.cache_clear()
         raise ChildProcessError("a worker process was killed, perhaps for want of memory") from error
+
+
+def _after_collecting_garbage(function: Callable[[Item], Result], item: Item) -> Result:
+    """A batch leaves large arrays in cycles. Python counts objects and not bytes, so it would let them pile up."""
+    gc.collect()
+    return function(item)
 
 
 def _cores() -> int:
