@@ -56,6 +56,8 @@ class _Service(NamedTuple):
 
     #: The position of each one's life among the part type's.
     life: Ints
+    #: For each life, and not each spell.
+    spells_of_life: Ints
     ends_in_failure: Mask
     is_present: Mask
     log_scale: Floats
@@ -64,19 +66,22 @@ class _Service(NamedTuple):
     units: Floats
     min_leaders: int
 
-    def lives_that_count(self, is_in: Mask, is_missing: Mask) -> Ints:
-        """A survivor must have served there all its life. A failure counts where it came.
+    def lives_that_count(self, own: Ints, failures_without_value: Ints) -> Ints:
+        """For the level that has the `own` spells. The work grows with these alone, as there may be many levels.
 
+        A survivor must have served there all its life. A failure counts where it came.
         One with no value counts too, but not at an age that the level's own leaders have yet to reach.
         """
-        own = np.flatnonzero(is_in)[np.argsort(-self.age[is_in], kind="stable")]
-        reached = self.age[own][np.cumsum(self.units[own]) >= self.min_leaders].max(initial=0)
-        elsewhere = np.bincount(self.life, ~is_in) > 0
-        elsewhere[self.life[self.ends_in_failure & (is_in | (is_missing & (self.age <= reached)))]] = False
-        return np.flatnonzero(~elsewhere)
+        oldest_first = own[np.argsort(-self.age[own], kind="stable")]
+        reached = self.age[oldest_first][np.cumsum(self.units[oldest_first]) >= self.min_leaders].max(initial=0)
+        lives, spells_there = np.unique(self.life[own], return_counts=True)
+        always_there = lives[spells_there == self.spells_of_life[lives]]
+        failed_there = own[self.ends_in_failure[own]]
+        may_have_failed_there = failures_without_value[self.age[failures_without_value] <= reached]
+        return np.union1d(always_there, self.life[np.r_[failed_there, may_have_failed_there]])
 
-    def scale_of(self, is_in: Mask) -> float:
-        return float(np.exp(self.log_scale[is_in & self.is_present].min()))
+    def scale_of(self, own: Ints) -> float:
+        return float(np.exp(self.log_scale[own[self.is_present[own]]].min()))
 
 
 def levels_of(group: int, tests: pd.DataFrame, factors: Factors, seen: SeenLives, part: LeaderSettings) -> Levels:
@@ -86,6 +91,7 @@ def levels_of(group: int, tests: pd.DataFrame, factors: Factors, seen: SeenLives
     is_present = is_last & seen.in_service[life]
     service = _Service(
         life=life - life.min(),
+        spells_of_life=np.bincount(life - life.min()),
         ends_in_failure=is_last & seen.times.failed[life],
         is_present=is_present if is_present.any() else is_last,
         log_scale=scales.cautious[spells] - special.ndtri(part.confidence) * scales.error[spells],
@@ -122,12 +128,16 @@ def _each_level(
     """Given the `effect`, a level may call on the leaders of those that are no better than it."""
     # A blank before a unit's first value may be only a slip, so its failure counts against every level too.
     is_missing = np.isnan(values.of_row) | (names == NOT_YET_SET)
+    failures_without_value = np.flatnonzero(is_missing & service.ends_in_failure)
+    spells_of_level = pd.Series(names).groupby(names).indices
     for name in sorted(set(names[service.is_present])):
-        own = names == name
-        choices = [own] if effect is None else [own, own | ((effect < effect[own].min()) & ~is_missing)]
+        own = spells_of_level[name]
+        choices = [own]
+        if effect is not None:
+            choices.append(np.union1d(own, np.flatnonzero((effect < effect[own].min()) & ~is_missing)))
         yield Level(
             level_name(values.name, name),
-            [service.lives_that_count(each, is_missing) for each in choices],
+            [service.lives_that_count(each, failures_without_value) for each in choices],
             service.scale_of(own),
         )
 
@@ -135,7 +145,12 @@ def _each_level(
 def _hardest(service: _Service, values: Values, effect: Floats | None) -> Iterator[Level]:
     if effect is not None:
         is_missing, hardest = np.isnan(values.of_row), effect[service.is_present].min()
+        failures_without_value = np.flatnonzero(is_missing & service.ends_in_failure)
         near = np.abs(effect - hardest) <= np.log(_NEARLY)
         # Lives with no value are only assumed to be the weakest, so their survival proves nothing.
-        known = [service.lives_that_count(each & ~is_missing, is_missing) for each in (near, near | (effect < hardest))]
-        yield Level(level_name(values.name, _HARDEST), known, service.scale_of(near))
+        choices = [np.flatnonzero(each & ~is_missing) for each in (near, near | (effect < hardest))]
+        yield Level(
+            level_name(values.name, _HARDEST),
+            [service.lives_that_count(each, failures_without_value) for each in choices],
+            service.scale_of(np.flatnonzero(near)),
+        )
