@@ -84,7 +84,12 @@ class CommandError(RuntimeError):
 
 
 def measured(
-    command: str, root: Path, *options: str, source: Path | None = None, most_gigabytes: float = math.inf
+    command: str,
+    root: Path,
+    *options: str,
+    source: Path | None = None,
+    most_gigabytes: float = math.inf,
+    most_seconds: float = math.inf,
 ) -> Run:
     """`source` is a folder with another version of the package."""
     environment = os.environ | ({"PYTHONPATH": str(source)} if source else {})
@@ -96,7 +101,7 @@ def measured(
         while process.poll() is None:
             with suppress(psutil.Error):
                 peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))
-            if peak > most_gigabytes * 1e9:
+            if peak > most_gigabytes * 1e9 or time.perf_counter() - start > most_seconds:
                 process.kill()
             time.sleep(0.1)
         seconds = time.perf_counter() - start

@@ -1,4 +1,4 @@
-"""Odd sizes. A command is killed if its processes together pass a cap on memory.
+"""Odd sizes. A command is killed after ten minutes, or if its processes together pass a cap on memory.
 
 Ten times the size takes at most twelve times as long, or is refused at once.
 
@@ -17,7 +17,7 @@ import pandas as pd
 
 from .harness import CommandError, finish, measured, print_table, query, workspace
 
-GIGABYTES, MOST_RATIO, REFUSAL_SECONDS = 4, 12, 2
+GIGABYTES, MOST_SECONDS, MOST_RATIO, REFUSAL_SECONDS = 4, 600, 12, 2
 CALENDAR = '[defaults]\nclock = "calendar"\nunit = "days"\n'
 GIVEN_LAW = f'{CALENDAR}law = "weibull"\nshape = 2\nscale = 3000\n'
 Workspace = AbstractContextManager[Path]
@@ -102,7 +102,7 @@ def growth(case: Case) -> dict[str, str]:
     (command, *options), runs = case.command, []
     for make in (case.small, case.large):
         with make() as root:
-            runs.append(measured(command, root, *options, most_gigabytes=GIGABYTES))
+            runs.append(measured(command, root, *options, most_gigabytes=GIGABYTES, most_seconds=MOST_SECONDS))
             if command == "run" and len(query(root, "FROM findings WHERE code = 'step_failed'")):
                 raise RuntimeError("a step failed")
             if case is CASES["redundant"] and len(query(root, "FROM asset_outlook WHERE gamma_residual > 0")) < 4000:
