@@ -25,6 +25,8 @@ class Level(NamedTuple):
     choices: list[Ints]
     #: A lower bound on the scale of its weakest units in service, against the law of all lives at their own scales.
     scale: float
+    #: Its factor, if each level of that has only its own units to call on.
+    stands_alone_in: str | None = None
 
 
 class Levels(NamedTuple):
@@ -139,6 +141,7 @@ def _each_level(
             level_name(values.name, name),
             [service.lives_that_count(each, failures_without_value) for each in choices],
             service.scale_of(own),
+            stands_alone_in=values.name if effect is None else None,
         )
 
 

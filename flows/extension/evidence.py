@@ -39,10 +39,18 @@ class Weighed(NamedTuple):
     #: The level's own lives, as rows of `seen_lives`, and the lower bound of its scale.
     rows: Ints
     scale: float
+    #: As `Level` has it.
+    stands_alone_in: str | None
 
     @property
     def reach(self) -> tuple[float, float]:
         return rule.supported_age(self.part, self.evidence), self.evidence.leaders.age_reached_by(self.part.min_leaders)
+
+    def lacks_own_leaders(self, target: float) -> bool:
+        """It is a level whose own lives fall short. A law's bound, by contrast, may rise with any level's leaders."""
+        is_own_bound = self.evidence.method != "likelihood" or self.evidence.is_capped
+        too_few_got_there = self.evidence.leaders.age_reached_by(self.part.min_leaders) < target
+        return self.level is not None and (too_few_got_there or (is_own_bound and self.evidence.safe_age < target))
 
 
 def weakest_of(levels: Sequence[Weighed]) -> Weighed:
@@ -76,7 +84,8 @@ def weigh_levels(batch: Batch, asked: pd.DataFrame) -> Iterator[list[Weighed]]:
         beyond = seen_beyond(leaders, lives, serials[rows], evidence.is_capped)
         others = levels[group].oldest if group in levels else {}
         own_rows = starts[group] + level.choices[0]
-        return Weighed(part, lives, evidence, beyond, level.name or None, others, own_rows, level.scale)
+        name = level.name or None
+        return Weighed(part, lives, evidence, beyond, name, others, own_rows, level.scale, level.stands_alone_in)
 
     cases = [(group, age, to_weigh(group)) for group, age in zip(asked["group"], asked["age"], strict=True)]
     each = pd.DataFrame(

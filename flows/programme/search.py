@@ -4,7 +4,7 @@ Fitting is quick only for many part types at once. So each search is a generator
 needs next and is sent their verdicts. `leaders_for` runs many searches in step.
 """
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -21,6 +21,8 @@ Search = Generator[list[Trial], list[list[Shortfall]], Found]
 
 #: No level gets more leaders than this.
 MOST_LEADERS = 1000
+#: No programme has leaders for more levels than this. Each of its endings is weighed for every level.
+MOST_LEVELS = 100
 #: After its first guess, a search tries this many counts at once.
 _COUNTS_AT_ONCE = 5
 #: A part type with more lives than this is slow to fit, so it gets fewer trials.
@@ -80,22 +82,58 @@ def leaders_for(batch: Batch, questions: Sequence[Question]) -> list[list[Allotm
 def _search(question: Question) -> Search[list[Allotment] | None]:
     """Give leaders to one level after another, until no ending leaves any level short."""
     course, shortfalls = question.course, question.shortfalls
-    allotments: dict[str | None, Allotment] = {}
     if shortfalls and not question.sources:
         least = least_for(course, shortfalls[0])
         return [Allotment(None, shortfalls[0].lives, least)] if least <= MOST_LEADERS else None
+    allotments, shortfalls = yield from _head_start(question)
     while shortfalls:
-        level = shortfalls[0].weighed.level
-        if level in allotments:  # another level's leaders or failures have undone it
-            first = allotments[level]._replace(leaders=allotments[level].leaders + 1)
-        else:
-            first = Allotment(level, shortfalls[0].lives, least_for(course, shortfalls[0]))
+        if len(allotments.keys() | _lacking(shortfalls, course).keys()) > MOST_LEVELS:
+            return None
+        level, first = shortfalls[0].weighed.level, _next_allotment(course, shortfalls[0], allotments)
+        if level not in allotments:
             allotments.pop(None, None)  # the levels' own leaders count for all lives together too
         enough = yield from _fewest(question, allotments, first)
         if enough is None:
             return None
         allotments[level], shortfalls = enough
     return list(allotments.values())
+
+
+def _head_start(question: Question) -> Search[tuple[dict[str | None, Allotment], list[Shortfall]]]:
+    """The leaders that the levels of a population surely need, and the shortfalls that are left.
+
+    No such level gains from another's leaders, so all get theirs at once. The first guess may be too low
+    by as many leaders as may fail, so there is a further round for each of those.
+    """
+    course, shortfalls = question.course, question.shortfalls
+    allotments: dict[str | None, Allotment] = {}
+    factor = shortfalls[0].weighed.stands_alone_in if shortfalls else None
+    for _ in range(course.allowed_failures + 1 if factor else 0):
+        lacking = _lacking([each for each in shortfalls if each.weighed.stands_alone_in == factor], course)
+        raised = {level: _next_allotment(course, each, allotments) for level, each in lacking.items()}
+        if not 1 < len(raised) <= MOST_LEVELS or any(each.leaders > MOST_LEADERS for each in raised.values()):
+            break
+        allotments |= raised
+        verdicts = yield _trials(question, list(allotments.values()))
+        shortfalls = [shortfall for verdict in verdicts for shortfall in verdict]
+    return allotments, shortfalls
+
+
+def _lacking(shortfalls: Iterable[Shortfall], course: Course) -> dict[str | None, Shortfall]:
+    """For each level that lacks leaders of its own, its first shortfall."""
+    lacking: dict[str | None, Shortfall] = {}
+    for each in shortfalls:
+        if each.weighed.lacks_own_leaders(course.run_to):
+            lacking.setdefault(each.weighed.level, each)
+    return lacking
+
+
+def _next_allotment(course: Course, shortfall: Shortfall, allotments: dict[str | None, Allotment]) -> Allotment:
+    """The fewest leaders that are not yet known to be too few for that level."""
+    level = shortfall.weighed.level
+    if level in allotments:
+        return allotments[level]._replace(leaders=allotments[level].leaders + 1)
+    return Allotment(level, shortfall.lives, least_for(course, shortfall))
 
 
 def least_for(course: Course, shortfall: Shortfall) -> int:
