@@ -25,8 +25,8 @@ class Level(NamedTuple):
     choices: list[Ints]
     #: A lower bound on the scale of its weakest units in service, against the law of all lives at their own scales.
     scale: float
-    #: Its factor, if each level of that has only its own units to call on.
-    stands_alone_in: str | None = None
+    #: The factor's name, if it is weighed as a population: no level may call on another's leaders.
+    population: str | None = None
 
 
 class Levels(NamedTuple):
@@ -69,7 +69,7 @@ class _Service(NamedTuple):
     min_leaders: int
 
     def lives_that_count(self, own: Ints, failures_without_value: Ints) -> Ints:
-        """For the level that has the `own` spells. The work grows with these alone, as there may be many levels.
+        """For the level that has the `own` spells. It reads no other level's, as there may be thousands.
 
         A survivor must have served there all its life. A failure counts where it came.
         One with no value counts too, but not at an age that the level's own leaders have yet to reach.
@@ -141,7 +141,7 @@ def _each_level(
             level_name(values.name, name),
             [service.lives_that_count(each, failures_without_value) for each in choices],
             service.scale_of(own),
-            stands_alone_in=values.name if effect is None else None,
+            population=values.name if effect is None else None,
         )
 
 

@@ -39,15 +39,18 @@ class Weighed(NamedTuple):
     #: The level's own lives, as rows of `seen_lives`, and the lower bound of its scale.
     rows: Ints
     scale: float
-    #: As `Level` has it.
-    stands_alone_in: str | None
+    #: The level's factor, if that is weighed as a population.
+    population: str | None
 
     @property
     def reach(self) -> tuple[float, float]:
         return rule.supported_age(self.part, self.evidence), self.evidence.leaders.age_reached_by(self.part.min_leaders)
 
     def lacks_own_leaders(self, target: float) -> bool:
-        """It is a level whose own lives fall short. A law's bound, by contrast, may rise with any level's leaders."""
+        """Whether this is a level that only its own further leaders can help.
+
+        A law's bound may rise with the leaders of any level. The cap on it comes from this level's own service.
+        """
         is_own_bound = self.evidence.method != "likelihood" or self.evidence.is_capped
         too_few_got_there = self.evidence.leaders.age_reached_by(self.part.min_leaders) < target
         return self.level is not None and (too_few_got_there or (is_own_bound and self.evidence.safe_age < target))
@@ -85,7 +88,7 @@ def weigh_levels(batch: Batch, asked: pd.DataFrame) -> Iterator[list[Weighed]]:
         others = levels[group].oldest if group in levels else {}
         own_rows = starts[group] + level.choices[0]
         name = level.name or None
-        return Weighed(part, lives, evidence, beyond, name, others, own_rows, level.scale, level.stands_alone_in)
+        return Weighed(part, lives, evidence, beyond, name, others, own_rows, level.scale, level.population)
 
     cases = [(group, age, to_weigh(group)) for group, age in zip(asked["group"], asked["age"], strict=True)]
     each = pd.DataFrame(

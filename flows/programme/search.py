@@ -18,11 +18,13 @@ from .trials import Shortfall, Trial, put_to_the_rule
 
 Found = TypeVar("Found")
 Search = Generator[list[Trial], list[list[Shortfall]], Found]
+#: By level.
+Allotments = dict[str | None, Allotment]
 
 #: No level gets more leaders than this.
 MOST_LEADERS = 1000
 #: No programme has leaders for more levels than this. Each of its endings is weighed for every level.
-MOST_LEVELS = 100
+MOST_LEVELS_WITH_LEADERS = 100
 #: After its first guess, a search tries this many counts at once.
 _COUNTS_AT_ONCE = 5
 #: A part type with more lives than this is slow to fit, so it gets fewer trials.
@@ -60,7 +62,7 @@ def question_for(
 
 
 def leaders_for(batch: Batch, questions: Sequence[Question]) -> list[list[Allotment] | None]:
-    """For each question, the leaders of each level that needs any. None where no number of leaders would do."""
+    """For each question, the leaders of each level that needs any. None where it would take too many, or too many levels."""
     answers: list[list[Allotment] | None] = [None] * len(questions)
     searches = dict(enumerate(map(_search, questions)))
     asked: dict[int, list[Trial]] = {}
@@ -80,40 +82,49 @@ def leaders_for(batch: Batch, questions: Sequence[Question]) -> list[list[Allotm
 
 
 def _search(question: Question) -> Search[list[Allotment] | None]:
-    """Give leaders to one level after another, until no ending leaves any level short."""
+    """Give leaders to one level or population after another, until no ending leaves any level short."""
     course, shortfalls = question.course, question.shortfalls
     if shortfalls and not question.sources:
         least = least_for(course, shortfalls[0])
         return [Allotment(None, shortfalls[0].lives, least)] if least <= MOST_LEADERS else None
-    allotments, shortfalls = yield from _head_start(question)
+    allotments: Allotments = {}
+    had_head_start: set[str] = set()
     while shortfalls:
-        if len(allotments.keys() | _lacking(shortfalls, course).keys()) > MOST_LEVELS:
+        if len(_lacking(shortfalls, course)) > MOST_LEVELS_WITH_LEADERS:
             return None
-        level, first = shortfalls[0].weighed.level, _next_allotment(course, shortfalls[0], allotments)
-        if level not in allotments:
+        weakest = shortfalls[0].weighed
+        level, population = weakest.level, weakest.population
+        if level is not None and level not in allotments:
             allotments.pop(None, None)  # the levels' own leaders count for all lives together too
-        enough = yield from _fewest(question, allotments, first)
+        if population and population not in had_head_start and weakest.lacks_own_leaders(course.run_to):
+            had_head_start.add(population)
+            allotments, shortfalls = yield from _head_start(question, population, allotments, shortfalls)
+            continue
+        enough = yield from _fewest(question, allotments, _next_allotment(course, shortfalls[0], allotments))
         if enough is None:
             return None
         allotments[level], shortfalls = enough
     return list(allotments.values())
 
 
-def _head_start(question: Question) -> Search[tuple[dict[str | None, Allotment], list[Shortfall]]]:
-    """The leaders that the levels of a population surely need, and the shortfalls that are left.
+def _head_start(
+    question: Question, population: str, allotments: Allotments, shortfalls: list[Shortfall]
+) -> Search[tuple[Allotments, list[Shortfall]]]:
+    """Give all levels of a population the leaders that they surely need, and tell what is then still short.
 
-    No such level gains from another's leaders, so all get theirs at once. The first guess may be too low
-    by as many leaders as may fail, so there is a further round for each of those.
+    No such level gains from another's leaders, so one round of trials serves them all. A level's first guess
+    is only a lower bound. It gets up to one more leader for each allowed failure here, and any others in its own turn.
     """
-    course, shortfalls = question.course, question.shortfalls
-    allotments: dict[str | None, Allotment] = {}
-    factor = shortfalls[0].weighed.stands_alone_in if shortfalls else None
-    for _ in range(course.allowed_failures + 1 if factor else 0):
-        lacking = _lacking([each for each in shortfalls if each.weighed.stands_alone_in == factor], course)
+    course = question.course
+    for _ in range(course.allowed_failures + 1):
+        lacking = _lacking([each for each in shortfalls if each.weighed.population == population], course)
         raised = {level: _next_allotment(course, each, allotments) for level, each in lacking.items()}
-        if not 1 < len(raised) <= MOST_LEVELS or any(each.leaders > MOST_LEADERS for each in raised.values()):
+        is_too_large = len(raised) > MOST_LEVELS_WITH_LEADERS or any(
+            each.leaders > MOST_LEADERS for each in raised.values()
+        )
+        if is_too_large or not raised:
             break
-        allotments |= raised
+        allotments = allotments | raised
         verdicts = yield _trials(question, list(allotments.values()))
         shortfalls = [shortfall for verdict in verdicts for shortfall in verdict]
     return allotments, shortfalls
@@ -128,7 +139,7 @@ def _lacking(shortfalls: Iterable[Shortfall], course: Course) -> dict[str | None
     return lacking
 
 
-def _next_allotment(course: Course, shortfall: Shortfall, allotments: dict[str | None, Allotment]) -> Allotment:
+def _next_allotment(course: Course, shortfall: Shortfall, allotments: Allotments) -> Allotment:
     """The fewest leaders that are not yet known to be too few for that level."""
     level = shortfall.weighed.level
     if level in allotments:
@@ -144,7 +155,7 @@ def least_for(course: Course, shortfall: Shortfall) -> int:
 
 
 def _fewest(
-    question: Question, others: dict[str | None, Allotment], first: Allotment
+    question: Question, others: Allotments, first: Allotment
 ) -> Search[tuple[Allotment, list[Shortfall]] | None]:
     """The fewest leaders for one level from `first` on, and the other levels that are then still short.
 
