@@ -1,5 +1,6 @@
 """What the command `programme` offers for a target, and the ledger's rows that would start it."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import pandas as pd
@@ -12,19 +13,18 @@ from fleetlife.data.warehouse.batches import Batch, batch_of
 from fleetlife.data.warehouse.database import Connection
 from fleetlife.flows.extension import rule
 from fleetlife.flows.extension.approval import doubts_about_records, refuse_unless_forced
-from fleetlife.flows.extension.evidence import weigh_levels
+from fleetlife.flows.extension.evidence import Weighed, weigh_levels
 
 from .candidates import Course
 from .plan import READS, Plan, Request, plans_for
 from .progress import Programme, Terms
 from .refusals import reasons_against
-from .search import MOST_LEADERS
+from .search import MOST_LEADERS, MOST_LEVELS_WITH_LEADERS
 
 #: The numbers of allowed failures that every offer compares.
 _COMPARED = (0, 1, 2)
 #: The group of a batch's only part type.
 _ONLY = 0
-_TOO_MANY = f"even {MOST_LEADERS:,} more leaders would not outweigh the records"
 
 
 class Wish(NamedTuple):
@@ -63,7 +63,7 @@ def offer_in(batch: Batch, wish: Wish) -> Offer:
         if reasons := reasons_against(batch, _ONLY, running.levels, running.terms.run_to):
             raise _refusal(part, wish, reasons)
         if (rest := running.rest_of_it(batch)) is None:
-            raise _refusal(part, wish, [_TOO_MANY])
+            raise _refusal(part, wish, [_too_many(running.levels)])
         return Offer(wish.target, rest, [rest], running.terms, is_rest_of_it=True)
 
     run_to, allowed = rule.in_whole_steps(part, resource, wish.target), wish.allowed_failures or 0
@@ -73,13 +73,21 @@ def offer_in(batch: Batch, wish: Wish) -> Offer:
     counts = sorted({*_COMPARED, allowed})
     plans = plans_for(batch, [Request(_ONLY, levels, Course(part, resource, run_to, count)) for count in counts])
     if (plan := plans[counts.index(allowed)]) is None:
-        raise _refusal(part, wish, [_TOO_MANY])
+        raise _refusal(part, wish, [_too_many(levels)])
     compared = [each for each in plans if each]
     return Offer(wish.target, plan, compared, running.terms if running else None, is_rest_of_it=False)
 
 
 def _is_wished_for(terms: Terms, wish: Wish) -> bool:
     return terms.target == wish.target and wish.allowed_failures in (None, terms.allowed_failures)
+
+
+def _too_many(levels: Sequence[Weighed]) -> str:
+    """Why the search found no plan. Levels that pass today can fall short in one of its trials."""
+    reason = f"even {MOST_LEADERS:,} more leaders would not outweigh the records"
+    if len(levels) > MOST_LEVELS_WITH_LEADERS:
+        return f"{reason}, or more than {MOST_LEVELS_WITH_LEADERS} levels would need their own"
+    return reason
 
 
 def _refusal(part: PartType, wish: Wish, reasons: list[str]) -> UserError:

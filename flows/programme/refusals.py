@@ -13,22 +13,33 @@ from fleetlife.flows.extension.estimates import estimates_at
 from fleetlife.flows.extension.evidence import Weighed
 from fleetlife.flows.results.state import life_models_of
 
-from .search import MOST_LEVELS
+from .search import MOST_LEVELS_WITH_LEADERS
 
 
 def reasons_against(batch: Batch, group: int, levels: Sequence[Weighed], run_to: float) -> list[str]:
     """Empty if more leaders may earn it."""
+    return (
+        _by_ceilings(batch, group, levels[0].evidence.leaders.resource, run_to)
+        or refuted_by_records(batch, group, levels, run_to)
+        or list(_by_number_of_levels(levels, run_to))
+    )
+
+
+def refuted_by_records(batch: Batch, group: int, levels: Sequence[Weighed], run_to: float) -> list[str]:
+    """The reasons that come from the failures seen so far."""
     part, resource = batch.parts[group], levels[0].evidence.leaders.resource
-    if by_limits := _by_ceilings(batch, group, resource, run_to):
-        return by_limits
     short = [level for level in levels if rule.supported_age(part, level.evidence) < run_to]
-    if (lacking := sum(level.lacks_own_leaders(run_to) for level in short)) > MOST_LEVELS:
-        return [
-            f"{lacking:,} levels each lack leaders of their own, and a programme can serve {MOST_LEVELS}. "
-            "If some are truly alike, give them one name in the records"
-        ]
     by_leaders = [reason for level in short for reason in refuted_by_leaders(level, run_to)]
     return by_leaders or (list(_by_law(batch, group, resource, run_to)) if short else [])
+
+
+def _by_number_of_levels(levels: Sequence[Weighed], run_to: float) -> Iterator[str]:
+    lacking = sum(level.lacks_own_leaders(run_to) for level in levels)
+    if lacking > MOST_LEVELS_WITH_LEADERS:
+        yield (
+            f"{lacking:,} levels each lack leaders of their own, and a programme can serve {MOST_LEVELS_WITH_LEADERS}. "
+            "If some are truly alike, give them one name in the records"
+        )
 
 
 def is_supported(batch: Batch, group: int, levels: Sequence[Weighed], run_to: float) -> bool:
