@@ -23,6 +23,8 @@ class Level(NamedTuple):
     name: str
     #: Choices of lives, as positions among the part type's. The better evidence counts.
     choices: list[Ints]
+    #: The lives that ended at this level, or are at it now. A failure with no value is not among them.
+    members: Ints
     #: A lower bound on the scale of its weakest units in service, against the law of all lives at their own scales.
     scale: float
     #: The factor's name, if it is weighed as a population: no level may call on another's leaders.
@@ -60,6 +62,7 @@ class _Service(NamedTuple):
     life: Ints
     #: For each life, and not each spell.
     spells_of_life: Ints
+    is_last: Mask
     ends_in_failure: Mask
     is_present: Mask
     log_scale: Floats
@@ -82,6 +85,9 @@ class _Service(NamedTuple):
         may_have_failed_there = failures_without_value[self.age[failures_without_value] <= reached]
         return np.union1d(always_there, self.life[np.r_[failed_there, may_have_failed_there]])
 
+    def members(self, own: Ints) -> Ints:
+        return np.sort(self.life[own[self.is_last[own]]])
+
     def scale_of(self, own: Ints) -> float:
         return float(np.exp(self.log_scale[own[self.is_present[own]]].min()))
 
@@ -94,6 +100,7 @@ def levels_of(group: int, tests: pd.DataFrame, factors: Factors, seen: SeenLives
     service = _Service(
         life=life - life.min(),
         spells_of_life=np.bincount(life - life.min()),
+        is_last=is_last,
         ends_in_failure=is_last & seen.times.failed[life],
         is_present=is_present if is_present.any() else is_last,
         log_scale=scales.cautious[spells] - special.ndtri(part.confidence) * scales.error[spells],
@@ -140,6 +147,7 @@ def _each_level(
         yield Level(
             level_name(values.name, name),
             [service.lives_that_count(each, failures_without_value) for each in choices],
+            service.members(own),
             service.scale_of(own),
             population=values.name if effect is None else None,
         )
@@ -155,5 +163,6 @@ def _hardest(service: _Service, values: Values, effect: Floats | None) -> Iterat
         yield Level(
             level_name(values.name, _HARDEST),
             [service.lives_that_count(each, failures_without_value) for each in choices],
+            service.members(choices[0]),
             service.scale_of(np.flatnonzero(near)),
         )

@@ -36,8 +36,10 @@ class Weighed(NamedTuple):
     level: str | None
     #: The levels that are not, each with the greatest age that one of its units has reached.
     other_levels: dict[str, float]
-    #: The level's own lives, as rows of `seen_lives`, and the lower bound of its scale.
+    #: As rows of `seen_lives`: the lives that count for the level, and those that ended at it or are at it now.
     rows: Ints
+    members: Ints
+    #: The lower bound of the level's scale.
     scale: float
     #: The level's factor, if that is weighed as a population.
     population: str | None
@@ -75,7 +77,8 @@ def weigh_levels(batch: Batch, asked: pd.DataFrame) -> Iterator[list[Weighed]]:
 
     def to_weigh(group: int) -> list[Level]:
         """Where a factor matters, the pooled lives describe no unit."""
-        pooled = [] if group in scaled else [Level("", [np.arange(starts[group + 1] - starts[group])], 1.0)]
+        everyone = np.arange(starts[group + 1] - starts[group])
+        pooled = [] if group in scaled else [Level("", [everyone], everyone, 1.0)]
         return [*pooled, *levels.get(group, Levels([], {})).binding]
 
     def weighed(group: int, age: float, level: Level, chosen: Ints, by_laws: LawBound | None) -> Weighed:
@@ -86,9 +89,9 @@ def weigh_levels(batch: Batch, asked: pd.DataFrame) -> Iterator[list[Weighed]]:
         evidence = rule.weigh(part, lives, leaders, by_laws)
         beyond = seen_beyond(leaders, lives, serials[rows], evidence.is_capped)
         others = levels[group].oldest if group in levels else {}
-        own_rows = starts[group] + level.choices[0]
+        own_rows, members = starts[group] + level.choices[0], starts[group] + level.members
         name = level.name or None
-        return Weighed(part, lives, evidence, beyond, name, others, own_rows, level.scale, level.population)
+        return Weighed(part, lives, evidence, beyond, name, others, own_rows, members, level.scale, level.population)
 
     cases = [(group, age, to_weigh(group)) for group, age in zip(asked["group"], asked["age"], strict=True)]
     each = pd.DataFrame(

@@ -12,7 +12,7 @@ from fleetlife.flows.extension import rule
 from fleetlife.flows.extension.repaired import seen_in_group
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 
-from .outcomes import NO_LIFE, LeaderResult
+from .outcomes import LeaderResult
 
 #: Supposed failures lie this share of the extension apart, as three at one age would count as finds at a check.
 _APART = 1e-4
@@ -55,6 +55,8 @@ class Allotment(NamedTuple):
     level: str | None
     #: The lives of that level.
     lives: Ints
+    #: The life whose factors its new units take.
+    model: int
     leaders: int
 
 
@@ -72,14 +74,14 @@ class Picked(NamedTuple):
 def picked_from(candidates: Candidates, allotments: Sequence[Allotment]) -> list[Picked]:
     """The first candidates of each level. None is taken twice."""
     left, picked = candidates.quantity.copy(), []
-    for level, lives, leaders in allotments:
+    for level, lives, model, leaders in allotments:
         own = np.flatnonzero(np.isin(candidates.life, lives))
         taken = np.diff(np.minimum(np.cumsum(left[own]), leaders), prepend=0)
         left[own] -= taken
         for row, quantity in zip(own[taken > 0], taken[taken > 0].tolist(), strict=True):
             picked.append(Picked(level, int(candidates.life[row]), False, quantity, float(candidates.age[row])))
         if missing := leaders - float(taken.sum()):
-            picked.append(Picked(level, int(lives[-1]) if len(lives) else NO_LIFE, True, missing, 0.0))
+            picked.append(Picked(level, model, True, missing, 0.0))
     return picked
 
 

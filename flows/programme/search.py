@@ -86,7 +86,7 @@ def _search(question: Question) -> Search[list[Allotment] | None]:
     course, shortfalls = question.course, question.shortfalls
     if shortfalls and not question.sources:
         least = least_for(course, shortfalls[0])
-        return [Allotment(None, shortfalls[0].lives, least)] if least <= MOST_LEADERS else None
+        return [Allotment(None, shortfalls[0].lives, shortfalls[0].model, least)] if least <= MOST_LEADERS else None
     allotments: Allotments = {}
     had_head_start: set[str] = set()
     while shortfalls:
@@ -144,7 +144,7 @@ def _next_allotment(course: Course, shortfall: Shortfall, allotments: Allotments
     level = shortfall.weighed.level
     if level in allotments:
         return allotments[level]._replace(leaders=allotments[level].leaders + 1)
-    return Allotment(level, shortfall.lives, least_for(course, shortfall))
+    return Allotment(level, shortfall.lives, shortfall.model, least_for(course, shortfall))
 
 
 def least_for(course: Course, shortfall: Shortfall) -> int:

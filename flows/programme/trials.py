@@ -1,7 +1,7 @@
 """Outcomes put to the rule for an extension, just as a run would put the records that hold them."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from fleetlife.flows.extension.estimates import estimates_at
 from fleetlife.flows.extension.evidence import Weighed, weigh_levels
 from fleetlife.models.numerics.arrays import Ints
 
-from .outcomes import Outcome, supposing
+from .outcomes import NO_LIFE, Outcome, supposing
 
 #: Rows of lives that are weighed at once.
 _ROWS = 150_000
@@ -30,6 +30,13 @@ class Shortfall(NamedTuple):
     weighed: Weighed
     #: The real lives that are of this level.
     lives: Ints
+    #: The real life whose factors a new unit of this level would have.
+    model: int
+
+    @classmethod
+    def of(cls, level: Weighed, lives: Ints) -> Self:
+        """`lives` has the real life of each row of `seen_lives`."""
+        return cls(level, lives[level.rows], int(lives[level.members[-1]]) if len(level.members) else NO_LIFE)
 
 
 def shortfalls_of(levels: Sequence[Weighed], run_to: float, lives: Ints) -> list[Shortfall]:
@@ -39,7 +46,7 @@ def shortfalls_of(levels: Sequence[Weighed], run_to: float, lives: Ints) -> list
     """
     short = [level for level in levels if rule.supported_age(level.part, level.evidence) < run_to]
     short.sort(key=lambda level: (level.level is None, level.scale))
-    return [Shortfall(level, lives[level.rows]) for level in short]
+    return [Shortfall.of(level, lives) for level in short]
 
 
 def put_to_the_rule(batch: Batch, trials: Sequence[Trial]) -> Iterator[list[Shortfall]]:
@@ -59,5 +66,5 @@ def _verdicts(batch: Batch, trials: Sequence[Trial]) -> Iterator[list[Shortfall]
         short = shortfalls_of(levels, trial.run_to, origins)
         if not short and rule.ceilings(levels[0].part, trial.resource, estimate, ())["pinned_law"] < trial.run_to:
             weakest = min(levels, key=lambda level: level.scale)
-            short = [Shortfall(weakest, origins[weakest.rows])]
+            short = [Shortfall.of(weakest, origins)]
         yield short

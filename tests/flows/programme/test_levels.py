@@ -1,0 +1,45 @@
+"""Programmes for lots and makers. With γ = 70 and no law, a level needs 7, 12 or 16 leaders for 0, 1 or 2 failures."""
+
+import pandas as pd
+import pytest
+
+from decided import plan
+from support import Fleet
+
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_report")]
+
+SETTINGS = """[defaults]
+designated_resource = 1000
+gamma_percent = 70
+usage_per_day = 5
+[factors]
+lot = "population"
+maker = "population"
+"""
+
+
+def units(lot, count, oldest, maker=""):
+    """Their serials count from 1, the oldest."""
+    serials = [f"{lot}{maker}{number + 1}" for number in range(count)]
+    ages = [oldest - 7 * number for number in range(count)]
+    return pd.DataFrame({"serial": serials, "age": ages, "failed": 0, "lot": lot, "maker": maker}).set_index("serial")
+
+
+def ran(fleet, lives):
+    fleet.settings(SETTINGS).write("lives.csv", lives.reset_index().assign(part_type="pump")).run()
+    return fleet
+
+
+def ended(lives, working=(), **failed_at):
+    lives = lives.copy()
+    lives.loc[list(working), "age"] = 1100
+    for serial, age in failed_at.items():
+        lives.loc[serial, ["age", "failed"]] = age, 1
+    return lives
+
+
+def test_new_units_are_not_like_a_failure_whose_lot_is_blank(tmp_path):
+    lives = pd.concat([*(units(lot, 10, 990) for lot in "ABC"), units("", 1, 300).assign(failed=1)])
+    fleet = ran(Fleet(tmp_path), lives)
+    assert plan(fleet, "pump", 1100)["levels"] == {"lot = A": 7, "lot = B": 7, "lot = C": 7}
+    assert "21 more units must reach" in fleet.findings("no_extension")[0]
