@@ -1,6 +1,7 @@
 """Which units could become leaders, and how a programme of them might end."""
 
 from collections.abc import Iterator, Sequence
+from itertools import compress
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -108,6 +109,17 @@ def orders_of_failing(picked: list[Picked], ranks: Sequence[dict[int, float]]) -
         yield from (ranked, ranked[::-1])
 
 
+def those_that_may_fail(picked: Sequence[Picked], members: Sequence[Ints]) -> list[frozenset[Picked]]:
+    """The sets of leaders in one of which all failures may fall. `members` has the lives of each level.
+
+    A leader that was picked for its lot also has a maker, and its failure counts against both.
+    """
+    levels, lives = dict.fromkeys(each.level for each in picked), [each.life for each in picked]
+    picked_for = [frozenset(each for each in picked if each.level == level) for level in levels]
+    belonging = [frozenset(compress(picked, np.isin(lives, own))) for own in members]
+    return [each for each in dict.fromkeys([*picked_for, *belonging]) if each]
+
+
 class Course(NamedTuple):
     """What the leaders are to do."""
 
@@ -122,20 +134,22 @@ class Course(NamedTuple):
         failures = self.part.failures + self.allowed_failures
         return failures >= self.part.min_failures or rule.may_have_law(self.part, failures) or bool(self.part.law)
 
-    def endings(self, picked: Sequence[Picked], levels: Sequence[str | None]) -> Iterator[tuple[LeaderResult, ...]]:
-        """The ways of ending within the allowed failures that may hurt most. The failures fall in one of the levels.
+    def endings(
+        self, picked: Sequence[Picked], sets: Sequence[frozenset[Picked]]
+    ) -> Iterator[tuple[LeaderResult, ...]]:
+        """The ways of ending within the allowed failures that may hurt most. The failures fall in one of the `sets`.
 
         An early failure gives the least service. A late one steepens a fitted law the most.
         """
         yield tuple(
             sorted(LeaderResult(each.life, each.is_new, each.quantity, self.run_to, "working") for each in picked)
         )
-        for level in levels:
+        for may_fail in sets:
             for failures in self._counts_of_failures():
                 for share in (0, 0.5, 1):
-                    yield self._ending(picked, level, failures, share)
+                    yield self._ending(picked, may_fail, failures, share)
                 if self.part.hides_failures or self.part.clock == "calendar":
-                    yield self._ending(picked, level, failures, None)
+                    yield self._ending(picked, may_fail, failures, None)
 
     def _counts_of_failures(self) -> list[int]:
         """Fewer failures than allowed can be worse, if they are then too few for a law.
@@ -148,12 +162,12 @@ class Course(NamedTuple):
         return sorted(count for count in counts if count > 0)
 
     def _ending(
-        self, picked: Sequence[Picked], level: str | None, failures: int, share: float | None
+        self, picked: Sequence[Picked], may_fail: frozenset[Picked], failures: int, share: float | None
     ) -> tuple[LeaderResult, ...]:
-        """The level's last leaders fail, at this share of their way. With None, they are found failed at its end."""
+        """The last of those that may fail do so, at this share of their way. With None, they are found failed at its end."""
         ended: list[LeaderResult] = []
         for each in reversed(picked):
-            failing = int(min(each.quantity, failures)) if each.level == level else 0
+            failing = int(min(each.quantity, failures)) if each in may_fail else 0
             start = min(max(self.resource, each.age), self.run_to)
             for number in range(failures, failures - failing, -1):
                 if share is None:

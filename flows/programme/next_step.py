@@ -29,6 +29,6 @@ def leaders_for_one_step(batch: Batch, levels: Mapping[int, Sequence[Weighed]]) 
         if any(reason for each in shortfalls for reason in refuted_by_leaders(each.weighed, course.run_to)):
             continue
         if shortfalls and (not course.needs_fits or least_for(course, shortfalls[0]) <= part.in_service):
-            questions.append(question_for(batch, group, course, shortfalls))
+            questions.append(question_for(batch, group, course, own))
     answers = leaders_for(batch, questions)
     return {question.group: answer for question, answer in zip(questions, answers, strict=True) if answer}

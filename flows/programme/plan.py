@@ -11,7 +11,6 @@ import pandas as pd
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.flows.extension import evidence
 from fleetlife.flows.extension.evidence import Weighed
-from fleetlife.flows.extension.repaired import seen_since_new
 from fleetlife.flows.results import state
 from fleetlife.flows.results.unit_outlook import dates_after
 from fleetlife.models.numerics.arrays import Floats
@@ -20,7 +19,6 @@ from .candidates import Allotment, Course, picked_from
 from .prospects import prospects
 from .reachable import Reachable
 from .search import leaders_for, question_for
-from .trials import shortfalls_of
 
 #: The tables that planning reads.
 READS = tuple(dict.fromkeys((*evidence.READS, *state.READS, "extension_bars", "lots_of_units", "programme_serials")))
@@ -88,12 +86,10 @@ class Request(NamedTuple):
 
 def plans_for(batch: Batch, requests: Sequence[Request]) -> list[Plan | None]:
     """None where no number of leaders would do."""
-    lives = seen_since_new(batch)["life"].to_numpy(np.int64)
     reachable, questions = [], []
     for group, levels, course, _ in requests:
         reachable.append(Reachable.of(batch, group, course.resource, course.run_to))
-        shortfalls = shortfalls_of(levels, course.run_to, lives)
-        questions.append(question_for(batch, group, course, shortfalls, reachable[-1].candidates))
+        questions.append(question_for(batch, group, course, levels, reachable[-1].candidates))
     answers = zip(requests, leaders_for(batch, questions), reachable, strict=True)
     return [
         None if allotments is None else _plan(batch, each.group, each.course, _filled_up(allotments, each), units)

@@ -11,10 +11,21 @@ import numpy as np
 
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.flows.extension import rule
+from fleetlife.flows.extension.evidence import Weighed
+from fleetlife.flows.extension.repaired import seen_since_new
+from fleetlife.models.numerics.arrays import Ints
 
-from .candidates import Allotment, Candidates, Course, orders_of_failing, picked_from, ranks_by_factor
+from .candidates import (
+    Allotment,
+    Candidates,
+    Course,
+    orders_of_failing,
+    picked_from,
+    ranks_by_factor,
+    those_that_may_fail,
+)
 from .outcomes import Outcome
-from .trials import Shortfall, Trial, put_to_the_rule
+from .trials import Shortfall, Trial, put_to_the_rule, shortfalls_of
 
 Found = TypeVar("Found")
 Search = Generator[list[Trial], list[list[Shortfall]], Found]
@@ -40,25 +51,30 @@ class Question(NamedTuple):
     sources: list[Candidates]
     #: As `ranks_by_factor` gives them.
     ranks: list[dict[int, float]]
+    #: The lives of each level that needs evidence, whether it falls short today or not.
+    members: list[Ints]
 
 
 def question_for(
-    batch: Batch, group: int, course: Course, shortfalls: list[Shortfall], soonest: Candidates | None = None
+    batch: Batch, group: int, course: Course, levels: Sequence[Weighed], soonest: Candidates | None = None
 ) -> Question:
     """The oldest units add the least service to the records, and new units the most. Any others lie between.
 
     So the `soonest` seldom change the answer, and it is the same before the units' usage is known.
     Among many lives, the service of a few young units changes nothing.
     """
+    lives = seen_since_new(batch)["life"].to_numpy(np.int64)
+    shortfalls = shortfalls_of(levels, course.run_to, lives)
     if not course.needs_fits and all(each.weighed.level is None for each in shortfalls):
-        return Question(group, course, shortfalls, [], [])
+        return Question(group, course, shortfalls, [], [], [])
     oldest = Candidates.oldest_first(batch, group, course.resource, course.run_to)
     sources = [oldest] if course.part.lives > _MANY_LIVES else [oldest, oldest.take(slice(0))]
     if soonest is not None:
         sources.append(soonest)
-    return Question(
-        group, course, shortfalls, sources, ranks_by_factor(batch, group) if course.allowed_failures else []
-    )
+    if not course.allowed_failures:
+        return Question(group, course, shortfalls, sources, [], [])
+    members = [lives[level.members] for level in levels if level.level is not None]
+    return Question(group, course, shortfalls, sources, ranks_by_factor(batch, group), members)
 
 
 def leaders_for(batch: Batch, questions: Sequence[Question]) -> list[list[Allotment] | None]:
@@ -196,6 +212,6 @@ def _trials(question: Question, allotments: Sequence[Allotment]) -> list[Trial]:
         ending
         for source in question.sources
         for picked in orders_of_failing(picked_from(source, allotments), ranks)
-        for ending in course.endings(picked, levels)
+        for ending in course.endings(picked, those_that_may_fail(picked, question.members))
     )
     return [Trial(Outcome(question.group, ending), course.resource, course.run_to) for ending in dict.fromkeys(endings)]

@@ -43,3 +43,11 @@ def test_new_units_are_not_like_a_failure_whose_lot_is_blank(tmp_path):
     fleet = ran(Fleet(tmp_path), lives)
     assert plan(fleet, "pump", 1100)["levels"] == {"lot = A": 7, "lot = B": 7, "lot = C": 7}
     assert "21 more units must reach" in fleet.findings("no_extension")[0]
+
+
+def test_an_allowed_failure_may_fall_on_the_rare_maker_among_the_leaders_of_the_lots(tmp_path):
+    lives = pd.concat([each for lot in "ABC" for each in (units(lot, 3, 990, "Y"), units(lot, 20, 950, "X"))])
+    found = plan(ran(Fleet(tmp_path), lives), "pump", 1100, "--failures", 1)
+    # The lots' leaders take all nine units of maker Y, which needs twelve if one of them fails.
+    assert sum("Y" in serial for serial in found["serials"]) == 9
+    assert found["levels"]["maker = Y"] >= 3
