@@ -92,17 +92,30 @@ def plans_for(batch: Batch, requests: Sequence[Request]) -> list[Plan | None]:
         questions.append(question_for(batch, group, course, levels, reachable[-1].candidates))
     answers = zip(requests, leaders_for(batch, questions), reachable, strict=True)
     return [
-        None if allotments is None else _plan(batch, each.group, each.course, _filled_up(allotments, each), units)
+        None
+        if allotments is None
+        else _plan(batch, each.group, each.course, _filled_up(allotments, each.at_least, units), units)
         for each, allotments, units in answers
     ]
 
 
-def _filled_up(allotments: list[Allotment], request: Request) -> list[Allotment]:
-    """The weakest level, which comes first, gets the leaders that are wanted beyond the need."""
-    missing = request.at_least - sum(each.leaders for each in allotments)
+def _filled_up(allotments: list[Allotment], at_least: int, reachable: Reachable) -> list[Allotment]:
+    """Add the leaders that are wanted beyond the need.
+
+    Those that are on their way already count first. The weakest level, which comes first, gets the rest.
+    """
+    missing = at_least - sum(each.leaders for each in allotments)
     if not allotments or missing <= 0:
         return allotments
-    return [allotments[0]._replace(leaders=allotments[0].leaders + missing), *allotments[1:]]
+    needed = [each.life for each in picked_from(reachable.candidates, allotments) if not each.is_new]
+    sent = reachable.candidates.life[reachable.is_sent]
+    spare = sent[~np.isin(sent, needed)][:missing]
+    unfilled, filled = missing - len(spare), []
+    for each in allotments:
+        is_own = np.isin(spare, each.lives)
+        filled.append(each._replace(leaders=each.leaders + int(is_own.sum())))
+        spare = spare[~is_own]
+    return [filled[0]._replace(leaders=filled[0].leaders + unfilled), *filled[1:]]
 
 
 def _plan(batch: Batch, group: int, course: Course, allotments: list[Allotment], reachable: Reachable) -> Plan:

@@ -51,3 +51,18 @@ def test_an_allowed_failure_may_fall_on_the_rare_maker_among_the_leaders_of_the_
     # The lots' leaders take all nine units of maker Y, which needs twelve if one of them fails.
     assert sum("Y" in serial for serial in found["serials"]) == 9
     assert found["levels"]["maker = Y"] >= 3
+
+
+@pytest.fixture
+def started(tmp_path):
+    """The first twelve units of each lot lead."""
+    lives = pd.concat(units(lot, 20, 990) for lot in "ABC")
+    fleet = ran(Fleet(tmp_path), lives)
+    assert start(fleet, "pump", 1100, "--failures", 1)["leaders"] == 36
+    return fleet, lives
+
+
+def test_leaders_on_their_way_in_any_lot_count_before_a_substitute(started):
+    fleet, lives = started
+    [message] = ran(fleet, ended(lives, B1=1050, C1=995)).findings("leaders_missing")
+    assert "Further leaders needed: 1." in message  # for C1, which failed before it set out
