@@ -20,7 +20,7 @@ from fleetlife.flows.results.result import Output, PerPartType
 from .candidates import Course
 from .plan import READS, Plan, Request, days_as_dates, plans_for
 from .reachable import Reachable
-from .refusals import is_supported, reasons_against
+from .refusals import is_supported, reasons_against, refuted_by_records
 
 
 class Terms(NamedTuple):
@@ -154,7 +154,9 @@ def _findings(batch: Batch, programme: Programme) -> Iterator[Finding]:
         past = seen_beyond(leaders, lives, seen["failed_serial"].to_numpy(), caps_the_law=False)
         yield ProgrammeFailed(part.part_type, progress, terms.allowed_failures, terms.rests_on, part.unit, past)
     elif programme.status == "running" and (
-        not on_the_way or programme.reached + programme.failed + on_the_way < terms.leaders
+        not on_the_way
+        or programme.reached + programme.failed + on_the_way < terms.leaders
+        or refuted_by_records(batch, terms.group, programme.levels, terms.run_to)
     ):
         is_ruled_out = reasons_against(batch, terms.group, programme.levels, terms.run_to)
         plan = None if is_ruled_out else programme.rest_of_it(batch)

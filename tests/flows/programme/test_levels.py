@@ -66,3 +66,10 @@ def test_leaders_on_their_way_in_any_lot_count_before_a_substitute(started):
     fleet, lives = started
     [message] = ran(fleet, ended(lives, B1=1050, C1=995)).findings("leaders_missing")
     assert "Further leaders needed: 1." in message  # for C1, which failed before it set out
+
+
+def test_failures_of_other_units_that_rule_the_target_out_are_told_at_once(started):
+    fleet, lives = started
+    [message] = ran(fleet, ended(lives, C19=1030, C20=1020)).findings("leaders_missing")
+    assert "More leaders would not help" in message
+    assert "of the leaders of lot = C, 2 failed before 1100 hours" in programme(fleet, "pump", 1100).stderr
