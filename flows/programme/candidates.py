@@ -164,7 +164,7 @@ class Course(NamedTuple):
     def _ending(
         self, picked: Sequence[Picked], may_fail: frozenset[Picked], failures: int, share: float | None
     ) -> tuple[LeaderResult, ...]:
-        """The last of those that may fail do so, at this share of their way. With None, they are found failed at its end."""
+        """The last of `may_fail` fail, at this share of their way. With None, they are found failed at its end."""
         ended: list[LeaderResult] = []
         for each in reversed(picked):
             failing = int(min(each.quantity, failures)) if each in may_fail else 0

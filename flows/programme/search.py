@@ -78,7 +78,7 @@ def question_for(
 
 
 def leaders_for(batch: Batch, questions: Sequence[Question]) -> list[list[Allotment] | None]:
-    """For each question, the leaders of each level that needs any. None where it would take too many, or too many levels."""
+    """For each question, the leaders of each level that needs any. None beyond the limits on leaders and levels."""
     answers: list[list[Allotment] | None] = [None] * len(questions)
     searches = dict(enumerate(map(_search, questions)))
     asked: dict[int, list[Trial]] = {}

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from decided import plan
+from decided import plan, programme, start
 from support import Fleet
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_report")]
@@ -14,7 +14,6 @@ gamma_percent = 70
 usage_per_day = 5
 [factors]
 lot = "population"
-maker = "population"
 """
 
 
@@ -25,14 +24,13 @@ def units(lot, count, oldest, maker=""):
     return pd.DataFrame({"serial": serials, "age": ages, "failed": 0, "lot": lot, "maker": maker}).set_index("serial")
 
 
-def ran(fleet, lives):
-    fleet.settings(SETTINGS).write("lives.csv", lives.reset_index().assign(part_type="pump")).run()
+def ran(fleet, lives, more_factors=""):
+    fleet.settings(SETTINGS + more_factors).write("lives.csv", lives.reset_index().assign(part_type="pump")).run()
     return fleet
 
 
-def ended(lives, working=(), **failed_at):
+def ended(lives, **failed_at):
     lives = lives.copy()
-    lives.loc[list(working), "age"] = 1100
     for serial, age in failed_at.items():
         lives.loc[serial, ["age", "failed"]] = age, 1
     return lives
@@ -46,11 +44,14 @@ def test_new_units_are_not_like_a_failure_whose_lot_is_blank(tmp_path):
 
 
 def test_an_allowed_failure_may_fall_on_the_rare_maker_among_the_leaders_of_the_lots(tmp_path):
-    lives = pd.concat([each for lot in "ABC" for each in (units(lot, 3, 990, "Y"), units(lot, 20, 950, "X"))])
-    found = plan(ran(Fleet(tmp_path), lives), "pump", 1100, "--failures", 1)
+    rare = {lot: units(lot, 3, 990, "Y") for lot in "ABC"}
+    common = {lot: units(lot, 20, 950, "X") for lot in "ABC"}
+    # Lot A's last row is of maker Y, so its new units would be too.
+    lives = pd.concat([common["A"], rare["A"], rare["B"], common["B"], rare["C"], common["C"]])
+    found = plan(ran(Fleet(tmp_path), lives, 'maker = "population"'), "pump", 1100, "--failures", 1)
     # The lots' leaders take all nine units of maker Y, which needs twelve if one of them fails.
     assert sum("Y" in serial for serial in found["serials"]) == 9
-    assert found["levels"]["maker = Y"] >= 3
+    assert found["levels"]["maker = Y"] == 3
 
 
 @pytest.fixture
@@ -73,3 +74,19 @@ def test_failures_of_other_units_that_rule_the_target_out_are_told_at_once(start
     [message] = ran(fleet, ended(lives, C19=1030, C20=1020)).findings("leaders_missing")
     assert "More leaders would not help" in message
     assert "of the leaders of lot = C, 2 failed before 1100 hours" in programme(fleet, "pump", 1100).stderr
+
+
+def test_a_lot_whose_units_all_came_from_another_gets_new_leaders(tmp_path):
+    fleet = Fleet(tmp_path).settings(SETTINGS)
+    fleet.write(
+        "log.csv",
+        """date,asset,position,part_type,serial,event,lot
+        2026-01-01,M,left,pump,P1,install,A
+        2026-01-01,M,right,pump,P2,install,A
+        2026-02-01,M,right,pump,P2,removal,A
+        2026-02-02,M,right,pump,P2,install,C""",
+    )
+    days = pd.date_range("2026-01-01", "2026-03-31").strftime("%Y-%m-%d")
+    fleet.write("usage.csv", pd.DataFrame({"date": days, "asset": "M", "hours": 5})).run()
+    found = plan(fleet, "pump", 1100)
+    assert (found["levels"], found["serials"]) == ({"lot = A": 7, "lot = C": 7}, ["P1"])
