@@ -9,12 +9,10 @@ from typing import Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from fleetlife.models.numerics.arrays import Floats, Ints, Mask, Values, runs
+from fleetlife.models.numerics.arrays import CACHE_PIECE, Floats, Ints, Mask, Values, runs
 from fleetlife.models.numerics.jets import Jet
 
 Number = TypeVar("Number", bound=np.number)
-#: Rows worked on at a time, so that temporaries stay in the processor's cache.
-_PIECE = 24_000
 
 
 @dataclass(frozen=True)
@@ -121,7 +119,7 @@ class Rows:
 
     def pieces(self) -> Iterator[tuple[slice, "Rows"]]:
         """Runs of whole groups, with their rows."""
-        cuts = np.flatnonzero(np.diff(self.starts // _PIECE)) + 1
+        cuts = np.flatnonzero(np.diff(self.starts // CACHE_PIECE)) + 1
         for first, last in pairwise([0, *cuts, len(self.sizes)] if self.age.size else []):
             sizes, start = self.sizes[first:last], self.starts[first]
             yield slice(first, last), self._at(slice(start, start + sizes.sum()), sizes)

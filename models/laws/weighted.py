@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from fleetlife.models.numerics.arrays import Floats, Ints, Values, runs, sums
+from fleetlife.models.numerics.arrays import CACHE_PIECE, Floats, Ints, Values, runs, sums
 from fleetlife.models.numerics.global_minimum import Loss
 
 from . import Law, laws_in
@@ -18,8 +18,6 @@ from . import Law, laws_in
 Prepare = Callable[[Law, Ints], Loss]
 #: Values of a formula that are held at once.
 _PIECE = 300_000
-#: Values that are worked out at once, so that the formula's temporaries stay in the processor's cache.
-_AT_ONCE = 25_000
 #: How far apart, in normal deviates, are the quantiles of which a bound is the mean.
 _SMOOTHING = 0.25
 
@@ -146,8 +144,8 @@ class Quantity(NamedTuple):
         values = np.full((len(sets), self.laws.sizes[sets].max(initial=1)), np.nan)
         for family, formula in self.formulas:
             members, owner = family.members(sets)
-            for start in range(0, len(members), _AT_ONCE):
-                some, row = members[start : start + _AT_ONCE], owner[start : start + _AT_ONCE]
+            for start in range(0, len(members), CACHE_PIECE):
+                some, row = members[start : start + CACHE_PIECE], owner[start : start + CACHE_PIECE]
                 values[row, family.place[some]] = formula(some, time[row])
         return values
 

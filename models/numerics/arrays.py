@@ -14,6 +14,9 @@ Names = NDArray[np.object_]
 #: A number or an array of numbers, which broadcast against each other.
 Values = Floats | float
 
+#: How many values to work on at a time, so that a formula's temporaries stay in the processor's cache.
+CACHE_PIECE = 24_000
+
 
 def patched(values: Values, where: Mask | bool, formula: Callable[..., Values], *arguments: Values) -> Floats:
     """`values`, with `formula(*arguments)` in their place where the mask holds, and evaluated only there."""
