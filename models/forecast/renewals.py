@@ -56,8 +56,10 @@ def chain_expiries(first_limit: Floats, later_limit: Floats, first: Floats, late
     """Expected by each of these days, before any failure: a geometric sum. All arguments broadcast."""
     turns = np.where(days >= first_limit, 1 + np.floor((days - first_limit) / later_limit), 0)
     turns, later = np.broadcast_arrays(turns, later)
-    may_end_early = (turns > 1) & (later < 1 - 1e-12)
-    return first * patched(turns, may_end_early, lambda later, turns: (1 - later**turns) / (1 - later), later, turns)
+    has_unequal_terms = (turns > 1) & (later < 1 - 1e-12)
+    return first * patched(
+        turns, has_unequal_terms, lambda later, turns: (1 - later**turns) / (1 - later), later, turns
+    )
 
 
 def after_failures(

@@ -144,6 +144,7 @@ class DN(_Diffusion):
         a, gap = self._a_and_gap(t)
         failed = -np.expm1(log_sf)
         bracket = 2 * special.ndtr(a) - failed
+        # Where that difference has lost two digits or more, it is worked out the slower way.
         bracket = patched(bracket, bracket < 0.01 * failed, without_cancelling, t, a, gap, self.mu, self.nu)
         return t * np.exp(log_sf) + self.mu * bracket
 
