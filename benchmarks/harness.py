@@ -108,7 +108,8 @@ def measured(
         log.seek(0)
         lines = log.read().splitlines()
     if process.returncode:
-        raise CommandError("\n".join(lines), seconds)
+        ending = f"It ended after {seconds:.0f} s, with a peak of {peak / 1e9:.1f} GB."
+        raise CommandError("\n".join([*lines, ending]), seconds)
     steps = {line[:34].strip(): float(line[34:-2]) for line in lines if line.endswith(" s")}
     return Run(seconds, peak / 1e9, steps)
 

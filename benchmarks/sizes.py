@@ -35,6 +35,13 @@ def population(levels: int) -> Workspace:
     return workspace('[defaults]\ndesignated_resource = 400\n[factors]\nlot = "population"', lives=table)
 
 
+def lots_without_leaders(count: int) -> Workspace:
+    """No unit has passed the resource, so the run counts the leaders that each lot needs."""
+    table = lives(20 * count).assign(lot=lambda table: "lot " + (table.index % count).astype(str))
+    table = table.assign(age=table["age"].clip(upper=399), failed=table["failed"] & (table["age"] < 399))
+    return workspace('[defaults]\ndesignated_resource = 400\n[factors]\nlot = "population"', lives=table)
+
+
 def factors(count: int) -> Workspace:
     random, names = np.random.default_rng(1), [f"factor_{number}" for number in range(count)]
     table = lives(3000).assign(**{name: random.choice(["a", "b", "c"], 3000) for name in names})
@@ -84,6 +91,9 @@ class Case(NamedTuple):
 
 CASES = {
     "population": Case("500 and 5,000 levels of a population", lambda: population(500), lambda: population(5000)),
+    "lots": Case(
+        "10 and 100 lots that each lack leaders", lambda: lots_without_leaders(10), lambda: lots_without_leaders(100)
+    ),
     "factors": Case("3 and 30 factors on 3,000 lives", lambda: factors(3), lambda: factors(30)),
     "nested": Case(
         "systems nested 10 × 100 × 100 and 100 × 100 × 100", lambda: nested([10, 100, 100]), lambda: nested([100] * 3)
