@@ -7,9 +7,11 @@ from typing import NamedTuple
 from fleetlife.data.reading.cell import Cell
 from fleetlife.data.reading.vocabulary import (
     DATE_COLUMNS,
+    DATE_PARTS,
     HEADERS,
     HOURS_BY_REASON,
     KINDS,
+    KNOWN_HEADERS,
     NUMBER_COLUMNS,
     WEAK_HEADERS,
     WORDS,
@@ -28,6 +30,7 @@ COLUMNS = {**KINDS, "parts": ("part_type", *Part.model_fields), "assets": ("asse
 WITH_FACTORS = ("lifetimes", "tests", "installations", "events", "assets")
 _COUNTS = ("tested", "failures", "passed", "failed", "count")
 _OURS = {kind: {plain(name): name for name in names} for kind, names in COLUMNS.items()}
+_ANY_HEADER = KNOWN_HEADERS.union(DATE_PARTS, *_OURS.values())
 
 
 class Certainty(IntEnum):
@@ -83,8 +86,14 @@ def matches_of(titles: Sequence[Title], kind: str, reading: Reading, weak: str |
 
 def recognised(row: Sequence[Cell], reading: Reading) -> int:
     """How many of our columns a row names, as the kind of table that it suits best."""
-    titles = one_row(row)
-    return max(len(matches_of(titles, kind, reading)) for kind in COLUMNS)
+    titles = [title for title in one_row(row) if _may_name_a_column(title, reading)]
+    return max(len(matches_of(titles, kind, reading)) for kind in COLUMNS) if titles else 0
+
+
+def _may_name_a_column(title: Title, reading: Reading) -> bool:
+    """Most rows that are tried as a header hold values. This spares them the search in every kind of table."""
+    is_known = any(key in _ANY_HEADER for key, _ in title.spellings)
+    return is_known or is_mapped(title, reading) or clock_of(title) is not None
 
 
 def factor_of(title: Title, kind: str, reading: Reading) -> str | None:
