@@ -119,8 +119,12 @@ class Rows:
 
     def pieces(self) -> Iterator[tuple[slice, "Rows"]]:
         """Runs of whole groups, with their rows."""
+        if self.age.size <= CACHE_PIECE:
+            if self.age.size:
+                yield slice(0, len(self.sizes)), self
+            return
         cuts = np.flatnonzero(np.diff(self.starts // CACHE_PIECE)) + 1
-        for first, last in pairwise([0, *cuts, len(self.sizes)] if self.age.size else []):
+        for first, last in pairwise([0, *cuts, len(self.sizes)]):
             sizes, start = self.sizes[first:last], self.starts[first]
             yield slice(first, last), self._at(slice(start, start + sizes.sum()), sizes)
 
