@@ -153,12 +153,13 @@ def _findings(batch: Batch, programme: Programme) -> Iterator[Finding]:
         leaders = Leaders.past(terms.rests_on, lives, seen["unit"].to_numpy())
         past = seen_beyond(leaders, lives, seen["failed_serial"].to_numpy(), caps_the_law=False)
         yield ProgrammeFailed(part.part_type, progress, terms.allowed_failures, terms.rests_on, part.unit, past)
-    elif programme.status == "running" and (
-        not on_the_way
-        or programme.reached + programme.failed + on_the_way < terms.leaders
-        or refuted_by_records(batch, terms.group, programme.levels, terms.run_to)
-    ):
-        is_ruled_out = reasons_against(batch, terms.group, programme.levels, terms.run_to)
+    elif programme.status == "running":
+        has_enough = on_the_way and programme.reached + programme.failed + on_the_way >= terms.leaders
+        # With enough leaders on their way, only failures call for a decision.
+        objections = refuted_by_records if has_enough else reasons_against
+        is_ruled_out = objections(batch, terms.group, programme.levels, terms.run_to)
+        if has_enough and not is_ruled_out:
+            return
         plan = None if is_ruled_out else programme.rest_of_it(batch)
         sent = [unit for unit in plan.units if unit.is_sent] if plan else []
         substitutes = [unit.serial for unit in plan.units if unit.serial and not unit.is_sent] if plan else []
