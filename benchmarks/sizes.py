@@ -29,17 +29,16 @@ def lives(count: int) -> pd.DataFrame:
     return pd.DataFrame({"part_type": "pump", "age": np.minimum(life, end).round(2) + 0.01, "failed": life < end})
 
 
-def population(levels: int) -> Workspace:
-    """Twenty lives a level."""
+def population(levels: int, oldest: float = np.inf) -> Workspace:
+    """Twenty lives a level. None is watched beyond the age `oldest`."""
     table = lives(20 * levels).assign(lot=lambda table: "lot " + (table.index % levels).astype(str))
+    table = table.assign(age=table["age"].clip(upper=oldest), failed=table["failed"] & (table["age"] < oldest))
     return workspace('[defaults]\ndesignated_resource = 400\n[factors]\nlot = "population"', lives=table)
 
 
 def lots_without_leaders(count: int) -> Workspace:
     """No unit has passed the resource, so the run counts the leaders that each lot needs."""
-    table = lives(20 * count).assign(lot=lambda table: "lot " + (table.index % count).astype(str))
-    table = table.assign(age=table["age"].clip(upper=399), failed=table["failed"] & (table["age"] < 399))
-    return workspace('[defaults]\ndesignated_resource = 400\n[factors]\nlot = "population"', lives=table)
+    return population(count, oldest=399)
 
 
 def factors(count: int) -> Workspace:
