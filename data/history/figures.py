@@ -8,7 +8,7 @@ import pandas as pd
 from fleetlife.data.errors import UserError
 from fleetlife.data.settings.file import Settings, parse_settings
 from fleetlife.data.settings.parts import Part
-from fleetlife.data.warehouse.database import Connection, integer, literal, quoted, scalar
+from fleetlife.data.warehouse.database import Connection, frame, integer, literal, quoted, scalar
 from fleetlife.data.warehouse.relations import relation
 
 
@@ -90,12 +90,13 @@ def run_id_on(database: Connection, day: datetime.date) -> int:
 
 def figures_then_and_now(database: Connection, run_id: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Two tables with the columns of raw.run_figures. Both have a row for each part type of either, by its name."""
-    then = database.execute(
+    then = frame(
+        database,
         """SELECT f.* EXCLUDE (run_id) REPLACE (coalesce(p.part_type, f.part_type) AS part_type)
            FROM raw.run_figures f LEFT JOIN parts p ON fold(p.part_type) = fold(f.part_type) WHERE run_id = ?""",
         [run_id],
-    ).df()
-    now = database.execute(_PRESENT).df()
+    )
+    now = frame(database, _PRESENT)
     names = sorted({*then["part_type"], *now["part_type"]})
     return then.set_index("part_type").reindex(names), now.set_index("part_type").reindex(names)
 

@@ -14,7 +14,7 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from fleetlife.data.warehouse.database import Connection, append
+from fleetlife.data.warehouse.database import Connection, append, frame
 from fleetlife.models.numerics.arrays import Floats, Ints, Names
 
 from .scripts import run_script
@@ -96,7 +96,8 @@ def discount_snapshots(database: Connection) -> None:
 
 def _tables(database: Connection) -> Iterator[_Table]:
     """Of the part types that have lives without serials, and lives in more than one source."""
-    rows = database.execute(
+    rows = frame(
+        database,
         """WITH lives AS (
                SELECT *, serial IS NOT NULL AS is_named FROM kept_lives ANTI JOIN snapshot_rows USING (source, line)
                UNION ALL BY NAME
@@ -107,8 +108,8 @@ def _tables(database: Connection) -> Iterator[_Table]:
                   count::DOUBLE AS count, failed::BIGINT AS failed, in_service::BIGINT AS in_service
            FROM lives WHERE part_type IN (
                SELECT part_type FROM lives GROUP BY ALL HAVING min(source) < max(source) AND NOT bool_and(is_named))
-           ORDER BY number, end_age, line"""
-    ).df()
+           ORDER BY number, end_age, line""",
+    )
     columns = {str(name): column.to_numpy() for name, column in rows.items()}
     starts = np.flatnonzero(np.diff(columns.pop("number"), prepend=0)).tolist()
     for first, last in zip(starts, [*starts[1:], len(rows)], strict=False):

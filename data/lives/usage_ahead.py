@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from fleetlife.data.warehouse.database import Connection, append, integer
+from fleetlife.data.warehouse.database import Connection, append, frame, integer
 from fleetlife.models.forecast.usage_profiles import MONTH, RunningTotals, profiles_of
 from fleetlife.models.numerics.arrays import Floats
 from fleetlife.models.service.usage import YEAR
@@ -24,7 +24,7 @@ def foresee_usage(database: Connection, has_plan: bool) -> None:
     if has_plan:
         database.execute("SET VARIABLE most_days = ?", [int(_MOST_YEARS * YEAR)])
         run_script(database, "usage_plan")
-    planned = database.execute("FROM planned_days WHERE day >= 0").df()
+    planned = frame(database, "FROM planned_days WHERE day >= 0")
     last_day = max(horizon, planned["day"].max() + 1 if len(planned) else 0)
     days = round(YEAR * np.clip(math.ceil(last_day / YEAR), _LEAST_YEARS, _MOST_YEARS))
     if len(seasonal) or len(planned):
@@ -34,7 +34,7 @@ def foresee_usage(database: Connection, has_plan: bool) -> None:
 
 def _study_the_past(database: Connection) -> pd.DataFrame:
     """Fill `profiles` and `seasons`. Returns the latter, with a row for each counter and a column for each month."""
-    records = database.execute("FROM running_usage ORDER BY counter_id, day").df()
+    records = frame(database, "FROM running_usage ORDER BY counter_id, day")
     if records.empty:
         return pd.DataFrame(columns=range(12), dtype=float)
     counter, counter_ids = pd.factorize(records["counter_id"])

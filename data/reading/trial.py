@@ -12,7 +12,7 @@ from fleetlife.data.lives.build import build_lives
 from fleetlife.data.settings.file import parse_settings
 from fleetlife.data.sources.pulling import pulls_of
 from fleetlife.data.warehouse import migrations, store
-from fleetlife.data.warehouse.database import Connection, connect, scalar
+from fleetlife.data.warehouse.database import Connection, connect, frame, scalar
 from fleetlife.data.warehouse.workspace import Workspace
 
 from .loading import load_contents, load_records
@@ -65,10 +65,11 @@ def _outcome(database: Connection, name: str, settings_text: str, is_alone: bool
     cause = scalar(database, str, "SELECT remark FROM raw.files WHERE path = ? AND status = 'set_aside'", name)
     build_lives(database, parse_settings(settings_text))
     # A file with the same bytes as another has no rows of its own.
-    rejected = database.execute(
+    rejected = frame(
+        database,
         """SELECT sheet, line, reason, outcome FROM refused JOIN sources USING (source) JOIN raw.files USING (path)
            WHERE earlier_export IS NULL AND sha256 = (SELECT sha256 FROM raw.files WHERE path = ?)
            ORDER BY source, line""",
         [name],
-    ).df()
+    )
     return Trial(rejected, cause, is_alone)

@@ -13,7 +13,7 @@ import pandas as pd
 from fleetlife.data.settings.parts import PartType
 from fleetlife.models.numerics.arrays import Floats
 
-from .database import Connection
+from .database import Connection, frame
 from .relations import filled, relation
 from .store import Tables, has_rows, part_types_in, read
 
@@ -97,7 +97,7 @@ def batches(
     """
     parts = read(database, "parts", only).sort_values("part_type", ignore_index=True)
     if having:
-        named = database.execute(f"SELECT DISTINCT part_type FROM {relation(having)}").df()
+        named = frame(database, f"SELECT DISTINCT part_type FROM {relation(having)}")
         parts = parts[parts["part_type"].isin(named["part_type"])]
     relations = {name: filled(database, name, (only, only) if only else None) for name in reads}
     lives, readings = (_rows_by_part_type(database, table, parts["part_type"]) for table in ("lifetimes", "wear"))
@@ -136,6 +136,6 @@ def _rows_of(database: Connection, relations: dict[str, str], names: list[str]) 
     return {
         name: read(database, name)
         if name in _OF_THE_FLEET
-        else database.execute(query.format(source), [names[0], names[-1]]).df()
+        else frame(database, query.format(source), [names[0], names[-1]])
         for name, source in relations.items()
     }

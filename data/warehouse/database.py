@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TypeVar, cast
@@ -121,6 +121,25 @@ def scalar(database: Connection, kind: type[Value], query: str, *parameters: obj
 def integer(database: Connection, query: str, *parameters: object) -> int:
     """0 for NULL."""
     return scalar(database, int, query, *parameters) or 0
+
+
+def frame(database: Connection, query: str, parameters: Sequence[object] = ()) -> pd.DataFrame:
+    """As DuckDB's own `df`, which takes several times as long to mark the empty cells of each column."""
+    columns = database.execute(query, parameters).fetchnumpy()
+    return pd.DataFrame({name: _with_empty_cells(values) for name, values in columns.items()})
+
+
+def _with_empty_cells(values: np.ndarray | pd.Categorical) -> np.ndarray | pd.api.extensions.ExtensionArray:
+    """Where NumPy masks a cell, pandas has a value of its own for each type."""
+    if not isinstance(values, np.ma.MaskedArray):
+        return values
+    cells, is_empty = values.data, np.ma.getmaskarray(values)
+    if cells.dtype.kind in "iu":
+        return pd.arrays.IntegerArray(cells, is_empty)
+    if cells.dtype.kind == "b":
+        return pd.arrays.BooleanArray(cells, is_empty)
+    cells[is_empty] = None  # NumPy makes that NaN among numbers, and NaT among times
+    return cells
 
 
 def row_counts(database: Connection) -> dict[str, int]:

@@ -4,7 +4,7 @@ import re
 from functools import cache
 from importlib import resources
 
-from .database import Connection
+from .database import Connection, frame
 
 
 @cache
@@ -23,7 +23,7 @@ def filled(database: Connection, name: str, between: tuple[str, str] | None = No
         return relation(name)
     wanted = "part_type BETWEEN ? AND ?" if between else "true"
     query = f"SELECT count(COLUMNS(* EXCLUDE (part_type, law, weight))) FROM {relation(name)} WHERE {wanted}"
-    counts = database.execute(query, list(between or ())).df().iloc[0]
+    counts = frame(database, query, list(between or ())).iloc[0]
     return f"(SELECT {', '.join(['part_type', 'law', 'weight', *counts.index[counts > 0]])} FROM {relation(name)})"
 
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from .database import Connection
+from .database import Connection, frame
 
 #: The counts of so many periods stand beside the latest rate.
 RECENT_PERIODS = 6
@@ -17,13 +17,14 @@ def latest_rates(database: Connection, table: str, keys: str) -> pd.DataFrame:
         f"coalesce((max(removals) FILTER (period = {period}) OVER series)::VARCHAR, '–')"
         for period in range(1 - RECENT_PERIODS, 1)
     )
-    return database.execute(
+    return frame(
+        database,
         f"""SELECT * EXCLUDE (period_start, period_end), concat_ws(' · ', {recent}) AS recent
             FROM {table} JOIN work.periods USING (period_start, period_end)
             WHERE period_end > (SELECT period_end FROM work.periods WHERE period = 0) - INTERVAL 1 YEAR
             WINDOW series AS (PARTITION BY {keys}) QUALIFY period = max(period) OVER series
-            ORDER BY is_alert DESC, {keys}"""
-    ).df()
+            ORDER BY is_alert DESC, {keys}""",
+    )
 
 
 def of_part_types(database: Connection) -> pd.DataFrame:

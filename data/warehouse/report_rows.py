@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from .database import Connection
+from .database import Connection, frame
 from .relations import filled, relation
 
 
@@ -20,7 +20,7 @@ def read_for_drawing(database: Connection, span: Span, table: str, columns: list
     chosen = ", ".join(["part_type", *columns]) if columns else "*"
     condition = "model = 'storage'" if table == "kti_table" else "true"
     query = f"SELECT {chosen} FROM {filled(database, table, span)} WHERE part_type BETWEEN ? AND ? AND {condition}"
-    return database.execute(query, list(span)).df()
+    return frame(database, query, list(span))
 
 
 def urgent_units(database: Connection, span: Span, each: int, each_nameless: int) -> pd.DataFrame:
@@ -29,7 +29,8 @@ def urgent_units(database: Connection, span: Span, each: int, each_nameless: int
     Ties go to the least share of a limit left. Where no unit has a limit, the next are those to be checked.
     Of the units due now that have neither serial nor asset, only `each_nameless` are given.
     """
-    return database.execute(
+    return frame(
+        database,
         f"""WITH units AS NOT MATERIALIZED (FROM {relation("shown_units")} WHERE part_type BETWEEN $1 AND $2
             ), limited AS (
                 SELECT part_type, place, is_due, serial IS NULL AND asset IS NULL AS is_nameless, next_check,
@@ -54,16 +55,17 @@ def urgent_units(database: Connection, span: Span, each: int, each_nameless: int
             SELECT units.* EXCLUDE (place, due_earliest) FROM units JOIN chosen ON place = urgency.place
             ORDER BY part_type, urgency""",
         [*span, each, each_nameless],
-    ).df()
+    )
 
 
 def units_in_service(database: Connection) -> pd.DataFrame:
     """Of each part type: how many have an outlook, how many are due now, and the age of the oldest."""
-    return database.execute(
+    return frame(
+        database,
         f"""SELECT part_type, sum(count)::DOUBLE AS units_followed, max(age) AS oldest_in_service,
                    sum(count * is_due::INTEGER)::DOUBLE AS units_due_now
-            FROM {relation("shown_units")} GROUP BY part_type"""
-    ).df()
+            FROM {relation("shown_units")} GROUP BY part_type""",
+    )
 
 
 def next_expiries(database: Connection) -> dict[str, str]:
@@ -78,7 +80,8 @@ def due_soon(database: Connection, days: int) -> pd.DataFrame:
 
     Each has the first of those units.
     """
-    return database.execute(
+    return frame(
+        database,
         f"""SELECT part_type, sum(count)::BIGINT AS units, min(due_date) AS deadline,
                    arg_min_null(serial, (due_date, place)) AS serial
             FROM {relation("shown_units")}
@@ -86,62 +89,63 @@ def due_soon(database: Connection, days: int) -> pd.DataFrame:
               AND NOT coalesce(past_by > 0, due_by IN ('wear_limit', 'max_repairs'))
             GROUP BY part_type ORDER BY deadline, part_type""",
         [days],
-    ).df()
+    )
 
 
 def first_leaders(database: Connection, span: Span, each: int) -> pd.DataFrame:
     """The first rows of `leaders` behind each proposed extension, with the number of rows that it has in all."""
-    return (
-        database.execute(
-            """SELECT *, count(*) OVER (PARTITION BY part_type) AS rows
+    return frame(
+        database,
+        """SELECT *, count(*) OVER (PARTITION BY part_type) AS rows
            FROM (SELECT *, rowid AS place FROM leaders WHERE part_type BETWEEN ? AND ?)
            SEMI JOIN (FROM extension_proposals WHERE extension > 0) USING (part_type)
            QUALIFY row_number() OVER (PARTITION BY part_type ORDER BY place) <= ? ORDER BY place""",
-            [*span, each],
-        )
-        .df()
-        .drop(columns="place")
-    )
+        [*span, each],
+    ).drop(columns="place")
 
 
 def units_on_assets(database: Connection) -> pd.DataFrame:
     """On each asset and clock, those with the shortest residual lives come first."""
-    return database.execute(
+    return frame(
+        database,
         f"""SELECT asset, part_type, position, serial, count, age, gamma_residual, gamma_residual_lower,
                    least(resource_left, total_resource_left) AS time_left, due_date, due_by, past_by
             FROM {relation("shown_units")} JOIN parts USING (part_type) WHERE asset IS NOT NULL
-            ORDER BY asset, unit, clock, gamma_residual, part_type, serial, place"""
-    ).df()
+            ORDER BY asset, unit, clock, gamma_residual, part_type, serial, place""",
+    )
 
 
 def periods(database: Connection) -> pd.DataFrame:
     """Past and coming, with the whole fleet's expected failures and expiries in each."""
-    return database.execute(
+    return frame(
+        database,
         """SELECT period, period_start, period_end, sum(failures) AS failures, sum(expiries) AS expiries
            FROM work.periods LEFT JOIN forecasts USING (period, period_start, period_end)
-           GROUP BY ALL ORDER BY period"""
-    ).df()
+           GROUP BY ALL ORDER BY period""",
+    )
 
 
 def coming_totals(database: Connection) -> pd.DataFrame:
     """Of each part type, over all the coming periods."""
-    return database.execute(
+    return frame(
+        database,
         """SELECT part_type, sum(failures) AS coming_failures, sum(expiries) AS coming_expiries,
                   sum(sound_removals) AS coming_sound_removals,
                   coalesce(max(pool_needed), max(spares))::DOUBLE AS coming_spares,
                   max(order_quantity)::DOUBLE AS to_order
            FROM forecasts LEFT JOIN (SELECT part_type, pool_needed, order_quantity FROM spares_plan) USING (part_type)
-           GROUP BY part_type"""
-    ).df()
+           GROUP BY part_type""",
+    )
 
 
 def orders(database: Connection) -> pd.DataFrame:
-    return database.execute("FROM spares_plan WHERE order_quantity > 0 ORDER BY priority").df()
+    return frame(database, "FROM spares_plan WHERE order_quantity > 0 ORDER BY priority")
 
 
 def tasks(database: Connection) -> pd.DataFrame:
     """The work plan, in order of date. Where units cannot be told apart, `past_by` is left out."""
-    return database.execute(
+    return frame(
+        database,
         f"""WITH overdue AS (
                 SELECT part_type, due_by, [asset, position, serial] AS place, max(past_by) AS past_by
                 FROM {relation("shown_units")} WHERE past_by > 0 AND coalesce(position, serial) IS NOT NULL
@@ -151,13 +155,14 @@ def tasks(database: Connection) -> pd.DataFrame:
                    past_by
             FROM work_plan w LEFT JOIN overdue o ON o.part_type = w.part_type AND o.due_by = w.due_by
                                                     AND o.place IS NOT DISTINCT FROM [asset, position, serial]
-            ORDER BY coalesce(w.due_date, w.due_earliest), task <> 'limit', asset, w.part_type, w.rowid"""
-    ).df()
+            ORDER BY coalesce(w.due_date, w.due_earliest), task <> 'limit', asset, w.part_type, w.rowid""",
+    )
 
 
 def wear_readings(database: Connection, span: Span, units: int, points: int) -> pd.DataFrame:
     """Of each unit's latest path, thinned evenly: at most so many units of a part type, and points of a unit."""
-    return database.execute(
+    return frame(
+        database,
         """WITH latest AS (
                SELECT part_type, serial, path_age AS age, value FROM wear WHERE part_type BETWEEN ? AND ?
                QUALIFY renewals = max(renewals) OVER (PARTITION BY part_type, serial)
@@ -170,49 +175,53 @@ def wear_readings(database: Connection, span: Span, units: int, points: int) -> 
            SELECT part_type, serial, age, value FROM ranked
            WHERE unit % ceil(units / ?) = 0 AND point % ceil(points / ?) = 0 ORDER BY ALL""",
         [*span, units, points],
-    ).df()
+    )
 
 
 def rates(database: Connection, span: Span) -> pd.DataFrame:
     """With the number of each period in place of its dates."""
-    return database.execute(
+    return frame(
+        database,
         """SELECT part_type, period, rate, rate_lower, rate_upper, alert_level, is_alert
            FROM removal_rates JOIN work.periods USING (period_start, period_end)
            WHERE part_type BETWEEN ? AND ? ORDER BY part_type, period""",
         list(span),
-    ).df()
+    )
 
 
 def first_rows(database: Connection, table: str, count: int) -> pd.DataFrame:
-    return database.execute(f"FROM {table} LIMIT {count:d}").df()
+    return frame(database, f"FROM {table} LIMIT {count:d}")
 
 
 def achieved_kti(database: Connection) -> pd.DataFrame:
     """With the number of each period in place of its dates."""
-    return database.execute(
+    return frame(
+        database,
         """SELECT * EXCLUDE (period_start, period_end, up_hours)
-           FROM achieved_kti JOIN work.periods USING (period_start, period_end) ORDER BY asset, period"""
-    ).df()
+           FROM achieved_kti JOIN work.periods USING (period_start, period_end) ORDER BY asset, period""",
+    )
 
 
 def downtime_of_assets(database: Connection) -> pd.DataFrame:
     """Over all the periods together, the least available asset first."""
-    return database.execute(
+    return frame(
+        database,
         """SELECT *, up_hours / nullif(up_hours + maintenance_hours + repair_hours, 0) AS kti,
                   up_hours / (up_hours + maintenance_hours + repair_hours + waiting_hours) AS availability
            FROM (SELECT asset, sum(COLUMNS('_hours$')) FROM achieved_kti WHERE asset IS NOT NULL GROUP BY asset)
-           ORDER BY availability, asset"""
-    ).df()
+           ORDER BY availability, asset""",
+    )
 
 
 def decisions(database: Connection) -> pd.DataFrame:
     """The view of that name, with the evidence on which each extension was approved, and with its revocation."""
-    return database.execute(
+    return frame(
+        database,
         f"""SELECT d.* REPLACE (ends_on::VARCHAR AS ends_on), evidence,
                    r.made_by AS revoked_by, r.reason AS revoked_for, r.made_at AS revoked_at, r.run_id AS revoked_in
             FROM {relation("decisions")} d LEFT JOIN ledger r ON r.revokes = d.entry_id
             LEFT JOIN (SELECT entry_id, min(message) AS evidence FROM raw.kept_findings
                        WHERE code IN ('extension_proposed', 'no_extension') GROUP BY entry_id) k
                    ON k.entry_id = d.entry_id AND d.rests_on IS NOT NULL
-            ORDER BY d.entry_id"""
-    ).df()
+            ORDER BY d.entry_id""",
+    )

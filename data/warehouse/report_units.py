@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from .database import Connection, integer
+from .database import Connection, frame, integer
 from .relations import relation
 
 #: A serial's letters and digits, with no zero before a number. serials.js makes the same of what is typed.
@@ -49,26 +49,27 @@ def number_units(database: Connection) -> int:
 
 def units_of_parts(database: Connection) -> pd.DataFrame:
     query = "SELECT part_type, min(number) AS first_unit, count(*) AS serials FROM numbered_units GROUP BY part_type"
-    return database.execute(query).df()
+    return frame(database, query)
 
 
 def unit_rows(database: Connection, first: int, count: int) -> UnitRows:
     last = first + count - 1
     some = f"(SELECT number, part_type, serial FROM numbered_units WHERE number BETWEEN {first:d} AND {last:d})"
     tables = {
-        name: database.execute(
+        name: frame(
+            database,
             f"""SELECT * EXCLUDE (part_type, serial, place) FROM ({query}) JOIN {some} USING (part_type, serial)
-                ORDER BY number, place"""
-        ).df()
+                ORDER BY number, place""",
+        )
         for name, query in _OF_UNITS.items()
     }
-    return UnitRows(database.execute(f"FROM {some} ORDER BY number").df(), tables)
+    return UnitRows(frame(database, f"FROM {some} ORDER BY number"), tables)
 
 
 def index_rows(database: Connection, first: int, count: int) -> pd.DataFrame:
     """So many units in the order of their keys."""
     query = "SELECT serial, part_type, asset, number FROM numbered_units WHERE rank BETWEEN ? AND ? ORDER BY rank"
-    return database.execute(query, [first, first + count - 1]).df()
+    return frame(database, query, [first, first + count - 1])
 
 
 def first_keys(database: Connection, step: int) -> list[str]:

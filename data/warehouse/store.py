@@ -11,7 +11,7 @@ from fleetlife.data.settings.file import Settings, parse_settings
 from fleetlife.data.settings.parts import PartType
 from fleetlife.data.settings.sources import without_passwords
 
-from .database import Connection, append, integer, scalar
+from .database import Connection, append, frame, integer, scalar
 from .relations import filled, relation
 
 Tables = dict[str, pd.DataFrame]
@@ -24,8 +24,8 @@ LASTING = ("runs", "resource_changes", "ledger")
 def read(database: Connection, name: str, part_type: str | None = None) -> pd.DataFrame:
     """A table or a view."""
     if part_type is None:
-        return database.execute(f"FROM {filled(database, name)}").df()
-    return database.execute(f"FROM {relation(name)} WHERE part_type = ?", [part_type]).df()
+        return frame(database, f"FROM {filled(database, name)}")
+    return frame(database, f"FROM {relation(name)} WHERE part_type = ?", [part_type])
 
 
 def has_rows(database: Connection, name: str) -> bool:
@@ -88,7 +88,7 @@ def keep_history(database: Connection, tables: Iterable[str]) -> None:
 
 
 def last_run(database: Connection) -> pd.Series | None:
-    runs = database.execute("FROM runs ORDER BY run_id DESC LIMIT 1").df()
+    runs = frame(database, "FROM runs ORDER BY run_id DESC LIMIT 1")
     return runs.iloc[0] if len(runs) else None
 
 
