@@ -14,7 +14,7 @@ gc.set_threshold(100_000)  # as the command line does
 pytest.register_assert_rewrite("support")
 
 from fleetlife.data.warehouse import database  # noqa: E402
-from support import Fleet, cli, folder_of_all_workers  # noqa: E402
+from support import Fleet, cli, folder_of_all_workers, ordinary  # noqa: E402
 
 # On tables this small, threads only wait for each other. Tests that start a process still have them.
 database.OFFLINE["threads"] = database._FRUGAL_THREADS = 1
@@ -39,13 +39,32 @@ def fleet(empty_fleet, tmp_path):
     return empty_fleet.copy(tmp_path / "fleet")
 
 
+def made_once(name, make, tmp_path_factory):
+    """A workspace that tests and their workers share, and so may only read or copy. `make` gets its path."""
+    root = folder_of_all_workers(tmp_path_factory) / name
+    finished = root.with_suffix(".finished")
+    with FileLock(root.with_suffix(".lock")):
+        if not finished.exists():
+            assert make(root).exit_code == 0
+            finished.touch()
+    return Fleet(root)
+
+
 @pytest.fixture(scope="session")
 def demo_fleet(tmp_path_factory):
-    """Shared between tests and their workers, so only to be read."""
-    root = folder_of_all_workers(tmp_path_factory) / "demo"
-    with FileLock(root.with_suffix(".lock")):
-        assert (root / "report.html").exists() or cli("demo", root, "--direct").exit_code == 0
-    return Fleet(root)
+    return made_once("demo", lambda root: cli("demo", root, "--direct"), tmp_path_factory)
+
+
+@pytest.fixture(scope="session")
+def approved_fleet(empty_fleet, tmp_path_factory):
+    """The `ordinary` fleet after one run and one approval, which shortens the pump's resource from 800 to 700."""
+
+    def make(root):
+        fleet = ordinary(empty_fleet.copy(root))
+        fleet.run()
+        return fleet.approve("pump", 700)
+
+    return made_once("approved", make, tmp_path_factory)
 
 
 @pytest.fixture

@@ -59,6 +59,13 @@ def needs(present, reason):
         (pytest.fail if os.environ.get("FLEETLIFE_TEST_EVERYTHING") else pytest.skip)(reason)
 
 
+def slow_after_first(cases):
+    """For `parametrize`, where each case is costly: `make test` runs the first, and the slow tests have the others."""
+    first, *others = cases
+    arguments = [case if type(case) is tuple else (case,) for case in others]
+    return [first, *(pytest.param(*each, marks=pytest.mark.slow) for each in arguments)]
+
+
 def shared(name):
     path = ROOT.parent / "shared" / name
     needs(path.exists(), f"needs ../shared/{name}, which is not part of the project")

@@ -6,7 +6,7 @@ import pytest
 
 from fleetlife.flows import steps
 from shared_fleets import outcomes_of
-from support import folder_of_all_workers, ordinary
+from support import folder_of_all_workers
 
 
 def pytest_configure(config):
@@ -46,15 +46,6 @@ def after_each_night(request, outcomes, empty_fleet, tmp_path_factory, no_report
 def built(after_each_night):
     """The outcome of the last night."""
     return after_each_night[-1]
-
-
-@pytest.fixture(scope="session")
-def approved_fleet(empty_fleet, tmp_path_factory):
-    """After one run and one approval. Shared between tests, so only to be read or copied."""
-    fleet = ordinary(empty_fleet.copy(tmp_path_factory.mktemp("approved") / "fleet"))
-    fleet.run()
-    assert fleet.approve("pump", 700).exit_code == 0
-    return fleet
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """Two causes and named modes, against published maxima and SciPy's Weibull."""
 
+import functools
 from types import SimpleNamespace
 
 import numpy as np
@@ -63,10 +64,14 @@ def test_the_best_interior_maxima_of_real_records(row):
     assert ours[PARAMETERS].tolist() == pytest.approx(expected.tolist(), rel=1e-4, nan_ok=True)
 
 
+@functools.cache
+def real_mode_fits(part_type):
+    return causes(pd.read_csv(shared(f"records/causes/{part_type}.csv"))).mode_fits
+
+
 @pytest.mark.parametrize("row", reference("modes"), ids=lambda row: row["failure_mode"])
 def test_survreg_on_each_named_mode(row):
-    fits = causes(pd.read_csv(shared(f"records/causes/{row['part_type']}.csv"))).mode_fits
-    ours = fits.set_index(["failure_mode", "law"]).loc[row["failure_mode"], "weibull"]
+    ours = real_mode_fits(row["part_type"]).set_index(["failure_mode", "law"]).loc[row["failure_mode"], "weibull"]
     assert ours["log_likelihood"] == pytest.approx(row["log_likelihood"], abs=1e-3)
     assert ours[["failures", "shape", "scale"]].tolist() == pytest.approx(
         [row["failures"], row["shape"], row["scale"]], rel=1e-5

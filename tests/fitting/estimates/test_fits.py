@@ -27,6 +27,11 @@ def mixed():
     )
 
 
+@pytest.fixture(scope="module")
+def mixed_fits(mixed):
+    return fit(mixed)
+
+
 def test_the_exponential_worked_by_hand():
     lives = pd.DataFrame({"age": [4, 6, 10], "failed": [1, 1, 0], "entry_age": [0, 1, 5], "count": [1, 2, 3]})
     [row] = fit(lives, ["exponential"]).to_dict("records")
@@ -50,8 +55,8 @@ def test_against_lifelines():
     assert ours.loc["lognormal", ["mu", "sigma"]].tolist() == pytest.approx([lognormal.mu_, lognormal.sigma_], rel=1e-4)
 
 
-def test_the_score_of_scipys_likelihood_is_zero_at_each_maximum(mixed):
-    fits = fit(mixed).query("status == 'ok'")
+def test_the_score_of_scipys_likelihood_is_zero_at_each_maximum(mixed, mixed_fits):
+    fits = mixed_fits.query("status == 'ok'")
     assert len(fits) > 0.9 * 7 * 28
     for row in fits.to_dict("records"):
         lives, best = mixed[mixed["part_type"] == row["part_type"]], parameters_in(row)
@@ -65,14 +70,14 @@ def test_the_score_of_scipys_likelihood_is_zero_at_each_maximum(mixed):
             assert abs(higher - lower) / 2e-5 < 1e-3
 
 
-def test_the_lowest_aic_is_selected(mixed):
-    fits = fit(mixed)
-    assert fits.index[fits["selected"]].tolist() == fits.groupby("part_type")["aic"].idxmin().tolist()
+def test_the_lowest_aic_is_selected(mixed_fits):
+    lowest = mixed_fits.groupby("part_type")["aic"].idxmin()
+    assert mixed_fits.index[mixed_fits["selected"]].tolist() == lowest.tolist()
 
 
 @pytest.mark.parametrize("factor", [1e-6, 1e6])
-def test_a_change_of_unit_changes_only_the_scale(mixed, factor):
-    before = fit(mixed)
+def test_a_change_of_unit_changes_only_the_scale(mixed, mixed_fits, factor):
+    before = mixed_fits
     after = fit(mixed.assign(**{name: mixed[name] * factor for name in ("age", "entry_age", "age_upper")}))
     logarithmic = before["law"] == "lognormal"
     expected = before.assign(
@@ -86,8 +91,8 @@ def test_a_change_of_unit_changes_only_the_scale(mixed, factor):
     )
 
 
-def test_row_order_changes_nothing(mixed):
-    pd.testing.assert_frame_equal(fit(mixed.sample(frac=1, random_state=0)), fit(mixed), check_exact=True)
+def test_row_order_changes_nothing(mixed, mixed_fits):
+    pd.testing.assert_frame_equal(fit(mixed.sample(frac=1, random_state=0)), mixed_fits, check_exact=True)
 
 
 def test_a_count_equals_so_many_rows(mixed):
@@ -97,10 +102,9 @@ def test_a_count_equals_so_many_rows(mixed):
     )
 
 
-def test_neighbours_and_batches_change_nothing(mixed, monkeypatch):
-    together = fit(mixed)
+def test_neighbours_and_batches_change_nothing(mixed, mixed_fits, monkeypatch):
     monkeypatch.setattr("fleetlife.fitting.batching._BATCH_ROWS", 1500)
-    pd.testing.assert_frame_equal(fit(mixed), together, rtol=1e-9)
+    pd.testing.assert_frame_equal(fit(mixed), mixed_fits, rtol=1e-9)
 
 
 def test_a_very_narrow_interval_is_an_exact_failure():

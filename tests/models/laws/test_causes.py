@@ -21,7 +21,7 @@ LAWS = [
 
 def survival(law):
     def each(age):
-        return [stats.weibull_min.sf(age, cause.shape, scale=cause.scale) for cause in law.causes]
+        return [np.exp(-((age / cause.scale) ** cause.shape)) for cause in law.causes]
 
     if isinstance(law, Mixture):
         return lambda age: np.dot([law.early_share, 1 - law.early_share], each(age))
