@@ -83,6 +83,7 @@ def test_the_tutorial(tmp_path):
     assert (workspace / "report.html").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_report")
 def test_the_worked_repairs(fleet):
     for name, content in zip(("k7.csv", "parts.csv"), blocks("docs/repairs.md", "csv"), strict=True):
@@ -100,6 +101,7 @@ def test_the_worked_store(fleet):
     assert fleet.rows("SELECT kind, rows_rejected FROM files") == [("tests", 0), ("lifetimes", 0), ("downtime", 0)]
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_report")
 def test_the_example_records(fleet):
     for number, content in enumerate(blocks("docs/records.md", "csv")):
@@ -122,6 +124,7 @@ def test_the_example_settings_are_valid_and_every_part_setting_is_described():
     assert [name for name in Part.model_fields if f"`{name}`" not in text("docs/settings.md")] == []
 
 
+@pytest.mark.slow
 def test_the_python_example():
     names = {}
     exec(*blocks("docs/models.md", "python"), names)
@@ -138,6 +141,7 @@ def test_links_lead_somewhere(page):
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings], anchor
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_report")
 def test_the_notebook_example(empty_fleet, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -65,6 +65,7 @@ def test_the_product_reads_the_simulated_lives(fleet, layout):
             assert service_survived.sum() == sum(life.age - life.entry_age for life in expected if not life.failed)
 
 
+@pytest.mark.slow
 def test_first_lives_follow_the_weibull_of_their_maker():
     part = Part("pump", 2.5, 1000, designated_resource=1e6, repair=None, makers=(Maker("A", 1), Maker("B", 0.5)))
     history = simulate(Operator(part, (Asset("rig", 600, hours_per_day=4),)), days=700, seed=0)
@@ -75,6 +76,7 @@ def test_first_lives_follow_the_weibull_of_their_maker():
         assert stats.kstest(ages, stats.weibull_min(2.5, scale=scale).cdf).pvalue > 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("repair", "q", "after_repair"),
     [
@@ -127,6 +129,7 @@ def test_a_unit_measured_at_the_wear_limit_leaves_service():
     assert [last_events[each.serial] for each in worn] == [(each.day, "removal") for each in worn]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_the_records_depend_on_the_seed_and_not_on_the_future(layout):
     def text(days, seed):

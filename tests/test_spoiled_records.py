@@ -38,6 +38,7 @@ def test_spoiled_records_earn_no_longer_resource(study):
     assert not violations, "\n".join(" | ".join(study.described(each).values()) for each in violations)
 
 
+@pytest.mark.slow
 def test_the_tempting_fleets_are_still_those_that_were_chosen(study):
     """A change to the simulator or to the study's draws gives other fleets. Then choose them anew."""
     trials = [study.draw_trial(0, number) for number in TEMPTING_FLEETS]

@@ -36,6 +36,7 @@ def test_queries_from_several_threads(demo_fleet):
         assert set(threads.map(lambda _: query(demo_fleet.root, LATEST).squeeze(), range(6))) == {1}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("language", "words"), [("en", "files set aside: 1"), ("uk", "відкладено.*: 1")])
 def test_a_file_set_aside_gives_a_warning(fleet, no_report, language, words):
     with pytest.warns(UserWarning, match=f"(?i){words}"):

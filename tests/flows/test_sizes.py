@@ -38,6 +38,7 @@ def test_systems_are_nested_up_to_a_hundred_deep(fleet):
     assert fleet.value("SELECT mean_residual FROM asset_outlook WHERE system = 's0'") == pytest.approx(70, rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_report")
 def test_a_date_beyond_the_calendar_is_a_wrong_call_and_the_last_one_works(fleet):
     assert cli("run", fleet.root, "--direct", "--as-of", "9999-12-31").exit_code == 2

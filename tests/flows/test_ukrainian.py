@@ -51,6 +51,7 @@ def test_every_finding_is_in_ukrainian(ukrainian):
     assert [message for message in messages.values() if ENGLISH.search(message)] == []
 
 
+@pytest.mark.slow
 def test_the_language_changes_no_code_and_no_number(english, ukrainian):
     for query in (
         "SELECT part_type, code, severity FROM findings ORDER BY ALL",
@@ -60,6 +61,7 @@ def test_the_language_changes_no_code_and_no_number(english, ukrainian):
         assert ukrainian.rows(query) == english.rows(query)
 
 
+@pytest.mark.slow
 def test_the_summary_is_in_ukrainian(ukrainian, capsys):
     summary = summarise(ukrainian.workspace)._replace(results=[])
     summary.show()
@@ -70,6 +72,7 @@ def test_the_summary_is_in_ukrainian(ukrainian, capsys):
         assert not ENGLISH.search(text)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_report")
 def test_an_approval_keeps_the_language(ukrainian, tmp_path):
     fleet = ukrainian.copy(tmp_path / "fleet")
@@ -78,6 +81,7 @@ def test_an_approval_keeps_the_language(ukrainian, tmp_path):
     assert "призначений ресурс 550 год." in message
 
 
+@pytest.mark.slow
 def test_a_system_out_of_the_simulators_reach_says_why(ukrainian):
     [message] = ukrainian.findings("system_skipped")
     assert message.startswith("Систему panel не змодельовано: кількість відмов на горизонті перевищує")

@@ -81,7 +81,6 @@ def test_another_usage_gives_what_a_plan_gives(stored, tmp_path):
         assert_equal_to_run(table, real, part_type)
 
 
-@pytest.mark.slow
 def test_it_changes_nothing_waits_for_no_writer_and_fits_no_law_in_vain(stored, monkeypatch):
     monkeypatch.setattr(LawsInUse, "compute", None)
     with stored.workspace.locked():
@@ -94,7 +93,6 @@ def test_it_changes_nothing_waits_for_no_writer_and_fits_no_law_in_vain(stored, 
     assert {"failures", "expiries", "spares", "kti"} <= set(every["figure"])
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "complaint"),
     [
@@ -110,7 +108,6 @@ def test_a_wrong_scenario_is_refused(stored, arguments, complaint):
         whatif(stored.root, **arguments)
 
 
-@pytest.mark.slow
 def test_a_setting_that_is_not_used_is_named(stored):
     with pytest.warns(UserWarning, match="pump: For 12 units, the records .* in place of the setting usage_per_day"):
         whatif(stored.root, settings={"pump.usage_per_day": 9})

@@ -58,6 +58,7 @@ def test_a_change_is_new_or_corrected(changes, name):
     assert changes.get(name) == CASES[name][-1]
 
 
+@pytest.mark.slow
 def test_a_shops_finding_and_an_engines_removal_reach_the_part_types_that_they_concern(fleet):
     rows = ["2025-01-01,A,engine,E1,install", "2025-01-01,E1,pump,P1,install", "2025-01-01,A,radio,R1,install"]
     rows += ["2025-01-01,A,lamp,L1,install", "2025-02-01,A,radio,R1,unscheduled_removal"]

@@ -78,12 +78,14 @@ def test_a_part_types_own_kti_counts_only_the_assets_that_the_log_names(built):
     assert built.value("SELECT kti FROM achieved_part_kti WHERE part_type = 'radar'") == pytest.approx(up / (up + down))
 
 
+@pytest.mark.slow
 def test_the_periods_after_a_log_has_stopped_do_not_pass_for_perfect_ones(fleet):
     weekly = [f"A,2025-{month:02}-{day:02},2,check" for month in (1, 2) for day in (3, 10, 17, 24)]
     fleet.write("log.csv", "\n".join(["asset,date,hours,reason", *weekly])).build(as_of="2025-07-01")
     assert fleet.rows("SELECT month(period_start) FROM achieved_kti WHERE asset = 'A' ORDER BY 1") == [(1,), (2,)]
 
 
+@pytest.mark.slow
 def test_the_totals_of_the_last_month_count_and_an_unknown_part_type_is_named(fleet):
     fleet.write("log.csv", "date,asset,repair hours,part_type\n2025-10-31,A,5,\n2025-11-30,A,115,radr").build()
     assert fleet.value("SELECT sum(repair_hours) FROM achieved_kti WHERE asset = 'A'") == 120

@@ -242,6 +242,7 @@ def test_cycles_are_not_held_to_24_a_day(built):
     assert lives_of(built, "die") == [working("s", 300)]
 
 
+@pytest.mark.slow
 def test_an_asset_with_no_usage(fleet):
     fleet.write("log.csv", log("0 A install s", "0 B install t", "0 C install u", "99 B failure t"))
     fleet.write("usage.csv", usage("hours", C={90: 5})).build()
@@ -312,6 +313,7 @@ def test_time_since_the_last_check_is_said_to_be_unknown(built):
     assert "Neither the fits nor" in built.findings("not_seen_working", "mostly found at checks")[0]
 
 
+@pytest.mark.slow
 def test_nobody_has_seen_the_future(fleet):
     fleet.settings(CALENDAR).write("log.csv", log("0 A install s")).build(str(day(40_000)))
     life = fleet.one("FROM lifetimes")

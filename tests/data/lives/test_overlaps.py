@@ -158,6 +158,7 @@ def test_a_log_exported_again_without_serials_or_positions_counts_once(built):
     assert not built.rows("FROM rejected_rows WHERE path LIKE 'again/%'")
 
 
+@pytest.mark.slow
 def test_fit_says_how_it_read_two_sheets(tmp_path):
     with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
         table("pump", ["s 500", "t 70"]).to_excel(book, sheet_name="fitted", index=False)

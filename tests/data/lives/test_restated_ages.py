@@ -6,11 +6,8 @@ import pytest
 
 from shared_fleets import USUAL, SharedFleet, files_of_case
 
-REPAIRED = SharedFleet(
-    "[defaults]\nunit = 'days'\nclock = 'calendar'\nrepair = 'minimal'\ndesignated_resource = 2000",
-    as_of="2025-12-31",
-    ends_with_run=True,
-)
+SETTINGS = "[defaults]\nunit = 'days'\nclock = 'calendar'\nrepair = 'minimal'\ndesignated_resource = 2000"
+REPAIRED = SharedFleet(SETTINGS, as_of="2025-12-31", ends_with_run=True)
 
 
 def day(number):
@@ -30,6 +27,7 @@ def test_a_restated_age_is_the_same_clock(built):
     ]
 
 
+@pytest.mark.slow
 @REPAIRED.given(files_of_case("evidence/stated_age_false_leaders", "false leaders"))
 def test_rounded_ages_make_no_false_leaders(built):
     for part_type in ("exact", "rounded"):

@@ -1,6 +1,7 @@
 """Gaps in observation are not service."""
 
 import pandas as pd
+import pytest
 
 from shared_fleets import CASES, READING, USUAL
 from support import cli
@@ -33,6 +34,7 @@ def assert_the_windows_alone_count(fleet, part_type):
     assert not fleet.findings("several_readings", part_type)
 
 
+@pytest.mark.slow
 @given_trucks("starts ignored", TRUCKS, open_means="ignore")
 def test_ignoring_the_starts_of_windows_is_refused_with_the_cure(built):
     [message] = built.findings_naming("file_set_aside", "starts ignored.csv")

@@ -13,6 +13,7 @@ from fleetlife.data.reading.formats import plain_csv
 from fleetlife.data.reading.inspection import inspect_file
 from fleetlife.data.reading.tables.read import read_file
 from fleetlife.data.settings.file import Settings, parse_settings
+from support import slow_after_first
 
 TABLES = int(os.environ.get("FUZZ_TABLES", 300))
 NUMBERS = ["310", "480.5", "12", "1500", "7", "0"]
@@ -136,7 +137,7 @@ def test_a_table_is_read_or_refused_for_a_reason_and_what_is_suggested_is_valid(
     assert 0.3 * TABLES < read < 0.9 * TABLES
 
 
-@pytest.mark.parametrize("clock", ["operating", "calendar"])
+@pytest.mark.parametrize("clock", slow_after_first(["operating", "calendar"]))
 def test_whatever_is_read_becomes_lives(fleet, clock):
     for seed in range(TABLES // 8):
         fleet.write(f"{seed}.csv", awkward_table(f"{clock} {seed}"))

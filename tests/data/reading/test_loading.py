@@ -131,6 +131,7 @@ def test_lock_files_and_hidden_files_are_ignored(built):
     assert built.statuses("littered") == {"A.CSV": "loaded", "notes.pdf": "ignored", "README.txt": "ignored"}
 
 
+@pytest.mark.slow
 def test_a_file_held_open_for_writing_is_not_loaded_by_half(fleet):
     needs(psutil.LINUX, "only Linux tells which files are open for writing")
     with (fleet.workspace.records / "a.csv").open("w") as file:

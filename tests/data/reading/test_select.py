@@ -12,8 +12,6 @@ from fleetlife.data.errors import UnreadableError
 from fleetlife.data.reading.selection import running
 from support import ROOT
 
-pytestmark = pytest.mark.slow  # each starts a process
-
 LIVES = "Report\n\nage,failed,kind\n10,1,a\n20,0,test\n30,1,a,stray\n40,0,\nTotal,2,"
 DAY = pd.Timestamp("2025-03-01")
 #: For each recipe, by how its description begins: a file, and some columns of what is read.
@@ -55,12 +53,14 @@ def recipes():
     return re.findall(r"^\| (.*) \| `(SELECT .*)` \|$", page, re.MULTILINE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("description", "query"), recipes(), ids=lambda text: text[:20])
 def test_each_recipe_of_the_manual(read, description, query):
     [(content, columns, expected)] = [each for start, each in RECIPES.items() if description.startswith(start)]
     assert values(read(content, with_select(query)), *columns) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "query",
     [
@@ -78,12 +78,14 @@ def test_rows_keep_their_lines(read, query):
     assert table.rows_skipped == 3
 
 
+@pytest.mark.slow
 def test_rows_that_are_no_lines_of_the_file_say_so(read):
     [table] = read("age,failed\n5,1\n5,1", with_select("SELECT age, failed, count(*) AS count FROM file GROUP BY ALL"))
     assert table.sheet == "(select)"
     assert table.rows["count"].tolist() == [2]
 
 
+@pytest.mark.slow
 def test_a_workbooks_numbers_stay_numbers(read):
     settings = with_select("SELECT ran AS age, failed FROM file", '[reading]\ndecimal = ","')
     assert values(read(xlsx([["ran", "failed"], [1.234, 1]]), settings, "a.xlsx"), "age") == [1.234]
@@ -99,6 +101,7 @@ def test_a_cell_that_cannot_be_converted_is_named_with_its_line(read):
         read("age,failed\n5,1\nmany,1", with_select("SELECT age::INT AS age, failed FROM file"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "query",
     [
@@ -117,6 +120,7 @@ def test_it_sees_that_file_only_and_writes_nothing(read, tmp_path, query):
     assert not (tmp_path / "new").exists()
 
 
+@pytest.mark.slow
 def test_it_is_stopped_at_its_limits(read, monkeypatch):
     monkeypatch.setattr(running, "MOST_GIGABYTES", 0.3)
     with pytest.raises(UnreadableError, match="needs more than the limit"):

@@ -53,6 +53,7 @@ def test_the_fit(built, name, expected):
     assert weibull(built, name) == expected
 
 
+@pytest.mark.slow
 def test_the_fit_of_dates_of_install_and_removal(fleet):
     case("shapes/install_removal_dates", fleet.root).build("2024-01-01")
     assert not fleet.rows("FROM rejected_rows")

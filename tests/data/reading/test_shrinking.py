@@ -128,6 +128,7 @@ def test_an_empty_folder_is_said_and_fails_strict(fleet):
     assert (statuses(fleet.build()), fleet.findings("no_records")) == ({"a.csv": "loaded", "b.csv": "forgotten"}, [])
 
 
+@pytest.mark.slow
 def test_a_run_that_rejected_every_row_says_so(fleet):
     fleet.write("a.csv", LIVES.assign(failed="gone wrong")).write("parts.csv", "part_type,check_time\na,1")
     assert "Every row of a.csv was rejected" in fleet.run("--strict", status=1).stderr

@@ -17,7 +17,7 @@ from simulated_operator.engines import Airline, operate
 from decided import table_of
 from support import Fleet, cli, csv_table, eventually, process
 
-pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_report")]
+pytestmark = pytest.mark.usefixtures("no_report")
 
 FROM_ENVIRONMENT = 'password_env = "DATABASE_PASSWORD"'
 
@@ -40,6 +40,7 @@ def remark_of(fleet):
     return fleet.value("SELECT remark FROM files")
 
 
+@pytest.mark.slow
 def test_the_same_lives_from_files_sqlite_and_postgresql(server, tmp_path):
     operations = operate(Airline(), days=700, seed=1)
     tables = operations.tables()
@@ -68,6 +69,7 @@ def test_the_same_lives_from_files_sqlite_and_postgresql(server, tmp_path):
         )
 
 
+@pytest.mark.slow
 def test_a_snapshot_is_compared_kept_for_a_dossier_and_forgotten(fleet, tmp_path):
     lives = csv_table(table_of({f"L{number}": 1300.125 + number for number in range(60)}))
     fill_sqlite(fleet, lives=lives)
@@ -104,6 +106,7 @@ def test_a_number_among_texts_with_decimal_commas_keeps_its_value(fleet):
     assert fleet.rows("SELECT age FROM lifetimes ORDER BY age") == [(1.125,), (2.5,)]
 
 
+@pytest.mark.slow
 def test_a_slow_source_is_set_aside(fleet):
     fill_sqlite(fleet, lives=csv_table("age\n1"))
     endless = "WITH RECURSIVE n(age) AS (SELECT 1 UNION ALL SELECT age + 1 FROM n) SELECT max(age) FROM n"
@@ -111,6 +114,7 @@ def test_a_slow_source_is_set_aside(fleet):
     assert "timeout_seconds" in remark_of(fleet)
 
 
+@pytest.mark.slow
 def test_the_types_of_postgresql(server, fleet):
     query = """SELECT 12345678901234567890123::NUMERIC(30, 2) AS serial, 'a "b"' || chr(10) || '5%:c' AS asset,
                       '2025-03-01 00:00 Europe/Kyiv'::TIMESTAMPTZ AS install_date, 'infinity'::DATE AS removal_date,
@@ -125,6 +129,7 @@ def test_the_types_of_postgresql(server, fleet):
         ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "query",
     [
@@ -142,6 +147,7 @@ def test_a_query_cannot_write(server, fleet, query):
         assert connection.execute("SELECT count(*) FROM lives").fetchall() == [(1,)]
 
 
+@pytest.mark.slow
 def test_a_server_that_stops_in_mid_query_loses_nothing(server, fleet):
     with server.connect() as connection:
         connection.execute("CREATE TABLE lives AS SELECT n AS age, n % 2 AS failed FROM generate_series(1, 50000) n")

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from shared_fleets import READING, USUAL
-from support import Fleet, cli
+from support import Fleet, cli, slow_after_first
 
 pytestmark = pytest.mark.usefixtures("no_report")
 
@@ -171,8 +171,7 @@ def test_a_corrected_date_or_usage_is_no_loss_but_a_later_failure_hides_none(log
     assert dates(logged.edit("log.csv", "2024-04-01", "2025-02-01").build()) == ["2024-04-01"]
 
 
-@pytest.mark.parametrize("name", ["log.csv", "usage.csv"])
-@pytest.mark.slow
+@pytest.mark.parametrize("name", slow_after_first(["log.csv", "usage.csv"]))
 def test_forget_is_no_loss(logged, name):
     assert cli("forget", logged.root, name).exit_code == 0
     assert (logged.value("SELECT coalesce(sum(failures), 0) FROM parts"), dates(logged.build())) == (0, [])

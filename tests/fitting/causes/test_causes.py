@@ -13,7 +13,7 @@ from fleetlife.fitting.causes.choice import causes_of
 from fleetlife.fitting.estimates.fits import fit_every_law
 from fleetlife.fitting.lifetimes import checked
 from fleetlife.models.laws import laws_in
-from support import plain_log_likelihood, reference, shared, simulated_lives
+from support import plain_log_likelihood, reference, shared, simulated_lives, slow_after_first
 
 PARAMETERS = ["early_shape", "early_scale", "late_shape", "late_scale", "early_share"]
 
@@ -79,7 +79,7 @@ def test_survreg_on_each_named_mode(row):
 
 
 @pytest.mark.parametrize(
-    ("model", "truth"), [("competing", (0.6, 9000, 6, 1300)), ("mixture", (1.5, 200, 5, 1400, 0.25))]
+    ("model", "truth"), slow_after_first([("competing", (0.6, 9000, 6, 1300)), ("mixture", (1.5, 200, 5, 1400, 0.25))])
 )
 def test_late_entry_and_failures_found_at_checks_against_a_plain_search(model, truth):
     lives = simulated_lives(plain_law(*truth), 400, np.random.default_rng(1), late=0.3, found=0.4)

@@ -9,7 +9,7 @@ from fleetlife.fitting.doubt.weighing import weigh
 from fleetlife.fitting.estimates.fits import fit_every_law
 from fleetlife.fitting.lifetimes import Lifetimes
 from fleetlife.models.laws.weighted import WeightedLaws
-from support import simulated_lives
+from support import simulated_lives, slow_after_first
 
 #: Each family's prior weight, its law for a form, and the forms to integrate over.
 FAMILIES = {
@@ -77,7 +77,7 @@ SAMPLES = {
 }
 
 
-@pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.parametrize("name", slow_after_first(SAMPLES))
 def test_weights_and_bounds(name):
     (weights, mean, gamma), (true_weights, true_mean, true_gamma) = ours(SAMPLES[name]), dense(SAMPLES[name])
     assert weights == pytest.approx(true_weights, abs=0.01)
@@ -91,6 +91,7 @@ def test_the_exponential_gives_the_chi_square_bounds():
     assert ours(lives, "exponential")[1] == pytest.approx(exact, rel=2e-3)
 
 
+@pytest.mark.slow
 def test_a_law_with_no_maximum_has_its_say():
     lives = sample(2, stats.lognorm(1, scale=1500), 40, watched=1000)
     fits = fit_every_law(Lifetimes.of(lives, np.zeros(len(lives), int)), np.array([3.0])).table.set_index("law")

@@ -6,7 +6,7 @@ from scipy import stats
 
 from fleetlife.fitting import fit
 from fleetlife.models.laws import LAWS
-from support import SCIPY, TYPICAL, parameters_in, plain_log_likelihood, simulated_lives
+from support import SCIPY, TYPICAL, parameters_in, plain_log_likelihood, simulated_lives, slow_after_first
 
 NUMBERS = ["log_likelihood", "shape", "scale", "mu", "sigma", "nu", "mean_life", "fit_p_value"]
 
@@ -75,7 +75,7 @@ def test_the_lowest_aic_is_selected(mixed_fits):
     assert mixed_fits.index[mixed_fits["selected"]].tolist() == lowest.tolist()
 
 
-@pytest.mark.parametrize("factor", [1e-6, 1e6])
+@pytest.mark.parametrize("factor", slow_after_first([1e-6, 1e6]))
 def test_a_change_of_unit_changes_only_the_scale(mixed, mixed_fits, factor):
     before = mixed_fits
     after = fit(mixed.assign(**{name: mixed[name] * factor for name in ("age", "entry_age", "age_upper")}))
@@ -102,6 +102,7 @@ def test_a_count_equals_so_many_rows(mixed):
     )
 
 
+@pytest.mark.slow
 def test_neighbours_and_batches_change_nothing(mixed, mixed_fits, monkeypatch):
     monkeypatch.setattr("fleetlife.fitting.batching._BATCH_ROWS", 1500)
     pd.testing.assert_frame_equal(fit(mixed), mixed_fits, rtol=1e-9)

@@ -5,7 +5,7 @@ from scipy import stats
 
 from fleetlife.fitting import fit
 from fleetlife.models.laws import LAWS
-from support import SCIPY, TYPICAL, simulated_lives
+from support import SCIPY, TYPICAL, simulated_lives, slow_after_first
 
 FLEETS = 1500
 
@@ -17,15 +17,17 @@ def p_values(name, units, **watching):
 
 @pytest.mark.parametrize(
     ("name", "units", "watching"),
-    [
-        *((name, 150, {}) for name in LAWS),
-        ("weibull", 50, {}),
-        ("weibull", 1000, {}),
-        ("weibull", 200, {"late": 0.7}),
-        ("weibull", 200, {"found": 1, "check": 60}),
-        ("dn", 200, {"late": 0.4, "found": 0.5}),
-        ("weibull", 200, {"found": 1, "check": 300}),
-    ],
+    slow_after_first(
+        [
+            *((name, 150, {}) for name in LAWS),
+            ("weibull", 50, {}),
+            ("weibull", 1000, {}),
+            ("weibull", 200, {"late": 0.7}),
+            ("weibull", 200, {"found": 1, "check": 60}),
+            ("dn", 200, {"late": 0.4, "found": 0.5}),
+            ("weibull", 200, {"found": 1, "check": 300}),
+        ]
+    ),
     ids=str,
 )
 def test_the_true_family_is_rejected_at_about_the_nominal_rate(name, units, watching):

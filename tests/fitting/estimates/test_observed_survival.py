@@ -22,6 +22,7 @@ def test_kaplan_meier_with_late_entry_against_lifelines():
     assert survival == pytest.approx(theirs.predict(age).to_numpy(), abs=1e-12)
 
 
+@pytest.mark.slow
 def test_turnbull_against_lifelines():
     lives = simulated_lives(stats.weibull_min(2, scale=900), 60, np.random.default_rng(1), found=1, check=400)
     # lifelines closes its intervals on the left, so that end is moved just inside.

@@ -9,7 +9,7 @@ from fleetlife.fitting.estimates.parameter_bounds import parameter_bounds
 from fleetlife.fitting.lifetimes import Lifetimes
 from fleetlife.fitting.solver.maxima import Sample
 from fleetlife.models.laws import LAWS
-from support import SCIPY, TYPICAL, plain_log_likelihood, simulated_lives
+from support import SCIPY, TYPICAL, plain_log_likelihood, simulated_lives, slow_after_first
 
 TWO_PARAMETERS = [name for name in LAWS if name != "exponential"]
 
@@ -23,7 +23,7 @@ def bounds_of(lives, name, confidence=0.9):
     return parameter_bounds(fitted(lives, name)[1], np.array([confidence])).set_index("parameter")
 
 
-@pytest.mark.parametrize("units", [40, 700])
+@pytest.mark.parametrize("units", slow_after_first([40, 700]))
 @pytest.mark.parametrize("name", TWO_PARAMETERS)
 def test_against_a_profile_by_scipy(name, units):
     lives = simulated_lives(SCIPY[name](**TYPICAL[name]), units, np.random.default_rng(5), late=0.3, found=0.3)

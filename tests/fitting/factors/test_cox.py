@@ -109,6 +109,7 @@ def test_no_ratio_where_the_levels_are_never_at_risk_together():
     assert np.isnan(ratios_of(frame, MAKER)).all()
 
 
+@pytest.mark.slow
 def test_many_rows_with_late_entry_and_huge_counts_find_the_true_ratio():
     random, rows = np.random.default_rng(3), 100_000
     maker, entry_age = random.choice(["A", "B"], rows), random.random(rows)

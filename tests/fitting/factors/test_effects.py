@@ -13,7 +13,7 @@ from fleetlife.fitting.factors.design import values_of
 from fleetlife.fitting.factors.effects import tests_table as factor_tests
 from fleetlife.fitting.factors.study import Designs
 from fleetlife.fitting.lifetimes import checked
-from support import SCIPY, TYPICAL, plain_log_likelihood, reference, shared, simulated_lives
+from support import SCIPY, TYPICAL, plain_log_likelihood, reference, shared, simulated_lives, slow_after_first
 
 FACTORS = {
     "device_a": {"celsius": "arrhenius"},
@@ -52,7 +52,7 @@ def test_survreg_and_lifelines_on_real_records(name):
         assert ours.log_likelihood == pytest.approx(row["log_likelihood"], abs=1e-3)
 
 
-@pytest.mark.parametrize("law", SCIPY)
+@pytest.mark.parametrize("law", slow_after_first(SCIPY))
 def test_every_law_with_every_kind_of_censoring_against_a_simplex_search(law):
     lives = makers([1, 0.6], 60, np.random.default_rng(1), SCIPY[law](**TYPICAL[law]), late=0.3, found=0.3)
     [ours] = fit_factors(lives, {"maker": "category"}, [law]).query("level == 'B'").itertuples()

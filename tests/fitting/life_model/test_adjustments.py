@@ -10,7 +10,7 @@ from fleetlife.fitting.factors.spells import Spells
 from fleetlife.fitting.life_model.adjustments import with_factors, without_factors
 from fleetlife.fitting.life_model.failure_laws import failure_laws_of
 from fleetlife.fitting.life_model.pooled import PooledFits
-from support import simulated_histories
+from support import simulated_histories, slow_after_first
 
 
 def two_makers(model, q):
@@ -44,7 +44,7 @@ def by_hand(table, model):
     return *np.exp(best[:3]), best[3]
 
 
-@pytest.mark.parametrize(("model", "q"), [("minimal", 1), ("kijima_1", 0.3), ("kijima_2", 0.6)])
+@pytest.mark.parametrize(("model", "q"), slow_after_first([("kijima_1", 0.3), ("kijima_2", 0.6), ("minimal", 1)]))
 def test_the_law_q_and_the_life_ratio_are_those_of_the_joint_likelihood(model, q):
     table, settings = two_makers(model, q), law_settings(repair=model)
     lives = lives_of(table.assign(age=table["age"] - table["entry_age"], entry_age=0.0))

@@ -8,7 +8,7 @@ from scipy import optimize, stats
 from fleetlife.fitting import fit, fit_repairs
 from fleetlife.fitting.repairs.histories import histories_in
 from fleetlife.fitting.repairs.trends import mean_failures, trend_of
-from support import reference, shared, simulated_histories
+from support import reference, shared, simulated_histories, slow_after_first
 
 REFERENCE = pd.DataFrame(reference("repairs"))
 
@@ -80,7 +80,7 @@ def test_full_repair_is_the_fit_of_the_lives_between_failures_and_minimal_the_po
     )
 
 
-@pytest.mark.parametrize("model", ["kijima_1", "kijima_2"])
+@pytest.mark.parametrize("model", slow_after_first(["kijima_1", "kijima_2"]))
 def test_late_entry_checks_and_the_bounds_on_q_against_a_plain_loop(model):
     table = simulated_histories(model, 0.4, np.random.default_rng(2), units=20)
     before = table.groupby("serial")["age"].shift(fill_value=0)

@@ -52,6 +52,7 @@ def test_values_may_fall_start_above_zero_and_dip():
     assert falling.gauge_error == pytest.approx(0.3, rel=0.1)
 
 
+@pytest.mark.slow
 def test_unlike_units_are_detected_and_alike_ones_seldom():
     assert all(fit_wear(paths(seed, spread=0.4), 30).units_differ for seed in range(20))
     alike = [fit_wear(paths(seed), 30) for seed in range(200)]

@@ -128,6 +128,7 @@ def test_an_asset_of_one_part_has_that_parts_outlook(assets):
     assert found["gamma_residual_lower"] == pytest.approx(unit["gamma_residual_lower"], rel=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_report")
 def test_an_approval_moves_the_first_resource_to_run_out(assets, tmp_path):
     fleet = assets.copy(tmp_path / "copy")

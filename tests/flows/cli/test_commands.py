@@ -29,6 +29,7 @@ def test_help_imports_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
 
 
+@pytest.mark.slow
 def test_an_empty_workspace_runs_and_says_what_to_do(tmp_path):
     assert cli("init", tmp_path / "new").exit_code == 0
     assert cli("init", tmp_path / "new").exit_code == 1
@@ -92,6 +93,7 @@ def test_fit_reads_as_a_run_does_in_every_format(finished, monkeypatch):
     assert "38.5" in cli("fit", path).stdout
 
 
+@pytest.mark.slow
 def test_one_failing_part_type_stops_no_other_in_fit(fleet, monkeypatch):
     def failing(batch):
         if "valve" in batch.part_rows["part_type"].tolist():
@@ -104,6 +106,7 @@ def test_one_failing_part_type_stops_no_other_in_fit(fleet, monkeypatch):
     assert "valve: Some of its results could not be computed, and are missing from these tables: fits." in result.stderr
 
 
+@pytest.mark.slow
 def test_fit_takes_settings_and_refuses_what_is_no_lifetimes_table(tmp_path):
     for name, text in {
         "a.csv": "age,status\n5,0\n",

@@ -48,6 +48,7 @@ def pasted(empty_fleet, tmp_path_factory):
     return fleet.build()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", UNREADABLE)
 def test_what_it_suggests_can_be_pasted(pasted, name):
     _, lives = UNREADABLE[name]
@@ -84,6 +85,7 @@ def test_a_file_cannot_command_the_terminal(fleet):
     assert "\x1b" not in cli("inspect", fleet.workspace.records / "a.csv").output
 
 
+@pytest.mark.slow
 def test_the_examples_make_a_fleet_with_every_kind_of_table(tmp_path):
     cli("init", tmp_path)
     fleet = Fleet(tmp_path).settings("")

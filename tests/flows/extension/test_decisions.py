@@ -7,7 +7,7 @@ import pytest
 from decided import revoke, table_of
 from support import Fleet
 
-pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_report")]
+pytestmark = pytest.mark.usefixtures("no_report")
 
 TODAY = datetime.date.today()
 RIG = "part_type,age,failed,count,in_service\npump,1600,0,30,0"
@@ -38,6 +38,19 @@ def changes(fleet):
     return fleet.rows("SELECT kind, old_resource, new_resource FROM resource_changes")
 
 
+def test_an_approval_for_a_time_and_its_revocation(proposed):
+    assert f"lapses on {in_days(20)}" in proposed.approve("pump", 1250, "--until", in_days(20)).stdout
+    assert resources(proposed) == [1250] * 3
+    assert "lapses on" in proposed.findings("approval_lapses")[0]
+    told = revoke(proposed, 1).stdout
+    assert ("1250 → 1000 hours" in told, "007" in told) == (True, True)
+    assert (resources(proposed), proposed.findings("approval_lapses")) == ([1000] * 3, [])
+    assert "revoked already" in revoke(proposed, 1).stderr
+    assert "is a revocation" in revoke(proposed, 2).stderr
+    assert "entry 1 extended it and was revoked" in proposed.approve("pump", 1250).stderr
+
+
+@pytest.mark.slow
 def test_named_serials_alone_are_extended_under_the_same_objections(proposed):
     assert "no more than 1250" in proposed.approve("pump", 1300, "--serial", "B").stderr
     assert "has the serial 'D'" in proposed.approve("pump", 1200, "--serial", "B", "--serial", "D").stderr
@@ -56,6 +69,7 @@ def test_named_serials_alone_are_extended_under_the_same_objections(proposed):
         proposed.run()
 
 
+@pytest.mark.slow
 def test_a_serials_extension_is_watched_and_ends_with_its_life(proposed):
     proposed.approve("pump", 1200, "--serial", "007", "--serial", "B")
     proposed.write("pumps.csv", table_of({"007": 1150, "B": 990, "C": 800}, failed=["007"]) + "\npump,007,10,0").run()
@@ -63,6 +77,7 @@ def test_a_serials_extension_is_watched_and_ends_with_its_life(proposed):
     assert "for these serials: 007, B" in proposed.findings("extension_unsupported")[0]
 
 
+@pytest.mark.slow
 def test_no_due_date_passes_a_lapse_and_then_the_old_resource_holds(proposed):
     assert "lapsed already" in proposed.approve("pump", 1250, "--until", TODAY).stderr
     assert f"lapses on {in_days(20)}" in proposed.approve("pump", 1250, "--until", in_days(20)).stdout
@@ -81,6 +96,7 @@ def test_no_due_date_passes_a_lapse_and_then_the_old_resource_holds(proposed):
     assert (resources(proposed), proposed.findings("limit_raised")) == ([1250] * 3, [])
 
 
+@pytest.mark.slow
 def test_a_lapse_by_the_clock_is_one_change_of_the_resource(proposed, monkeypatch):
     proposed.approve("pump", 1250, "--until", in_days(20))
 
@@ -96,6 +112,7 @@ def test_a_lapse_by_the_clock_is_one_change_of_the_resource(proposed, monkeypatc
     assert not proposed.findings("limit_raised")
 
 
+@pytest.mark.slow
 def test_a_renewal_outlasts_the_lapse(proposed):
     proposed.approve("pump", 1250, "--until", in_days(20))
     proposed.run()
@@ -106,6 +123,7 @@ def test_a_renewal_outlasts_the_lapse(proposed):
     assert resources(proposed) == [1200] * 3
 
 
+@pytest.mark.slow
 def test_a_revoked_extension_needs_force_until_there_is_new_evidence(proposed):
     proposed.approve("pump", 1250)
     ledger = proposed.rows("FROM ledger")
@@ -124,6 +142,7 @@ def test_a_revoked_extension_needs_force_until_there_is_new_evidence(proposed):
     assert proposed.approve("pump", 1250).exit_code == 0
 
 
+@pytest.mark.slow
 def test_a_chain_falls_with_its_first_link_and_a_stale_proposal_is_refused(proposed):
     proposed.approve("pump", 1250)
     proposed.run()
@@ -133,6 +152,7 @@ def test_a_chain_falls_with_its_first_link_and_a_stale_proposal_is_refused(propo
     assert "starts from 1250 hours, but the resource is now 1000" in proposed.approve("pump", 1500).stderr
 
 
+@pytest.mark.slow
 def test_to_revoke_a_shortening_is_a_raise(proposed):
     proposed.approve("pump", 700)
     assert "lengthens the resource" in revoke(proposed, 1).stderr
@@ -140,6 +160,7 @@ def test_to_revoke_a_shortening_is_a_raise(proposed):
     assert (resources(proposed), len(proposed.findings("limit_raised"))) == ([1000] * 3, 1)
 
 
+@pytest.mark.slow
 def test_a_revoked_acceptance_bars_extensions_until_the_next(proposed):
     proposed.write("parts.csv", "part_type,designated_resource\npump,1100").run()
     proposed.accept()
@@ -150,6 +171,7 @@ def test_a_revoked_acceptance_bars_extensions_until_the_next(proposed):
     assert proposed.accept().exit_code == proposed.approve("pump", 1200).exit_code == 0
 
 
+@pytest.mark.slow
 def test_a_serial_with_fewer_zeros_is_another_unit_where_both_are_recorded(proposed):
     proposed.write("more.csv", table_of({"7": 900})).run()
     assert "has the serial '07'" in proposed.approve("pump", 1200, "--serial", "07").stderr
@@ -158,6 +180,7 @@ def test_a_serial_with_fewer_zeros_is_another_unit_where_both_are_recorded(propo
     assert proposed.rows("SELECT serial FROM unit_outlook WHERE resource > 1000") == [("007",)]
 
 
+@pytest.mark.slow
 def test_an_age_that_falls_back_is_a_new_life_for_good(proposed):
     proposed.approve("pump", 1200, "--serial", "B", "--serial", "C")
     for ages in ({"B": 20, "C": 780}, {"B": 1100, "C": 1100}):

@@ -9,7 +9,6 @@ from simulated_operator.store import TODAY, Store, log_of_checks
 from fleetlife.fitting import fit
 from support import Fleet, cli, csv_table
 
-pytestmark = pytest.mark.slow
 START, SETTINGS = (
     pd.Timestamp("2022-01-01"),
     '[defaults]\nclock = "calendar"\nunit = "days"\n[forecast]\nperiod = "quarter"\nperiods = 2',
@@ -39,12 +38,13 @@ RECORDS = pd.concat(
         stays("drifting", [3, 1, 2, 0.5, 1, 3, 2, 4, 1, 0.5, 1, 0.3], 2),
     ]
 )
+LATEST_EVENT = "date,asset,part_type,event\n2025-01-01,a,other,install"
 
 
 @pytest.fixture(scope="module")
 def dated(tmp_path_factory):
     fleet = Fleet(tmp_path_factory.mktemp("dated")).settings(SETTINGS).write("stays.csv", RECORDS)
-    fleet.write("log.csv", "date,asset,part_type,event\n2025-01-01,a,other,install").run()
+    fleet.write("log.csv", LATEST_EVENT).run()
     return fleet
 
 
@@ -54,6 +54,7 @@ def backtest(fleet, periods=2):
     return csv_table(result.stdout).set_index(["part_type", "period_start"]), result.stderr
 
 
+@pytest.mark.slow
 def test_past_failures_are_counted_by_period_and_only_a_surge_sounds_the_alarm(dated):
     counted = RECORDS.query("part_type == 'steady'")["removal_date"].dt.to_period("Q").value_counts().sort_index()
     assert (
@@ -67,6 +68,7 @@ def test_past_failures_are_counted_by_period_and_only_a_surge_sounds_the_alarm(d
     ]
 
 
+@pytest.mark.slow
 def test_the_band_follows_the_recent_rate_and_the_drift_that_the_past_shows(dated):
     coming = dated.table("FROM forecasts WHERE period = 1").set_index("part_type")
     widths = (coming["failures_upper"] - coming["failures_lower"]) / np.ptp(
@@ -80,20 +82,26 @@ def test_the_band_follows_the_recent_rate_and_the_drift_that_the_past_shows(date
     )
 
 
-def test_a_backtest_counts_the_units_then_in_place_and_changes_nothing(dated):
-    before = {path: path.read_bytes() for path in dated.root.rglob("*") if path.is_file()}
-    table, told = backtest(dated)
-    assert {path: path.read_bytes() for path in dated.root.rglob("*") if path.is_file()} == before
+def test_a_backtest_counts_the_units_then_in_place(fleet):
     cut, own = pd.Timestamp("2024-10-01"), RECORDS.query("part_type == 'steady'")
+    table, _ = backtest(fleet.settings(SETTINGS).write("stays.csv", own).write("log.csv", LATEST_EVENT), periods=1)
     in_place = own[(own["install_date"] <= cut) & ~(own["removal_date"] <= cut)]
     served = (in_place["removal_date"].fillna(pd.Timestamp("2025-01-01")) - cut).dt.total_seconds().sum() / 86400
     row = table.loc["steady", "2024-10-01 00:00:00"]
     assert (row["actual"], row["expected"]) == (in_place["failed"].sum(), pytest.approx(served / 365, rel=0.15))
+
+
+@pytest.mark.slow
+def test_a_backtest_says_how_many_bands_held_and_changes_nothing(dated):
+    before = {path: path.read_bytes() for path in dated.root.rglob("*") if path.is_file()}
+    table, told = backtest(dated)
+    assert {path: path.read_bytes() for path in dated.root.rglob("*") if path.is_file()} == before
     held = table["actual"].between(table["lower_bound"], table["upper_bound"])
     assert (len(table), held["surging"].tolist()) == (6, [True, False])
     assert f"held {held.sum()} of 6" in told
 
 
+@pytest.mark.slow
 def test_the_backtest_and_the_alarm_follow_the_campaigns_of_a_store(fleet, no_report):
     """The latest campaign was 20 days ago. In the bad store, it also found every second of the passed units failed."""
     log = log_of_checks(Store(shape=3, scale=6, places=400, years=8, days_since_campaign=20), np.random.default_rng(0))
@@ -112,6 +120,7 @@ def test_the_backtest_and_the_alarm_follow_the_campaigns_of_a_store(fleet, no_re
     assert campaign.expected == pytest.approx(found, abs=3 * np.sqrt(found))
 
 
+@pytest.mark.slow
 def test_nothing_after_a_cut_reaches_its_law(dated, tmp_path):
     """The later failures become removals, and a table with no dates tells of more. The service stays the same."""
     is_later = RECORDS["removal_date"] > "2024-10-01"
@@ -122,6 +131,7 @@ def test_nothing_after_a_cut_reaches_its_law(dated, tmp_path):
     assert (changed["actual"].sum(), "undated.csv has no dates" in told) == (0, True)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_report")
 def test_a_run_as_of_a_cut_fits_only_what_was_known(dated, tmp_path):
     cut, fleet = pd.Timestamp("2024-10-01"), dated.copy(tmp_path / "copy")

@@ -65,6 +65,7 @@ def test_lives_that_are_tiny_beside_a_year(short_lives):
     assert third["failures"].tolist() == pytest.approx(long_run.tolist(), rel=0.01)
 
 
+@pytest.mark.slow
 def test_minimal_repair_is_counted_to_the_end(fleet):
     copy_case("sizes/minimal_repair_memory", fleet)
     fleet.run()

@@ -124,6 +124,7 @@ def test_the_stock_runs_out_when_the_removals_pass_it(planned):
     assert not planned.findings("stock_may_run_out")
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_report")
 def test_an_extension_saves_what_its_approval_then_shows(planned, tmp_path):
     fleet, totals = (
@@ -153,6 +154,7 @@ def test_the_bearing_cages_expect_the_published_failures(bearing_cages):
     assert bearing_cages.value("SELECT failures FROM forecasts WHERE period = 1") == pytest.approx(5.0582, abs=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_report")
 def test_each_unit_ages_as_its_asset_has_lately_been_used(fleet):
     days = pd.date_range("2024-01-01", "2024-12-31")

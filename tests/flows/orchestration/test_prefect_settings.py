@@ -1,4 +1,5 @@
 import os
+import socket
 import subprocess
 import sys
 from types import SimpleNamespace
@@ -82,3 +83,42 @@ def test_on_windows_the_server_is_out_of_the_reach_of_ctrl_c(fleet, started, mon
 def test_prefect_judges_the_cron_before_anything_starts(tmp_path, cron, is_taken):
     result = cli("serve", tmp_path, "--cron", cron)
     assert ("is no workspace" if is_taken else "Prefect cannot schedule that") in result.stderr
+
+
+@pytest.fixture
+def server_process(monkeypatch):
+    """Stands for each process that is started. It listens on its port, unless it has been given `last_words`."""
+    process = SimpleNamespace(starts=0, last_words=None, communicate=lambda timeout: None, kill=lambda: None)
+    process.poll = lambda: None if process.listener else 1
+
+    def start(command, stdout, **_options):
+        process.starts += 1
+        print(process.last_words, file=stdout)
+        process.listener = None if process.last_words else socket.create_server(("127.0.0.1", int(command[-2])))
+        return process
+
+    monkeypatch.setattr(subprocess, "Popen", start)
+    yield process
+    if process.listener:
+        process.listener.close()
+
+
+def test_a_server_that_has_died_is_started_again_and_one_that_cannot_start_says_why(fleet, server_process):
+    with prefect_server.prefect_server(fleet.root) as wait:
+        assert wait() == wait() == f"http://127.0.0.1:{server_process.listener.getsockname()[1]}"
+        assert server_process.starts == 1
+        server_process.listener.close()
+        server_process.listener, server_process.last_words = None, "the disk is full"
+        with pytest.raises(UserError, match=r"did not start \(the disk is full\)"):
+            wait()
+        assert server_process.starts == 2
+
+
+def test_a_port_that_the_user_named_is_never_swapped_for_another(fleet, started):
+    with (
+        socket.create_server(("127.0.0.1", 0)) as taken,
+        pytest.raises(UserError, match="cannot be used"),
+        prefect_server.prefect_server(fleet.root, lasting=True, port=taken.getsockname()[1]),
+    ):
+        pass
+    assert not started

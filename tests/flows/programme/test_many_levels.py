@@ -28,6 +28,7 @@ def rounds(monkeypatch):
     return counts
 
 
+@pytest.mark.slow
 def test_a_run_counts_the_leaders_of_forty_lots_in_one_round(tmp_path, rounds):
     # With no law, 22 survivors prove 90% at 90% confidence. Lot n has n of them already.
     fleet = with_lots(tmp_path, {f"L{lot}": [900] + [1250] * lot for lot in range(40)})

@@ -7,9 +7,6 @@ import pandas as pd
 import pytest
 
 from decided import plan, programme
-from support import Fleet
-
-pytestmark = pytest.mark.slow
 
 CATALOGUE = """part_type,designated_resource,usage_per_day,total_resource,detection,hidden_failures,unit,clock,repair
     sound,1000,5,,,,,,
@@ -64,11 +61,21 @@ def with_records(fleet, lives):
     return fleet.write("tests.csv", "part_type,age,tested,failures\nstored,6,40,0\nstored,10,30,0")
 
 
-@pytest.fixture(scope="module")
-def planned(tmp_path_factory):
-    fleet = with_records(Fleet(tmp_path_factory.mktemp("planned")), LIVES)
-    fleet.run()
+def after_a_run(fleet, lives):
+    with_records(fleet, lives).run()
     return fleet
+
+
+@pytest.fixture(scope="module")
+def planned(empty_fleet, tmp_path_factory):
+    """Without the part types whose plans need many fits."""
+    lives = LIVES[~LIVES["part_type"].isin(["law", "makers", "repaired"])]
+    return after_a_run(empty_fleet.copy(tmp_path_factory.mktemp("planned") / "fleet"), lives)
+
+
+@pytest.fixture(scope="module")
+def planned_with_laws(empty_fleet, tmp_path_factory):
+    return after_a_run(empty_fleet.copy(tmp_path_factory.mktemp("planned") / "fleet"), LIVES)
 
 
 def test_with_no_law_it_takes_22_38_or_52_and_the_oldest_go_first(planned):
@@ -129,9 +136,10 @@ def after(lives, serials, age, failing_at=()):
     return ended.reset_index()
 
 
-def test_the_outcome_earns_the_target_and_a_fifth_fewer_leaders_do_not(planned, fleet, tmp_path):
+@pytest.mark.slow
+def test_the_outcome_earns_the_target_and_a_fifth_fewer_leaders_do_not(planned_with_laws, fleet, tmp_path):
     names = ["sound", "law", "makers", "batches", "repaired"]
-    plans = {name: plan(planned, name, 1200, "--failures", 1) for name in names}
+    plans = {name: plan(planned_with_laws, name, 1200, "--failures", 1) for name in names}
     assert list(plans["makers"]["levels"]) == ["maker = B"]  # the stronger maker may call on its leaders
     for share, earns in ((1, True), (0.8, False)):
         lives = LIVES
@@ -141,12 +149,13 @@ def test_the_outcome_earns_the_target_and_a_fifth_fewer_leaders_do_not(planned, 
         assert {name: proposed[name] >= 1200 for name in names} == dict.fromkeys(names, earns)
 
 
-def test_exactly_what_no_extension_advises_earns_a_step(planned, fleet):
+@pytest.mark.slow
+def test_exactly_what_no_extension_advises_earns_a_step(planned_with_laws, fleet):
     further = []
     for name in ("sound", "law", "repaired", "missed"):
-        [advice] = planned.findings("no_extension", name)
+        [advice] = planned_with_laws.findings("no_extension", name)
         leaders = int(re.search(r"(\d+) more units must reach 1,010 hours", advice)[1])
-        assert leaders == plan(planned, name, 1010)["leaders"]
+        assert leaders == plan(planned_with_laws, name, 1010)["leaders"]
         further.append(listed(name, [1010] * leaders, note="further").drop(columns="note"))
     proposed = with_records(fleet, pd.concat([LIVES, *further])).weigh().proposals()
     assert [proposed[each["part_type"][0]] for each in further] == [1010] * 4

@@ -138,7 +138,6 @@ def test_it_runs_on_when_a_forced_approval_is_revoked_and_ends_with_a_shortening
     assert started.rows("SELECT DISTINCT resource FROM unit_outlook") == [(950,)]
 
 
-@pytest.mark.slow
 def test_an_approval_for_a_leader_needs_evidence_unless_it_takes_the_leader_out(started):
     for resource in (1100, 1250):
         assert "proposes no more than 1000" in started.approve("pump", resource, "--serial", "P1").stderr

@@ -42,6 +42,7 @@ def mixed(empty_fleet, tmp_path_factory):
     return fleet
 
 
+@pytest.mark.slow
 def test_a_bathtub_comes_into_use_unless_a_law_is_pinned(mixed):
     assert mixed.rows("SELECT part_type, law, law_source FROM laws_in_use ORDER BY ALL") == [
         ("bathtub", "competing", "causes"),
@@ -56,6 +57,7 @@ def test_a_bathtub_comes_into_use_unless_a_law_is_pinned(mixed):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("part_type", ["bathtub", "named"])
 def test_every_model_works_on_two_causes(mixed, part_type):
     age = np.linspace(0, 2500, 25001)
@@ -75,6 +77,7 @@ def test_every_model_works_on_two_causes(mixed, part_type):
     assert mixed.value("SELECT count(*) FROM strategy_results") == 4
 
 
+@pytest.mark.slow
 def test_spellings_of_a_mode_are_one_and_each_mode_leads_where_its_hazard_is_highest(mixed):
     gains = mixed.table("FROM mode_gains").set_index("failure_mode")
     assert sorted(gains.index) == ["Seal leak", "wear"]

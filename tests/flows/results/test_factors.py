@@ -198,6 +198,7 @@ def test_factors_come_from_the_row_the_stay_the_asset_and_the_serial(fleet):
     assert "the factor maker" in cli("inspect", fleet.workspace.records / "log.csv").stdout
 
 
+@pytest.mark.slow
 def test_old_units_that_move_to_another_base_give_it_no_credit_for_their_age(fleet):
     """All follow one law, and some move south after 600 days. By the last base alone, south would seem far better."""
     life, start = np.ceil(1000 * np.random.default_rng(12).weibull(1.5, 300)), pd.Timestamp("2015-01-01")
@@ -216,6 +217,7 @@ def test_old_units_that_move_to_another_base_give_it_no_credit_for_their_age(fle
     assert fleet.rows("SELECT status, matters FROM factor_tests") == [("ok", False)]
 
 
+@pytest.mark.slow
 def test_records_with_a_misnamed_status_do_not_pass_for_assets(fleet):
     fleet.settings('[factors]\nmaker = "category"').write("lives.csv", "asset,maker,age,xyz\nUR-1,A,100,1").run(
         status=3

@@ -50,6 +50,7 @@ def repaired(empty_fleet, tmp_path_factory):
     return fleet
 
 
+@pytest.mark.slow
 def test_a_run_fits_what_the_function_fits(repaired):
     ours = repaired.table("FROM repair_fits WHERE part_type = 'fit'")
     assert ours[COLUMNS].to_numpy() == pytest.approx(fit_repairs(histories("fit"))[COLUMNS].to_numpy(float), rel=1e-3)
@@ -65,6 +66,7 @@ def test_a_run_fits_what_the_function_fits(repaired):
     }
 
 
+@pytest.mark.slow
 def test_the_watch_names_the_setting_the_trend_and_the_lemon(repaired):
     def concerned(code):
         return {name for (name,) in repaired.rows(f"SELECT part_type FROM findings WHERE code = '{code}'")}
@@ -78,6 +80,7 @@ def test_the_watch_names_the_setting_the_trend_and_the_lemon(repaired):
     assert concerned("repair_not_fitted") == {"given", "thin"}
 
 
+@pytest.mark.slow
 def test_a_repair_no_longer_resets_the_age(repaired):
     ages = "SELECT age, virtual_age, repairs, resource_left FROM unit_outlook WHERE part_type = '{}'"
     assert repaired.rows(ages.format("given")) == [(170, 0.5 * (0.5 * 100 + 60) + 10, 2, None)]
@@ -101,6 +104,7 @@ def test_a_repair_no_longer_resets_the_age(repaired):
     assert not (units["failure_probability_upper"] < units["failure_probability"]).any()
 
 
+@pytest.mark.slow
 def test_both_residual_lives(repaired):
     fit, units = (
         repaired.one("FROM laws_in_use WHERE part_type = 'minimal'"),
@@ -127,6 +131,7 @@ def test_both_residual_lives(repaired):
     assert repaired.value("SELECT count(resource_mean_residual) FROM unit_outlook WHERE part_type = 'fit'") == 0
 
 
+@pytest.mark.slow
 def test_the_advice_is_for_an_overhaul_and_for_checks_of_a_repaired_unit(repaired):
     fit, advice = (
         repaired.one("FROM laws_in_use WHERE part_type = 'minimal'"),
@@ -140,6 +145,7 @@ def test_the_advice_is_for_an_overhaul_and_for_checks_of_a_repaired_unit(repaire
     assert looks["minimal"] < looks["kijima_1"]
 
 
+@pytest.mark.slow
 def test_the_extension_counts_age_from_new(repaired):
     proposals = repaired.table("FROM extension_proposals").set_index("part_type")
     truth = 1000 * (1.5**2.5 - np.log(0.9)) ** 0.4 - 1500

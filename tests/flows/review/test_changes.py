@@ -90,3 +90,12 @@ def test_a_measured_time_is_no_changed_setting_but_the_time_of_a_renewal_is(flee
 def test_every_setting_that_bears_on_a_figure_is_listed_with_one():
     listed = {setting for figure in FIGURES.values() for setting in figure.settings if not setting.startswith("[")}
     assert set(Part.model_fields) ^ listed == {"lead_time_days", "price", "group"}
+
+
+def test_an_approval_shows_before_the_next_run(approved_fleet):
+    changes = moved(approved_fleet)
+    resource = changes["pump", "designated_resource"]
+    assert (resource["before"], resource["now"], resource["causes"], resource["entries"]) == (800, 700, "approval", "1")
+    assert {part_type for part_type, _ in changes} == {"pump"}
+    assert "the same run, with the decisions that were recorded since" in cli("changes", approved_fleet.root).stdout
+    assert "no run by 2001-01-01" in cli("changes", approved_fleet.root, "--since", "2001-01-01").stderr

@@ -137,6 +137,7 @@ def test_a_campaign_of_checks_is_held_against_the_earlier_campaigns(checked_each
     assert not checked_each_quarter.rows("FROM removal_rates WHERE is_alert")
 
 
+@pytest.mark.slow
 def test_from_the_end_of_a_short_month_the_periods_are_months_of_the_calendar(fleet):
     fleet.write("log.csv", log(*repairs("fan", [1] * 3))).write("usage.csv", flown("A", end="2024-04-30"))
     fleet.weigh()

@@ -12,7 +12,7 @@ from fleetlife.models.laws.weighted import WeightedLaws
 from fleetlife.models.repairs.overhaul import advise_overhaul, mean_failures
 from fleetlife.models.repairs.residual_resource import residual_resource
 from fleetlife.models.repairs.virtual_age import Repair
-from support import repaired_runs
+from support import repaired_runs, slow_after_first
 
 LAW = Weibull(2.5, 1000)
 
@@ -34,7 +34,7 @@ def test_under_minimal_repair_the_resource_follows_a_poisson_count(left):
 
 
 @pytest.mark.parametrize("repair", [Repair("full", 0), Repair("kijima_1", 0.3), Repair("kijima_2", 0.6)], ids=str)
-@pytest.mark.parametrize("units", [1, 300])
+@pytest.mark.parametrize("units", slow_after_first([1, 300]))
 def test_other_repairs_against_a_plain_simulation(repair, units):
     random = np.random.default_rng(0)
     start = np.r_[400, random.uniform(0, 900, units - 1)] * repair.q

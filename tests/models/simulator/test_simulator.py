@@ -9,7 +9,7 @@ from scipy import integrate, stats
 from fleetlife.models import DN, Element, Exponential, Gamma, Strategy, System, Weibull, best_strategies, simulate
 from fleetlife.models.simulator.best_strategies import winner
 from fleetlife.models.simulator.histories import Deck, count_events
-from support import reference
+from support import reference, slow_after_first
 
 SYSTEM = System(
     [
@@ -171,6 +171,7 @@ def test_a_group_with_spares_lives_as_its_order_statistic():
     assert abs(result.failures - stats.binom.cdf(2, 5, member.sf(45))) < 4 * result.failures_error
 
 
+@pytest.mark.slow
 def test_optimised_strategies_beat_the_listed_settings():
     by_cost = {result.strategy.name: result for result in best_strategies(SYSTEM)}
     by_kti = {result.strategy.name: result for result in best_strategies(SYSTEM, objective="kti")}
@@ -180,6 +181,7 @@ def test_optimised_strategies_beat_the_listed_settings():
     assert all(result.cost_rate_error < 0.01 * result.cost_rate for result in by_cost.values())
 
 
+@pytest.mark.slow
 def test_a_floor_on_mtbf_is_kept_or_reported():
     results = best_strategies(SYSTEM, min_mtbf=25_000)
     assert [result.mtbf >= 25_000 for result in results] == [False, True, True, True]
@@ -219,10 +221,12 @@ def test_nonsense_is_refused(call, complaint):
 @pytest.mark.parametrize("share", [0, 0.4, 1])
 @pytest.mark.parametrize(
     "strategy",
-    [
-        Strategy("condition_fixed", period=2, threshold=0.9),
-        Strategy("condition_adaptive", threshold=0.9, lead_factor=0.01, smoothing=0.99),
-    ],
+    slow_after_first(
+        [
+            Strategy("condition_fixed", period=2, threshold=0.9),
+            Strategy("condition_adaptive", threshold=0.9, lead_factor=0.01, smoothing=0.99),
+        ]
+    ),
     ids=lambda strategy: strategy.name,
 )
 def test_only_the_foreseeable_share_of_failures_is_averted(strategy, share):
