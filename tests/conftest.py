@@ -14,10 +14,14 @@ gc.set_threshold(100_000)  # as the command line does
 pytest.register_assert_rewrite("support")
 
 from fleetlife.data.warehouse import database  # noqa: E402
-from support import Fleet, cli, folder_of_all_workers, ordinary  # noqa: E402
+from support import Fleet, cli, folder_of_all_workers, ordinary, without_report  # noqa: E402
 
 # On tables this small, threads only wait for each other. Tests that start a process still have them.
 database.OFFLINE["threads"] = database._FRUGAL_THREADS = 1
+
+
+def pytest_collection_finish():
+    gc.freeze()  # a search for garbage then skips the modules
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -59,6 +63,7 @@ def demo_fleet(tmp_path_factory):
 def approved_fleet(empty_fleet, tmp_path_factory):
     """The `ordinary` fleet after one run and one approval, which shortens the pump's resource from 800 to 700."""
 
+    @without_report()
     def make(root):
         fleet = ordinary(empty_fleet.copy(root))
         fleet.run()
@@ -68,8 +73,6 @@ def approved_fleet(empty_fleet, tmp_path_factory):
 
 
 @pytest.fixture
-def no_report(monkeypatch):
-    """For tests that run many times and never open the page. An old page goes, as it would mean a killed run."""
-    monkeypatch.setattr(
-        "fleetlife.flows.steps.write_report", lambda workspace: workspace.report.unlink(missing_ok=True)
-    )
+def no_report():
+    with without_report():
+        yield

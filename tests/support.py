@@ -11,6 +11,7 @@ import sys
 import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from unittest import mock
 
 import duckdb
 import httpx
@@ -144,6 +145,13 @@ def plain_log_likelihood(law, lives):
 def cli(*arguments):
     """A command in this process. Anything but a clean exit is raised."""
     return CliRunner().invoke(fleetlife, list(map(str, arguments)), catch_exceptions=False)
+
+
+@contextmanager
+def without_report():
+    """For runs whose page no test opens. An old page goes, as it would mean a killed run."""
+    with mock.patch.object(steps, "write_report", lambda workspace: workspace.report.unlink(missing_ok=True)):
+        yield
 
 
 def process(*arguments, **options):

@@ -1,9 +1,12 @@
 """Fixtures that spare the tests a build of their own. tests/shared_fleets.py says how to use `built`."""
 
+import itertools
 from zlib import crc32
 
 import pytest
 
+from fleetlife.data.reading.loading import load_records
+from fleetlife.data.settings.file import parse_settings
 from fleetlife.flows import steps
 from shared_fleets import outcomes_of
 from support import folder_of_all_workers
@@ -60,3 +63,18 @@ def load_only():
         return fleet
 
     return load_only
+
+
+@pytest.fixture
+def load_again(fleet):
+    """Loads the files of `fleet` as one more night would, and gives the draft. Nothing is built or stored."""
+    workspace, nights = fleet.workspace, itertools.count(1)
+
+    def load_again():
+        load_records(draft, workspace, parse_settings(workspace.settings.read_text("utf-8")), next(nights))
+        return draft
+
+    with workspace.locked():
+        workspace.begin()
+        with workspace.editing() as draft:
+            yield load_again

@@ -81,6 +81,7 @@ def test_another_usage_gives_what_a_plan_gives(stored, tmp_path):
         assert_equal_to_run(table, real, part_type)
 
 
+@pytest.mark.slow
 def test_it_changes_nothing_waits_for_no_writer_and_fits_no_law_in_vain(stored, monkeypatch):
     monkeypatch.setattr(LawsInUse, "compute", None)
     with stored.workspace.locked():
@@ -103,11 +104,12 @@ def test_it_changes_nothing_waits_for_no_writer_and_fits_no_law_in_vain(stored, 
         ({"settings": {"stock": 1}}, "must name a part type"),
     ],
 )
-def test_a_wrong_scenario_is_refused(stored, arguments, complaint):
+def test_a_wrong_scenario_is_refused(approved_fleet, arguments, complaint):
     with pytest.raises(UserError, match=complaint):
-        whatif(stored.root, **arguments)
+        whatif(approved_fleet.root, **arguments)
 
 
+@pytest.mark.slow
 def test_a_setting_that_is_not_used_is_named(stored):
     with pytest.warns(UserWarning, match="pump: For 12 units, the records .* in place of the setting usage_per_day"):
         whatif(stored.root, settings={"pump.usage_per_day": 9})
@@ -121,6 +123,17 @@ def test_a_resource_takes_the_place_of_an_approved_one(stored, tmp_path, more):
     figures = whatif(approved.root, settings={"seal.designated_resource": 1500} | more).set_index("figure")
     as_before = stored.value("SELECT sum(expiries) FROM forecasts WHERE part_type = 'seal'")
     assert figures.loc["expiries", "now"] > figures.loc["expiries", "scenario"] == pytest.approx(as_before)
+
+
+def test_a_resource_and_a_usage_give_the_removals_that_are_due_by_hand(approved_fleet):
+    """At 2 × 0.25 hours a day, the pumps of over 717.5 hours reach 900 within a year. Under this law none fails."""
+    settings = {"designated_resource": 900, "usage_per_day": 0.25, "law": "exponential", "scale": 1e12}
+    options = [word for name, value in settings.items() for word in ("--set", f"pump.{name}={value}")]
+    before = digests(approved_fleet.root)
+    table = csv_table(cli("whatif", approved_fleet.root, "--usage", 2, *options, "--format", "csv").stdout)
+    due = approved_fleet.value("SELECT count(*) FROM lifetimes WHERE part_type = 'pump' AND in_service AND age > 717.5")
+    assert table.set_index(["part_type", "figure"]).loc[("pump", "expiries"), "scenario"] == pytest.approx(due)
+    assert digests(approved_fleet.root) == before
 
 
 def test_it_needs_a_run(fleet):

@@ -17,9 +17,9 @@ LASTING = ("runs", "resource_changes", "history.fits", "history.optimal_interval
 
 
 @pytest.mark.parametrize("release", RELEASES)
-def test_the_interface_of_a_release_is_still_there(fleet, release):
+def test_the_interface_of_a_release_is_still_there(approved_fleet, release):
     record = runpy.run_path(str(HERE / "record.py"))
-    present = record["interface"](fleet.build().workspace.published)
+    present = record["interface"](approved_fleet.workspace.published)
     present += record["codes"]((ROOT / "docs" / "tables.md").read_text("utf-8"))
     released = json.loads((HERE / release / "interface.json").read_text())
     assert len(released) > 800

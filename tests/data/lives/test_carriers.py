@@ -45,8 +45,7 @@ def carried(empty_fleet, tmp_path_factory):
     fleet.write("log.csv", LOG).write("usage.csv", "\n".join(["date,asset,hours,cycles", *USAGE]))
     fleet.write("meter.csv", "date,asset,meter\n2025-01-01,METERED,0\n2025-01-31,METERED,70")
     fleet.write("probe.csv", "serial,asset,age,failed\nP1,MOD,100,no")
-    fleet.write("parts.csv", "part_type,designated_resource,cycle_limit\nblade,120,400").run()
-    return fleet
+    return fleet.write("parts.csv", "part_type,designated_resource,cycle_limit\nblade,120,400").build()
 
 
 def life_of(fleet, serial, columns="age, asset, fitted_to"):
@@ -61,7 +60,10 @@ def test_a_part_ages_with_whatever_carries_it_and_belongs_to_that(carried):
     assert not carried.rows("FROM questioned_rows WHERE code IN ('no_usage', 'usage_gap') AND part_type = 'seal'")
 
 
-def test_its_limits_fall_due_on_the_aircraft(carried):
+@pytest.mark.slow
+def test_its_limits_fall_due_on_the_aircraft(carried, tmp_path):
+    carried = carried.copy(tmp_path / "fleet")
+    carried.run()
     blade = carried.one("SELECT due_date::VARCHAR AS due, cycles_left FROM unit_outlook WHERE serial = 'B1'")
     assert blade == {"due": "2025-02-10", "cycles_left": 400 - (10 * 1 + 10 * 3)}
     assert carried.rows("SELECT asset FROM asset_outlook WHERE due_serial = 'B1'") == [("UR-2",)]

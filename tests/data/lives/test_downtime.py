@@ -92,6 +92,7 @@ def test_the_totals_of_the_last_month_count_and_an_unknown_part_type_is_named(fl
     assert "log.csv, line 3" in fleet.findings("part_unknown")[0]
 
 
+@pytest.mark.slow
 def test_a_table_speaks_only_for_its_own_time_and_totals_are_no_jobs(fleet):
     fleet.write("long.csv", "month,asset,part_type,check hours\n2025-01,A,radar,40\n2025-03,A,radar,40")
     fleet.write("short.csv", "asset,start,end,reason\nB,2025-03-02,2025-03-04,repair\nB,2025-03-09,2025-03-10,storm")

@@ -240,6 +240,7 @@ def test_a_failure_before_the_records_begin_still_counts(built):
     assert built.findings("failure_before_records", "early belt")
 
 
+@pytest.mark.slow
 def test_records_from_says_when_it_cannot_apply(fleet):
     fleet.write("pump.csv", "age,failed\n10,1\n20,0").settings("[defaults]\nrecords_from = 2024-01-10").build()
     assert fleet.findings("records_from_not_applied")

@@ -6,8 +6,11 @@ import pytest
 
 from shared_fleets import USUAL, SharedFleet, files_of_case
 
-SETTINGS = "[defaults]\nunit = 'days'\nclock = 'calendar'\nrepair = 'minimal'\ndesignated_resource = 2000"
-REPAIRED = SharedFleet(SETTINGS, as_of="2025-12-31", ends_with_run=True)
+REPAIRED = SharedFleet(
+    "[defaults]\nunit = 'days'\nclock = 'calendar'\nrepair = 'minimal'\ndesignated_resource = 2000",
+    as_of="2025-12-31",
+    ends_with_run=True,
+)
 
 
 def day(number):
@@ -15,6 +18,7 @@ def day(number):
     return datetime.date(2025, 12, 31) + datetime.timedelta(days=number - 400)
 
 
+@pytest.mark.slow
 @REPAIRED.given(
     files_of_case("evidence/stated_age_doubles", "doubles")
     | {"doubles/parts.csv": "part_type,total_resource\npump,2000"}
@@ -56,6 +60,7 @@ LOG = "date,asset,part_type,serial,event,age\n" + "".join(
 )
 
 
+@pytest.mark.slow
 @REPAIRED.given({"stated.csv": LOG})
 def test_a_stated_age_is_held_against_every_clock(built):
     totals = dict(built.rows("SELECT part_type, total_age FROM lifetimes WHERE in_service AND path = 'stated.csv'"))
@@ -81,6 +86,7 @@ def test_rows_of_a_table_that_join_end_to_start_are_one_clock(built, order):
     )
 
 
+@pytest.mark.slow
 @REPAIRED.given(
     {
         "late/parts.csv": f"part_type,records_from\nfan,{day(210)}",

@@ -124,9 +124,10 @@ def outcome(path):
         return str(error)
 
 
-def test_a_table_is_read_or_refused_for_a_reason_and_what_is_suggested_is_valid(tmp_path):
+@pytest.mark.parametrize("tables", slow_after_first([TABLES // 6, TABLES]))
+def test_a_table_is_read_or_refused_for_a_reason_and_what_is_suggested_is_valid(tmp_path, tables):
     path, read = tmp_path / "a.csv", 0
-    for seed in range(TABLES):
+    for seed in range(tables):
         path.write_bytes(awkward_table(seed))
         if isinstance(outcome(path), str):
             found = inspect_file(path, path.name, "")
@@ -134,10 +135,11 @@ def test_a_table_is_read_or_refused_for_a_reason_and_what_is_suggested_is_valid(
             assert bool(parse_settings(found.suggested).reading.files) == bool(found.suggested)
         else:
             read += 1
-    assert 0.3 * TABLES < read < 0.9 * TABLES
+    assert 0.3 * tables < read < 0.9 * tables
 
 
-@pytest.mark.parametrize("clock", slow_after_first(["operating", "calendar"]))
+@pytest.mark.slow
+@pytest.mark.parametrize("clock", ["operating", "calendar"])
 def test_whatever_is_read_becomes_lives(fleet, clock):
     for seed in range(TABLES // 8):
         fleet.write(f"{seed}.csv", awkward_table(f"{clock} {seed}"))

@@ -5,6 +5,9 @@ import threading
 import psutil
 import pytest
 
+from fleetlife.data.errors import UserError
+from fleetlife.data.reading.loading import forget_file
+from fleetlife.data.settings.file import parse_settings
 from shared_fleets import GONE, READING, USUAL
 from support import cli, needs, shared
 
@@ -236,3 +239,13 @@ def test_reading_a_copy_again_does_not_take_it_for_the_file_that_has_gone(fleet)
     before = statuses(fleet.build())
     assert statuses(fleet.settings("", 'decimal = "."').build()) == before
     assert ages(fleet.write("b.csv", SECOND).build()) == [10, 20, 30]
+
+
+def test_a_forgotten_file_gives_no_rows_and_stays_forgotten(fleet, load_again):
+    fleet.write("a.csv", FIRST).write("b.csv", SECOND)
+    draft, settings = load_again(), parse_settings(fleet.workspace.settings.read_text("utf-8"))
+    assert forget_file(draft, fleet.workspace, settings, "records/a.csv").paths == ["a.csv"]
+    assert load_again().sql("SELECT age FROM raw.lifetimes").fetchall() == [(30,)]
+    for name, complaint in (("a.csv", "forgotten already"), ("c.csv", "no run has met")):
+        with pytest.raises(UserError, match=complaint):
+            forget_file(draft, fleet.workspace, settings, name)

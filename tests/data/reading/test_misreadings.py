@@ -63,6 +63,7 @@ def test_a_history_is_seen_beside_the_serials_of_the_removed_units_and_despite_a
     assert doubts(rows.assign(serial=[f"S{number}" for number in rows.index])) == ["looks_like_history"]
 
 
+@pytest.mark.slow
 def test_separate_lives_are_seldom_taken_for_histories(doubts):
     random, fleets = np.random.default_rng(0), []
     for name in range(300):

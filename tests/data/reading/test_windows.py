@@ -80,8 +80,25 @@ def test_windows_of_a_log_and_of_running_totals_add_up(nights):
     assert (nights.workspace.originals / copy).read_text().splitlines()[line - 1] == "2024-01-31,A,pump,P2,failure"
 
 
+def test_overlapping_windows_give_each_event_once_under_any_name_and_an_old_one_is_set_aside(windowed, load_again):
+    def events():
+        return load_again().sql("SELECT date, serial, event::VARCHAR FROM raw.events ORDER BY ALL").fetchall()
+
+    whole = sorted(LOG[["date", "serial", "event"]].itertuples(index=False, name=None))
+    for window in WINDOWS:
+        windowed.write("log.csv", between(LOG, *window))
+        load_again()
+    assert events() == whole
+    (windowed.workspace.records / "log.csv").rename(windowed.workspace.records / "events.csv")
+    assert events() == whole
+    windowed.write("events.csv", between(LOG, *WINDOWS[0]))
+    assert events() == whole
+    files = load_again().sql("SELECT path, status FROM raw.files ORDER BY path").fetchall()
+    assert files == [("events.csv", "set_aside"), ("log.csv", "renamed")]
+
+
 @pytest.mark.slow
-def test_so_do_windows_of_installations(windowed):
+def test_windows_of_installations_add_up(windowed):
     windowed.write("usage.csv", USAGE)
     for window in WINDOWS:
         windowed.write("stays.csv", stays_between(*window)).build()
@@ -126,6 +143,7 @@ def with_failure_as_removal(log, serial):
     return log.assign(event=log["event"].mask((log["serial"] == serial) & (log["event"] == "failure"), "removal"))
 
 
+@pytest.mark.slow
 @after_all_windows("failure gone", with_failure_as_removal(between(LOG, *WINDOWS[-1]), "P7"))
 def test_a_failure_that_goes_from_inside_the_window_is_withdrawn(built):
     assert built.rows("SELECT serial FROM withdrawn_failures WHERE part_type = 'failure gone'") == [("P7",)]
@@ -138,6 +156,7 @@ def test_a_mistyped_year_wipes_nothing_and_can_be_corrected(logged):
     assert lives(logged.edit("log.csv", "2014", "2024").build()) == WHOLE
 
 
+@pytest.mark.slow
 @after_all_windows("wider export", LOG.replace("P0", "P00"))
 def test_a_wider_export_replaces_what_it_covers(built):
     assert lives_of(built, "wider export") == [("P00", 30, True), *WHOLE[1:]]
@@ -152,6 +171,7 @@ def test_so_does_a_mistyped_month_within_the_previous_window(logged):
     assert lives(logged.write("log.csv", between(LOG, 89, 100)).build()) == WHOLE
 
 
+@pytest.mark.slow
 @after_all_windows("old export", between(LOG, *WINDOWS[1]))
 def test_an_old_export_that_comes_again_is_set_aside(built):
     [message] = built.findings_naming("file_set_aside", "old export/log.csv")

@@ -13,6 +13,7 @@ from fleetlife.data.sources import connecting
 from fleetlife.data.sources.connecting import Answer
 from fleetlife.data.sources.pulling import Pull, SourceDownError
 from fleetlife.data.sources.snapshot import write_snapshot
+from support import cli
 
 
 def pull(folder, url, query="SELECT 1 AS age", **more):
@@ -76,3 +77,12 @@ def test_no_spelling_of_a_password_reaches_the_cause(tmp_path, monkeypatch):
         "it could not be pulled "
         "(postgresql+psycopg://keeper:***@127.0.0.1/mro?connect_timeout=30&sslpassword=*** refused '***')"
     )
+
+
+def test_inspect_pulls_a_source_and_keeps_nothing_of_it(tmp_path):
+    sqlite3.connect(tmp_path / "mro.db").close()
+    settings = tmp_path / "other.toml"
+    settings.write_text('[sources.lives]\nurl = "sqlite:///mro.db"\nquery = "SELECT 5 AS age, 1 AS failed"')
+    assert "lifetimes; 1 rows read" in cli("inspect", "sources/lives", "--settings", settings).stdout
+    assert "names no source 'live'" in cli("inspect", "sources/live", "--settings", settings).stderr
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["mro.db", "other.toml"]

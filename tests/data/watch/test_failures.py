@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from shared_fleets import READING, USUAL
-from support import Fleet, cli, slow_after_first
+from support import Fleet, cli
 
 pytestmark = pytest.mark.usefixtures("no_report")
 
@@ -105,6 +105,7 @@ def withdrawn_in(fleet, folder):
     return fleet.rows(f"SELECT part_type, serial FROM withdrawn_failures WHERE path LIKE '{folder}/%'")
 
 
+@pytest.mark.slow
 @USUAL.given(
     first_night("returning"),
     {"returning/lives.csv": LIVES.drop(19).assign(part_type="returning")},
@@ -126,6 +127,7 @@ def test_small_losses_add_up(counted):
 NEW_NAME = "[reading.files.'renamed/*']\nvalues.part_type = { renamed = 'NP-89' }"
 
 
+@pytest.mark.slow
 @USUAL.given(first_night("renamed"), {READING: NEW_NAME}, {READING: NEW_NAME + "\nvalues.serial = { S19 = 'ignore' }"})
 def test_a_setting_can_withdraw_failures_but_a_new_name_does_not(after_each_night):
     _, renamed, ignored = after_each_night
@@ -133,6 +135,7 @@ def test_a_setting_can_withdraw_failures_but_a_new_name_does_not(after_each_nigh
     assert withdrawn_in(ignored, "renamed") == [("NP-89", "S19")]
 
 
+@pytest.mark.slow
 @USUAL.given(
     first_night("worn", wear_limit=10),
     {"worn/wear.csv": "part_type,serial,age,value\nworn,S30,0,0\nworn,S30,1200,11"},
@@ -171,7 +174,8 @@ def test_a_corrected_date_or_usage_is_no_loss_but_a_later_failure_hides_none(log
     assert dates(logged.edit("log.csv", "2024-04-01", "2025-02-01").build()) == ["2024-04-01"]
 
 
-@pytest.mark.parametrize("name", slow_after_first(["log.csv", "usage.csv"]))
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["log.csv", "usage.csv"])
 def test_forget_is_no_loss(logged, name):
     assert cli("forget", logged.root, name).exit_code == 0
     assert (logged.value("SELECT coalesce(sum(failures), 0) FROM parts"), dates(logged.build())) == (0, [])

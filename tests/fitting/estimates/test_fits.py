@@ -95,6 +95,7 @@ def test_row_order_changes_nothing(mixed, mixed_fits):
     pd.testing.assert_frame_equal(fit(mixed.sample(frac=1, random_state=0)), mixed_fits, check_exact=True)
 
 
+@pytest.mark.slow
 def test_a_count_equals_so_many_rows(mixed):
     counts = np.random.default_rng(0).integers(1, 5, len(mixed))
     pd.testing.assert_frame_equal(

@@ -114,6 +114,7 @@ def test_the_log_likelihood_of_two_causes(point):
     assert ours == pytest.approx(textbook(law.sf, UNITS, DETECTION), rel=1e-10)
 
 
+@pytest.mark.slow
 def test_the_test_of_fit_passes_the_true_family_and_fails_a_wrong_one():
     units = checked_units(stats.weibull_min(3, scale=900), 1500, 0.5, np.random.default_rng(1))
     p_value = fit_every_law(as_lives(units, 0.5), np.full(1, 3)).table.set_index("law")["fit_p_value"]

@@ -7,7 +7,7 @@ import pytest
 
 from fleetlife.flows.cli.fit import fit_file
 from fleetlife.flows.results.life_models import fits_of
-from support import Fleet, cli, csv_table, ordinary
+from support import cli, csv_table, ordinary
 
 LIVES = "age;failed\n10,5;так\n20;так\n35;так\n50;ні\nскоро;так\n"
 ODD_NAMES = ["=1+1", "@SUM(A1)", "-2+3", "a;=1+1", "x'); DROP TABLE parts; --", "\x1b[31m[bold]red"]
@@ -29,12 +29,16 @@ def test_help_imports_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
 
 
-@pytest.mark.slow
-def test_an_empty_workspace_runs_and_says_what_to_do(tmp_path):
+def test_a_new_workspace_has_examples_and_is_not_made_twice(tmp_path):
     assert cli("init", tmp_path / "new").exit_code == 0
+    assert cli("inspect", tmp_path / "new" / "examples" / "lifetimes.csv").exit_code == 0
     assert cli("init", tmp_path / "new").exit_code == 1
     assert "nothing is published yet" in cli("sql", tmp_path / "new", "FROM parts").stderr
-    assert "Put your record files into" in Fleet(tmp_path / "new").run().stdout
+
+
+@pytest.mark.slow
+def test_an_empty_workspace_runs_and_says_what_to_do(fleet):
+    assert "Put your record files into" in fleet.run().stdout
 
 
 def test_results_go_to_standard_output_and_progress_to_standard_error(finished):

@@ -1,3 +1,4 @@
+import datetime
 import hashlib
 import json
 import shutil
@@ -8,8 +9,10 @@ import pytest
 
 from decided import revoke, table_of
 from fleetlife.data.dossier import archive
+from fleetlife.data.dossier.contents import Evidence
 from fleetlife.data.errors import UserError
-from support import Fleet, cli
+from fleetlife.flows.dossier import wording
+from support import Fleet, cli, without_report
 
 pytestmark = pytest.mark.usefixtures("no_report")
 
@@ -31,6 +34,7 @@ def member(path, name):
 
 
 @pytest.fixture(scope="module")
+@without_report()
 def signed(tmp_path_factory):
     fleet = Fleet(tmp_path_factory.mktemp("signed")).settings("[defaults]\ndesignated_resource = 1000")
     fleet.write("pumps.csv", LIVES).run()
@@ -172,3 +176,31 @@ def test_a_malformed_dossier_is_refused(dossier, tmp_path, section, field, value
 def test_it_replaces_no_other_file_and_stays_out_of_the_records(signed):
     assert "is no dossier" in cli("dossier", signed.root, 1, signed.workspace.settings).stderr
     assert "do not belong" in cli("dossier", signed.root, 1, signed.workspace.records / "1.zip").stderr
+
+
+@pytest.mark.parametrize(
+    ("part", "change", "words"),
+    [
+        ("approval", {"serials": ["L1", "L2"]}, "for these serials: L1, L2."),
+        ("approval", {"until": datetime.date(2030, 5, 1)}, "lapses on 2030-05-01."),
+        ("approval", {"resource": 1400}, "goes further, to 1,400. The records did not support that."),
+        ("approval", {"is_extension": False}, "extends no resource, so it needed no evidence."),
+        ("proposal", {"proposed_resource": 1000}, "The records supported no extension."),
+        ("proposal", {"weakest_level": "maker = B"}, "weakest for maker = B."),
+        ("proposal", {"survival_shown": 0.5, "method": "likelihood"}, "rests on life laws that were fitted"),
+        ("proposal", {"survival_shown": 0.5, "method": "assumed_shape"}, "that was assumed, and not shown."),
+        (None, {"missing_files": ["pumps.csv"]}, "was not kept: pumps.csv."),
+        (None, {"leaders": None}, "The list of leaders and their failures is missing"),
+        (None, {"findings": None}, "The findings are missing"),
+        (None, {"gamma_percent": None}, "γ and the confidence are missing"),
+    ],
+)
+def test_what_narrows_or_weakens_a_claim_is_said_only_where_it_applies(dossier, part, change, words):
+    def told(evidence):
+        sections = (wording.decision_in, wording.claim_in, wording.limits_of_claim, wording.gaps_in)
+        return " ".join(sentence for section in sections for sentence in section(evidence))
+
+    evidence = Evidence.model_validate_json(member(dossier, "evidence.json"))
+    update = {part: getattr(evidence, part).model_copy(update=change)} if part else change
+    assert words not in told(evidence)
+    assert words in told(evidence.model_copy(update=update))

@@ -12,7 +12,7 @@ import pytest
 import xlsxwriter
 
 from fleetlife.flows.export import workbook
-from support import cli
+from support import cli, slow_after_first
 
 NAMES = ["=1+1", "@SUM(A1)", "<r><t>насос</t></r>", "http://насос", "0017", 'клапан; "А"', "{=A1}", "a\x07b"]
 
@@ -42,8 +42,7 @@ def demo_book(demo_fleet, tmp_path_factory):
 @pytest.fixture(scope="module")
 def odd_fleet(empty_fleet, tmp_path_factory):
     fleet = empty_fleet.copy(tmp_path_factory.mktemp("odd") / "fleet").settings('language = "en"')
-    fleet.write("lives.csv", pd.DataFrame({"part_type": NAMES, "age": 10.5, "failed": 0})).run()
-    return fleet
+    return fleet.write("lives.csv", pd.DataFrame({"part_type": NAMES, "age": 10.5, "failed": 0})).build()
 
 
 def test_what_needs_action_comes_first(demo_fleet, demo_book):
@@ -96,7 +95,7 @@ def test_a_long_table_goes_on_in_further_sheets(odd_fleet, tmp_path, monkeypatch
 
 def test_a_long_text_is_not_cut_silently(odd_fleet, tmp_path, monkeypatch):
     monkeypatch.setattr(workbook, "_MOST_CHARACTERS", 60)
-    assert "Row 2 of findings has more text than a cell holds" in export(odd_fleet, tmp_path / "out.xlsx")
+    assert "Row 2 of files has more text than a cell holds" in export(odd_fleet, tmp_path / "out.xlsx")
 
 
 @pytest.mark.parametrize(("language", "separator", "age"), [("en", ",", "10.5"), ("uk", ";", "10,5")])
@@ -143,6 +142,7 @@ def test_a_workbook_that_excel_holds_is_left_as_it_was(odd_fleet, tmp_path, monk
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [earlier]
 
 
+@pytest.mark.slow
 def test_only_an_untouched_export_is_replaced(odd_fleet, tmp_path):
     fleet, target = odd_fleet.copy(tmp_path / "fleet"), tmp_path / "out.xlsx"
 
@@ -171,7 +171,7 @@ def test_only_an_untouched_export_is_replaced(odd_fleet, tmp_path):
 
 
 @pytest.mark.parametrize("kind", ["csv", "parquet"])
-@pytest.mark.parametrize("name", ["parts", "columns"])
+@pytest.mark.parametrize("name", slow_after_first(["parts", "columns"]))
 def test_a_file_of_the_users_in_the_folder_of_an_export_is_kept(odd_fleet, tmp_path, kind, name):
     export(odd_fleet, tmp_path, "--format", kind)
     mine = tmp_path / f"{name}.{kind}"

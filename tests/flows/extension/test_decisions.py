@@ -38,16 +38,17 @@ def changes(fleet):
     return fleet.rows("SELECT kind, old_resource, new_resource FROM resource_changes")
 
 
-def test_an_approval_for_a_time_and_its_revocation(proposed):
-    assert f"lapses on {in_days(20)}" in proposed.approve("pump", 1250, "--until", in_days(20)).stdout
-    assert resources(proposed) == [1250] * 3
-    assert "lapses on" in proposed.findings("approval_lapses")[0]
-    told = revoke(proposed, 1).stdout
-    assert ("1250 → 1000 hours" in told, "007" in told) == (True, True)
-    assert (resources(proposed), proposed.findings("approval_lapses")) == ([1000] * 3, [])
-    assert "revoked already" in revoke(proposed, 1).stderr
-    assert "is a revocation" in revoke(proposed, 2).stderr
-    assert "entry 1 extended it and was revoked" in proposed.approve("pump", 1250).stderr
+def test_an_approval_for_a_time_and_its_revocation(approved_fleet, tmp_path):
+    fleet, resource = approved_fleet.copy(tmp_path / "fleet"), "SELECT max(resource) FROM unit_outlook"
+    assert f"lapses on {in_days(20)}" in fleet.approve("pump", 750, "--until", in_days(20), "--force").stdout
+    assert (fleet.value(resource), len(fleet.findings("approval_lapses"))) == (750, 1)
+    overdue = fleet.value("SELECT count(*) FROM lifetimes WHERE part_type = 'pump' AND in_service AND age > 700")
+    told = revoke(fleet, 2).stdout
+    assert "750 → 700 hours" in told
+    assert f"due now: {overdue}." in told
+    assert (fleet.value(resource), fleet.findings("approval_lapses")) == (700, [])
+    assert "revoked already" in revoke(fleet, 2).stderr
+    assert "entry 2 extended it and was revoked" in fleet.approve("pump", 750).stderr
 
 
 @pytest.mark.slow

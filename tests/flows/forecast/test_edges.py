@@ -58,6 +58,7 @@ def short_lives(fleet):
     copy_case("sizes/short_life", fleet)
 
 
+@pytest.mark.slow
 def test_lives_that_are_tiny_beside_a_year(short_lives):
     third = short_lives.table("FROM forecasts JOIN parts USING (part_type) WHERE period = 3").set_index("part_type")
     assert third.loc[["w8_500", "w3_20"], "failures"].tolist() == pytest.approx([18.6, 490.5], rel=0.005)
@@ -103,6 +104,7 @@ def often_repaired(fleet):
     fleet.write("parts.csv", parts)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("model", "q", "scale", "most_repairs"), REPAIRED)
 def test_repairs_that_come_by_the_hundred(often_repaired, model, q, scale, most_repairs):
     ours = often_repaired.table(f"FROM forecasts WHERE part_type = '{model}' ORDER BY period")

@@ -150,6 +150,7 @@ def bearing_cages(fleet):
     fleet.write("cages.csv", shared("records/lifetimes/bearing_cage.csv").read_bytes())
 
 
+@pytest.mark.slow
 def test_the_bearing_cages_expect_the_published_failures(bearing_cages):
     assert bearing_cages.value("SELECT failures FROM forecasts WHERE period = 1") == pytest.approx(5.0582, abs=1e-4)
 

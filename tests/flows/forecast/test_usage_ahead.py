@@ -118,6 +118,7 @@ def in_winter(fleet):
     fleet.write("usage.csv", usage("A", by_season(pd.date_range(end=TODAY, periods=800)).round(3), days=800))
 
 
+@pytest.mark.slow
 def test_due_dates_and_failures_follow_the_seasons(in_winter):
     coming = by_season(pd.date_range(TODAY, periods=366)[1:])
     for number, left in enumerate((100, 900, 1700)):
@@ -135,6 +136,7 @@ def after_the_harvest(fleet):
     fleet.write("usage.csv", days[days["date"].str[5:7].between("05", "09")])
 
 
+@pytest.mark.slow
 def test_a_pause_that_comes_every_year_is_not_filled_with_the_seasons_usage(after_the_harvest):
     assert abs(due(after_the_harvest, "B1")[0] - datetime.date(2026, 6, 7)).days <= 7
 

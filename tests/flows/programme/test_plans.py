@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from decided import plan, programme
+from support import without_report
 
 CATALOGUE = """part_type,designated_resource,usage_per_day,total_resource,detection,hidden_failures,unit,clock,repair
     sound,1000,5,,,,,,
@@ -61,6 +62,7 @@ def with_records(fleet, lives):
     return fleet.write("tests.csv", "part_type,age,tested,failures\nstored,6,40,0\nstored,10,30,0")
 
 
+@without_report()
 def after_a_run(fleet, lives):
     with_records(fleet, lives).run()
     return fleet
@@ -90,6 +92,7 @@ def test_with_no_law_it_takes_22_38_or_52_and_the_oldest_go_first(planned):
     assert planned.results() == before
 
 
+@pytest.mark.slow
 def test_checks_that_miss_take_more(planned):
     assert plan(planned, "missed", 1250)["leaders"] == 28
     assert "must pass a check at 1250 hours" in programme(planned, "missed", 1250).stdout

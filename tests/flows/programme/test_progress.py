@@ -3,7 +3,7 @@
 import pytest
 
 from decided import SIGNED, programme, revoke, start, table_of
-from support import Fleet
+from support import Fleet, without_report
 
 pytestmark = pytest.mark.usefixtures("no_report")
 
@@ -12,6 +12,7 @@ LEADERS = ["P1", "P2", "P3", "P4"]
 
 
 @pytest.fixture(scope="module")
+@without_report()
 def original(tmp_path_factory):
     fleet = Fleet(tmp_path_factory.mktemp("started"))
     fleet.settings("[defaults]\ndesignated_resource = 1000\ngamma_percent = 50\nusage_per_day = 2")

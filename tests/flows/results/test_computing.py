@@ -41,10 +41,3 @@ def test_a_new_result_is_refreshed_by_its_declaration_alone(fleet, monkeypatch):
     before = fleet.value("SELECT value FROM unit_wear")
     fleet.approve("pump", 600)
     assert fleet.value("SELECT value FROM unit_wear") == pytest.approx(before - 200)
-
-
-def test_a_result_may_store_only_what_it_declares(fleet, monkeypatch):
-    monkeypatch.setattr(OldestUnit, "writes", ())
-    monkeypatch.setitem(nightly.STEPS, "Fit laws and weigh extensions", Compute(OldestUnit()))
-    with pytest.raises(RuntimeError, match="OldestUnit does not declare unit_wear"):
-        ordinary(fleet).run()

@@ -117,6 +117,7 @@ def young_strong_maker(fleet):
     pumps(fleet, units(900, 2000, 1500, 6, maker="A"), units(3000, 4000, 900, 7, maker="B"))
 
 
+@pytest.mark.slow
 def test_a_young_level_that_is_shown_to_be_better_may_call_on_the_weaker_ones_leaders(young_strong_maker):
     assert young_strong_maker.value("SELECT extension FROM extension_proposals") > 90
 
@@ -126,6 +127,7 @@ def two_bays(fleet):
     pumps(fleet, units(300, 4000, 2500, 8, celsius=np.linspace(15, 25, 300)), units(300, 1300, 800, 9, celsius=70))
 
 
+@pytest.mark.slow
 def test_leaders_in_a_cool_bay_do_not_speak_for_a_hot_one(two_bays):
     assert two_bays.value("SELECT extension FROM extension_proposals") == 0
     assert any("Units at celsius 70 last 0.3" in each for each in two_bays.findings("factor_matters"))
@@ -138,6 +140,7 @@ def unnoted_makers(fleet):
     pumps(fleet, lives.assign(maker=lives["maker"].mask(unnoted)))
 
 
+@pytest.mark.slow
 def test_failures_whose_maker_was_not_noted_count_against_both_makers_but_are_leaders_for_neither(unnoted_makers):
     proposal = unnoted_makers.one("FROM extension_proposals")
     assert unnoted_makers.value("SELECT gamma_life FROM laws_in_use") == pytest.approx(
@@ -157,6 +160,7 @@ def two_makers(fleet):
     fleet.settings('[defaults]\ndesignated_resource = 2000\n[factors]\nsupplier = "population"')
 
 
+@pytest.mark.slow
 def test_the_case_of_two_makers_is_mended_by_naming_them(two_makers):
     """In that case every unit past the resource is of the old maker."""
     assert two_makers.value("SELECT extension FROM extension_proposals") == 0

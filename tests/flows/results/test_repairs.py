@@ -236,6 +236,7 @@ def history_as_lives(fleet):
     fleet.write("a.csv", pd.concat([rows, lives]))
 
 
+@pytest.mark.slow
 def test_a_history_that_is_read_as_lives_is_questioned(history_as_lives):
     assert history_as_lives.rows("SELECT part_type FROM findings WHERE code = 'looks_like_history'") == [("minimal",)]
 

@@ -153,6 +153,7 @@ def troubled(empty_fleet, tmp_path_factory):
         return fleet, cli("run", fleet.root, "--direct")
 
 
+@pytest.mark.slow
 def test_one_failing_part_type_stops_no_other(troubled):
     fleet, result = troubled
     assert result.exit_code == 0
@@ -161,6 +162,7 @@ def test_one_failing_part_type_stops_no_other(troubled):
     assert "overflow" in fleet.findings("step_failed", "valve")[0]
 
 
+@pytest.mark.slow
 def test_a_part_type_that_runs_out_of_memory_stops_no_other(troubled):
     fleet, result = troubled
     assert result.exit_code == 0

@@ -60,6 +60,7 @@ def test_passed_tests_earn_an_extension_and_untested_stock_does_not(stockpile):
     assert stockpile.findings("past_resource", "proven")[0].startswith("100 units")
 
 
+@pytest.mark.slow
 def test_as_of_hides_a_later_test(fleet):
     fleet.write("tests.csv", "date,age,tested,failures\n2020-06-01,12,30,0\n2026-06-01,18,30,30")
     assert fleet.build(as_of="2025-12-31").rows("SELECT units, failures FROM parts") == [(30, 0)]
@@ -269,6 +270,7 @@ def one_store_in_four_logs(fleet):
         fleet.write(f"{name}.csv", log.assign(asset="depot", part_type=name))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("log", ["worded", "doubled"])
 def test_the_way_of_logging_checks_does_not_change_the_results(one_store_in_four_logs, log):
     results = one_store_in_four_logs.table(
@@ -277,6 +279,7 @@ def test_the_way_of_logging_checks_does_not_change_the_results(one_store_in_four
     assert results.loc[log].tolist() == pytest.approx(results.loc["plain"].tolist(), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_what_is_amiss_in_a_log_of_checks_is_said(one_store_in_four_logs):
     assert one_store_in_four_logs.rows(
         "SELECT part_type, code FROM findings WHERE code IN ('failure_at_check', 'checks_not_logged') ORDER BY 1"
@@ -320,6 +323,7 @@ def kept_up(fleet):
     fleet.write("parts.csv", pd.DataFrame([settings]).drop(columns=["resource", "interval"]).assign(part_type="unit"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("interval", INTERVALS)
 def test_the_expected_kti_is_what_an_operator_achieves(kept_up, interval):
     of_assets = kept_up.table(
@@ -331,6 +335,7 @@ def test_the_expected_kti_is_what_an_operator_achieves(kept_up, interval):
     assert expected == pytest.approx(of_assets.mean(), abs=3 * of_assets.sem())
 
 
+@pytest.mark.slow
 def test_under_a_known_law_the_expected_kti_peaks_at_the_advised_interval(kept_up):
     curves = kept_up.table("FROM kti_table JOIN optimal_intervals USING (part_type, model, check_renews)")
     assert curves.groupby(["model", "check_renews"]).ngroups == 4

@@ -58,6 +58,7 @@ def measured(empty_fleet, tmp_path_factory, bending):
     return fleet
 
 
+@pytest.mark.slow
 def test_wear_with_gauge_noise(measured):
     """Each has 767 left, and the gauge errs by 0.4."""
     fit = measured.one("FROM wear_fits WHERE part_type = 'liner'")
@@ -68,6 +69,7 @@ def test_wear_with_gauge_noise(measured):
     assert (units["gamma_residual_lower"] < units["gamma_residual"]).all()
 
 
+@pytest.mark.slow
 def test_outlook_and_next_measurement_agree_with_what_comes(measured, bending):
     units = measured.table("FROM unit_outlook WHERE part_type = 'bent'").set_index("serial")
     truth = bending.residual_lives[units.index]
@@ -77,6 +79,7 @@ def test_outlook_and_next_measurement_agree_with_what_comes(measured, bending):
     assert units["next_measurement"].notna().sum() == units["measure_within"].notna().sum() > 100
 
 
+@pytest.mark.slow
 def test_the_forecast_follows_the_paths_and_counts_no_failure_twice(measured, bending):
     law = measured.one("FROM laws_in_use WHERE part_type = 'bent'")
     assert law["law_source"] == "wear"
@@ -86,6 +89,7 @@ def test_the_forecast_follows_the_paths_and_counts_no_failure_twice(measured, be
     assert expected == pytest.approx(came, rel=0.15)
 
 
+@pytest.mark.slow
 def test_a_renewed_unit_starts_a_new_path(measured):
     rows = measured.rows("SELECT serial, mean_residual FROM unit_outlook WHERE serial IN ('R1', 'R2') ORDER BY 1")
     assert rows == [("R1", pytest.approx(700, rel=0.1)), ("R2", pytest.approx(700, rel=0.1))]
@@ -93,6 +97,7 @@ def test_a_renewed_unit_starts_a_new_path(measured):
     assert "Measure LATE first" in measured.findings("checks_overdue", "renewed")[0]
 
 
+@pytest.mark.slow
 def test_a_single_reading_past_the_limit_is_a_finding(measured, bending):
     query = (
         f"SELECT due_by FROM unit_outlook WHERE part_type = 'spiked' AND serial = '{bending.residual_lives.index[0]}'"
@@ -101,6 +106,7 @@ def test_a_single_reading_past_the_limit_is_a_finding(measured, bending):
     assert measured.findings("past_wear_limit", "spiked")
 
 
+@pytest.mark.slow
 def test_pinned_steps_keep_the_error_out_and_give_no_hopeful_outlook(measured):
     assert measured.rows("SELECT path, trend FROM wear_fits WHERE part_type = 'pinned'") == [("steps", "accelerating")]
     assert not measured.rows("FROM unit_outlook WHERE part_type = 'pinned' AND mean_residual > 0")

@@ -66,6 +66,7 @@ def test_no_overhaul_pays_without_ageing_or_where_repairs_nearly_renew(repair, s
     assert found.saving == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("repair", [Repair("kijima_1", 0.3), Repair("kijima_2", 0.9)], ids=str)
 def test_imperfect_repair_and_its_overhaul_against_a_plain_simulation(repair):
     random, ages = np.random.default_rng(1), np.linspace(500, 5000, 46)

@@ -151,6 +151,7 @@ def test_running_to_failure_has_the_rate_of_renewal_theory():
     assert (result.cost_rate, result.mtbf, result.mean_repair_time) == pytest.approx((0.03, 100, 2), rel=0.003)
 
 
+@pytest.mark.slow
 def test_exponential_elements_gain_nothing_from_scheduled_renewal():
     system = System(
         [Element(Exponential(mean), failure_cost=9, planned_cost=1) for mean in (500, 2000)], horizon=10_000
