@@ -38,6 +38,7 @@ def rejected_lines(built, name):
     return [line for (line,) in built.rows(f"SELECT line FROM rejected_rows WHERE path = '{name}.csv'")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spoiling", [spoiled(each, ORDERS) for each in exports.ORDER_SPOILINGS])
 def test_every_breakdown_is_a_failure_once_or_is_rejected(built, spoiling):
     name = spoiling.__name__

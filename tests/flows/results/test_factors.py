@@ -238,6 +238,7 @@ def mod_blank(fleet):
     copy_case("evidence/mod_blank", fleet)
 
 
+@pytest.mark.slow
 def test_a_blank_before_a_modification_is_a_level_of_its_own(mod_blank):
     ratios = dict(mod_blank.rows("SELECT level, life_ratio FROM factor_effects WHERE law = 'weibull'"))
     assert ratios == {"(not yet set)": 1, "SB-36-01": pytest.approx(3.7833, abs=1e-3)}  # by lifelines
