@@ -40,7 +40,7 @@ messages: .venv/installed
 	$(BIN)/python -m fleetlife.data.language.extraction $(NEW)
 
 # `make bench ONLY=coverage` runs one of them.
-ONLY ?= speed release causes repairs forecast planning review storage wear report loading sources simulator scaling sizes coverage hard_fleets programmes two_programmes spoiled_records advice
+ONLY ?= speed release suite causes repairs forecast planning review storage wear report loading sources simulator scaling sizes coverage hard_fleets programmes two_programmes spoiled_records advice
 bench: .venv/installed-dev $(PEERS)/installed
 	missed=0; for name in $(ONLY); do $(BIN)/python -m benchmarks.$$name || missed=1; done; exit $$missed
 
