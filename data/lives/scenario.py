@@ -1,5 +1,6 @@
 """The stored state under other settings or another usage. This destroys it, so it is only for a copy of a warehouse."""
 
+import math
 from collections.abc import Mapping
 
 from pydantic import ValidationError
@@ -85,6 +86,15 @@ def _put_in_force(database: Connection, part_type: str, resource: float | None) 
         """DELETE FROM work.resources r USING parts p WHERE r.part_type = $part_type AND p.part_type = $part_type
            AND (serial IS NULL OR resource BETWEEN designated_resource AND coalesce($resource, 'inf'::DOUBLE))""",
         {"part_type": part_type, "resource": resource},
+    )
+    # As after a real approval, the units that came off at the approved resource are no sound removals.
+    database.execute(
+        """INSERT INTO resource_changes BY NAME
+           SELECT 0 AS change_id, part_type, unit, designated_resource AS old_resource, $resource AS new_resource,
+                  '' AS approved_by, 'what if' AS reason, started_at AS approved_at, run_id, false AS forced
+           FROM parts, (FROM runs ORDER BY run_id DESC LIMIT 1)
+           WHERE part_type = $part_type AND designated_resource IS DISTINCT FROM catalogue_resource""",
+        {"part_type": part_type, "resource": math.inf if resource is None else resource},
     )
     database.execute("UPDATE parts SET designated_resource = ? WHERE part_type = ?", [resource, part_type])
 

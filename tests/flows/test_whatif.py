@@ -125,6 +125,16 @@ def test_a_resource_takes_the_place_of_an_approved_one(stored, tmp_path, more):
     assert figures.loc["expiries", "now"] > figures.loc["expiries", "scenario"] == pytest.approx(as_before)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("more", [{}, {"pump.min_failures": 2}])
+def test_undoing_an_approved_shortening_gives_what_an_approval_gives(stored, tmp_path, more):
+    shortened = stored.copy(tmp_path / "shortened")
+    assert shortened.approve("pump", 300).exit_code == 0
+    table = whatif(shortened.root, settings={"pump.designated_resource": 1500} | more)
+    assert shortened.approve("pump", 1500, "--force").exit_code == 0
+    assert_equal_to_run(table, shortened, "pump")
+
+
 def test_a_resource_and_a_usage_give_the_removals_that_are_due_by_hand(approved_fleet):
     """At 2 × 0.25 hours a day, the pumps of over 717.5 hours reach 900 within a year. Under this law none fails."""
     settings = {"designated_resource": 900, "usage_per_day": 0.25, "law": "exponential", "scale": 1e12}
