@@ -124,7 +124,11 @@ def integer(database: Connection, query: str, *parameters: object) -> int:
 
 
 def frame(database: Connection, query: str, parameters: Sequence[object] = ()) -> pd.DataFrame:
-    """As DuckDB's own `df`, which takes several times as long to mark the empty cells of each column."""
+    """As DuckDB's own `df`, which takes several times as long to mark the empty cells of each column.
+
+    It is for the types that the warehouse stores. An enum becomes text, a moment loses its zone, and a missing list is
+    None. So a user's query or file still needs `df`.
+    """
     columns = database.execute(query, parameters).fetchnumpy()
     return pd.DataFrame({name: _with_empty_cells(values) for name, values in columns.items()})
 

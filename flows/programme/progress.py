@@ -154,11 +154,12 @@ def _findings(batch: Batch, programme: Programme) -> Iterator[Finding]:
         past = seen_beyond(leaders, lives, seen["failed_serial"].to_numpy(), caps_the_law=False)
         yield ProgrammeFailed(part.part_type, progress, terms.allowed_failures, terms.rests_on, part.unit, past)
     elif programme.status == "running":
-        has_enough = on_the_way and programme.reached + programme.failed + on_the_way >= terms.leaders
-        # With enough leaders on their way, only failures call for a decision.
-        objections = refuted_by_records if has_enough else reasons_against
-        is_ruled_out = objections(batch, terms.group, programme.levels, terms.run_to)
-        if has_enough and not is_ruled_out:
+        lacks_leaders = not on_the_way or programme.reached + programme.failed + on_the_way < terms.leaders
+        if lacks_leaders:
+            is_ruled_out = bool(reasons_against(batch, terms.group, programme.levels, terms.run_to))
+        elif refuted_by_records(batch, terms.group, programme.levels, terms.run_to):
+            is_ruled_out = True
+        else:
             return
         plan = None if is_ruled_out else programme.rest_of_it(batch)
         sent = [unit for unit in plan.units if unit.is_sent] if plan else []

@@ -91,7 +91,10 @@ def recognised(row: Sequence[Cell], reading: Reading) -> int:
 
 
 def _may_name_a_column(title: Title, reading: Reading) -> bool:
-    """Most rows that are tried as a header hold values. This spares them the search in every kind of table."""
+    """Most rows that are tried as a header hold values. This spares them the search in every kind of table.
+
+    It must pass every title that `matches_of` could match.
+    """
     is_known = any(key in _ANY_HEADER for key, _ in title.spellings)
     return is_known or is_mapped(title, reading) or clock_of(title) is not None
 
