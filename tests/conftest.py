@@ -26,7 +26,7 @@ def pytest_collection_finish():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_setup(item):
-    """Starting workers takes longer than their work here, so only the slower tier of tests has them."""
+    """Starting workers takes longer than their work here, so only slow tests, and tests of the workers, have them."""
     if item.get_closest_marker("processes") or item.get_closest_marker("slow"):
         os.environ.pop("LOKY_MAX_CPU_COUNT", None)
     else:

@@ -53,6 +53,7 @@ def changes(empty_fleet, tmp_path_factory):
     return {name: tuple(kinds) for name, *kinds in rows}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_a_change_is_new_or_corrected(changes, name):
     assert changes.get(name) == CASES[name][-1]

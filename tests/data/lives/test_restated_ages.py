@@ -1,5 +1,6 @@
 """A unit that comes back with its age stated again has not served that time twice."""
 
+import dataclasses
 import datetime
 
 import pytest
@@ -7,10 +8,9 @@ import pytest
 from shared_fleets import USUAL, SharedFleet, files_of_case
 
 REPAIRED = SharedFleet(
-    "[defaults]\nunit = 'days'\nclock = 'calendar'\nrepair = 'minimal'\ndesignated_resource = 2000",
-    as_of="2025-12-31",
-    ends_with_run=True,
+    "[defaults]\nunit = 'days'\nclock = 'calendar'\nrepair = 'minimal'\ndesignated_resource = 2000", as_of="2025-12-31"
 )
+REPAIRED_AND_RUN = dataclasses.replace(REPAIRED, ends_with_run=True)
 
 
 def day(number):
@@ -19,7 +19,7 @@ def day(number):
 
 
 @pytest.mark.slow
-@REPAIRED.given(
+@REPAIRED_AND_RUN.given(
     files_of_case("evidence/stated_age_doubles", "doubles")
     | {"doubles/parts.csv": "part_type,total_resource\npump,2000"}
 )
@@ -32,7 +32,7 @@ def test_a_restated_age_is_the_same_clock(built):
 
 
 @pytest.mark.slow
-@REPAIRED.given(files_of_case("evidence/stated_age_false_leaders", "false leaders"))
+@REPAIRED_AND_RUN.given(files_of_case("evidence/stated_age_false_leaders", "false leaders"))
 def test_rounded_ages_make_no_false_leaders(built):
     for part_type in ("exact", "rounded"):
         assert built.proposals()[part_type] == 2000
@@ -60,14 +60,18 @@ LOG = "date,asset,part_type,serial,event,age\n" + "".join(
 )
 
 
-@pytest.mark.slow
 @REPAIRED.given({"stated.csv": LOG})
 def test_a_stated_age_is_held_against_every_clock(built):
     totals = dict(built.rows("SELECT part_type, total_age FROM lifetimes WHERE in_service AND path = 'stated.csv'"))
     assert totals == {name: total for name, (_, _, total) in STATED.items()}
+    assert "stated.csv, line 46" in built.findings("unclear_age", "unclear")[0]
+
+
+@pytest.mark.slow
+@REPAIRED_AND_RUN.given({"stated.csv": LOG})
+def test_an_age_that_fits_no_clock_bars_an_extension(built):
     barred = built.rows("SELECT part_type FROM extension_proposals WHERE limited_by = 'unclear_age'")
     assert [name for (name,) in barred if name in STATED] == ["unclear"]
-    assert "stated.csv, line 46" in built.findings("unclear_age", "unclear")[0]
 
 
 JOINING = ["K7,0,1020,yes", "K7,1000,1510,yes", "K7,1500,1600,no"]
@@ -86,7 +90,6 @@ def test_rows_of_a_table_that_join_end_to_start_are_one_clock(built, order):
     )
 
 
-@pytest.mark.slow
 @REPAIRED.given(
     {
         "late/parts.csv": f"part_type,records_from\nfan,{day(210)}",

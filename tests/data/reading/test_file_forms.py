@@ -290,6 +290,7 @@ def test_a_file_beyond_the_size_limit_is_refused(read):
         read(sparse)
 
 
+@pytest.mark.slow
 def test_a_workbook_that_unpacks_beyond_the_limit_is_refused(read):
     def bomb(path):
         with (

@@ -10,9 +10,12 @@ import pytest
 
 from fleetlife.data.errors import UnreadableError
 from fleetlife.data.reading.formats import plain_csv
+from fleetlife.data.reading.headers.matching import COLUMNS, matches_of, recognised
+from fleetlife.data.reading.headers.titles import one_row
 from fleetlife.data.reading.inspection import inspect_file
 from fleetlife.data.reading.tables.read import read_file
 from fleetlife.data.settings.file import Settings, parse_settings
+from fleetlife.data.settings.reading import Reading
 from support import slow_after_first
 
 TABLES = int(os.environ.get("FUZZ_TABLES", 300))
@@ -163,3 +166,11 @@ def test_the_shortcut_for_large_files_changes_nothing(tmp_path, monkeypatch):
         else:
             assert quick[0].rows.astype(object).equals(general[0].rows.astype(object)), path.read_bytes()
             pd.testing.assert_series_equal(quick[0].rejected["reason"], general[0].rejected["reason"])
+
+
+def test_leaving_out_the_cells_that_name_no_column_changes_no_count_of_headers():
+    for seed in range(TABLES // 3):
+        for line in awkward_table(seed).decode(errors="replace").splitlines()[:2]:
+            for row in (line.split(","), line.split(";")):
+                whole = max(len(matches_of(one_row(row), kind, Reading())) for kind in COLUMNS)
+                assert recognised(row, Reading()) == whole, row

@@ -134,13 +134,14 @@ def test_lock_files_and_hidden_files_are_ignored(built):
     assert built.statuses("littered") == {"A.CSV": "loaded", "notes.pdf": "ignored", "README.txt": "ignored"}
 
 
-@pytest.mark.slow
-def test_a_file_held_open_for_writing_is_not_loaded_by_half(fleet):
+def test_a_file_held_open_for_writing_is_not_loaded_by_half(fleet, load_again):
     needs(psutil.LINUX, "only Linux tells which files are open for writing")
     with (fleet.workspace.records / "a.csv").open("w") as file:
         print(FIRST, file=file, flush=True)
-        assert (ages(fleet.build()), statuses(fleet)) == ([], {"a.csv": "set_aside"})
-    assert ages(fleet.build()) == [10, 20]
+        draft = load_again()
+        assert draft.sql("SELECT status FROM raw.files").fetchall() == [("set_aside",)]
+        assert not draft.sql("FROM raw.lifetimes").fetchall()
+    assert load_again().sql("SELECT age FROM raw.lifetimes ORDER BY age").fetchall() == [(10,), (20,)]
 
 
 def test_a_file_that_keeps_growing_is_not_loaded_by_half(fleet):

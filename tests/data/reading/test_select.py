@@ -10,7 +10,7 @@ from saving import values, xlsx
 
 from fleetlife.data.errors import UnreadableError
 from fleetlife.data.reading.selection import running
-from support import ROOT
+from support import ROOT, slow_after_first
 
 LIVES = "Report\n\nage,failed,kind\n10,1,a\n20,0,test\n30,1,a,stray\n40,0,\nTotal,2,"
 DAY = pd.Timestamp("2025-03-01")
@@ -101,17 +101,18 @@ def test_a_cell_that_cannot_be_converted_is_named_with_its_line(read):
         read("age,failed\n5,1\nmany,1", with_select("SELECT age::INT AS age, failed FROM file"))
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "query",
-    [
-        "SELECT * FROM read_csv('{other}')",
-        "SELECT * FROM '{other}'",
-        "COPY file TO '{new}'",
-        "SELECT * FROM file; COPY file TO '{new}'",
-        "ATTACH '{new}'",
-        "SET enable_external_access = true",
-    ],
+    slow_after_first(
+        [
+            "SELECT * FROM read_csv('{other}')",
+            "SELECT * FROM '{other}'",
+            "COPY file TO '{new}'",
+            "SELECT * FROM file; COPY file TO '{new}'",
+            "ATTACH '{new}'",
+            "SET enable_external_access = true",
+        ]
+    ),
 )
 def test_it_sees_that_file_only_and_writes_nothing(read, tmp_path, query):
     (tmp_path / "other.csv").write_text("age,failed\n5,1")

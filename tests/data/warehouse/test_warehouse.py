@@ -70,7 +70,7 @@ def test_a_lost_warehouse_is_reported_and_not_started_afresh(approved, harm):
     assert approved.workspace.published.read_bytes() == published
 
 
-@pytest.mark.slow
+@pytest.mark.usefixtures("no_report")
 def test_an_older_backup_cannot_silently_drop_an_approval(approved):
     backup = approved.workspace.warehouse.read_bytes()
     approved.approve("pump", 600)

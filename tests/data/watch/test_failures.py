@@ -105,6 +105,19 @@ def withdrawn_in(fleet, folder):
     return fleet.rows(f"SELECT part_type, serial FROM withdrawn_failures WHERE path LIKE '{folder}/%'")
 
 
+@USUAL.given(
+    first_night("kept") | first_night("lost") | first_night("lengthened"),
+    {
+        "lost/lives.csv": LIVES.drop(19).assign(part_type="lost"),
+        "lengthened/parts.csv": "part_type,designated_resource,evidence\nlengthened,1050,leaders",
+    },
+)
+def test_a_lost_failure_bars_an_extension_and_a_raised_limit_is_told(built):
+    assert withdrawn_in(built, "lost") == [("lost", "S19")]
+    assert (built.proposals()["kept"], built.proposals()["lost"]) == (1250, 1000)
+    assert "was 1,000 hours, and is now 1,050 hours" in built.findings("limit_raised", "lengthened")[0]
+
+
 @pytest.mark.slow
 @USUAL.given(
     first_night("returning"),

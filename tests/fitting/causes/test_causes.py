@@ -69,6 +69,7 @@ def real_mode_fits(part_type):
     return causes(pd.read_csv(shared(f"records/causes/{part_type}.csv"))).mode_fits
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", reference("modes"), ids=lambda row: row["failure_mode"])
 def test_survreg_on_each_named_mode(row):
     ours = real_mode_fits(row["part_type"]).set_index(["failure_mode", "law"]).loc[row["failure_mode"], "weibull"]

@@ -11,8 +11,8 @@ from fleetlife.models.laws import LAWS
 from support import SCIPY, TYPICAL, plain_log_likelihood, simulated_lives, slow_after_first
 
 
-@pytest.mark.parametrize("age", [300, 1500])
-@pytest.mark.parametrize("name", slow_after_first([name for name in LAWS if name != "exponential"]))
+@pytest.mark.parametrize("age", slow_after_first([1500, 300]))
+@pytest.mark.parametrize("name", [name for name in LAWS if name != "exponential"])
 def test_the_bound_on_residual_life_against_a_constrained_search_by_scipy(name, age):
     lives = simulated_lives(SCIPY[name](**TYPICAL[name]), 80, np.random.default_rng(6), watched=1300)
     sample = Sample(Lifetimes.of(lives, np.zeros(len(lives), int)), 1)

@@ -35,6 +35,7 @@ def plain_log_likelihood(table, model, shape, scale, q):
     return total
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", REFERENCE["part_type"].unique())
 def test_the_published_maxima(name):
     ours = fit_repairs(real(name)).set_index("model")

@@ -7,7 +7,7 @@ import pytest
 
 from fleetlife.flows.cli.fit import fit_file
 from fleetlife.flows.results.life_models import fits_of
-from support import cli, csv_table, ordinary
+from support import Fleet, cli, csv_table, ordinary
 
 LIVES = "age;failed\n10,5;так\n20;так\n35;так\n50;ні\nскоро;так\n"
 ODD_NAMES = ["=1+1", "@SUM(A1)", "-2+3", "a;=1+1", "x'); DROP TABLE parts; --", "\x1b[31m[bold]red"]
@@ -37,10 +37,12 @@ def test_a_new_workspace_has_examples_and_is_not_made_twice(tmp_path):
 
 
 @pytest.mark.slow
-def test_an_empty_workspace_runs_and_says_what_to_do(fleet):
-    assert "Put your record files into" in fleet.run().stdout
+def test_an_empty_workspace_runs_and_says_what_to_do(tmp_path):
+    cli("init", tmp_path / "new")
+    assert "Put your record files into" in Fleet(tmp_path / "new").run().stdout
 
 
+@pytest.mark.slow
 def test_results_go_to_standard_output_and_progress_to_standard_error(finished):
     _, result = finished
     assert all(
@@ -73,6 +75,13 @@ def test_a_wrong_call_gives_2(call):
     assert cli(*call).exit_code == 2
 
 
+def test_fit_needs_no_workspace(tmp_path):
+    (tmp_path / "pump.csv").write_text(LIVES, "utf-8")
+    result = cli("fit", tmp_path / "pump.csv", "--format", "csv")
+    assert csv_table(result.stdout).set_index("law").loc["exponential", "scale"] == pytest.approx(115.5 / 3)
+    assert "line 6: rejected" in result.stderr
+
+
 def test_a_folder_of_other_things_is_left_alone(tmp_path):
     (tmp_path / "thesis.txt").touch()
     assert [
@@ -81,6 +90,7 @@ def test_a_folder_of_other_things_is_left_alone(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["thesis.txt"]
 
 
+@pytest.mark.slow
 def test_fit_reads_as_a_run_does_in_every_format(finished, monkeypatch):
     fleet, _ = finished
     monkeypatch.setattr("fleetlife.flows.cli.fit.fit_file", functools.cache(fit_file))  # one fit for three formats
@@ -140,6 +150,7 @@ def test_sql_is_read_only(demo_fleet, tmp_path, query):
     assert (result.exit_code, result.stderr[:6], list(tmp_path.iterdir())) == (1, "error:", [])
 
 
+@pytest.mark.slow
 def test_users_text_stays_text(finished):
     fleet, result = finished
     query = "SELECT part_type, -5 AS number FROM parts"

@@ -42,9 +42,11 @@ def demo_book(demo_fleet, tmp_path_factory):
 @pytest.fixture(scope="module")
 def odd_fleet(empty_fleet, tmp_path_factory):
     fleet = empty_fleet.copy(tmp_path_factory.mktemp("odd") / "fleet").settings('language = "en"')
-    return fleet.write("lives.csv", pd.DataFrame({"part_type": NAMES, "age": 10.5, "failed": 0})).build()
+    fleet.write("lives.csv", pd.DataFrame({"part_type": NAMES, "age": 10.5, "failed": 0})).run()
+    return fleet
 
 
+@pytest.mark.slow
 def test_what_needs_action_comes_first(demo_fleet, demo_book):
     findings = frame(next(iter(demo_book.values())))
     assert list(findings["severity"].drop_duplicates()) == ["action", "warning", "note"]
@@ -52,12 +54,14 @@ def test_what_needs_action_comes_first(demo_fleet, demo_book):
     assert sorted(findings["message"]) == sorted(demo_fleet.table("FROM findings")["message"])
 
 
+@pytest.mark.slow
 def test_every_sheet_is_whole_and_can_be_filtered(demo_fleet, demo_book):
     for name, sheet in demo_book.items():
         assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("B2", sheet.dimensions)
         assert name == "columns" or sheet.max_row - 1 == demo_fleet.value(f"SELECT count(*) FROM {name}")
 
 
+@pytest.mark.slow
 def test_cells_are_typed_and_have_their_units(demo_fleet, demo_book):
     laws = frame(demo_book["laws_in_use"]).set_index("part_type")
     stored = demo_fleet.table("SELECT part_type, unit, mean_life FROM laws_in_use JOIN parts USING (part_type)")
@@ -67,6 +71,7 @@ def test_cells_are_typed_and_have_their_units(demo_fleet, demo_book):
     assert all(isinstance(start, datetime.datetime) for start in frame(demo_book["forecasts"])["period_start"])
 
 
+@pytest.mark.slow
 def test_every_column_has_its_meaning(demo_book):
     meanings = frame(demo_book["columns"]).set_index(["table", "column"])["meaning"].to_dict()
     for name in demo_book.keys() - {"columns"}:
@@ -85,6 +90,7 @@ def test_text_stays_text_in_a_workbook(odd_fleet, tmp_path):
     assert b"<hyperlink" not in markup
 
 
+@pytest.mark.slow
 def test_a_long_table_goes_on_in_further_sheets(odd_fleet, tmp_path, monkeypatch):
     monkeypatch.setattr(workbook, "MOST_ROWS", 7)
     assert "parts has 8 rows, more than a sheet holds" in export(odd_fleet, tmp_path / "out.xlsx")
@@ -95,7 +101,7 @@ def test_a_long_table_goes_on_in_further_sheets(odd_fleet, tmp_path, monkeypatch
 
 def test_a_long_text_is_not_cut_silently(odd_fleet, tmp_path, monkeypatch):
     monkeypatch.setattr(workbook, "_MOST_CHARACTERS", 60)
-    assert "Row 2 of files has more text than a cell holds" in export(odd_fleet, tmp_path / "out.xlsx")
+    assert "Row 2 of findings has more text than a cell holds" in export(odd_fleet, tmp_path / "out.xlsx")
 
 
 @pytest.mark.parametrize(("language", "separator", "age"), [("en", ",", "10.5"), ("uk", ";", "10,5")])
@@ -202,6 +208,7 @@ def test_an_exported_csv_that_has_been_edited_is_kept(odd_fleet, tmp_path):
     assert (tmp_path / "findings.csv").read_bytes().endswith(b"my remark")
 
 
+@pytest.mark.slow
 def test_the_work_plan_prints_with_a_page_for_each_asset(demo_fleet, demo_book):
     sheet = demo_book["work_plan"]
     tasks = frame(sheet)

@@ -64,7 +64,6 @@ def test_failed_leaders_are_no_survivors(failed_leaders):
     assert extensions(failed_leaders) == {"all_failed": 0, "teardown": 0}
 
 
-@pytest.mark.slow
 def test_stored_units_count_up_to_their_last_check(fleet):
     copy_case("evidence/stored_never_checked_past_resource", fleet).weigh()
     assert set(extensions(fleet).values()) == {0}

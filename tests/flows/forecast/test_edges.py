@@ -42,6 +42,7 @@ def new_units(fleet):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", SHAPES)
 def test_each_period_is_within_3_percent_of_renewal_theory(new_units, shape):
     forecasts = new_units.table("FROM forecasts JOIN parts USING (part_type) ORDER BY period")

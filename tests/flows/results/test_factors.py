@@ -127,7 +127,6 @@ def two_bays(fleet):
     pumps(fleet, units(300, 4000, 2500, 8, celsius=np.linspace(15, 25, 300)), units(300, 1300, 800, 9, celsius=70))
 
 
-@pytest.mark.slow
 def test_leaders_in_a_cool_bay_do_not_speak_for_a_hot_one(two_bays):
     assert two_bays.value("SELECT extension FROM extension_proposals") == 0
     assert any("Units at celsius 70 last 0.3" in each for each in two_bays.findings("factor_matters"))

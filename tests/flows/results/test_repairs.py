@@ -210,6 +210,19 @@ def test_a_log_and_installations_follow_a_unit_through_repairs_and_overhauls(log
 
 
 @UNDATED.scenario
+def repaired_past_the_resource(fleet):
+    fleet.settings(
+        '[defaults]\nrepair = "minimal"\ndesignated_resource = 100', '[reading.files."h.csv"]\nlayout = "history"'
+    )
+    fleet.write("h.csv", "part_type,serial,age,failed\npump,1,90,1\npump,1,120,0")
+
+
+def test_the_resource_counts_from_new_through_a_repair(repaired_past_the_resource):
+    assert repaired_past_the_resource.rows("SELECT age, repairs, resource_left FROM unit_outlook") == [(120, 1, -20)]
+    assert repaired_past_the_resource.value("SELECT extension FROM extension_proposals") == 0
+
+
+@UNDATED.scenario
 def two_exports(fleet):
     fleet.settings("", HISTORY).write("h1.csv", "part_type,serial,age,failed\np,1,10,1\np,1,10,1\np,1,12,0\np,2,7,1")
     fleet.write("h2.csv", "part_type,serial,age,failed\np,1,30,1\np,1,10,1\np,1,34,0\np,,3,1")

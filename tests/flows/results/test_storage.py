@@ -60,7 +60,6 @@ def test_passed_tests_earn_an_extension_and_untested_stock_does_not(stockpile):
     assert stockpile.findings("past_resource", "proven")[0].startswith("100 units")
 
 
-@pytest.mark.slow
 def test_as_of_hides_a_later_test(fleet):
     fleet.write("tests.csv", "date,age,tested,failures\n2020-06-01,12,30,0\n2026-06-01,18,30,30")
     assert fleet.build(as_of="2025-12-31").rows("SELECT units, failures FROM parts") == [(30, 0)]

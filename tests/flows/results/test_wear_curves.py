@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from simulated_operator.wear import LIMIT, measured_fleet
 
+from scenarios import UNDATED
 from support import ROOT, shared
 
 pytestmark = pytest.mark.usefixtures("no_report")
@@ -95,6 +96,17 @@ def test_a_renewed_unit_starts_a_new_path(measured):
     assert rows == [("R1", pytest.approx(700, rel=0.1)), ("R2", pytest.approx(700, rel=0.1))]
     assert measured.value("SELECT count(*) FROM wear WHERE serial = 'R1'") == 14
     assert "Measure LATE first" in measured.findings("checks_overdue", "renewed")[0]
+
+
+@UNDATED.scenario
+def worn_through(fleet):
+    fleet.settings("[defaults]\nwear_limit = 10").write("pad.csv", "serial,age,failed\nW,300,no\nS,300,no")
+    fleet.write("wear.csv", "part_type,serial,age,value\npad,W,0,0\npad,W,300,11\npad,S,0,0\npad,S,300,2")
+
+
+def test_a_unit_past_the_wear_limit_is_due_even_with_no_wear_law(worn_through):
+    assert worn_through.rows("SELECT serial FROM unit_outlook WHERE due_by = 'wear_limit'") == [("W",)]
+    assert worn_through.findings("past_wear_limit", "pad")
 
 
 @pytest.mark.slow

@@ -152,6 +152,7 @@ def test_nonsense_is_refused(call, complaint):
         call()
 
 
+@pytest.mark.slow
 def test_the_python_interface_loads_neither_prefect_nor_duckdb():
     script = "import sys, fleetlife.models, fleetlife.fitting; print({'prefect', 'duckdb'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
