@@ -29,7 +29,7 @@ from .tables.read import Contents, read_file
 from .windows import add_export, earlier_exports, why_outdated
 
 #: Raise this when the readers come to read some file differently, so that loaded files are read again.
-READER_VERSION = 7
+READER_VERSION = 8
 _STILL_WRITTEN = N_("it is still being written, or open in an editor; a later run will take it")
 #: The raw tables that remember something of a file's earlier versions.
 _MEMORY = ("earlier_exports", "kept_copies", "lost_columns")

@@ -46,13 +46,19 @@ def _placed(pattern: re.Pattern[str], text: str) -> Iterator[tuple[int, int, str
 def alignment_of(head: Sequence[str], merit: Callable[[list[str]], int]) -> tuple[int, int, Alignment] | None:
     """The line that makes the best header with rows lined up under it: its merit, its index and its alignment."""
     lines = [(index, line.rstrip("\r\n")) for index, line in enumerate(head) if any(map(str.isalnum, line))]
-    best = None
+    best, best_rank = None, (-1, False, 0)
     for at, (index, line) in enumerate(lines):
         for pattern in (_WIDE, _NARROW):
             placed = list(_placed(pattern, line))
             alignment = Alignment([(start, end) for start, end, _ in placed], pattern)
             below = [alignment.cells(text) for _, text in lines[at + 1 :][:10]] if 1 < len(placed) < 500 else []
             full = sum(len(cells) == len(placed) and sum(map(bool, cells)) > 1 for cells in below)
-            if 2 * full > len(below) and (best is None or merit([cell for *_, cell in placed]) > best[0]):
-                best = merit([cell for *_, cell in placed]), index, alignment
+            if 2 * full <= len(below):
+                continue
+            known = merit([cell for *_, cell in placed])
+            # The words of a title, such as "Time to failure", may name as many columns as the header does.
+            # They stand closer together, or have more words beside them.
+            rank = (known, pattern is _WIDE, -len(placed)) if known > 1 else (known, False, 0)
+            if rank > best_rank:
+                best, best_rank = (known, index, alignment), rank
     return best

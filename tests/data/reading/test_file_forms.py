@@ -125,6 +125,12 @@ def test_excel_formats_and_errors(read):
     assert table.rejected["reason"].tolist() == ["entry_age is '#DIV/0!', which is not a number"]
 
 
+@pytest.mark.parametrize("header", ["age    failed", "age failed"])
+def test_a_title_over_lined_up_columns_is_no_header(read, header):
+    [table] = read(f"Time to failure\n{header}\n1250   yes\n800    yes\n2100   no")
+    assert (table.rows["age"].tolist(), len(table.rejected)) == ([1250, 800, 2100], 0)
+
+
 def test_western_text(read):
     assert values(read("part_type;age;failed\nPompe à débit réglé;5;1\n".encode("cp1252")), "part_type") == [
         "Pompe à débit réglé"
