@@ -14,6 +14,8 @@ class Eldest(NamedTuple):
     asset: str | None
     #: On the clock of the limit concerned.
     age: float
+    #: That age has usage in it that is not in the records yet.
+    is_estimated: bool = False
 
 
 class AtLimit(Finding):
@@ -44,6 +46,8 @@ class AtLimit(Finding):
             yield it.say("The oldest, on {asset}, is at {age:about4}.", **facts)
         else:
             yield it.say("The oldest is at {age:about4}.", **facts)
+        if self.eldest.is_estimated:
+            yield it.say("That includes an estimate of the usage since the last record. Enter the latest usage.")
 
 
 class PastResource(AtLimit):

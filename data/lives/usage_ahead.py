@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fleetlife.data.warehouse.database import Connection, append, frame, integer
+from fleetlife.data.warehouse.store import has_rows
 from fleetlife.models.forecast.usage_profiles import MONTH, RunningTotals, profiles_of
 from fleetlife.models.numerics.arrays import Floats
 from fleetlife.models.service.usage import YEAR
@@ -17,7 +18,7 @@ _LEAST_YEARS, _MOST_YEARS = 3, 20
 
 
 def foresee_usage(database: Connection, has_plan: bool) -> None:
-    """Fill work.usage_curves and work.unit_counters."""
+    """Fill work.usage_curves, work.unit_counters and work.unrecorded_usage."""
     run_script(database, "running_usage")
     horizon = integer(database, "SELECT ceil(days) FROM horizon")
     seasonal = _study_the_past(database)
@@ -30,6 +31,8 @@ def foresee_usage(database: Connection, has_plan: bool) -> None:
     if len(seasonal) or len(planned):
         append(database, "work.usage_curves", _curves(seasonal, planned, days))
     run_script(database, "unit_counters")
+    if has_rows(database, "silent_counters"):
+        run_script(database, "unrecorded_usage")
 
 
 def _study_the_past(database: Connection) -> pd.DataFrame:

@@ -10,6 +10,8 @@ from fleetlife.models.numerics.tables import numbers_in
 from fleetlife.models.service.checks import Schedule, UnitChecks
 from fleetlife.models.service.usage import Usage
 
+from .usage import unrecorded_usage
+
 
 def detections(batch: Batch) -> Floats:
     """For each group, as the fits and the outlook count it: 1 unless its records come from checks that may miss."""
@@ -37,12 +39,13 @@ def lives_in(batch: Batch, table: pd.DataFrame) -> Lifetimes:
 
 
 def checks_of(batch: Batch, units: pd.DataFrame, usage: Usage, unseen: Floats) -> UnitChecks:
-    """`units` has the columns of the view `units_in_service`, and ages by `usage`.
+    """`units` has the columns of the view `units_in_service` and `since_measured`, and ages by `usage`.
 
     `current_interval` rules. Without it, checks are due at the advised interval, but are expected as they have come
     so far. Each of those two stands in for the other.
     """
-    group, since_check = units["group"].to_numpy(np.int64), numbers_in(units["since_check"])
+    group = units["group"].to_numpy(np.int64)
+    since_check = numbers_in(units["since_check"]) + unrecorded_usage(batch, "own", units["life"]).since_check
     current = batch.each(lambda part: part.current_interval)[group]
     advised = numbers_in(units["group"].map(batch["advised_checks"].set_index("group")["advised_interval"]))
     usual_days = numbers_in(units["usual_days"])
@@ -56,6 +59,7 @@ def checks_of(batch: Batch, units: pd.DataFrame, usage: Usage, unseen: Floats) -
     basis = np.array(["current", "advised", "usual"], object)[choice]
     return UnitChecks(
         unseen=unseen,
+        since_measured=numbers_in(units["since_measured"]),
         basis=basis,
         interval=interval,
         service_left=interval - since_check,

@@ -44,7 +44,7 @@ def life_models_of(batch: Batch) -> LifeModels:
 
 @once_a_batch
 def state_of(batch: Batch) -> FleetState:
-    rows = _with_measurements(batch["units_in_service"], batch["measured_units"])
+    rows = _with_measurements(batch)
     units = _units(batch, rows)
     return FleetState(
         gamma_percent=batch.each(lambda part: part.gamma_percent),
@@ -132,14 +132,15 @@ def _risks(models: LifeModels, rows: pd.DataFrame) -> Risks:
     )
 
 
-def _with_measurements(units: pd.DataFrame, measured: pd.DataFrame) -> pd.DataFrame:
+def _with_measurements(batch: Batch) -> pd.DataFrame:
     """The units in service, with those that only wear records know, and the last measurement of each.
 
-    To the columns of the view `units_in_service`, this adds `wear_age`, the service since that measurement;
-    and `_OF_MEASUREMENT`, as the view `measured_units` has them.
+    To the columns of the view `units_in_service`, this adds `wear_age`, the recorded service since that measurement;
+    `since_measured`, which also has the unrecorded; and `_OF_MEASUREMENT`, as the view `measured_units` has them.
     """
+    units, measured = batch["units_in_service"], batch["measured_units"]
     if measured.empty:
-        return units.assign(wear_age=np.nan, **dict.fromkeys(_OF_MEASUREMENT, np.nan))
+        return units.assign(wear_age=np.nan, since_measured=np.nan, **dict.fromkeys(_OF_MEASUREMENT, np.nan))
     unknown = measured.loc[~measured["has_lives"], ["group", "serial", "age"]]
     unknown = unknown.assign(
         count=1, total_age=unknown["age"], virtual_age=unknown["age"], virtual_start=0.0, unseen=0.0
@@ -147,26 +148,35 @@ def _with_measurements(units: pd.DataFrame, measured: pd.DataFrame) -> pd.DataFr
     units = stacked([units, unknown]).astype(dict.fromkeys(("serial", "asset", "position"), object))
     last = measured.rename(columns={"age": "measured_at"}).set_index(["group", "serial"])
     units = units.join(last[["measured_at", *_OF_MEASUREMENT]], on=["group", "serial"])
-    return units.assign(wear_age=_service_since_measured(units))
+    wear_age, since_measured = _service_since_measured(
+        units, usage_tables.unrecorded_usage(batch, "own", units["life"])
+    )
+    return units.assign(wear_age=wear_age, since_measured=since_measured)
 
 
-def _service_since_measured(units: pd.DataFrame) -> Floats:
-    """NaN for a unit with no measurement that still holds.
+def _service_since_measured(units: pd.DataFrame, unrecorded: usage_tables.Unrecorded) -> tuple[Floats, Floats]:
+    """Without the unrecorded usage, and with it. NaN for a unit with no measurement that still holds.
 
     The age of a measurement counts from the start of the present life, or else since new. One from an earlier life
     holds after a repair, which may not have touched the wear, and not after an overhaul alone. Where a repaired
     unit's measurement fits both clocks, it counts since new, which is the worse reading. A path that is known to
     have begun with the present life leaves no such doubt.
+
+    A measurement beyond all of a unit's ages shows that it has served unrecorded, and nothing tells when.
+    It is taken to have come before all the recorded service, which is the worse reading again.
     """
     measured_at, age, total_age = units[["measured_at", "age", "total_age"]].to_numpy(float, na_value=np.nan).T
     was_repaired = units["repairs"].to_numpy(float, na_value=0) > 0
     is_of_this_life = measured_at > total_age - age
-    fits_age = (measured_at <= _USAGE_LAG * age) & ~was_repaired
-    fits_total_age = (measured_at <= _USAGE_LAG * total_age) & (is_of_this_life | was_repaired)
+    fits_age = (measured_at <= _USAGE_LAG * (age + unrecorded.in_resource)) & ~was_repaired
+    is_beyond = measured_at > _USAGE_LAG * (total_age + unrecorded.since_new)
+    fits_total_age = ~is_beyond & (is_of_this_life | was_repaired)
     began_with_life = _is_true(units["is_of_present_life"])
     age_in_life = numbers_in(units["virtual_age"]) - numbers_in(units["virtual_start"])
-    now = np.select([began_with_life, fits_age, fits_total_age], [age_in_life, age, total_age], np.nan)
-    return np.maximum(now - measured_at, 0)
+    readings = [began_with_life, fits_age, fits_total_age, is_beyond]
+    now = np.select(readings, [age_in_life, age, total_age, measured_at + age], np.nan)
+    missing = np.where(began_with_life | fits_age, unrecorded.in_resource, unrecorded.since_new)
+    return np.maximum(now - measured_at, 0), np.maximum(now + missing - measured_at, 0)
 
 
 def _is_true(column: pd.Series) -> Mask:

@@ -12,7 +12,7 @@ from fleetlife.models.service.usage import Usage
 
 from .age_limits import in_own_clock
 from .unit_resources import lapse_of, resources_of
-from .usage import usage_on
+from .usage import unrecorded_usage, usage_on
 
 
 def limits_of(batch: Batch, units: pd.DataFrame, usage: Usage, is_worn_out: Mask) -> Limits:
@@ -38,7 +38,10 @@ def limits_of(batch: Batch, units: pd.DataFrame, usage: Usage, is_worn_out: Mask
 
     return Limits(
         designated_resource=resource,
-        total_resource=resource.allowing(allowed("total_resource"))._replace(used=numbers_in(units["total_age"])),
+        total_resource=resource.allowing(allowed("total_resource"))._replace(
+            used=numbers_in(units["total_age"]),
+            usage=usage._replace(unrecorded=unrecorded_usage(batch, "own", units["life"]).since_new),
+        ),
         calendar_limit_days=calendar,
         hour_limit=beside_the_resource("hour_limit"),
         cycle_limit=beside_the_resource("cycle_limit"),
@@ -69,7 +72,7 @@ def _on_its_clock(batch: Batch, units: pd.DataFrame, clock: str, by_age: Limit) 
     ratio = batch.each(lambda part: in_own_clock(part, clock))[units["group"].to_numpy(np.int64)]
     is_own = ~np.isnan(ratio)
     used = numbers_in(counted["used"])
-    usage = usage_on(batch, clock, units["life"], numbers_in(counted["per_day"]), numbers_in(counted["days_behind"]))
+    usage = usage_on(batch, clock, units["life"], numbers_in(counted["per_day"]))
     # Days also pass on the shelf, where a unit does not age.
     own_use = np.fmax(ratio * by_age.used, used) if clock == "days" else ratio * by_age.used
     return by_age._replace(

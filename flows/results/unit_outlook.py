@@ -131,20 +131,27 @@ def _worst_units(units: Units, is_concerned: Mask, badness: Floats, limit: Float
 
 def _findings(batch: Batch, units: Units) -> Iterator[found.AtLimit]:
     def concerning(
-        kind: type[found.AtLimit], is_concerned: Mask, allowed: Floats, age: Floats, clock: str | None = None
+        kind: type[found.AtLimit],
+        is_concerned: Mask,
+        allowed: Floats,
+        recorded: Floats,
+        clock: str | None = None,
+        unrecorded: Floats | float = 0,
     ) -> Iterator[found.AtLimit]:
-        """One finding for each part type and limit, which names the unit with the greatest `age`."""
+        """One finding for each part type and limit, which names the unit with the greatest age."""
+        age = recorded + unrecorded
         for row, count in _worst_units(units, is_concerned, age, allowed):
             part = batch.parts[units.group[row]]
-            eldest = found.Eldest(units.serial[row], units.asset[row], age[row])
+            eldest = found.Eldest(units.serial[row], units.asset[row], age[row], bool(age[row] > recorded[row]))
             yield kind(part.part_type, count, allowed[row], clock or part.unit, eldest)
 
     def past_or_near(
         past: type[found.AtLimit], near: type[found.AtLimit], limit: Limit, clock: str | None = None
     ) -> Iterator[found.AtLimit]:
-        yield from concerning(past, limit.left < 0, limit.allowed, limit.used, clock)
-        is_near = (limit.left >= 0) & (limit.left_today <= NEAR * limit.allowed)
-        yield from concerning(near, is_near, limit.allowed, limit.used, clock)
+        is_past = limit.left_today < 0
+        is_near = ~is_past & (limit.left_today <= NEAR * limit.allowed)
+        for kind, is_concerned in ((past, is_past), (near, is_near)):
+            yield from concerning(kind, is_concerned, limit.allowed, limit.used, clock, limit.usage.unrecorded)
 
     resource = units.limits.designated_resource
     total = units.limits.total_resource

@@ -1,5 +1,7 @@
 """From a batch's tables to the usage to come of its units, on each of their clocks."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -10,7 +12,23 @@ from fleetlife.models.service.usage import Curves, Usage
 
 from .age_limits import usual_usage
 
-READS = ("work.usage_curves", "work.unit_counters")
+READS = ("work.usage_curves", "work.unit_counters", "work.unrecorded_usage")
+
+
+class Unrecorded(NamedTuple):
+    """The usage that each unit has probably done beyond the records, as in the table `work.unrecorded_usage`."""
+
+    in_resource: Floats
+    since_new: Floats
+    since_check: Floats
+
+
+def unrecorded_usage(batch: Batch, clock: str, life: pd.Series) -> Unrecorded:
+    table = batch["work.unrecorded_usage"]
+    if table.empty:
+        return Unrecorded(*np.zeros((len(Unrecorded._fields), len(life))))
+    rows = table[table["clock"] == clock].set_index("life").reindex(life)
+    return Unrecorded._make(np.nan_to_num(numbers_in(rows[name])) for name in Unrecorded._fields)
 
 
 @np.errstate(all="ignore")
@@ -23,22 +41,21 @@ def own_usage(batch: Batch, units: pd.DataFrame) -> tuple[Usage, Mask]:
     group, count = units["group"].to_numpy(np.int64), units["count"].to_numpy(float)
     recorded = numbers_in(units["per_day"])
     per_day = np.where(np.isnan(recorded), batch.each(usual_usage)[group], recorded)
-    usage = usage_on(batch, "own", units["life"], per_day, numbers_in(units["days_behind"]))
+    usage = usage_on(batch, "own", units["life"], per_day)
     is_known = ~np.isnan(usage.per_day)
     total = sums(group, np.nan_to_num(usage.mean_per_day()) * count, len(batch))
     mean = total / sums(group, is_known * count, len(batch))
     return usage._replace(per_day=np.where(is_known, usage.per_day, mean[group])), is_known
 
 
-def usage_on(batch: Batch, clock: str, life: pd.Series, per_day: Floats, days_behind: Floats) -> Usage:
+def usage_on(batch: Batch, clock: str, life: pd.Series, per_day: Floats) -> Usage:
     """These rates, with what the plan, the seasons and the busiest days add on that clock."""
-    steady = Usage.steady(per_day)._replace(unrecorded=np.nan_to_num(per_day * days_behind))
+    steady = Usage.steady(per_day)._replace(unrecorded=unrecorded_usage(batch, clock, life).in_resource)
     if batch["work.unit_counters"].empty:
         return steady
     counters = _counters(batch, clock, life)
     return steady._replace(
         per_day=np.where(np.isnan(per_day), numbers_in(counters["planned_per_day"]), per_day),
-        unrecorded=np.where(counters["unrecorded"].isna(), steady.unrecorded, numbers_in(counters["unrecorded"])),
         busiest_per_day=numbers_in(counters["busiest_per_day"]),
         counter=np.nan_to_num(numbers_in(counters["counter_id"]), nan=-1).astype(np.int64),
         per_count=numbers_in(counters["per_count"]),

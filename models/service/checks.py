@@ -87,6 +87,8 @@ class UnitChecks(NamedTuple):
 
     #: Its service since its last check, where failures are hidden. Otherwise 0.
     unseen: Floats
+    #: Its service since its wear was last measured, with the usage that has not been entered yet. NaN if it never was.
+    since_measured: Floats
     #: When its checks should come, and when the forecast expects them. The two differ only where no interval is set.
     due: Schedule
     expected: Schedule

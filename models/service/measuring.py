@@ -20,5 +20,5 @@ def service_to_next_measurement(state: FleetState) -> Floats:
     group = risks.group[rows]
     wear = risks.cautious_wear_risk(rows, state.confidence[group])
     service = np.full(len(risks.group), np.nan)
-    service[rows] = wear.law.quantile(np.minimum(_MOST_CHANCE, 1 - state.gamma_percent[group] / 100)) - wear.age
-    return service
+    service[rows] = wear.law.quantile(np.minimum(_MOST_CHANCE, 1 - state.gamma_percent[group] / 100))
+    return service - state.units.checks.since_measured

@@ -12,6 +12,15 @@ WITH pauses AS (
 SELECT counter_id, closes, getvariable('as_of')::DATE - closes AS days_behind
 FROM usage_spans JOIN pauses USING (counter_id) GROUP BY counter_id, closes HAVING days_behind > greatest(7, max(pause));
 
+-- A meter has also run on since its last reading, however recent that is.
+CREATE OR REPLACE TEMP TABLE silent_counters AS
+SELECT counter_id, closes, getvariable('as_of')::DATE - closes AS days_silent FROM usage_spans
+WHERE days_silent > 0
+  AND (counter_id IN (SELECT counter_id FROM counters_behind) OR (counter_id, closes) IN (SELECT (counter_id, date::DATE) FROM meters));
+
+-- other_clocks.sql fills this.
+CREATE OR REPLACE TEMP TABLE estimated_stretches (unit BIGINT, step DOUBLE, counter VARCHAR);
+
 CREATE OR REPLACE TEMP TABLE counter_rates AS
 WITH latest AS (
     SELECT max(closes) AS today FROM usage_spans

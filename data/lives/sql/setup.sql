@@ -40,3 +40,6 @@ CREATE OR REPLACE TEMP TABLE amended (source INTEGER, line BIGINT, treatment VAR
 CREATE OR REPLACE TEMP TABLE restated (
     source INTEGER, line BIGINT, spell_id BIGINT, place BIGINT, counted_before DOUBLE, is_unclear BOOLEAN
 );
+
+-- The assets whose usage is behind, and on which a unit in service has spent some of that time. See unrecorded_usage.sql.
+CREATE OR REPLACE TEMP TABLE assets_left_behind (asset VARCHAR, days_behind INTEGER);

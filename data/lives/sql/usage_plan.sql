@@ -1,5 +1,5 @@
 -- The planned usage of each counter on each day. Day 0 is the one after as_of, whose own usage is in the records.
--- Earlier days matter only for a counter that is behind.
+-- Earlier days matter only for a counter that is silent.
 
 -- A stretch includes its last day, unless the asset's next stretch starts on that day.
 CREATE OR REPLACE TEMP TABLE planned_stretches AS
@@ -22,7 +22,7 @@ WITH today AS (
     FROM counters JOIN yearly_usage USING (counter_id) GROUP BY asset
 ), spread AS (
     -- A plan on one clock moves the other as the two have run together.
-    SELECT asset, precedence, unnest(range(greatest(first_day - today - 1, -(SELECT coalesce(max(days_behind), 0) FROM counters_behind)), least(last_day - today, getvariable('most_days')))) AS day,
+    SELECT asset, precedence, unnest(range(greatest(first_day - today - 1, -(SELECT coalesce(max(days_silent), 0) FROM silent_counters)), least(last_day - today, getvariable('most_days')))) AS day,
            coalesce(hours, cycles / nullif(cycles_per_hour, 0)) / (last_day - first_day + 1) AS hours,
            coalesce(cycles, hours * cycles_per_hour) / (last_day - first_day + 1) AS cycles
     FROM planned_stretches LEFT JOIN ratios USING (asset), today WHERE asset IS NOT NULL

@@ -6,7 +6,7 @@ WITH units AS (
     FROM lifetimes l JOIN (SELECT part_type, hidden_failures, fitted_to_checks FROM parts) USING (part_type)
     LEFT JOIN work.made_units USING (part_type, life) WHERE l.in_service
 )
-SELECT part_type, life, per_day, coalesce(days_behind, 0) AS days_behind, serial, asset, position, count, repairs,
+SELECT part_type, life, per_day, serial, asset, position, count, repairs,
        coalesce(a.age, l.age) + extra_age AS age, total_age + extra_age AS total_age, calendar_days, days_since_made,
        coalesce(virtual_age, l.age) + extra_age AS virtual_age, coalesce(virtual_start, 0) AS virtual_start, life_ratio, ratio_error,
        CASE WHEN is_hidden THEN l.age + extra_age - seen_working_age

@@ -5,6 +5,7 @@ import duckdb
 import pytest
 
 from fleetlife.data.warehouse import migrations
+from fleetlife.data.warehouse.database import connect
 from support import cli, read_by_duckdb_1_1
 
 #: Workspaces in the field were made by these very texts. Change the schema in a new file.
@@ -41,6 +42,24 @@ def test_a_migration_keeps_a_backup_and_the_ledger(approved, monkeypatch):
     assert (approved.root / f"warehouse/backup-format-{present}.duckdb").read_bytes() == before
     assert approved.rows("SELECT new_resource, witness FROM resource_changes") == [(700, None)]
     assert approved.value("SELECT comment FROM duckdb_columns() WHERE column_name = 'witness'") == "Who saw it."
+
+
+@pytest.mark.slow
+def test_format_15_keeps_the_unrecorded_usage_of_the_last_run(monkeypatch):
+    with connect() as database:
+        with monkeypatch.context() as patch:
+            patch.setattr(migrations, "MIGRATIONS", migrations.MIGRATIONS[:14])
+            migrations.migrate(database, 0)
+        database.execute(
+            """INSERT INTO work.usage_rates (part_type, life, per_day, days_behind)
+               VALUES ('pump', 1, 5, 60), ('pump', 2, 5, 60), ('pump', 3, 5, NULL);
+               INSERT INTO work.other_clocks VALUES ('pump', 1, 'cycles', 0, true, 2, 60);
+               INSERT INTO work.unit_counters (part_type, life, clock, counter_id, per_count, is_planned, unrecorded)
+               VALUES ('pump', 2, 'own', 1, 1, true, 450)"""
+        )
+        migrations.migrate(database, 14)
+        kept = database.sql("SELECT life, clock, in_resource FROM work.unrecorded_usage ORDER BY ALL").fetchall()
+    assert kept == [(1, "cycles", 120), (1, "own", 300), (2, "own", 450)]
 
 
 def test_a_newer_format_is_refused_untouched(fleet):

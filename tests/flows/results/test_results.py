@@ -192,7 +192,7 @@ def disc_readings():
 @UNDATED.scenario
 def measured_discs(fleet):
     fleet.write("wear.csv", disc_readings()).write(
-        "lives.csv", "part_type,serial,age,failed\ndisc,a,600,0\ndisc,b,650,1\ndisc,c,50,0\ndisc,d,900,0"
+        "lives.csv", "part_type,serial,age,failed\ndisc,a,600,0\ndisc,b,650,1\ndisc,new,50,0\ndisc,d,900,0"
     )
     fleet.settings("[defaults]\nwear_limit = 12\ndesignated_resource = 500\ncheck_time = 1\nrepair_time = 5")
 
@@ -201,14 +201,14 @@ def test_wear_feeds_the_models_and_outlooks_but_no_extension(measured_discs):
     fit, last = measured_discs.one("FROM wear_fits"), disc_readings().groupby("serial")["value"].last()
     assert not fit["units_differ"]
     outlook = measured_discs.table("FROM unit_outlook").set_index("serial")
-    assert outlook["law_source"].to_dict() == dict.fromkeys("adefgh", "own_wear") | {"c": "wear"}
+    assert outlook["law_source"].to_dict() == dict.fromkeys("acdefgh", "own_wear") | {"new": "wear"}
     # One failure in 2,200 hours is the other way of failing, and E[min(wear, random)] is a Laplace transform.
     steps = (12 - last["a"]) / fit["step"]
     assert outlook.loc["a", "mean_residual"] == pytest.approx(2200 * (1 - (1 + 1 / 2200 / fit["rate"]) ** -steps))
     remaining = stats.gamma((12 - last["d"]) / fit["step"], scale=1 / fit["rate"])
     further = outlook.loc["d", "gamma_residual"]
     assert remaining.sf(300 + further) / remaining.sf(300) * np.exp(-further / 2200) == pytest.approx(0.9)
-    assert outlook.loc["c", "failure_probability"] == pytest.approx(1 - np.exp(-450 / 2200), rel=1e-3)
+    assert outlook.loc["new", "failure_probability"] == pytest.approx(1 - np.exp(-450 / 2200), rel=1e-3)
     assert measured_discs.rows(
         "SELECT law_source FROM residual_life UNION SELECT law_source FROM optimal_intervals"
     ) == [("wear",)]
