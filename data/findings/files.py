@@ -159,8 +159,8 @@ class TimezoneUnset(Finding):
 class RunningTotal(Finding):
     code = "running_total"
     wording = N_(
-        "{table}: {header!r} was taken as each asset's total so far. Only its rise within this table counts, "
-        "so let each export begin with the last reading of the one before."
+        "{table}: {header!r} was taken as each asset's total so far, and is read as a meter. "
+        "If it holds the cycles of each day, rename it, and put the meter into a table of its own."
     )
 
     table: str

@@ -101,8 +101,6 @@ def _take_over(database: Connection, source: int, kind: str) -> None:
            WHERE source IN (SELECT source FROM earlier_sources) AND (date IS NULL OR date >= ?)""",
         [start],
     )
-    if kind == "usage":
-        _continue_running_totals(database, source)
 
 
 def _window_start(database: Connection, source: int, kind: str) -> datetime.datetime | None:
@@ -129,19 +127,6 @@ def _window_start(database: Connection, source: int, kind: str) -> datetime.date
             SELECT min(date)
             FROM (FROM running QUALIFY surplus_before <= min(surplus_before) OVER (ORDER BY date DESC))""",
         source,
-    )
-
-
-def _continue_running_totals(database: Connection, source: int) -> None:
-    """An asset's first total of cycles in this table rises from its last total in the earlier exports."""
-    database.execute(
-        """UPDATE raw.usage SET cycles = greatest(total_cycles - total_before, 0)
-           FROM (SELECT asset, arg_min(line, (date, total_cycles)) AS line FROM raw.usage
-                 WHERE source = $1 AND total_cycles IS NOT NULL GROUP BY asset) first_rows
-           JOIN (SELECT asset, max(total_cycles) AS total_before FROM raw.usage SEMI JOIN earlier_sources USING (source)
-                 WHERE total_cycles IS NOT NULL GROUP BY asset) USING (asset)
-           WHERE source = $1 AND usage.line = first_rows.line""",
-        [source],
     )
 
 

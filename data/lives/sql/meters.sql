@@ -11,9 +11,12 @@ WITH installed AS (
       AND (asset IS NOT NULL OR serial IS NULL)
     GROUP BY ALL
 ), used AS (
-    SELECT asset AS holder, true AS is_time, arg_max(meter, date) AS reading FROM readings WHERE fault IS NULL GROUP BY asset
+    SELECT asset AS holder, true AS is_time, arg_max(meter, date) AS reading
+    FROM readings WHERE fault IS NULL AND counter = 'hours' GROUP BY asset
 )
-SELECT holder, is_time, greatest(installed.reading, used.reading) AS reading, used.reading IS NOT NULL AS is_read
+-- `lead_over_usage` is how far the installations have seen the meter run beyond its last reading in the usage records.
+SELECT holder, is_time, greatest(installed.reading, used.reading) AS reading, used.reading IS NOT NULL AS is_read,
+       greatest(installed.reading - used.reading, 0) AS lead_over_usage
 FROM installed LEFT JOIN used USING (holder, is_time);
 
 CREATE OR REPLACE TEMP TABLE metered_stays AS

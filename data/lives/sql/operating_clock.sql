@@ -14,13 +14,14 @@ FROM (SELECT DISTINCT name FROM asset_names), (VALUES ('hours'), ('cycles')) kin
 
 CREATE OR REPLACE TEMP VIEW all_usage AS
 WITH counted AS (
-    SELECT source, line, date, asset, 'hours' AS counter, hours, meter, cycles AS beside, false AS is_from_total
+    SELECT source, line, date, asset, 'hours' AS counter, hours, meter, cycles AS beside
     FROM raw.usage WHERE coalesce(hours, meter) IS NOT NULL
     UNION ALL
-    SELECT source, line, date, asset, 'cycles', cycles, NULL, coalesce(hours, meter), total_cycles IS NOT NULL
+    -- A running total of cycles is a meter too.
+    SELECT source, line, date, asset, 'cycles', CASE WHEN total_cycles IS NULL THEN cycles END, total_cycles, coalesce(hours, meter)
     FROM raw.usage WHERE cycles IS NOT NULL
 )
-SELECT source, line, precedence, counter_id, name AS asset, counts_time, date, date::DATE AS day, hours, meter, beside, is_from_total
+SELECT source, line, precedence, counter_id, name AS asset, c.counter, counts_time, date, date::DATE AS day, hours, meter, beside
 FROM counted u JOIN distinct_sources USING (source) JOIN asset_names ON spelling = u.asset
 JOIN counters c ON c.asset = name AND c.counter = u.counter;
 
@@ -48,30 +49,27 @@ WITH neighbours AS (
                        AND coalesce(after, before) >= before AND coalesce(after < meter, true), false) AS is_spike
     FROM neighbours
 )
-SELECT source, line, counter_id, asset, counts_time, date, day, meter,
+SELECT source, line, counter_id, asset, counter, counts_time, date, day, meter,
        CASE WHEN is_spike THEN 'over_24_hours'
             WHEN meter < before AND after >= before
                  AND NOT lag(is_spike) OVER (PARTITION BY counter_id ORDER BY date) THEN 'meter_backwards' END AS fault
 FROM spiked;
 
 INSERT INTO questioned SELECT source, line, NULL, asset, fault FROM readings WHERE fault IS NOT NULL;
+-- A row whose total of cycles is wrong still gives its hours, so it is not rejected.
 INSERT INTO refused (source, line, part_type, asset, reason, content)
 SELECT source, line, NULL, asset,
        CASE fault WHEN 'over_24_hours' THEN worded('meter_too_fast') ELSE worded('meter_backwards') END,
        concat_ws(' | ', date, asset, meter)
-FROM readings WHERE fault IS NOT NULL;
+FROM readings WHERE fault IS NOT NULL AND counter = 'hours';
 
 -- What is left of such steps is a changed meter, and adds no time.
 CREATE OR REPLACE TEMP TABLE meters AS
 WITH gains AS (
-    SELECT source, line, counter_id, asset, date, ticks(meter) - lag(ticks(meter)) OVER by_date AS gain,
+    SELECT *, ticks(meter) - lag(ticks(meter)) OVER by_date AS gain,
            counts_time AND gain > ticks(24.0::DOUBLE * (1 + day - lag(day) OVER by_date)) AS too_fast
     FROM readings WHERE fault IS NULL
     WINDOW by_date AS (PARTITION BY counter_id ORDER BY date)
-    UNION ALL
-    -- A running total of cycles is a meter too. Its rows hold the rise since the row before.
-    SELECT min(source), arg_min(line, (source, line)), counter_id, asset, date, sum(ticks(hours))::BIGINT, false
-    FROM kept_usage WHERE is_from_total AND date <= getvariable('as_of') GROUP BY counter_id, asset, date
 ), totals AS (
     SELECT *, sum(CASE WHEN gain > 0 AND NOT too_fast THEN gain ELSE 0 END)
                   OVER (PARTITION BY counter_id ORDER BY date ROWS UNBOUNDED PRECEDING)::BIGINT AS total
@@ -89,14 +87,14 @@ FROM meters WHERE gain < 0 OR too_fast;
 INSERT INTO unused
 SELECT source, line, counter_id, beside FROM kept_usage
 JOIN (SELECT counter_id, min(date)::DATE AS opens, max(date)::DATE AS closes FROM meters GROUP BY ALL) USING (counter_id)
-WHERE hours IS NOT NULL AND NOT is_from_total AND day > opens AND day <= closes;
+WHERE hours IS NOT NULL AND day > opens AND day <= closes;
 
 -- A row with hours and cycles is a duplicate only if neither is used.
 INSERT INTO overruled SELECT source, line FROM unused GROUP BY ALL HAVING count(*) = 2 OR count(beside) = 0;
 
 CREATE OR REPLACE TEMP TABLE days AS
 SELECT counter_id, day, sum(ticks(hours))::BIGINT AS gain, counts_time AND gain > ticks(24.0001::DOUBLE) AS too_long
-FROM kept_usage WHERE hours IS NOT NULL AND NOT is_from_total AND day <= getvariable('as_of') GROUP BY counter_id, day, counts_time;
+FROM kept_usage WHERE hours IS NOT NULL AND day <= getvariable('as_of') GROUP BY counter_id, day, counts_time;
 
 CREATE OR REPLACE TEMP TABLE overlong AS
 FROM kept_usage SEMI JOIN (FROM days WHERE too_long) USING (counter_id, day) WHERE hours IS NOT NULL;
