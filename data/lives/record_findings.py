@@ -36,7 +36,7 @@ def _usage_behind(database: Connection) -> Iterator[Finding]:
     assets = database.execute(
         """SELECT asset, max(days_behind) AS days
            FROM (SELECT asset, days_behind FROM work.usage_rates JOIN lifetimes USING (part_type, life)
-                 UNION ALL FROM assets_left_behind)
+                 UNION ALL FROM former_assets_behind)
            WHERE days_behind > 0 GROUP BY asset ORDER BY days DESC, asset"""
     ).fetchall()
     if assets:

@@ -30,7 +30,7 @@ READS = (
     "missable_checks",
     "advised_checks",
 )
-#: A measurement may be at this multiple of its unit's age, because the latest usage has not been entered.
+#: A measurement may be at this multiple of its unit's age, as ages are rounded and estimated.
 _USAGE_LAG = 1.1
 _OF_MEASUREMENT = ("shape", "scale", "life_error", "is_too_hopeful", "is_of_present_life", "has_read_past_limit")
 
@@ -167,16 +167,20 @@ def _service_since_measured(units: pd.DataFrame, unrecorded: usage_tables.Unreco
     """
     measured_at, age, total_age = units[["measured_at", "age", "total_age"]].to_numpy(float, na_value=np.nan).T
     was_repaired = units["repairs"].to_numpy(float, na_value=0) > 0
-    is_of_this_life = measured_at > total_age - age
-    fits_age = (measured_at <= _USAGE_LAG * (age + unrecorded.in_resource)) & ~was_repaired
-    is_beyond = measured_at > _USAGE_LAG * (total_age + unrecorded.since_new)
+    age_today, total_today = age + unrecorded.in_resource, total_age + unrecorded.since_new
+    is_of_this_life = measured_at > total_today - age_today
+    is_beyond = measured_at > _USAGE_LAG * total_today
+    fits_age = (measured_at <= _USAGE_LAG * age_today) & ~was_repaired
     fits_total_age = ~is_beyond & (is_of_this_life | was_repaired)
     began_with_life = _is_true(units["is_of_present_life"])
     age_in_life = numbers_in(units["virtual_age"]) - numbers_in(units["virtual_start"])
-    readings = [began_with_life, fits_age, fits_total_age, is_beyond]
-    now = np.select(readings, [age_in_life, age, total_age, measured_at + age], np.nan)
+    recorded = np.select(
+        [began_with_life, fits_age, fits_total_age, is_beyond],
+        [age_in_life - measured_at, age - measured_at, total_age - measured_at, np.where(was_repaired, total_age, age)],
+        np.nan,
+    )
     missing = np.where(began_with_life | fits_age, unrecorded.in_resource, unrecorded.since_new)
-    return np.maximum(now - measured_at, 0), np.maximum(now + missing - measured_at, 0)
+    return np.maximum(recorded, 0), np.maximum(recorded + missing, 0)
 
 
 def _is_true(column: pd.Series) -> Mask:

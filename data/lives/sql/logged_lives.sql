@@ -143,9 +143,6 @@ SELECT *, event IN ('failure', 'found_failed') AS is_failure,
        coalesce(last(CASE WHEN previous IS DISTINCT FROM 'carried' THEN age_before END IGNORE NULLS) OVER so_far, 0) AS age_at_last_event
 FROM compared WINDOW so_far AS (PARTITION BY unit, life ORDER BY step ROWS UNBOUNDED PRECEDING);
 
--- The unit and the life in a spell_id, without the spell.
-CREATE OR REPLACE TEMP MACRO logged_life_of(spell_id) AS spell_id >> 14;
-
 -- Events that no life can hold.
 CREATE OR REPLACE TEMP TABLE unplaced AS
 SELECT *, CASE

@@ -6,6 +6,8 @@ CREATE OR REPLACE TEMP MACRO in_hours(ticks) AS ticks / 36e8;
 CREATE OR REPLACE TEMP MACRO days_between(first, last) AS in_days(epoch_us(last) - epoch_us(first));
 -- A spell_id numbers a row of lifetimes that comes from the log. See logged_lives.sql.
 CREATE OR REPLACE TEMP MACRO unit_of(spell_id) AS spell_id >> 34;
+-- The unit and the life in a spell_id, without the spell.
+CREATE OR REPLACE TEMP MACRO logged_life_of(spell_id) AS spell_id >> 14;
 
 -- These stay empty unless the records call for tests_by_age.sql and origins.sql.
 CREATE OR REPLACE TEMP TABLE tested_lives (
@@ -42,4 +44,4 @@ CREATE OR REPLACE TEMP TABLE restated (
 );
 
 -- The assets whose usage is behind, and on which a unit in service has spent some of that time. See unrecorded_usage.sql.
-CREATE OR REPLACE TEMP TABLE assets_left_behind (asset VARCHAR, days_behind INTEGER);
+CREATE OR REPLACE TEMP TABLE former_assets_behind (asset VARCHAR, days_behind INTEGER);
