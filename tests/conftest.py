@@ -14,7 +14,7 @@ gc.set_threshold(100_000)  # as the command line does
 pytest.register_assert_rewrite("support")
 
 from fleetlife.data.warehouse import database  # noqa: E402
-from support import Fleet, cli, folder_of_all_workers, ordinary, without_report  # noqa: E402
+from support import Fleet, cli, folder_of_all_workers, ordinary, remove_report, without_report  # noqa: E402
 
 # On tables this small, threads only wait for each other. Tests that start a process still have them.
 database.OFFLINE["threads"] = database._FRUGAL_THREADS = 1
@@ -73,6 +73,6 @@ def approved_fleet(empty_fleet, tmp_path_factory):
 
 
 @pytest.fixture
-def no_report():
-    with without_report():
-        yield
+def no_report(monkeypatch):
+    """As `without_report`, for a test. `monkeypatch.undo()` brings the report back."""
+    monkeypatch.setattr("fleetlife.flows.steps.write_report", remove_report)

@@ -147,10 +147,15 @@ def cli(*arguments):
     return CliRunner().invoke(fleetlife, list(map(str, arguments)), catch_exceptions=False)
 
 
+def remove_report(workspace):
+    """In place of writing it. An old page goes, as it would mean a killed run."""
+    workspace.report.unlink(missing_ok=True)
+
+
 @contextmanager
 def without_report():
-    """For runs whose page no test opens. An old page goes, as it would mean a killed run."""
-    with mock.patch.object(steps, "write_report", lambda workspace: workspace.report.unlink(missing_ok=True)):
+    """For runs whose page no test opens."""
+    with mock.patch.object(steps, "write_report", remove_report):
         yield
 
 
