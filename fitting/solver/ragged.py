@@ -119,9 +119,10 @@ class Rows:
 
     def pieces(self) -> Iterator[tuple[slice, "Rows"]]:
         """Runs of whole groups, with their rows."""
+        if not self.age.size:
+            return
         if self.age.size <= CACHE_PIECE:
-            if self.age.size:
-                yield slice(0, len(self.sizes)), self
+            yield slice(0, len(self.sizes)), self
             return
         cuts = np.flatnonzero(np.diff(self.starts // CACHE_PIECE)) + 1
         for first, last in pairwise([0, *cuts, len(self.sizes)]):

@@ -31,7 +31,7 @@ READS = (
     "advised_checks",
 )
 #: A measurement may be at this multiple of its unit's age, as ages are rounded and estimated.
-_USAGE_LAG = 1.1
+_AGE_TOLERANCE = 1.1
 _OF_MEASUREMENT = ("shape", "scale", "life_error", "is_too_hopeful", "is_of_present_life", "has_read_past_limit")
 
 
@@ -169,8 +169,8 @@ def _service_since_measured(units: pd.DataFrame, unrecorded: usage_tables.Unreco
     was_repaired = units["repairs"].to_numpy(float, na_value=0) > 0
     age_today, total_today = age + unrecorded.in_resource, total_age + unrecorded.since_new
     is_of_this_life = measured_at > total_today - age_today
-    is_beyond = measured_at > _USAGE_LAG * total_today
-    fits_age = (measured_at <= _USAGE_LAG * age_today) & ~was_repaired
+    is_beyond = measured_at > _AGE_TOLERANCE * total_today
+    fits_age = (measured_at <= _AGE_TOLERANCE * age_today) & ~was_repaired
     fits_total_age = ~is_beyond & (is_of_this_life | was_repaired)
     began_with_life = _is_true(units["is_of_present_life"])
     age_in_life = numbers_in(units["virtual_age"]) - numbers_in(units["virtual_start"])
