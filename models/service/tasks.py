@@ -31,19 +31,22 @@ def tasks_within(horizon: float, units: Units, advised_age: Floats, measure_with
     Only the units that are there now have tasks, so nothing is listed after a unit's first limit. An asset may stand
     nearly still and then be busy again. So a later task is listed too if it can come in the first half of the horizon.
     """
-    everyone, limit = np.arange(len(units.quantity)), units.limits.first()
+    everyone, limit, earliest_limit = np.arange(len(units.quantity)), units.limits.first(), units.limits.earliest_days()
     usage, resource = units.usage, units.limits.designated_resource
     is_authorised = resource.allowed > resource.allowed_when_new  # a leader, say, which is meant to serve on
     to_replace = resource.allowing(np.where(is_authorised, np.nan, advised_age))
     kinds = [
-        _tasks(everyone, limit.days, units.limits.earliest_days(), "limit", limit.by),
+        _tasks(everyone, limit.days, earliest_limit, "limit", limit.by),
         _tasks(everyone, to_replace.days_left(), to_replace.earliest_days(), "replacement", "advised_age"),
         _tasks(everyone, usage.days_left(measure_within), usage.earliest_days(measure_within), "check", "measurement"),
         *_checks(horizon, units),
     ]
     tasks = Tasks._make(map(np.concatenate, zip(*kinds, strict=True)))
-    is_too_late = (tasks.task != "limit") & (tasks.days >= limit.days[tasks.unit]) & np.isfinite(tasks.days)
-    is_listed = _is_within(horizon, tasks) & ~is_too_late
+    stands_still = np.isinf(tasks.days)
+    is_after_limit = np.where(
+        stands_still, tasks.earliest_days >= earliest_limit[tasks.unit], tasks.days >= limit.days[tasks.unit]
+    )
+    is_listed = _is_within(horizon, tasks) & ((tasks.task == "limit") | ~is_after_limit)
     return Tasks._make(column[is_listed] for column in tasks)
 
 

@@ -163,7 +163,7 @@ def in_the_hangar(fleet):
         "pump,weibull,3,1000,900,1,10,,\nalarm,weibull,2,9000,1000,,,yes,400",
     )
     log = ["A,pump,P1,install,100", "A,alarm,A1,install,", "B,pump,P2,install,800"]
-    log.append("B,alarm,A2,install,")
+    log += ["B,alarm,A2,install,", "B,alarm,A3,install,1000"]  # A3 is at its limit, so it gets no check
     fleet.write("log.csv", "date,asset,part_type,serial,event,age\n" + "\n".join(f"2025-12-21,{row}" for row in log))
     fleet.write("usage.csv", pd.concat([usage("A", 4), usage("B", np.where(np.arange(200) < 100, 5, 0))]))
 
@@ -181,8 +181,9 @@ def test_the_work_plan_has_limits_replacements_and_checks_up_to_each_limit(in_th
 
 
 def test_a_parked_asset_has_only_earliest_dates(in_the_hangar):
-    rows = in_the_hangar.rows("SELECT task, due_date, due_earliest FROM work_plan WHERE asset = 'B' ORDER BY 3")
+    rows = in_the_hangar.rows("SELECT task, due_date, due_earliest FROM work_plan WHERE asset = 'B' ORDER BY 3, 1")
     assert rows == [
+        ("limit", after(0), after(0)),
         ("replacement", after(0), after(0)),
         ("limit", None, after(20)),
         ("check", None, after(80)),
