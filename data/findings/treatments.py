@@ -135,7 +135,7 @@ TREATMENTS = {
         "installations, so its age may be too low. Add a reading."
     ),
     "meter_backwards": N_(
-        "A meter runs backwards. A lone low reading is rejected; a lasting drop is taken for a new meter, and that "
+        "A meter runs backwards. A lone wrong reading is not used; a lasting drop is taken for a new meter, and that "
         "step adds no time."
     ),
     "over_24_hours": N_(

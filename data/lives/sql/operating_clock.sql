@@ -38,19 +38,25 @@ INSERT INTO questioned SELECT source, line, NULL, asset, 'repeated_rows' FROM co
 CREATE OR REPLACE TEMP VIEW kept_usage AS FROM all_usage ANTI JOIN unused USING (source, line, counter_id);
 
 -- One wrong reading between two good ones is dropped: a spike if it came too fast, or else a dip.
+-- For cycles or kilometres, too fast is ten times the median rate. That may be real, so the next reading must be lower.
 CREATE OR REPLACE TEMP TABLE readings AS
 WITH neighbours AS (
     SELECT *, lag(meter) OVER by_date AS before, lag(meter, 2) OVER by_date AS earlier, lead(meter) OVER by_date AS after,
-           24 * (1 + day - lag(day) OVER by_date) AS possible
+           day - lag(day) OVER by_date AS days_since
     FROM kept_usage WHERE meter IS NOT NULL AND date <= getvariable('as_of')
     WINDOW by_date AS (PARTITION BY counter_id ORDER BY date)
+), usual AS (
+    SELECT counter_id, median((meter - before) / greatest(days_since, 1)) AS usual_per_day
+    FROM neighbours WHERE NOT counts_time AND meter > before GROUP BY counter_id
 ), spiked AS (
-    SELECT *, coalesce(counts_time AND meter - greatest(before, earlier) > possible
-                       AND coalesce(after, before) >= before AND coalesce(after < meter, true), false) AS is_spike
-    FROM neighbours
+    SELECT *, CASE WHEN counts_time THEN 24 * (1 + days_since) ELSE 10 * usual_per_day * greatest(days_since, 1) END AS possible,
+           coalesce(meter - greatest(before, earlier) > possible
+                    AND coalesce(after, before) >= before AND coalesce(after < meter, counts_time), false) AS is_spike
+    FROM neighbours LEFT JOIN usual USING (counter_id)
 )
 SELECT source, line, counter_id, asset, counter, counts_time, date, day, meter,
-       CASE WHEN is_spike THEN 'over_24_hours'
+       CASE WHEN is_spike AND counts_time THEN 'over_24_hours'
+            WHEN is_spike THEN 'meter_backwards'
             WHEN meter < before AND after >= before
                  AND NOT lag(is_spike) OVER (PARTITION BY counter_id ORDER BY date) THEN 'meter_backwards' END AS fault
 FROM spiked;

@@ -38,6 +38,8 @@ DUE = {
     "no serial": ({"total_resource": 2000}, "0 behind install, 334 behind repair", 400),
     "cycles in two files": (CYCLES, "0 split install", 400),
     "cycle counter changed": (CYCLES, "0 changed install", 401),
+    "cycle counter changed early": (CYCLES, "0 renewed install", 401),
+    "cycles mistyped": (CYCLES, "0 mistyped install", 400),
     "repaired minimally": (HOURS | {"repair": "minimal"}, "0 behind install, 334 behind repair", 400),
     "only its cycles stop": (CYCLES, "0 no_cycles install", 400),
     "read monthly": (HOURS, "0 monthly install", 400),
@@ -68,6 +70,12 @@ MEASURED = {
     "worn beyond its age": ("0 current install", [*PATH, (2100, 11)]),
 }
 TOTALS = "date,asset,Total cycles\n"
+#: Totals of cycles that fall, by day. The second looks like the third, but it rose at the usual rate.
+ODD_TOTALS = {
+    "changed": {0: 4000, 181: 4362, 182: 2, 364: 366},
+    "renewed": {0: 0, 181: 362, 182: 2, 273: 184, 364: 366},
+    "mistyped": {0: 4000, 90: 4180, 181: 43620, 273: 4546, 364: 4728},
+}
 #: The meter of this asset was last read on day 273, but a removal shows it on day 340.
 STAYS = """part_type,serial,asset,install_date,removal_date,install_meter,removal_meter,failed
            stay,dated,seen,2025-01-01,,0,,
@@ -101,8 +109,8 @@ def silent(fleet):
     fleet.write("meters.csv", pd.DataFrame(meters, columns=["date", "asset", "meter", "Total cycles"]))
     fleet.write("totals 1.csv", TOTALS + "2025-01-01,split,4000\n2025-07-01,split,4362")
     fleet.write("totals 2.csv", TOTALS + "2025-07-01,split,4362\n2025-12-31,split,4728")
-    changed = {0: 4000, 181: 4362, 182: 2, 364: 366}
-    fleet.write("totals 3.csv", TOTALS + "\n".join(f"{date(day)},changed,{total}" for day, total in changed.items()))
+    totals = [f"{date(day)},{asset},{total}" for asset, by_day in ODD_TOTALS.items() for day, total in by_day.items()]
+    fleet.write("totals 3.csv", TOTALS + "\n".join(totals))
     fleet.write("stays.csv", STAYS).write("more parts.csv", "part_type,designated_resource\nstay,2000")
     fleet.write("undated.csv", "part_type,serial,asset,install_meter,removal_meter,failed\nstay,undated,quarterly,0,,")
     fleet.write("wear.csv", pd.DataFrame(wear, columns=["part_type", "serial", "age", "value"]))
