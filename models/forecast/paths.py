@@ -147,7 +147,7 @@ class Paths:
         leaves = expires | wears_out | is_swapped | (fails & (self.repairs_left[some] < 1))
         failures = np.where(self.follows_law[some] & (run > 0), hazard, 0) + wears_out
         self._repair(some[fails & ~leaves])
-        self._replace(some[leaves])
+        self._fit_replacement(some[leaves])
         return failures, expires
 
     def _service_to_swap(self, paths: int) -> Floats:
@@ -167,7 +167,7 @@ class Paths:
         if self.repair.model == "full":
             self._start_resource(some)
 
-    def _replace(self, some: Ints) -> None:
+    def _fit_replacement(self, some: Ints) -> None:
         self.weight[some] *= self.places.is_replaced[some]
         self.virtual_start[some] = self.virtual_age[some] = 0
         self.repairs_left[some] = self.places.max_repairs[some]
@@ -181,6 +181,8 @@ class Paths:
         self.virtual_age[some] = age
         days_left = self.places.days_for_used_unit(some, age)
         self.due[some] = np.fmin(self.due[some], self.day[some] + days_left)
+        lasting_days_left = self.places.days_for_used_unit(some, age, lasting=True)
+        self.lasting_due[some] = np.fmin(self.lasting_due[some], self.day[some] + lasting_days_left)
         if (wears := ~np.isnan(self.new_units.wear_shape[some])).any():
             risks = self.new_units.take(some[wears])._replace(wear_age=age[wears])
             self.to_wear_out[some[wears]] = self._service_to_wear_out(risks)

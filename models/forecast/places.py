@@ -32,6 +32,8 @@ class Places(NamedTuple):
     later_lasting_limit: Floats
     #: How long a new unit may stay by the limits on service alone. A used one has less of that left.
     later_service_limit: Floats
+    #: The same by its total resource alone.
+    later_total_limit: Floats
     #: The records show that the present unit has come back from a repair.
     was_repaired: Mask
     #: A unit that leaves is followed by another.
@@ -54,9 +56,13 @@ class Places(NamedTuple):
         return _even_days(self.usage, self.per_day, days)
 
     @np.errstate(all="ignore")
-    def days_for_used_unit(self, rows: Ints | slice, age: Floats) -> Floats:
-        """How long a unit of this age may stay in each of these places, by its limits on service. At least a day."""
-        return np.maximum(self.later_service_limit[rows] - age / self.per_day[rows], 1)
+    def days_for_used_unit(self, rows: Ints | slice, age: Floats, *, lasting: bool = False) -> Floats:
+        """How long a unit of this age may stay in each of these places, by its limits on service. At least a day.
+
+        With `lasting`, only the one that no repair starts again counts.
+        """
+        for_new_unit = self.later_total_limit if lasting else self.later_service_limit
+        return np.maximum(for_new_unit[rows] - age / self.per_day[rows], 1)
 
     def in_part(self, share: Floats) -> "Places":
         """So much of each. A place of which nothing is left is dropped."""
@@ -81,6 +87,7 @@ def places_of(state: FleetState, horizon: float) -> Places:
         first_lasting_limit=_even_days(units.usage, per_day, limits.lasting().days_to_first_dated()),
         later_lasting_limit=limits.lasting().days_for_new_unit(horizon),
         later_service_limit=limits.on_service().days_for_new_unit(horizon),
+        later_total_limit=limits.total_resource.days_for_new_unit(horizon),
         was_repaired=units.repairs > 0,
         is_replaced=is_replaced,
         virtual_start=units.virtual_start,
