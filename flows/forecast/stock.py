@@ -1,5 +1,6 @@
 """What to order and by when, and whether the stock will last."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -17,7 +18,9 @@ from .needs import Need
 #: The median of a Poisson count passes k where its mean passes k + 2/3.
 _MEDIAN_LAG = 2 / 3
 #: A step may be a year long, and a day is sought in it.
-_PLACES_IN_STEP = 366
+_POINTS_IN_STEP = 366
+#: A shortage is summed over stretches of at most so many days.
+_LONGEST_STRETCH = 16
 
 
 def orders_for(batch: Batch, need: Need, is_replaced: Mask) -> tuple[pd.DataFrame, list[Finding]]:
@@ -28,7 +31,7 @@ def orders_for(batch: Batch, need: Need, is_replaced: Mask) -> tuple[pd.DataFram
     # With no bound, the stock may still be short of the expiries.
     enough = np.where(np.isnan(need.bound), np.ceil(need.demand.likely - 1e-6), need.bound)
     shortfall = np.maximum(enough.max(axis=1) - cover, 0)
-    at_worst = _first_day(need, enough, cover + 0.5)
+    at_worst = _first_day(need, enough, cover + 0.5)  # where a whole number steps from the cover to one more
     table = pd.DataFrame(
         {
             "group": need.groups,
@@ -64,7 +67,7 @@ def _first_day(need: Need, numbers: Floats, limit: Floats) -> Floats:
     is_over = numbers > limit[:, None]
     rows, end = np.arange(len(limit)), is_over.argmax(axis=1)
     start = np.maximum(end - 1, 0)
-    shares = np.linspace(0, 1, _PLACES_IN_STEP + 1)
+    shares = np.linspace(0, 1, _POINTS_IN_STEP + 1)
 
     def within_step(values: Floats) -> Floats:
         return values[rows, start, None] + shares * (values[rows, end] - values[rows, start])[:, None]
@@ -75,12 +78,18 @@ def _first_day(need: Need, numbers: Floats, limit: Floats) -> Floats:
 
 
 def _shortage_prevented(need: Need, cover: Floats, order: Floats, lead_time: Floats) -> Floats:
-    """The fall in expected backorders, summed over the days after the delivery."""
+    """The fall in expected backorders, summed over the days after the delivery by the midpoint rule."""
     if not (order > 0).any():
         return order
-    fall = need.demand.backorders(np.nan_to_num(cover)) - need.demand.backorders(np.nan_to_num(cover + order))
-    days = np.clip(need.days - lead_time[:, None], 0, np.diff(need.days, prepend=0))
-    return np.where(order > 0, (fall * days).sum(axis=1), order)
+    steps = np.diff(need.days, prepend=0)
+    days_delivered = np.clip(need.days - lead_time[:, None], 0, steps)
+    stretches = math.ceil(steps.max() / _LONGEST_STRETCH)
+    prevented = np.zeros(len(order))
+    for middle in (np.arange(stretches) + 0.5) / stretches:
+        demand = need.demand.within_steps(1 - middle * days_delivered / steps, need.today)
+        fall = demand.backorders(np.nan_to_num(cover)) - demand.backorders(np.nan_to_num(cover + order))
+        prevented += (fall * days_delivered).sum(axis=1) / stretches
+    return np.where(order > 0, prevented, order)
 
 
 def _stock_findings(batch: Batch, shortages: pd.DataFrame) -> Iterator[Finding]:

@@ -62,6 +62,23 @@ class Demand(NamedTuple):
         """The number of places that are expected to wait, if each part type has so many spares."""
         return self.counts.beyond((spares[:, None] - self.scheduled).ravel()).reshape(self.scheduled.shape)
 
+    @np.errstate(all="ignore")
+    def within_steps(self, shares: Floats, today: Floats) -> "Demand":
+        """So far on from the time before, by linear interpolation. `today` is the fixed number before the first time."""
+
+        def between(first: Floats, values: Floats) -> Floats:
+            before = np.column_stack([first, values[:, :-1]])
+            return before + shares * (values - before)
+
+        expected = self.counts.expected().reshape(self.scheduled.shape)
+        ratio = np.where(expected > 0, between(np.zeros(len(today)), expected) / expected, 0)
+        return Demand(
+            counts=self.counts._replace(mean=self.counts.mean * ratio.ravel()[self.counts.owner]),
+            scheduled=between(today, self.scheduled),
+            scheduled_error=between(np.zeros(len(today)), self.scheduled_error),
+            likely=between(today, self.likely),
+        )
+
     def take(self, chosen: Mask) -> "Demand":
         counts = self.counts.take(chosen.repeat(self.scheduled.shape[1]))
         return Demand(counts, self.scheduled[chosen], self.scheduled_error[chosen], self.likely[chosen])

@@ -10,7 +10,7 @@ from simulated_operator.records import events_with_hours, installations_by_date
 from simulated_operator.simulation import simulate
 from simulated_operator.truth import Asset, Operator, Part
 
-from scenarios import END_OF_2025
+from scenarios import END_OF_2025, THREE_YEARS
 
 STEADY = '[defaults]\nlaw = "exponential"\nscale = 1000\nusage_per_day = 2\n'
 
@@ -45,6 +45,21 @@ def test_the_worked_example(worked):
     assert abs((plan.loc["pooled", "order_by"] - pd.Timestamp("2025-12-31")).days - (first_short - 30)) <= 7
     waiting = sum(stats.poisson.sf(spares, away).sum() for spares in range(20, 24))
     assert plan.loc["pooled", "shortage_prevented"] == pytest.approx(waiting, rel=0.05)
+
+
+@THREE_YEARS.scenario
+def ordered_by_the_year(fleet):
+    """0.2 failures a day, so the stock runs out only in the last months."""
+    fleet.settings(STEADY + "stock = 200\nlead_time_days = 30")
+    fleet.write("pump.csv", "age,failed,count\n10,0,100")
+
+
+def test_a_shortage_counts_only_from_when_it_arises_within_a_period(worked, ordered_by_the_year):
+    for fleet, name, last_day in ((worked, "consumed", 365), (ordered_by_the_year, "pump", 1096)):
+        plan = fleet.one(f"FROM spares_plan WHERE part_type = '{name}'")
+        used_up = 0.2 * np.arange(30.5, last_day)
+        waiting = sum(stats.poisson.sf(spares, used_up).sum() for spares in range(plan["stock"], plan["pool_needed"]))
+        assert plan["shortage_prevented"] == pytest.approx(waiting, rel=0.02)
 
 
 def test_the_day_of_the_first_shortage_is_found_within_a_step(worked):
@@ -164,6 +179,23 @@ def lawless(fleet):
 def test_used_replacements_expire_sooner_with_no_law_too(lawless):
     assert lawless.value("SELECT sum(expiries) FROM forecasts ") == len([5, 126, 247])
     assert lawless.rows("SELECT period FROM forecasts WHERE expiries > 0 ORDER BY 1") == [(1,), (5,), (9,)]
+
+
+@END_OF_2025.scenario
+def used_and_repaired(fleet):
+    """Each unit goes on with 50 days of its total resource left. The last has 40 left, and has been repaired."""
+    law = 'law = "exponential"\nscale = 20'
+    fleet.settings(f'[defaults]\nclock = "calendar"\nunit = "days"\ntotal_resource = 150\n{law}')
+    days = pd.date_range(end="2025-12-21", periods=6, freq="50D").date
+    log = [f"{day},S{number},removal," for number, day in enumerate(days[1:])]
+    log += [f"{day},S{number},install,100" for number, day in enumerate(days)]
+    log.append("2025-12-26,S5,repair,")
+    fleet.write("log.csv", "\n".join(["asset,part_type,date,serial,event,age", *(f"A,pump,{row}" for row in log)]))
+
+
+def test_a_repair_gives_a_used_spare_none_of_its_total_resource_back(used_and_repaired):
+    expiries = used_and_repaired.value("SELECT sum(expiries) FROM forecasts ")
+    assert expiries == pytest.approx(len(range(40, 366, 50)))
 
 
 @pytest.mark.slow
