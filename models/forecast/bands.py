@@ -120,6 +120,11 @@ class Bands(NamedTuple):
         """The mean of m today."""
         return sums(self.drifts.owner, self.drifts.weight * self.drifts.level, len(self.failures))
 
+    @property
+    def unscheduled(self) -> Floats:
+        """Part type × period: the failures at today's level, and the sound removals."""
+        return np.asarray(self.level[:, None] * self.failures.mean(axis=1) + self.sound)
+
     def each_period(self) -> Counts:
         """The k-th period is k steps of drift away."""
         steps = np.arange(1.0, self.failures.shape[-1] + 1)

@@ -50,22 +50,27 @@ class Leaving(NamedTuple):
 def spares_away(bands: Bands, leaving: Leaving, shop: Shop, ends: Floats, steps_in_period: float) -> Demand:
     """At the `ends` of some even steps. `bands` and `leaving` are by those steps.
 
+    The units in the shop today count as away until they are back, unless they will be scrapped.
     An expiry counts in whole through the step in which its unit comes back, as many may fall on one day.
     So does a failure that a check finds.
     """
     step, expiries = ends[0], leaving.expiries
-    since = ends[:, None] - ends
+    # Part type × day × step: how much of that step's failures and sound removals is away on that day.
+    days_since = ends[:, None] - ends
     scrap = leaving.scrap_share[:, None, :]
-    in_shop = np.clip((shop.turnaround[:, None, None] - since) / step, 0, 1) * (since >= 0)
-    weights = (since >= 0) * scrap + (1 - scrap) * np.where(shop.has_bursts[:, None, None], np.ceil(in_shop), in_shop)
+    in_shop = np.clip((shop.turnaround[:, None, None] - days_since) / step, 0, 1) * (days_since >= 0)
+    in_shop_with_bursts = np.where(shop.has_bursts[:, None, None], np.ceil(in_shop), in_shop)
+    weights = (days_since >= 0) * scrap + (1 - scrap) * in_shop_with_bursts
 
-    recent = np.einsum("gkj,gj->gk", np.ceil(in_shop), expiries)
-    earlier = expiries.cumsum(axis=1) - recent
-    final = np.minimum(earlier, leaving.ended)
-    scrapped = shop.scrap_share[:, None] * (earlier - final)
-    scheduled = (recent + final) * _chance_of_expiry(bands, expiries)[:, None]
+    # Part type × day: the expired units that are away.
+    still_in_shop = np.einsum("gkj,gj->gk", np.ceil(in_shop), expiries)
+    out_of_shop = expiries.cumsum(axis=1) - still_in_shop
+    ended = np.minimum(out_of_shop, leaving.ended)
+    scrapped = shop.scrap_share[:, None] * (out_of_shop - ended)
+    scheduled = (still_in_shop + ended) * _chance_of_expiry(bands, expiries)[:, None]
+    by_chance = still_in_shop + ended + scrapped - scheduled
 
-    demand = bands.demand(weights, scheduled, recent + final + scrapped - scheduled, steps_in_period)
+    demand = bands.demand(weights, scheduled, by_chance, steps_in_period)
     not_yet_back = shop.returning[:, None] - shop.back_by(ends - step)
     return demand._replace(scheduled=demand.scheduled + not_yet_back, likely=demand.likely + not_yet_back)
 
@@ -76,7 +81,7 @@ def may_hide_a_peak(bands: Bands, expiries: Floats, shop: Shop, step: float) -> 
     Expiries count only where the turnaround is short. Elsewhere, keeping them to the end of a step allows for that.
     """
     is_short = shop.turnaround < 2 * step
-    removed = bands.level[:, None] * bands.failures.mean(axis=1) + bands.sound + is_short[:, None] * expiries
+    removed = bands.unscheduled + is_short[:, None] * expiries
     sharpest = np.abs(np.diff(removed)).max(axis=1, initial=0)
     in_turnaround = removed.mean(axis=1) * np.maximum(shop.turnaround / step, 1)
     return np.asarray(sharpest > np.maximum(_HIDDEN_SHARE * in_turnaround, _HIDDEN_SPARES))
@@ -88,8 +93,7 @@ def scrap_shares_by_step(bands: Bands, last_failures: Floats, stated: Floats, to
 
     Where `last_failures` are not known, the share of `today` goes on.
     """
-    removed = bands.level[:, None] * bands.failures.mean(axis=1) + bands.sound
-    spent = np.minimum(bands.level[:, None] * last_failures / removed, 1)
+    spent = np.minimum(bands.level[:, None] * last_failures / bands.unscheduled, 1)
     return np.where(np.isnan(spent), today[:, None], np.maximum(stated[:, None], spent))
 
 
@@ -99,7 +103,7 @@ def _chance_of_expiry(bands: Bands, expiries: Floats) -> Floats:
     A number of expiries with the mean m is then binomial, with the variance m (1 − p). So is the sum of a fixed number
     m p and a Poisson count with the mean m (1 − p), and that is how the pool counts them.
     """
-    others = bands.level * bands.failures.mean(axis=1).sum(axis=1) + bands.sound.sum(axis=1)
+    others = bands.unscheduled.sum(axis=1)
     return np.asarray(expiries.sum(axis=1) / np.maximum(expiries.sum(axis=1) + others, 1e-300))
 
 
