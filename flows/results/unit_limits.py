@@ -12,7 +12,7 @@ from fleetlife.models.service.usage import Usage
 
 from .age_limits import in_own_clock
 from .unit_resources import lapse_of, resources_of
-from .usage import unrecorded_usage, usage_on
+from .usage import rows_on_clock, unrecorded_usage, usage_on
 
 
 def limits_of(batch: Batch, units: pd.DataFrame, usage: Usage, is_worn_out: Mask) -> Limits:
@@ -67,8 +67,7 @@ def _on_its_clock(batch: Batch, units: pd.DataFrame, clock: str, by_age: Limit) 
     """What the dated records count, unless the part's own age runs on this clock."""
     if np.isnan(by_age.allowed).all():
         return by_age
-    clocks = batch["work.other_clocks"]
-    counted = clocks[clocks["clock"] == clock].set_index("life").reindex(units["life"])
+    counted = rows_on_clock(batch["work.other_clocks"], clock, units["life"])
     ratio = batch.each(lambda part: in_own_clock(part, clock))[units["group"].to_numpy(np.int64)]
     is_own = ~np.isnan(ratio)
     used = numbers_in(counted["used"])

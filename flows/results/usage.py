@@ -24,10 +24,9 @@ class Unrecorded(NamedTuple):
 
 
 def unrecorded_usage(batch: Batch, clock: str, life: pd.Series) -> Unrecorded:
-    table = batch["work.unrecorded_usage"]
-    if table.empty:
+    if batch["work.unrecorded_usage"].empty:
         return Unrecorded(*np.zeros((len(Unrecorded._fields), len(life))))
-    rows = table[table["clock"] == clock].set_index("life").reindex(life)
+    rows = rows_on_clock(batch["work.unrecorded_usage"], clock, life)
     return Unrecorded._make(np.nan_to_num(numbers_in(rows[name])) for name in Unrecorded._fields)
 
 
@@ -53,7 +52,7 @@ def usage_on(batch: Batch, clock: str, life: pd.Series, per_day: Floats) -> Usag
     steady = Usage.steady(per_day)._replace(unrecorded=unrecorded_usage(batch, clock, life).in_resource)
     if batch["work.unit_counters"].empty:
         return steady
-    counters = _counters(batch, clock, life)
+    counters = rows_on_clock(batch["work.unit_counters"], clock, life)
     return steady._replace(
         per_day=np.where(np.isnan(per_day), numbers_in(counters["planned_per_day"]), per_day),
         busiest_per_day=numbers_in(counters["busiest_per_day"]),
@@ -71,7 +70,10 @@ def usage_variances(batch: Batch, units: pd.DataFrame, per_day: Floats) -> Float
     """
     if batch["work.unit_counters"].empty:
         return np.zeros(len(batch))
-    group, counters = units["group"].to_numpy(np.int64), _counters(batch, "own", units["life"])
+    group, counters = (
+        units["group"].to_numpy(np.int64),
+        rows_on_clock(batch["work.unit_counters"], "own", units["life"]),
+    )
     service = np.nan_to_num(per_day) * units["count"].to_numpy(float)
     share = np.nan_to_num(service / sums(group, service, len(batch))[group])
     shared = sums(group, share * np.nan_to_num(numbers_in(counters["shared_doubt"])), len(batch))
@@ -83,9 +85,9 @@ def usage_variances(batch: Batch, units: pd.DataFrame, per_day: Floats) -> Float
     return np.maximum(shared**2, independent)
 
 
-def _counters(batch: Batch, clock: str, life: pd.Series) -> pd.DataFrame:
-    counters = batch["work.unit_counters"]
-    return counters[counters["clock"] == clock].set_index("life").reindex(life)
+def rows_on_clock(table: pd.DataFrame, clock: str, life: pd.Series) -> pd.DataFrame:
+    """Of a table by `life` and `clock`: a row for each of these lives, which is empty if the table has none."""
+    return table[table["clock"] == clock].set_index("life").reindex(life)
 
 
 @once_a_batch
