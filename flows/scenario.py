@@ -40,7 +40,7 @@ _MOST_USAGE = 100
 class Comparison(NamedTuple):
     #: With `COLUMNS`: each figure of every part type that the scenario touches.
     table: pd.DataFrame
-    #: On the changed settings that are not used.
+    #: On the unused settings of the part types that have changes.
     remarks: list[str]
 
 
@@ -102,10 +102,13 @@ def _rebuild(database: Connection, changes: Mapping[str, Changes]) -> None:
 
 
 def _outcome(database: Connection, results: Sequence[Result], part_types: list[str], usage: float) -> pd.Series:
-    """With another usage, most part types are computed, and then it is quickest to do all."""
+    """Scale the usage in the copy, compute these results again, and give the figures of these part types.
+
+    Only `_rebuild` undoes the scaling, so it must come between two calls.
+    """
     if usage != 1:
         scenario.scale_usage(database, usage)
-    is_most = 2 * len(part_types) > len(store.read(database, "parts"))
+    is_most = 2 * len(part_types) > len(store.read(database, "parts"))  # then it is quickest to do all
     for only in [None] if is_most else part_types:
         for result in results:
             store.erase(database, only, result.writes, (*result.finds, "step_failed"))

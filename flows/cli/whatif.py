@@ -29,7 +29,7 @@ def _assignments(_context: click.Context, _option: click.Parameter, given: tuple
     multiple=True,
     metavar="PART_TYPE.SETTING=VALUE",
     callback=_assignments,
-    help="Another value for a part setting, or none to take it away. May be repeated.",
+    help="Another value for a part setting. An empty one, as in pump.stock=, takes it away. May be repeated.",
 )
 @format_option
 def whatif(directory: Path, usage: float, settings: dict[str, object], style: str) -> None:
