@@ -7,8 +7,9 @@ import pandas as pd
 
 from fleetlife.data.settings.forecast import ForecastSettings
 from fleetlife.data.warehouse.database import Connection, append, scalar
+from fleetlife.models.forecast.usage_profiles import MONTH
 
-_MONTH = datetime.timedelta(days=365.25 / 12)
+_MONTH = datetime.timedelta(days=MONTH)
 
 
 def lay_out_periods(database: Connection, settings: ForecastSettings, past: int) -> None:

@@ -12,27 +12,28 @@ SELECT name AS asset, counter, row_number() OVER (ORDER BY name, counter)::INTEG
            WHERE NOT is_time AND clocks.counter = 'hours' AND asset IS NOT NULL) AS counts_time
 FROM (SELECT DISTINCT name FROM asset_names), (VALUES ('hours'), ('cycles')) kinds (counter);
 
+-- A row gives its counter a day's `amount`, or a `meter`. `other_amount` is what the same row gives the other counter.
 CREATE OR REPLACE TEMP VIEW all_usage AS
 WITH counted AS (
-    SELECT source, line, date, asset, 'hours' AS counter, hours, meter, cycles AS beside
+    SELECT source, line, date, asset, 'hours' AS counter, hours AS amount, meter, cycles AS other_amount
     FROM raw.usage WHERE coalesce(hours, meter) IS NOT NULL
     UNION ALL
     -- A running total of cycles is a meter too.
     SELECT source, line, date, asset, 'cycles', CASE WHEN total_cycles IS NULL THEN cycles END, total_cycles, coalesce(hours, meter)
     FROM raw.usage WHERE cycles IS NOT NULL
 )
-SELECT source, line, precedence, counter_id, name AS asset, c.counter, counts_time, date, date::DATE AS day, hours, meter, beside
+SELECT source, line, precedence, counter_id, name AS asset, c.counter, counts_time, date, date::DATE AS day, amount, meter, other_amount
 FROM counted u JOIN distinct_sources USING (source) JOIN asset_names ON spelling = u.asset
 JOIN counters c ON c.asset = name AND c.counter = u.counter;
 
 -- For a day, the last file counts. Within it, different flights add up, and equal rows count once.
 CREATE OR REPLACE TEMP TABLE contested AS
 WITH crowded AS (SELECT counter_id, day FROM all_usage GROUP BY ALL HAVING count(*) > 1)
-SELECT source, line, counter_id, asset, beside, precedence < max(precedence) OVER (PARTITION BY counter_id, day) AS is_outdated,
-       row_number() OVER (PARTITION BY source, counter_id, date, hours, beside ORDER BY line DESC) > 1 AS is_repeated
+SELECT source, line, counter_id, asset, other_amount, precedence < max(precedence) OVER (PARTITION BY counter_id, day) AS is_outdated,
+       row_number() OVER (PARTITION BY source, counter_id, date, amount, other_amount ORDER BY line DESC) > 1 AS is_repeated
 FROM all_usage SEMI JOIN crowded USING (counter_id, day);
 
-CREATE OR REPLACE TEMP TABLE unused AS SELECT source, line, counter_id, beside FROM contested WHERE is_outdated OR is_repeated;
+CREATE OR REPLACE TEMP TABLE unused AS SELECT source, line, counter_id, other_amount FROM contested WHERE is_outdated OR is_repeated;
 INSERT INTO questioned SELECT source, line, NULL, asset, 'repeated_rows' FROM contested WHERE is_repeated AND NOT is_outdated;
 
 CREATE OR REPLACE TEMP VIEW kept_usage AS FROM all_usage ANTI JOIN unused USING (source, line, counter_id);
@@ -91,22 +92,22 @@ FROM meters WHERE gain < 0 OR too_fast;
 
 -- Between an asset's first and last reading, the meter counts.
 INSERT INTO unused
-SELECT source, line, counter_id, beside FROM kept_usage
+SELECT source, line, counter_id, other_amount FROM kept_usage
 JOIN (SELECT counter_id, min(date)::DATE AS opens, max(date)::DATE AS closes FROM meters GROUP BY ALL) USING (counter_id)
-WHERE hours IS NOT NULL AND day > opens AND day <= closes;
+WHERE amount IS NOT NULL AND day > opens AND day <= closes;
 
 -- A row with hours and cycles is a duplicate only if neither is used.
-INSERT INTO overruled SELECT source, line FROM unused GROUP BY ALL HAVING count(*) = 2 OR count(beside) = 0;
+INSERT INTO overruled SELECT source, line FROM unused GROUP BY ALL HAVING count(*) = 2 OR count(other_amount) = 0;
 
 CREATE OR REPLACE TEMP TABLE days AS
-SELECT counter_id, day, sum(ticks(hours))::BIGINT AS gain, counts_time AND gain > ticks(24.0001::DOUBLE) AS too_long
-FROM kept_usage WHERE hours IS NOT NULL AND day <= getvariable('as_of') GROUP BY counter_id, day, counts_time;
+SELECT counter_id, day, sum(ticks(amount))::BIGINT AS gain, counts_time AND gain > ticks(24.0001::DOUBLE) AS too_long
+FROM kept_usage WHERE amount IS NOT NULL AND day <= getvariable('as_of') GROUP BY counter_id, day, counts_time;
 
 CREATE OR REPLACE TEMP TABLE overlong AS
-FROM kept_usage SEMI JOIN (FROM days WHERE too_long) USING (counter_id, day) WHERE hours IS NOT NULL;
+FROM kept_usage SEMI JOIN (FROM days WHERE too_long) USING (counter_id, day) WHERE amount IS NOT NULL;
 INSERT INTO questioned SELECT source, line, NULL, asset, 'over_24_hours' FROM overlong;
 INSERT INTO refused (source, line, part_type, asset, reason, content)
-SELECT source, line, NULL, asset, worded('day_too_long'), concat_ws(' | ', day, asset, hours) FROM overlong;
+SELECT source, line, NULL, asset, worded('day_too_long'), concat_ws(' | ', day, asset, amount) FROM overlong;
 
 CREATE OR REPLACE TEMP TABLE usage_spans AS
 SELECT counter_id, min(day) AS opens, max(day) AS closes

@@ -5,7 +5,7 @@
 -- The counter whose records drive each clock. The other rows of clock_counters serve only plans.
 CREATE OR REPLACE TEMP VIEW recording_counters AS FROM clock_counters WHERE counter = carried_by;
 
--- A silent counter has gone on by the plan, or by its seasons, or else as before.
+-- A silent counter has gone on by the plan, or by its seasons, or else as before. Its months are those of usage_ahead.py.
 CREATE OR REPLACE TEMP TABLE silent_days AS
 SELECT counter_id, getvariable('as_of')::DATE + 1 + day::INTEGER AS date,
        sum(coalesce(p.amount, s.amount, in_hours(r.per_day))::DECIMAL(38, 12)) OVER (PARTITION BY counter_id ORDER BY day) AS so_far
@@ -65,7 +65,7 @@ FROM remaining GROUP BY unit, logged_life, clock;
 
 INSERT INTO work.unrecorded_usage BY NAME
 WITH in_service AS (
-    SELECT part_type, life, total_age > age OR serial IS NOT NULL AS has_earlier_lives, unit_of(spell_id) AS unit, logged_life_of(spell_id) AS present_life,
+    SELECT part_type, life, total_age > age OR serial IS NOT NULL AS owns_earlier_lives, unit_of(spell_id) AS unit, logged_life_of(spell_id) AS present_life,
            CASE WHEN repair <> 'full' THEN history END AS history
     FROM numbered_lives JOIN (SELECT part_type, repair FROM parts) USING (part_type) LEFT JOIN work.histories USING (part_type, life)
     WHERE numbered_lives.in_service AND spell_id IS NOT NULL
@@ -80,7 +80,7 @@ WITH in_service AS (
 SELECT part_type, life, clock, fsum(CASE WHEN is_in_resource THEN in_life ELSE 0 END ORDER BY logged_life) AS in_resource,
        fsum(in_life ORDER BY logged_life) AS since_new,
        max(CASE WHEN logged_life = present_life THEN scoped.since_check ELSE 0 END) AS since_check
-FROM scoped WHERE is_in_resource OR has_earlier_lives GROUP BY part_type, life, clock
+FROM scoped WHERE is_in_resource OR owns_earlier_lives GROUP BY part_type, life, clock
 UNION ALL BY NAME
 -- Undated stays are aged up to the meter's latest reading. The ages in a table of lives are taken for today's, unless the
 -- asset is behind. The other clocks of either are estimated from the age, so a part on the calendar lacks nothing.
