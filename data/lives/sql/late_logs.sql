@@ -29,6 +29,7 @@ WITH endings AS (
     LEFT JOIN (SELECT fold(part_type) AS folded, max(complete_until) AS complete_until FROM raw.complete_logs GROUP BY ALL)
          ON folded = fold(part_type)
 )
-SELECT part_type, max(until) AS entered_until, part_type IN (SELECT part_type FROM unlogged_service) AS is_reported
+-- Where both are late, the longer silence counts.
+SELECT part_type, min(until) AS entered_until, part_type IN (SELECT part_type FROM unlogged_service) AS is_reported
 FROM silences WHERE gaps >= 7 AND silence > greatest(longest_gap, 7) AND silence >= least_expected * mean_gap
 GROUP BY part_type ORDER BY part_type;
