@@ -26,7 +26,7 @@ from fleetlife.models.service.state import FleetState
 from fleetlife.models.service.swaps import Swaps
 
 from .doubt import DRAWS, bands_of_removals
-from .scheduled_removals import has_ended
+from .scheduled_removals import had_no_repair_left, has_ended
 
 #: A pool is followed in steps of about so many days, but in no more than so many.
 _POOL_STEP, _MOST_POOL_STEPS = 7, 160
@@ -111,7 +111,7 @@ def _need_in_steps(
     shop = _shop_of(batch, groups, scrap_shares(state, stated_scrap)[groups])
     leaving = Leaving(
         expiries=expected.expiries[groups],
-        ended=ended_by(state, ends)[groups],
+        ended=np.maximum(ended_by(state, swaps, ends), expected.endings.cumsum(axis=1))[groups],
         scrap_share=scrap_shares_by_step(bands, expected.last_failures[groups], stated_scrap[groups], shop.scrap_share),
     )
     demand = spares_away(bands, leaving, shop, ends, steps_in_period=periods[-1] / len(periods) / ends[0])
@@ -138,7 +138,8 @@ def _shop_of(batch: Batch, groups: Ints, scrap_share: Floats) -> Shop:
     turnaround = batch.each(lambda part: part.turnaround_days)
     group = past["group"].to_numpy(np.int64)
     days_to_return = turnaround[group] - past["days_ago"].to_numpy(float)
-    is_there = past["is_away"].to_numpy(bool) & (days_to_return > 0) & ~has_ended(batch) & np.isin(group, groups)
+    is_scrap = has_ended(batch) | had_no_repair_left(batch)
+    is_there = past["is_away"].to_numpy(bool) & (days_to_return > 0) & ~is_scrap & np.isin(group, groups)
     has_bursts = evident_shares(batch)[groups] < 1
     return Shop(
         turnaround[groups], scrap_share, has_bursts, np.searchsorted(groups, group[is_there]), days_to_return[is_there]

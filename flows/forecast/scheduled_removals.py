@@ -35,6 +35,13 @@ def has_ended(batch: Batch) -> Mask:
     return _nears(batch, "total_resource") | _nears(batch, "calendar_limit_days")
 
 
+def had_no_repair_left(batch: Batch) -> Mask:
+    """The unit failed after the last repair that it may have."""
+    removals = batch["work.removals"]
+    allowed = batch.each(lambda part: part.max_repairs)[removals["group"].to_numpy(np.int64)]
+    return np.asarray(removals["failed"].to_numpy(bool) & (numbers_in(removals["repairs"]) >= allowed))
+
+
 def _was_at_former_limit(batch: Batch) -> Mask:
     """A unit may have overrun it a little. One that is much older has served under a later limit."""
     removals, usage = batch["work.removals"], usage_by("group", batch["mean_usage"])

@@ -6,7 +6,7 @@ import numpy as np
 
 from fleetlife.data.warehouse.batches import Batch
 from fleetlife.models.numerics.arrays import Floats, Mask
-from fleetlife.models.service.swaps import Swaps
+from fleetlife.models.service.swaps import Ages, Swaps
 
 from . import scheduled_removals
 from .late_entries import entered_shares
@@ -27,7 +27,11 @@ def swaps_of(batch: Batch, is_replaced: Mask) -> Swaps:
     groups, fittings = np.unique(group, return_counts=True)
     new_units = groups.repeat(np.maximum(_LEAST_FITTINGS - fittings, 0))
     rate, number = _sound_removals(batch) if len(batch["work.removals"]) else np.zeros((2, len(batch)))
-    return Swaps(rate * is_replaced, number, np.r_[group, new_units], np.r_[age, np.zeros(len(new_units))])
+    has_total_resource = batch.each(lambda part: part.total_resource)[group] > 0
+    total_age = np.where(has_total_resource, fitted["total_age"].to_numpy(float), age)
+    of_new_units = np.zeros(len(new_units))
+    ages = Ages(np.r_[age, of_new_units], np.r_[total_age, of_new_units])
+    return Swaps(rate * is_replaced, number, np.r_[group, new_units], ages)
 
 
 class SoundRemovals(NamedTuple):

@@ -64,7 +64,7 @@ class Demand(NamedTuple):
 
     @np.errstate(all="ignore")
     def within_steps(self, shares: Floats, today: Floats) -> "Demand":
-        """So far on from the time before, by linear interpolation. `today` is the fixed number before the first time."""
+        """At these shares of each step, by linear interpolation. The first step starts from the number `today`."""
 
         def between(first: Floats, values: Floats) -> Floats:
             before = np.column_stack([first, values[:, :-1]])

@@ -13,7 +13,7 @@ from fleetlife.models.laws import Law, laws_in
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask
 from fleetlife.models.repairs.virtual_age import Repair
 from fleetlife.models.service.risk import Risks, shift_of_scale
-from fleetlife.models.service.swaps import Swapping
+from fleetlife.models.service.swaps import Ages, Swapping
 
 from .places import Places, just_after
 
@@ -42,6 +42,8 @@ class Simulated(NamedTuple):
     expiries: Floats
     #: Those of the failures that come after a unit's last allowed repair.
     last_failures: Floats
+    #: Those of the expiries that come at a limit which no repair starts again.
+    endings: Floats
 
 
 def simulated_removals(
@@ -100,20 +102,22 @@ class Paths:
 
     def run_until(self, end: Floats) -> Simulated:
         """The removals of each path up to its day, times its weight."""
-        failures, expiries, last_failures = np.zeros((3, len(self.weight)))
+        failures, expiries, last_failures, endings = np.zeros((4, len(self.weight)))
         active = np.flatnonzero(self.weight)
         active = active[self._has_more_to_do(active, end[active])]
         while active.size and self.steps <= _MOST_STEPS:
             weight = self.weight[active]
             is_last_run = self.repairs_left[active] < 1
+            is_last_limit = self.lasting_due[active] <= just_after(self.due[active])
             failed, expired = self._step(active, end[active])
             failures[active] += weight * failed
             expiries[active] += weight * expired
             last_failures[active] += np.where(is_last_run, weight * failed, 0)
+            endings[active] += weight * (expired & is_last_limit)
             active = active[self._has_more_to_do(active, end[active]) & (self.weight[active] > 0)]
             self.steps += 1
             active = self._thinned(active)
-        return Simulated(failures, expiries, last_failures)
+        return Simulated(failures, expiries, last_failures, endings)
 
     def _has_more_to_do(self, some: Ints, end: Floats) -> Mask:
         return self.day[some] < end
@@ -173,18 +177,17 @@ class Paths:
         self.repairs_left[some] = self.places.max_repairs[some]
         self.lasting_due[some] = self.day[some] + self.places.later_lasting_limit[some]
         self._start_resource(some)
-        if self.swapping.fitted_ages.size:
-            self._give_ages(some, self.random.choice(self.swapping.fitted_ages, len(some)))
+        if fittings := len(self.swapping.fitted_ages.total):
+            self._give_ages(some, self.swapping.fitted_ages.take(self.random.choice(fittings, len(some))))
 
-    def _give_ages(self, some: Ints, age: Floats) -> None:
+    def _give_ages(self, some: Ints, ages: Ages) -> None:
         """The units that have just been fitted are used ones."""
-        self.virtual_age[some] = age
-        days_left = self.places.days_for_used_unit(some, age)
+        self.virtual_age[some] = ages.in_life
+        days_left, lasting_days_left = self.places.days_for_used_unit(some, ages)
         self.due[some] = np.fmin(self.due[some], self.day[some] + days_left)
-        lasting_days_left = self.places.days_for_used_unit(some, age, lasting=True)
         self.lasting_due[some] = np.fmin(self.lasting_due[some], self.day[some] + lasting_days_left)
         if (wears := ~np.isnan(self.new_units.wear_shape[some])).any():
-            risks = self.new_units.take(some[wears])._replace(wear_age=age[wears])
+            risks = self.new_units.take(some[wears])._replace(wear_age=ages.in_life[wears])
             self.to_wear_out[some[wears]] = self._service_to_wear_out(risks)
 
     def _start_resource(self, some: Ints) -> None:

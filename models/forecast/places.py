@@ -11,6 +11,7 @@ import numpy as np
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask, Values, sums
 from fleetlife.models.service.risk import Risks
 from fleetlife.models.service.state import FleetState
+from fleetlife.models.service.swaps import Ages
 from fleetlife.models.service.usage import Usage
 
 #: This share of a day passes even with no usage, so that the days of a standstill keep their order.
@@ -56,13 +57,14 @@ class Places(NamedTuple):
         return _even_days(self.usage, self.per_day, days)
 
     @np.errstate(all="ignore")
-    def days_for_used_unit(self, rows: Ints | slice, age: Floats, *, lasting: bool = False) -> Floats:
-        """How long a unit of this age may stay in each of these places, by its limits on service. At least a day.
+    def days_for_used_unit(self, rows: Ints | slice, ages: Ages) -> tuple[Floats, Floats]:
+        """How long a unit of these ages may stay in each of these places. At least a day.
 
-        With `lasting`, only the one that no repair starts again counts.
+        First by all its limits on service, and then by its total resource alone.
         """
-        for_new_unit = self.later_total_limit if lasting else self.later_service_limit
-        return np.maximum(for_new_unit[rows] - age / self.per_day[rows], 1)
+        by_total = np.maximum(self.later_total_limit[rows] - ages.total / self.per_day[rows], 1)
+        by_service = np.maximum(self.later_service_limit[rows] - ages.in_life / self.per_day[rows], 1)
+        return np.fmin(by_service, by_total), by_total
 
     def in_part(self, share: Floats) -> "Places":
         """So much of each. A place of which nothing is left is dropped."""

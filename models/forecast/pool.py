@@ -10,6 +10,7 @@ import numpy as np
 
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask, sums
 from fleetlife.models.service.state import FleetState
+from fleetlife.models.service.swaps import Swaps
 
 from .bands import Bands, Demand
 
@@ -108,10 +109,15 @@ def _chance_of_expiry(bands: Bands, expiries: Floats) -> Floats:
 
 
 @np.errstate(all="ignore")
-def ended_by(state: FleetState, ends: Floats) -> Floats:
-    """Group × day: the units that reach a lasting limit by then if they stay where they are, and their successors."""
+def ended_by(state: FleetState, swaps: Swaps, ends: Floats) -> Floats:
+    """Group × day: the units that reach a lasting limit by then if they stay where they are, and their successors.
+
+    A successor is new, as the simulation counts the used ones. With no law to simulate, it has their mean age.
+    """
     units, lasting = state.units, state.units.limits.lasting()
-    first, later = lasting.days_to_first_dated(), lasting.days_for_new_unit(ends[-1])
+    total, used = lasting.total_resource, swaps.mean_fitted_ages(~state.life_models.has_law).total[units.group]
+    of_successors = lasting._replace(total_resource=total.allowing(total.allowed_when_new - used))
+    first, later = lasting.days_to_first_dated(), np.maximum(of_successors.days_for_new_unit(ends[-1]), 1)
     turns = (np.where(first <= end, 1 + np.floor((end - first) / later), 0) for end in ends)
     return np.transpose([sums(units.group, units.quantity * each, state.groups) for each in turns])
 

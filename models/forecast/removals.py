@@ -9,7 +9,7 @@ from fleetlife.models.laws import laws_in
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask, mask_of, sums
 from fleetlife.models.repairs.virtual_age import Repair
 from fleetlife.models.service.state import FleetState
-from fleetlife.models.service.swaps import Swaps
+from fleetlife.models.service.swaps import Ages, Swaps
 
 from .checked import CheckedPaths
 from .paths import PATHS, PATHS_FOR_SWAPS, Paths, Upkeep, simulated_removals
@@ -34,6 +34,8 @@ class Removals(NamedTuple):
     service: Floats
     #: Group × period: the failures that come after a unit's last allowed repair. NaN where repairs were not followed.
     last_failures: Floats
+    #: Group × period: the expiries at a limit that no repair starts again. 0 where the places were not simulated.
+    endings: Floats
 
     @property
     def has_too_many(self) -> Mask:
@@ -53,9 +55,9 @@ def removals(
     """
     places = places_of(state, ends[-1])
     failures = np.zeros((state.groups, draws, len(ends)))
-    expiries = np.zeros((state.groups, len(ends)))
+    expiries, endings = np.zeros((2, state.groups, len(ends)))
     has_law = mask_of(laws["group"], state.groups)
-    places = _with_mean_fitted_age(places, np.where(has_law, 0, swaps.mean_fitted_age))
+    places = _with_mean_fitted_ages(places, swaps.mean_fitted_ages(~has_law))
     repaired_groups = [*state.life_models.imperfect_repairs, *_repaired_up_to_a_limit(places, ends[-1])]
     if count_repairs:
         repaired_groups += np.unique(places.group[np.isfinite(places.max_repairs)]).tolist()
@@ -88,14 +90,16 @@ def removals(
             failures[group] += found.failures
             expiries[group] += found.expiries.mean(axis=0)
             last_failures[group] += found.last_failures.mean(axis=0)
-    return Removals(failures, expiries, np.diff(service_until(places, ends, state.groups), prepend=0), last_failures)
+            endings[group] += found.endings.mean(axis=0)
+    service = np.diff(service_until(places, ends, state.groups), prepend=0)
+    return Removals(failures, expiries, service, last_failures, endings)
 
 
-def _with_mean_fitted_age(places: Places, age: Floats) -> Places:
-    """A part type with no law is not simulated. Its later units each stay as long as one of this mean age would."""
-    if not age.any():
+def _with_mean_fitted_ages(places: Places, ages: Ages) -> Places:
+    """A part type with no law is not simulated. Its later units each stay as long as one of these mean ages would."""
+    if not ages.total.any():
         return places
-    days_left = places.days_for_used_unit(slice(None), age[places.group])
+    days_left, _ = places.days_for_used_unit(slice(None), ages.take(places.group))
     return places._replace(later_limit=np.fmin(places.later_limit, np.where(places.is_replaced, days_left, np.inf)))
 
 

@@ -7,36 +7,45 @@ import numpy as np
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask, mask_of, sums
 
 
+class Ages(NamedTuple):
+    """Of some units, when they are fitted."""
+
+    in_life: Floats
+    #: What counts against the total resource. It is never the smaller.
+    total: Floats
+
+    def take(self, rows: Ints | Mask) -> "Ages":
+        return Ages(self.in_life[rows], self.total[rows])
+
+
 class Swapping(NamedTuple):
     """Of one part type."""
 
     #: Sound unscheduled removals in one unit of service.
     sound_rate: float
     #: A replacement has each of these ages with the same chance. With none, it is new.
-    fitted_ages: Floats
+    fitted_ages: Ages
 
 
 class Swaps(NamedTuple):
     #: For each group: that rate, and the number of removals on which it rests.
     sound_rate: Floats
     sound_seen: Floats
-    #: For each unit that has lately been fitted in another's place: its group, and its age then.
+    #: For each unit that has lately been fitted in another's place: its group, and its ages then.
     fitted_group: Ints
-    fitted_age: Floats
+    fitted_ages: Ages
 
     @property
     def need_simulation(self) -> Mask:
         """For each group: it is not only at a failure or a limit that a unit leaves, or not always for a new one."""
-        return (self.sound_rate > 0) | mask_of(self.fitted_group[self.fitted_age > 0], len(self.sound_rate))
+        return (self.sound_rate > 0) | mask_of(self.fitted_group[self.fitted_ages.total > 0], len(self.sound_rate))
 
-    @property
-    def mean_fitted_age(self) -> Floats:
-        """For each group. 0 where no unit has been fitted."""
-        groups = len(self.sound_rate)
-        return sums(self.fitted_group, self.fitted_age, groups) / np.bincount(self.fitted_group, minlength=groups).clip(
-            1
-        )
+    def mean_fitted_ages(self, chosen: Mask) -> Ages:
+        """For each group. 0 where it is not chosen, or no unit has been fitted."""
+        fittings = np.maximum(np.bincount(self.fitted_group, minlength=len(chosen)), 1)
+        return Ages._make(chosen * sums(self.fitted_group, ages, len(chosen)) / fittings for ages in self.fitted_ages)
 
     def of(self, group: int) -> Swapping:
-        ages = self.fitted_age[self.fitted_group == group]
-        return Swapping(float(self.sound_rate[group]), np.sort(ages) if ages.any() else ages[:0])
+        ages = self.fitted_ages.take(self.fitted_group == group)
+        in_order = np.lexsort((ages.total, ages.in_life))
+        return Swapping(float(self.sound_rate[group]), ages.take(in_order if ages.total.any() else in_order[:0]))

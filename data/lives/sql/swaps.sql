@@ -3,10 +3,11 @@
 -- `run` numbers a unit's lives from 0. `age` counts from the start of that life, and `total_age` through all of them.
 CREATE OR REPLACE TEMP TABLE moves AS
 WITH followed AS (
-    SELECT part_type, unit, step, date, event, is_failure, life AS run, spell_id, counter_id, age, written(serial) IS NOT NULL AS has_serial,
+    SELECT part_type, unit, step, date, event, is_failure, life AS run, overhauls, spell_id, counter_id, age, written(serial) IS NOT NULL AS has_serial,
            event = 'install' AS goes_on, was_installed AND NOT installed AND event <> 'as_of' AS comes_off,
            CASE WHEN event = 'install' THEN host ELSE previous_host END AS asset,
            sum((age - age_before)::DECIMAL(38, 12)) OVER so_far::DOUBLE AS total_age,
+           count(*) FILTER (is_failure) OVER so_far - is_failure::INTEGER AS repairs,
            days_between(min(date) OVER so_far, date) AS calendar_days,
            days_between(min(coalesce(CASE WHEN was_installed THEN since END, date)) OVER (PARTITION BY unit, life), date) AS days_in_life,
            lead(event) OVER so_far AS next_event, lead(life) OVER so_far AS next_run, lag(date) OVER so_far AS last_date,
@@ -39,6 +40,7 @@ SELECT part_type, period, days_between(date, getvariable('as_of')) AS days_ago,
        back_on IS NULL AND NOT is_cleared AND NOT (has_serial AND next_event IS NOT DISTINCT FROM 'overhaul') AS is_away,
        age + coalesce(earlier, 0) AS age, CASE WHEN earlier IS NULL AND has_serial THEN total_age ELSE age + coalesce(earlier, 0) END AS total_age,
        CASE WHEN has_serial THEN calendar_days ELSE days_in_life END AS calendar_days, days_in_life,
+       CASE WHEN has_serial THEN repairs END AS repairs,
        -- A removal for an overhaul was planned. After its asset's usage has stopped, a unit is older than it seems.
        NOT (is_cleared OR coalesce(date >= first_named, false) OR (has_serial AND next_event IS NOT DISTINCT FROM 'overhaul')
             OR coalesce(date::DATE > closes, false)) AS has_unknown_reason
@@ -48,8 +50,10 @@ WHERE comes_off AND coalesce(back_on::DATE > date::DATE + 2, true) AND (is_away 
 ORDER BY part_type, date, unit, step;
 
 -- The first units on an asset replace none. Where repairs are not full, the forecast follows repaired units by itself.
+-- It also follows them up to their total resource, so only an overhauled unit brings its earlier lives with it.
 INSERT INTO work.fittings
-SELECT part_type, age FROM moves JOIN (SELECT part_type, repair FROM parts) USING (part_type)
+SELECT part_type, age, CASE WHEN has_serial AND overhauls > 0 THEN total_age ELSE age END
+FROM moves JOIN (SELECT part_type, repair FROM parts) USING (part_type)
 WHERE goes_on AND first_emptied::DATE <= date::DATE AND date > getvariable('as_of') - INTERVAL 2 YEAR
   AND (repair = 'full' OR run = 0) AND NOT coalesce(has_serial AND last_date::DATE >= date::DATE - 2 AND age > 0, false)
 QUALIFY dense_rank() OVER (PARTITION BY part_type ORDER BY date::DATE DESC) <= 100 ORDER BY ALL;

@@ -45,6 +45,17 @@ def test_a_migration_keeps_a_backup_and_the_ledger(approved, monkeypatch):
 
 
 @pytest.mark.slow
+def test_format_16_keeps_the_ages_of_the_last_runs_replacements(monkeypatch):
+    with connect() as database:
+        with monkeypatch.context() as patch:
+            patch.setattr(migrations, "MIGRATIONS", migrations.MIGRATIONS[:15])
+            migrations.migrate(database, 0)
+        database.execute("INSERT INTO work.fittings VALUES ('pump', 300)")
+        migrations.migrate(database, 15)
+        assert database.execute("SELECT age, total_age FROM work.fittings").fetchall() == [(300, 300)]
+
+
+@pytest.mark.slow
 def test_format_15_keeps_the_unrecorded_usage_of_the_last_run(monkeypatch):
     with connect() as database:
         with monkeypatch.context() as patch:

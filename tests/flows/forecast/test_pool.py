@@ -198,6 +198,69 @@ def test_a_repair_gives_a_used_spare_none_of_its_total_resource_back(used_and_re
     assert expiries == pytest.approx(len(range(40, 366, 50)))
 
 
+@END_OF_2025.scenario
+def nearly_spent(fleet):
+    """Each unit goes on with 100 of its 150 days used, as stated or before an overhaul. The last has 40 days left."""
+    fleet.settings('[defaults]\nclock = "calendar"\nunit = "days"\ntotal_resource = 150\nturnaround_days = 14')
+    fleet.write("parts.csv", "part_type,law,scale\nstated,exponential,1e12\noverhauled,exponential,1e12\nlawless,,")
+    log = []
+    for name in ("stated", "overhauled", "lawless"):
+        for number, day in enumerate(pd.date_range(end="2025-12-21", periods=6, freq="50D")):
+            events = {0: "A,install,100", 50: "A,removal,"}
+            if name == "overhauled":
+                events |= {
+                    -110: f"D{number},install,",
+                    -10: f"D{number},removal,",
+                    -5: "shop,overhaul,",
+                    0: "A,install,",
+                }
+            log += [f"{name},{name}{number},{(day + pd.Timedelta(days=on)).date()},{row}" for on, row in events.items()]
+    fleet.write("log.csv", "\n".join(["part_type,serial,date,asset,event,age", *log]))
+
+
+@pytest.mark.parametrize("name", ["stated", "overhauled", "lawless"])
+def test_used_spares_that_reach_their_total_resource_never_come_back(nearly_spent, name):
+    scrapped = len(range(40, 366, 50))
+    assert nearly_spent.value(f"SELECT sum(expiries) FROM forecasts WHERE part_type = '{name}'") == pytest.approx(
+        scrapped
+    )
+    pool = nearly_spent.value(f"SELECT pool_needed FROM spares_plan WHERE part_type = '{name}'")
+    spares = nearly_spent.value(f"SELECT max(spares) FROM forecasts WHERE part_type = '{name}'")
+    assert pool >= scrapped
+    assert pool == spares or name == "lawless"  # there `spares` allows for failures, whose units come back
+
+
+@END_OF_2025.scenario
+def out_of_repairs(fleet):
+    """Two units failed lately. It was the second failure of S1, and the first of S2."""
+    fleet.settings('[defaults]\nclock = "calendar"\nunit = "days"\nmax_repairs = 1\nturnaround_days = 60')
+    log = ["01-01,A,S1,install", "05-01,A,S1,failure", "05-02,A,S1,install", "12-01,A,S1,failure", "12-01,A,N1,install"]
+    log += ["01-01,B,S2,install", "12-01,B,S2,failure", "12-01,B,N2,install"]
+    fleet.write("log.csv", "\n".join(["part_type,date,asset,serial,event", *(f"pump,2025-{row}" for row in log)]))
+
+
+def test_a_unit_that_may_not_be_repaired_again_is_not_in_the_shop(out_of_repairs):
+    assert out_of_repairs.value("SELECT in_repair FROM spares_plan ") == 1
+
+
+@END_OF_2025.scenario
+def unevenly_late(fleet):
+    """Each part type had a failure every second day. The rows of the fan stop 10 days ago, and those of the pump 56."""
+    fleet.settings('[defaults]\nclock = "calendar"\nunit = "days"\nlaw = "exponential"')
+    log = [
+        (day, name, "A", event)
+        for name, last in (("pump", "2025-11-05"), ("fan", "2025-12-21"))
+        for number, day in enumerate(pd.date_range(end=last, periods=100, freq="2D").date)
+        for event in (["failure", "install"] if number else ["install"])
+    ]
+    fleet.write("log.csv", pd.DataFrame(log, columns=["date", "part_type", "asset", "event"]))
+
+
+def test_a_short_lag_of_the_whole_log_hides_no_longer_one_of_a_part_type(unevenly_late):
+    assert "no removal after 2025-11-05" in unevenly_late.findings("entries_late", "pump")[0]
+    assert "no removal after 2025-12-21" in unevenly_late.findings("entries_late", "fan")[0]
+
+
 @pytest.mark.slow
 def test_a_price_that_cannot_be_read_costs_no_limit(fleet):
     fleet.write("parts.csv", "part_type;resource;Ціна\npump;900;за запитом\nfan;800;0\nseal;700;12,5").build()
