@@ -136,7 +136,8 @@ TREATMENTS = {
     ),
     "meter_backwards": N_(
         "A meter runs backwards. A lone wrong reading is not used; a lasting drop is taken for a new meter, and that "
-        "step adds no time."
+        "step adds no time, so due dates may be late. Add the old meter's last reading, and the new one's of the next "
+        "day."
     ),
     "over_24_hours": N_(
         "Usage exceeds 24 hours a day. It adds no time, so ages may be too low. Give totals for longer periods as "

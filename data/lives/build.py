@@ -23,7 +23,7 @@ from .record_findings import record_findings
 from .restated_ages import find_restated_ages
 from .scripts import run_script, run_scripts
 from .snapshots import discount_snapshots
-from .usage_ahead import foresee_usage
+from .usage_ahead import follow_counters, foresee_usage
 
 _TICKS_IN_AN_HOUR = 3.6e9
 _MAY_HAVE_HISTORIES = """SELECT EXISTS (FROM parts WHERE repair <> 'full')
@@ -116,16 +116,24 @@ def build_lives(
         run_script(database, "repaired_units")
     about_factors = _build_factors(database, settings.factors) if settings.factors else []
     if has_log:
-        run_script(database, "recent_usage")
-        run_script(database, "past_service")
-        if integer(database, "SELECT count(coalesce(hour_limit, cycle_limit, calendar_resource_days)) FROM parts"):
-            run_script(database, "other_clocks")
-        run_scripts(database, "swaps", "further_removals", "late_logs", "unit_events")
-    if not kinds.isdisjoint({"usage", "usage_plan"}):
-        foresee_usage(database, has_plan="usage_plan" in kinds)
+        _prepare_the_forecast(database, kinds)
     about_downtime = measure_downtime(database, has_log) if "downtime" in kinds else []
     findings = [*about_the_catalogue, *about_the_moment, *record_findings(database), *about_factors, *about_downtime]
     store.write(database, finding_tables(findings))
+
+
+def _prepare_the_forecast(database: Connection, kinds: set[str]) -> None:
+    """From the usage to come of each counter to that of each unit, and what the past periods show of removals."""
+    has_usage = not kinds.isdisjoint({"usage", "usage_plan"})
+    run_script(database, "recent_usage")
+    if has_usage:
+        foresee_usage(database, has_plan="usage_plan" in kinds)
+    run_scripts(database, "usage_rates", "past_service")
+    if integer(database, "SELECT count(coalesce(hour_limit, cycle_limit, calendar_resource_days)) FROM parts"):
+        run_script(database, "other_clocks")
+    run_scripts(database, "swaps", "further_removals", "late_logs", "unit_events")
+    if has_usage:
+        follow_counters(database)
 
 
 def _modes_of_wear(database: Connection) -> list[str]:

@@ -18,28 +18,35 @@ _LEAST_YEARS, _MOST_YEARS = 3, 20
 
 
 def foresee_usage(database: Connection, has_plan: bool) -> None:
-    """Fill work.usage_curves, work.unit_counters and work.unrecorded_usage."""
+    """Fill work.usage_curves. Engines may change their rows of `counter_rates`."""
     run_script(database, "running_usage")
     horizon = integer(database, "SELECT ceil(days) FROM horizon")
-    seasonal = _study_the_past(database)
+    _study_the_past(database)
     if has_plan:
         database.execute("SET VARIABLE most_days = ?", [int(_MOST_YEARS * YEAR)])
         run_script(database, "usage_plan")
+    if has_rows(database, "leg_counters"):
+        run_script(database, "carried_counters")
+    seasonal = frame(database, "FROM seasons").pivot(index="counter_id", columns="month", values="amount")
     planned = frame(database, "FROM planned_days WHERE day >= 0")
     last_day = max(horizon, planned["day"].max() + 1 if len(planned) else 0)
     days = round(YEAR * np.clip(math.ceil(last_day / YEAR), _LEAST_YEARS, _MOST_YEARS))
     if len(seasonal) or len(planned):
         append(database, "work.usage_curves", _curves(seasonal, planned, days))
+
+
+def follow_counters(database: Connection) -> None:
+    """Fill work.unit_counters and work.unrecorded_usage."""
     run_script(database, "unit_counters")
     if has_rows(database, "silent_counters"):
         run_script(database, "unrecorded_usage")
 
 
-def _study_the_past(database: Connection) -> pd.DataFrame:
-    """Fill `profiles` and `seasons`. Returns the latter, with a row for each counter and a column for each month."""
+def _study_the_past(database: Connection) -> None:
+    """Fill `profiles` and `seasons`."""
     records = frame(database, "FROM running_usage ORDER BY counter_id, day")
     if records.empty:
-        return pd.DataFrame(columns=range(12), dtype=float)
+        return
     counter, counter_ids = pd.factorize(records["counter_id"])
     profiles = profiles_of(RunningTotals(counter, records["day"].to_numpy(float), records["total"].to_numpy(float)))
     columns = profiles._asdict()
@@ -52,13 +59,15 @@ def _study_the_past(database: Connection) -> pd.DataFrame:
         .melt("counter_id", var_name="month", value_name="amount")
         .astype({"month": int}),
     )
-    return seasonal
 
 
 def _curves(seasonal: pd.DataFrame, planned: pd.DataFrame, days: int) -> pd.DataFrame:
-    """The rows of work.usage_curves, with a knot wherever a rate changes. `planned` has those of `planned_days`."""
+    """The rows of work.usage_curves, with a knot wherever a rate changes.
+
+    `seasonal` has a row for each counter and a column for each month. `planned` has the rows of `planned_days`.
+    """
     counter_ids = np.union1d(seasonal.index, planned["counter_id"]).astype(np.int64)
-    by_month = seasonal.reindex(counter_ids).to_numpy(float)
+    by_month = seasonal.reindex(index=counter_ids, columns=range(12)).to_numpy(float)
     month = ((np.arange(days) + 0.5) // MONTH).astype(np.int64) % 12
     # One further day has the rate that holds from then on.
     per_day = np.column_stack([by_month[:, month], by_month.mean(axis=1)])

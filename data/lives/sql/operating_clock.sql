@@ -90,6 +90,18 @@ INSERT INTO questioned
 SELECT source, line, NULL, asset, CASE WHEN too_fast THEN 'over_24_hours' ELSE 'meter_backwards' END
 FROM meters WHERE gain < 0 OR too_fast;
 
+-- The asset did not stand still in those steps. For its usage to come, each has the rate of the sound step before, or else after.
+CREATE OR REPLACE TEMP TABLE uncounted_steps AS
+WITH rates AS (
+    SELECT counter_id, date, gain < 0 OR too_fast AS is_broken, days_between(lag(date) OVER by_date, date) AS days,
+           CASE WHEN NOT is_broken THEN gain / days END AS rate
+    FROM meters WHERE counter_id IN (SELECT counter_id FROM meters WHERE gain < 0 OR too_fast)
+    WINDOW by_date AS (PARTITION BY counter_id ORDER BY date)
+)
+SELECT counter_id, date, round(days * coalesce(last(rate IGNORE NULLS) OVER so_far, first(rate IGNORE NULLS) OVER from_now, 0))::BIGINT AS likely_gain
+FROM rates WINDOW so_far AS (PARTITION BY counter_id ORDER BY date), from_now AS (so_far ROWS BETWEEN CURRENT ROW AND UNBOUNDED FOLLOWING)
+QUALIFY is_broken;
+
 -- Between an asset's first and last reading, the meter counts.
 INSERT INTO unused
 SELECT source, line, counter_id, other_amount FROM kept_usage

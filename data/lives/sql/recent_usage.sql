@@ -1,4 +1,4 @@
--- How fast each unit in service ages: as its asset has been used in the last 90 days of the usage records.
+-- How fast each counter has run in the last 90 days of the usage records, and which have fallen silent.
 
 -- An asset is behind when its usage has been silent for over a week, and for longer than any pause of its last 90 days.
 -- Its last rows may not have been entered yet, so it is taken to have gone on as before.
@@ -33,29 +33,10 @@ WITH latest AS (
     WHERE NOT too_long GROUP BY counter_id, last_day
 ), by_meters AS (
     -- A meter may be read seldom, so it counts back from its own last reading.
-    SELECT counter_id, (max(total) - min(total)) / days_between(min(date), max(date)) AS per_day, max(date) AS known_to
+    SELECT counter_id, (max(total) - min(total) + coalesce(sum(likely_gain), 0)) / days_between(min(date), max(date)) AS per_day,
+           max(date) AS known_to
     FROM (FROM meters QUALIFY coalesce(next_date, date) > max(date) OVER (PARTITION BY counter_id) - INTERVAL 90 DAY)
+    LEFT JOIN (SELECT counter_id, date AS next_date, likely_gain FROM uncounted_steps) USING (counter_id, next_date)
     GROUP BY counter_id HAVING count(*) > 1
 )
 SELECT counter_id, arg_max(per_day, (known_to, per_day)) AS per_day FROM (FROM by_days UNION ALL FROM by_meters) GROUP BY counter_id;
-
-INSERT INTO work.usage_rates BY NAME
-WITH by_stays AS (
-    -- With no usage, the asset's meter at its last year of installs and removals tells.
-    SELECT asset, is_time, (max(meter) - min(meter)) * 3600000000 / days_between(min(date), max(date)) AS per_day
-    FROM (FROM steps JOIN clocks USING (part_type) WHERE meter IS NOT NULL AND asset IS NOT NULL
-          QUALIFY lead(date, 1, date) OVER (PARTITION BY asset, is_time ORDER BY date)
-                  > max(date) OVER (PARTITION BY asset, is_time) - INTERVAL 1 YEAR)
-    GROUP BY ALL HAVING max(date) >= min(date) + INTERVAL 7 DAY
-), spares AS (
-    SELECT asset FROM legs WHERE is_stored AND until = 'infinity'
-)
--- The parts of a spare engine are idle.
-SELECT part_type, life, coalesce(r.per_day, CASE WHEN l.asset IN (FROM spares) THEN 0 END, s.per_day) / ticks_per_unit AS per_day,
-       CASE WHEN r.per_day > 0 THEN days_behind END AS days_behind
-FROM lifetimes l JOIN clocks USING (part_type)
-LEFT JOIN (FROM leg_counters WHERE is_present) u ON u.assembly = coalesce(fitted_to, l.asset) AND u.counter = clocks.counter
-LEFT JOIN counters c ON c.asset = coalesce(usage_from, l.asset) AND c.counter = clocks.counter
-LEFT JOIN counter_rates r USING (counter_id) LEFT JOIN counters_behind USING (counter_id)
-LEFT JOIN by_stays s ON s.asset = l.asset AND s.is_time = clocks.is_time
-WHERE in_service AND NOT by_calendar AND (coalesce(r.per_day, s.per_day) IS NOT NULL OR l.asset IN (FROM spares)) ORDER BY life;

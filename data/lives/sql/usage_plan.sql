@@ -17,9 +17,15 @@ FROM named LEFT JOIN starts USING (source, asset, end_day);
 CREATE OR REPLACE TEMP TABLE planned_days AS
 WITH today AS (
     SELECT period_start::DATE AS today FROM work.periods WHERE period = 1
+), both_clocks AS (
+    SELECT asset, k.counts_time, nullif(c.in_last_year, 0) / nullif(h.in_last_year, 0) AS of_last_year,
+           nullif(c.in_all, 0) / nullif(h.in_all, 0) AS of_all_years
+    FROM (FROM counters WHERE counter = 'hours') k LEFT JOIN mean_rates h ON h.counter_id = k.counter_id
+    LEFT JOIN (FROM counters JOIN mean_rates USING (counter_id) WHERE counter = 'cycles') c USING (asset)
 ), ratios AS (
-    SELECT asset, max(per_day) FILTER (counter = 'cycles') / nullif(max(per_day) FILTER (counter = 'hours'), 0) AS cycles_per_hour
-    FROM counters JOIN yearly_usage USING (counter_id) GROUP BY asset
+    -- An asset that has stood still for a year keeps its earlier ratio, and a new one has that of the fleet.
+    SELECT asset, coalesce(of_last_year, of_all_years, median(of_all_years) OVER (PARTITION BY counts_time)) AS cycles_per_hour
+    FROM both_clocks
 ), spread AS (
     -- A plan on one clock moves the other as the two have run together.
     SELECT asset, precedence, unnest(range(greatest(first_day - today - 1, -(SELECT coalesce(max(days_silent), 0) FROM silent_counters)), least(last_day - today, getvariable('most_days')))) AS day,

@@ -155,6 +155,70 @@ def test_a_standstill_that_is_over_or_was_planned_moves_no_due_date(interrupted)
     assert due(interrupted, "B1")[0] == after(300 / 5)
 
 
+DAYS = np.arange(-199, 1)
+#: For each engine: its aircraft with the first and last day there, and its own hours on each of those 200 days.
+ENGINES = {
+    "planned": ([("to be busy", -200, None)], 2),
+    "auxiliary": ([("to be busy", -200, None)], 1),
+    "moved": ([("slow", -200, -5), ("busy", -5, None)], np.where(DAYS > -5, 10, 2)),
+    "off the shelf": ([("busy", -5, None)], np.where(DAYS > -5, 10, 0)),
+    "run on the ground": ([("parked", -200, None)], 4),
+}
+
+
+@pytest.mark.slow
+def test_an_engine_with_a_log_of_its_own_goes_on_as_its_aircraft_will(fleet):
+    """Each engine has a pump with 1000 hours left."""
+    fleet.settings(GIVEN.replace("1000", "2000"))
+    stays = [
+        f"engine,{aircraft},E {name},{after(first)},{after(last) if last else ''},no,,{name}"
+        for name, (carriers, _) in ENGINES.items()
+        for aircraft, first, last in carriers
+    ]
+    stays += [f"pump,E {name},{name},{after(0)},,no,1000," for name in ENGINES]
+    fleet.write("stays.csv", STAYS.replace("\n", ",position\n") + "\n".join(stays))
+    hours = {"to be busy": 2, "slow": 2, "busy": 10, "parked": 0}
+    hours |= {f"E {name}": own for name, (_, own) in ENGINES.items()}
+    fleet.write("usage.csv", pd.concat(usage(asset, each) for asset, each in hours.items()))
+    fleet.write("plan.csv", f"asset,start,end,planned_hours\nto be busy,{after(1)},{after(400)},4000")
+    fleet.run()
+    per_day = {"planned": 10, "auxiliary": 5, "moved": 10, "off the shelf": 10, "run on the ground": 4}
+    assert {name: due(fleet, name) for name in ENGINES} == {
+        name: (after(1000 / per_day[name]),) * 2 for name in ENGINES
+    }
+
+
+@END_OF_2025.scenario
+def new_meters(fleet):
+    """Each asset does 5 hours a day, and got a new meter 45 days ago. Each pump has 1000 hours left."""
+    readings = {"monthly": range(-120, 1, 30), "quarterly": range(-728, 1, 91)}
+    meters = [
+        (after(day), asset, 5 * (day + 45) if day > -45 else 9000 + 5 * day)
+        for asset, days in readings.items()
+        for day in days
+    ]
+    fleet.settings(GIVEN).write("meters.csv", pd.DataFrame(meters, columns=["date", "asset", "meter"]))
+    fleet.write("stays.csv", STAYS + "".join(f"pump,{asset},{asset},2025-12-31,,no,0\n" for asset in readings))
+
+
+@pytest.mark.parametrize("asset", ["monthly", "quarterly"])
+def test_the_step_to_a_new_meter_is_no_standstill(new_meters, asset):
+    assert due(new_meters, asset) == (after(200),) * 2
+
+
+@pytest.mark.slow
+def test_a_plan_in_hours_moves_the_cycles_of_an_asset_that_is_new_or_was_long_stored(fleet):
+    """It needs a run of its own, as a new asset takes the median of the fleet: 2 cycles an hour."""
+    hours = np.where(np.arange(900) < 400, 5, 0)
+    flown = [usage("stored", hours, 900, cycles=hours), usage("new", 0, 1, cycles=0)]
+    flown += [usage("usual", 5, cycles=10), usage("short hops", 5, cycles=30)]
+    fleet.settings(GIVEN.replace("1000", "9000") + "cycle_limit = 1000").write("usage.csv", pd.concat(flown))
+    fleet.write("stays.csv", STAYS + "disc,stored,stored,2025-12-31,,no,\ndisc,new,new,2025-12-31,,no,")
+    plan = (f"\n{asset},{after(1)},{after(400)},4000" for asset in ("stored", "new"))
+    fleet.write("plan.csv", "asset,start,end,planned_hours" + "".join(plan)).run()
+    assert (due(fleet, "stored")[0], due(fleet, "new")[0]) == (after(100), after(50))
+
+
 @END_OF_2025.scenario
 def in_the_hangar(fleet):
     fleet.write(
