@@ -7,7 +7,7 @@ WITH followed AS (
            event = 'install' AS goes_on, was_installed AND NOT installed AND event <> 'as_of' AS comes_off,
            CASE WHEN event = 'install' THEN host ELSE previous_host END AS asset,
            sum((age - age_before)::DECIMAL(38, 12)) OVER so_far::DOUBLE AS total_age,
-           count(*) FILTER (is_failure) OVER so_far - is_failure::INTEGER AS repairs,
+           count(CASE WHEN is_failure THEN 1 END) OVER so_far - is_failure::INTEGER AS repairs,
            days_between(min(date) OVER so_far, date) AS calendar_days,
            days_between(min(coalesce(CASE WHEN was_installed THEN since END, date)) OVER (PARTITION BY unit, life), date) AS days_in_life,
            lead(event) OVER so_far AS next_event, lead(life) OVER so_far AS next_run, lag(date) OVER so_far AS last_date,
