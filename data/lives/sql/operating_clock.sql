@@ -29,7 +29,8 @@ JOIN counters c ON c.asset = name AND c.counter = u.counter;
 -- For a day, the last file counts. Within it, different flights add up, and equal rows count once.
 CREATE OR REPLACE TEMP TABLE contested AS
 WITH crowded AS (SELECT counter_id, day FROM all_usage GROUP BY ALL HAVING count(*) > 1)
-SELECT source, line, counter_id, asset, other_amount, precedence < max(precedence) OVER (PARTITION BY counter_id, day) AS is_outdated,
+SELECT source, line, counter_id, asset, date, meter, other_amount,
+       precedence < max(precedence) OVER (PARTITION BY counter_id, day) AS is_outdated,
        row_number() OVER (PARTITION BY source, counter_id, date, amount, other_amount ORDER BY line DESC) > 1 AS is_repeated
 FROM all_usage SEMI JOIN crowded USING (counter_id, day);
 
@@ -38,13 +39,18 @@ INSERT INTO questioned SELECT source, line, NULL, asset, 'repeated_rows' FROM co
 
 CREATE OR REPLACE TEMP VIEW kept_usage AS FROM all_usage ANTI JOIN unused USING (source, line, counter_id);
 
+-- Each flight of a day may give the meter beside its own cycles. The highest reading is that day's.
+CREATE OR REPLACE TEMP TABLE earlier_readings AS
+SELECT source, line, counter_id FROM contested WHERE meter IS NOT NULL AND NOT is_outdated AND NOT is_repeated
+QUALIFY row_number() OVER (PARTITION BY counter_id, date ORDER BY meter DESC, source, line) > 1;
+
 -- One wrong reading between two good ones is dropped: a spike if it came too fast, or else a dip.
 -- For cycles or kilometres, too fast is ten times the median rate. That may be real, so the next reading must be lower.
 CREATE OR REPLACE TEMP TABLE readings AS
 WITH neighbours AS (
     SELECT *, lag(meter) OVER by_date AS before, lag(meter, 2) OVER by_date AS earlier, lead(meter) OVER by_date AS after,
            day - lag(day) OVER by_date AS days_since
-    FROM kept_usage WHERE meter IS NOT NULL AND date <= getvariable('as_of')
+    FROM kept_usage ANTI JOIN earlier_readings USING (source, line, counter_id) WHERE meter IS NOT NULL AND date <= getvariable('as_of')
     WINDOW by_date AS (PARTITION BY counter_id ORDER BY date)
 ), usual AS (
     SELECT counter_id, median((meter - before) / greatest(days_since, 1)) AS usual_per_day
@@ -82,25 +88,21 @@ WITH gains AS (
                   OVER (PARTITION BY counter_id ORDER BY date ROWS UNBOUNDED PRECEDING)::BIGINT AS total
     FROM gains
 )
-SELECT source, line, counter_id, asset, date, gain, too_fast, total,
+SELECT source, line, counter_id, asset, date, gain, too_fast, gain < 0 OR too_fast AS is_broken, total,
+       days_between(lag(date) OVER by_date, date) AS days,
        lead(date) OVER by_date AS next_date, lead(total) OVER by_date AS next_total
 FROM totals WINDOW by_date AS (PARTITION BY counter_id ORDER BY date);
 
 INSERT INTO questioned
 SELECT source, line, NULL, asset, CASE WHEN too_fast THEN 'over_24_hours' ELSE 'meter_backwards' END
-FROM meters WHERE gain < 0 OR too_fast;
+FROM meters WHERE is_broken;
 
--- The asset did not stand still in those steps. For its usage to come, each has the rate of the sound step before, or else after.
+-- The asset did not stand still in those steps. For its usage to come, each has the mean rate of the sound ones.
 CREATE OR REPLACE TEMP TABLE uncounted_steps AS
-WITH rates AS (
-    SELECT counter_id, date, gain < 0 OR too_fast AS is_broken, days_between(lag(date) OVER by_date, date) AS days,
-           CASE WHEN NOT is_broken THEN gain / days END AS rate
-    FROM meters WHERE counter_id IN (SELECT counter_id FROM meters WHERE gain < 0 OR too_fast)
-    WINDOW by_date AS (PARTITION BY counter_id ORDER BY date)
+WITH sound AS (
+    SELECT counter_id, sum(gain) / sum(days::DECIMAL(38, 12)) AS per_day FROM meters WHERE NOT is_broken GROUP BY counter_id
 )
-SELECT counter_id, date, round(days * coalesce(last(rate IGNORE NULLS) OVER so_far, first(rate IGNORE NULLS) OVER from_now, 0))::BIGINT AS likely_gain
-FROM rates WINDOW so_far AS (PARTITION BY counter_id ORDER BY date), from_now AS (so_far ROWS BETWEEN CURRENT ROW AND UNBOUNDED FOLLOWING)
-QUALIFY is_broken;
+SELECT counter_id, date, round(days * per_day)::BIGINT AS likely_gain FROM meters JOIN sound USING (counter_id) WHERE is_broken;
 
 -- Between an asset's first and last reading, the meter counts.
 INSERT INTO unused

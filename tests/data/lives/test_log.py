@@ -169,6 +169,12 @@ CLOCKS = {
     "a spike": (usage("meter", A={0: 100, 4: 1200, 6: 130, 10: 150}), 50, {"over_24_hours"}, 1),
     "a new meter": (usage("meter", A={0: 900, 4: 920, 5: 0, 10: 30}), 50, {"meter_backwards"}, 0),
     "a jump": (usage("meter", A={0: 0, 4: 20, 5: 5000, 10: 5030}), 50, {"over_24_hours"}, 0),
+    "a reading after each flight": (
+        usage("meter,cycles", A={0: "900,1", 4: "915,2", 5: "0,1", 10: "30,1"}) + f"\n{day(4)},A,920,1",
+        50,
+        {"meter_backwards"},
+        0,
+    ),
     "both": (usage("hours,meter", A={2: "3,", 4: ",50", 6: "9,", 8: ",60", 9: "1,"}), 3 + 10 + 1, set(), 0),
 }
 
