@@ -18,7 +18,7 @@ _LEAST_YEARS, _MOST_YEARS = 3, 20
 
 
 def foresee_usage(database: Connection, has_plan: bool) -> None:
-    """Fill work.usage_curves. Engines may change their rows of `counter_rates`."""
+    """Fill work.usage_curves. It may raise `counter_rates` for engines, so units take their rates after it."""
     run_script(database, "running_usage")
     horizon = integer(database, "SELECT ceil(days) FROM horizon")
     _study_the_past(database)

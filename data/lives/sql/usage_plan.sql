@@ -19,12 +19,12 @@ WITH today AS (
     SELECT period_start::DATE AS today FROM work.periods WHERE period = 1
 ), both_clocks AS (
     SELECT asset, k.counts_time, nullif(c.in_last_year, 0) / nullif(h.in_last_year, 0) AS of_last_year,
-           nullif(c.in_all, 0) / nullif(h.in_all, 0) AS of_all_years
+           nullif(c.in_all, 0) / nullif(h.in_all, 0) AS of_all_years, coalesce(greatest(c.in_all, h.in_all), 0) = 0 AS is_new
     FROM (FROM counters WHERE counter = 'hours') k LEFT JOIN mean_rates h ON h.counter_id = k.counter_id
     LEFT JOIN (FROM counters JOIN mean_rates USING (counter_id) WHERE counter = 'cycles') c USING (asset)
 ), ratios AS (
     -- An asset that has stood still for a year keeps its earlier ratio, and a new one has that of the fleet.
-    SELECT asset, coalesce(of_last_year, of_all_years, median(of_all_years) OVER (PARTITION BY counts_time)) AS cycles_per_hour
+    SELECT asset, coalesce(of_last_year, of_all_years, CASE WHEN is_new THEN median(of_all_years) OVER (PARTITION BY counts_time) END) AS cycles_per_hour
     FROM both_clocks
 ), spread AS (
     -- A plan on one clock moves the other as the two have run together.

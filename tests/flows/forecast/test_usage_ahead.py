@@ -163,6 +163,9 @@ ENGINES = {
     "moved": ([("slow", -200, -5), ("busy", -5, None)], np.where(DAYS > -5, 10, 2)),
     "off the shelf": ([("busy", -5, None)], np.where(DAYS > -5, 10, 0)),
     "run on the ground": ([("parked", -200, None)], 4),
+    "only run up so far": ([("to be busy", -4, None)], np.where(DAYS == -1, 0.5, 0)),
+    "to stand with it": ([("to be parked", -200, None)], 10),
+    "generator": ([("to be parked", -200, None)], 5),
 }
 
 
@@ -177,15 +180,28 @@ def test_an_engine_with_a_log_of_its_own_goes_on_as_its_aircraft_will(fleet):
     ]
     stays += [f"pump,E {name},{name},{after(0)},,no,1000," for name in ENGINES]
     fleet.write("stays.csv", STAYS.replace("\n", ",position\n") + "\n".join(stays))
-    hours = {"to be busy": 2, "slow": 2, "busy": 10, "parked": 0}
+    hours = {"to be busy": 2, "slow": 2, "busy": 10, "parked": 0, "to be parked": 10}
     hours |= {f"E {name}": own for name, (_, own) in ENGINES.items()}
     fleet.write("usage.csv", pd.concat(usage(asset, each) for asset, each in hours.items()))
-    fleet.write("plan.csv", f"asset,start,end,planned_hours\nto be busy,{after(1)},{after(400)},4000")
-    fleet.run()
-    per_day = {"planned": 10, "auxiliary": 5, "moved": 10, "off the shelf": 10, "run on the ground": 4}
-    assert {name: due(fleet, name) for name in ENGINES} == {
-        name: (after(1000 / per_day[name]),) * 2 for name in ENGINES
-    }
+    plan = f"to be busy,{after(1)},{after(400)},4000\nto be parked,{after(1)},{after(30)},0"
+    fleet.write("plan.csv", f"asset,start,end,planned_hours\n{plan}").run()
+    days = dict.fromkeys(ENGINES, 100) | {"auxiliary": 200, "run on the ground": 250}
+    days |= {"to stand with it": 30 + 100, "generator": 200}
+    assert {name: due(fleet, name)[0] for name in ENGINES} == {name: after(days[name]) for name in ENGINES}
+    assert due(fleet, "moved")[1] == after(100)
+
+
+@pytest.mark.slow
+def test_an_engine_keeps_its_seasons_on_an_aircraft_that_shows_none_yet(fleet):
+    """It works 10 hours a day from May to September, and half an hour otherwise. So 1000 hours end in early August."""
+    months = pd.date_range(end=TODAY, periods=1000).month
+    hours = np.where((months >= 5) & (months <= 9), 10, 0.5)
+    flown = [usage("old", hours, 1000), usage("E1", hours, 1000), usage("bought", 0.6, 60)]
+    stays = (
+        f"engine,old,E1,{after(-999)},{after(-40)},no,\nengine,bought,E1,{after(-40)},,no,\npump,E1,P1,{after(0)},,no,"
+    )
+    fleet.settings(GIVEN).write("usage.csv", pd.concat(flown)).write("stays.csv", STAYS + stays).run()
+    assert abs(due(fleet, "P1")[0] - after(120 + 94)).days <= 7
 
 
 @END_OF_2025.scenario
@@ -211,12 +227,15 @@ def test_a_plan_in_hours_moves_the_cycles_of_an_asset_that_is_new_or_was_long_st
     """It needs a run of its own, as a new asset takes the median of the fleet: 2 cycles an hour."""
     hours = np.where(np.arange(900) < 400, 5, 0)
     flown = [usage("stored", hours, 900, cycles=hours), usage("new", 0, 1, cycles=0)]
-    flown += [usage("usual", 5, cycles=10), usage("short hops", 5, cycles=30)]
+    flown += [usage("crane", 5), usage("usual", 5, cycles=10), usage("short hops", 5, cycles=30)]
     fleet.settings(GIVEN.replace("1000", "9000") + "cycle_limit = 1000").write("usage.csv", pd.concat(flown))
     fleet.write("stays.csv", STAYS + "disc,stored,stored,2025-12-31,,no,\ndisc,new,new,2025-12-31,,no,")
-    plan = (f"\n{asset},{after(1)},{after(400)},4000" for asset in ("stored", "new"))
+    fleet.write("hoist.csv", STAYS + "hoist,crane,hoist,2025-12-31,,no,")
+    fleet.write("parts.csv", "part_type,unit,usage_per_day\nhoist,cycles,100")
+    plan = (f"\n{asset},{after(1)},{after(400)},4000" for asset in ("stored", "new", "crane"))
     fleet.write("plan.csv", "asset,start,end,planned_hours" + "".join(plan)).run()
     assert (due(fleet, "stored")[0], due(fleet, "new")[0]) == (after(100), after(50))
+    assert due(fleet, "hoist")[0] == after(10)  # its asset is not new, so it borrows no ratio
 
 
 @END_OF_2025.scenario
