@@ -15,12 +15,13 @@ from fleetlife.models.forecast.pool import (
     Leaving,
     Shop,
     ended_by,
+    ended_in_rotation,
     may_hide_a_peak,
     scrap_shares,
     scrap_shares_by_step,
     spares_away,
 )
-from fleetlife.models.forecast.removals import removals
+from fleetlife.models.forecast.removals import Removals, removals
 from fleetlife.models.numerics.arrays import Floats, Ints, Mask, mask_of, sums
 from fleetlife.models.service.state import FleetState
 from fleetlife.models.service.swaps import Swaps
@@ -111,7 +112,7 @@ def _need_in_steps(
     shop = _shop_of(batch, groups, scrap_shares(state, stated_scrap)[groups])
     leaving = Leaving(
         expiries=expected.expiries[groups],
-        ended=np.maximum(ended_by(state, swaps, ends), expected.endings.cumsum(axis=1))[groups],
+        ended=_ended(batch, state, swaps, expected, ends)[groups],
         scrap_share=scrap_shares_by_step(bands, expected.last_failures[groups], stated_scrap[groups], shop.scrap_share),
     )
     demand = spares_away(bands, leaving, shop, ends, steps_in_period=periods[-1] / len(periods) / ends[0])
@@ -127,6 +128,26 @@ def _need_in_steps(
     return need, may_hide_a_peak(bands, leaving.expiries, shop, step=ends[0])
 
 
+def _ended(batch: Batch, state: FleetState, swaps: Swaps, expected: Removals, ends: Floats) -> Floats:
+    """Group × day: the units that have reached a lasting limit. Each count misses some, so the highest is taken."""
+    in_their_places = ended_by(state, swaps, ends)
+    with_used_spares = expected.endings.cumsum(axis=1)
+    counts = [in_their_places, with_used_spares]
+    if swaps.is_overhauled.any():
+        past = batch["work.removals"]
+        spares = past[past["is_still_off"].to_numpy(bool) & ~_is_scrap(batch)]
+        group = spares["group"].to_numpy(np.int64)
+        left = batch.each(lambda part: part.total_resource)[group] - spares["total_age"].to_numpy(float)
+        in_rotation = ended_in_rotation(state, group, left, expected.service.cumsum(axis=1))
+        counts.append(np.where(swaps.is_overhauled[:, None], in_rotation, 0))
+    return np.asarray(np.fmax.reduce(counts))
+
+
+def _is_scrap(batch: Batch) -> Mask:
+    """For each row of `work.removals`."""
+    return has_ended(batch) | had_no_repair_left(batch)
+
+
 def _due_now(state: FleetState) -> Floats:
     units = state.units
     return sums(units.group, units.quantity * (units.limits.days_to_first_dated() <= 0), state.groups)
@@ -138,8 +159,7 @@ def _shop_of(batch: Batch, groups: Ints, scrap_share: Floats) -> Shop:
     turnaround = batch.each(lambda part: part.turnaround_days)
     group = past["group"].to_numpy(np.int64)
     days_to_return = turnaround[group] - past["days_ago"].to_numpy(float)
-    is_scrap = has_ended(batch) | had_no_repair_left(batch)
-    is_there = past["is_away"].to_numpy(bool) & (days_to_return > 0) & ~is_scrap & np.isin(group, groups)
+    is_there = past["is_away"].to_numpy(bool) & (days_to_return > 0) & ~_is_scrap(batch) & np.isin(group, groups)
     has_bursts = evident_shares(batch)[groups] < 1
     return Shop(
         turnaround[groups], scrap_share, has_bursts, np.searchsorted(groups, group[is_there]), days_to_return[is_there]

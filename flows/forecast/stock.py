@@ -31,7 +31,7 @@ def orders_for(batch: Batch, need: Need, is_replaced: Mask) -> tuple[pd.DataFram
     # With no bound, the stock may still be short of the expiries.
     enough = np.where(np.isnan(need.bound), np.ceil(need.demand.likely - 1e-6), need.bound)
     shortfall = np.maximum(enough.max(axis=1) - cover, 0)
-    at_worst = _first_day(need, enough, cover + 0.5)  # where a whole number steps from the cover to one more
+    at_worst = _first_day(need, enough, cover + 0.5)  # `enough` is whole, so it jumps halfway to the next number
     table = pd.DataFrame(
         {
             "group": need.groups,
@@ -86,7 +86,8 @@ def _shortage_prevented(need: Need, cover: Floats, order: Floats, lead_time: Flo
     stretches = math.ceil(steps.max() / _LONGEST_STRETCH)
     prevented = np.zeros(len(order))
     for middle in (np.arange(stretches) + 0.5) / stretches:
-        demand = need.demand.within_steps(1 - middle * days_delivered / steps, need.today)
+        share_of_step = 1 - middle * days_delivered / steps  # the days after the delivery are its last ones
+        demand = need.demand.within_steps(share_of_step, need.today)
         fall = demand.backorders(np.nan_to_num(cover)) - demand.backorders(np.nan_to_num(cover + order))
         prevented += (fall * days_delivered).sum(axis=1) / stretches
     return np.where(order > 0, prevented, order)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fleetlife.data.warehouse.batches import Batch
-from fleetlife.models.numerics.arrays import Floats, Mask
+from fleetlife.models.numerics.arrays import Floats, Mask, mask_of
 from fleetlife.models.service.swaps import Ages, Swaps
 
 from . import scheduled_removals
@@ -24,14 +24,20 @@ _LAST_YEAR = 360
 def swaps_of(batch: Batch, is_replaced: Mask) -> Swaps:
     fitted = batch["work.fittings"]
     group, age = fitted["group"].to_numpy(np.int64), fitted["age"].to_numpy(float)
-    groups, fittings = np.unique(group, return_counts=True)
-    new_units = groups.repeat(np.maximum(_LEAST_FITTINGS - fittings, 0))
-    rate, number = _sound_removals(batch) if len(batch["work.removals"]) else np.zeros((2, len(batch)))
+    # Only a total resource tells an overhauled unit from a new one.
     has_total_resource = batch.each(lambda part: part.total_resource)[group] > 0
     total_age = np.where(has_total_resource, fitted["total_age"].to_numpy(float), age)
-    of_new_units = np.zeros(len(new_units))
-    ages = Ages(np.r_[age, of_new_units], np.r_[total_age, of_new_units])
-    return Swaps(rate * is_replaced, number, np.r_[group, new_units], ages)
+    is_overhauled = has_total_resource & fitted["is_back_from_overhaul"].to_numpy(bool)
+    groups, fittings = np.unique(group[~is_overhauled], return_counts=True)
+    new_units = groups.repeat(np.maximum(_LEAST_FITTINGS - fittings, 0))
+    rate, number = _sound_removals(batch) if len(batch["work.removals"]) else np.zeros((2, len(batch)))
+    return Swaps(
+        sound_rate=rate * is_replaced,
+        sound_seen=number,
+        is_overhauled=mask_of(group[is_overhauled], len(batch)) & is_replaced,
+        fitted_group=np.r_[group[~is_overhauled], new_units],
+        fitted_ages=Ages._make(np.r_[ages[~is_overhauled], np.zeros(len(new_units))] for ages in (age, total_age)),
+    )
 
 
 class SoundRemovals(NamedTuple):

@@ -46,7 +46,8 @@ class CheckedPaths(Paths):
 
         is_repaired = is_found & (self.repairs_left[some] >= 1) & (self.to_wear_out[some] > 0)
         self._repair(some[is_repaired])
-        self._fit_replacement(some[~is_at_check | (is_found & ~is_repaired)])
+        leaves = ~is_at_check | (is_found & ~is_repaired)
+        self._take_off(some[leaves], ~is_at_check[leaves])
         return chance, ~is_at_check
 
     @np.errstate(all="ignore")

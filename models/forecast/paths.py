@@ -108,7 +108,7 @@ class Paths:
         while active.size and self.steps <= _MOST_STEPS:
             weight = self.weight[active]
             is_last_run = self.repairs_left[active] < 1
-            is_last_limit = self.lasting_due[active] <= just_after(self.due[active])
+            is_last_limit = self._ends_at_its_limit(active)
             failed, expired = self._step(active, end[active])
             failures[active] += weight * failed
             expiries[active] += weight * expired
@@ -148,10 +148,10 @@ class Paths:
 
         is_swapped = ~stops & (run == to_swap)
         fails = ~stops & ~wears_out & ~is_swapped
-        leaves = expires | wears_out | is_swapped | (fails & (self.repairs_left[some] < 1))
+        leaves = wears_out | is_swapped | (fails & (self.repairs_left[some] < 1))
         failures = np.where(self.follows_law[some] & (run > 0), hazard, 0) + wears_out
         self._repair(some[fails & ~leaves])
-        self._fit_replacement(some[leaves])
+        self._take_off(some[leaves | expires], expires[leaves | expires])
         return failures, expires
 
     def _service_to_swap(self, paths: int) -> Floats:
@@ -171,9 +171,18 @@ class Paths:
         if self.repair.model == "full":
             self._start_resource(some)
 
+    def _ends_at_its_limit(self, some: Ints) -> Mask:
+        return self.lasting_due[some] <= just_after(self.due[some])
+
+    def _take_off(self, some: Ints, has_expired: Mask) -> None:
+        """An overhauled unit stands for the spare that takes its place, as the units of a pool age together."""
+        is_overhauled = has_expired & self.swapping.is_overhauled & ~self._ends_at_its_limit(some)
+        self.virtual_start[some] = self.virtual_age[some] = 0
+        self._start_resource(some[is_overhauled])
+        self._fit_replacement(some[~is_overhauled])
+
     def _fit_replacement(self, some: Ints) -> None:
         self.weight[some] *= self.places.is_replaced[some]
-        self.virtual_start[some] = self.virtual_age[some] = 0
         self.repairs_left[some] = self.places.max_repairs[some]
         self.lasting_due[some] = self.day[some] + self.places.later_lasting_limit[some]
         self._start_resource(some)

@@ -122,6 +122,22 @@ def ended_by(state: FleetState, swaps: Swaps, ends: Floats) -> Floats:
     return np.transpose([sums(units.group, units.quantity * each, state.groups) for each in turns])
 
 
+def ended_in_rotation(state: FleetState, spare_group: Ints, spare_left: Floats, service: Floats) -> Floats:
+    """Group × day: the units that reach their total resource, if they and the spares share all service evenly.
+
+    Units that were bought together then end in one wave, which is larger than the number of places.
+    Each spare has a group and some total resource left. `service` is group × day, from now on.
+    """
+    units, total = state.units, state.units.limits.total_resource
+    allowed = np.full(state.groups, np.nan)
+    allowed[units.group] = total.allowed_when_new
+    group, left = np.r_[units.group, spare_group], np.r_[total.left_today, spare_left]
+    quantity = np.r_[units.quantity, np.ones(len(spare_group))]
+    each_serves = service / np.maximum(sums(group, quantity, state.groups), 1)[:, None]
+    turns = (np.where(by[group] >= left, 1 + (by[group] - left) // allowed[group], 0) for by in each_serves.T)
+    return np.transpose([sums(group, quantity * each, state.groups) for each in turns])
+
+
 def scrap_shares(state: FleetState, stated: Floats) -> Floats:
     """For each group. It is at least the share of the units in service that may not be repaired again."""
     units = state.units

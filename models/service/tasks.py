@@ -42,9 +42,9 @@ def tasks_within(horizon: float, units: Units, advised_age: Floats, measure_with
         *_checks(horizon, units),
     ]
     tasks = Tasks._make(map(np.concatenate, zip(*kinds, strict=True)))
-    stands_still = np.isinf(tasks.days)
+    has_no_date = np.isinf(tasks.days)
     is_after_limit = np.where(
-        stands_still, tasks.earliest_days >= earliest_limit[tasks.unit], tasks.days >= limit.days[tasks.unit]
+        has_no_date, tasks.earliest_days >= earliest_limit[tasks.unit], tasks.days >= limit.days[tasks.unit]
     )
     is_listed = _is_within(horizon, tasks) & ((tasks.task == "limit") | ~is_after_limit)
     return Tasks._make(column[is_listed] for column in tasks)

@@ -231,6 +231,37 @@ def test_used_spares_that_reach_their_total_resource_never_come_back(nearly_spen
 
 
 @END_OF_2025.scenario
+def rotating(fleet):
+    """Three units take turns of 50 days in one place. Each has had three of its four turns, and S0 went on today."""
+    fleet.settings('[defaults]\nclock = "calendar"\nunit = "days"\ntotal_resource = 200\nturnaround_days = 14')
+    ways = {
+        "expiring": ["removal", "overhaul"],
+        "failing": ["failure"],
+        "failing and overhauled": ["failure", "overhaul"],
+    }
+    catalogue = {"law": "exponential", "scale": [1e12, 50, 50], "designated_resource": [50, None, None]}
+    fleet.write("parts.csv", pd.DataFrame({"part_type": list(ways), **catalogue}))
+    log = []
+    for name, ending in ways.items():
+        for turn, day in enumerate(pd.date_range(end="2025-12-31", periods=10, freq="50D")):
+            events = enumerate(["install", *ending] if turn < 9 else ["install"])
+            log += [
+                (day + pd.Timedelta(days=(0, 50, 60)[nth]), name, f"S{turn % 3}", "A", event) for nth, event in events
+            ]
+    fleet.write("log.csv", pd.DataFrame(log, columns=["date", "part_type", "serial", "asset", "event"]))
+
+
+def test_the_pool_allows_for_the_spares_that_reach_their_total_resource_with_the_rest(rotating):
+    """All three are scrapped within 150 days. After that, one of their successors is in the shop at a time."""
+    assert rotating.value("SELECT pool_needed FROM spares_plan WHERE part_type = 'expiring'") == 3 + 1
+
+
+def test_an_overhaul_after_a_failure_adds_no_age(rotating):
+    expiries = dict(rotating.rows("SELECT part_type, sum(expiries) FROM forecasts GROUP BY ALL"))
+    assert expiries["failing and overhauled"] == expiries["failing"] == pytest.approx(len([50, 250]))
+
+
+@END_OF_2025.scenario
 def out_of_repairs(fleet):
     """Two units failed lately. It was the second failure of S1, and the first of S2."""
     fleet.settings('[defaults]\nclock = "calendar"\nunit = "days"\nmax_repairs = 1\nturnaround_days = 60')
