@@ -44,12 +44,16 @@ def test_a_migration_keeps_a_backup_and_the_ledger(approved, monkeypatch):
     assert approved.value("SELECT comment FROM duckdb_columns() WHERE column_name = 'witness'") == "Who saw it."
 
 
+def start_at_format(database, number, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(migrations, "MIGRATIONS", migrations.MIGRATIONS[:number])
+        migrations.migrate(database, 0)
+
+
 @pytest.mark.slow
 def test_format_16_keeps_the_ages_of_the_last_runs_replacements(monkeypatch):
     with connect() as database:
-        with monkeypatch.context() as patch:
-            patch.setattr(migrations, "MIGRATIONS", migrations.MIGRATIONS[:15])
-            migrations.migrate(database, 0)
+        start_at_format(database, 15, monkeypatch)
         database.execute("INSERT INTO work.fittings VALUES ('pump', 300)")
         migrations.migrate(database, 15)
         assert database.execute("SELECT age, total_age FROM work.fittings").fetchall() == [(300, 300)]
@@ -58,9 +62,7 @@ def test_format_16_keeps_the_ages_of_the_last_runs_replacements(monkeypatch):
 @pytest.mark.slow
 def test_format_15_keeps_the_unrecorded_usage_of_the_last_run(monkeypatch):
     with connect() as database:
-        with monkeypatch.context() as patch:
-            patch.setattr(migrations, "MIGRATIONS", migrations.MIGRATIONS[:14])
-            migrations.migrate(database, 0)
+        start_at_format(database, 14, monkeypatch)
         database.execute(
             """INSERT INTO work.usage_rates (part_type, life, per_day, days_behind)
                VALUES ('pump', 1, 5, 60), ('pump', 2, 5, 60), ('pump', 3, 5, NULL);
