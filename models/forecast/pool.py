@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fleetlife.models.numerics.arrays import Floats, Ints, Mask, sums
+from fleetlife.models.numerics.arrays import Floats, Ints, Mask, Values, sums
 from fleetlife.models.service.state import FleetState
 from fleetlife.models.service.swaps import Swaps
 
@@ -118,7 +118,7 @@ def ended_by(state: FleetState, swaps: Swaps, ends: Floats) -> Floats:
     total, used = lasting.total_resource, swaps.mean_fitted_ages(~state.life_models.has_law).total[units.group]
     of_successors = lasting._replace(total_resource=total.allowing(total.allowed_when_new - used))
     first, later = lasting.days_to_first_dated(), np.maximum(of_successors.days_for_new_unit(ends[-1]), 1)
-    turns = (np.where(first <= end, 1 + np.floor((end - first) / later), 0) for end in ends)
+    turns = (_limits_reached(first, later, end) for end in ends)
     return np.transpose([sums(units.group, units.quantity * each, state.groups) for each in turns])
 
 
@@ -134,8 +134,14 @@ def ended_in_rotation(state: FleetState, spare_group: Ints, spare_left: Floats, 
     group, left = np.r_[units.group, spare_group], np.r_[total.left_today, spare_left]
     quantity = np.r_[units.quantity, np.ones(len(spare_group))]
     each_serves = service / np.maximum(sums(group, quantity, state.groups), 1)[:, None]
-    turns = (np.where(by[group] >= left, 1 + (by[group] - left) // allowed[group], 0) for by in each_serves.T)
+    turns = (_limits_reached(left, allowed[group], served[group]) for served in each_serves.T)
     return np.transpose([sums(group, quantity * each, state.groups) for each in turns])
+
+
+@np.errstate(all="ignore")
+def _limits_reached(first: Floats, later: Floats, by: Values) -> Floats:
+    """How many units of a succession have ended `by` then: one at `first`, and one more after each `later`."""
+    return np.where(first <= by, 1 + np.floor((by - first) / later), 0)
 
 
 def scrap_shares(state: FleetState, stated: Floats) -> Floats:
