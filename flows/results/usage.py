@@ -70,10 +70,8 @@ def usage_variances(batch: Batch, units: pd.DataFrame, per_day: Floats) -> Float
     """
     if batch["work.unit_counters"].empty:
         return np.zeros(len(batch))
-    group, counters = (
-        units["group"].to_numpy(np.int64),
-        rows_on_clock(batch["work.unit_counters"], "own", units["life"]),
-    )
+    group = units["group"].to_numpy(np.int64)
+    counters = rows_on_clock(batch["work.unit_counters"], "own", units["life"])
     service = np.nan_to_num(per_day) * units["count"].to_numpy(float)
     share = np.nan_to_num(service / sums(group, service, len(batch))[group])
     shared = sums(group, share * np.nan_to_num(numbers_in(counters["shared_doubt"])), len(batch))
