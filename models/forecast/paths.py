@@ -79,7 +79,7 @@ class Paths:
 
     A failure is repaired while repairs are left. Otherwise, and if it expires, wears out or is taken off sound, the
     unit is replaced or is gone. An imperfect repair leaves the wear as it was. A full repair starts the designated
-    resource again, and no other limit.
+    resource again, and no other limit. So does the overhaul of an expired unit, where the log shows such overhauls.
     """
 
     def __init__(self, places: Places, law: Law, upkeep: Upkeep, weight: Floats) -> None:

@@ -51,7 +51,7 @@ def removals(
     Periods end after so many days. With `count_repairs`, full repairs are followed too if their number is limited.
 
     Where a failure shows at once and brings a new unit, the renewal equation is solved. Where the same unit goes on,
-    or a failure waits for a check, or sound units come off, or used ones go on, the places are simulated.
+    or a failure waits for a check, or sound units come off, or used or overhauled ones go on, the places are simulated.
     """
     places = places_of(state, ends[-1])
     failures = np.zeros((state.groups, draws, len(ends)))
